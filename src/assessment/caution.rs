@@ -1,0 +1,151 @@
+//! Cautions never change an outcome or a verdict, but some mean that the case needs consultation.
+
+use serde::{Deserialize, Serialize};
+
+use super::screening::{Outcome, Screening};
+use super::transmitter::Transmitter;
+use super::{Assessment, Verdict};
+use crate::rules::{Edition, Row};
+use crate::units::{Kilometres, Margin, Megahertz};
+
+/// AGD84 coordinates are 200 m off here.
+const BOUNDARY_KM: f64 = 0.25;
+/// How far a result can move with the way that terrain is sampled.
+const MARGINAL_DB: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum CautionCode {
+    SpansRows,
+    NearBoundary,
+    NonUniformEmission,
+    Marginal,
+    CheckUnit,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Caution {
+    pub code: CautionCode,
+    pub message: String,
+    pub must_consult: bool,
+}
+
+impl Caution {
+    fn note(code: CautionCode, message: String) -> Self {
+        Self { code, message, must_consult: false }
+    }
+
+    fn calling_for_consultation(mut self, because: &str) -> Self {
+        self.message = format!("{} {because}, so the MRO entity must be consulted.", self.message);
+        self.must_consult = true;
+        self
+    }
+}
+
+pub fn of_screening(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Vec<Caution> {
+    if screening.outcome == Outcome::OutOfScope {
+        return Vec::new();
+    }
+    let spanned = spanned_rows(transmitter, edition).map(|row| {
+        let there = Outcome::under(row, screening.distance, transmitter.conforms, edition);
+        if there.is_assessed() && !screening.outcome.is_assessed() {
+            spans(row).calling_for_consultation("The site is not cleared under that row")
+        } else {
+            spans(row)
+        }
+    });
+    spanned
+        .chain(near_boundary(transmitter, screening, edition))
+        .chain(non_uniform(transmitter, screening))
+        .chain(check_unit(transmitter, screening, edition))
+        .collect()
+}
+
+/// Adds to a screening's cautions what only the levels can show.
+pub fn after_assessment(
+    cautions: &mut Vec<Caution>,
+    transmitter: &Transmitter,
+    assessment: &Assessment,
+    edition: &Edition,
+) {
+    let spanning = cautions.iter_mut().filter(|caution| caution.code == CautionCode::SpansRows);
+    for (caution, row) in spanning.zip(spanned_rows(transmitter, edition)) {
+        let centre = assessment.centre.as_ref().map(|centre| Margin(row.centre_threshold.0 - centre.level.0));
+        let area = assessment.area.as_ref().map(|area| Margin(row.area_threshold.0 - area.level.0));
+        if centre.into_iter().chain(area).any(|margin| !margin.passes()) {
+            *caution = spans(row).calling_for_consultation("A threshold of that row is exceeded");
+        }
+    }
+    if assessment.verdict == Verdict::Complies
+        && let Some(margin) = assessment.least_margin().filter(|margin| margin.0 < MARGINAL_DB)
+    {
+        let message = format!(
+            "It complies by only {}. Under {MARGINAL_DB} dB is within the method's sensitivity to how the terrain \
+             is sampled.",
+            margin.size(1)
+        );
+        cautions.push(Caution::note(CautionCode::Marginal, message));
+    }
+}
+
+/// The rows, other than its own, that the emission overlaps. An edge that only touches a row does not.
+fn spanned_rows<'a>(transmitter: &Transmitter, edition: &'a Edition) -> impl Iterator<Item = Row> + use<'a> {
+    let (low, high) = transmitter.channel();
+    let own = edition.row(transmitter.frequency);
+    let rows = edition.rows.iter().copied();
+    rows.filter(move |row| Some(*row) != own && low < row.upper.millihertz() && high > row.lower.millihertz())
+}
+
+fn spans(row: Row) -> Caution {
+    let message = format!(
+        "The emission reaches into the {row} row of Table 1, which has a radius of {} and thresholds of {} at the \
+         centre and {} in the area.",
+        row.radius, row.centre_threshold, row.area_threshold
+    );
+    Caution::note(CautionCode::SpansRows, message)
+}
+
+fn near_boundary(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Option<Caution> {
+    let row = screening.row?;
+    let at = |distance: f64| Outcome::under(row, Kilometres(distance), transmitter.conforms, edition);
+    let gap = |radius: Kilometres| (screening.distance.0 - radius.0).abs();
+    let radius = [edition.inner_radius, edition.outer_radius, row.radius]
+        .into_iter()
+        .find(|radius| gap(*radius) <= BOUNDARY_KM && at(radius.0) != at(radius.0.next_up()))?;
+    let message = format!(
+        "The site is {:.0} m from the {radius} radius that decides this outcome. Check that the coordinates are \
+         GDA94, GDA2020 or WGS84: AGD84 coordinates are 200 m off here.",
+        gap(radius) * 1000.0
+    );
+    Some(Caution::note(CautionCode::NearBoundary, message))
+}
+
+fn non_uniform(transmitter: &Transmitter, screening: &Screening) -> Option<Caution> {
+    if transmitter.uniform_emission {
+        return None;
+    }
+    let caution =
+        Caution::note(CautionCode::NonUniformEmission, "The emission is declared non-uniform.".into());
+    Some(if screening.outcome.is_assessed() {
+        caution.calling_for_consultation("The Annex assumes a uniform one (footnote 7)")
+    } else {
+        caution
+    })
+}
+
+fn check_unit(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Option<Caution> {
+    if !transmitter.unit_assumed || screening.row.is_some() {
+        return None;
+    }
+    let typed = transmitter.frequency;
+    let (unit, _) = [("GHz", typed.0 * 1000.0), ("kHz", typed.0 / 1000.0)]
+        .into_iter()
+        .find(|(_, megahertz)| edition.row(Megahertz(*megahertz)).is_some())?;
+    let message = format!(
+        "The frequency has no unit and was read as {typed}. If you meant {} {unit}, MS 32 covers it: give the \
+         frequency again with its unit.",
+        typed.0
+    );
+    Some(Caution::note(CautionCode::CheckUnit, message))
+}

@@ -1,0 +1,87 @@
+//! A transmitter as it was typed. Drafts hold these, and revisions keep them beside what was understood.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// The names are those of the standard columns and of the form's fields.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Field {
+    Name,
+    Latitude,
+    Longitude,
+    Easting,
+    Northing,
+    Zone,
+    FrequencyMhz,
+    BandwidthKhz,
+    PowerW,
+    EirpW,
+    ErpW,
+    Pulsed,
+    FeederLossDb,
+    HeightM,
+    GainDbi,
+    Polarisation,
+    Antenna,
+    AzimuthDeg,
+    ElevationDeg,
+    TiltDeg,
+    VerticalCredit,
+    Notches,
+    Service,
+    Conforms,
+    UniformEmission,
+}
+
+impl Field {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Entry(BTreeMap<Field, String>);
+
+impl Entry {
+    /// Empty when the field is not given.
+    pub fn get(&self, field: Field) -> &str {
+        self.0.get(&field).map_or("", String::as_str)
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.0.contains_key(&field)
+    }
+
+    pub fn set(&mut self, field: Field, text: &str) {
+        match text.trim() {
+            "" => self.0.remove(&field),
+            text => self.0.insert(field, text.to_owned()),
+        };
+    }
+}
+
+impl<Text: AsRef<str>> FromIterator<(Field, Text)> for Entry {
+    fn from_iter<I: IntoIterator<Item = (Field, Text)>>(fields: I) -> Self {
+        let mut entry = Self::default();
+        for (field, text) in fields {
+            entry.set(field, text.as_ref());
+        }
+        entry
+    }
+}

@@ -1,0 +1,73 @@
+//! The Annex's two tests with path losses from another propagation method.
+
+use serde::{Deserialize, Serialize};
+
+use super::levels::Source;
+use super::{Outcome, Transmitter, Verdict, screen};
+use crate::rules::Edition;
+use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin};
+
+/// Bearings tried on each side of the centre's: under 0.01° apart, which is finer than any main beam.
+const BEARINGS: i32 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClaimedLosses {
+    pub centre: Decibels,
+    /// The least to any point of the area.
+    pub area: Decibels,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClaimedLevels {
+    pub losses: ClaimedLosses,
+    pub centre_level: DbmPerHz,
+    pub centre_margin: Margin,
+    /// The highest towards any part of the area, since the claim does not say where its point lies.
+    pub area_gain: Dbi,
+    pub area_level: Dbm,
+    pub area_margin: Margin,
+    pub verdict: Verdict,
+}
+
+impl ClaimedLosses {
+    /// Refuses losses that no path could have.
+    pub fn apply(self, transmitter: &Transmitter, edition: &Edition) -> Result<ClaimedLevels, String> {
+        let screening = screen(transmitter, edition);
+        let source = screening.row.and_then(|row| Source::new(transmitter, edition, row));
+        let source = source.ok_or("The transmitter's power, antenna height or gain is not given.")?;
+        let nearest = Kilometres((screening.distance.0 - edition.area_radius.0).max(0.001));
+        // A perfect ground reflection can give back 6 dB.
+        let least = Decibels(source.link.free_space_loss(nearest).0 - 6.0);
+        if self.area < least || self.centre.0 > 500.0 {
+            return Err(format!("A path loss here must be from {least:.0} to 500 dB."));
+        }
+        if self.area > self.centre {
+            return Err(
+                "The centre is in the area, so the area's least loss cannot be above the centre's.".into()
+            );
+        }
+        let half_angle = edition.area_half_angle(screening.distance).0;
+        let bearing = |step: i32| screening.azimuth.0 + half_angle * f64::from(step) / f64::from(BEARINGS);
+        let gains = (-BEARINGS..=BEARINGS).map(|step| source.gain(Degrees(bearing(step))).0);
+        let area_gain = Dbi(gains.fold(f64::NEG_INFINITY, f64::max));
+
+        let centre_level = DbmPerHz(source.psd().0 - self.centre.0 - edition.level_offset.0);
+        let area_level = source.received(area_gain, self.area);
+        let centre_margin = Margin(source.row.centre_threshold.0 - centre_level.0);
+        let area_margin = Margin(source.row.area_threshold.0 - area_level.0);
+        let verdict = match screening.outcome {
+            Outcome::InnerZone => Verdict::Indicative,
+            _ if centre_margin.passes() && area_margin.passes() => Verdict::Complies,
+            _ => Verdict::Exceeds,
+        };
+        Ok(ClaimedLevels {
+            losses: self,
+            centre_level,
+            centre_margin,
+            area_gain,
+            area_level,
+            area_margin,
+            verdict,
+        })
+    }
+}

@@ -1,0 +1,141 @@
+//! What pages and PDFs are both made of. All text here is plain: whoever draws it escapes it.
+
+use crate::calendar::Moment;
+use crate::figures::Figure;
+
+#[derive(Clone, Debug)]
+pub enum Block {
+    Heading(String),
+    Subheading(String),
+    /// Line breaks are kept, because it may be what someone wrote.
+    Paragraph(String),
+    SmallPrint(String),
+    /// An answer or a warning. The title says in words what the tone shows in colour.
+    Callout {
+        tone: Tone,
+        title: String,
+        text: String,
+    },
+    /// Labels and their values, whose line breaks are kept.
+    Facts(Vec<(String, String)>),
+    Table(Table),
+    List(Vec<String>),
+    Figure(Figure),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Tone {
+    Good,
+    Neutral,
+    Caution,
+    Bad,
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub caption: String,
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub title: String,
+    /// Set to the right, and never wrapped.
+    pub numeric: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub cells: Vec<String>,
+    /// A total, or a value that changed.
+    pub emphasised: bool,
+}
+
+/// One PDF.
+pub struct Paper {
+    pub title: String,
+    pub subject: String,
+    /// For the head of every page: "RQZ-2026-0001, revision 2".
+    pub reference: String,
+    /// Under the title: the edition, the terrain and the like.
+    pub facts: Vec<(String, String)>,
+    pub date: Moment,
+    /// On every page: "Indicative", "Draft", "Demonstration data".
+    pub marks: Vec<&'static str>,
+    pub blocks: Vec<Block>,
+    /// Each starts a page. If there are any, a table of contents follows `blocks`.
+    pub parts: Vec<Part>,
+}
+
+pub struct Part {
+    pub title: String,
+    pub body: Body,
+}
+
+pub enum Body {
+    Blocks(Vec<Block>),
+    /// A PDF that someone uploaded.
+    Attached(Vec<u8>),
+}
+
+impl Block {
+    pub fn heading(text: impl Into<String>) -> Self {
+        Self::Heading(text.into())
+    }
+
+    pub fn subheading(text: impl Into<String>) -> Self {
+        Self::Subheading(text.into())
+    }
+
+    pub fn paragraph(text: impl Into<String>) -> Self {
+        Self::Paragraph(text.into())
+    }
+
+    pub fn small_print(text: impl Into<String>) -> Self {
+        Self::SmallPrint(text.into())
+    }
+
+    pub fn callout(tone: Tone, title: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::Callout { tone, title: title.into(), text: text.into() }
+    }
+}
+
+/// Builds labelled values in order, leaving out those that are absent.
+#[derive(Clone, Debug, Default)]
+pub struct Facts(pub Vec<(String, String)>);
+
+impl Facts {
+    pub fn with(self, label: impl Into<String>, value: impl ToString) -> Self {
+        self.maybe(label, Some(value))
+    }
+
+    pub fn maybe(mut self, label: impl Into<String>, value: Option<impl ToString>) -> Self {
+        self.0.extend(value.map(|value| (label.into(), value.to_string())));
+        self
+    }
+
+    pub fn block(self) -> Block {
+        Block::Facts(self.0)
+    }
+}
+
+impl Table {
+    /// A title that starts with `>` makes a numeric column.
+    pub fn new(caption: impl Into<String>, titles: &[impl AsRef<str>]) -> Self {
+        let columns = titles.iter().map(AsRef::as_ref).map(|title| Column {
+            title: title.strip_prefix('>').unwrap_or(title).to_owned(),
+            numeric: title.starts_with('>'),
+        });
+        Self { caption: caption.into(), columns: columns.collect(), rows: Vec::new() }
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.row_emphasised_if(false, cells);
+    }
+
+    pub fn row_emphasised_if(&mut self, emphasised: bool, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(Row { cells: cells.into_iter().collect(), emphasised });
+    }
+}

@@ -1,0 +1,131 @@
+//! Latitudes, longitudes and MGA grid references. A site outside Australia is always a slip.
+
+use std::ops::RangeInclusive;
+
+use proj4rs::Proj;
+
+use super::quote;
+use super::values::{Parsed, number, tidy};
+use crate::geo::Position;
+
+const LATITUDES: RangeInclusive<f64> = -44.0..=-9.0;
+const LONGITUDES: RangeInclusive<f64> = 112.0..=154.0;
+
+pub fn latitude(text: &str) -> Parsed<f64> {
+    match angle(text, "north", "south")? {
+        value if LATITUDES.contains(&value) => Ok(value),
+        value if LATITUDES.contains(&-value) => Err(format!(
+            "{} is in the northern hemisphere. If you meant south, write -{} or add S.",
+            quote(text),
+            crate::units::plain(value)
+        )),
+        value if LONGITUDES.contains(&value.abs()) => {
+            Err(format!("{} looks like a longitude. Check that the two are not swapped.", quote(text)))
+        }
+        _ => Err(format!("{} is outside Australia, which lies between 9° S and 44° S.", quote(text))),
+    }
+}
+
+pub fn longitude(text: &str) -> Parsed<f64> {
+    match angle(text, "east", "west")? {
+        value if LONGITUDES.contains(&value) => Ok(value),
+        value if LONGITUDES.contains(&-value) => {
+            Err(format!("{} is west of Greenwich, outside Australia. Did you mean east?", quote(text)))
+        }
+        value if LATITUDES.contains(&value) => {
+            Err(format!("{} looks like a latitude. Check that the two are not swapped.", quote(text)))
+        }
+        _ => Err(format!("{} is outside Australia, which lies between 112° E and 154° E.", quote(text))),
+    }
+}
+
+/// Decimal degrees, or degrees and minutes, or degrees, minutes and seconds; signed or with a hemisphere.
+fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
+    let unclear = || {
+        let example = if positive == "north" {
+            "-27.4766 or 27° 28′ 36″ S"
+        } else {
+            "117.8329 or 117° 49′ 58″ E"
+        };
+        format!("{} is not a coordinate. Write it like {example}.", quote(typed))
+    };
+    let text = tidy(typed).to_lowercase();
+    let (mut text, mut hemisphere) = (text.trim_start_matches('\''), None);
+    for (word, sign) in [(positive, 1.0), (negative, -1.0), (&positive[..1], 1.0), (&negative[..1], -1.0)] {
+        if hemisphere.is_none()
+            && let Some(rest) = text.strip_prefix(word).or_else(|| text.strip_suffix(word))
+        {
+            (text, hemisphere) = (rest.trim(), Some(sign));
+        }
+    }
+    let signed = [('-', -1.0), ('+', 1.0)].into_iter().find(|(mark, _)| text.starts_with(*mark));
+    let sign = match (signed, hemisphere) {
+        (Some((_, sign)), Some(letter)) if sign != letter => {
+            return Err(format!("The sign and the letter of {} disagree. Give only one.", quote(typed)));
+        }
+        (Some((_, sign)), _) | (None, Some(sign)) => sign,
+        (None, None) => 1.0,
+    };
+    let body = if signed.is_some() { &text[1..] } else { text };
+    // Spreadsheets sometimes save a plain number with an exponent.
+    if let Some(value) = body.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0) {
+        return Ok(sign * value);
+    }
+    let marks = [' ', '°', 'º', '˚', '\'', '′', '’', '‘', '"', '″', '”', '“', ':', '-'];
+    let parts: Vec<&str> = body.split(marks).filter(|part| !part.is_empty()).collect();
+    let Some((_, whole)) = parts.split_last().filter(|_| parts.len() <= 3 && !body.starts_with('-')) else {
+        return Err(unclear());
+    };
+    let digits = |part: &&str| part.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    // 27° 30″ has no minutes, and must not be read as 27° 30′.
+    let skips_minutes = parts.len() == 2 && (body.contains(['"', '″', '”']) || body.contains("''"));
+    if !parts.iter().all(digits) || whole.iter().any(|part| part.contains('.')) || skips_minutes {
+        return Err(unclear());
+    }
+    let values: Vec<f64> =
+        parts.iter().map(|part| part.parse()).collect::<Result<_, _>>().map_err(|_| unclear())?;
+    if values[1..].iter().any(|value| *value >= 60.0) {
+        return Err(format!("The minutes and seconds of {} must be under 60.", quote(typed)));
+    }
+    Ok(sign
+        * values.iter().zip([1.0, 60.0, 3600.0]).map(|(value, per_degree)| value / per_degree).sum::<f64>())
+}
+
+pub fn easting(text: &str) -> Parsed<f64> {
+    let value = number(text, &["m", "mE", "E"])?;
+    let fits = (100_000.0..=900_000.0).contains(&value);
+    fits.then_some(value).ok_or_else(|| "An MGA easting has six digits before the point, like 582300.".into())
+}
+
+pub fn northing(text: &str) -> Parsed<f64> {
+    let value = number(text, &["m", "mN", "N"])?;
+    let fits = (5_000_000.0..=9_100_000.0).contains(&value);
+    fits.then_some(value)
+        .ok_or_else(|| "An MGA northing has seven digits before the point, like 6960400.".into())
+}
+
+pub fn zone(text: &str) -> Parsed<u8> {
+    let text = tidy(text).to_uppercase();
+    let digits = text.trim_start_matches("MGA").trim().trim_start_matches("ZONE").trim();
+    let zone = number(digits.trim_end_matches(['G', 'H', 'J', 'K', 'L', 'S']), &[]).ok();
+    (49..=56)
+        .find(|whole| zone == Some(f64::from(*whole)))
+        .ok_or_else(|| "The MGA zone must be from 49 to 56. The Murchison is in zone 50.".into())
+}
+
+pub fn from_grid(zone: u8, easting: f64, northing: f64) -> Parsed<Position> {
+    let convert = || {
+        let grid = Proj::from_proj_string(&format!("+proj=utm +zone={zone} +south +ellps=GRS80"))?;
+        let mut point = (easting, northing, 0.0);
+        proj4rs::transform::transform(
+            &grid,
+            &Proj::from_proj_string("+proj=longlat +ellps=GRS80")?,
+            &mut point,
+        )?;
+        Ok::<_, proj4rs::errors::Error>(Position::new(point.1.to_degrees(), point.0.to_degrees()))
+    };
+    convert()
+        .ok()
+        .filter(|site| LATITUDES.contains(&site.latitude) && LONGITUDES.contains(&site.longitude))
+        .ok_or_else(|| "That grid reference is outside Australia. Check the zone.".into())
+}

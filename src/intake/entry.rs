@@ -1,0 +1,215 @@
+//! Turns a typed transmitter into one that the engine can use, or into everything that is wrong with it.
+
+use super::coordinates;
+use super::values::{self, DIPOLE_DBI, Parsed};
+use crate::antenna::{Antenna, Shape};
+use crate::assessment::{self, Entry, Equipment, Field, Transmitter};
+use crate::geo::Position;
+use crate::rules::Edition;
+use crate::units::{Dbi, Dbm, Decibels, Degrees, Megahertz, Watts, plain};
+
+const LONGEST_NAME: usize = 200;
+/// Two statements of one power or one site may differ by this much, from rounding.
+const POWER_AGREES_DB: f64 = 0.5;
+const SITE_AGREES_KM: f64 = 0.02;
+
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// Needs only the site and the frequency.
+    Screening,
+    /// Also needs the bandwidth, and the equipment wherever this edition calls for an assessment.
+    Assessment(&'a Edition),
+}
+
+pub type Errors = Vec<(Field, String)>;
+
+struct Reader<'a> {
+    entry: &'a Entry,
+    errors: Errors,
+}
+
+impl Reader<'_> {
+    fn optional<T>(&mut self, field: Field, parse: impl Fn(&str) -> Parsed<T>) -> Option<T> {
+        let parsed = self.entry.has(field).then(|| parse(self.entry.get(field)))?;
+        self.keep(field, parsed)
+    }
+
+    fn required<T>(&mut self, field: Field, what: &str, parse: impl Fn(&str) -> Parsed<T>) -> Option<T> {
+        self.require(field, what);
+        self.optional(field, parse)
+    }
+
+    fn require(&mut self, field: Field, what: &str) {
+        if !self.entry.has(field) {
+            self.errors.push((field, format!("Give {what}.")));
+        }
+    }
+
+    fn keep<T>(&mut self, field: Field, parsed: Parsed<T>) -> Option<T> {
+        parsed.map_err(|cause| self.errors.push((field, cause))).ok()
+    }
+
+    fn has_any(&self, fields: &[Field]) -> bool {
+        fields.iter().any(|field| self.entry.has(*field))
+    }
+
+    fn position(&mut self) -> Option<Position> {
+        let on_grid = self.has_any(&[Field::Easting, Field::Northing]);
+        let grid = on_grid.then(|| self.grid_reference()).flatten();
+        if on_grid && !self.has_any(&[Field::Latitude, Field::Longitude]) {
+            return grid;
+        }
+        let latitude = self.required(Field::Latitude, "the latitude", coordinates::latitude);
+        let longitude = self.required(Field::Longitude, "the longitude", coordinates::longitude);
+        let position = Position::new(latitude?, longitude?);
+        if let Some(apart) =
+            grid.map(|grid| grid.path_to(position).length).filter(|apart| apart.0 > SITE_AGREES_KM)
+        {
+            let cause =
+                format!("The grid reference is {apart:.2} from the latitude and longitude. Give only one.");
+            self.errors.push((Field::Easting, cause));
+        }
+        Some(position)
+    }
+
+    fn grid_reference(&mut self) -> Option<Position> {
+        let easting = self.required(Field::Easting, "the easting", coordinates::easting);
+        let northing = self.required(Field::Northing, "the northing", coordinates::northing);
+        let zone = self.required(Field::Zone, "the MGA zone", coordinates::zone);
+        self.keep(Field::Zone, coordinates::from_grid(zone?, easting?, northing?))
+    }
+
+    fn equipment(&mut self, frequency: Option<Megahertz>) -> Option<Equipment> {
+        let radiated_only = self.has_any(&[Field::EirpW, Field::ErpW]) && !self.entry.has(Field::PowerW);
+        let gain = self.optional(Field::GainDbi, values::gain);
+        let shape = self.shape(gain, frequency);
+        // With a radiated power and an omni, the gain cancels out.
+        let peak = gain.or((radiated_only && shape == Some(Shape::Omni)).then_some(Dbi(0.0)));
+        let feeder_loss = self.optional(Field::FeederLossDb, values::feeder_loss).unwrap_or_default();
+        let power = self.power(peak, feeder_loss);
+        let height = self.optional(Field::HeightM, values::height);
+        let pulsed = self.optional(Field::Pulsed, values::yes_or_no).unwrap_or(false);
+        let polarisation = self.optional(Field::Polarisation, values::polarisation).unwrap_or_default();
+        let notches = self.optional(Field::Notches, values::notches).unwrap_or_default();
+        let antenna = Antenna { peak: peak?, shape: shape?, notches };
+        Some(Equipment { power: power?, pulsed, feeder_loss, height: height?, polarisation, antenna })
+    }
+
+    /// The transmitter's power, as given or worked back from EIRP or ERP.
+    fn power(&mut self, gain: Option<Dbi>, feeder_loss: Decibels) -> Option<Watts> {
+        let mut power = self.optional(Field::PowerW, values::power);
+        for (field, reference) in [(Field::EirpW, 0.0), (Field::ErpW, DIPOLE_DBI)] {
+            let (Some(radiated), Some(gain)) = (self.optional(field, values::power), gain) else { continue };
+            let implied = Dbm(radiated.dbm().0 + reference - gain.0 + feeder_loss.0);
+            match power {
+                None => power = Some(implied.watts()),
+                Some(given) if (given.dbm().0 - implied.0).abs() > POWER_AGREES_DB => {
+                    let cause =
+                        format!("This implies a transmitter power of {}, not {given}.", implied.watts());
+                    self.errors.push((field, format!("{cause} Give only one of them.")));
+                }
+                Some(_) => {}
+            }
+        }
+        power
+    }
+
+    fn shape(&mut self, gain: Option<Dbi>, frequency: Option<Megahertz>) -> Option<Shape> {
+        let azimuth = self.optional(Field::AzimuthDeg, values::azimuth);
+        let elevation = self.optional(Field::ElevationDeg, values::elevation).unwrap_or(Degrees(0.0));
+        // These apply only to patterns, but a slip in them is still reported.
+        self.optional(Field::TiltDeg, values::elevation);
+        self.optional(Field::VerticalCredit, values::yes_or_no);
+        let Some(envelope) = self.optional(Field::Antenna, values::envelope).flatten() else {
+            return Some(Shape::Omni);
+        };
+        self.require(Field::AzimuthDeg, "the azimuth that the antenna points along");
+        self.keep(Field::Antenna, envelope.check(gain?, frequency?))?;
+        Some(Shape::Envelope { envelope, azimuth: azimuth?, elevation })
+    }
+
+    fn require_equipment(&mut self, given: bool) {
+        if !self.has_any(&[Field::EirpW, Field::ErpW]) {
+            self.require(Field::PowerW, "the transmitter power");
+        }
+        self.require(Field::HeightM, "the antenna's height above the ground");
+        let radiated_omni = self.has_any(&[Field::EirpW, Field::ErpW])
+            && !self.entry.has(Field::PowerW)
+            && !matches!(values::envelope(self.entry.get(Field::Antenna)), Ok(Some(_)));
+        if !given && !radiated_omni {
+            self.require(Field::GainDbi, "the antenna's peak gain");
+        }
+    }
+}
+
+fn name(text: &str) -> Parsed<String> {
+    if text.chars().count() > LONGEST_NAME {
+        return Err(format!("The name must be {LONGEST_NAME} characters or fewer."));
+    }
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    Ok(words.collect::<Vec<_>>().join(" "))
+}
+
+/// `unnamed` names a transmitter that has no name of its own.
+pub fn parse(entry: &Entry, unnamed: &str, purpose: Purpose) -> Result<Transmitter, Errors> {
+    let mut reader = Reader { entry, errors: Vec::new() };
+    let name = reader.optional(Field::Name, name).unwrap_or_else(|| unnamed.to_owned());
+    let position = reader.position();
+    let frequency = reader.required(Field::FrequencyMhz, "the frequency", values::frequency);
+    let bandwidth = reader.optional(Field::BandwidthKhz, values::bandwidth);
+    if let (Some(frequency), Some(bandwidth)) = (frequency, bandwidth)
+        && bandwidth.0 >= 2000.0 * frequency.0
+    {
+        let cause =
+            format!("An emission {bandwidth} wide cannot be centred on {frequency}. Check both units.");
+        reader.errors.push((Field::BandwidthKhz, cause));
+    }
+    let equipment = reader.equipment(frequency);
+    let has_equipment = equipment.is_some();
+    let service = reader.optional(Field::Service, values::service).unwrap_or_default();
+    let conforms = reader.optional(Field::Conforms, values::yes_or_no).unwrap_or(true);
+    let uniform_emission = reader.optional(Field::UniformEmission, values::yes_or_no).unwrap_or(true);
+    let transmitter = position.zip(frequency).map(|(position, frequency)| Transmitter {
+        name,
+        position,
+        frequency,
+        unit_assumed: values::is_bare(entry.get(Field::FrequencyMhz)),
+        bandwidth,
+        service,
+        conforms,
+        uniform_emission,
+        equipment,
+    });
+    if let Purpose::Assessment(edition) = purpose {
+        reader.require(Field::BandwidthKhz, "the bandwidth");
+        if transmitter.as_ref().is_none_or(|known| assessment::screen(known, edition).outcome.is_assessed()) {
+            reader.require_equipment(has_equipment);
+        }
+    }
+    reader.errors.sort_by_key(|(field, _)| *field);
+    transmitter.filter(|_| reader.errors.is_empty()).ok_or(reader.errors)
+}
+
+/// A numeric field's value in its standard unit, and how that reads.
+pub(super) fn quantity(field: Field, text: &str) -> Option<(f64, String)> {
+    let with_letter = |value: f64, letter: char| (value, format!("{}° {letter}", plain(value.abs())));
+    match field {
+        Field::Latitude => coordinates::latitude(text).map(|value| with_letter(value, 'S')),
+        Field::Longitude => coordinates::longitude(text).map(|value| with_letter(value, 'E')),
+        Field::FrequencyMhz => values::frequency(text).map(|value| (value.0, value.to_string())),
+        Field::BandwidthKhz => values::bandwidth(text).map(|value| (value.0, value.to_string())),
+        Field::PowerW | Field::EirpW | Field::ErpW => {
+            values::power(text).map(|value| (value.0, format!("{value} ({:.2})", value.dbm())))
+        }
+        Field::HeightM => values::height(text).map(|value| (value.0, value.to_string())),
+        Field::GainDbi => values::gain(text).map(|value| (value.0, value.to_string())),
+        Field::FeederLossDb => values::feeder_loss(text).map(|value| (value.0, value.to_string())),
+        _ => return None,
+    }
+    .ok()
+}
+
+/// How a typed value was understood, to show beside it.
+pub fn understood(field: Field, text: &str) -> Option<String> {
+    quantity(field, text).map(|(_, reading)| reading)
+}

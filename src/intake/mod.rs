@@ -1,0 +1,59 @@
+//! One parser for what people type and upload, shared by forms and commands.
+
+pub mod attachment;
+mod columns;
+mod coordinates;
+mod decimals;
+mod entry;
+mod profile;
+mod sheet;
+mod table;
+mod values;
+
+use std::fmt;
+
+pub use entry::{Purpose, parse, understood};
+pub use profile::read_profile;
+pub use table::read_table;
+pub use values::{abn, date, number};
+
+/// Something wrong in a file, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// As a spreadsheet numbers it.
+    pub row: Option<usize>,
+    pub column: Option<String>,
+    pub cause: String,
+}
+
+impl Fault {
+    fn in_file(cause: impl Into<String>) -> Self {
+        Self { row: None, column: None, cause: cause.into() }
+    }
+
+    fn at(row: usize, column: &str, cause: impl Into<String>) -> Self {
+        Self { row: Some(row), column: Some(column.to_owned()), cause: cause.into() }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.row, &self.column) {
+            (Some(row), Some(column)) => write!(f, "row {row}, column {column}: {}", self.cause),
+            (Some(row), None) => write!(f, "row {row}: {}", self.cause),
+            _ => f.write_str(&self.cause),
+        }
+    }
+}
+
+/// A user's text as a message quotes it: short, and on one line.
+fn quote(text: &str) -> String {
+    let mut shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().count() > 40 {
+        shown.push('…');
+    }
+    format!("“{shown}”")
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,16 @@
+//! Screening, interference assessment and casework under ACMA's RALI MS 32.
+#![allow(dead_code, unused_imports)]
+
+mod antenna;
+mod assessment;
+mod calendar;
+mod content;
+mod figures;
+mod geo;
+mod intake;
+mod propagation;
+mod rules;
+mod settings;
+mod terrain;
+mod units;
+mod workflow;

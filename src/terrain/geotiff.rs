@@ -1,0 +1,166 @@
+//! Reads a window of a GeoTIFF of heights in latitude and longitude.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, anyhow, bail, ensure};
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
+use tiff::{ColorType, TiffError};
+
+use super::Lattice;
+
+const MODEL_TYPE: u16 = 1024;
+const RASTER_TYPE: u16 = 1025;
+const GEOGRAPHIC_TYPE: u16 = 2048;
+const ANGULAR_UNITS: u16 = 2054;
+const VERTICAL_UNITS: u16 = 4099;
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+/// EPSG codes of WGS84, GDA94 and GDA2020, which agree within 2 m, and "user-defined".
+const DATUMS: [u16; 7] = [4326, 4979, 4283, 4939, 7844, 7843, 32767];
+const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear IN.tif OUT.tif";
+const REWRITE: &str = "Convert it with: gdal_translate -b 1 -unscale -ot Float32 -co COMPRESS=DEFLATE \
+                       -co TILED=YES IN.tif OUT.tif";
+
+type Reader = Decoder<BufReader<File>>;
+
+pub struct GeoTiff {
+    decoder: Reader,
+    pub lattice: Lattice,
+    no_data: Option<f32>,
+}
+
+impl GeoTiff {
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
+        let file = File::open(path).context("it cannot be opened")?;
+        let mut limits = Limits::default();
+        limits.ifd_value_size = 64 << 20;
+        let mut decoder = Decoder::new(BufReader::new(file)).map_err(explain)?.with_limits(limits);
+        ensure!(
+            matches!(decoder.colortype().map_err(explain)?, ColorType::Gray(16 | 32 | 64)),
+            "it is a picture, or has several bands, and not one band of heights"
+        );
+        let lattice = lattice(&mut decoder)?;
+        ensure!(
+            !is_scaled(&text(&mut decoder, GDAL_METADATA)?),
+            "its heights have a scale or offset. {REWRITE}"
+        );
+        let no_data =
+            text(&mut decoder, Tag::GdalNodata)?.trim().parse::<f64>().ok().map(|value| value as f32);
+        Ok(Self { decoder, lattice, no_data })
+    }
+
+    /// Calls `put(row, column, height)` for each cell of the window that has a height.
+    pub fn read(
+        &mut self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+        mut put: impl FnMut(usize, usize, f32),
+    ) -> anyhow::Result<()> {
+        let (width, height) = self.decoder.chunk_dimensions();
+        let (width, height) = (width as usize, height as usize);
+        ensure!(width > 0 && height > 0, "it is damaged: its tiles have no size");
+        let across = self.lattice.columns.div_ceil(width);
+        for chunk_row in rows.start / height..rows.end.div_ceil(height) {
+            for chunk_column in columns.start / width..columns.end.div_ceil(width) {
+                let index = u32::try_from(chunk_row * across + chunk_column)?;
+                let values = heights(self.decoder.read_chunk(index).map_err(explain)?)?;
+                // Tiles on the east and south edges are cut short.
+                let stride = self.decoder.chunk_data_dimensions(index).0.max(1) as usize;
+                for (row, line) in (chunk_row * height..).zip(values.chunks(stride)) {
+                    for (column, &value) in (chunk_column * width..).zip(line) {
+                        if rows.contains(&row) && columns.contains(&column) && self.is_height(value) {
+                            put(row, column, value);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Files often leave their void marker undeclared, so what no ground could be is missing too.
+    fn is_height(&self, value: f32) -> bool {
+        Some(value) != self.no_data && value > -9000.0 && value < 9000.0
+    }
+}
+
+fn lattice(decoder: &mut Reader) -> anyhow::Result<Lattice> {
+    let keys: Vec<u16> = decoder
+        .find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)
+        .map_err(explain)?
+        .context("it is a plain TIFF with no coordinate system, not a GeoTIFF")?;
+    let key =
+        |id: u16| keys.chunks_exact(4).skip(1).find(|key| key[0] == id && key[1] == 0).map(|key| key[3]);
+    ensure!(key(MODEL_TYPE) == Some(2), "it is projected, not in latitude and longitude. {REPROJECT}");
+    ensure!(matches!(key(ANGULAR_UNITS), None | Some(9102 | 9122)), "it is not in degrees. {REPROJECT}");
+    if let Some(datum) = key(GEOGRAPHIC_TYPE).filter(|datum| !DATUMS.contains(datum)) {
+        bail!("its datum (EPSG:{datum}) is not GDA94, GDA2020 or WGS84. {REPROJECT}");
+    }
+    ensure!(matches!(key(VERTICAL_UNITS), None | Some(9001)), "its heights are not in metres");
+
+    let scale = numbers(decoder, Tag::ModelPixelScaleTag)?;
+    let tie = numbers(decoder, Tag::ModelTiepointTag)?;
+    let matrix = numbers(decoder, Tag::ModelTransformationTag)?;
+    let (west, north, column_step, row_step) = match (&scale[..], &tie[..], &matrix[..]) {
+        (&[dx, dy, ..], &[i, j, _, x, y, _], _) => (x - i * dx, y + j * dy, dx, dy),
+        (_, _, &[dx, 0.0, _, x, 0.0, dy, _, y, ..]) => (x, y, dx, -dy),
+        _ => bail!("it is rotated, or does not say where it lies. {REPROJECT}"),
+    };
+    ensure!(
+        [row_step, column_step].iter().all(|step| (1e-7..=10.0).contains(step))
+            && north.abs() <= 91.0
+            && west.abs() <= 361.0,
+        "it is not a north-up grid in degrees. {REPROJECT}"
+    );
+    // PixelIsPoint ties the first cell's centre, and PixelIsArea its corner.
+    let inset = if key(RASTER_TYPE) == Some(2) { 0.0 } else { 0.5 };
+    let (columns, rows) = decoder.dimensions().map_err(explain)?;
+    Ok(Lattice {
+        north: north - inset * row_step,
+        west: west + inset * column_step,
+        row_step,
+        column_step,
+        rows: rows as usize,
+        columns: columns as usize,
+    })
+}
+
+fn numbers(decoder: &mut Reader, tag: Tag) -> anyhow::Result<Vec<f64>> {
+    let value = decoder.find_tag(tag).map_err(explain)?;
+    value.map_or(Ok(Vec::new()), |value| value.into_f64_vec().map_err(explain))
+}
+
+fn text(decoder: &mut Reader, tag: Tag) -> anyhow::Result<String> {
+    let value = decoder.find_tag(tag).map_err(explain)?;
+    value.map_or(Ok(String::new()), |value| value.into_string().map_err(explain))
+}
+
+fn is_scaled(metadata: &str) -> bool {
+    [("role=\"scale\">", 1.0), ("role=\"offset\">", 0.0)].iter().any(|(marker, neutral)| {
+        let value = metadata.split_once(marker).and_then(|(_, rest)| rest.split('<').next());
+        value.is_some_and(|value| value.trim().parse() != Ok(*neutral))
+    })
+}
+
+fn heights(chunk: DecodingResult) -> anyhow::Result<Vec<f32>> {
+    Ok(match chunk {
+        DecodingResult::F32(values) => values,
+        DecodingResult::I16(values) => values.into_iter().map(f32::from).collect(),
+        DecodingResult::U16(values) => values.into_iter().map(f32::from).collect(),
+        DecodingResult::I32(values) => values.into_iter().map(|value| value as f32).collect(),
+        DecodingResult::U32(values) => values.into_iter().map(|value| value as f32).collect(),
+        DecodingResult::F64(values) => values.into_iter().map(|value| value as f32).collect(),
+        _ => bail!("its number format is not supported. {REWRITE}"),
+    })
+}
+
+fn explain(error: TiffError) -> anyhow::Error {
+    match error {
+        TiffError::UnsupportedError(cause) => anyhow!("its encoding is not supported ({cause}). {REWRITE}"),
+        TiffError::LimitsExceeded => anyhow!("it is damaged, or its strips are too large to read. {REWRITE}"),
+        cause => anyhow!("it is not a GeoTIFF, or is damaged or cut short ({cause})"),
+    }
+}

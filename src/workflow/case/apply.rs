@@ -1,0 +1,298 @@
+//! Replays events into a case. Nothing here refuses anything: what is recorded has happened.
+
+use super::*;
+use crate::workflow::Terms;
+
+impl Case {
+    /// `None` unless the timeline starts with the case being opened.
+    pub fn replay(timeline: impl IntoIterator<Item = Record<Event>>, draft: Draft) -> Option<Self> {
+        let mut records = timeline.into_iter();
+        let first = records.next()?;
+        let Event::Opened(opening) = first.what.clone() else { return None };
+        let mut case = Self {
+            reference: opening.reference,
+            opened_as: opening.kind,
+            organisation: opening.organisation,
+            basis: opening.basis,
+            details: opening.details,
+            stage: Stage::Draft,
+            owners: first.by.iter().map(|person| (Side::Applicant, person.clone())).collect(),
+            timeline: vec![first],
+            draft,
+            revisions: Vec::new(),
+            rejected_measures: Vec::new(),
+            consultation: None,
+            agreements: Vec::new(),
+            statements: Vec::new(),
+            exceptions: Vec::new(),
+            submission: None,
+            information_request: None,
+            decision: None,
+            documents: Vec::new(),
+            consultants: Vec::new(),
+            seen_by_mro: false,
+            seen_by_acma: false,
+        };
+        records.for_each(|record| case.apply(record));
+        Some(case)
+    }
+
+    pub fn apply(&mut self, record: Record<Event>) {
+        match &record.what {
+            Event::Opened(_) => {}
+            Event::Acted(action) => self.act(&record, (**action).clone()),
+            Event::ConsultationDue(due) => {
+                if let Some(consultation) = &mut self.consultation {
+                    (consultation.due, consultation.due_agreed) = (*due, false);
+                }
+            }
+            Event::Assessed(assessed) => {
+                if let Some(revision) = self.revisions.iter_mut().find(|r| r.number == assessed.revision) {
+                    (revision.result, revision.failed) = (Some(record.of((**assessed).clone())), false);
+                }
+            }
+            Event::AssessmentFailed { revision } => {
+                if let Some(revision) = self.revisions.iter_mut().find(|r| r.number == *revision) {
+                    revision.failed = true;
+                }
+            }
+            Event::Issued(document) => self.documents.push(record.of(document.clone())),
+        }
+        self.timeline.push(record);
+    }
+
+    fn act(&mut self, record: &Record<Event>, action: Action) {
+        let side = record.side().unwrap_or(Side::Applicant);
+        match action {
+            Action::ChangeDetails(details) => self.details = details,
+            Action::AddRevision(frozen) => self.add_revision(record, frozen),
+            Action::RejectMeasure(measure) => self.rejected_measures.push(record.of(measure)),
+            Action::Clear { .. } => self.stage = Stage::Cleared,
+
+            Action::RequestConsultation(_) => {
+                self.consultation = None;
+                self.consult(record, Side::Mro);
+            }
+            Action::Write { keep_turn, .. } => self.spoke(side, !keep_turn),
+            Action::ProposeDate { date, .. } => {
+                self.with_consultation(|consultation| consultation.proposed_date = Some((side, date)));
+            }
+            Action::AnswerDate { date, accepted } => self.with_consultation(|consultation| {
+                consultation.proposed_date = None;
+                if accepted {
+                    (consultation.due, consultation.due_agreed) = (date, true);
+                }
+            }),
+            Action::ProposeMethod(method) => {
+                if let Some(revision) = self.revisions.last_mut() {
+                    revision.method = Some(ProposedMethod { proposal: record.of(method), answer: None });
+                }
+                self.spoke(side, true);
+            }
+            Action::AnswerMethod(opinion) => {
+                // Having agreed to a method, MRO staff still owe their view of its result.
+                self.spoke(side, !opinion.in_favour);
+                if let Some(method) = self.revisions.last_mut().and_then(|revision| revision.method.as_mut())
+                {
+                    method.answer = Some(record.of(opinion));
+                }
+            }
+
+            Action::RecordAgreement(terms) => self.record_agreement(record.of(terms), false),
+            Action::RecordNoObjection(terms) => self.record_agreement(record.of(terms), true),
+            Action::ConfirmAgreement => {
+                self.stage = Stage::Agreed;
+                self.with_agreement(|agreement| {
+                    (agreement.status, agreement.confirmed) = (AgreementStatus::InForce, Some(record.of(())));
+                });
+            }
+            Action::AskForChanges(_) => {
+                self.with_agreement(|agreement| agreement.status = AgreementStatus::ChangesRequested);
+                self.spoke(side, true);
+            }
+            Action::AddSignedCopy(files) => self.with_agreement(|a| a.terms.what.signed_copy.extend(files)),
+            Action::RecordNoAgreement(statement) => {
+                self.statements.push(record.of(statement));
+                if self.stage == Stage::Consulting {
+                    self.supersede_agreements();
+                    (self.stage, self.seen_by_acma) = (Stage::NotAgreed, true);
+                }
+            }
+            Action::Reopen(_) => self.consult(record, side.counterpart()),
+
+            Action::RequestException(request) => self.request_exception(record.of(request)),
+            Action::GivePosition(opinion) => self.with_exception(|exception| {
+                if opinion.in_favour && exception.stage == ExceptionStage::AwaitingSupport {
+                    exception.stage = ExceptionStage::Lodged;
+                }
+                exception.positions.push(record.of(opinion));
+            }),
+            Action::LodgeException(message) | Action::AnswerExceptionQuery(message) => {
+                self.with_exception(|exception| {
+                    exception.stage = ExceptionStage::Lodged;
+                    exception.correspondence.push(record.of(message));
+                })
+            }
+            Action::QueryException(message) => self.with_exception(|exception| {
+                exception.stage = ExceptionStage::InformationRequested;
+                exception.correspondence.push(record.of(message));
+            }),
+            Action::CancelExceptionQuery => {
+                self.with_exception(|exception| exception.stage = ExceptionStage::Lodged)
+            }
+            Action::RecommendException(opinion) => self.with_exception(|exception| {
+                (exception.stage, exception.recommendation) =
+                    (ExceptionStage::Recommended, Some(record.of(opinion)));
+            }),
+            Action::DecideException { opinion, conditions } => self.with_exception(|exception| {
+                exception.stage =
+                    if opinion.in_favour { ExceptionStage::Granted } else { ExceptionStage::Refused };
+                exception.decision = Some(record.of((opinion, conditions)));
+            }),
+            Action::WithdrawException(_) => {
+                self.with_exception(|exception| exception.stage = ExceptionStage::Withdrawn)
+            }
+
+            Action::Submit(submission) => {
+                // Terms that were offered and never confirmed are not an agreement.
+                if self.stage != Stage::Agreed {
+                    self.supersede_agreements();
+                }
+                self.submission = Some(record.of(submission));
+                (self.stage, self.seen_by_acma) = (Stage::Submitted, true);
+            }
+            Action::AskForInformation { message, reply_by } => {
+                self.information_request = Some(record.of((message, reply_by)));
+                self.stage = Stage::InformationRequested;
+            }
+            Action::GiveInformation(_) | Action::CancelRequest => {
+                (self.stage, self.information_request) = (Stage::Submitted, None);
+            }
+            Action::Return { to, .. } => {
+                (self.submission, self.information_request) = (None, None);
+                if to == Stage::Consulting {
+                    self.consult(record, Side::Applicant);
+                } else {
+                    self.supersede_agreements();
+                    self.statements.clear();
+                    self.stage = to;
+                }
+            }
+            Action::Decide(decision) => {
+                self.stage = if decision.grants().is_empty() { Stage::Refused } else { Stage::Licensed };
+                self.decision = Some(record.of(decision));
+            }
+            Action::Withdraw(_) => {
+                self.with_exception(|exception| exception.stage = ExceptionStage::Withdrawn);
+                (self.stage, self.information_request) = (Stage::Withdrawn, None);
+            }
+
+            Action::AddNote(_) => {}
+            Action::AssignOwner(person) => drop(self.owners.insert(side, person)),
+            Action::Share(consultant) => {
+                self.consultants.retain(|known| known.person.id != consultant.person.id);
+                self.consultants.push(consultant);
+            }
+            Action::Unshare(person) => {
+                self.consultants.retain(|known| known.person.id != person.id);
+                self.owners.retain(|_, owner| owner.id != person.id);
+            }
+        }
+    }
+
+    fn add_revision(&mut self, record: &Record<Event>, frozen: Frozen) {
+        let number = self.revisions.len() + 1;
+        self.revisions.push(Revision {
+            number,
+            frozen: record.of(frozen),
+            result: None,
+            failed: false,
+            method: None,
+        });
+        // An exception covers one revision.
+        for exception in
+            self.exceptions.iter_mut().filter(|exception| exception.stage <= ExceptionStage::Granted)
+        {
+            exception.stage = ExceptionStage::Superseded;
+        }
+        if self.stage != Stage::Draft {
+            self.consult(record, Side::Mro);
+        }
+    }
+
+    /// Starts or resumes consultation, which sets aside whatever it had come to.
+    fn consult(&mut self, record: &Record<Event>, awaiting: Side) {
+        self.supersede_agreements();
+        self.statements.clear();
+        let resumed = self.stage != Stage::Consulting;
+        let due = crate::calendar::perth_date(record.at);
+        let fresh =
+            Consultation { due, due_agreed: false, proposed_date: None, awaiting, mro_replied: false };
+        let consultation = self.consultation.get_or_insert(fresh);
+        consultation.awaiting = awaiting;
+        if resumed {
+            consultation.proposed_date = None;
+        }
+        (self.stage, self.seen_by_mro) = (Stage::Consulting, true);
+    }
+
+    fn spoke(&mut self, side: Side, hands_over: bool) {
+        self.with_consultation(|consultation| {
+            consultation.mro_replied |= side == Side::Mro;
+            if hands_over {
+                consultation.awaiting = side.counterpart();
+            }
+        });
+    }
+
+    fn record_agreement(&mut self, terms: Record<Terms>, no_objection: bool) {
+        self.supersede_agreements();
+        self.spoke(Side::Mro, true);
+        let status = if no_objection { AgreementStatus::InForce } else { AgreementStatus::Proposed };
+        self.agreements.push(Agreement {
+            revision: self.revisions.len(),
+            terms,
+            no_objection,
+            confirmed: None,
+            status,
+        });
+        if no_objection {
+            self.stage = Stage::Agreed;
+        }
+    }
+
+    fn supersede_agreements(&mut self) {
+        self.with_agreement(|agreement| agreement.status = AgreementStatus::Superseded);
+    }
+
+    fn request_exception(&mut self, request: Record<ExceptionRequest>) {
+        self.seen_by_mro = true;
+        let lodged = !request.what.evidence.is_empty();
+        self.seen_by_acma |= lodged;
+        self.exceptions.push(Exception {
+            revision: self.revisions.len(),
+            request,
+            stage: if lodged { ExceptionStage::Lodged } else { ExceptionStage::AwaitingSupport },
+            positions: Vec::new(),
+            correspondence: Vec::new(),
+            recommendation: None,
+            decision: None,
+        });
+    }
+
+    fn with_consultation(&mut self, change: impl FnOnce(&mut Consultation)) {
+        self.consultation.as_mut().map(change);
+    }
+
+    fn with_agreement(&mut self, change: impl FnOnce(&mut Agreement)) {
+        self.agreements.last_mut().map(change);
+    }
+
+    /// Changes the open exception, if there is one. ACMA sees the case once it is lodged.
+    fn with_exception(&mut self, change: impl FnOnce(&mut Exception)) {
+        if let Some(exception) = self.exceptions.last_mut().filter(|exception| exception.stage.is_open()) {
+            change(exception);
+            self.seen_by_acma |= exception.stage == ExceptionStage::Lodged;
+        }
+    }
+}

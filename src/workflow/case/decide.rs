@@ -1,0 +1,195 @@
+//! The one way that a person changes a case.
+
+use super::*;
+use crate::assessment::CautionCode;
+use crate::calendar::{days_after, show_date};
+use crate::workflow::{Refusal, Terms, Today, ensure_ready, ensure_valid};
+
+/// The events that an action causes, or why it is refused.
+pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
+    available(case, person, action.kind(), today)?;
+    check(case, person, &action, today)?;
+    let starts_round = match &action {
+        Action::RequestConsultation(_) | Action::Reopen(_) => true,
+        Action::AddRevision(_) => matches!(case.stage, Stage::Agreed | Stage::NotAgreed),
+        Action::Return { to, .. } => *to == Stage::Consulting,
+        _ => false,
+    };
+    let due =
+        starts_round.then(|| Event::ConsultationDue(days_after(today.date, today.periods.consultation_days)));
+    Ok([Event::Acted(Box::new(action))].into_iter().chain(due).collect())
+}
+
+fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<(), Refusal> {
+    let not_past = |date: NaiveDate, field: &str| {
+        ensure_valid(date >= today.date, field, "The date cannot be in the past.")
+    };
+    let attached = |what: &str| ensure_valid(!action.files().is_empty(), "files", format!("Attach {what}."));
+    match action {
+        Action::AddRevision(frozen) => check_revision(case, frozen),
+        Action::RejectMeasure(rejected) => {
+            ensure_valid(rejected.measure != Measure::Correction, "measure", "Choose a measure.")
+        }
+        Action::Clear { unit_confirmed } => check_unit(case, *unit_confirmed),
+        Action::ProposeDate { date, .. } => not_past(*date, "date"),
+        Action::AnswerDate { date, .. } => {
+            let proposed = case.consultation.as_ref().and_then(|consultation| consultation.proposed_date);
+            ensure_ready(
+                proposed.is_some_and(|(_, proposed)| proposed == *date),
+                "Another date has been proposed.",
+            )
+        }
+        Action::ProposeMethod(method) => {
+            let assessed = case.standings().into_iter().map(|standing| standing.verdict.is_some());
+            let complete = assessed.eq(method.levels.iter().map(Option::is_some));
+            ensure_valid(complete, "description", "Give path losses for every assessed transmitter.")?;
+            attached("the report that the path losses come from")
+        }
+        Action::RecordAgreement(terms) | Action::RecordNoObjection(terms) => check_terms(terms, today),
+        Action::AddSignedCopy(_) => attached("the signed copy"),
+        Action::RequestException(request) => {
+            let granted =
+                case.is_excepted_from(request.requirement) && request.requirement != Requirement::Other;
+            ensure_valid(!granted, "requirement", "This revision already has that exception.")
+        }
+        // MS 32 §5: a request needs evidence of the MRO entity's support.
+        Action::LodgeException(_) => attached("evidence of the MRO entity's support"),
+        Action::Submit(submission) => {
+            check_unit(case, submission.unit_confirmed)?;
+            let explained = !case.must_explain_no_measures() || submission.no_measure_reasons.is_some();
+            ensure_valid(
+                explained,
+                "no_measure_reasons",
+                "No measure was taken, so say why none is reasonable.",
+            )
+        }
+        Action::AskForInformation { reply_by, .. } => {
+            reply_by.map_or(Ok(()), |date| not_past(date, "reply_by"))
+        }
+        Action::Return { to, .. } => ensure_valid(
+            matches!(to, Stage::Consulting | Stage::Draft),
+            "to",
+            "Return it to consulting or to draft.",
+        ),
+        Action::Decide(decision) => check_decision(case, decision),
+        Action::AssignOwner(owner) => ensure_valid(
+            case.side_of(owner) == case.side_of(person),
+            "owner",
+            "Choose someone on your own side.",
+        ),
+        Action::Share(consultant) => {
+            let outsider = consultant.person.role == Role::Applicant
+                && !consultant.person.belongs_to(&case.organisation);
+            ensure_valid(outsider, "email", "Your colleagues already see this case.")
+        }
+        Action::Unshare(consultant) => ensure_valid(
+            case.consultant(consultant).is_some(),
+            "consultant",
+            "Choose a consultant of this case.",
+        ),
+        _ => Ok(()),
+    }
+}
+
+fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
+    ensure_ready(
+        case.draft.matches(&frozen.transmitters),
+        "The transmitters changed while you were checking them.",
+    )?;
+    if case.current().is_none() {
+        return ensure_valid(
+            frozen.measures.is_empty(),
+            "measures",
+            "A first revision has nothing to mitigate.",
+        );
+    }
+    ensure_valid(!frozen.measures.is_empty(), "measures", "Say what measures this revision takes.")?;
+    // A measure that is claimed must show in the parameters, or it would excuse the applicant from section 4.2.
+    let in_parameters = |measure: &Measure| {
+        !matches!(
+            measure,
+            Measure::OtherCarriage | Measure::Operational | Measure::Other | Measure::Correction
+        )
+    };
+    let claimed = frozen.measures.iter().any(in_parameters);
+    ensure_valid(
+        !claimed || case.has_unfrozen_changes(),
+        "measures",
+        "No transmitter has changed. Edit it first.",
+    )?;
+    let needs_words =
+        frozen.measures.iter().any(|measure| !in_parameters(measure) && *measure != Measure::Correction);
+    ensure_valid(!needs_words || frozen.note.is_some(), "note", "Describe the measure.")
+}
+
+fn check_unit(case: &Case, confirmed: bool) -> Result<(), Refusal> {
+    let queried =
+        case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
+    ensure_valid(
+        confirmed || !queried,
+        "unit_confirmed",
+        "Confirm that the frequency is in MHz, or correct it.",
+    )
+}
+
+fn check_terms(terms: &Terms, today: Today) -> Result<(), Refusal> {
+    terms.check()?;
+    ensure_valid(!terms.ends_before(today.date), "ends", "The end date cannot be in the past.")
+}
+
+fn check_decision(case: &Case, decision: &Decision) -> Result<(), Refusal> {
+    let count = case.current().map_or(0, |revision| revision.proposed().len());
+    ensure_valid(decision.rulings.len() == count, "outcome", "Decide every transmitter.")?;
+    let grants = decision.grants();
+    for (index, grant) in grants.iter().enumerate() {
+        let number = &grant.number;
+        ensure_valid(
+            grant.starts <= grant.expires,
+            "expires",
+            format!("Licence {number} cannot expire before it starts."),
+        )?;
+        let twin = grants[..index].iter().any(|other| other.number == *number);
+        ensure_valid(
+            !twin,
+            "number",
+            format!("The transmitters on licence {number} must share its dates and conditions."),
+        )?;
+        if let Some(Basis { held, renew_until, .. }) = &case.basis {
+            let own = &held.grant;
+            ensure_valid(
+                own.number == *number,
+                "number",
+                format!("This case is for licence {}.", own.number),
+            )?;
+            // The agreement was tested against the term that was asked for, and a variation renews nothing.
+            let limit = renew_until.unwrap_or(own.expires);
+            let why =
+                format!("The licence cannot run past {}, the term that this case covers.", show_date(limit));
+            ensure_valid(grant.expires <= limit, "expires", why)?;
+            let why = format!("A renewal must run past the present expiry, {}.", show_date(own.expires));
+            ensure_valid(renew_until.is_none() || grant.expires > own.expires, "expires", why)?;
+        }
+    }
+    Ok(())
+}
+
+impl Case {
+    /// The documents that are issued with `action`, which took the case from `before` to this.
+    pub fn documents_after(&self, before: &Case, action: ActionKind) -> Vec<DocumentKind> {
+        let lodged =
+            |case: &Case| case.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
+        match action {
+            ActionKind::Clear => vec![DocumentKind::ScreeningStatement],
+            ActionKind::ConfirmAgreement | ActionKind::RecordNoObjection => vec![DocumentKind::Agreement],
+            ActionKind::RecordNoAgreement => vec![DocumentKind::Disagreement],
+            _ if lodged(self) && !lodged(before) => vec![DocumentKind::ExceptionRequest],
+            ActionKind::DecideException => vec![DocumentKind::ExceptionDecision],
+            ActionKind::Submit if self.opened_as == Kind::Renewal => {
+                vec![DocumentKind::RenewalStatement, DocumentKind::SubmissionPack]
+            }
+            ActionKind::Submit => vec![DocumentKind::SubmissionPack],
+            ActionKind::Decide => vec![DocumentKind::DecisionNotice],
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+use serde::{Deserialize, Serialize};
+
+use crate::assessment::Entry;
+use crate::workflow::Proposed;
+
+/// Transmitters as they are being typed. They may be incomplete.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Draft {
+    entries: Vec<(u32, Entry)>,
+    /// Keys are never reused, so a new transmitter cannot pass for a licensed one.
+    last_key: u32,
+}
+
+impl Draft {
+    pub const MOST_TRANSMITTERS: usize = 200;
+
+    pub fn entries(&self) -> &[(u32, Entry)] {
+        &self.entries
+    }
+
+    pub fn get(&self, key: u32) -> Option<&Entry> {
+        self.entries.iter().find(|(own, _)| *own == key).map(|(_, entry)| entry)
+    }
+
+    pub fn add(&mut self, entry: Entry) -> u32 {
+        self.last_key += 1;
+        self.entries.push((self.last_key, entry));
+        self.last_key
+    }
+
+    pub fn replace(&mut self, key: u32, entry: Entry) {
+        if let Some(slot) = self.entries.iter_mut().find(|(own, _)| *own == key) {
+            slot.1 = entry;
+        }
+    }
+
+    pub fn remove(&mut self, key: u32) {
+        self.entries.retain(|(own, _)| *own != key);
+    }
+
+    pub fn reset_to(&mut self, transmitters: &[Proposed]) {
+        self.entries = transmitters.iter().map(|proposed| (proposed.key, proposed.entry.clone())).collect();
+        self.last_key = transmitters.iter().map(|proposed| proposed.key).fold(self.last_key, u32::max);
+    }
+
+    pub fn matches(&self, transmitters: &[Proposed]) -> bool {
+        let frozen = transmitters.iter().map(|proposed| (&proposed.key, &proposed.entry));
+        self.entries.iter().map(|(key, entry)| (key, entry)).eq(frozen)
+    }
+}

@@ -1,0 +1,210 @@
+//! Whether a person may take an action now, before anything that they type is known.
+
+use super::ActionKind::*;
+use super::*;
+use crate::assessment::{Need, Verdict};
+use crate::calendar::show_date;
+use crate::workflow::{Refusal, Today, ensure_ready, ensure_stage};
+
+pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {
+    let side = case.side_of(person).filter(|side| sides(kind).contains(side)).ok_or(Refusal::NotYours)?;
+    let consultant = case.consultant(person);
+    if (kind == DecideException && person.role != Role::Manager)
+        || (matches!(kind, Share | Unshare) && consultant.is_some())
+    {
+        return Err(Refusal::NotYours);
+    }
+    ensure_stage(belongs_to_stage(case, kind, side))?;
+    if binds_organisation(kind) {
+        let allowed = consultant.is_none_or(|consultant| consultant.may_bind);
+        ensure_ready(allowed, format!("{} has not allowed you to do this for it.", case.organisation.name))?;
+    }
+    if needs_results(kind) {
+        let why = match case.current() {
+            None => "Add the transmitters and assess them first.",
+            Some(revision) if revision.failed => {
+                "The current revision's assessment failed, and must be run again."
+            }
+            Some(_) => "The current revision is still being assessed.",
+        };
+        ensure_ready(case.assessed().is_some(), why)?;
+    }
+    if matches!(kind, Clear | RequestConsultation | RequestException | Submit) {
+        let why = "The transmitters have changes that are not assessed. Assess them, or discard them.";
+        ensure_ready(!case.has_unfrozen_changes(), why)?;
+    }
+    if matches!(kind, Clear | Submit | RequestException) {
+        ensure_ready(
+            case.open_exception().is_none(),
+            "An exception request is open. Wait for it, or withdraw it.",
+        )?;
+    }
+    particular(case, person, kind, today)
+}
+
+fn sides(kind: ActionKind) -> &'static [Side] {
+    match kind {
+        ChangeDetails | AddRevision | RejectMeasure | Clear | RequestConsultation | ProposeMethod
+        | ConfirmAgreement | AskForChanges | RequestException | LodgeException | AnswerExceptionQuery
+        | WithdrawException | Submit | GiveInformation | Withdraw | Share | Unshare => &[Side::Applicant],
+        AnswerMethod | RecordAgreement | RecordNoObjection | GivePosition => &[Side::Mro],
+        Write | ProposeDate | AnswerDate | AddSignedCopy | RecordNoAgreement | Reopen => {
+            &[Side::Applicant, Side::Mro]
+        }
+        QueryException | CancelExceptionQuery | RecommendException | DecideException | AskForInformation
+        | CancelRequest | Return | Decide => &[Side::Acma],
+        AddNote | AssignOwner => &[Side::Applicant, Side::Mro, Side::Acma],
+    }
+}
+
+fn belongs_to_stage(case: &Case, kind: ActionKind, side: Side) -> bool {
+    let stage = case.stage;
+    let consulting = stage == Stage::Consulting;
+    let exception = case.open_exception().map(|exception| exception.stage);
+    let method = case.current().and_then(|revision| revision.method.as_ref());
+    match kind {
+        ChangeDetails | Withdraw | AssignOwner => stage.is_open(),
+        AddRevision | Submit => stage.is_before_submission(),
+        RejectMeasure | RequestException => stage.is_before_submission() && case.current().is_some(),
+        Clear => stage == Stage::Draft && case.opened_as == Kind::NewLicence,
+        RequestConsultation => stage == Stage::Draft,
+        Write => stage.is_open() && case.seen_by_mro,
+        ProposeDate | RecordAgreement | RecordNoObjection => consulting,
+        AnswerDate => {
+            let proposed = case.consultation.as_ref().and_then(|consultation| consultation.proposed_date);
+            consulting && proposed.is_some_and(|(by, _)| by != side)
+        }
+        ProposeMethod => {
+            consulting
+                && method.is_none_or(|method| method.answer.as_ref().is_some_and(|a| !a.what.in_favour))
+        }
+        AnswerMethod => consulting && method.is_some_and(|method| method.answer.is_none()),
+        ConfirmAgreement | AskForChanges => consulting && case.agreement(AgreementStatus::Proposed).is_some(),
+        AddSignedCopy => stage.is_open() && case.agreement(AgreementStatus::InForce).is_some(),
+        // One side's silence cannot block the other, so the second statement may follow the submission.
+        RecordNoAgreement => {
+            let stated = case.statements.iter().any(|statement| statement.side() == Some(side));
+            consulting || (stage.is_open() && !case.statements.is_empty() && !stated)
+        }
+        Reopen => matches!(stage, Stage::Agreed | Stage::NotAgreed),
+        GivePosition | WithdrawException => exception.is_some(),
+        LodgeException => exception == Some(ExceptionStage::AwaitingSupport),
+        QueryException => matches!(exception, Some(ExceptionStage::Lodged | ExceptionStage::Recommended)),
+        RecommendException => exception == Some(ExceptionStage::Lodged),
+        AnswerExceptionQuery | CancelExceptionQuery => {
+            exception == Some(ExceptionStage::InformationRequested)
+        }
+        DecideException => exception == Some(ExceptionStage::Recommended),
+        AskForInformation | Decide => stage == Stage::Submitted,
+        GiveInformation | CancelRequest => stage == Stage::InformationRequested,
+        Return => matches!(stage, Stage::Submitted | Stage::InformationRequested),
+        AddNote | Share => true,
+        Unshare => !case.consultants.is_empty(),
+    }
+}
+
+fn binds_organisation(kind: ActionKind) -> bool {
+    matches!(kind, Clear | ConfirmAgreement | Submit | Withdraw)
+}
+
+fn needs_results(kind: ActionKind) -> bool {
+    matches!(
+        kind,
+        Clear
+            | RequestConsultation
+            | ProposeMethod
+            | RecordAgreement
+            | RecordNoObjection
+            | RecordNoAgreement
+            | RequestException
+            | Submit
+    )
+}
+
+/// The conditions that belong to one action alone.
+fn particular(case: &Case, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {
+    match kind {
+        AddRevision => {
+            ensure_ready(!case.draft.entries().is_empty(), "Add a transmitter first.")?;
+            let running = case.current().is_some_and(Revision::is_running);
+            ensure_ready(
+                !running || case.has_unfrozen_changes(),
+                "These transmitters are being assessed now.",
+            )
+        }
+        Clear => ensure_ready(
+            case.need() == Some(Need::Nothing),
+            "MS 32 asks for an assessment or consultation here.",
+        ),
+        ProposeMethod => {
+            let assessed = case.assessed().is_some_and(|assessed| assessed.results.any_assessed());
+            ensure_ready(assessed, "No transmitter of this revision is assessed.")
+        }
+        RecordNoObjection => {
+            let clean = case
+                .standings()
+                .iter()
+                .all(|standing| standing.verdict.is_none_or(|v| v == Verdict::Complies));
+            ensure_ready(clean, "Not every assessed transmitter complies. Record an agreement instead.")
+        }
+        ConfirmAgreement => {
+            let ended =
+                case.agreements.last().is_some_and(|agreement| agreement.terms.what.ends_before(today.date));
+            ensure_ready(!ended, "These terms have already ended. Ask for changes.")
+        }
+        RecordNoAgreement => case.consultation.as_ref().map_or(Ok(()), |consultation| {
+            let due = show_date(consultation.due);
+            let heard =
+                consultation.mro_replied || today.date > consultation.due || !case.statements.is_empty();
+            ensure_ready(heard, format!("MRO staff have not replied yet, and have until {due}."))
+        }),
+        Submit => may_submit(case, today),
+        Decide => case.reserved_for_manager().map_or(Ok(()), |why| {
+            ensure_ready(person.role == Role::Manager, format!("{why}, so only the manager may decide."))
+        }),
+        _ => Ok(()),
+    }
+}
+
+fn may_submit(case: &Case, today: Today) -> Result<(), Refusal> {
+    ready_for_acma(case)?;
+    if let Some(agreement) = case.agreement(AgreementStatus::InForce) {
+        let why = "The agreement has ended. Reopen the consultation to agree new terms.";
+        ensure_ready(!agreement.terms.what.ends_before(today.date), why)?;
+    }
+    // A renewal that was made in time is not lost because ACMA returned it.
+    let made_before =
+        case.documents.iter().any(|document| document.what.kind == DocumentKind::SubmissionPack);
+    match &case.basis {
+        Some(basis) if basis.renew_until.is_some() && !made_before => {
+            let (_, closes) = today.periods.renewal_window(basis.held.grant.expires);
+            let why = format!("The renewal window closed on {}. Apply for a new licence.", show_date(closes));
+            ensure_ready(today.date <= closes, why)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The part of submitting that does not depend on the person or the day.
+pub(super) fn ready_for_acma(case: &Case) -> Result<(), Refusal> {
+    match case.stage {
+        Stage::Draft => {
+            let nothing_to_apply = case.opened_as == Kind::NewLicence && case.need() == Some(Need::Nothing);
+            ensure_ready(
+                !nothing_to_apply,
+                "MS 32 asks nothing of this case. Close it with a screening statement.",
+            )?;
+            ensure_ready(!case.must_consult(), "The MRO entity must be consulted first (section 4.2).")
+        }
+        Stage::Consulting => {
+            let lifted = case.is_excepted_from(Requirement::Agreement)
+                || case.is_excepted_from(Requirement::Consultation)
+                || (case.is_excepted_from(Requirement::Thresholds) && !case.must_consult());
+            ensure_ready(
+                lifted,
+                "The consultation must end first, in an agreement or a statement of why there is none.",
+            )
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,235 @@
+//! A case: its state, and the rules that move it.
+
+mod action;
+mod apply;
+mod decide;
+mod draft;
+mod event;
+mod guards;
+mod needs;
+mod parts;
+mod tasks;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+pub use action::{Action, ActionKind};
+pub use decide::decide;
+pub use draft::Draft;
+pub use event::{Assessed, Basis, Details, Document, DocumentKind, Event, Opening};
+pub use guards::available;
+pub use needs::Standing;
+pub use parts::*;
+pub use tasks::Task;
+
+use super::{Message, Organisation, Person, Record, Role, Side};
+
+/// Such as `RQZ-2026-0001`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Reference(String);
+
+impl Reference {
+    pub fn new(year: i32, number: i64) -> Self {
+        Self(format!("RQZ-{year}-{number:04}"))
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let (year, number) = text.strip_prefix("RQZ-")?.split_once('-')?;
+        Some(Self::new(year.parse().ok()?, number.parse().ok()?)).filter(|reference| reference.0 == text)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Reference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumString,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Stage {
+    Draft,
+    Consulting,
+    Agreed,
+    NotAgreed,
+    Submitted,
+    InformationRequested,
+    Licensed,
+    Refused,
+    Cleared,
+    Withdrawn,
+}
+
+impl Stage {
+    pub fn is_open(self) -> bool {
+        self <= Self::InformationRequested
+    }
+
+    /// The applicant can still change the proposal.
+    pub fn is_before_submission(self) -> bool {
+        self <= Self::NotAgreed
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Draft => "Draft",
+            Self::Consulting => "Consulting",
+            Self::Agreed => "Agreed",
+            Self::NotAgreed => "Not agreed",
+            Self::Submitted => "Submitted",
+            Self::InformationRequested => "Information requested",
+            Self::Licensed => "Licensed",
+            Self::Refused => "Refused",
+            Self::Cleared => "Cleared",
+            Self::Withdrawn => "Withdrawn",
+        }
+    }
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumString,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Kind {
+    NewLicence,
+    Variation,
+    Renewal,
+}
+
+impl Kind {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::NewLicence => "New licence",
+            Self::Variation => "Variation",
+            Self::Renewal => "Renewal",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub reference: Reference,
+    pub opened_as: Kind,
+    pub organisation: Organisation,
+    /// The licence that is being varied or renewed, as it stood.
+    pub basis: Option<Basis>,
+    pub details: Details,
+    pub stage: Stage,
+    pub timeline: Vec<Record<Event>>,
+    /// The applicant's working copy. It is not on the timeline, and no other side sees it.
+    pub draft: Draft,
+    pub revisions: Vec<Revision>,
+    pub rejected_measures: Vec<Record<RejectedMeasure>>,
+    pub consultation: Option<Consultation>,
+    pub agreements: Vec<Agreement>,
+    /// Those that stand. Earlier ones are on the timeline.
+    pub statements: Vec<Record<Statement>>,
+    pub exceptions: Vec<Exception>,
+    /// The latest, unless ACMA has returned it.
+    pub submission: Option<Record<Submission>>,
+    pub information_request: Option<Record<(Message, Option<NaiveDate>)>>,
+    pub decision: Option<Record<Decision>>,
+    pub documents: Vec<Record<Document>>,
+    pub owners: BTreeMap<Side, Person>,
+    pub consultants: Vec<Consultant>,
+    pub seen_by_mro: bool,
+    pub seen_by_acma: bool,
+}
+
+impl Case {
+    /// The side that someone is on in this case, or `None` if they may not know that it exists.
+    pub fn side_of(&self, person: &Person) -> Option<Side> {
+        let side = person.role.side()?;
+        let allowed = match side {
+            Side::Applicant => person.belongs_to(&self.organisation) || self.consultant(person).is_some(),
+            staff => self.is_seen_by(staff),
+        };
+        allowed.then_some(side)
+    }
+
+    pub fn is_seen_by(&self, side: Side) -> bool {
+        match side {
+            Side::Applicant => true,
+            Side::Mro => self.seen_by_mro,
+            Side::Acma => self.seen_by_acma,
+        }
+    }
+
+    pub fn consultant(&self, person: &Person) -> Option<&Consultant> {
+        self.consultants
+            .iter()
+            .find(|consultant| person.role == Role::Applicant && consultant.person.id == person.id)
+    }
+
+    /// The timeline without other sides' internal entries, oldest first.
+    pub fn timeline_for(&self, side: Side) -> impl DoubleEndedIterator<Item = &Record<Event>> {
+        self.timeline.iter().filter(move |record| !record.what.is_internal() || record.side() == Some(side))
+    }
+
+    /// The entries that every side sees, oldest first.
+    pub fn shared_timeline(&self) -> impl DoubleEndedIterator<Item = &Record<Event>> {
+        self.timeline.iter().filter(|record| !record.what.is_internal())
+    }
+
+    pub fn current(&self) -> Option<&Revision> {
+        self.revisions.last()
+    }
+
+    pub fn revision(&self, number: usize) -> Option<&Revision> {
+        self.revisions.get(number.checked_sub(1)?)
+    }
+
+    /// The current revision's results, once they are in.
+    pub fn assessed(&self) -> Option<&Assessed> {
+        self.current()?.assessed()
+    }
+
+    /// The latest agreement, if it has this status.
+    pub fn agreement(&self, status: AgreementStatus) -> Option<&Agreement> {
+        self.agreements.last().filter(|agreement| agreement.status == status)
+    }
+
+    pub fn open_exception(&self) -> Option<&Exception> {
+        self.exceptions.last().filter(|exception| exception.stage.is_open())
+    }
+
+    /// The working copy differs from what was last frozen.
+    pub fn has_unfrozen_changes(&self) -> bool {
+        self.current().is_none_or(|revision| !self.draft.matches(&revision.frozen.what.transmitters))
+    }
+}
+
+#[cfg(test)]
+pub mod tests;

@@ -1,0 +1,143 @@
+//! What MS 32 asks of a case, given its current revision.
+
+use super::*;
+use crate::assessment::{Finding, Need, Outcome, Verdict};
+use crate::units::Margin;
+
+/// One transmitter's result, by the agreed propagation method if there is one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Standing {
+    pub outcome: Outcome,
+    pub verdict: Option<Verdict>,
+    pub centre_margin: Option<Margin>,
+    pub area_margin: Option<Margin>,
+}
+
+impl Standing {
+    pub fn of(finding: &Finding) -> Self {
+        Self {
+            outcome: finding.screening.outcome,
+            verdict: finding.verdict(),
+            centre_margin: finding.centre().map(|centre| centre.margin),
+            area_margin: finding.area().map(|area| area.margin),
+        }
+    }
+
+    pub fn has_negative_margin(&self) -> bool {
+        self.centre_margin.into_iter().chain(self.area_margin).any(|margin| !margin.passes())
+    }
+}
+
+impl Revision {
+    /// Empty until the revision is assessed.
+    pub fn standings(&self) -> Vec<Standing> {
+        let findings = self.assessed().map_or(&[][..], |assessed| &assessed.results.findings);
+        let mut standings: Vec<Standing> = findings.iter().map(Standing::of).collect();
+        let claimed = self.governing_method().map_or(&[][..], |method| &method.levels);
+        for (standing, levels) in standings.iter_mut().zip(claimed) {
+            if let Some(levels) = levels {
+                standing.verdict = Some(levels.verdict);
+                standing.centre_margin = Some(levels.centre_margin);
+                standing.area_margin = Some(levels.area_margin);
+            }
+        }
+        standings
+    }
+}
+
+impl Case {
+    /// MS 32 §4.7: a renewal whose potential to interfere has increased is a variation.
+    pub fn kind(&self) -> Kind {
+        match self.opened_as {
+            Kind::Renewal if self.assessed().is_some_and(Assessed::has_increase) => Kind::Variation,
+            kind => kind,
+        }
+    }
+
+    pub fn standings(&self) -> Vec<Standing> {
+        self.current().map(Revision::standings).unwrap_or_default()
+    }
+
+    /// Why a renewal's agreement must be negotiated again, if it must (section 4.7).
+    pub fn renegotiation(&self) -> Option<&'static str> {
+        let basis = self.basis.as_ref()?;
+        let (until, terms) = (basis.renew_until?, basis.held.agreement.as_ref()?);
+        if terms.renegotiate_at_renewal {
+            Some("The agreement says that it must be renegotiated at renewal.")
+        } else {
+            terms.ends_before(until).then_some("The agreement ends before the renewed licence would.")
+        }
+    }
+
+    /// `None` until the current revision is assessed. Exceptions are not counted.
+    pub fn need(&self) -> Option<Need> {
+        self.need_if(Finding::need)
+    }
+
+    fn need_if(&self, need_of: impl Fn(&Finding) -> Need) -> Option<Need> {
+        let (revision, assessed) = (self.current()?, self.assessed()?);
+        Some(if self.renegotiation().is_some() {
+            Need::Consultation
+        } else if self.kind() == Kind::Renewal {
+            Need::Nothing
+        } else if revision.governing_method().is_some() {
+            // Another method stands only as part of a consultation.
+            Need::Consultation
+        } else {
+            assessed.results.findings.iter().map(need_of).max()?
+        })
+    }
+
+    pub fn is_excepted_from(&self, requirement: Requirement) -> bool {
+        let mut granted =
+            self.exceptions.iter().filter(|exception| exception.stage == ExceptionStage::Granted);
+        granted.any(|exception| exception.request.what.requirement == requirement)
+    }
+
+    /// Whether consultation is still needed once granted exceptions are counted.
+    pub fn must_consult(&self) -> bool {
+        let thresholds_lifted = self.is_excepted_from(Requirement::Thresholds);
+        let need = self.need_if(|finding| match finding.verdict() {
+            Some(Verdict::Exceeds) if thresholds_lifted && !finding.screening.must_consult() => {
+                Need::AssessmentOnly
+            }
+            _ => finding.need(),
+        });
+        need.is_none_or(|need| need == Need::Consultation)
+            && !self.is_excepted_from(Requirement::Consultation)
+    }
+
+    pub fn is_in_inner_zone(&self) -> bool {
+        self.standings().iter().any(|standing| standing.outcome == Outcome::InnerZone)
+    }
+
+    pub fn measures_taken(&self) -> impl Iterator<Item = Measure> {
+        let named = self.revisions.iter().flat_map(|revision| &revision.frozen.what.measures);
+        named.copied().filter(|measure| *measure != Measure::Correction)
+    }
+
+    /// MS 32 §4.2: reasonable measures are called for.
+    pub fn calls_for_measures(&self) -> bool {
+        let lifted =
+            self.is_excepted_from(Requirement::Mitigation) || self.is_excepted_from(Requirement::Thresholds);
+        let over = self.standings().iter().any(Standing::has_negative_margin) || self.is_in_inner_zone();
+        over && !lifted && self.need() != Some(Need::Nothing)
+    }
+
+    /// Measures are called for and none was taken, so the submission must say why.
+    pub fn must_explain_no_measures(&self) -> bool {
+        self.calls_for_measures() && self.measures_taken().next().is_none()
+    }
+
+    /// Why only a manager may decide, if that is so.
+    pub fn reserved_for_manager(&self) -> Option<&'static str> {
+        let agreed = self.agreement(AgreementStatus::InForce).is_some();
+        if self.is_in_inner_zone() {
+            Some("A site is in the inner zone")
+        } else if !agreed && (!self.statements.is_empty() || self.need() == Some(Need::Consultation)) {
+            Some("There is no agreement with the MRO entity")
+        } else {
+            None
+        }
+    }
+}

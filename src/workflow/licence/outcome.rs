@@ -1,0 +1,31 @@
+//! What a decision leaves licensed.
+
+use super::Held;
+use crate::workflow::case::{AgreementStatus, Case, Kind};
+
+/// One for each licence that the case's decision grants.
+pub fn held_after(case: &Case) -> Vec<Held> {
+    let (Some(decision), Some(revision), Some(assessed)) = (&case.decision, case.current(), case.assessed())
+    else {
+        return Vec::new();
+    };
+    let before = case.basis.as_ref().map(|basis| &basis.held);
+    // With no new agreement the old one stays, so that its terms are still asked about at renewal.
+    let agreement = case.agreement(AgreementStatus::InForce).map(|agreement| &agreement.terms.what);
+    let agreement = agreement.or(before.and_then(|held| held.agreement.as_ref()));
+    let grants = decision.what.grants().into_iter().map(|grant| {
+        let ruled = revision.proposed().iter().zip(&decision.what.rulings);
+        let transmitters = ruled.filter_map(|(proposed, ruling)| match &ruling.grant {
+            Some(own) => (own == grant).then_some(proposed),
+            // A refused variation leaves that transmitter as it was.
+            None => before.filter(|_| case.kind() == Kind::Variation)?.transmitter(proposed.key),
+        });
+        Held {
+            grant: grant.clone(),
+            transmitters: transmitters.cloned().collect(),
+            edition: assessed.results.edition.clone(),
+            agreement: agreement.cloned(),
+        }
+    });
+    grants.collect()
+}

@@ -1,0 +1,152 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct UserId(pub i64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct OrganisationId(pub i64);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Organisation {
+    pub id: OrganisationId,
+    pub name: String,
+    pub abn: Option<String>,
+}
+
+/// Not a ranking: an administrator runs the service and sees no case.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumIter,
+    strum::EnumString,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Role {
+    Applicant,
+    Mro,
+    Officer,
+    Manager,
+    Administrator,
+}
+
+impl Role {
+    pub fn side(self) -> Option<Side> {
+        match self {
+            Self::Applicant => Some(Side::Applicant),
+            Self::Mro => Some(Side::Mro),
+            Self::Officer | Self::Manager => Some(Side::Acma),
+            Self::Administrator => None,
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Applicant => "Applicant",
+            Self::Mro => "MRO staff",
+            Self::Officer => "ACMA officer",
+            Self::Manager => "ACMA manager",
+            Self::Administrator => "Administrator",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Side {
+    Applicant,
+    Mro,
+    Acma,
+}
+
+impl Side {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Applicant => "the applicant",
+            Self::Mro => "the MRO entity",
+            Self::Acma => "ACMA",
+        }
+    }
+
+    /// The other party to a consultation.
+    pub fn counterpart(self) -> Self {
+        if self == Self::Mro { Self::Applicant } else { Self::Mro }
+    }
+}
+
+/// Whose queue a task is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::EnumIter)]
+pub enum Audience {
+    Applicant,
+    Mro,
+    Officer,
+    Manager,
+}
+
+impl Audience {
+    pub fn side(self) -> Side {
+        match self {
+            Self::Applicant => Side::Applicant,
+            Self::Mro => Side::Mro,
+            Self::Officer | Self::Manager => Side::Acma,
+        }
+    }
+
+    /// A manager also does an officer's work.
+    pub fn includes(self, role: Role) -> bool {
+        role.side() == Some(self.side()) && (self != Self::Manager || role == Role::Manager)
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Applicant => "the applicant",
+            Self::Mro => "MRO staff",
+            Self::Officer => "an ACMA officer",
+            Self::Manager => "the ACMA manager",
+        }
+    }
+}
+
+impl From<Side> for Audience {
+    fn from(side: Side) -> Self {
+        match side {
+            Side::Applicant => Self::Applicant,
+            Side::Mro => Self::Mro,
+            Side::Acma => Self::Officer,
+        }
+    }
+}
+
+/// Someone as they were when they acted.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Person {
+    pub id: UserId,
+    pub name: String,
+    pub role: Role,
+    /// Only applicants have one.
+    pub organisation: Option<Organisation>,
+}
+
+impl Person {
+    pub fn belongs_to(&self, organisation: &Organisation) -> bool {
+        self.role == Role::Applicant
+            && self.organisation.as_ref().is_some_and(|own| own.id == organisation.id)
+    }
+}
+
+impl fmt::Display for Person {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let of = self.organisation.as_ref().map_or(self.role.label(), |organisation| &organisation.name);
+        write!(f, "{} ({of})", self.name)
+    }
+}
