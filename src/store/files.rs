@@ -1,0 +1,70 @@
+//! Attachments, issued documents and plots, each kept under its SHA-256.
+
+use anyhow::{Context, Result, ensure};
+use diesel::prelude::*;
+use sha2::{Digest, Sha256};
+
+use super::Db;
+use super::schema::{files, uploads};
+use crate::calendar::Moment;
+use crate::workflow::{StoredFile, UserId};
+
+pub fn checksum(content: &[u8]) -> String {
+    hex::encode(Sha256::digest(content))
+}
+
+fn upload_id(user: UserId, checksum: &str) -> String {
+    format!("{}:{checksum}", user.0)
+}
+
+impl Db {
+    pub fn add_file(&mut self, content: &[u8]) -> Result<()> {
+        let checksum = checksum(content);
+        if !self.has_file(&checksum)? {
+            let row = (files::checksum.eq(checksum), files::content.eq(content));
+            diesel::insert_into(files::table).values(row).execute(self.sql())?;
+        }
+        Ok(())
+    }
+
+    pub fn has_file(&mut self, checksum: &str) -> Result<bool> {
+        Ok(files::table.find(checksum).count().get_result::<i64>(self.sql())? > 0)
+    }
+
+    pub fn file(&mut self, expected: &str) -> Result<Vec<u8>> {
+        let content = files::table.find(expected).select(files::content).first::<Vec<u8>>(self.sql());
+        let content = content.with_context(|| format!("cannot read stored file {expected}"))?;
+        ensure!(checksum(&content) == expected, "stored file {expected} has been changed");
+        Ok(content)
+    }
+
+    /// Holds a file for one person until the form that it came with is finished.
+    pub fn add_upload(&mut self, user: UserId, file: &StoredFile, content: &[u8], now: Moment) -> Result<()> {
+        let id = upload_id(user, &file.checksum);
+        diesel::delete(uploads::table.find(&id)).execute(self.sql())?;
+        let row = (
+            uploads::id.eq(&id),
+            uploads::user_id.eq(user.0),
+            uploads::file.eq(serde_json::to_string(file)?),
+            uploads::content.eq(content),
+            uploads::uploaded_at.eq(now.timestamp_micros()),
+        );
+        diesel::insert_into(uploads::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn upload(&mut self, user: UserId, checksum: &str) -> Result<Option<StoredFile>> {
+        let file = uploads::table.find(upload_id(user, checksum)).select(uploads::file);
+        Ok(file.first::<String>(self.sql()).optional()?.map(|file| serde_json::from_str(&file)).transpose()?)
+    }
+
+    pub fn upload_content(&mut self, user: UserId, checksum: &str) -> Result<Option<Vec<u8>>> {
+        Ok(uploads::table.find(upload_id(user, checksum)).select(uploads::content).first(self.sql()).optional()?)
+    }
+
+    pub fn forget_uploads_before(&mut self, moment: Moment) -> Result<()> {
+        let old = uploads::table.filter(uploads::uploaded_at.lt(moment.timestamp_micros()));
+        diesel::delete(old).execute(self.sql())?;
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The job queue. A running job is one whose `run_at` its worker keeps pushing ahead, so the job of a
+//! worker that has died simply comes due again. Its times are the system's, never a set clock's.
+
+use anyhow::Result;
+use chrono::{TimeDelta, Utc};
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::schema::jobs;
+use super::{Db, to_moment};
+use crate::calendar::Moment;
+use crate::mail::Letter;
+use crate::workflow::case::Reference;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Job {
+    Assess { case: Reference, revision: usize },
+    Send(Letter),
+}
+
+/// Each lane has its own worker, so a long assessment never holds up mail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Lane {
+    Assessment,
+    Mail,
+}
+
+impl Job {
+    fn lane(&self) -> Lane {
+        match self {
+            Self::Assess { .. } => Lane::Assessment,
+            Self::Send(_) => Lane::Mail,
+        }
+    }
+
+    /// What it is for, without any case's content.
+    pub fn subject(&self) -> String {
+        match self {
+            Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
+            Self::Send(letter) => format!("Email to {}", letter.to),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct QueuedJob {
+    pub id: i64,
+    pub job: Job,
+    /// Counts the one that is running, and tells this worker's claim from a later one.
+    pub attempts: i64,
+    pub run_at: Moment,
+    pub failed: bool,
+    pub error: Option<String>,
+}
+
+type JobRow = (i64, String, i64, i64, bool, Option<String>);
+
+const COLUMNS: (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::failed, jobs::error) =
+    (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::failed, jobs::error);
+
+fn to_job((id, payload, attempts, run_at, failed, error): JobRow) -> Result<QueuedJob> {
+    Ok(QueuedJob { id, job: serde_json::from_str(&payload)?, attempts, run_at: to_moment(run_at), failed, error })
+}
+
+fn after(delay: TimeDelta) -> i64 {
+    (Utc::now() + delay).timestamp_micros()
+}
+
+impl Db {
+    pub fn enqueue(&mut self, job: &Job) -> Result<()> {
+        let row = (
+            jobs::id.eq(self.next_number("jobs")?),
+            jobs::lane.eq(<&str>::from(job.lane())),
+            jobs::subject.eq(job.subject()),
+            jobs::payload.eq(serde_json::to_string(job)?),
+            jobs::attempts.eq(0),
+            jobs::run_at.eq(after(TimeDelta::zero())),
+            jobs::failed.eq(false),
+            jobs::progress.eq(0),
+        );
+        diesel::insert_into(jobs::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn next_job(&mut self, lane: Lane) -> Result<Option<QueuedJob>> {
+        let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(lane)).and(jobs::failed.eq(false)));
+        let due = in_lane.filter(jobs::run_at.le(after(TimeDelta::zero()))).order((jobs::run_at, jobs::id));
+        due.select(COLUMNS).first(self.sql()).optional()?.map(to_job).transpose()
+    }
+
+    /// Takes the next job for `lease`.
+    pub fn claim_job(&mut self, lane: Lane, lease: TimeDelta) -> Result<Option<QueuedJob>> {
+        let Some(mut job) = self.next_job(lane)? else { return Ok(None) };
+        job.attempts += 1;
+        let claim = (jobs::attempts.eq(job.attempts), jobs::run_at.eq(after(lease)), jobs::progress.eq(0));
+        diesel::update(jobs::table.find(job.id)).set(claim).execute(self.sql())?;
+        Ok(Some(job))
+    }
+
+    pub fn renew_claim(&mut self, job: &QueuedJob, lease: TimeDelta, percent: usize) -> Result<()> {
+        let own = jobs::table.find(job.id).filter(jobs::attempts.eq(job.attempts));
+        let renewal = (jobs::run_at.eq(after(lease)), jobs::progress.eq(percent as i64));
+        diesel::update(own).set(renewal).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn remove_job(&mut self, id: i64) -> Result<()> {
+        diesel::delete(jobs::table.find(id)).execute(self.sql())?;
+        Ok(())
+    }
+
+    /// With no `retry`, it waits for the administrator.
+    pub fn record_failure(&mut self, job: &QueuedJob, error: &str, retry: Option<TimeDelta>) -> Result<()> {
+        let own = jobs::table.find(job.id).filter(jobs::attempts.eq(job.attempts));
+        let failure = (
+            jobs::failed.eq(retry.is_none()),
+            jobs::run_at.eq(after(retry.unwrap_or_default())),
+            jobs::error.eq(error.replace('\0', "")),
+        );
+        diesel::update(own).set(failure).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn retry_job(&mut self, id: i64) -> Result<()> {
+        let fresh = (jobs::failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(after(TimeDelta::zero())));
+        diesel::update(jobs::table.find(id).filter(jobs::failed)).set(fresh).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn job_progress(&mut self, job: &Job) -> Result<Option<i64>> {
+        let queued = jobs::table.filter(jobs::subject.eq(job.subject()));
+        Ok(queued.select(jobs::progress).first(self.sql()).optional()?)
+    }
+
+    /// Failed ones first.
+    pub fn jobs(&mut self, limit: i64) -> Result<Vec<QueuedJob>> {
+        let ordered = jobs::table.order((jobs::failed.desc(), jobs::id)).limit(limit);
+        ordered.select(COLUMNS).load(self.sql())?.into_iter().map(to_job).collect()
+    }
+}

@@ -1,0 +1,186 @@
+//! Cases as lists and queues show them. Each group that may see a case has its own row, holding only
+//! what that group may know, so no query has to remember a permission.
+
+use anyhow::{Context, Result};
+use chrono::NaiveDate;
+use diesel::prelude::*;
+
+use super::schema::listings;
+use super::{Db, NO_DATE, Window, date_text, search_patterns, to_moment};
+use crate::calendar::Moment;
+use crate::workflow::case::{Case, Kind, Reference, Stage};
+use crate::workflow::{Audience, OrganisationId, Person, Role, Side, UserId};
+
+#[derive(Clone, Debug)]
+pub struct Listing {
+    pub reference: Reference,
+    pub title: String,
+    pub organisation: String,
+    pub kind: Kind,
+    pub stage: Stage,
+    /// Who must act next, or nobody.
+    pub turn: Option<Audience>,
+    pub task: String,
+    /// It is the viewer's turn.
+    pub waiting: bool,
+    pub due: Option<NaiveDate>,
+    /// On the viewer's side.
+    pub owner: Option<String>,
+    pub updated: Moment,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct CaseFilter {
+    pub search: String,
+    pub stage: Option<Stage>,
+    pub kind: Option<Kind>,
+    pub turn: Option<Audience>,
+    /// Only those waiting for the viewer, and soonest due first. Otherwise the latest changed come first.
+    pub waiting: bool,
+    /// `Some(None)` finds those with no owner.
+    pub owner: Option<Option<UserId>>,
+    pub due_before: Option<NaiveDate>,
+}
+
+#[derive(Insertable, Queryable)]
+#[diesel(table_name = listings, treat_none_as_default_value = false)]
+pub(super) struct ListingRow {
+    viewer: String,
+    reference: String,
+    title: String,
+    organisation: String,
+    kind: String,
+    stage: String,
+    turn: String,
+    task: String,
+    waiting: bool,
+    due: String,
+    owner_id: Option<i64>,
+    owner: Option<String>,
+    has_exception: bool,
+    search: String,
+    updated_at: i64,
+}
+
+impl ListingRow {
+    pub(super) fn read(self) -> Result<Listing> {
+        Ok(Listing {
+            reference: Reference::parse(&self.reference).context("unknown reference")?,
+            title: self.title,
+            organisation: self.organisation,
+            kind: self.kind.parse()?,
+            stage: self.stage.parse()?,
+            turn: self.turn.parse().ok(),
+            task: self.task,
+            waiting: self.waiting,
+            due: self.due.parse().ok().filter(|_| self.due != NO_DATE),
+            owner: self.owner,
+            updated: to_moment(self.updated_at),
+        })
+    }
+}
+
+fn organisation_key(id: OrganisationId) -> String {
+    format!("organisation-{}", id.0)
+}
+
+fn consultant_key(id: UserId) -> String {
+    format!("consultant-{}", id.0)
+}
+
+/// The groups that someone is in.
+pub(super) fn viewer_keys(person: &Person) -> Vec<String> {
+    match &person.organisation {
+        Some(organisation) => vec![organisation_key(organisation.id), consultant_key(person.id)],
+        None => vec![<&str>::from(person.role).to_owned()],
+    }
+}
+
+/// The groups that may see a case, and the role that each acts in.
+fn viewers(case: &Case) -> Vec<(String, Role, Side)> {
+    let consultants = case.consultants.iter().map(|consultant| consultant_key(consultant.person.id));
+    let applicants = consultants.chain([organisation_key(case.organisation.id)]);
+    let staff = [(Role::Mro, Side::Mro), (Role::Officer, Side::Acma), (Role::Manager, Side::Acma)];
+    let staff = staff.into_iter().filter(|(_, side)| case.is_seen_by(*side));
+    let staff = staff.map(|(role, side)| (<&str>::from(role).to_owned(), role, side));
+    applicants.map(|key| (key, Role::Applicant, Side::Applicant)).chain(staff).collect()
+}
+
+fn search_text(case: &Case) -> String {
+    let details = &case.details;
+    let mut words = vec![case.reference.as_str(), &details.title, &case.organisation.name];
+    words.extend(details.client_number.as_deref().into_iter().chain(details.application_reference.as_deref()));
+    words.extend(case.basis.iter().map(|basis| basis.held.grant.number.as_str()));
+    words.extend(case.decision.iter().flat_map(|decision| decision.what.grants()).map(|grant| grant.number.as_str()));
+    let transmitters = case.current().into_iter().flat_map(|revision| revision.proposed());
+    let transmitters = transmitters.map(|own| format!(" {} {}", own.transmitter.name, own.transmitter.frequency));
+    (words.join(" ") + &transmitters.collect::<String>()).to_lowercase()
+}
+
+impl Db {
+    pub(super) fn list_case(&mut self, case: &Case) -> Result<()> {
+        let reference = case.reference.as_str();
+        diesel::delete(listings::table.filter(listings::reference.eq(reference))).execute(self.sql())?;
+        let (tasks, search) = (case.tasks(), search_text(case));
+        for (viewer, role, side) in viewers(case) {
+            let own = tasks.iter().find(|task| task.audience.includes(role));
+            let next = own.or(tasks.first());
+            let owner = case.owners.get(&side);
+            let row = ListingRow {
+                viewer,
+                reference: reference.to_owned(),
+                title: case.details.title.to_string(),
+                organisation: case.organisation.name.clone(),
+                kind: <&str>::from(case.kind()).to_owned(),
+                stage: <&str>::from(case.stage).to_owned(),
+                turn: next.map_or("", |task| task.audience.into()).to_owned(),
+                task: next.map(|task| task.text.clone()).unwrap_or_default(),
+                waiting: own.is_some(),
+                due: next.and_then(|task| task.due).map_or(NO_DATE.to_owned(), date_text),
+                owner_id: owner.map(|owner| owner.id.0),
+                owner: owner.map(|owner| owner.name.clone()),
+                has_exception: !case.exceptions.is_empty(),
+                search: search.clone(),
+                updated_at: case.timeline_for(side).next_back().map_or(0, |last| last.at.timestamp_micros()),
+            };
+            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
+        }
+        Ok(())
+    }
+
+    pub fn cases(&mut self, person: &Person, filter: &CaseFilter, window: Window) -> Result<Vec<Listing>> {
+        let mut query = listings::table.into_boxed();
+        query = match &viewer_keys(person)[..] {
+            // Equality lets the index give the order too.
+            [only] => query.filter(listings::viewer.eq(only.clone())),
+            keys => query.filter(listings::viewer.eq_any(keys.to_vec())),
+        };
+        for pattern in search_patterns(&filter.search) {
+            query = query.filter(listings::search.like(pattern).escape('\\'));
+        }
+        if let Some(stage) = filter.stage {
+            query = query.filter(listings::stage.eq(<&str>::from(stage)));
+        }
+        if let Some(kind) = filter.kind {
+            query = query.filter(listings::kind.eq(<&str>::from(kind)));
+        }
+        if let Some(turn) = filter.turn {
+            query = query.filter(listings::turn.eq(<&str>::from(turn)));
+        }
+        if let Some(date) = filter.due_before {
+            query = query.filter(listings::due.lt(date_text(date)));
+        }
+        query = match filter.owner {
+            Some(Some(owner)) => query.filter(listings::owner_id.eq(owner.0)),
+            Some(None) => query.filter(listings::owner_id.is_null()),
+            None => query,
+        };
+        query = if filter.waiting {
+            query.filter(listings::waiting.eq(true)).order((listings::due, listings::updated_at, listings::reference))
+        } else {
+            query.order((listings::updated_at.desc(), listings::reference.desc()))
+        };
+        let rows: Vec<ListingRow> = query.offset(window.offset).limit(window.limit).load(self.sql())?;
+        rows.into_iter().map(ListingRow::read).collect()
+    }
+}

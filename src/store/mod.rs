@@ -1,0 +1,121 @@
+//! The database: SQLite or PostgreSQL, with each query written once. Only this module has SQL.
+
+mod accounts;
+mod connection;
+mod deadlines;
+mod files;
+mod jobs;
+mod licences;
+mod listings;
+mod receipts;
+mod schema;
+mod sites;
+mod timeline;
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use chrono::{DateTime, NaiveDate};
+use diesel::prelude::*;
+use diesel::r2d2::{Pool, PooledConnection};
+
+pub use accounts::{Account, Session};
+pub use connection::Location;
+pub use deadlines::{Deadline, DeadlineKind};
+pub use files::checksum;
+pub use jobs::{Job, Lane, QueuedJob};
+pub use licences::{LicenceFilter, LicenceListing};
+pub use listings::{CaseFilter, Listing};
+pub use sites::{ListedSite, SiteFilter};
+pub use timeline::Subject;
+
+use crate::calendar::Moment;
+use connection::{AnyConnection, Connector};
+use schema::counters;
+
+const CONNECTIONS: u32 = 8;
+
+pub struct Store {
+    pool: Pool<Connector>,
+    /// This process's writers queue here, in place of polling the database's lock.
+    writer: Mutex<()>,
+}
+
+/// One connection, with every query as a method.
+pub struct Db(PooledConnection<Connector>);
+
+/// A stretch of a list.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub offset: i64,
+    pub limit: i64,
+}
+
+impl Store {
+    /// Connects, and brings the schema up to date.
+    pub fn open(location: Location) -> Result<Self> {
+        let connector = Connector(location);
+        connector.establish()?.migrate()?;
+        let pool = Pool::builder()
+            .max_size(CONNECTIONS)
+            .min_idle(Some(1))
+            .connection_timeout(Duration::from_secs(10))
+            .build(connector)?;
+        Ok(Self { pool, writer: Mutex::default() })
+    }
+
+    /// For reading.
+    pub fn db(&self) -> Result<Db> {
+        Ok(Db(self.pool.get().context("the database does not answer")?))
+    }
+
+    /// All of `work` is kept, or none of it. Writers take turns, so what it reads cannot change under it.
+    pub fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
+        let _turn = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut db = self.db()?;
+        db.0.begin_write()?;
+        let outcome = work(&mut db);
+        db.0.finish(outcome.is_ok())?;
+        outcome
+    }
+}
+
+impl Db {
+    fn sql(&mut self) -> &mut AnyConnection {
+        &mut self.0
+    }
+
+    /// The counter's last number, or 0.
+    pub fn counter(&mut self, name: &str) -> Result<i64> {
+        Ok(counters::table.find(name).select(counters::value).first(self.sql()).optional()?.unwrap_or(0))
+    }
+
+    /// Numbers from 1, with no gaps.
+    pub fn next_number(&mut self, name: &str) -> Result<i64> {
+        let next = self.counter(name)? + 1;
+        let value = counters::value.eq(next);
+        match next {
+            1 => diesel::insert_into(counters::table).values((counters::name.eq(name), value)).execute(self.sql())?,
+            _ => diesel::update(counters::table.find(name)).set(value).execute(self.sql())?,
+        };
+        Ok(next)
+    }
+}
+
+fn to_moment(micros: i64) -> Moment {
+    DateTime::from_timestamp_micros(micros).unwrap_or_default()
+}
+
+/// Sorts after every real date.
+const NO_DATE: &str = "9999-12-31";
+
+fn date_text(date: NaiveDate) -> String {
+    Some(date.to_string()).filter(|text| text.len() == NO_DATE.len()).unwrap_or(NO_DATE.to_owned())
+}
+
+/// One `LIKE` pattern for each word. Searched text is stored in lower case, since only SQLite ignores case.
+fn search_patterns(query: &str) -> Vec<String> {
+    let escape = |word: &str| word.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");
+    query.to_lowercase().split_whitespace().take(10).map(|word| format!("%{}%", escape(word))).collect()
+}

@@ -1,0 +1,166 @@
+//! The tables of `migrations/`, which are the same on both databases.
+
+diesel::table! {
+    counters (name) {
+        name -> Text,
+        value -> BigInt,
+    }
+}
+
+diesel::table! {
+    organisations (id) {
+        id -> BigInt,
+        name -> Text,
+        abn -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    users (id) {
+        id -> BigInt,
+        email -> Text,
+        name -> Text,
+        role -> Text,
+        organisation_id -> Nullable<BigInt>,
+        password_hash -> Text,
+        active -> Bool,
+    }
+}
+
+diesel::table! {
+    sessions (token_hash) {
+        token_hash -> Text,
+        user_id -> BigInt,
+        started_at -> BigInt,
+        seen_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    links (token_hash) {
+        token_hash -> Text,
+        email -> Text,
+        purpose -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    timeline (subject, position) {
+        subject -> Text,
+        position -> BigInt,
+        record -> Text,
+        hash -> Text,
+    }
+}
+
+diesel::table! {
+    files (checksum) {
+        checksum -> Text,
+        content -> Binary,
+    }
+}
+
+diesel::table! {
+    drafts (reference) {
+        reference -> Text,
+        content -> Text,
+    }
+}
+
+diesel::table! {
+    uploads (id) {
+        id -> Text,
+        user_id -> BigInt,
+        file -> Text,
+        content -> Binary,
+        uploaded_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    receipts (fingerprint) {
+        fingerprint -> Text,
+        outcome -> Text,
+        written_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    jobs (id) {
+        id -> BigInt,
+        lane -> Text,
+        subject -> Text,
+        payload -> Text,
+        attempts -> BigInt,
+        run_at -> BigInt,
+        failed -> Bool,
+        progress -> BigInt,
+        error -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    deadlines (subject, kind, date) {
+        subject -> Text,
+        kind -> Text,
+        date -> Text,
+        live -> Bool,
+        reminders_sent -> BigInt,
+    }
+}
+
+diesel::table! {
+    listings (reference, viewer) {
+        viewer -> Text,
+        reference -> Text,
+        title -> Text,
+        organisation -> Text,
+        kind -> Text,
+        stage -> Text,
+        turn -> Text,
+        task -> Text,
+        waiting -> Bool,
+        due -> Text,
+        owner_id -> Nullable<BigInt>,
+        owner -> Nullable<Text>,
+        has_exception -> Bool,
+        search -> Text,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    sites (reference, position) {
+        reference -> Text,
+        position -> BigInt,
+        name -> Text,
+        latitude -> Double,
+        longitude -> Double,
+        low_millihertz -> BigInt,
+        high_millihertz -> BigInt,
+    }
+}
+
+diesel::table! {
+    licences (id) {
+        id -> BigInt,
+        number -> Text,
+        issued_number -> Nullable<Text>,
+        organisation_id -> BigInt,
+        organisation -> Text,
+        transmitters -> Text,
+        expires -> Text,
+        has_agreement -> Bool,
+        confirmed_by_acma -> Bool,
+        confirmed_by_mro -> Bool,
+        rejected -> Bool,
+        seen_by_mro -> Bool,
+        last_notice_ends_at -> Nullable<BigInt>,
+        search -> Text,
+    }
+}
+
+diesel::joinable!(users -> organisations (organisation_id));
+diesel::allow_tables_to_appear_in_same_query!(users, organisations);
+diesel::allow_tables_to_appear_in_same_query!(listings, sites);
