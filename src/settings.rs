@@ -23,6 +23,8 @@ pub struct Settings {
     pub base_url: String,
     pub smtp_url: String,
     pub mail_from: String,
+    pub session_idle_minutes: u32,
+    pub session_hours: u32,
     #[serde(skip)]
     pub periods: Periods,
 }

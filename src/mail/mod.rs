@@ -9,21 +9,11 @@ use anyhow::{Context, Result, anyhow};
 use askama::Template;
 use lettre::message::{Mailbox, MultiPart};
 use lettre::{Address, Message, SmtpTransport, Transport};
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-const TIMEOUT: Duration = Duration::from_secs(30);
+use crate::content::letters::Letter;
 
-/// What happened, what to do, and where.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Letter {
-    pub to: String,
-    pub subject: String,
-    pub paragraphs: Vec<String>,
-    pub link_text: String,
-    /// On this site. The base URL is added when the letter is sent.
-    pub path: String,
-}
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 #[derive(Template)]
 #[template(path = "mail/letter.txt")]

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::schema::jobs;
 use super::{Db, to_moment};
 use crate::calendar::Moment;
-use crate::mail::Letter;
+use crate::content::letters::Letter;
 use crate::workflow::case::Reference;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -82,6 +82,10 @@ impl Db {
         );
         diesel::insert_into(jobs::table).values(row).execute(self.sql())?;
         Ok(())
+    }
+
+    pub fn send(&mut self, letter: Letter) -> Result<()> {
+        self.enqueue(&Job::Send(letter))
     }
 
     pub fn next_job(&mut self, lane: Lane) -> Result<Option<QueuedJob>> {

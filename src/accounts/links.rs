@@ -1,0 +1,136 @@
+//! Single-use links: to set the site up, register, join by invitation, or reset a password.
+
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+
+use super::{Token, password, sessions};
+use crate::content::letters;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::{Account, Db};
+use crate::workflow::{Organisation, Person, Refusal, Role, UserId};
+
+/// The set-up link is sent to nobody, and is kept under this address.
+const CONSOLE: &str = "";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    SetUp,
+    Register { name: String, organisation: String, abn: Option<String> },
+    Join { role: Role, organisation: Option<Organisation>, invited_by: UserId },
+    Reset,
+}
+
+impl Purpose {
+    fn lifetime(&self) -> TimeDelta {
+        match self {
+            Self::Reset => TimeDelta::hours(1),
+            Self::SetUp | Self::Register { .. } => TimeDelta::hours(24),
+            Self::Join { .. } => TimeDelta::days(7),
+        }
+    }
+}
+
+/// What someone types at the end of a link. Only set-up takes an address, and a reset takes no name.
+pub struct Credentials<'a> {
+    pub email: &'a str,
+    pub name: &'a str,
+    pub password: &'a str,
+}
+
+/// Returns the link's path.
+fn issue(service: &Service, db: &mut Db, email: &str, purpose: &Purpose) -> anyhow::Result<String> {
+    let token = Token::generate()?;
+    db.add_link(&token.hash(), email, purpose, service.clock.now() + purpose.lifetime())?;
+    Ok(format!("/welcome/{}", token.reveal()))
+}
+
+/// A fresh link while the site has no administrator. Earlier ones stop working.
+pub fn set_up_link(service: &Service) -> anyhow::Result<Option<String>> {
+    service.write(|db| {
+        db.end_links(CONSOLE)?;
+        if !db.staff(Role::Administrator)?.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(format!("{}{}", service.base_url, issue(service, db, CONSOLE, &Purpose::SetUp)?)))
+    })
+}
+
+/// Whether the address already has an account is told only to the address itself.
+pub fn register(service: &Service, email: &str, name: &str, organisation: &str, abn: Option<String>) -> Outcome<()> {
+    let purpose = Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn };
+    service.write(|db| {
+        let letter = match db.account_at(email)? {
+            Some(_) => letters::already_registered(email),
+            None => letters::verify_address(email, issue(service, db, email, &purpose)?),
+        };
+        Ok(db.send(letter)?)
+    })
+}
+
+/// An applicant invites colleagues, and an administrator invites staff.
+pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> Outcome<()> {
+    let entitled = if role == Role::Applicant { Role::Applicant } else { Role::Administrator };
+    if inviter.role != entitled {
+        return Err(Refusal::NotYours.into());
+    }
+    let purpose = Purpose::Join { role, organisation: inviter.organisation.clone(), invited_by: inviter.id };
+    service.write(|db| {
+        let letter = match db.account_at(email)? {
+            Some(_) => letters::already_registered(email),
+            None => letters::invitation(email, inviter, role, issue(service, db, email, &purpose)?),
+        };
+        Ok(db.send(letter)?)
+    })
+}
+
+pub fn request_reset(service: &Service, email: &str) -> Outcome<()> {
+    service.write(|db| {
+        if db.account_at(email)?.is_some_and(|account| account.active) {
+            let path = issue(service, db, email, &Purpose::Reset)?;
+            db.send(letters::reset(email, path))?;
+        }
+        Ok(())
+    })
+}
+
+/// The address and purpose of a link that still works. Opening it does not use it up.
+pub fn open_link(service: &Service, token: &Token) -> anyhow::Result<Option<(String, Purpose)>> {
+    usable(service, &mut service.store.db()?, token)
+}
+
+fn usable(service: &Service, db: &mut Db, token: &Token) -> anyhow::Result<Option<(String, Purpose)>> {
+    let Some((email, purpose)) = db.link(&token.hash(), service.clock.now())? else { return Ok(None) };
+    let is_active = |account: Option<Account>| account.is_some_and(|account| account.active);
+    let stands = match &purpose {
+        Purpose::SetUp | Purpose::Register { .. } => true,
+        Purpose::Join { invited_by, .. } => is_active(db.account(*invited_by)?),
+        Purpose::Reset => is_active(db.account_at(&email)?),
+    };
+    Ok(stands.then_some((email, purpose)))
+}
+
+/// Does what the link is for, and signs the person in.
+pub fn follow_link(service: &Service, token: &Token, typed: &Credentials) -> Outcome<Token> {
+    let hash = password::accept(typed.password)?;
+    service.write(|db| {
+        let (sent_to, purpose) = usable(service, db, token)?.ok_or(Failure::NotFound)?;
+        db.end_links(&sent_to)?;
+        let email = if sent_to == CONSOLE { typed.email } else { &sent_to };
+        let existing = db.account_at(email)?;
+        let (role, organisation) = match (purpose, existing) {
+            (Purpose::Reset, account) => {
+                return Ok(sessions::replace_password(service, db, &account.ok_or(Failure::NotFound)?, &hash)?);
+            }
+            (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
+            (Purpose::SetUp, _) => (Role::Administrator, None),
+            (Purpose::Register { organisation, abn, .. }, _) => {
+                (Role::Applicant, Some(db.add_organisation(&organisation, abn.as_deref())?))
+            }
+            (Purpose::Join { role, organisation, .. }, _) => (role, organisation.map(|organisation| organisation.id)),
+        };
+        db.end_links(email)?;
+        let user = db.add_account(email, typed.name, role, organisation, &hash)?;
+        Ok(sessions::start(service, db, user)?)
+    })
+}

@@ -1,0 +1,78 @@
+//! Draws a case's documents. An issued one is stored as issued, and never drawn again.
+
+use anyhow::{Context, Result};
+
+use super::{by_service, files};
+use crate::assessment::Plots;
+use crate::content::case::pack;
+use crate::content::case::papers::{Dossier, paper};
+use crate::documents;
+use crate::intake::attachment::PDF;
+use crate::service::{Failure, Mode, Outcome, Service};
+use crate::store::checksum;
+use crate::workflow::StoredFile;
+use crate::workflow::case::{Case, Document, DocumentKind, Event};
+
+/// The PDFs, for the caller to store with the case.
+pub(super) struct Issued(pub Vec<Vec<u8>>);
+
+/// What is not yet in the store, because it arrives in the same transaction.
+#[derive(Clone, Copy, Default)]
+struct Unstored<'a> {
+    /// A revision's number and its plots.
+    plots: Option<(usize, &'a [Plots])>,
+    uploads: &'a [Vec<u8>],
+}
+
+/// Adds each document to the case's timeline. They are of the current revision, unless `plots` names another.
+pub(super) fn issue(
+    service: &Service,
+    case: &mut Case,
+    kinds: &[DocumentKind],
+    plots: Option<(usize, &[Plots])>,
+    uploads: &[Vec<u8>],
+) -> Result<Issued> {
+    let revision = plots.map_or(case.revisions.len(), |(number, _)| number);
+    let mut issued = Vec::new();
+    for &kind in kinds {
+        let content = draw(service, case, kind, Unstored { plots, uploads }, Vec::new())?;
+        let file = StoredFile {
+            name: format!("{}-r{revision}-{}.pdf", case.reference, kind.slug()),
+            media_type: PDF.to_owned(),
+            size: content.len(),
+            checksum: checksum(&content),
+        };
+        case.apply(by_service(service, Event::Issued(Document { kind, revision, file })));
+        issued.push(content);
+    }
+    Ok(Issued(issued))
+}
+
+/// A document as it would stand now, marked as a draft.
+pub fn preview(service: &Service, case: &Case, kind: DocumentKind) -> Outcome<Vec<u8>> {
+    if !case.previews().contains(&kind) {
+        return Err(Failure::NotFound);
+    }
+    Ok(draw(service, case, kind, Unstored::default(), vec!["Draft"])?)
+}
+
+fn draw(service: &Service, case: &Case, kind: DocumentKind, unstored: Unstored, mut marks: Vec<&'static str>) -> Result<Vec<u8>> {
+    let revision = unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
+    let assessed = revision.assessed().context("the revision is not assessed")?;
+    let plots = match (unstored.plots, kind) {
+        (Some((_, plots)), _) => plots.to_vec(),
+        (None, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack) => {
+            (0..assessed.plots.len()).map(|index| files::plots(service, assessed, index)).collect::<Result<_>>()?
+        }
+        (None, _) => Vec::new(),
+    };
+    let mut attached = Vec::new();
+    for file in pack::attachments(case).into_iter().filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF) {
+        let fresh = unstored.uploads.iter().find(|content| checksum(content) == file.checksum).cloned();
+        attached.push((file.clone(), fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?));
+    }
+    marks.extend((service.mode == Mode::Demonstration).then_some("Demonstration data"));
+    let terrain = service.relief();
+    let date = service.clock.now();
+    documents::render(&paper(kind, Dossier { case, revision, assessed, plots, terrain: terrain.as_deref(), attached, date, marks }))
+}

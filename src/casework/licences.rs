@@ -1,0 +1,156 @@
+//! Entering, viewing and acting on a licence, and what a closed case does to one.
+
+use super::{Actor, cases, files, notify};
+use crate::assessment::{Entry, Transmitter};
+use crate::content::letters::News;
+use crate::content::licence::{action as describe, timeline};
+use crate::service::{Failure, Outcome, Service};
+use crate::store::{Db, Subject};
+use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind};
+use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId, held_after};
+use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
+
+pub fn view_licence(service: &Service, person: &Person, id: LicenceId) -> Outcome<(Licence, Side)> {
+    visible(&mut service.store.db()?, person, id)
+}
+
+fn visible(db: &mut Db, person: &Person, id: LicenceId) -> Outcome<(Licence, Side)> {
+    let licence = db.licence(id)?.ok_or(Failure::NotFound)?;
+    let side = licence.side_of(person).ok_or(Failure::NotFound)?;
+    Ok((licence, side))
+}
+
+fn start(service: &Service, db: &mut Db, actor: Actor, first: Event) -> Outcome<Licence> {
+    let id = LicenceId(db.next_number("licences")?);
+    Licence::replay(id, [actor.record(service, first)]).ok_or(Failure::NotFound)
+}
+
+/// Records a licence that predates the system, for ACMA and MRO staff to confirm.
+pub fn enter_licence(
+    service: &Service,
+    actor: Actor,
+    grant: Grant,
+    transmitters: Vec<(Entry, Transmitter)>,
+    account: Message,
+) -> Outcome<Subject> {
+    let organisation = actor.person.organisation.clone().ok_or(Refusal::NotYours)?;
+    if grant.expires < grant.starts {
+        return Err(Failure::invalid("expires", "The licence cannot expire before it starts."));
+    }
+    if grant.starts > service.today().date {
+        return Err(Failure::invalid("starts", "A licence that has not started does not predate the system."));
+    }
+    if !(1..=Draft::MOST_TRANSMITTERS).contains(&transmitters.len()) {
+        return Err(Failure::blocked(format!("A licence holds from 1 to {} transmitters.", Draft::MOST_TRANSMITTERS)));
+    }
+    let uploads = files::held(service, actor.person, &account.files)?;
+    let transmitters = (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
+    let edition = service.editions.in_force(grant.starts).clone();
+    let held = Box::new(Held { grant, transmitters: transmitters.collect(), edition, agreement: None });
+    actor.once(service, |db| {
+        uploads.iter().try_for_each(|content| db.add_file(content))?;
+        let licence = start(service, db, actor, Event::Entered { organisation, held, account })?;
+        db.save_licence(&licence)?;
+        let sentence = format!("{} entered a licence that predates this system.", actor.person);
+        let news = News { headline: "to be confirmed".to_owned(), sentence };
+        notify::of_licence(db, &licence, Side::Acma, &news, "Your turn: check it against ACMA's records, and confirm it.")?;
+        notify::of_licence(db, &licence, Side::Mro, &news, "Your turn: confirm its agreement, or that it has none.")?;
+        Ok(Subject::Licence(licence.id))
+    })
+}
+
+/// Returns the licence, or the case that the action opened.
+pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &Action) -> Outcome<Subject> {
+    let event = Event::Acted(Box::new(action.clone()));
+    let uploads = files::held(service, actor.person, event.files())?;
+    actor.once(service, |db| {
+        let (mut licence, side) = visible(db, actor.person, id)?;
+        actor.ensure_fresh(timeline(&licence, side))?;
+        licence::decide(&licence, actor.person, action, service.today())?;
+        match action {
+            Action::Vary => return open_case(service, db, actor, licence, None),
+            Action::Renew { until } => return open_case(service, db, actor, licence, Some(*until)),
+            Action::Confirm if db.issued_licence(&licence.held.grant.number)?.is_some() => {
+                return Err(Failure::blocked("Another licence in the register has this number."));
+            }
+            _ => {}
+        }
+        uploads.iter().try_for_each(|content| db.add_file(content))?;
+        licence.apply(actor.record(service, event));
+        db.save_licence(&licence)?;
+        announce(db, &licence, actor.person, action)?;
+        Ok(Subject::Licence(id))
+    })
+}
+
+fn announce(db: &mut Db, licence: &Licence, actor: &Person, action: &Action) -> anyhow::Result<()> {
+    let (headline, _) = describe(action);
+    let news = News { sentence: format!("{headline}, by {actor}."), headline };
+    let (side, next) = match action {
+        Action::LodgeNotice(_) if licence.notices.last().is_some_and(|notice| notice.late) => {
+            (Side::Mro, "It gives less notice than the agreement asks for. It is in your calendar, marked late.")
+        }
+        Action::LodgeNotice(_) => (Side::Mro, "It is in your calendar."),
+        Action::Reject(_) => {
+            notify::of_licence(db, licence, Side::Mro, &news, "There is nothing more for you to do.")?;
+            (Side::Applicant, "Read the reasons. You can enter the licence again, corrected.")
+        }
+        _ if licence.is_confirmed() => (Side::Applicant, "You can now vary it, and renew it in its window."),
+        _ => (Side::Applicant, "One more confirmation is needed. There is nothing for you to do."),
+    };
+    notify::of_licence(db, licence, side, &news, next)
+}
+
+fn open_case(
+    service: &Service,
+    db: &mut Db,
+    actor: Actor,
+    mut licence: Licence,
+    renew_until: Option<chrono::NaiveDate>,
+) -> Outcome<Subject> {
+    let kind = if renew_until.is_some() { Kind::Renewal } else { Kind::Variation };
+    let title = Text::new(&format!("{} of licence {}", kind.label(), licence.held.grant.number)).ok_or(Failure::NotFound)?;
+    let details = Details { title, purpose: None, client_number: None, application_reference: None };
+    let mut draft = Draft::default();
+    draft.reset_to(&licence.held.transmitters);
+    let basis = Basis { licence: licence.id, held: licence.held.clone(), renew_until };
+    let case = cases::open(service, db, actor, kind, details, Some(basis), draft)?;
+    licence.apply(actor.record(service, Event::CaseOpened { case: case.clone(), kind }));
+    db.save_licence(&licence)?;
+    Ok(Subject::Case(case))
+}
+
+pub(super) fn ensure_numbers_are_free(db: &mut Db, case: &Case, decision: &Decision) -> Outcome<()> {
+    let mut numbers: Vec<String> = Vec::new();
+    for Grant { number, .. } in decision.grants().into_iter().filter(|_| case.basis.is_none()) {
+        if db.issued_licence(number)?.is_some() || numbers.contains(&number.to_lowercase()) {
+            return Err(Failure::invalid("number", format!("Licence {number} is already in the register.")));
+        }
+        numbers.push(number.to_lowercase());
+    }
+    Ok(())
+}
+
+/// Issues, varies or renews what the case granted, and frees its licence for another case.
+pub(super) fn follow_closed_case(service: &Service, db: &mut Db, actor: Actor, case: &Case) -> Outcome<()> {
+    if let Some(decision) = &case.decision {
+        ensure_numbers_are_free(db, case, &decision.what)?;
+    }
+    let mut granted = held_after(case).into_iter().map(|held| Event::Granted {
+        organisation: case.organisation.clone(),
+        held: Box::new(held),
+        case: case.reference.clone(),
+        kind: case.kind(),
+        seen_by_mro: case.seen_by_mro,
+    });
+    if let Some(basis) = &case.basis {
+        let mut licence = db.licence(basis.licence)?.ok_or(Failure::NotFound)?;
+        licence.apply(actor.record(service, granted.next().unwrap_or(Event::CaseClosed { case: case.reference.clone() })));
+        return Ok(db.save_licence(&licence)?);
+    }
+    for event in granted {
+        let licence = start(service, db, actor, event)?;
+        db.save_licence(&licence)?;
+    }
+    Ok(())
+}

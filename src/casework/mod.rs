@@ -1,0 +1,82 @@
+//! Use cases for cases and licences: authorise, ask `workflow`, then write in one transaction.
+
+mod assessing;
+mod cases;
+mod drafts;
+mod files;
+mod issuing;
+mod licences;
+mod notify;
+mod reminders;
+
+pub use assessing::{assess, record_failed_assessment};
+pub use cases::{act, check, colleagues, open_case, view_case};
+pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, parse_entry};
+pub use files::{case_file, hold_upload, licence_file, plots};
+pub use issuing::preview;
+pub use licences::{act_on_licence, enter_licence, view_licence};
+pub use reminders::send_reminders;
+
+use crate::content::case::timeline::Told;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::{Db, Subject};
+use crate::workflow::{Person, Record};
+
+/// Someone asking for a change.
+#[derive(Clone, Copy)]
+pub struct Actor<'a> {
+    pub person: &'a Person,
+    /// Identifies one sending of one form. The same again is a double click, and does nothing more.
+    pub fingerprint: Option<&'a str>,
+    /// How many entries of the timeline their page knew of.
+    pub seen: Option<usize>,
+}
+
+impl<'a> From<&'a Person> for Actor<'a> {
+    fn from(person: &'a Person) -> Self {
+        Self { person, fingerprint: None, seen: None }
+    }
+}
+
+impl Actor<'_> {
+    /// What this form led to, if it has been acted on before.
+    pub fn earlier(&self, db: &mut Db) -> anyhow::Result<Option<Subject>> {
+        self.fingerprint.map_or(Ok(None), |fingerprint| db.receipt(fingerprint))
+    }
+
+    fn acknowledge(&self, service: &Service, db: &mut Db, outcome: &Subject) -> anyhow::Result<()> {
+        self.fingerprint.map_or(Ok(()), |fingerprint| db.add_receipt(fingerprint, outcome, service.clock.now()))
+    }
+
+    /// Does `work` in one transaction, unless it has been done.
+    fn once(&self, service: &Service, work: impl FnOnce(&mut Db) -> Outcome<Subject>) -> Outcome<Subject> {
+        service.write(|db| {
+            if let Some(earlier) = self.earlier(db)? {
+                return Ok(earlier);
+            }
+            let outcome = work(db)?;
+            self.acknowledge(service, db, &outcome)?;
+            Ok(outcome)
+        })
+    }
+
+    fn record<T>(&self, service: &Service, what: T) -> Record<T> {
+        Record { at: service.clock.now(), by: Some(self.person.clone()), what }
+    }
+
+    /// Refuses a page that was made before the last of `entries`.
+    fn ensure_fresh(&self, entries: Vec<Told>) -> Outcome<()> {
+        match self.seen.filter(|seen| *seen != entries.len()) {
+            Some(seen) => {
+                let missed = entries.iter().skip(seen).map(|told| format!("{}: {}", told.title, told.signature));
+                Err(Failure::Stale(missed.collect()))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// Something that the service itself did.
+fn by_service<T>(service: &Service, what: T) -> Record<T> {
+    Record { at: service.clock.now(), by: None, what }
+}

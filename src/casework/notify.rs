@@ -1,0 +1,104 @@
+//! Who is told what. A change of turn tells whoever must act, and an outcome tells every party.
+
+use anyhow::Result;
+
+use super::colleagues;
+use crate::content::case::timeline::title;
+use crate::content::letters::{self, News};
+use crate::store::{Account, Db};
+use crate::workflow::case::{Action, ActionKind, Case, ExceptionStage, Task};
+use crate::workflow::licence::Licence;
+use crate::workflow::{Audience, Person, Role, Side};
+
+const SIDES: [Side; 3] = [Side::Applicant, Side::Mro, Side::Acma];
+
+pub(super) fn of_action(db: &mut Db, before: &Case, after: &Case, actor: &Person, action: &Action) -> Result<()> {
+    let headline = title(action, after.revisions.len());
+    let news = News { sentence: format!("{headline}, by {actor}."), headline };
+    let mut readers = newly_tasked(db, before, after)?;
+    for side in addressed(before, action, actor).into_iter().filter(|side| after.is_seen_by(*side)) {
+        readers.extend(responsible(db, after, side.into())?);
+    }
+    if let Action::AssignOwner(person) | Action::Share(crate::workflow::case::Consultant { person, .. }) = action {
+        readers.extend(db.account(person.id)?.filter(|account| account.active));
+    }
+    readers.retain(|reader| reader.person.id != actor.id);
+    if action.kind().is_outcome() {
+        readers.extend(colleagues(db, after, Side::Applicant)?);
+        for side in [Side::Mro, Side::Acma].into_iter().filter(|side| after.is_seen_by(*side)) {
+            readers.extend(responsible(db, after, side.into())?);
+        }
+    }
+    tell(db, after, readers, &news)
+}
+
+/// For an assessment that has ended, one way or the other.
+pub(super) fn of_result(db: &mut Db, before: &Case, after: &Case, headline: String) -> Result<()> {
+    let readers = newly_tasked(db, before, after)?;
+    tell(db, after, readers, &News { sentence: format!("{headline}."), headline })
+}
+
+/// The sides that an action is meant for, even when it leaves the turn where it was.
+fn addressed(before: &Case, action: &Action, actor: &Person) -> Vec<Side> {
+    use ActionKind::*;
+    let own = actor.role.side();
+    match action.kind() {
+        Write | ProposeDate | AnswerDate | AnswerMethod | RecordAgreement | AddSignedCopy | Reopen => {
+            own.map(Side::counterpart).into_iter().collect()
+        }
+        RequestException | LodgeException | GivePosition => SIDES.into_iter().filter(|side| Some(*side) != own).collect(),
+        CancelRequest | CancelExceptionQuery => vec![Side::Applicant],
+        // It supersedes the request that ACMA is looking at.
+        AddRevision if before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged) => vec![Side::Acma],
+        _ => Vec::new(),
+    }
+}
+
+fn newly_tasked(db: &mut Db, before: &Case, after: &Case) -> Result<Vec<Account>> {
+    let old = before.tasks();
+    let is_new = |task: &Task| old.iter().all(|known| (known.audience, &known.text) != (task.audience, &task.text));
+    let mut readers = Vec::new();
+    for task in after.tasks().iter().filter(|task| !task.actions.is_empty() && is_new(task)) {
+        readers.extend(responsible(db, after, task.audience)?);
+    }
+    Ok(readers)
+}
+
+/// The side's owner if they can do what is needed, and otherwise everyone who can.
+pub(super) fn responsible(db: &mut Db, case: &Case, audience: Audience) -> Result<Vec<Account>> {
+    let mut able = colleagues(db, case, audience.side())?;
+    able.retain(|account| audience.includes(account.person.role));
+    let owner = case.owners.get(&audience.side());
+    // A consultant may not be allowed to confirm or submit, so the organisation is told as well.
+    let owner = owner.filter(|owner| case.consultant(owner).is_none());
+    if let Some(owner) = owner.filter(|owner| able.iter().any(|account| account.person.id == owner.id)) {
+        able.retain(|account| account.person.id == owner.id || case.consultant(&account.person).is_some());
+    } else if audience == Audience::Officer && able.iter().any(|account| account.person.role == Role::Officer) {
+        able.retain(|account| account.person.role == Role::Officer);
+    }
+    Ok(able)
+}
+
+pub(super) fn tell(db: &mut Db, case: &Case, mut readers: Vec<Account>, news: &News) -> Result<()> {
+    readers.sort_by_key(|reader| reader.person.id);
+    readers.dedup_by_key(|reader| reader.person.id);
+    let tasks = case.tasks();
+    for reader in readers.iter().filter(|reader| case.side_of(&reader.person).is_some()) {
+        let own: Vec<&Task> = tasks.iter().filter(|task| task.audience.includes(reader.person.role)).collect();
+        db.send(letters::about_case(&reader.email, case, news, &own))?;
+    }
+    Ok(())
+}
+
+/// Tells everyone on `side` who may see the licence.
+pub(super) fn of_licence(db: &mut Db, licence: &Licence, side: Side, news: &News, next: &str) -> Result<()> {
+    let readers = match side {
+        Side::Applicant => db.members(licence.organisation.id)?,
+        Side::Mro => db.staff(Role::Mro)?,
+        Side::Acma => [db.staff(Role::Officer)?, db.staff(Role::Manager)?].concat(),
+    };
+    for reader in readers.iter().filter(|reader| reader.active && licence.side_of(&reader.person).is_some()) {
+        db.send(letters::about_licence(&reader.email, licence, news, next))?;
+    }
+    Ok(())
+}

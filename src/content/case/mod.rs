@@ -1,0 +1,11 @@
+//! What is said of a case: its parts, its timeline, its revisions and its documents.
+
+pub mod pack;
+pub mod papers;
+pub mod parts;
+pub mod revisions;
+pub mod timeline;
+
+fn yes_or_no(value: bool) -> &'static str {
+    if value { "Yes" } else { "No" }
+}

@@ -1,0 +1,146 @@
+//! The submission pack: everything that section 4.6 asks to accompany an application.
+
+use super::papers::{Dossier, body};
+use super::{parts, revisions, timeline};
+use crate::assessment::Need;
+use crate::content::{Block, Body, Facts, Part, Table, Tone};
+use crate::units::counted;
+use crate::workflow::StoredFile;
+use crate::workflow::case::*;
+
+/// What people attached where every side could see it, each file once.
+pub fn attachments(case: &Case) -> Vec<&StoredFile> {
+    let uploaded = case.shared_timeline().filter(|record| !matches!(record.what, Event::Issued(_)));
+    let mut files: Vec<&StoredFile> = Vec::new();
+    for file in uploaded.flat_map(|record| record.what.files()) {
+        if files.iter().all(|known| known.checksum != file.checksum) {
+            files.push(file);
+        }
+    }
+    files
+}
+
+fn standing_exceptions(case: &Case) -> impl Iterator<Item = &Exception> {
+    case.exceptions.iter().filter(|exception| exception.revision == case.revisions.len() && exception.decision.is_some())
+}
+
+pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
+    let excepted = standing_exceptions(case).any(|exception| exception.stage == ExceptionStage::Granted);
+    let (tone, basis) = match case.agreement(AgreementStatus::InForce) {
+        Some(agreement) if agreement.no_objection => (Tone::Good, "The MRO entity has no objection"),
+        Some(_) => (Tone::Good, "The applicant and the MRO entity have an agreement"),
+        None if !case.statements.is_empty() => (Tone::Caution, "No agreement was reached with the MRO entity"),
+        None if case.need() != Some(Need::Consultation) => (Tone::Good, "MS 32 does not call for consultation"),
+        None if excepted => (Tone::Caution, "It rests on an exception"),
+        None => (Tone::Caution, "The consultation that MS 32 calls for is not complete"),
+    };
+    let standings = revision.standings();
+    let over = standings.iter().filter(|standing| standing.has_negative_margin()).count();
+    let mut text = format!("{} for {}.", case.kind().label(), counted(standings.len(), "transmitter"));
+    if over > 0 {
+        text += &format!(" A Table 1 threshold is exceeded by {}.", counted(over, "transmitter"));
+    }
+    text.extend(case.reserved_for_manager().map(|why| format!(" {why}, so the decision is the manager's.")));
+    let submission = case.submission.as_ref();
+    let facts = Facts::default()
+        .maybe("Purpose", case.details.purpose.as_ref())
+        .maybe("Cover note", submission.and_then(|submission| submission.what.cover_note.as_ref()))
+        .maybe("Submitted by", submission.map(|submission| submission.signature()));
+    let summary = [Block::heading("Summary"), Block::callout(tone, basis, text), facts.block(), revisions::margins(revision)];
+    summary.into_iter().chain([Block::heading("Checklist against section 4.6"), checklist(case, revision)]).collect()
+}
+
+fn checklist(case: &Case, revision: &Revision) -> Block {
+    let agreed = case.agreement(AgreementStatus::InForce).is_some();
+    let assessed = revision.assessed().is_some_and(|assessed| assessed.results.any_assessed());
+    let indicative = revision.standings().iter().any(|own| own.verdict == Some(crate::assessment::Verdict::Indicative));
+    let explained = case.submission.as_ref().is_some_and(|submission| submission.what.no_measure_reasons.is_some());
+    let excepted = |requirement: Requirement| case.is_excepted_from(requirement);
+    let assessment = match () {
+        () if indicative => "Included, but indicative only: see the assessment report",
+        () if assessed => "Included: the assessment report",
+        () => "Not needed: see the screening statement",
+    };
+    let consultation = match () {
+        () if case.consultation.is_some() => "Included: the consultation record",
+        () if case.need() != Some(Need::Consultation) => "Not needed",
+        () if !case.must_consult() => "Lifted by an exception",
+        () => "Missing",
+    };
+    let measures = match () {
+        () if case.measures_taken().next().is_some() => "Included: the mitigation history",
+        () if explained => "None taken: the reasons are in the mitigation history",
+        () if excepted(Requirement::Mitigation) || excepted(Requirement::Thresholds) => "Lifted by an exception",
+        () if case.calls_for_measures() => "Missing",
+        () => "Not needed",
+    };
+    let in_agreement = if agreed { "Included: the agreement" } else { "There is no agreement in this case" };
+    let statements = match case.statements.len() {
+        0 => "Does not apply",
+        1 => "Included: one side's statement. The other has given none",
+        _ => "Included: both sides' statements",
+    };
+    let exception = if standing_exceptions(case).next().is_some() { "Included: the request and decision" } else { "Does not apply" };
+    let mut table = Table::new("What must accompany the application", &["Item", "Section", "In this pack"]);
+    for row in [
+        ["Assessment of the potential to interfere", "4.2, 4.4", assessment],
+        ["Consultation with the MRO entity", "4.2", consultation],
+        ["Reasonable measures to reduce the levels", "4.2, 4.5", measures],
+        ["The agreed technical solution, confirmed and described", "4.6", in_agreement],
+        ["The impact on radio astronomy", "4, 4.6", if agreed { in_agreement } else { "See the margins above" }],
+        ["Without agreement: its basis, the measures taken to resolve it, and the matters agreed", "4.6", statements],
+        ["Any exception, with evidence of MRO support", "5", exception],
+    ] {
+        table.row(row.map(str::to_owned));
+    }
+    Block::Table(table)
+}
+
+pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
+    let case = dossier.case;
+    let part = |title: &str, blocks: Vec<Block>| Part { title: title.to_owned(), body: Body::Blocks(blocks) };
+    let assessed = dossier.assessed.results.any_assessed();
+    let documents = [
+        (DocumentKind::RenewalStatement, case.opened_as == Kind::Renewal),
+        (DocumentKind::Agreement, case.agreement(AgreementStatus::InForce).is_some()),
+        (DocumentKind::Disagreement, !case.statements.is_empty()),
+        (DocumentKind::ScreeningStatement, !assessed),
+        (DocumentKind::AssessmentReport, assessed),
+    ];
+    let applying = documents.into_iter().filter(|(_, applies)| *applies);
+    let mut all: Vec<Part> = applying.map(|(kind, _)| part(kind.title(), body(kind, &dossier))).collect();
+    all.extend(standing_exceptions(case).map(|exception| part("Exception request and decision", parts::exception(exception))));
+    all.push(part("Mitigation history", mitigation(case)));
+    if case.consultation.is_some() {
+        all.push(part("Consultation record", consultation(case)));
+    }
+    let files = attachments(case);
+    if !files.is_empty() {
+        let mut table = Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
+        for file in files {
+            let appended = dossier.attached.iter().any(|(own, _)| own.checksum == file.checksum);
+            let place = if appended { "Appended" } else { "Listed only" };
+            table.row([file.name.clone(), file.size.to_string(), file.checksum.clone(), place.to_owned()]);
+        }
+        all.push(part("Attachments", vec![Block::Table(table)]));
+    }
+    let appended = dossier.attached.into_iter();
+    all.extend(appended.map(|(file, bytes)| Part { title: format!("Attachment: {}", file.name), body: Body::Attached(bytes) }));
+    all
+}
+
+fn mitigation(case: &Case) -> Vec<Block> {
+    let reasons = case.submission.as_ref().and_then(|submission| submission.what.no_measure_reasons.as_ref());
+    let reasons = reasons.map(|text| Facts::default().with("Why no measure, or no further one, is reasonable", text).block());
+    revisions::measures_tried(case).into_iter().chain(reasons).chain(revisions::side_by_side(case)).collect()
+}
+
+fn consultation(case: &Case) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for told in timeline::timeline(case, None).into_iter().filter(|told| told.in_consultation) {
+        blocks.extend([Block::subheading(told.title), Block::small_print(told.signature)]);
+        blocks.extend(told.blocks);
+        blocks.extend(parts::file_names(told.files).map(|names| Block::small_print(format!("Attached: {names}"))));
+    }
+    blocks
+}

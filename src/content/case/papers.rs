@@ -1,0 +1,104 @@
+//! A case's documents, ready to be drawn.
+
+use super::{pack, parts, revisions};
+use crate::assessment::{Plots, Transmitter};
+use crate::calendar::Moment;
+use crate::content::{Block, Facts, Paper, Table, assessment, screening};
+use crate::terrain::Terrain;
+use crate::workflow::StoredFile;
+use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
+
+/// Everything that a document of one assessed revision is made from.
+pub struct Dossier<'a> {
+    pub case: &'a Case,
+    pub revision: &'a Revision,
+    pub assessed: &'a Assessed,
+    pub plots: Vec<Plots>,
+    /// Only for the relief behind a map.
+    pub terrain: Option<&'a Terrain>,
+    /// The PDFs that a pack appends.
+    pub attached: Vec<(StoredFile, Vec<u8>)>,
+    pub date: Moment,
+    pub marks: Vec<&'static str>,
+}
+
+pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
+    let Dossier { case, revision, assessed, date, .. } = dossier;
+    let mut facts = Facts::default().with("Reference", &case.reference).with("Revision", revision.number);
+    facts.0.extend(parts::application(case).0.into_iter().filter(|(label, _)| label != "Purpose"));
+    facts.0.extend(assessment::basis(&assessed.results).0);
+    let mut marks = std::mem::take(&mut dossier.marks);
+    marks.extend(assessment::marks(&assessed.results));
+    Paper {
+        title: kind.title().to_owned(),
+        subject: case.details.title.to_string(),
+        reference: format!("{}, revision {}", case.reference, revision.number),
+        facts: facts.0,
+        date,
+        marks,
+        blocks: body(kind, &dossier),
+        parts: if kind == DocumentKind::SubmissionPack { pack::parts(dossier) } else { Vec::new() },
+    }
+}
+
+pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
+    let Dossier { case, revision, assessed, terrain, .. } = *dossier;
+    let transmitters = revision.transmitters();
+    let covered = || vec![Block::heading("Transmitters"), schedule(&transmitters), revisions::margins(revision)];
+    let sections = match kind {
+        DocumentKind::ScreeningStatement => vec![screening::statement(&transmitters, &assessed.results, terrain)],
+        DocumentKind::AssessmentReport => vec![
+            parts::other_method(revision),
+            assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain),
+        ],
+        DocumentKind::Agreement => {
+            let mut parameters = vec![Block::heading("The parameters that it binds"), revisions::margins(revision)];
+            for transmitter in &transmitters {
+                parameters.extend([Block::subheading(&transmitter.name), screening::parameters(transmitter).block()]);
+            }
+            vec![case.agreements.last().map(parts::agreement).unwrap_or_default(), parts::other_method(revision), parameters]
+        }
+        DocumentKind::Disagreement => vec![parts::disagreement(case), covered(), revisions::measures_tried(case)],
+        DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => {
+            vec![case.exceptions.last().map(parts::exception).unwrap_or_default(), covered(), revisions::measures_tried(case)]
+        }
+        DocumentKind::RenewalStatement => {
+            let held = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
+            let terms = held.map(|terms| vec![Block::heading("The licence's agreement"), parts::terms(terms).block()]);
+            let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
+            vec![parts::renewal(case), terms.unwrap_or_default(), comparison]
+        }
+        DocumentKind::DecisionNotice => vec![decision(case), covered()],
+        DocumentKind::SubmissionPack => vec![pack::cover(case, revision)],
+    };
+    sections.concat()
+}
+
+/// Nothing, until the case is decided.
+pub fn decision(case: &Case) -> Vec<Block> {
+    let (Some(decision), Some(revision)) = (&case.decision, case.current()) else { return Vec::new() };
+    let mut blocks = parts::rulings(&decision.what, revision.proposed());
+    blocks.push(Block::small_print(format!(
+        "Recorded by {}. This is a record of ACMA's decision, and is not itself a licence.",
+        decision.signature()
+    )));
+    blocks
+}
+
+/// The main parameters of each transmitter, on one line.
+pub fn schedule(transmitters: &[Transmitter]) -> Block {
+    let titles = ["Transmitter", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", ">Peak gain"];
+    let mut table = Table::new("Parameters", &titles);
+    for transmitter in transmitters {
+        let equipment = transmitter.equipment.as_ref();
+        let optional = [
+            transmitter.bandwidth.map(|bandwidth| bandwidth.to_string()),
+            equipment.map(|equipment| equipment.power.to_string()),
+            equipment.map(|equipment| equipment.height.to_string()),
+            equipment.map(|equipment| equipment.antenna.peak.to_string()),
+        ];
+        let known = [transmitter.name.clone(), transmitter.position.to_string(), transmitter.frequency.to_string()];
+        table.row(known.into_iter().chain(optional.map(|value| value.unwrap_or("–".to_owned()))));
+    }
+    Block::Table(table)
+}

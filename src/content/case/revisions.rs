@@ -1,0 +1,145 @@
+//! Revisions side by side: what changed, and what it did to the margins.
+
+use super::timeline::measures;
+use crate::content::screening::parameters;
+use crate::content::{Block, Table};
+use crate::units::{Margin, counted};
+use crate::workflow::Proposed;
+use crate::workflow::case::{Case, Revision, Standing};
+
+/// More would not fit across a page.
+const COLUMNS_PER_TABLE: usize = 4;
+const ABSENT: &str = "–";
+
+/// One transmitter on the licence or in one revision.
+struct Version {
+    title: String,
+    parameters: Vec<(String, String)>,
+    standing: Option<Standing>,
+    by_other_method: bool,
+}
+
+pub fn verdict(standing: &Standing) -> &'static str {
+    standing.verdict.map_or(standing.outcome.label(), |verdict| verdict.label())
+}
+
+fn margin(margin: Option<Margin>) -> String {
+    margin.map_or(ABSENT.to_owned(), |margin| margin.to_string())
+}
+
+/// A revision's transmitters, with the results that govern.
+pub fn margins(revision: &Revision) -> Block {
+    let method = if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
+    let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
+    let mut table = Table::new(format!("Revision {}{method}", revision.number), &titles);
+    for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
+        let (name, frequency) = (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
+        let result = verdict(&standing).to_owned();
+        table.row([name, frequency, result, margin(standing.centre_margin), margin(standing.area_margin)]);
+    }
+    Block::Table(table)
+}
+
+/// The measures taken and those rejected.
+pub fn measures_tried(case: &Case) -> Vec<Block> {
+    let mut taken = Table::new("Revisions and their measures", &["Revision", "Measures", "Note", "Added by"]);
+    for Revision { number, frozen, .. } in &case.revisions {
+        let named = measures(&frozen.what).unwrap_or("The first proposal".to_owned());
+        taken.row([number.to_string(), named, frozen.what.note.as_deref().unwrap_or(ABSENT).to_owned(), frozen.signature()]);
+    }
+    let mut rejected = Table::new("Measures considered and rejected", &["Measure", "Reason", "Recorded by"]);
+    for record in &case.rejected_measures {
+        rejected.row([record.what.measure.label().to_owned(), record.what.reason.to_string(), record.signature()]);
+    }
+    [taken, rejected].into_iter().filter(|table| !table.rows.is_empty()).map(Block::Table).collect()
+}
+
+pub fn side_by_side(case: &Case) -> Vec<Block> {
+    let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
+    let mut transmitters: Vec<&Proposed> = licensed.chain(case.revisions.iter().flat_map(Revision::proposed)).collect();
+    // The stable sort leaves each transmitter's latest name first.
+    transmitters.reverse();
+    transmitters.sort_by_key(|proposed| proposed.key);
+    transmitters.dedup_by_key(|proposed| proposed.key);
+
+    let standings: Vec<Vec<Standing>> = case.revisions.iter().map(Revision::standings).collect();
+    let mut blocks = Vec::new();
+    let mut unchanged = 0;
+    for proposed in &transmitters {
+        let versions = versions(case, &standings, proposed.key);
+        let results: Vec<&Standing> = versions.iter().filter_map(|version| version.standing.as_ref()).collect();
+        let same = versions.windows(2).all(|pair| pair[0].parameters == pair[1].parameters)
+            && results.windows(2).all(|pair| pair[0] == pair[1]);
+        if same && transmitters.len() > 1 {
+            unchanged += 1;
+            continue;
+        }
+        for start in (0..versions.len()).step_by(COLUMNS_PER_TABLE) {
+            blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start)));
+        }
+    }
+    let rest = (unchanged > 0).then(|| format!(" Not shown, because nothing changed: {}.", counted(unchanged, "transmitter")));
+    blocks.push(Block::small_print(format!("A row in bold has changed. A positive margin complies.{}", rest.unwrap_or_default())));
+    blocks
+}
+
+fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> {
+    let parameters = |proposed: Option<&Proposed>| proposed.map(|own| parameters(&own.transmitter).0).unwrap_or_default();
+    let licensed = case.basis.iter().map(|basis| Version {
+        title: "As licensed".to_owned(),
+        parameters: parameters(basis.held.transmitter(key)),
+        standing: None,
+        by_other_method: false,
+    });
+    let revised = case.revisions.iter().zip(standings).map(|(revision, standings)| {
+        let index = revision.proposed().iter().position(|proposed| proposed.key == key);
+        Version {
+            title: format!("Revision {}", revision.number),
+            parameters: parameters(index.map(|index| &revision.proposed()[index])),
+            standing: index.and_then(|index| standings.get(index).copied()),
+            by_other_method: revision.governing_method().is_some(),
+        }
+    });
+    licensed.chain(revised).collect()
+}
+
+fn table(name: &str, versions: &[Version], start: usize) -> Table {
+    let shown = start..versions.len().min(start + COLUMNS_PER_TABLE);
+    let titles: Vec<&str> = ["Parameter"].into_iter().chain(versions[shown.clone()].iter().map(|v| v.title.as_str())).collect();
+    let mut table = Table::new(name, &titles);
+    let mut add = |label: &str, may_change: bool, value: &dyn Fn(usize) -> Option<String>| {
+        let changed = may_change && shown.clone().any(|index| index > 0 && value(index) != value(index - 1));
+        if shown.clone().any(|index| value(index).is_some()) {
+            let cells = shown.clone().map(|index| value(index).unwrap_or(ABSENT.to_owned()));
+            table.row_emphasised_if(changed, [label.to_owned()].into_iter().chain(cells));
+        }
+    };
+    let mut labels: Vec<&String> = Vec::new();
+    for (label, _) in versions.iter().flat_map(|version| &version.parameters) {
+        if !labels.contains(&label) {
+            labels.push(label);
+        }
+    }
+    for label in labels {
+        add(label, true, &|index| versions[index].parameters.iter().find(|(own, _)| own == label).map(|(_, value)| value.clone()));
+    }
+    add("Result", false, &|index| {
+        let method = if versions[index].by_other_method { ", by the agreed method" } else { "" };
+        versions[index].standing.as_ref().map(|standing| format!("{}{method}", verdict(standing)))
+    });
+    type Pick = fn(Standing) -> Option<Margin>;
+    let tests: [(&str, Pick); 2] = [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
+    for (test, pick) in tests {
+        let margin = |index: usize| versions[index].standing.and_then(pick);
+        add(&format!("{test} margin"), false, &|index| margin(index).map(|margin| margin.to_string()));
+        add(&format!("Effect on the {} margin", test.to_lowercase()), false, &|index| {
+            let gain = margin(index)?.0 - margin(index.checked_sub(1)?)?.0;
+            Some(match gain {
+                _ if gain.abs() < 0.05 => "No change".to_owned(),
+                0.0.. => format!("{gain:.1} dB better"),
+                _ => format!("{:.1} dB worse", -gain),
+            })
+        });
+    }
+    table
+}

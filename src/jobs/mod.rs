@@ -1,0 +1,144 @@
+//! Background work: one worker for each lane of the queue, and one for reminders and tidying.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use chrono::TimeDelta;
+use strum::IntoEnumIterator;
+
+use crate::assessment::Progress;
+use crate::casework;
+use crate::mail::Rejected;
+use crate::service::Service;
+use crate::store::{Job, Lane, QueuedJob};
+
+/// A job whose worker has been silent this long is picked up again.
+const LEASE: TimeDelta = TimeDelta::seconds(20);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_secs(1);
+const ROUNDS_EVERY: Duration = Duration::from_secs(60);
+
+pub struct Workers {
+    service: Arc<Service>,
+    stopping: Arc<AtomicBool>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Workers {
+    pub fn start(service: Arc<Service>) -> Self {
+        let mut workers = Self { service, stopping: Arc::default(), threads: Vec::new() };
+        for lane in Lane::iter() {
+            workers.spawn(move |service| run_next(service, lane));
+        }
+        let mut last: Option<Instant> = None;
+        workers.spawn(move |service| {
+            if last.is_none_or(|last| last.elapsed() > ROUNDS_EVERY) {
+                last = Some(Instant::now());
+                make_rounds(service)?;
+            }
+            Ok(false)
+        });
+        workers
+    }
+
+    /// Calls `step` until it is stopped, resting whenever it finds nothing to do.
+    fn spawn(&mut self, mut step: impl FnMut(&Service) -> Result<bool> + Send + 'static) {
+        let (service, stopping) = (self.service.clone(), self.stopping.clone());
+        self.threads.push(thread::spawn(move || {
+            let mut heard = 0;
+            while !stopping.load(Ordering::Relaxed) {
+                match step(&service) {
+                    Ok(true) => {}
+                    Ok(false) => heard = service.bell.wait(heard, POLL),
+                    Err(error) => {
+                        tracing::error!("background work failed: {error:#}");
+                        thread::sleep(POLL);
+                    }
+                }
+            }
+        }));
+    }
+}
+
+/// Lets each running job finish.
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.stopping.store(true, Ordering::Relaxed);
+        self.service.bell.ring();
+        for thread in self.threads.drain(..) {
+            thread.join().ok();
+        }
+    }
+}
+
+pub fn make_rounds(service: &Service) -> Result<()> {
+    casework::send_reminders(service)?;
+    let week_ago = service.clock.now() - TimeDelta::days(7);
+    service.store.write(|db| {
+        db.forget_uploads_before(week_ago)?;
+        db.forget_receipts_before(week_ago)?;
+        db.forget_access_before(week_ago)
+    })
+}
+
+/// Runs the lane's next job, and says whether there was one.
+pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
+    // Looked for first, so that an idle worker never takes the write lock.
+    if service.store.db()?.next_job(lane)?.is_none() {
+        return Ok(false);
+    }
+    let Some(queued) = service.store.write(|db| db.claim_job(lane, LEASE))? else { return Ok(false) };
+    let outcome = if queued.attempts > most_attempts(&queued.job) {
+        Err(anyhow!("its worker stopped each time that it ran"))
+    } else {
+        with_heartbeat(service, &queued)
+    };
+    match outcome {
+        Ok(()) => service.store.write(|db| db.remove_job(queued.id))?,
+        Err(error) => fail(service, &queued, &error)?,
+    }
+    Ok(true)
+}
+
+fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
+    let progress = &Progress::default();
+    let (running, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                if let Err(error) = service.store.write(|db| db.renew_claim(queued, LEASE, progress.percent())) {
+                    tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
+                }
+            }
+        });
+        let outcome = catch_unwind(AssertUnwindSafe(|| match &queued.job {
+            Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
+            Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
+        }));
+        drop(running);
+        outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
+    })
+}
+
+/// With the back-off below, mail is tried for about three days.
+fn most_attempts(job: &Job) -> i64 {
+    match job {
+        Job::Send(_) => 80,
+        _ => 3,
+    }
+}
+
+fn fail(service: &Service, queued: &QueuedJob, error: &anyhow::Error) -> Result<()> {
+    tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
+    let worth_retrying = queued.attempts < most_attempts(&queued.job) && !error.is::<Rejected>();
+    let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
+    if let (Job::Assess { case, revision }, None) = (&queued.job, retry) {
+        casework::record_failed_assessment(service, case, *revision)?;
+    }
+    service.store.write(|db| db.record_failure(queued, &format!("{error:#}"), retry))
+}

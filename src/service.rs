@@ -1,0 +1,165 @@
+//! What every use case works with, and the ways that one can fail.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::calendar::{Clock, perth_date};
+use crate::mail::Mailer;
+use crate::rules::{Edition, Editions};
+use crate::settings::Settings;
+use crate::store::{Db, Location, Store};
+use crate::terrain::{Shelf, Terrain};
+use crate::workflow::{Refusal, Today};
+
+const DATABASE_FILE: &str = "quietzone.sqlite";
+/// A file of this name marks a demonstration's data directory.
+const DEMONSTRATION_MARKER: &str = "DEMONSTRATION";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Real,
+    Demonstration,
+}
+
+pub struct Service {
+    pub settings: Settings,
+    pub mode: Mode,
+    /// With no trailing slash.
+    pub base_url: String,
+    pub store: Store,
+    pub mailer: Mailer,
+    pub editions: Editions,
+    pub shelf: Shelf,
+    pub clock: Clock,
+    pub bell: Bell,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// It does not exist, or this person may not know that it does.
+    NotFound,
+    Refused(Refusal),
+    /// The page was made before these things happened.
+    Stale(Vec<String>),
+    Internal(anyhow::Error),
+}
+
+pub type Outcome<T> = Result<T, Failure>;
+
+impl Failure {
+    pub fn invalid(field: &str, cause: impl Into<String>) -> Self {
+        Self::Refused(Refusal::Invalid(field.to_owned(), cause.into()))
+    }
+
+    pub fn blocked(why: impl Into<String>) -> Self {
+        Self::Refused(Refusal::Blocked(why.into()))
+    }
+
+    /// For callers with nobody to show a refusal to.
+    pub fn into_error(self) -> anyhow::Error {
+        match self {
+            Self::Internal(error) => error,
+            other => anyhow::anyhow!("{other:?}"),
+        }
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Internal(error)
+    }
+}
+
+impl Service {
+    /// `listening` is the base URL unless the settings give one.
+    pub fn open(settings: Settings, mode: Mode, listening: &str, clock: Clock) -> Result<Self> {
+        let base_url = base_url(&settings, listening)?;
+        let folder = &settings.data_dir;
+        claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
+        Ok(Self {
+            mailer: Mailer::new(&settings.smtp_url, &settings.mail_from, folder.join("mail"))?,
+            editions: settings.editions()?,
+            shelf: settings.terrain_shelf(),
+            store: Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?,
+            bell: Bell::default(),
+            base_url,
+            settings,
+            mode,
+            clock,
+        })
+    }
+
+    pub fn today(&self) -> Today<'_> {
+        Today { date: perth_date(self.clock.now()), periods: &self.settings.periods }
+    }
+
+    pub fn edition(&self) -> &Edition {
+        self.editions.in_force(self.today().date)
+    }
+
+    /// The terrain for a map's background, which a map can do without.
+    pub fn relief(&self) -> Option<Arc<Terrain>> {
+        self.shelf.current().inspect_err(|error| tracing::error!("{error:#}")).ok()?
+    }
+
+    /// One transaction, after which the workers look for any jobs that it queued.
+    pub fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
+        let done = self.store.write(work)?;
+        self.bell.ring();
+        Ok(done)
+    }
+}
+
+fn base_url(settings: &Settings, listening: &str) -> Result<String> {
+    let text = if settings.base_url.is_empty() { listening } else { &settings.base_url };
+    let url = url::Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
+    let url = url.context("base_url must be a site's root, such as https://quietzone.example.org")?;
+    Ok(url.origin().ascii_serialization())
+}
+
+/// The demonstration's passwords are public, so its data and real data must never meet.
+fn claim_folder(settings: &Settings, mode: Mode) -> Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(&settings.data_dir)?;
+    let marker = settings.data_dir.join(DEMONSTRATION_MARKER);
+    match mode {
+        Mode::Real => ensure!(!marker.exists(), "it holds a demonstration. Choose another with --data-dir"),
+        Mode::Demonstration if marker.exists() => {}
+        Mode::Demonstration => {
+            let used = [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
+            ensure!(!used, "it holds a real site's data. Choose another with --data-dir");
+            std::fs::write(marker, "Everything in this directory is demonstration data.\n")?;
+        }
+    }
+    Ok(())
+}
+
+/// Wakes this process's workers. Those of other processes find new jobs by polling.
+#[derive(Default)]
+pub struct Bell {
+    rings: Mutex<u64>,
+    rung: Condvar,
+}
+
+impl Bell {
+    pub fn ring(&self) {
+        *self.rings.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+        self.rung.notify_all();
+    }
+
+    /// Returns the count of rings, once it is past `heard` or `limit` is up.
+    pub fn wait(&self, heard: u64, limit: Duration) -> u64 {
+        let rings = self.rings.lock().unwrap_or_else(PoisonError::into_inner);
+        *self.rung.wait_timeout_while(rings, limit, |rings| *rings == heard).unwrap_or_else(PoisonError::into_inner).0
+    }
+}
