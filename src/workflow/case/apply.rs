@@ -47,12 +47,12 @@ impl Case {
                 }
             }
             Event::Assessed(assessed) => {
-                if let Some(revision) = self.revisions.iter_mut().find(|r| r.number == assessed.revision) {
+                if let Some(revision) = self.unassessed(assessed.revision) {
                     (revision.result, revision.failed) = (Some(record.of((**assessed).clone())), false);
                 }
             }
             Event::AssessmentFailed { revision } => {
-                if let Some(revision) = self.revisions.iter_mut().find(|r| r.number == *revision) {
+                if let Some(revision) = self.unassessed(*revision) {
                     revision.failed = true;
                 }
             }
@@ -195,9 +195,16 @@ impl Case {
             }
             Action::Unshare(person) => {
                 self.consultants.retain(|known| known.person.id != person.id);
-                self.owners.retain(|_, owner| owner.id != person.id);
+                if let Some(by) = &record.by {
+                    self.owners.values_mut().filter(|o| o.id == person.id).for_each(|o| *o = by.clone());
+                }
             }
         }
+    }
+
+    /// A revision's first result stands, even if its job runs twice.
+    fn unassessed(&mut self, number: usize) -> Option<&mut Revision> {
+        self.revisions.iter_mut().find(|revision| revision.number == number && revision.result.is_none())
     }
 
     fn add_revision(&mut self, record: &Record<Event>, frozen: Frozen) {
@@ -232,6 +239,8 @@ impl Case {
         consultation.awaiting = awaiting;
         if resumed {
             consultation.proposed_date = None;
+            // A reply in an earlier round is no answer to this one.
+            consultation.mro_replied = record.side() == Some(Side::Mro);
         }
         (self.stage, self.seen_by_mro) = (Stage::Consulting, true);
     }

@@ -1,9 +1,9 @@
 //! The one way that a person changes a case.
 
 use super::*;
-use crate::assessment::CautionCode;
+use crate::assessment::{CautionCode, Service, Transmitter};
 use crate::calendar::{days_after, show_date};
-use crate::workflow::{Refusal, Terms, Today, ensure_ready, ensure_valid};
+use crate::workflow::{Proposed, Refusal, Terms, Today, ensure_ready, ensure_valid};
 
 /// The events that an action causes, or why it is refused.
 pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
@@ -96,6 +96,9 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
         case.draft.matches(&frozen.transmitters),
         "The transmitters changed while you were checking them.",
     )?;
+    if let Some(basis) = &case.basis {
+        frozen.transmitters.iter().try_for_each(|proposed| check_unchanged_claim(basis, proposed))?;
+    }
     if case.current().is_none() {
         return ensure_valid(
             frozen.measures.is_empty(),
@@ -122,6 +125,17 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
     ensure_valid(!needs_words || frozen.note.is_some(), "note", "Describe the measure.")
 }
 
+/// MS 32 §2.2 leaves out a licensed transmitter, but not a change to one (section 4.2).
+fn check_unchanged_claim(basis: &Basis, proposed: &Proposed) -> Result<(), Refusal> {
+    let new = &proposed.transmitter;
+    let unchanged = basis.held.transmitter(proposed.key).is_some_and(|old| {
+        let (name, service, unit_assumed) = (new.name.clone(), new.service, new.unit_assumed);
+        *new == Transmitter { name, service, unit_assumed, ..old.transmitter.clone() }
+    });
+    let why = format!("{} differs from the licence, so it is not “unchanged”. Choose its service.", new.name);
+    ensure_ready(new.service != Service::Existing || unchanged, why)
+}
+
 fn check_unit(case: &Case, confirmed: bool) -> Result<(), Refusal> {
     let queried =
         case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
@@ -143,6 +157,7 @@ fn check_decision(case: &Case, decision: &Decision) -> Result<(), Refusal> {
     let grants = decision.grants();
     for (index, grant) in grants.iter().enumerate() {
         let number = &grant.number;
+        ensure_valid(!number.trim().is_empty(), "number", "Give each licence its number.")?;
         ensure_valid(
             grant.starts <= grant.expires,
             "expires",
@@ -184,7 +199,7 @@ impl Case {
             ActionKind::RecordNoAgreement => vec![DocumentKind::Disagreement],
             _ if lodged(self) && !lodged(before) => vec![DocumentKind::ExceptionRequest],
             ActionKind::DecideException => vec![DocumentKind::ExceptionDecision],
-            ActionKind::Submit if self.opened_as == Kind::Renewal => {
+            ActionKind::Submit if self.renews_as_it_stands() => {
                 vec![DocumentKind::RenewalStatement, DocumentKind::SubmissionPack]
             }
             ActionKind::Submit => vec![DocumentKind::SubmissionPack],

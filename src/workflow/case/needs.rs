@@ -48,8 +48,12 @@ impl Revision {
 impl Case {
     /// MS 32 §4.7: a renewal whose potential to interfere has increased is a variation.
     pub fn kind(&self) -> Kind {
+        // A transmitter that was not compared counts as an increase.
+        let increased = |assessed: &Assessed| {
+            assessed.has_increase() || assessed.changes.len() < assessed.results.findings.len()
+        };
         match self.opened_as {
-            Kind::Renewal if self.assessed().is_some_and(Assessed::has_increase) => Kind::Variation,
+            Kind::Renewal if self.assessed().is_some_and(increased) => Kind::Variation,
             kind => kind,
         }
     }
@@ -69,6 +73,11 @@ impl Case {
         }
     }
 
+    /// A renewal with no increase and nothing to renegotiate (section 4.7).
+    pub(super) fn renews_as_it_stands(&self) -> bool {
+        self.kind() == Kind::Renewal && self.renegotiation().is_none()
+    }
+
     /// `None` until the current revision is assessed. Exceptions are not counted.
     pub fn need(&self) -> Option<Need> {
         self.need_if(Finding::need)
@@ -76,13 +85,11 @@ impl Case {
 
     fn need_if(&self, need_of: impl Fn(&Finding) -> Need) -> Option<Need> {
         let (revision, assessed) = (self.current()?, self.assessed()?);
-        Some(if self.renegotiation().is_some() {
+        // Another method stands only as part of a consultation.
+        Some(if self.renegotiation().is_some() || revision.governing_method().is_some() {
             Need::Consultation
         } else if self.kind() == Kind::Renewal {
             Need::Nothing
-        } else if revision.governing_method().is_some() {
-            // Another method stands only as part of a consultation.
-            Need::Consultation
         } else {
             assessed.results.findings.iter().map(need_of).max()?
         })
@@ -118,10 +125,11 @@ impl Case {
 
     /// MS 32 §4.2: reasonable measures are called for.
     pub fn calls_for_measures(&self) -> bool {
-        let lifted =
-            self.is_excepted_from(Requirement::Mitigation) || self.is_excepted_from(Requirement::Thresholds);
-        let over = self.standings().iter().any(Standing::has_negative_margin) || self.is_in_inner_zone();
-        over && !lifted && self.need() != Some(Need::Nothing)
+        let over = self.standings().iter().any(Standing::has_negative_margin)
+            && !self.is_excepted_from(Requirement::Thresholds);
+        (over || self.is_in_inner_zone())
+            && !self.is_excepted_from(Requirement::Mitigation)
+            && !self.renews_as_it_stands()
     }
 
     /// Measures are called for and none was taken, so the submission must say why.

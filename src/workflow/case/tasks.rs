@@ -55,8 +55,13 @@ impl Case {
         match self.stage {
             _ if revision.failed => applicant("The assessment failed: run it again", &[AddRevision]),
             _ if revision.is_running() => applicant("Wait for the assessment", &[]),
-            Stage::Draft | Stage::Consulting | Stage::Agreed if ready_for_acma(self).is_ok() => {
-                applicant("Submit the case to ACMA", &[Submit])
+            // The second action is the way on once the agreement has ended or the renewal window has closed.
+            Stage::Agreed => applicant("Submit the case to ACMA", &[Submit, Reopen]),
+            Stage::Draft | Stage::Consulting
+                if ready_for_acma(self).is_ok() && self.open_exception().is_none() =>
+            {
+                let renewal = self.opened_as == Kind::Renewal;
+                applicant("Submit the case to ACMA", if renewal { &[Submit, Withdraw] } else { &[Submit] })
             }
             Stage::Draft if self.need() == Some(Need::Nothing) => {
                 applicant("Close the case with a screening statement", &[Clear])

@@ -202,7 +202,7 @@ impl Licence {
                 Action::RecordAgreement(terms) => {
                     (self.held.agreement, self.confirmed_by_mro) = (Some(terms.clone()), true)
                 }
-                Action::ConfirmNoAgreement => self.confirmed_by_mro = true,
+                Action::ConfirmNoAgreement => (self.held.agreement, self.confirmed_by_mro) = (None, true),
                 Action::LodgeNotice(notice) => {
                     let needed = TimeDelta::hours(self.notice_hours().unwrap_or(0).into());
                     let late = notice.starts - record.at < needed;
@@ -225,7 +225,11 @@ impl Licence {
 
     /// A variation or renewal starts as a private draft, so only the holder sees it open and close.
     pub fn timeline_for(&self, side: Side) -> impl DoubleEndedIterator<Item = &Record<Event>> {
-        let private = |event: &Event| matches!(event, Event::CaseOpened { .. } | Event::CaseClosed { .. });
+        let private = |event: &Event| match event {
+            Event::CaseOpened { .. } | Event::CaseClosed { .. } => true,
+            Event::Acted(action) => matches!(**action, Action::Vary | Action::Renew { .. }),
+            Event::Entered { .. } | Event::Granted { .. } => false,
+        };
         self.timeline.iter().filter(move |record| side == Side::Applicant || !private(&record.what))
     }
 
@@ -265,3 +269,6 @@ impl Event {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -13,6 +13,9 @@ pub fn held_after(case: &Case) -> Vec<Held> {
     // With no new agreement the old one stays, so that its terms are still asked about at renewal.
     let agreement = case.agreement(AgreementStatus::InForce).map(|agreement| &agreement.terms.what);
     let agreement = agreement.or(before.and_then(|held| held.agreement.as_ref()));
+    // MS 32 §4.7: a renewal stays under the edition that the licence was granted under.
+    let renewed = before.filter(|_| case.kind() == Kind::Renewal);
+    let edition = renewed.map_or(&assessed.results.edition, |held| &held.edition);
     let grants = decision.what.grants().into_iter().map(|grant| {
         let ruled = revision.proposed().iter().zip(&decision.what.rulings);
         let transmitters = ruled.filter_map(|(proposed, ruling)| match &ruling.grant {
@@ -23,7 +26,7 @@ pub fn held_after(case: &Case) -> Vec<Held> {
         Held {
             grant: grant.clone(),
             transmitters: transmitters.cloned().collect(),
-            edition: assessed.results.edition.clone(),
+            edition: edition.clone(),
             agreement: agreement.cloned(),
         }
     });

@@ -1,0 +1,9 @@
+mod exceptions;
+pub mod fixtures;
+mod paths;
+mod properties;
+mod renewals;
+pub mod samples;
+mod states;
+mod table;
+mod walk;

@@ -1,0 +1,139 @@
+//! Renewals and variations (sections 4.2 and 4.7).
+
+use super::fixtures::Run;
+use super::samples::Who::*;
+use super::samples::*;
+use crate::assessment::{Change, Need, Service};
+use crate::rules::built_in;
+use crate::units::Decibels;
+use crate::workflow::case::ActionKind::*;
+use crate::workflow::case::*;
+use crate::workflow::licence::{Held, held_after};
+use crate::workflow::{Refusal, Terms};
+
+const LOUD: &[Site] = &[Site::OuterExceeds];
+
+fn unchanged(agreement: Option<Terms>) -> Run {
+    Run::renewal(held(LOUD, agreement)).revised(LOUD)
+}
+
+fn compared(changes: Vec<Change>) -> Run {
+    let run = Run::renewal(held(LOUD, Some(terms()))).running(LOUD);
+    let assessed = Assessed { changes, ..run.results(1) };
+    run.assessed_as(assessed)
+}
+
+#[test]
+fn an_unchanged_renewal_needs_no_consultation_however_it_assesses() {
+    for agreement in [None, Some(terms()), Some(terms_until("2031-06-30"))] {
+        let submission = Action::Submit(Submission { no_measure_reasons: None, ..submission() });
+        let run = unchanged(agreement.clone()).with(Applicant, submission);
+        assert!(run.issued(DocumentKind::RenewalStatement) && !run.case.seen_by_mro);
+        let renewed = Held { grant: grant(date("2031-06-30")), ..held(LOUD, agreement) };
+        assert_eq!(held_after(&run.then(Officer, Decide).case), [renewed]);
+    }
+}
+
+#[test]
+fn a_renewal_is_renegotiated_if_its_agreement_says_so_or_ends_first() {
+    for old in [Terms { renegotiate_at_renewal: true, ..terms() }, terms_until("2031-06-29")] {
+        let run = unchanged(Some(old));
+        assert_eq!((run.case.kind(), run.case.need()), (Kind::Renewal, Some(Need::Consultation)));
+        assert!(!run.may_submit());
+        assert_eq!(
+            held_after(&run.agreed().submitted().then(Officer, Decide).case)[0].agreement,
+            Some(terms())
+        );
+    }
+}
+
+#[test]
+fn a_renewal_whose_potential_to_interfere_has_increased_becomes_a_variation() {
+    let rise = |centre, area| Change::Levels { centre: Decibels(centre), area: Decibels(area) };
+    assert!(compared(vec![rise(0.05, -3.0)]).may_submit());
+    for change in [Change::Added, Change::OutsideChannel, Change::NotComputable, rise(-3.0, 0.06)] {
+        let run = compared(vec![change]);
+        assert_eq!((run.case.kind(), run.may_submit()), (Kind::Variation, false), "{change:?}");
+    }
+}
+
+#[test]
+fn a_renewal_that_was_not_compared_counts_as_an_increase() {
+    let run = compared(vec![]);
+    assert_eq!((run.case.kind(), run.may_submit()), (Kind::Variation, false));
+}
+
+#[test]
+fn only_a_renewal_that_qualifies_gets_a_renewal_statement() {
+    for run in [compared(vec![Change::Added]), unchanged(Some(terms_until("2027-01-01")))] {
+        let run = run.agreed().submitted();
+        assert!(run.issued(DocumentKind::SubmissionPack) && !run.issued(DocumentKind::RenewalStatement));
+    }
+}
+
+#[test]
+fn a_later_edition_does_not_count_against_a_renewal_or_the_next_one() {
+    let run = Run::renewal(held(&[Site::Far], None)).running(&[Site::Far]);
+    let mut assessed = run.results(1);
+    assessed.results.edition.name = "Later".into();
+    assessed.results.findings = Run::new(LOUD).results(1).results.findings;
+    let run = run.assessed_as(assessed).submitted().then(Officer, Decide);
+    assert_eq!(held_after(&run.case)[0].edition.name, built_in().name);
+}
+
+#[test]
+fn a_renewal_must_first_be_submitted_within_the_window() {
+    let last_day = unchanged(None).on("2026-08-29");
+    let late = last_day.clone().after_days(1);
+    assert!(late.is_blocked(Applicant, Submit));
+    assert!(late.case.tasks()[0].actions.contains(&Withdraw));
+    assert!(last_day.submitted().after_days(30).returned(Stage::Draft).may_submit());
+}
+
+#[test]
+fn a_decision_keeps_to_the_licence_and_the_term_that_the_case_covers() {
+    let until = |day: &str| decision([Some(grant(date(day)))]);
+    let renewal = unchanged(None).submitted();
+    assert_eq!(renewal.invalid_field(Officer, until("2031-07-01")), "expires");
+    assert_eq!(renewal.invalid_field(Officer, until("2026-06-30")), "expires");
+    let another = Grant { number: "99".into(), ..grant(date("2031-06-30")) };
+    assert_eq!(renewal.invalid_field(Officer, decision([Some(another)])), "number");
+    let variation = Run::variation(held(LOUD, None)).revised(&[Site::Far]).submitted();
+    assert_eq!(variation.invalid_field(Officer, until("2026-07-01")), "expires");
+}
+
+#[test]
+fn a_variation_follows_the_path_of_a_new_case_despite_its_old_agreement() {
+    let run = Run::variation(held(LOUD, Some(terms_until("2040-01-01")))).revised(&[Site::Exceeds]);
+    assert!(!run.may_submit());
+    let varied = held_after(&run.agreed().submitted().then(Officer, Decide).case);
+    assert_eq!(varied, [held(&[Site::Exceeds], Some(terms()))]);
+}
+
+#[test]
+fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_parameters() {
+    let old = held(&[Site::Exceeds, Site::OuterExceeds], Some(terms()));
+    let run = Run::variation(old.clone()).revised(&[Site::Complies; 3]).submitted();
+    let partly = run.clone().with(Officer, decision([Some(old.grant), None, None]));
+    assert_eq!(held_after(&partly.case), [held(&[Site::Complies, Site::OuterExceeds], Some(terms()))]);
+    let refused = run.with(Officer, decision([None, None, None]));
+    assert_eq!((refused.case.stage, held_after(&refused.case)), (Stage::Refused, vec![]));
+}
+
+#[test]
+fn a_changed_transmitter_cannot_leave_the_scope_as_already_licensed() {
+    let mut old = held(LOUD, None);
+    old.transmitters[0].transmitter.service = Service::Existing;
+    for opened in [Run::variation(old.clone()), Run::renewal(old.clone())] {
+        for (sites, accepted) in [(LOUD, true), (&[Site::Inner], false), (&[Site::OuterExceeds; 2], false)] {
+            let mut run = opened.clone().edited(sites);
+            let mut frozen = run.frozen();
+            frozen.transmitters.iter_mut().for_each(|one| one.transmitter.service = Service::Existing);
+            let outcome = run.act(Applicant, Action::AddRevision(frozen));
+            assert!(
+                matches!((accepted, &outcome), (true, Ok(())) | (false, Err(Refusal::Blocked(_)))),
+                "{sites:?}"
+            );
+        }
+    }
+}
