@@ -5,6 +5,7 @@ mod antenna;
 mod assessment;
 mod calendar;
 mod content;
+mod documents;
 mod figures;
 mod geo;
 mod intake;

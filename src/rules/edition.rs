@@ -8,7 +8,7 @@ use crate::geo::{Bounds, Position};
 use crate::units::{Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Megahertz, Metres, plain};
 
 /// Terrain is kept this far beyond the largest radius, for services that are assessed outside it.
-const TERRAIN_FRINGE_KM: f64 = 40.0;
+pub const TERRAIN_FRINGE_KM: f64 = 40.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, bail};
 use chrono::NaiveDate;
 
-pub use edition::{Edition, Row};
+pub use edition::{Edition, Row, TERRAIN_FRINGE_KM};
 
 const BUILT_IN: &str = include_str!("../../config/ms32-2014-12.toml");
 

@@ -1,0 +1,160 @@
+//! The JSON that other programs read, from the commands and the API alike. Numbers are not rounded.
+
+use serde::Serialize;
+
+use crate::assessment::{CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict};
+use crate::rules::Edition;
+use crate::terrain::Description;
+use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz};
+
+#[derive(Serialize)]
+pub struct Report<'a, Item> {
+    edition: &'a str,
+    terrain: Option<Terrain<'a>>,
+    transmitters: Vec<Item>,
+}
+
+#[derive(Serialize)]
+struct Terrain<'a> {
+    name: &'a str,
+    cell_size_arcsec: f64,
+    checksum: &'a str,
+}
+
+#[derive(Serialize)]
+pub struct Screened<'a> {
+    name: &'a str,
+    latitude: f64,
+    longitude: f64,
+    frequency_mhz: Megahertz,
+    distance_km: Kilometres,
+    azimuth_deg: Degrees,
+    outcome: Outcome,
+    radius_km: Option<Kilometres>,
+    cautions: Vec<Caution<'a>>,
+}
+
+#[derive(Serialize)]
+struct Caution<'a> {
+    code: CautionCode,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+pub struct Assessed<'a> {
+    #[serde(flatten)]
+    screened: Screened<'a>,
+    verdict: Option<Verdict>,
+    /// Why the verdict is only indicative.
+    doubts: &'a [String],
+    centre: Option<Centre>,
+    area: Option<Area>,
+    smooth_earth: Option<SmoothEarth>,
+}
+
+#[derive(Serialize)]
+struct Centre {
+    gain_dbi: Dbi,
+    psd_dbm_hz: DbmPerHz,
+    obstructed: bool,
+    path_loss_db: Decibels,
+    level_dbm_hz: DbmPerHz,
+    threshold_dbm_hz: DbmPerHz,
+    margin_db: Margin,
+}
+
+#[derive(Serialize)]
+struct Area {
+    latitude: f64,
+    longitude: f64,
+    gain_dbi: Dbi,
+    path_loss_db: Decibels,
+    level_dbm: Dbm,
+    threshold_dbm: Dbm,
+    margin_db: Margin,
+    exceeding_fraction: f64,
+}
+
+#[derive(Serialize)]
+struct SmoothEarth {
+    path_loss_db: Decibels,
+    level_dbm: Dbm,
+    margin_db: Margin,
+}
+
+pub fn screening<'a>(
+    transmitters: &'a [Transmitter],
+    screenings: &'a [Screening],
+    edition: &'a Edition,
+) -> Report<'a, Screened<'a>> {
+    let items =
+        transmitters.iter().zip(screenings).map(|(transmitter, found)| Screened::new(transmitter, found));
+    Report { edition: &edition.name, terrain: None, transmitters: items.collect() }
+}
+
+pub fn assessment<'a>(transmitters: &'a [Transmitter], results: &'a Results) -> Report<'a, Assessed<'a>> {
+    let terrain = results.terrain.as_ref().map(|Description { name, cell_size_arcsec, checksum, .. }| {
+        Terrain { name, cell_size_arcsec: *cell_size_arcsec, checksum }
+    });
+    let items = transmitters
+        .iter()
+        .zip(&results.findings)
+        .map(|(transmitter, found)| Assessed::new(transmitter, found));
+    Report { edition: &results.edition.name, terrain, transmitters: items.collect() }
+}
+
+impl<'a> Screened<'a> {
+    pub fn new(transmitter: &'a Transmitter, screening: &'a Screening) -> Self {
+        let cautions = screening.cautions.iter();
+        Self {
+            name: &transmitter.name,
+            latitude: transmitter.position.latitude,
+            longitude: transmitter.position.longitude,
+            frequency_mhz: transmitter.frequency,
+            distance_km: screening.distance,
+            azimuth_deg: screening.azimuth,
+            outcome: screening.outcome,
+            radius_km: screening.row.map(|row| row.radius),
+            cautions: cautions
+                .map(|caution| Caution { code: caution.code, message: &caution.message })
+                .collect(),
+        }
+    }
+}
+
+impl<'a> Assessed<'a> {
+    pub fn new(transmitter: &'a Transmitter, finding: &'a Finding) -> Self {
+        let assessment = finding.assessment.as_ref();
+        Self {
+            screened: Screened::new(transmitter, &finding.screening),
+            verdict: finding.verdict(),
+            doubts: assessment.map_or(&[], |assessment| &assessment.doubts),
+            centre: finding.centre().map(|test| Centre {
+                gain_dbi: test.gain,
+                psd_dbm_hz: test.psd,
+                obstructed: test.loss.obstructed,
+                path_loss_db: test.loss.path_loss_db,
+                level_dbm_hz: test.level,
+                threshold_dbm_hz: test.threshold,
+                margin_db: test.margin,
+            }),
+            area: finding.area().map(|test| Area {
+                latitude: test.position.latitude,
+                longitude: test.position.longitude,
+                gain_dbi: test.gain,
+                path_loss_db: test.loss.path_loss_db,
+                level_dbm: test.level,
+                threshold_dbm: test.threshold,
+                margin_db: test.margin,
+                exceeding_fraction: test.exceeding_fraction(),
+            }),
+            smooth_earth: assessment.and_then(|assessment| assessment.smooth_earth.as_ref()).map(
+                |estimate| SmoothEarth {
+                    path_loss_db: estimate.path_loss,
+                    level_dbm: estimate.level,
+                    margin_db: estimate.margin,
+                },
+            ),
+        }
+    }
+}

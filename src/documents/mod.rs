@@ -1,0 +1,18 @@
+//! The files that the product hands out: PDFs and spreadsheets.
+
+mod attached;
+mod flow;
+mod font;
+mod furniture;
+mod grid;
+mod outline;
+mod pages;
+mod painter;
+mod pdf;
+pub mod sheet;
+mod style;
+
+pub use pdf::render;
+
+#[cfg(test)]
+pub mod tests;

@@ -1,0 +1,55 @@
+//! Puts labels on a map where they cover nothing that matters.
+
+use super::scene::{Anchor, Point, Rect, Shape, Text};
+
+pub struct Labels {
+    frame: Rect,
+    taken: Vec<Rect>,
+    pub shapes: Vec<Shape>,
+}
+
+impl Labels {
+    pub fn within(frame: Rect) -> Self {
+        Self { frame, taken: Vec::new(), shapes: Vec::new() }
+    }
+
+    pub fn keep_clear(&mut self, place: Rect) {
+        self.taken.push(place);
+    }
+
+    /// Places the first choice that has room, or none.
+    pub fn first_of(&mut self, choices: impl IntoIterator<Item = Text>) {
+        let free = |text: &Text| {
+            let extent = text.extent();
+            self.frame.holds(extent) && !self.taken.iter().any(|taken| taken.overlaps(extent))
+        };
+        if let Some(text) = choices.into_iter().find(free) {
+            self.taken.push(text.extent());
+            self.shapes.push(text.haloed().shape());
+        }
+    }
+
+    /// Places `text` on whichever side of its point has room, `gap` away.
+    pub fn beside(&mut self, text: Text, gap: f64) {
+        let (above, level, below) = (-gap - 3.0, 0.35 * text.size, gap + 0.9 * text.size);
+        let sides: [(Point, Anchor); 8] = [
+            ((gap, level), Anchor::Start),
+            ((-gap, level), Anchor::End),
+            ((0.0, below), Anchor::Middle),
+            ((0.0, above), Anchor::Middle),
+            ((0.0, below), Anchor::Start),
+            ((0.0, above), Anchor::Start),
+            ((0.0, below), Anchor::End),
+            ((0.0, above), Anchor::End),
+        ];
+        let (x, y) = text.at;
+        self.first_of(sides.map(|((dx, dy), anchor)| Text { at: (x + dx, y + dy), anchor, ..text.clone() }));
+    }
+}
+
+pub fn shortened(words: &str, most: usize) -> String {
+    if words.chars().count() <= most {
+        return words.to_owned();
+    }
+    format!("{}…", words.chars().take(most - 1).collect::<String>().trim_end())
+}
