@@ -127,6 +127,11 @@ impl Bounds {
             east: centre.longitude + half_width,
         }
     }
+
+    pub fn holds(&self, position: Position) -> bool {
+        (self.south..=self.north).contains(&position.latitude)
+            && (self.west..=self.east).contains(&position.longitude)
+    }
 }
 
 impl fmt::Display for Bounds {

@@ -4,6 +4,7 @@
 mod antenna;
 mod assessment;
 mod calendar;
+mod cli;
 mod content;
 mod documents;
 mod figures;
@@ -15,3 +16,5 @@ mod settings;
 mod terrain;
 mod units;
 mod workflow;
+
+pub use cli::run;

@@ -38,10 +38,10 @@ fn ground(radius: f64, cell: f64, height: impl Fn(Position) -> f32 + Sync) -> Te
     )
 }
 
-static PLAIN: LazyLock<Terrain> = LazyLock::new(|| ground(170.0, 9.0, |_| 400.0));
+pub static PLAIN: LazyLock<Terrain> = LazyLock::new(|| ground(170.0, 9.0, |_| 400.0));
 
 /// The area is cut to 5 km, which runs the same code a hundred times faster.
-fn finding(transmitter: &Transmitter, terrain: Option<&Terrain>) -> Finding {
+pub fn finding(transmitter: &Transmitter, terrain: Option<&Terrain>) -> Finding {
     let edition = Edition { area_radius: Kilometres(5.0), ..built_in() };
     assess(transmitter, &edition, terrain, &Progress::default()).0
 }
@@ -51,7 +51,7 @@ fn codes(screening: &Screening) -> Vec<CautionCode> {
 }
 
 /// Sets the power so that the centre margin is `margin`.
-fn with_centre_margin(mut transmitter: Transmitter, margin: f64) -> Transmitter {
+pub fn with_centre_margin(mut transmitter: Transmitter, margin: f64) -> Transmitter {
     let now = finding(&transmitter, Some(&PLAIN)).centre().unwrap().margin.0;
     let equipment = transmitter.equipment.as_mut().unwrap();
     equipment.power = Dbm(equipment.power.dbm().0 + now - margin).watts();
@@ -144,12 +144,17 @@ fn the_centre_level_is_the_annex_sum() {
     equipment.feeder_loss = Decibels(2.0);
     equipment.antenna.peak = Dbi(9.0);
     equipment.antenna.notches = vec![Notch { from: Degrees(260.0), to: Degrees(280.0), loss: Decibels(4.0) }];
-    let finding = finding(&transmitter, Some(&PLAIN));
-    let centre = finding.centre().unwrap();
+    let found = finding(&transmitter, Some(&PLAIN));
+    let centre = found.centre().unwrap();
     assert!(!centre.loss.obstructed);
     // 40 − 2 − 40.969 + 5 − (130.510 + 10) − 3.9
     assert!((centre.level.0 + 142.379).abs() < 0.001, "{centre:?}");
-    assert_eq!(finding.area().unwrap().exceeding_fraction(), 1.0);
+    // At the area's near edge, 75 km off: 40 − 2 + 5 − (129.949 + 10) − 3.9. Its far edge is 1.1 dB lower.
+    let area = found.area().unwrap();
+    assert!((area.level.0 + 100.849).abs() < 0.03, "{area:?}");
+    assert_eq!(area.exceeding_fraction(), 0.0);
+    transmitter.equipment.as_mut().unwrap().power = Watts(100.0);
+    assert_eq!(finding(&transmitter, Some(&PLAIN)).area().unwrap().exceeding_fraction(), 1.0);
 }
 
 #[test]
@@ -165,8 +170,13 @@ fn the_verdict_turns_at_the_threshold_without_rounding() {
 fn one_exposed_hilltop_fails_the_area_test_alone() {
     let top = built_in().centre.travel(Degrees(0.0), Kilometres(4.0));
     let hill = ground(90.0, 9.0, |at| if at.path_to(top).length.0 < 0.2 { 900.0 } else { 400.0 });
-    let finding = finding(&transmitter(80.0, 9000.0), Some(&hill));
+    // A wide channel spreads the power thinly enough for the centre test, which is by the hertz.
+    let mut link = Transmitter { bandwidth: Some(Kilohertz(28_000.0)), ..transmitter(80.0, 9000.0) };
+    link.equipment.as_mut().unwrap().antenna.peak = Dbi(35.0);
+    let finding = finding(&link, Some(&hill));
     let area = finding.area().unwrap();
+    // 40 + 35 − (149.6 + 10) − 3.9
+    assert!((area.level.0 + 88.5).abs() < 0.05, "{area:?}");
     assert!(finding.centre().unwrap().margin.passes());
     assert_eq!(finding.verdict(), Some(Verdict::Exceeds));
     assert!(area.position.path_to(top).length.0 < 0.2);

@@ -68,18 +68,17 @@ fn next_step(finding: &Finding, verdict: Verdict) -> String {
 
 /// The verdict, or the outcome if there is none, with anything that takes its reassurance away.
 pub fn result(finding: &Finding) -> String {
-    let screening = &finding.screening;
-    let label = finding.verdict().map_or(screening.outcome.label(), Verdict::label);
-    let rider = match finding.need() {
-        _ if screening.outcome == Outcome::InnerZone => "; inner zone",
-        Need::Consultation if finding.assessment.is_some() || !screening.outcome.is_assessed() => {
-            "; must consult"
+    match finding.verdict() {
+        None => screening::result(&finding.screening),
+        Some(verdict) => {
+            let rider = match finding.need() {
+                _ if finding.screening.outcome == Outcome::InnerZone => "; inner zone",
+                Need::Consultation => "; must consult",
+                _ => screening::rider(&finding.screening),
+            };
+            format!("{}{rider}", verdict.label())
         }
-        _ if screening::has(screening, CautionCode::CheckUnit) => "; check the unit",
-        _ if !screening.cautions.is_empty() => "; see its cautions",
-        _ => "",
-    };
-    format!("{label}{rider}")
+    }
 }
 
 fn overall(results: &Results) -> Block {

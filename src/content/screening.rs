@@ -33,6 +33,20 @@ pub fn headline(screening: &Screening) -> (Tone, &'static str) {
     }
 }
 
+/// The outcome, with anything that takes its reassurance away.
+pub fn result(screening: &Screening) -> String {
+    format!("{}{}", screening.outcome.label(), rider(screening))
+}
+
+pub(super) fn rider(screening: &Screening) -> &'static str {
+    match screening.cautions.as_slice() {
+        [] => "",
+        cautions if cautions.iter().any(|caution| caution.must_consult) => "; must consult",
+        _ if has(screening, CautionCode::CheckUnit) => "; check the unit",
+        _ => "; with a caution",
+    }
+}
+
 /// Why the outcome is what it is, with its clause.
 pub(super) fn reason(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> String {
     let site = format!("The site is {:.3} from the centre", screening.distance);

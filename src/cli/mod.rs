@@ -1,0 +1,80 @@
+//! The command line. Each command parses, calls the library and prints.
+
+mod assess;
+mod input;
+mod output;
+mod path_loss;
+mod screen;
+mod terrain;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::calendar::{Clock, perth_date};
+use crate::rules::Edition;
+use crate::settings::{Settings, Sources};
+use input::BadInput;
+
+/// Screening, interference assessment and casework under ACMA's RALI MS 32
+#[derive(Parser)]
+#[command(name = "quietzone", version)]
+struct Arguments {
+    /// Where the database, terrain and added editions are kept [default: quietzone-data]
+    #[arg(long, global = true, value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+    /// A TOML file of settings [default: quietzone.toml, if there is one]
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say what MS 32 asks of each transmitter in a table
+    Screen(screen::Arguments),
+    /// Screen a table of transmitters, and run the centre and area tests
+    Assess(assess::Arguments),
+    /// Work out the loss over one terrain profile
+    PathLoss(path_loss::Arguments),
+    /// Install and describe the terrain
+    #[command(subcommand)]
+    Terrain(terrain::Command),
+}
+
+/// Exits with 0 when the work was done, whatever the verdict, 2 for bad input and 1 for anything else.
+pub fn run() -> ExitCode {
+    let Err(error) = dispatch(Arguments::parse()) else { return ExitCode::SUCCESS };
+    match error.downcast_ref::<BadInput>() {
+        Some(BadInput(faults)) => {
+            faults.iter().for_each(|fault| output::tell("error", fault));
+            ExitCode::from(2)
+        }
+        None => {
+            output::tell("error", format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
+    let mut sources = Sources::of_process(arguments.config);
+    sources
+        .flags
+        .extend(arguments.data_dir.map(|folder| ("data_dir", folder.to_string_lossy().into_owned())));
+    let settings = Settings::load(&sources).map_err(BadInput::because)?;
+    match arguments.command {
+        Some(Command::Screen(arguments)) => screen::run(&arguments, &settings),
+        Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
+        Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
+        Some(Command::Terrain(command)) => terrain::run(&command, &settings),
+        None => output::print(Arguments::command().render_help().to_string()),
+    }
+}
+
+fn edition_in_force(settings: &Settings) -> anyhow::Result<Edition> {
+    let editions = settings.editions().map_err(BadInput::because)?;
+    Ok(editions.in_force(perth_date(Clock::default().now())).clone())
+}

@@ -1,0 +1,61 @@
+//! What commands print.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use anyhow::Context;
+use serde::Serialize;
+
+use crate::content::Facts;
+use crate::documents::sheet::{self, Cell};
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+}
+
+/// A row of CSV, with the name of each column.
+pub type Record = Vec<(&'static str, Cell)>;
+
+pub fn print(bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+        // A reader such as `head` has had all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("cannot write the output"),
+    }
+}
+
+/// One line on standard error. It may quote a file, whose control characters must not reach the terminal.
+pub fn tell(kind: &str, message: impl Display) {
+    let message = message.to_string().replace(char::is_control, " ");
+    // There is nowhere left to report a failure to.
+    writeln!(std::io::stderr(), "{kind}: {message}").ok();
+}
+
+pub fn json(value: &impl Serialize) -> anyhow::Result<()> {
+    print(serde_json::to_string_pretty(value)? + "\n")
+}
+
+pub fn csv(records: impl IntoIterator<Item = Record>) -> anyhow::Result<()> {
+    let (names, rows): (Vec<Vec<&str>>, Vec<Vec<Cell>>) =
+        records.into_iter().map(|record| record.into_iter().unzip()).unzip();
+    print(sheet::csv(names.first().map_or(&[], Vec::as_slice), &rows)?)
+}
+
+pub fn number(value: impl Into<Option<f64>>) -> Cell {
+    value.into().map_or(Cell::Empty, Cell::Number)
+}
+
+pub fn text(value: Option<impl ToString>) -> Cell {
+    value.map_or(Cell::Empty, |value| Cell::Text(value.to_string()))
+}
+
+/// Labels and values in two columns.
+pub fn aligned(facts: &Facts, indent: &str) -> String {
+    let width = facts.0.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    facts.0.iter().map(|(label, value)| format!("{indent}{label:width$}  {value}\n")).collect()
+}

@@ -1,0 +1,87 @@
+//! `quietzone screen`
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::output::{self, Format, Record, number, text};
+use super::{edition_in_force, input};
+use crate::assessment::{self, Screening, Transmitter};
+use crate::content::{Facts, json, screening};
+use crate::intake::Purpose;
+use crate::settings::Settings;
+use crate::units::counted;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A CSV file or spreadsheet with latitude, longitude and frequency_mhz columns
+    file: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
+    let edition = edition_in_force(settings)?;
+    let transmitters = input::transmitters(&arguments.file, Purpose::Screening)?;
+    let screenings: Vec<Screening> =
+        transmitters.iter().map(|transmitter| assessment::screen(transmitter, &edition)).collect();
+    let screened = transmitters.iter().zip(&screenings);
+    match arguments.format {
+        Format::Json => output::json(&json::screening(&transmitters, &screenings, &edition)),
+        Format::Csv => output::csv(screened.map(|(transmitter, found)| {
+            let mut record = record(transmitter, found, screening::headline(found).1);
+            record.push(("edition", text(Some(&edition.name))));
+            record
+        })),
+        Format::Text => {
+            let entries = screened.map(|(transmitter, found)| {
+                entry(transmitter, found, screening::headline(found).1, Facts::default())
+            });
+            let tally = tally(screenings.iter().map(screening::result));
+            output::print(format!("{}{tally}Screened under {}\n", entries.collect::<String>(), edition.name))
+        }
+    }
+}
+
+/// One transmitter as text, with `more` between its position and its cautions.
+pub fn entry(transmitter: &Transmitter, screening: &Screening, answer: &str, more: Facts) -> String {
+    let row = screening.row.map_or("no row".to_owned(), |row| format!("{row}, radius {}", row.radius));
+    let mut facts = Facts::default()
+        .with("Site", transmitter.position)
+        .with("To centre", format!("{:.3} on a bearing of {:.2}", screening.distance, screening.azimuth))
+        .with("Table 1", row);
+    facts.0.extend(more.0);
+    let facts =
+        screening.cautions.iter().fold(facts, |facts, caution| facts.with("Caution", &caution.message));
+    format!(
+        "{}, {}\n  {answer}\n{}\n",
+        transmitter.name,
+        transmitter.frequency,
+        output::aligned(&facts, "  ")
+    )
+}
+
+/// How many transmitters have each result.
+pub fn tally(results: impl Iterator<Item = String>) -> String {
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    for result in results {
+        *counts.entry(result).or_default() += 1;
+    }
+    let lines: String = counts.iter().map(|(result, count)| format!("{count:>6}  {result}\n")).collect();
+    format!("{}:\n{lines}\n", counted(counts.values().sum(), "transmitter"))
+}
+
+pub fn record(transmitter: &Transmitter, screening: &Screening, answer: &str) -> Record {
+    let codes: Vec<&str> = screening.cautions.iter().map(|caution| caution.code.into()).collect();
+    vec![
+        ("name", text(Some(&transmitter.name))),
+        ("latitude", number(transmitter.position.latitude)),
+        ("longitude", number(transmitter.position.longitude)),
+        ("frequency_mhz", number(transmitter.frequency.0)),
+        ("distance_km", number(screening.distance.0)),
+        ("azimuth_deg", number(screening.azimuth.0)),
+        ("outcome", text(Some(<&str>::from(screening.outcome)))),
+        ("radius_km", number(screening.row.map(|row| row.radius.0))),
+        ("cautions", text(Some(codes.join(" ")))),
+        ("answer", text(Some(answer))),
+    ]
+}

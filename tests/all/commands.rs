@@ -1,0 +1,220 @@
+//! The commands as a script sees them: output, messages and exit status.
+
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+use tiff::encoder::{TiffEncoder, colortype};
+use tiff::tags::Tag;
+
+use crate::program::Program;
+
+const HEADER: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi";
+/// 74 km east of the centre.
+const NEAR: &str = "Bore,-26.7,117.4,450,12.5,10,30,0";
+const FAR: &str = "Port,-28.77,114.61,450,12.5,,,";
+
+fn with_table(rows: &[&str]) -> Program {
+    let program = Program::new();
+    program.write("sites.csv", format!("{HEADER}\n{}\n", rows.join("\n")));
+    program
+}
+
+/// Level ground at 400 m under the area and the near site.
+fn write_terrain(program: &Program, cell_arcsec: f64) {
+    let step = cell_arcsec / 3600.0;
+    let side = (1.5 / step) as u32;
+    let mut encoder = TiffEncoder::new(std::fs::File::create(program.path("plain.tif")).unwrap()).unwrap();
+    let mut image = encoder.new_image::<colortype::Gray32Float>(side, side).unwrap();
+    let keys: &[u16] = &[1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4283];
+    image.encoder().write_tag(Tag::GeoKeyDirectoryTag, keys).unwrap();
+    image.encoder().write_tag(Tag::ModelPixelScaleTag, &[step, step, 0.0][..]).unwrap();
+    image.encoder().write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 116.0, -26.0, 0.0][..]).unwrap();
+    image.write_data(&vec![400.0; (side * side) as usize]).unwrap();
+}
+
+#[track_caller]
+fn assert_keys(object: &Value, expected: &str) {
+    let mut keys: Vec<&str> = object.as_object().unwrap().keys().map(String::as_str).collect();
+    let mut expected: Vec<&str> = expected.split_whitespace().collect();
+    keys.sort();
+    expected.sort();
+    assert_eq!(keys, expected);
+}
+
+fn pdf_text(program: &Program, name: &str) -> Vec<String> {
+    let document = lopdf::Document::load(program.path(name)).unwrap();
+    document.get_pages().keys().map(|page| document.extract_text(&[*page]).unwrap()).collect()
+}
+
+#[test]
+fn screening_gives_the_published_json_and_leaves_no_files() {
+    let program = with_table(&[NEAR, FAR, "Dish,-26.7,117.4,2.4,,,,"]);
+    let report = program.json(&["screen", "sites.csv"]);
+    let found = &report["transmitters"];
+    assert_keys(&report, "edition terrain transmitters");
+    assert_keys(
+        &found[0],
+        "name latitude longitude frequency_mhz distance_km azimuth_deg outcome radius_km cautions",
+    );
+    assert_eq!(
+        (&found[0]["outcome"], &found[0]["radius_km"]),
+        (&json!("consultation_required"), &json!(165.0))
+    );
+    assert_eq!(found[1]["outcome"], "beyond_radius");
+    assert_eq!(
+        (&found[2]["radius_km"], &found[2]["cautions"][0]["code"]),
+        (&Value::Null, &json!("check_unit"))
+    );
+    assert!(!program.path("quietzone-data").exists());
+}
+
+#[test]
+fn text_and_csv_never_reassure_over_a_caution_that_needs_consultation() {
+    let program = with_table(&["Spill,-26.7,118.45,519.999,12.5,,,"]);
+    for arguments in [["screen", "text"], ["screen", "csv"], ["assess", "text"], ["assess", "csv"]] {
+        let out = program.out(&[arguments[0], "sites.csv", "--format", arguments[1]]);
+        assert!(out.contains("Consultation is required") && !out.contains("No coordination"), "{out}");
+    }
+}
+
+#[test]
+fn a_name_cannot_become_a_formula_in_csv() {
+    let out = with_table(&["=1+1,-26.7,117.4,450,,,,"]).out(&["screen", "sites.csv", "--format", "csv"]);
+    assert!(out.starts_with("name,latitude,") && out.contains("\n'=1+1,-26.7,117.4,450,"), "{out}");
+}
+
+#[test]
+fn every_fault_is_named_by_file_row_and_column() {
+    let errors = with_table(&[NEAR, "A,-26.7,117.4,lots,12.5,10,30,0", "B,-26.7,117.4,450,12.5,10,0,0"])
+        .refusal(&["assess", "sites.csv"]);
+    assert!(errors.contains("sites.csv: row 3, column frequency_mhz: "), "{errors}");
+    assert!(errors.contains("sites.csv: row 4, column height_m: "), "{errors}");
+}
+
+#[test]
+fn unusable_files_and_settings_are_bad_input() {
+    let program = with_table(&[NEAR]);
+    program.write("slip.toml", "lisen = 'x'");
+    for (arguments, cause) in [
+        (&["screen", "absent.csv"][..], "absent.csv"),
+        (&["screen", "sites.csv", "--config", "slip.toml"], "lisen"),
+        (&["assess", "sites.csv", "--terrain", "slip.toml"], "slip.toml"),
+        (&["assess", "sites.csv", "--pdf", "./sites.csv"], "would replace"),
+        (&["assess", "sites.csv", "--pdf", "nowhere/out.pdf"], "folder does not exist"),
+    ] {
+        assert!(program.refusal(arguments).contains(cause), "{arguments:?}");
+    }
+}
+
+#[test]
+fn an_ignored_column_is_noted_beside_the_result() {
+    let program = Program::new();
+    program.write("sites.csv", "Lat,Long,Freq (GHz),Colour\n-26.7,117.4,7.5,red\n");
+    let run = program.run(&["screen", "sites.csv"]);
+    assert!(
+        run.status == Some(0) && run.errors.contains("Colour") && run.out.contains("7500 MHz"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let program = with_table(&[NEAR; 2000]);
+    let mut command = program.command(&["screen", "sites.csv"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn without_terrain_the_verdict_and_every_page_are_indicative() {
+    let program = with_table(&[NEAR, FAR]);
+    let report = program.json(&["assess", "sites.csv", "--pdf", "out.pdf"]);
+    let [near, far] = [0, 1].map(|index| &report["transmitters"][index]);
+    assert_eq!((&near["verdict"], &near["centre"]), (&json!("indicative"), &Value::Null));
+    assert!(near["doubts"][0].as_str().unwrap().contains("No terrain"));
+    assert!(report["terrain"].is_null() && far["verdict"].is_null() && far["smooth_earth"].is_null());
+    assert!(pdf_text(&program, "out.pdf").iter().all(|page| page.contains("Indicative")));
+}
+
+#[test]
+fn installed_terrain_is_used_until_a_file_is_named() {
+    let program = with_table(&[NEAR]);
+    assert!(program.out(&["terrain", "info"]).contains("No terrain is installed"));
+    write_terrain(&program, 9.0);
+    assert!(program.out(&["terrain", "import", "plain.tif", "--data-dir", "data"]).contains("only part of"));
+    let report = program.json(&["--data-dir", "data", "assess", "sites.csv", "--pdf", "out.pdf"]);
+    let found = &report["transmitters"][0];
+    assert_eq!(found["verdict"], "exceeds");
+    assert_keys(&report["terrain"], "name cell_size_arcsec checksum");
+    assert_keys(
+        &found["centre"],
+        "gain_dbi psd_dbm_hz obstructed path_loss_db level_dbm_hz threshold_dbm_hz margin_db",
+    );
+    assert_keys(
+        &found["area"],
+        "latitude longitude gain_dbi path_loss_db level_dbm threshold_dbm margin_db exceeding_fraction",
+    );
+    assert_keys(&found["smooth_earth"], "path_loss_db level_dbm margin_db");
+    let checksum = report["terrain"]["checksum"].as_str().unwrap();
+    assert!(program.out(&["terrain", "info", "--data-dir", "data"]).contains(checksum));
+
+    let text = pdf_text(&program, "out.pdf").concat();
+    let margin = format!("−{:.2}", -found["centre"]["margin_db"].as_f64().unwrap());
+    assert!(text.contains(&margin) && text.contains(&checksum[..12]), "{text}");
+
+    write_terrain(&program, 60.0);
+    let coarse = program.json(&["--data-dir", "data", "assess", "sites.csv", "--terrain", "plain.tif"]);
+    assert_eq!(coarse["transmitters"][0]["verdict"], "indicative");
+}
+
+#[test]
+fn damaged_installed_terrain_is_a_failure_and_not_an_absence() {
+    let program = with_table(&[NEAR]);
+    std::fs::create_dir_all(program.path("quietzone-data/terrain")).unwrap();
+    program.write("quietzone-data/terrain/current", "0123");
+    let run = program.run(&["assess", "sites.csv"]);
+    assert!(run.status == Some(1) && run.errors.contains("damaged"), "{run:?}");
+}
+
+#[test]
+fn a_height_off_the_terrain_is_refused_and_never_zero() {
+    let program = Program::new();
+    write_terrain(&program, 60.0);
+    let at = |latitude| {
+        ["terrain", "height", "--terrain", "plain.tif", "--latitude", latitude, "--longitude", "117"]
+    };
+    assert_eq!(program.out(&at("-26.5")), "400\n");
+    for outside in ["-25.95", "26.5"] {
+        assert!(program.refusal(&at(outside)).contains("no height"));
+    }
+}
+
+#[test]
+fn a_clear_path_loses_free_space_and_ten_decibels() {
+    let program = Program::new();
+    program.write("path.csv", "distance_km,height_m\n0,400\n0.5,400\n1,400\n");
+    let arguments = |height| {
+        [
+            "path-loss",
+            "--profile",
+            "path.csv",
+            "--frequency",
+            "1000",
+            "--tx-height",
+            height,
+            "--rx-height",
+            "30",
+        ]
+    };
+    let loss = program.json(&arguments("30"));
+    assert_keys(
+        &loss,
+        "obstructed free_space_db bullington_actual_db bullington_smooth_db spherical_db diffraction_db path_loss_db",
+    );
+    assert!(loss["obstructed"] == false && (loss["path_loss_db"].as_f64().unwrap() - 102.448).abs() < 0.001);
+    assert!(program.refusal(&arguments("0")).contains("--tx-height"));
+    program.write("path.csv", "distance_km,height_m\n0,400\n2,400\n1,400\n");
+    assert!(program.refusal(&arguments("30")).contains("path.csv: row 4, column distance_km"));
+}
