@@ -165,9 +165,9 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         let sums = budget::Sums { transmitter, equipment, screening, edition };
         blocks.extend(tests(&sums, assessment, plots));
         blocks.push(Block::subheading("Antenna"));
-        blocks.extend(notches(equipment));
         let plot = figures::antenna_plot(&equipment.antenna, transmitter.frequency, screening, edition);
         blocks.push(Block::Figure(plot));
+        blocks.extend(notches(equipment));
     }
     blocks
 }

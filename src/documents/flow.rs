@@ -68,8 +68,13 @@ impl Flow {
     }
 
     pub fn blocks(&mut self, blocks: &[Block]) {
-        for block in blocks {
+        for (index, block) in blocks.iter().enumerate() {
             self.block(block);
+            let introduces =
+                matches!(blocks[index..], [Block::Paragraph(_), Block::Table(_) | Block::List(_), ..]);
+            if let Some(last) = self.strips.last_mut() {
+                last.keep_with_next |= introduces;
+            }
         }
     }
 

@@ -32,7 +32,7 @@ pub fn facts(faces: &Faces, facts: &[(String, String)]) -> Vec<Strip> {
         row(faces, &[label, value], None)
     });
     let mut strips: Vec<Strip> = rows.collect();
-    bind(&mut strips, WHOLE_TABLE / 2.0);
+    bind(&mut strips, WHOLE_TABLE);
     strips
 }
 

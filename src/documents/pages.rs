@@ -3,7 +3,10 @@
 use std::rc::Rc;
 
 use super::style::BODY;
-use crate::figures::scene::Shape;
+use crate::figures::scene::{self, Shape};
+
+/// A figure may shrink to this share of its size, sooner than leave a hole at the foot of a page.
+const LEAST_FIGURE: f64 = 0.8;
 
 /// A slice across the page's body. Its shapes are measured from its own top left corner.
 #[derive(Clone, Default)]
@@ -20,6 +23,21 @@ pub struct Strip {
     pub bookmark: Option<Bookmark>,
     /// The index of the page that a click goes to.
     pub link: Option<usize>,
+}
+
+impl Strip {
+    /// False if it is not a figure, or would be too small to read.
+    fn shrink_by(&mut self, points: f64) -> bool {
+        let height = (self.height - points - 0.5).floor();
+        let Some(scale) = self.scale.filter(|_| height >= LEAST_FIGURE * self.height) else { return false };
+        (self.scale, self.height) = (Some(scale * height / self.height), height);
+        true
+    }
+
+    /// A figure is centred.
+    pub fn left(&self) -> f64 {
+        self.scale.map_or(BODY.x, |scale| BODY.middle().0 - scale * scene::WIDTH / 2.0)
+    }
 }
 
 #[derive(Clone)]
@@ -57,10 +75,11 @@ pub fn paginate(strips: Vec<Strip>) -> Vec<Page> {
     let mut pages = Vec::new();
     let mut page = Page::default();
     let mut held = false;
-    for (strip, need) in strips.into_iter().zip(needs) {
+    for (mut strip, need) in strips.into_iter().zip(needs) {
         // A run that no page could hold breaks wherever it has to.
         let need = if held || need > BODY.height { strip.gap + strip.height } else { need };
-        if !page.strips.is_empty() && page.foot() + need > BODY.bottom() {
+        let over = page.foot() + need - BODY.bottom();
+        if over > 0.0 && !page.strips.is_empty() && !strip.shrink_by(over) {
             pages.push(std::mem::take(&mut page));
             if let Some(header) = &strip.header {
                 page.push(Strip::clone(header));

@@ -113,7 +113,7 @@ fn write_pages(
     for (index, (page, id)) in pages.iter().zip(&ids).enumerate() {
         painter.draw(&furniture(faces, paper, index + 1, pages.len()), (0.0, 0.0), 1.0);
         for (top, strip) in &page.strips {
-            painter.draw(&strip.shapes, (BODY.x, *top), strip.scale.unwrap_or(1.0));
+            painter.draw(&strip.shapes, (strip.left(), *top), strip.scale.unwrap_or(1.0));
         }
         if let Some(sheet) = &page.attached {
             let top = page.foot() + 6.0;

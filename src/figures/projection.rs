@@ -87,10 +87,10 @@ pub fn arrowhead(at: Point, bearing: f64, size: f64, paint: Paint) -> Shape {
 
 /// The mark of the zone's centre.
 pub fn cross((x, y): Point) -> Shape {
-    let (arm, half) = (6.5, 1.4);
+    let (arm, half) = (6.0, 1.1);
     let quarter = [(-half, -arm), (half, -arm), (half, -half)];
     let turns = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)];
     let corners =
         turns.iter().flat_map(|(c, s)| quarter.map(|(u, v)| (x + u * c - v * s, y + u * s + v * c)));
-    Shape::Polygon(corners.collect(), Paint::both(INK, Pen::solid(WHITE, 0.7)))
+    Shape::Polygon(corners.collect(), Paint::fill(INK))
 }

@@ -1,7 +1,7 @@
 //! Shaded relief, pale enough to write on and coarse enough for a slow link.
 
 use super::projection::Projection;
-use super::scene::{Colour, Raster, Shape, WASH};
+use super::scene::{Colour, Raster, Shape};
 use crate::terrain::Terrain;
 
 const UNITS_PER_PIXEL: f64 = 2.0;
@@ -32,6 +32,6 @@ pub fn relief(projection: &Projection, terrain: &Terrain) -> Shape {
         Some(_) => (LEVEL_GROUND + 1.1 * rise / typical).round().clamp(0.0, f64::from(SHADES - 1)) as u8,
     });
     let shades = (0..SHADES).map(|shade| Colour(196 + 5 * shade, 184 + 6 * shade, 163 + 7 * shade));
-    let palette = shades.chain([Colour(212, 227, 238), WASH]).collect();
+    let palette = shades.chain([Colour(212, 227, 238), Colour(246, 244, 239)]).collect();
     Shape::Image(frame, Raster { columns, palette, pixels: pixels.collect() })
 }

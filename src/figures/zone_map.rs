@@ -18,7 +18,7 @@ use crate::rules::Edition;
 use crate::terrain::Terrain;
 use crate::units::{Kilometres, counted};
 
-const FRAME: Rect = Rect::new(1.0, 1.0, WIDTH - 2.0, 560.0);
+const FRAME: Rect = Rect::new(1.0, 1.0, WIDTH - 2.0, 520.0);
 /// The map widens for a site up to this many times the largest radius away.
 const FURTHEST_SITE: f64 = 1.25;
 const MOST_LABELLED: usize = 12;
@@ -66,7 +66,7 @@ pub fn zone_map(
     let circles = map.circles(edition, radius);
     map.furniture();
     let towns = map.towns();
-    let off_map = map.sites(sites);
+    let (markers, off_map) = map.sites(sites);
     map.label_circles(&circles);
     for town in towns {
         map.labels.beside(town, 6.0);
@@ -74,7 +74,7 @@ pub fn zone_map(
 
     let Map { mut shapes, labels, legend, .. } = map;
     let height = legend.bottom() + 2.0;
-    shapes.extend(labels.shapes.into_iter().chain(legend.shapes));
+    shapes.extend(labels.shapes.into_iter().chain(markers).chain(legend.shapes));
     let beyond = match (off_map, sites) {
         (0, _) => String::new(),
         (_, [site]) => {
@@ -148,7 +148,7 @@ impl Map {
     fn label_circles(&mut self, circles: &[(Kilometres, Pen)]) {
         for (radius, pen) in circles {
             let reach = self.projection.length(*radius);
-            self.labels.first_of([0.0, 180.0, 25.0, 335.0, 155.0, 205.0].map(|bearing| {
+            self.labels.on_line([0.0, 180.0, 25.0, 335.0, 155.0, 205.0].map(|bearing| {
                 let (x, y) = towards(FRAME.middle(), bearing, reach);
                 Text::new((x, y + 4.0), radius.to_string())
                     .anchored(Anchor::Middle)
@@ -185,11 +185,15 @@ impl Map {
         names
     }
 
-    /// Returns how many are off the map. Each of those is an arrow at the edge.
-    fn sites(&mut self, sites: &[Site]) -> usize {
+    /// Returns their markers, to go over everything else, and how many are only an arrow at the map's edge.
+    fn sites(&mut self, sites: &[Site]) -> (Vec<Shape>, usize) {
         let few = sites.len() <= MOST_LABELLED;
-        let size = if few { 7.5 } else { 5.0 };
-        let mut off_map = 0;
+        let size = match sites.len() {
+            _ if few => 7.5,
+            ..=300 => 5.5,
+            _ => 3.5,
+        };
+        let (mut markers, mut off_map) = (Vec::new(), 0);
         let mut names: Vec<Text> = Vec::new();
         for site in sites {
             let true_point = self.projection.point(site.position);
@@ -201,10 +205,10 @@ impl Map {
                 }
             };
             let (name, link) = (site.label.clone(), site.link.clone());
-            self.shapes.push(Shape::Named { name, link, shape: Box::new(shape) });
+            markers.push(Shape::Named { name, link, shape: Box::new(shape) });
             if few {
                 let note = if at == true_point { "" } else { " (off the map)" };
-                self.labels.keep_clear(Rect::around(at, size));
+                self.labels.keep_clear(Rect::around(at, size - 1.0));
                 names.push(Text::new(at, shortened(&site.label, LONGEST_LABEL) + note).bold());
             }
         }
@@ -218,7 +222,7 @@ impl Map {
             self.legend
                 .add(format!("{} off the map", counted(off_map, "site")), |at| [off_map_arrow(at, 90.0)]);
         }
-        off_map
+        (markers, off_map)
     }
 }
 

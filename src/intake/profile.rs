@@ -38,6 +38,9 @@ pub fn read_profile(bytes: &[u8]) -> Result<Profile, Vec<Fault>> {
             .or(standard.split('_').next_back())
             .unwrap_or("");
         let parsed = decimals.normalise(line.cell(index)).and_then(|text| {
+            if text.is_empty() {
+                return Err("The cell is empty.".to_owned());
+            }
             let value =
                 values::length(&if values::is_bare(&text) { format!("{text} {unit}") } else { text })?.0;
             if line.cells.iter().skip(width).any(|cell| !cell.is_empty()) {

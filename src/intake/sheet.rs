@@ -70,12 +70,26 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
         Some((encoding, _)) => encoding.decode(bytes).0,
         None if zeros_from(1) >= 6 => UTF_16LE.decode(bytes).0,
         None if zeros_from(0) >= 6 => UTF_16BE.decode(bytes).0,
-        None => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::Borrowed),
+        None => str::from_utf8(bytes).map_or_else(|_| not_quite_utf8(bytes), Cow::Borrowed),
     };
     if text.contains('\0') || text.starts_with("%PDF") {
         return Err(Fault::in_file("the file is neither text nor a spreadsheet"));
     }
     Ok(text)
+}
+
+/// Windows-1252, or UTF-8 with some of it pasted in. Real Windows-1252 text is hardly ever valid UTF-8.
+fn not_quite_utf8(bytes: &[u8]) -> Cow<'_, str> {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let sound = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    if sound < bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return legacy(bytes);
+    }
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+        .collect::<String>()
+        .into()
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Line> {

@@ -215,3 +215,10 @@ proptest! {
         prop_assert!((values::power(&Watts(watts).to_string()).unwrap().0 / watts - 1.0).abs() < 1e-5);
     }
 }
+
+#[test]
+fn one_stray_byte_does_not_garble_the_other_names() {
+    let mixed = [CLEAN.as_bytes(), b"No\xebl,-27.5,117.75,1842.5,12.5,10,30,5.15\n"].concat();
+    let names: Vec<String> = rows(mixed).into_iter().map(|transmitter| transmitter.name).collect();
+    assert_eq!(names, ["Café hill", "Noël"]);
+}
