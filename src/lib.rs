@@ -4,7 +4,9 @@
 mod antenna;
 mod assessment;
 mod calendar;
+mod cli;
 mod content;
+mod documents;
 mod figures;
 mod geo;
 mod intake;
@@ -16,3 +18,5 @@ mod store;
 mod terrain;
 mod units;
 mod workflow;
+
+pub use cli::run;
