@@ -1,0 +1,97 @@
+//! Reads what a browser sent, within limits.
+
+use actix_multipart::Multipart;
+use actix_web::{HttpMessage, HttpRequest, web};
+use futures_util::TryStreamExt;
+
+use crate::intake::attachment::{LARGEST_BYTES, clean_name};
+
+const TEXT_BYTES: usize = 8 << 20;
+const MOST_FIELDS: usize = 5000;
+pub const MOST_FILES: usize = 10;
+
+/// Names and values, in the order sent.
+#[derive(Clone, Default)]
+pub struct Values(pub Vec<(String, String)>);
+
+impl Values {
+    pub fn parse(encoded: &[u8]) -> Self {
+        let mut values = Self::default();
+        form_urlencoded::parse(encoded).take(MOST_FIELDS).for_each(|(name, value)| values.add(&name, &value));
+        values
+    }
+
+    /// PostgreSQL cannot hold a NUL.
+    fn add(&mut self, name: &str, value: &str) {
+        self.0.push((name.to_owned(), value.replace('\0', "")));
+    }
+
+    /// Empty when it was not sent.
+    pub fn get(&self, name: &str) -> &str {
+        self.0.iter().find(|(own, _)| own == name).map_or("", |(_, value)| value)
+    }
+
+    pub fn all(&self, name: &str) -> Vec<&str> {
+        self.0.iter().filter(|(own, _)| own == name).map(|(_, value)| value.as_str()).collect()
+    }
+
+    /// As a query with its `?`, and with `name` set to `value`. Empty values are left out.
+    pub fn query_with(&self, name: &str, value: &str) -> String {
+        let kept = self.0.iter().map(|(own, value)| (own.as_str(), value.as_str())).filter(|(own, _)| *own != name);
+        let pairs = kept.chain([(name, value)]).filter(|(_, value)| !value.is_empty());
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        if query.is_empty() { query } else { format!("?{query}") }
+    }
+}
+
+pub struct Upload {
+    pub field: String,
+    pub name: String,
+    /// Cut off one byte past the limit, which is enough to refuse it.
+    pub content: Vec<u8>,
+}
+
+#[derive(Default)]
+pub struct Body {
+    pub values: Values,
+    pub uploads: Vec<Upload>,
+    /// Some files were not read, because there were too many or nobody is signed in.
+    pub dropped_files: bool,
+}
+
+/// `None` if it is malformed, or holds more text than any form could.
+pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -> Option<Body> {
+    if http.content_type() != "multipart/form-data" {
+        let bytes = payload.to_bytes_limited(TEXT_BYTES).await.ok()?.ok()?;
+        return Some(Body { values: Values::parse(&bytes), ..Body::default() });
+    }
+    let mut body = Body::default();
+    let mut parts = Multipart::new(http.headers(), payload);
+    let mut text_left = TEXT_BYTES;
+    for _ in 0..MOST_FIELDS {
+        let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
+        let field = part.name()?.to_owned();
+        let file_name = part.content_disposition().and_then(|header| header.get_filename()).map(str::to_owned);
+        let wanted = keep_files && body.uploads.len() < MOST_FILES;
+        let room = match file_name {
+            Some(_) if wanted => LARGEST_BYTES + 1,
+            Some(_) => 0,
+            None => text_left + 1,
+        };
+        // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
+        let mut content = Vec::new();
+        while let Some(chunk) = part.try_next().await.ok()? {
+            content.extend_from_slice(&chunk[..chunk.len().min(room - content.len())]);
+        }
+        match file_name {
+            Some(name) if name.is_empty() => {}
+            Some(name) if wanted => body.uploads.push(Upload { field, name: clean_name(&name), content }),
+            Some(_) => body.dropped_files = true,
+            None => {
+                text_left = text_left.checked_sub(content.len())?;
+                body.values.add(&field, &String::from_utf8_lossy(&content));
+            }
+        }
+    }
+    None
+}

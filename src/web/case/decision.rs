@@ -1,0 +1,104 @@
+//! The decision's form: one ruling for all transmitters, and a fold for each that differs.
+
+use chrono::NaiveDate;
+
+use crate::intake;
+use crate::web::form::Form;
+use crate::workflow::Text;
+use crate::workflow::case::{Case, Decision, Grant, Ruling};
+
+/// A ruling as far as it is typed.
+#[derive(Clone, Default)]
+struct Typed {
+    granted: Option<bool>,
+    reasons: Option<Text>,
+    number: Option<Text>,
+    starts: Option<NaiveDate>,
+    expires: Option<NaiveDate>,
+    conditions: Option<Text>,
+}
+
+impl Typed {
+    /// Field names end in `suffix`.
+    fn read_licence(mut self, form: &mut Form, suffix: &str, initial: &Typed) -> Self {
+        let number = form.line(&format!("number{suffix}"), "Licence number").initial(initial.number.as_ref());
+        let parse = number.text_parser();
+        self.number = number.read(parse);
+        self.starts = form.date(&format!("starts{suffix}"), "Starts").initial(initial.starts).read(intake::date);
+        self.expires = form.date(&format!("expires{suffix}"), "Expires").initial(initial.expires).read(intake::date);
+        self.conditions = form.passage(&format!("conditions{suffix}"), "Licence conditions").initial(initial.conditions.as_ref()).optional_text();
+        self
+    }
+
+    fn or(self, all: &Typed) -> Self {
+        let all = all.clone();
+        Self {
+            granted: self.granted.or(all.granted),
+            reasons: self.reasons.or(all.reasons),
+            number: self.number.or(all.number),
+            starts: self.starts.or(all.starts),
+            expires: self.expires.or(all.expires),
+            conditions: self.conditions.or(all.conditions),
+        }
+    }
+
+    fn ruling(self) -> Option<Ruling> {
+        let grant = match self.granted? {
+            true => Some(Grant { number: self.number?.to_string(), starts: self.starts?, expires: self.expires?, conditions: self.conditions }),
+            false => None,
+        };
+        Some(Ruling { reasons: self.reasons?, grant })
+    }
+}
+
+pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> {
+    let transmitters = case.current()?.proposed();
+    let granted = form.choose("outcome", "Decision", vec![("grant", "Grant", true), ("refuse", "Refuse", false)]);
+    let all = Typed { granted, reasons: form.passage("reasons", "Reasons").text(), ..Typed::default() };
+    form.section("The licence, if it is granted");
+    let all = all.read_licence(form, "", &suggested(case, today));
+
+    let mut typed = Vec::new();
+    for proposed in transmitters {
+        let mut own = Typed::default();
+        if transmitters.len() > 1 {
+            let suffix = format!("_{}", proposed.key);
+            form.fold(format!("Decide differently for {}", proposed.transmitter.name));
+            let outcome = form.select(&format!("outcome{suffix}"), "Decision", "As above", [("grant", "Grant"), ("refuse", "Refuse")]);
+            own.granted = outcome.hint("Anything left empty here is as above.").read(|typed| match typed {
+                "grant" | "refuse" => Ok(typed == "grant"),
+                _ => Err("Choose a decision from the list.".to_owned()),
+            });
+            own.reasons = form.passage(&format!("reasons{suffix}"), "Reasons").optional_text();
+            if own.granted.is_some_and(|own| Some(own) != all.granted) && own.reasons.is_none() {
+                form.fault(&format!("reasons{suffix}"), format!("Give the reasons for {}.", proposed.transmitter.name));
+            }
+            own = own.read_licence(form, &suffix, &Typed::default());
+        }
+        typed.push(own.or(&all));
+    }
+    let granted = || typed.iter().filter(|typed| typed.granted == Some(true));
+    for (missing, name, what) in [
+        (granted().any(|typed| typed.number.is_none()), "number", "a number"),
+        (granted().any(|typed| typed.starts.is_none()), "starts", "a start date"),
+        (granted().any(|typed| typed.expires.is_none()), "expires", "an expiry date"),
+    ] {
+        if missing {
+            form.fault(name, format!("A licence that is granted needs {what}."));
+        }
+    }
+    Some(Decision { rulings: typed.into_iter().map(Typed::ruling).collect::<Option<_>>()? })
+}
+
+/// The licence being varied or renewed, as the case asks for it.
+fn suggested(case: &Case, today: NaiveDate) -> Typed {
+    let Some(basis) = &case.basis else { return Typed { starts: Some(today), ..Typed::default() } };
+    let grant = &basis.held.grant;
+    Typed {
+        number: Text::new(&grant.number),
+        starts: if basis.renew_until.is_some() { grant.expires.succ_opt() } else { Some(grant.starts) },
+        expires: basis.renew_until.or(Some(grant.expires)),
+        conditions: grant.conditions.clone(),
+        ..Typed::default()
+    }
+}

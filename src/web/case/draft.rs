@@ -1,0 +1,141 @@
+//! Starting a case, and the applicant's working copy of its transmitters.
+
+use strum::IntoEnumIterator;
+
+use super::{Viewed, fields, load};
+use crate::assessment::{self, Entry, Field};
+use crate::casework::{self, DraftChange, fingerprint};
+use crate::content::{Block, Tone};
+use crate::service::{Failure, Outcome};
+use crate::web::form::Form;
+use crate::web::request::{Reply, Request, url_of};
+use crate::web::transmitter;
+use crate::web::view::{self, Cell, Grid, Link, Page, Tag};
+use crate::workflow::case::{ActionKind, Draft};
+
+/// A site that was screened comes along in the query.
+pub fn new_case(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Start the case");
+    let details = fields::details(&mut form, None);
+    let page = Page::new("Start a case").back("Cases", "/cases").lead(
+        "This is for a new licence, and stays private until you consult or submit. To vary or renew a licence, start from its page.",
+    );
+    form.finish(page, details, |details| {
+        let screened: Entry = Field::iter().map(|field| (field, request.query.get(field.name()))).collect();
+        let mut draft = Draft::default();
+        let next = if screened == Entry::default() { "new".to_owned() } else { draft.add(screened).to_string() };
+        let case = casework::open_case(request.service, request.actor()?, details, draft)?;
+        Ok(Reply::Redirect(format!("{}/transmitters/{next}", url_of(&case))))
+    })
+}
+
+pub fn list(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let case = &viewed.case;
+    if !case.stage.is_before_submission() {
+        return Ok(Reply::Redirect(format!("{}/results", viewed.url)));
+    }
+    let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, *key, entry));
+    let titles = ["Transmitter", "Site", "Frequency", "Screening", "Actions"];
+    let grid = Grid::html("Transmitters", &titles, rows, "There are no transmitters yet. A link has two: one at each end.");
+    let mut page = viewed.page().with([view::heading("Transmitters")]);
+    let mut buttons = viewed.choices([ActionKind::AddRevision]).open;
+    buttons.extend([viewed.link("Add a transmitter", "/transmitters/new"), viewed.link("Upload a table", "/transmitters/upload")]);
+    if case.current().is_some() && case.has_unfrozen_changes() {
+        let text = "Only your side sees them until you assess them as a new revision.";
+        page = page.with_blocks(&[Block::callout(Tone::Caution, "There are changes that are not assessed", text)]);
+        buttons.push(viewed.link("Discard the changes", "/transmitters/discard"));
+    } else if case.current().is_some() {
+        page = page.with_blocks(&[Block::paragraph("To mitigate, edit a transmitter and assess it as a new revision. Earlier revisions stay as they are.")]);
+    }
+    Ok(page.with([grid, view::buttons(&buttons)]).into())
+}
+
+fn row(viewed: &Viewed, key: u32, entry: &Entry) -> Vec<Cell> {
+    let service = viewed.request.service;
+    let path = format!("/transmitters/{key}");
+    let actions = Cell::Links(vec![viewed.link("Edit", &path), viewed.link("Copy", &format!("/transmitters/new?copy={key}")), viewed.link("Remove", &format!("{path}/remove"))]);
+    match casework::parse_entry(service, &viewed.case, key, entry) {
+        Ok(transmitter) => {
+            let screening = assessment::screen(&transmitter, viewed.case.edition_for_draft(service.edition()));
+            let tone = if screening.outcome.is_assessed() || !screening.cautions.is_empty() { Tone::Caution } else { Tone::Good };
+            let cautions: Vec<&str> = screening.cautions.iter().map(|caution| caution.message.as_str()).collect();
+            vec![
+                Cell::Link(viewed.link(&transmitter.name, &path), String::new()),
+                Cell::Noted(transmitter.position.to_string(), format!("{:.1} from the centre", screening.distance)),
+                Cell::text(transmitter.frequency),
+                Cell::Tag(Tag::new(tone, screening.outcome.label()), cautions.join(" ")),
+                actions,
+            ]
+        }
+        Err(errors) => {
+            let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
+            vec![
+                Cell::Link(viewed.link(casework::name_of(key, entry), &path), String::new()),
+                Cell::Text(format!("{} {}", entry.get(Field::Latitude), entry.get(Field::Longitude))),
+                Cell::text(entry.get(Field::FrequencyMhz)),
+                Cell::Tag(Tag::new(Tone::Bad, "Incomplete"), causes.join(" ")),
+                actions,
+            ]
+        }
+    }
+}
+
+pub(super) fn change(viewed: &Viewed, change: DraftChange) -> Outcome<Reply> {
+    casework::edit_draft(viewed.request.service, viewed.request.actor()?, &viewed.case.reference, change)?;
+    Ok(Reply::Redirect(format!("{}/transmitters", viewed.url)))
+}
+
+fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> (Form<'a>, Entry) {
+    let mut form = Form::post(viewed.request, "Save");
+    form.button("incomplete", "Save, to finish later");
+    let entry = transmitter::all_fields(&mut form, initial);
+    if viewed.request.step() != "incomplete"
+        && let Err(errors) = casework::parse_entry(viewed.request.service, &viewed.case, 0, &entry)
+    {
+        transmitter::report(&mut form, errors);
+    }
+    (form, entry)
+}
+
+pub fn add(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let copied = request.query.get("copy").parse().ok().and_then(|key| viewed.case.draft.get(key));
+    let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default());
+    let page = viewed.form_page("Add a transmitter", "/transmitters");
+    let page = page.with([view::links(&[Link::new("Upload a table of them instead", format!("{}/transmitters/upload", viewed.url))])]);
+    form.finish(page, Some(entry), |entry| change(&viewed, DraftChange::Add(vec![entry])))
+}
+
+/// One that a colleague has removed is still there for a form that was sent, so that its text is kept.
+fn existing(viewed: &Viewed) -> Outcome<(u32, Entry)> {
+    let key = viewed.request.parameter("key")?;
+    let entry = viewed.case.draft.get(key).cloned().or(viewed.request.body.as_ref().map(|_| Entry::default()));
+    Ok((key, entry.ok_or(Failure::NotFound)?))
+}
+
+pub fn edit(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let (key, current) = existing(&viewed)?;
+    let (mut form, entry) = transmitter_form(&viewed, &current);
+    let was = form.guard("was", fingerprint(&current));
+    let page = viewed.form_page(&format!("Edit {}", casework::name_of(key, &current)), "/transmitters");
+    form.finish(page, Some(entry), |entry| change(&viewed, DraftChange::Replace { key, was: &was, entry }))
+}
+
+pub fn remove(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let (key, current) = existing(&viewed)?;
+    let mut form = Form::post(request, "Remove it");
+    let was = form.guard("was", fingerprint(&current));
+    let page = viewed.form_page(&format!("Remove {}?", casework::name_of(key, &current)), "/transmitters");
+    form.finish(page.lead("It stays in any revision that has been assessed."), Some(()), |()| change(&viewed, DraftChange::Remove { key, was: &was }))
+}
+
+pub fn discard(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let mut form = Form::post(request, "Discard the changes");
+    let was = form.guard("was", fingerprint(&viewed.case.draft));
+    let page = viewed.form_page("Discard the changes?", "/transmitters").lead("The transmitters go back to those of the current revision.");
+    form.finish(page, Some(()), |()| change(&viewed, DraftChange::Discard { was: &was }))
+}

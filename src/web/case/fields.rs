@@ -1,0 +1,246 @@
+//! The fields of each action.
+
+use chrono::NaiveDate;
+use strum::IntoEnumIterator;
+
+use super::{Viewed, decision};
+use crate::assessment::{CautionCode, ClaimedLosses};
+use crate::calendar::show_date;
+use crate::service::{Failure, Outcome};
+use crate::units::Decibels;
+use crate::web::form::Form;
+use crate::workflow::case::*;
+use crate::workflow::{Message, Role, Terms};
+use crate::{casework, intake, mail};
+
+/// `None` while the form is unsent or has errors.
+pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcome<Option<Action>> {
+    let case = &viewed.case;
+    Ok(match kind {
+        ActionKind::AddRevision => revision(form, viewed)?.map(Action::AddRevision),
+        ActionKind::AssignOwner => {
+            let people = casework::colleagues(&mut viewed.request.db()?, case, viewed.side)?.into_iter().map(|account| account.person);
+            let choices = people.map(|person| (person.id.0, person.to_string(), person)).collect();
+            form.choose("owner", "Owner", choices).map(Action::AssignOwner)
+        }
+        ActionKind::Share => consultant(form, viewed)?.map(Action::Share),
+        _ => plain(form, kind, viewed),
+    })
+}
+
+/// The actions that need nothing looked up.
+fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
+    use ActionKind as Kind;
+    let (case, today) = (&viewed.case, viewed.request.service.today().date);
+    let reasons = |form: &mut Form| form.passage("reasons", "Reasons").text();
+    Some(match kind {
+        Kind::ChangeDetails => Action::ChangeDetails(details(form, Some(&case.details))?),
+        Kind::RejectMeasure => {
+            let measure = form.choose("measure", "Measure", measures().filter(|(.., measure)| *measure != Measure::Correction).collect());
+            let reason = form.passage("reason", "Why it was rejected").text();
+            Action::RejectMeasure(RejectedMeasure { measure: measure?, reason: reason? })
+        }
+        Kind::Clear => Action::Clear { unit_confirmed: unit_confirmed(form, case) },
+        Kind::RequestConsultation => Action::RequestConsultation(message(form, "Message to MRO staff")?),
+        Kind::Write => {
+            let message = message(form, "Message");
+            let has_turn = case.stage == Stage::Consulting && case.consultation.as_ref().is_some_and(|own| own.awaiting == viewed.side);
+            let keep_turn = has_turn && form.check("keep_turn", "More is to come from us, so keep it as our turn", false);
+            Action::Write { message: message?, keep_turn }
+        }
+        Kind::ProposeDate => {
+            let due = case.consultation.as_ref().map(|own| format!("It is now due by {}", show_date(own.due)));
+            let date = form.date("date", "Completion date").hint(&due.unwrap_or_default()).day();
+            let reason = form.passage("reason", "Reason").optional_text();
+            Action::ProposeDate { date: date?, reason }
+        }
+        Kind::AnswerDate => {
+            let date = case.consultation.as_ref().and_then(|own| own.proposed_date).map_or(today, |(_, date)| date);
+            let question = format!("Complete the consultation by {}?", show_date(date));
+            Action::AnswerDate { date, accepted: form.choose("answer", &question, vec![("yes", "Accept", true), ("no", "Decline", false)])? }
+        }
+        Kind::ProposeMethod => Action::ProposeMethod(method(form, case)?),
+        Kind::AnswerMethod => Action::AnswerMethod(opinion(form, "Answer", "Agree to this method", "Decline it")?),
+        Kind::RecordAgreement => Action::RecordAgreement(terms(form, case.agreements.last().map(|last| &last.terms.what), today)?),
+        Kind::RecordNoObjection => Action::RecordNoObjection(no_objection(form, today)?),
+        Kind::ConfirmAgreement => Action::ConfirmAgreement,
+        Kind::AskForChanges => Action::AskForChanges(message(form, "The changes that you ask for")?),
+        Kind::AddSignedCopy => Action::AddSignedCopy(form.attachments("Signed copy", false)),
+        Kind::RecordNoAgreement => Action::RecordNoAgreement(statement(form)?),
+        Kind::Reopen => Action::Reopen(reasons(form)?),
+        Kind::RequestException => Action::RequestException(exception(form)?),
+        Kind::GivePosition => Action::GivePosition(opinion(form, "The MRO entity's position", "Support the exception", "Oppose it")?),
+        Kind::LodgeException => {
+            let text = form.passage("text", "What the evidence shows").text();
+            let files = form.attachments("Evidence of MRO support", false);
+            Action::LodgeException(Message { text: text?, files })
+        }
+        Kind::QueryException => Action::QueryException(message(form, "Your question")?),
+        Kind::AnswerExceptionQuery => Action::AnswerExceptionQuery(message(form, "Your answer")?),
+        Kind::CancelExceptionQuery => Action::CancelExceptionQuery,
+        Kind::RecommendException => Action::RecommendException(opinion(form, "Recommendation", "Grant the exception", "Refuse it")?),
+        Kind::DecideException => {
+            let opinion = opinion(form, "Decision", "Grant the exception", "Refuse it");
+            let conditions = form.passage("conditions", "Conditions").optional_text();
+            Action::DecideException { opinion: opinion?, conditions }
+        }
+        Kind::WithdrawException => Action::WithdrawException(reasons(form)?),
+        Kind::Submit => Action::Submit(submission(form, case)),
+        Kind::AskForInformation => {
+            let message = message(form, "What you need");
+            let reply_by = form.date("reply_by", "Reply by").optional_day();
+            Action::AskForInformation { message: message?, reply_by }
+        }
+        Kind::GiveInformation => Action::GiveInformation(message(form, "Your reply")?),
+        Kind::CancelRequest => Action::CancelRequest,
+        Kind::Return => {
+            let stages = vec![("consulting", "Consultation with the MRO entity", Stage::Consulting), ("draft", "The applicant's draft", Stage::Draft)];
+            let (to, reasons) = (form.choose("to", "Return it to", stages), reasons(form));
+            Action::Return { to: to?, reasons: reasons? }
+        }
+        Kind::Decide => Action::Decide(decision::read(form, case, today)?),
+        Kind::Withdraw => Action::Withdraw(reasons(form)?),
+        Kind::AddNote => Action::AddNote(message(form, "Note")?),
+        Kind::Unshare => {
+            let people = case.consultants.iter().map(|own| (own.person.id.0, own.person.to_string(), own.person.clone()));
+            Action::Unshare(form.choose("consultant", "Consultant", people.collect())?)
+        }
+        Kind::AddRevision | Kind::AssignOwner | Kind::Share => return None,
+    })
+}
+
+fn message(form: &mut Form, label: &str) -> Option<Message> {
+    let text = form.passage("text", label).text();
+    let files = form.attachments("Attachments", true);
+    Some(Message { text: text?, files })
+}
+
+fn opinion(form: &mut Form, label: &str, yes: &str, no: &str) -> Option<Opinion> {
+    let in_favour = form.choose("answer", label, vec![("yes", yes, true), ("no", no, false)]);
+    let reasons = form.passage("reasons", "Reasons").text();
+    Some(Opinion { in_favour: in_favour?, reasons: reasons? })
+}
+
+pub(super) fn details(form: &mut Form, was: Option<&Details>) -> Option<Details> {
+    let title = form.line("title", "Title").hint("Such as “Repeater for the northern paddocks”").initial(was.map(|was| &was.title)).text();
+    let purpose = form.passage("purpose", "Purpose").hint("What the transmitters are for, and who relies on them");
+    let purpose = purpose.initial(was.and_then(|was| was.purpose.as_ref())).optional_text();
+    let client = form.line("client_number", "ACMA client number").short().initial(was.and_then(|was| was.client_number.as_ref()));
+    let client_number = client.optional_text();
+    let reference = form.line("application_reference", "Application reference").short();
+    let application_reference = reference.initial(was.and_then(|was| was.application_reference.as_ref())).optional_text();
+    Some(Details { title: title?, purpose, client_number, application_reference })
+}
+
+fn measures() -> impl Iterator<Item = (&'static str, &'static str, Measure)> {
+    Measure::iter().map(|measure| (measure.into(), measure.label(), measure))
+}
+
+fn revision(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Frozen>> {
+    let case = &viewed.case;
+    let was = form.guard("was", casework::fingerprint(&case.draft));
+    let (mut taken, mut note) = (Vec::new(), None);
+    if case.current().is_some() {
+        taken = form.choose_any("measures", "What measures does this revision take?", measures().collect());
+        note = form.passage("note", "Note").hint("What changed, and why").optional_text();
+    }
+    form.submit(Some(()), |()| casework::freeze(viewed.request.service, case, &was, taken, note))
+}
+
+fn consultant(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Consultant>> {
+    let email = form.email("The consultant's email address").hint("They must have registered as an applicant.").required(mail::address);
+    let may_bind = form.check("may_bind", "They may confirm agreements, submit and withdraw for us", false);
+    form.submit(email, |email| {
+        let account = viewed.request.db()?.account_at(&email)?.filter(|account| account.active && account.person.role == Role::Applicant);
+        let cause = "The case cannot be shared with that address. Check it, and that they have registered as an applicant.";
+        Ok(Consultant { person: account.ok_or_else(|| Failure::invalid("email", cause))?.person, may_bind })
+    })
+}
+
+fn unit_confirmed(form: &mut Form, case: &Case) -> bool {
+    let queried = case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
+    queried && form.check("unit_confirmed", "I confirm that each frequency that was typed with no unit is in MHz", false)
+}
+
+fn method(form: &mut Form, case: &Case) -> Option<Method> {
+    let description = form.passage("description", "The method").hint("Its name and version, and the settings and terrain used").text();
+    let report = form.attachments("Report", false);
+    let (revision, assessed) = (case.current()?, case.assessed()?);
+    let mut levels = Vec::new();
+    for (proposed, finding) in revision.proposed().iter().zip(&assessed.results.findings) {
+        if finding.assessment.is_none() {
+            levels.push(None);
+            continue;
+        }
+        form.section(&proposed.transmitter.name);
+        let names = [format!("centre_{}", proposed.key), format!("area_{}", proposed.key)];
+        let mut loss = |name: &str, label: &str| form.line(name, label).hint("In dB").short().required(|typed| intake::number(typed, &["dB"]));
+        let (centre, area) = (loss(&names[0], "Path loss to the centre"), loss(&names[1], "Least path loss to the area"));
+        let losses = centre.zip(area).map(|(centre, area)| ClaimedLosses { centre: Decibels(centre), area: Decibels(area) });
+        let claimed = losses.map(|losses| losses.apply(&proposed.transmitter, &assessed.results.edition));
+        levels.push(claimed.and_then(|claimed| claimed.map_err(|cause| form.fault(&names[1], cause)).ok()));
+    }
+    Some(Method { description: description?, levels, report })
+}
+
+/// `was` fills the form with the terms last offered.
+pub fn terms(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Option<Terms> {
+    let solution = form.passage("solution", "Technical solution").hint("What was agreed, in enough detail to check later");
+    let solution = solution.initial(was.map(|was| &was.solution)).text();
+    let conditions = form.passage("conditions", "Conditions").initial(was.and_then(|was| was.conditions.as_ref())).optional_text();
+    let impact = form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)");
+    let impact = impact.initial(was.map(|was| &was.impact)).text();
+    let starts = form.date("starts", "Starts").initial(Some(was.map_or(starts, |was| was.starts))).day();
+    let ends = form.date("ends", "Ends").initial(was.and_then(|was| was.ends)).optional_day();
+    let renegotiate = was.is_some_and(|was| was.renegotiate_at_renewal);
+    let renegotiate_at_renewal = form.check("renegotiate", "It must be renegotiated when the licence is renewed", renegotiate);
+    form.fold("Operational terms and advance notice");
+    let operational = form.passage("operational_terms", "Operational terms").hint("Such as when it may be used");
+    let operational_terms = operational.initial(was.and_then(|was| was.operational_terms.as_ref())).optional_text();
+    let notice = form.line("notice_hours", "Notice of each use").hint("In hours").short().initial(was.and_then(|was| was.notice_hours));
+    let in_range = |typed: &str| typed.parse().ok().filter(|hours| (1..=8760).contains(hours));
+    let notice_hours = notice.optional(|typed| in_range(typed).ok_or("Give the notice in whole hours, from 1 to 8760.".to_owned()));
+    form.section("");
+    let signed_copy = form.attachments("Signed copy", true);
+    Some(Terms { solution: solution?, conditions, impact: impact?, starts: starts?, ends, renegotiate_at_renewal, operational_terms, notice_hours, signed_copy })
+}
+
+fn no_objection(form: &mut Form, today: NaiveDate) -> Option<Terms> {
+    let impact = form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)").text();
+    Some(Terms {
+        solution: crate::workflow::Text::new("The transmitters operate with the parameters of this revision.")?,
+        conditions: None,
+        impact: impact?,
+        starts: today,
+        ends: None,
+        renegotiate_at_renewal: false,
+        operational_terms: None,
+        notice_hours: None,
+        signed_copy: Vec::new(),
+    })
+}
+
+fn statement(form: &mut Form) -> Option<Statement> {
+    let basis = form.passage("basis", "Basis of the disagreement").text();
+    let measures_taken = form.passage("measures_taken", "Measures taken to resolve it").text();
+    let matters_agreed = form.passage("matters_agreed", "Matters agreed").hint("Write “none” if there are none").text();
+    Some(Statement { basis: basis?, measures_taken: measures_taken?, matters_agreed: matters_agreed? })
+}
+
+fn exception(form: &mut Form) -> Option<ExceptionRequest> {
+    let requirements = Requirement::iter().map(|own| (<&str>::from(own), own.label(), own));
+    let requirement = form.choose("requirement", "Which requirement should be lifted?", requirements.collect());
+    let reasons = form.passage("reasons", "Reasons").hint("With no evidence attached, MRO staff are asked for their support here.").text();
+    let evidence = form.attachments("Evidence of MRO support", true);
+    Some(ExceptionRequest { requirement: requirement?, reasons: reasons?, evidence })
+}
+
+fn submission(form: &mut Form, case: &Case) -> Submission {
+    let cover_note = form.passage("cover_note", "Cover note").optional_text();
+    let no_measure_reasons = match (case.must_explain_no_measures(), case.calls_for_measures()) {
+        (true, _) => form.passage("no_measure_reasons", "Why no measure is reasonable").hint("Section 4.2 asks for reasonable measures, and none was taken.").text(),
+        (_, true) => form.passage("no_measure_reasons", "Why no further measure is reasonable").optional_text(),
+        _ => None,
+    };
+    Submission { cover_note, no_measure_reasons, unit_confirmed: unit_confirmed(form, case), files: form.attachments("Attachments", true) }
+}

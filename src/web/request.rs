@@ -1,0 +1,99 @@
+//! What a handler is given, and what it gives back.
+
+use std::str::FromStr;
+
+use super::body::{Body, Values};
+use super::view::Page;
+use crate::accounts::Token;
+use crate::casework::Actor;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::{Account, Db, Subject, checksum};
+use crate::workflow::{Person, StoredFile};
+
+pub struct Request<'a> {
+    pub service: &'a Service,
+    /// The browser's, whether or not it is signed in.
+    pub token: Token,
+    pub account: Option<Account>,
+    pub path: String,
+    pub parameters: Values,
+    pub query: Values,
+    /// Present for a POST.
+    pub body: Option<Body>,
+    /// Of a signed-in person's POST.
+    pub fingerprint: Option<String>,
+}
+
+pub enum Reply {
+    Page(Box<Page>),
+    Redirect(String),
+    /// Gives the browser a new token, and redirects it.
+    Rotate(Token, String),
+    Download { name: String, media_type: String, content: Vec<u8> },
+    /// One of our own PDFs, which the browser may show.
+    Document { name: String, content: Vec<u8> },
+    Text { media_type: &'static str, content: String },
+    Asset { media_type: &'static str, content: &'static str },
+}
+
+impl Request<'_> {
+    pub fn account(&self) -> Outcome<&Account> {
+        self.account.as_ref().ok_or(Failure::NotFound)
+    }
+
+    pub fn person(&self) -> Outcome<&Person> {
+        Ok(&self.account()?.person)
+    }
+
+    pub fn actor(&self) -> Outcome<Actor<'_>> {
+        Ok(Actor { person: self.person()?, fingerprint: self.fingerprint.as_deref(), seen: None })
+    }
+
+    pub fn db(&self) -> anyhow::Result<Db> {
+        self.service.store.db()
+    }
+
+    /// A part of the path. One that does not parse names nothing.
+    pub fn parameter<T: FromStr>(&self, name: &str) -> Outcome<T> {
+        self.parameters.get(name).parse().map_err(|_| Failure::NotFound)
+    }
+
+    /// Which button sent the form.
+    pub fn step(&self) -> &str {
+        self.body.as_ref().map_or("", |body| body.values.get("step"))
+    }
+}
+
+/// Covers everything sent, so that a form that is sent again with other words is not taken for a double click.
+pub fn fingerprint(person: &Person, path: &str, body: &Body) -> String {
+    let files: Vec<String> = body.uploads.iter().map(|upload| checksum(&upload.content)).collect();
+    crate::casework::fingerprint(&(person.id, path, &body.values.0, files))
+}
+
+pub fn url_of(subject: &Subject) -> String {
+    match subject {
+        Subject::Case(reference) => format!("/cases/{reference}"),
+        Subject::Licence(id) => format!("/licences/{id}"),
+    }
+}
+
+pub fn encode(text: &str) -> String {
+    form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>().replace('+', "%20").replace('*', "%2A")
+}
+
+/// `under` is the URL of the case or licence. The name is there only for the reader.
+pub fn file_url(under: &str, file: &StoredFile) -> String {
+    format!("{under}/files/{}/{}", file.checksum, encode(&file.name))
+}
+
+impl From<Page> for Reply {
+    fn from(page: Page) -> Self {
+        Self::Page(Box::new(page))
+    }
+}
+
+impl From<(StoredFile, Vec<u8>)> for Reply {
+    fn from((file, content): (StoredFile, Vec<u8>)) -> Self {
+        Self::Download { name: file.name, media_type: file.media_type, content }
+    }
+}

@@ -1,0 +1,52 @@
+//! What surrounds every page: the head, the navigation and the foot.
+
+use askama::Template;
+
+use super::{Link, Page};
+use crate::service::Mode;
+use crate::web::assets::VERSION;
+use crate::web::request::Request;
+use crate::workflow::{Person, Role};
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Framed<'a> {
+    page: &'a Page,
+    path: &'a str,
+    navigation: Vec<Link>,
+    person: Option<&'a Person>,
+    csrf: String,
+    demonstration: bool,
+    version: &'a str,
+}
+
+impl Framed<'_> {
+    /// The link is the nearest of `links` to this page.
+    fn is_here(&self, link: &Link, links: &[Link]) -> bool {
+        let leading = links.iter().filter(|link| self.path.starts_with(&link.href));
+        leading.max_by_key(|link| link.href.len()).is_some_and(|nearest| nearest.href == link.href)
+    }
+}
+
+pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
+    let person = request.account.as_ref().map(|account| &account.person);
+    let work = [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
+    let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
+        None => Vec::new(),
+        Some(Role::Administrator) => vec![("Service", "/admin"), ("People", "/admin/people")],
+        Some(Role::Applicant) => [&work[..], &[("Organisation", "/organisation")]].concat(),
+        Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar")]].concat(),
+        Some(Role::Officer | Role::Manager) => work.to_vec(),
+    };
+    links.extend([("Screen a site", "/screen"), ("Method", "/method")]);
+    let framed = Framed {
+        page,
+        path: &request.path,
+        navigation: links.into_iter().map(|(text, href)| Link::new(text, href)).collect(),
+        person,
+        csrf: request.token.csrf(),
+        demonstration: request.service.mode == Mode::Demonstration,
+        version: &VERSION,
+    };
+    framed.render()
+}

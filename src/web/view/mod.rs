@@ -1,0 +1,117 @@
+//! Pages, and the parts that they are composed of. HTML comes only from templates.
+
+pub mod errors;
+mod frame;
+mod grid;
+mod parts;
+
+use std::fmt;
+
+use askama::Template;
+
+pub use frame::frame;
+pub use grid::{Cell, Grid, Pager};
+pub use parts::*;
+
+use super::form::Form;
+use crate::content::{Block, Tone};
+
+/// Text that a template has already escaped.
+#[derive(Clone, Default)]
+pub struct Html(String);
+
+impl askama::filters::HtmlSafe for Html {}
+
+impl Html {
+    /// Ours write only strings into a string, which cannot fail.
+    pub fn of(template: &impl Template) -> Self {
+        Self(template.render().unwrap_or_default())
+    }
+}
+
+impl fmt::Display for Html {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[derive(Clone)]
+pub struct Link {
+    pub text: String,
+    pub href: String,
+}
+
+impl Link {
+    pub fn new(text: impl ToString, href: impl Into<String>) -> Self {
+        Self { text: text.to_string(), href: href.into() }
+    }
+}
+
+#[derive(Clone)]
+pub struct Tag {
+    pub text: String,
+    pub tone: &'static str,
+}
+
+impl Tag {
+    pub fn new(tone: Tone, text: impl ToString) -> Self {
+        Self { text: text.to_string(), tone: tone.into() }
+    }
+}
+
+#[derive(Default)]
+pub struct Page {
+    pub status: u16,
+    pub title: String,
+    /// Above the title.
+    pub context: String,
+    pub tags: Vec<Tag>,
+    pub lead: String,
+    pub back: Option<Link>,
+    /// Beside the title.
+    pub actions: Vec<Link>,
+    pub tabs: Vec<Link>,
+    /// A form's error summary.
+    pub problems: Option<Html>,
+    pub main: Vec<Html>,
+    pub aside: Vec<Html>,
+    /// The aside comes first, as a column of controls.
+    pub aside_first: bool,
+    /// Asked until it answers that the work is done.
+    pub progress_url: Option<String>,
+}
+
+impl Page {
+    pub fn new(title: impl ToString) -> Self {
+        Self { status: 200, title: title.to_string(), ..Self::default() }
+    }
+
+    pub fn lead(mut self, lead: impl Into<String>) -> Self {
+        self.lead = lead.into();
+        self
+    }
+
+    pub fn back(mut self, text: impl ToString, href: impl Into<String>) -> Self {
+        self.back = Some(Link::new(text, href));
+        self
+    }
+
+    pub fn with(mut self, part: impl IntoIterator<Item = Html>) -> Self {
+        self.main.extend(part);
+        self
+    }
+
+    pub fn with_blocks(self, content: &[Block]) -> Self {
+        self.with([blocks(content)])
+    }
+
+    pub fn with_form(self, form: &Form) -> Self {
+        self.reporting(form).with([form.html()])
+    }
+
+    /// Takes the form's errors and status, wherever on the page it is put.
+    pub fn reporting(mut self, form: &Form) -> Self {
+        (self.status, self.problems) = (form.status(), form.problems());
+        self
+    }
+}

@@ -1,0 +1,116 @@
+//! The smaller parts of pages.
+
+use askama::Template;
+
+use super::{Html, Link};
+use crate::content::Block;
+use crate::content::case::timeline::Told;
+use crate::web::request::file_url;
+use crate::workflow::StoredFile;
+
+#[derive(Template)]
+#[template(path = "parts/blocks.html")]
+struct Blocks<'a> {
+    blocks: &'a [Block],
+}
+
+impl Blocks<'_> {
+    /// A figure escapes its own text.
+    fn svg(figure: &crate::figures::Figure) -> Html {
+        Html(figure.svg())
+    }
+}
+
+pub fn blocks(blocks: &[Block]) -> Html {
+    Html::of(&Blocks { blocks })
+}
+
+pub fn heading(text: &str) -> Html {
+    blocks(&[Block::heading(text)])
+}
+
+#[derive(Template)]
+#[template(path = "parts/links.html")]
+struct Links<'a> {
+    links: &'a [Link],
+    class: &'static str,
+    label: &'a str,
+    current: Option<usize>,
+}
+
+/// A row of buttons, the first of them the main one.
+pub fn buttons(links: &[Link]) -> Html {
+    Html::of(&Links { links, class: "buttons", label: "", current: None })
+}
+
+pub fn links(links: &[Link]) -> Html {
+    Html::of(&Links { links, class: "links", label: "", current: None })
+}
+
+/// A choice of views.
+pub fn switch(label: &str, links: &[Link], current: usize) -> Html {
+    Html::of(&Links { links, class: "switch", label, current: Some(current) })
+}
+
+#[derive(Template)]
+#[template(path = "parts/panel.html")]
+struct Panel<'a> {
+    title: &'a str,
+    parts: &'a [Html],
+}
+
+pub fn panel(title: &str, parts: &[Html]) -> Html {
+    Html::of(&Panel { title, parts })
+}
+
+/// What someone can do, and why they cannot yet do the rest.
+#[derive(Template, Default)]
+#[template(path = "parts/choices.html")]
+pub struct Choices {
+    pub open: Vec<Link>,
+    pub blocked: Vec<(&'static str, String)>,
+}
+
+/// Whose turn it is.
+#[derive(Template)]
+#[template(path = "parts/turn.html")]
+pub struct Turn {
+    pub own: bool,
+    pub whose: String,
+    pub text: String,
+    pub due: Option<String>,
+    pub overdue: bool,
+    pub choices: Choices,
+}
+
+#[derive(Template)]
+#[template(path = "parts/progress.html")]
+pub struct Underway<'a> {
+    pub label: &'a str,
+    pub percent: i64,
+}
+
+#[derive(Template)]
+#[template(path = "parts/timeline.html")]
+struct Timeline<'a> {
+    entries: Vec<Told<'a>>,
+    under: &'a str,
+}
+
+impl Timeline<'_> {
+    fn link(&self, file: &StoredFile) -> Link {
+        Link::new(format!("{} ({})", file.name, file_size(file.size)), file_url(self.under, file))
+    }
+}
+
+/// `under` is the URL of the case or licence.
+pub fn timeline<'a>(entries: impl Iterator<Item = Told<'a>>, under: &'a str) -> Html {
+    Html::of(&Timeline { entries: entries.collect(), under })
+}
+
+pub fn file_size(bytes: usize) -> String {
+    match bytes {
+        0..1_000_000 => format!("{} kB", bytes.div_ceil(1000)),
+        _ => format!("{:.1} MB", bytes as f64 / 1e6),
+    }
+}
