@@ -1,22 +1,30 @@
 //! Screening, interference assessment and casework under ACMA's RALI MS 32.
-#![allow(dead_code, unused_imports)]
 
+mod accounts;
 mod antenna;
 mod assessment;
 mod calendar;
+mod casework;
 mod cli;
 mod content;
+mod demo;
 mod documents;
 mod figures;
 mod geo;
+#[doc(hidden)]
+pub mod harness;
 mod intake;
+mod jobs;
 mod mail;
 mod propagation;
 mod rules;
+mod service;
 mod settings;
+mod site;
 mod store;
 mod terrain;
 mod units;
+mod web;
 mod workflow;
 
 pub use cli::run;

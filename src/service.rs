@@ -84,11 +84,13 @@ impl Service {
         let base_url = base_url(&settings, listening)?;
         let folder = &settings.data_dir;
         claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
+        let store = Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?;
+        store.write(|db| claim_database(db, mode))?;
         Ok(Self {
             mailer: Mailer::new(&settings.smtp_url, &settings.mail_from, folder.join("mail"))?,
             editions: settings.editions()?,
             shelf: settings.terrain_shelf(),
-            store: Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?,
+            store,
             bell: Bell::default(),
             base_url,
             settings,
@@ -97,8 +99,13 @@ impl Service {
         })
     }
 
+    pub fn is_secure(&self) -> bool {
+        self.base_url.starts_with("https:")
+    }
+
     pub fn today(&self) -> Today<'_> {
-        Today { date: perth_date(self.clock.now()), periods: &self.settings.periods }
+        let date = perth_date(self.clock.now());
+        Today { date, periods: &self.settings.periods, edition_since: self.editions.in_force(date).effective }
     }
 
     pub fn edition(&self) -> &Edition {
@@ -111,7 +118,10 @@ impl Service {
     }
 
     /// One transaction, after which the workers look for any jobs that it queued.
-    pub fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
+    pub fn write<T, E: From<anyhow::Error>>(
+        &self,
+        work: impl FnOnce(&mut Db) -> Result<T, E>,
+    ) -> Result<T, E> {
         let done = self.store.write(work)?;
         self.bell.ring();
         Ok(done)
@@ -120,7 +130,9 @@ impl Service {
 
 fn base_url(settings: &Settings, listening: &str) -> Result<String> {
     let text = if settings.base_url.is_empty() { listening } else { &settings.base_url };
-    let url = url::Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
+    let url = url::Url::parse(text)
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
     let url = url.context("base_url must be a site's root, such as https://quietzone.example.org")?;
     Ok(url.origin().ascii_serialization())
 }
@@ -136,9 +148,24 @@ fn claim_folder(settings: &Settings, mode: Mode) -> Result<()> {
         Mode::Real => ensure!(!marker.exists(), "it holds a demonstration. Choose another with --data-dir"),
         Mode::Demonstration if marker.exists() => {}
         Mode::Demonstration => {
-            let used = [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
+            let used =
+                [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
             ensure!(!used, "it holds a real site's data. Choose another with --data-dir");
             std::fs::write(marker, "Everything in this directory is demonstration data.\n")?;
+        }
+    }
+    Ok(())
+}
+
+/// A PostgreSQL database is not in the data directory, so it is marked too.
+fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
+    let marked = db.counter(DEMONSTRATION_MARKER)? > 0;
+    match mode {
+        Mode::Real => ensure!(!marked, "the database holds a demonstration"),
+        Mode::Demonstration if marked => {}
+        Mode::Demonstration => {
+            ensure!(db.counter("users")? == 0, "the database holds a real site's accounts");
+            db.next_number(DEMONSTRATION_MARKER)?;
         }
     }
     Ok(())
@@ -160,6 +187,10 @@ impl Bell {
     /// Returns the count of rings, once it is past `heard` or `limit` is up.
     pub fn wait(&self, heard: u64, limit: Duration) -> u64 {
         let rings = self.rings.lock().unwrap_or_else(PoisonError::into_inner);
-        *self.rung.wait_timeout_while(rings, limit, |rings| *rings == heard).unwrap_or_else(PoisonError::into_inner).0
+        *self
+            .rung
+            .wait_timeout_while(rings, limit, |rings| *rings == heard)
+            .unwrap_or_else(PoisonError::into_inner)
+            .0
     }
 }

@@ -57,7 +57,13 @@ pub fn set_up_link(service: &Service) -> anyhow::Result<Option<String>> {
 }
 
 /// Whether the address already has an account is told only to the address itself.
-pub fn register(service: &Service, email: &str, name: &str, organisation: &str, abn: Option<String>) -> Outcome<()> {
+pub fn register(
+    service: &Service,
+    email: &str,
+    name: &str,
+    organisation: &str,
+    abn: Option<String>,
+) -> Outcome<()> {
     let purpose = Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn };
     service.write(|db| {
         let letter = match db.account_at(email)? {
@@ -120,14 +126,21 @@ pub fn follow_link(service: &Service, token: &Token, typed: &Credentials) -> Out
         let existing = db.account_at(email)?;
         let (role, organisation) = match (purpose, existing) {
             (Purpose::Reset, account) => {
-                return Ok(sessions::replace_password(service, db, &account.ok_or(Failure::NotFound)?, &hash)?);
+                return Ok(sessions::replace_password(
+                    service,
+                    db,
+                    &account.ok_or(Failure::NotFound)?,
+                    &hash,
+                )?);
             }
             (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
             (Purpose::SetUp, _) => (Role::Administrator, None),
             (Purpose::Register { organisation, abn, .. }, _) => {
                 (Role::Applicant, Some(db.add_organisation(&organisation, abn.as_deref())?))
             }
-            (Purpose::Join { role, organisation, .. }, _) => (role, organisation.map(|organisation| organisation.id)),
+            (Purpose::Join { role, organisation, .. }, _) => {
+                (role, organisation.map(|organisation| organisation.id))
+            }
         };
         db.end_links(email)?;
         let user = db.add_account(email, typed.name, role, organisation, &hash)?;

@@ -27,7 +27,8 @@ pub fn verify(password: &str, hash: Option<&str>) -> bool {
 pub fn accept(password: &str) -> Outcome<String> {
     let length = password.chars().count();
     if !(SHORTEST_PASSWORD..=LONGEST_PASSWORD).contains(&length) {
-        let cause = format!("The password must be from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters long.");
+        let cause =
+            format!("The password must be from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters long.");
         return Err(Failure::invalid("password", cause));
     }
     Ok(hash_password(password)?)

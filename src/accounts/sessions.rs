@@ -22,7 +22,9 @@ pub fn sign_in(service: &Service, email: &str, typed: &str, previous: &Token) ->
     let known = {
         let mut db = service.store.db()?;
         let account = db.account_at(&email.trim().to_lowercase())?.filter(|account| account.active);
-        account.map(|account| db.password_hash(account.person.id).map(|hash| (account.person.id, hash))).transpose()?
+        account
+            .map(|account| db.password_hash(account.person.id).map(|hash| (account.person.id, hash)))
+            .transpose()?
     };
     let right = password::verify(typed, known.as_ref().map(|(_, hash)| hash.as_str()));
     let (user, hash) = known.filter(|_| right).ok_or_else(wrong)?;
@@ -70,7 +72,12 @@ pub fn change_password(service: &Service, account: &Account, current: &str, new:
     service.write(|db| Ok(replace_password(service, db, account, &hash)?))
 }
 
-pub(super) fn replace_password(service: &Service, db: &mut Db, account: &Account, hash: &str) -> anyhow::Result<Token> {
+pub(super) fn replace_password(
+    service: &Service,
+    db: &mut Db,
+    account: &Account,
+    hash: &str,
+) -> anyhow::Result<Token> {
     let user = account.person.id;
     db.set_password_hash(user, hash)?;
     db.end_sessions(user)?;

@@ -28,7 +28,12 @@ pub fn assess(service: &Service, reference: &Reference, number: usize, progress:
 
     let stored_plots = plots.iter().map(serde_json::to_vec).collect::<Result<Vec<_>, _>>()?;
     let kinds = if results.any_assessed() { &[DocumentKind::AssessmentReport][..] } else { &[] };
-    let assessed = Assessed { revision: number, results, changes, plots: stored_plots.iter().map(|plot| checksum(plot)).collect() };
+    let assessed = Assessed {
+        revision: number,
+        results,
+        changes,
+        plots: stored_plots.iter().map(|plot| checksum(plot)).collect(),
+    };
     loop {
         let before = load()?;
         if before.revision(number).is_some_and(|revision| revision.result.is_some()) {

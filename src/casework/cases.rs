@@ -37,7 +37,9 @@ pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Ac
 
 /// Starts a case for a new licence.
 pub fn open_case(service: &Service, actor: Actor, details: Details, draft: Draft) -> Outcome<Subject> {
-    actor.once(service, |db| Ok(Subject::Case(open(service, db, actor, Kind::NewLicence, details, None, draft)?)))
+    actor.once(service, |db| {
+        Ok(Subject::Case(open(service, db, actor, Kind::NewLicence, details, None, draft)?))
+    })
 }
 
 pub(super) fn open(
@@ -64,7 +66,11 @@ pub fn check(service: &Service, actor: Actor, before: &Case, action: &Action) ->
     actor.ensure_fresh(timeline(before, Some(side)))?;
     let mut after = before.clone();
     for event in decide(before, actor.person, action.clone(), service.today())? {
-        after.apply(if event.action().is_some() { actor.record(service, event) } else { by_service(service, event) });
+        after.apply(if event.action().is_some() {
+            actor.record(service, event)
+        } else {
+            by_service(service, event)
+        });
     }
     if let Action::Decide(decision) = action {
         licences::ensure_numbers_are_free(&mut service.store.db()?, before, decision)?;

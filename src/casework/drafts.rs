@@ -5,16 +5,25 @@ use crate::assessment::{Entry, Field, Transmitter};
 use crate::intake::{self, Purpose};
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Subject, checksum};
-use crate::workflow::case::{Case, Draft, Frozen, Kind, Measure, Reference};
+use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference};
 use crate::workflow::{Proposed, Refusal, Side, Text};
 
 /// `was` is the fingerprint of what the person's page showed.
 pub enum DraftChange<'a> {
     Add(Vec<Entry>),
-    Replace { key: u32, was: &'a str, entry: Entry },
-    Remove { key: u32, was: &'a str },
+    Replace {
+        key: u32,
+        was: &'a str,
+        entry: Entry,
+    },
+    Remove {
+        key: u32,
+        was: &'a str,
+    },
     /// Goes back to the current revision, or to the licence.
-    Discard { was: &'a str },
+    Discard {
+        was: &'a str,
+    },
 }
 
 /// Of an entry or a whole draft.
@@ -22,7 +31,12 @@ pub fn fingerprint(shown: &impl serde::Serialize) -> String {
     checksum(&serde_json::to_vec(shown).unwrap_or_default())
 }
 
-pub fn edit_draft(service: &Service, actor: Actor, reference: &Reference, change: DraftChange) -> Outcome<()> {
+pub fn edit_draft(
+    service: &Service,
+    actor: Actor,
+    reference: &Reference,
+    change: DraftChange,
+) -> Outcome<()> {
     let edit = |db: &mut crate::store::Db| {
         let (mut case, side) = cases::visible(db, actor.person, reference)?;
         if side != Side::Applicant {
@@ -30,7 +44,9 @@ pub fn edit_draft(service: &Service, actor: Actor, reference: &Reference, change
         }
         if !case.stage.is_before_submission() {
             let stage = case.stage.label().to_lowercase();
-            return Err(Failure::blocked(format!("The transmitters cannot change now: the case's stage is “{stage}”.")));
+            return Err(Failure::blocked(format!(
+                "The transmitters cannot change now: the case's stage is “{stage}”."
+            )));
         }
         apply(&mut case, change)?;
         db.save_case(&case)?;
@@ -48,7 +64,10 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
     match change {
         DraftChange::Add(entries) => {
             if case.draft.entries().len() + entries.len() > Draft::MOST_TRANSMITTERS {
-                return Err(Failure::blocked(format!("A case can hold {} transmitters.", Draft::MOST_TRANSMITTERS)));
+                return Err(Failure::blocked(format!(
+                    "A case can hold {} transmitters.",
+                    Draft::MOST_TRANSMITTERS
+                )));
             }
             for entry in entries {
                 case.draft.add(entry);
@@ -65,7 +84,12 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
         DraftChange::Discard { was } => {
             ensure_draft_is(case, was)?;
             let licensed = case.basis.as_ref().map(|basis| &basis.held.transmitters[..]);
-            let kept = case.current().map(|revision| revision.proposed()).or(licensed).ok_or(Refusal::NotNow)?.to_vec();
+            let kept = case
+                .current()
+                .map(|revision| revision.proposed())
+                .or(licensed)
+                .ok_or(Refusal::NotNow)?
+                .to_vec();
             case.draft.reset_to(&kept);
         }
     }
@@ -73,25 +97,48 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
 }
 
 fn ensure_draft_is(case: &Case, was: &str) -> Outcome<()> {
-    if fingerprint(&case.draft) == was { Ok(()) } else { Err(Failure::Stale(vec!["The transmitters were edited.".to_owned()])) }
+    if fingerprint(&case.draft) == was {
+        Ok(())
+    } else {
+        Err(Failure::Stale(vec!["The transmitters were edited.".to_owned()]))
+    }
 }
 
-pub fn parse_entry(service: &Service, case: &Case, key: u32, entry: &Entry) -> Result<Transmitter, Vec<(Field, String)>> {
-    // MS 32 §4.7: a later edition asks nothing more of a renewal.
-    let original = case.basis.as_ref().filter(|_| case.opened_as == Kind::Renewal).map(|basis| &basis.held.edition);
-    intake::parse(entry, &format!("Transmitter {key}"), Purpose::Assessment(original.unwrap_or(service.edition())))
+pub fn parse_entry(
+    service: &Service,
+    case: &Case,
+    key: u32,
+    entry: &Entry,
+) -> Result<Transmitter, Vec<(Field, String)>> {
+    intake::parse(entry, &name_of(key, entry), Purpose::Assessment(case.edition_for_draft(service.edition())))
+}
+
+pub fn name_of(key: u32, entry: &Entry) -> String {
+    if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") }
 }
 
 /// The draft as a revision, if every transmitter is complete.
-pub fn freeze(service: &Service, case: &Case, was: &str, measures: Vec<Measure>, note: Option<Text>) -> Outcome<Frozen> {
+pub fn freeze(
+    service: &Service,
+    case: &Case,
+    was: &str,
+    measures: Vec<Measure>,
+    note: Option<Text>,
+) -> Outcome<Frozen> {
     ensure_draft_is(case, was)?;
-    let transmitters = case.draft.entries().iter().map(|(key, entry)| match parse_entry(service, case, *key, entry) {
-        Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
-        Err(errors) => {
-            let name = if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") };
-            let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
-            Err(Failure::blocked(format!("{name} is not complete. {}", causes.join(" "))))
-        }
-    });
-    Ok(Frozen { transmitters: transmitters.collect::<Outcome<_>>()?, edition: service.edition().clone(), measures, note })
+    let transmitters =
+        case.draft.entries().iter().map(|(key, entry)| match parse_entry(service, case, *key, entry) {
+            Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
+            Err(errors) => {
+                let name = name_of(*key, entry);
+                let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
+                Err(Failure::blocked(format!("{name} is not complete. {}", causes.join(" "))))
+            }
+        });
+    Ok(Frozen {
+        transmitters: transmitters.collect::<Outcome<_>>()?,
+        edition: service.edition().clone(),
+        measures,
+        note,
+    })
 }

@@ -9,7 +9,13 @@ use crate::workflow::licence::LicenceId;
 use crate::workflow::{Person, StoredFile};
 
 /// Keeps a checked file until the form that it came with is finished, so that it survives an error.
-pub fn hold_upload(service: &Service, person: &Person, name: &str, media_type: &str, content: &[u8]) -> anyhow::Result<StoredFile> {
+pub fn hold_upload(
+    service: &Service,
+    person: &Person,
+    name: &str,
+    media_type: &str,
+    content: &[u8],
+) -> anyhow::Result<StoredFile> {
     let (name, media_type) = (name.to_owned(), media_type.to_owned());
     let file = StoredFile { name, media_type, size: content.len(), checksum: checksum(content) };
     service.store.write(|db| db.add_upload(person.id, &file, content, service.clock.now()))?;
@@ -20,24 +26,39 @@ pub fn hold_upload(service: &Service, person: &Person, name: &str, media_type: &
 pub(super) fn held(service: &Service, person: &Person, files: &[StoredFile]) -> Outcome<Vec<Vec<u8>>> {
     let mut db = service.store.db()?;
     let read = |file: &StoredFile| {
-        let gone = || Failure::invalid("files", format!("“{}” is no longer held. Attach it again.", file.name));
+        let gone =
+            || Failure::invalid("files", format!("“{}” is no longer held. Attach it again.", file.name));
         db.upload_content(person.id, &file.checksum)?.ok_or_else(gone)
     };
     files.iter().map(read).collect()
 }
 
 /// A file on the part of the case's timeline that `person` may see.
-pub fn case_file(service: &Service, person: &Person, reference: &Reference, checksum: &str) -> Outcome<(StoredFile, Vec<u8>)> {
+pub fn case_file(
+    service: &Service,
+    person: &Person,
+    reference: &Reference,
+    checksum: &str,
+) -> Outcome<(StoredFile, Vec<u8>)> {
     let (case, side) = view_case(service, person, reference)?;
     read(service, case.timeline_for(side).flat_map(|record| record.what.files()), checksum)
 }
 
-pub fn licence_file(service: &Service, person: &Person, id: LicenceId, checksum: &str) -> Outcome<(StoredFile, Vec<u8>)> {
+pub fn licence_file(
+    service: &Service,
+    person: &Person,
+    id: LicenceId,
+    checksum: &str,
+) -> Outcome<(StoredFile, Vec<u8>)> {
     let (licence, side) = view_licence(service, person, id)?;
     read(service, licence.timeline_for(side).flat_map(|record| record.what.files()), checksum)
 }
 
-fn read<'a>(service: &Service, mut visible: impl Iterator<Item = &'a StoredFile>, checksum: &str) -> Outcome<(StoredFile, Vec<u8>)> {
+fn read<'a>(
+    service: &Service,
+    mut visible: impl Iterator<Item = &'a StoredFile>,
+    checksum: &str,
+) -> Outcome<(StoredFile, Vec<u8>)> {
     let file = visible.find(|file| file.checksum == checksum).ok_or(Failure::NotFound)?;
     Ok((file.clone(), service.store.db()?.file(checksum)?))
 }

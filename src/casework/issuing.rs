@@ -56,23 +56,36 @@ pub fn preview(service: &Service, case: &Case, kind: DocumentKind) -> Outcome<Ve
     Ok(draw(service, case, kind, Unstored::default(), vec!["Draft"])?)
 }
 
-fn draw(service: &Service, case: &Case, kind: DocumentKind, unstored: Unstored, mut marks: Vec<&'static str>) -> Result<Vec<u8>> {
-    let revision = unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
+fn draw(
+    service: &Service,
+    case: &Case,
+    kind: DocumentKind,
+    unstored: Unstored,
+    mut marks: Vec<&'static str>,
+) -> Result<Vec<u8>> {
+    let revision =
+        unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
     let assessed = revision.assessed().context("the revision is not assessed")?;
     let plots = match (unstored.plots, kind) {
         (Some((_, plots)), _) => plots.to_vec(),
-        (None, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack) => {
-            (0..assessed.plots.len()).map(|index| files::plots(service, assessed, index)).collect::<Result<_>>()?
-        }
+        (None, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack) => (0..assessed.plots.len())
+            .map(|index| files::plots(service, assessed, index))
+            .collect::<Result<_>>()?,
         (None, _) => Vec::new(),
     };
     let mut attached = Vec::new();
-    for file in pack::attachments(case).into_iter().filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF) {
+    for file in pack::attachments(case)
+        .into_iter()
+        .filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF)
+    {
         let fresh = unstored.uploads.iter().find(|content| checksum(content) == file.checksum).cloned();
         attached.push((file.clone(), fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?));
     }
     marks.extend((service.mode == Mode::Demonstration).then_some("Demonstration data"));
     let terrain = service.relief();
     let date = service.clock.now();
-    documents::render(&paper(kind, Dossier { case, revision, assessed, plots, terrain: terrain.as_deref(), attached, date, marks }))
+    documents::render(&paper(
+        kind,
+        Dossier { case, revision, assessed, plots, terrain: terrain.as_deref(), attached, date, marks },
+    ))
 }

@@ -38,13 +38,20 @@ pub fn enter_licence(
         return Err(Failure::invalid("expires", "The licence cannot expire before it starts."));
     }
     if grant.starts > service.today().date {
-        return Err(Failure::invalid("starts", "A licence that has not started does not predate the system."));
+        return Err(Failure::invalid(
+            "starts",
+            "A licence that has not started does not predate the system.",
+        ));
     }
     if !(1..=Draft::MOST_TRANSMITTERS).contains(&transmitters.len()) {
-        return Err(Failure::blocked(format!("A licence holds from 1 to {} transmitters.", Draft::MOST_TRANSMITTERS)));
+        return Err(Failure::blocked(format!(
+            "A licence holds from 1 to {} transmitters.",
+            Draft::MOST_TRANSMITTERS
+        )));
     }
     let uploads = files::held(service, actor.person, &account.files)?;
-    let transmitters = (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
+    let transmitters =
+        (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
     let edition = service.editions.in_force(grant.starts).clone();
     let held = Box::new(Held { grant, transmitters: transmitters.collect(), edition, agreement: None });
     actor.once(service, |db| {
@@ -53,8 +60,20 @@ pub fn enter_licence(
         db.save_licence(&licence)?;
         let sentence = format!("{} entered a licence that predates this system.", actor.person);
         let news = News { headline: "to be confirmed".to_owned(), sentence };
-        notify::of_licence(db, &licence, Side::Acma, &news, "Your turn: check it against ACMA's records, and confirm it.")?;
-        notify::of_licence(db, &licence, Side::Mro, &news, "Your turn: confirm its agreement, or that it has none.")?;
+        notify::of_licence(
+            db,
+            &licence,
+            Side::Acma,
+            &news,
+            "Your turn: check it against ACMA's records, and confirm it.",
+        )?;
+        notify::of_licence(
+            db,
+            &licence,
+            Side::Mro,
+            &news,
+            "Your turn: confirm its agreement, or that it has none.",
+        )?;
         Ok(Subject::Licence(licence.id))
     })
 }
@@ -87,9 +106,10 @@ fn announce(db: &mut Db, licence: &Licence, actor: &Person, action: &Action) -> 
     let (headline, _) = describe(action);
     let news = News { sentence: format!("{headline}, by {actor}."), headline };
     let (side, next) = match action {
-        Action::LodgeNotice(_) if licence.notices.last().is_some_and(|notice| notice.late) => {
-            (Side::Mro, "It gives less notice than the agreement asks for. It is in your calendar, marked late.")
-        }
+        Action::LodgeNotice(_) if licence.notices.last().is_some_and(|notice| notice.late) => (
+            Side::Mro,
+            "It gives less notice than the agreement asks for. It is in your calendar, marked late.",
+        ),
         Action::LodgeNotice(_) => (Side::Mro, "It is in your calendar."),
         Action::Reject(_) => {
             notify::of_licence(db, licence, Side::Mro, &news, "There is nothing more for you to do.")?;
@@ -109,7 +129,8 @@ fn open_case(
     renew_until: Option<chrono::NaiveDate>,
 ) -> Outcome<Subject> {
     let kind = if renew_until.is_some() { Kind::Renewal } else { Kind::Variation };
-    let title = Text::new(&format!("{} of licence {}", kind.label(), licence.held.grant.number)).ok_or(Failure::NotFound)?;
+    let title = Text::new(&format!("{} of licence {}", kind.label(), licence.held.grant.number))
+        .ok_or(Failure::NotFound)?;
     let details = Details { title, purpose: None, client_number: None, application_reference: None };
     let mut draft = Draft::default();
     draft.reset_to(&licence.held.transmitters);
@@ -145,7 +166,12 @@ pub(super) fn follow_closed_case(service: &Service, db: &mut Db, actor: Actor, c
     });
     if let Some(basis) = &case.basis {
         let mut licence = db.licence(basis.licence)?.ok_or(Failure::NotFound)?;
-        licence.apply(actor.record(service, granted.next().unwrap_or(Event::CaseClosed { case: case.reference.clone() })));
+        licence.apply(
+            actor.record(
+                service,
+                granted.next().unwrap_or(Event::CaseClosed { case: case.reference.clone() }),
+            ),
+        );
         return Ok(db.save_licence(&licence)?);
     }
     for event in granted {

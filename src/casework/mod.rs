@@ -11,7 +11,7 @@ mod reminders;
 
 pub use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check, colleagues, open_case, view_case};
-pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, parse_entry};
+pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, name_of, parse_entry};
 pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use licences::{act_on_licence, enter_licence, view_licence};
@@ -45,7 +45,8 @@ impl Actor<'_> {
     }
 
     fn acknowledge(&self, service: &Service, db: &mut Db, outcome: &Subject) -> anyhow::Result<()> {
-        self.fingerprint.map_or(Ok(()), |fingerprint| db.add_receipt(fingerprint, outcome, service.clock.now()))
+        self.fingerprint
+            .map_or(Ok(()), |fingerprint| db.add_receipt(fingerprint, outcome, service.clock.now()))
     }
 
     /// Does `work` in one transaction, unless it has been done.
@@ -68,7 +69,8 @@ impl Actor<'_> {
     fn ensure_fresh(&self, entries: Vec<Told>) -> Outcome<()> {
         match self.seen.filter(|seen| *seen != entries.len()) {
             Some(seen) => {
-                let missed = entries.iter().skip(seen).map(|told| format!("{}: {}", told.title, told.signature));
+                let missed =
+                    entries.iter().skip(seen).map(|told| format!("{}: {}", told.title, told.signature));
                 Err(Failure::Stale(missed.collect()))
             }
             None => Ok(()),

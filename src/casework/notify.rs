@@ -12,14 +12,22 @@ use crate::workflow::{Audience, Person, Role, Side};
 
 const SIDES: [Side; 3] = [Side::Applicant, Side::Mro, Side::Acma];
 
-pub(super) fn of_action(db: &mut Db, before: &Case, after: &Case, actor: &Person, action: &Action) -> Result<()> {
+pub(super) fn of_action(
+    db: &mut Db,
+    before: &Case,
+    after: &Case,
+    actor: &Person,
+    action: &Action,
+) -> Result<()> {
     let headline = title(action, after.revisions.len());
     let news = News { sentence: format!("{headline}, by {actor}."), headline };
     let mut readers = newly_tasked(db, before, after)?;
     for side in addressed(before, action, actor).into_iter().filter(|side| after.is_seen_by(*side)) {
         readers.extend(responsible(db, after, side.into())?);
     }
-    if let Action::AssignOwner(person) | Action::Share(crate::workflow::case::Consultant { person, .. }) = action {
+    if let Action::AssignOwner(person) | Action::Share(crate::workflow::case::Consultant { person, .. }) =
+        action
+    {
         readers.extend(db.account(person.id)?.filter(|account| account.active));
     }
     readers.retain(|reader| reader.person.id != actor.id);
@@ -46,17 +54,22 @@ fn addressed(before: &Case, action: &Action, actor: &Person) -> Vec<Side> {
         Write | ProposeDate | AnswerDate | AnswerMethod | RecordAgreement | AddSignedCopy | Reopen => {
             own.map(Side::counterpart).into_iter().collect()
         }
-        RequestException | LodgeException | GivePosition => SIDES.into_iter().filter(|side| Some(*side) != own).collect(),
+        RequestException | LodgeException | GivePosition => {
+            SIDES.into_iter().filter(|side| Some(*side) != own).collect()
+        }
         CancelRequest | CancelExceptionQuery => vec![Side::Applicant],
         // It supersedes the request that ACMA is looking at.
-        AddRevision if before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged) => vec![Side::Acma],
+        AddRevision if before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged) => {
+            vec![Side::Acma]
+        }
         _ => Vec::new(),
     }
 }
 
 fn newly_tasked(db: &mut Db, before: &Case, after: &Case) -> Result<Vec<Account>> {
     let old = before.tasks();
-    let is_new = |task: &Task| old.iter().all(|known| (known.audience, &known.text) != (task.audience, &task.text));
+    let is_new =
+        |task: &Task| old.iter().all(|known| (known.audience, &known.text) != (task.audience, &task.text));
     let mut readers = Vec::new();
     for task in after.tasks().iter().filter(|task| !task.actions.is_empty() && is_new(task)) {
         readers.extend(responsible(db, after, task.audience)?);
@@ -73,7 +86,8 @@ pub(super) fn responsible(db: &mut Db, case: &Case, audience: Audience) -> Resul
     let owner = owner.filter(|owner| case.consultant(owner).is_none());
     if let Some(owner) = owner.filter(|owner| able.iter().any(|account| account.person.id == owner.id)) {
         able.retain(|account| account.person.id == owner.id || case.consultant(&account.person).is_some());
-    } else if audience == Audience::Officer && able.iter().any(|account| account.person.role == Role::Officer) {
+    } else if audience == Audience::Officer && able.iter().any(|account| account.person.role == Role::Officer)
+    {
         able.retain(|account| account.person.role == Role::Officer);
     }
     Ok(able)
@@ -84,7 +98,8 @@ pub(super) fn tell(db: &mut Db, case: &Case, mut readers: Vec<Account>, news: &N
     readers.dedup_by_key(|reader| reader.person.id);
     let tasks = case.tasks();
     for reader in readers.iter().filter(|reader| case.side_of(&reader.person).is_some()) {
-        let own: Vec<&Task> = tasks.iter().filter(|task| task.audience.includes(reader.person.role)).collect();
+        let own: Vec<&Task> =
+            tasks.iter().filter(|task| task.audience.includes(reader.person.role)).collect();
         db.send(letters::about_case(&reader.email, case, news, &own))?;
     }
     Ok(())

@@ -31,7 +31,8 @@ pub fn send_reminders(service: &Service) -> Result<()> {
         // Latest first, so that after a long stop only the one that now applies is sent.
         for (index, days) in schedule(kind, today.periods).into_iter().enumerate().rev() {
             let number = index as i64 + 1;
-            let until = today.date.checked_add_signed(TimeDelta::days(days)).unwrap_or(chrono::NaiveDate::MAX);
+            let until =
+                today.date.checked_add_signed(TimeDelta::days(days)).unwrap_or(chrono::NaiveDate::MAX);
             while service.store.db()?.unreminded(kind, until, number)?.is_some() {
                 service.write(|db| {
                     let Some(deadline) = db.unreminded(kind, until, number)? else { return Ok(()) };
@@ -59,7 +60,9 @@ fn remind(service: &Service, db: &mut Db, deadline: &Deadline) -> Result<()> {
             let case = db.case(reference)?.context("the case does not exist")?;
             let mut readers = notify::responsible(db, &case, Audience::Applicant)?;
             match deadline.kind {
-                DeadlineKind::Reply if passed => readers.extend(notify::responsible(db, &case, Audience::Officer)?),
+                DeadlineKind::Reply if passed => {
+                    readers.extend(notify::responsible(db, &case, Audience::Officer)?)
+                }
                 DeadlineKind::Reply => {}
                 _ => readers.extend(notify::responsible(db, &case, Audience::Mro)?),
             }
@@ -68,10 +71,18 @@ fn remind(service: &Service, db: &mut Db, deadline: &Deadline) -> Result<()> {
         Subject::Licence(id) => {
             let licence = db.licence(*id)?.context("the licence does not exist")?;
             if deadline.kind == DeadlineKind::Expiry {
-                return notify::of_licence(db, &licence, Side::Applicant, &news, &how_to_renew(service, &licence));
+                return notify::of_licence(
+                    db,
+                    &licence,
+                    Side::Applicant,
+                    &news,
+                    &how_to_renew(service, &licence),
+                );
             }
             let next = "To go on past that date the parties need new terms, which a variation or a renewal can record.";
-            [Side::Applicant, Side::Mro].into_iter().try_for_each(|side| notify::of_licence(db, &licence, side, &news, next))
+            [Side::Applicant, Side::Mro]
+                .into_iter()
+                .try_for_each(|side| notify::of_licence(db, &licence, side, &news, next))
         }
     }
 }

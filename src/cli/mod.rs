@@ -5,12 +5,13 @@ mod input;
 mod output;
 mod path_loss;
 mod screen;
+mod serve;
 mod terrain;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 use crate::calendar::{Clock, perth_date};
 use crate::rules::Edition;
@@ -27,12 +28,19 @@ struct Arguments {
     /// A TOML file of settings [default: quietzone.toml, if there is one]
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// The address that `serve` and `demo` listen on [default: 127.0.0.1:8080]
+    #[arg(long, global = true, value_name = "ADDR")]
+    listen: Option<String>,
     #[command(subcommand)]
     command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the site and its background jobs (the default)
+    Serve,
+    /// Run a site with sample accounts and cases, on loopback only
+    Demo(serve::DemoArguments),
     /// Say what MS 32 asks of each transmitter in a table
     Screen(screen::Arguments),
     /// Screen a table of transmitters, and run the centre and area tests
@@ -64,13 +72,23 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
     sources
         .flags
         .extend(arguments.data_dir.map(|folder| ("data_dir", folder.to_string_lossy().into_owned())));
+    sources.flags.extend(arguments.listen.map(|address| ("listen", address)));
+    if matches!(arguments.command, Some(Command::Demo(_)))
+        && sources.flags.iter().all(|(name, _)| *name != "data_dir")
+    {
+        sources.flags.push((
+            "data_dir",
+            sources.variables.get("QUIETZONE_DATA_DIR").cloned().unwrap_or("quietzone-demo".to_owned()),
+        ));
+    }
     let settings = Settings::load(&sources).map_err(BadInput::because)?;
     match arguments.command {
         Some(Command::Screen(arguments)) => screen::run(&arguments, &settings),
         Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
-        None => output::print(Arguments::command().render_help().to_string()),
+        Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),
+        Some(Command::Serve) | None => serve::serve(settings),
     }
 }
 

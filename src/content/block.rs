@@ -80,6 +80,12 @@ pub enum Body {
     Attached(Vec<u8>),
 }
 
+impl Tone {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
 impl Block {
     pub fn heading(text: impl Into<String>) -> Self {
         Self::Heading(text.into())

@@ -22,7 +22,11 @@ fn letter(to: &str, subject: &str, paragraphs: &[&str], link_text: &str, path: i
     Letter {
         to: to.to_owned(),
         subject: subject.to_owned(),
-        paragraphs: paragraphs.iter().filter(|text| !text.is_empty()).map(|text| (*text).to_owned()).collect(),
+        paragraphs: paragraphs
+            .iter()
+            .filter(|text| !text.is_empty())
+            .map(|text| (*text).to_owned())
+            .collect(),
         link_text: link_text.to_owned(),
         path: path.into(),
     }
@@ -47,7 +51,9 @@ pub fn already_registered(to: &str) -> Letter {
 
 pub fn invitation(to: &str, inviter: &Person, role: Role, path: String) -> Letter {
     let what = match &inviter.organisation {
-        Some(organisation) => format!("{} has invited you to join {} on quietzone.", inviter.name, organisation.name),
+        Some(organisation) => {
+            format!("{} has invited you to join {} on quietzone.", inviter.name, organisation.name)
+        }
         None => format!("{} has invited you to quietzone, with the role {}.", inviter.name, role.label()),
     };
     let text = [&what, "Follow the link within 7 days to choose a password."];
@@ -80,19 +86,34 @@ pub struct News {
 pub fn about_case(to: &str, case: &Case, news: &News, own: &[&Task]) -> Letter {
     let which = format!("{} is “{}”, for {}.", case.reference, case.details.title, case.organisation.name);
     let by_when = |task: &Task| task.due.map(|due| format!(" It is due by {} (Perth time).", show_date(due)));
-    let steps = own.iter().map(|task| format!("Your turn: {}.{}", task.text, by_when(task).unwrap_or_default()));
+    let steps =
+        own.iter().map(|task| format!("Your turn: {}.{}", task.text, by_when(task).unwrap_or_default()));
     let next = match (own, case.tasks().first()) {
-        ([], Some(task)) => format!("It is now with {}. There is nothing for you to do.", task.audience.label()),
+        ([], Some(task)) => {
+            format!("It is now with {}. There is nothing for you to do.", task.audience.label())
+        }
         ([], None) => "The case is closed. Its documents stay on its page.".to_owned(),
         _ => steps.collect::<Vec<_>>().join(" "),
     };
     let subject = format!("{}: {}", case.reference, news.headline);
-    letter(to, &subject, &[&news.sentence, &next, &which], "Open the case", format!("/cases/{}", case.reference))
+    letter(
+        to,
+        &subject,
+        &[&news.sentence, &next, &which],
+        "Open the case",
+        format!("/cases/{}", case.reference),
+    )
 }
 
 pub fn about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Letter {
     let number = &licence.held.grant.number;
     let which = format!("Licence {number} is held by {}.", licence.organisation.name);
     let subject = format!("Licence {number}: {}", news.headline);
-    letter(to, &subject, &[&news.sentence, next, &which], "Open the licence", format!("/licences/{}", licence.id))
+    letter(
+        to,
+        &subject,
+        &[&news.sentence, next, &which],
+        "Open the licence",
+        format!("/licences/{}", licence.id),
+    )
 }

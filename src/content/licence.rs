@@ -20,15 +20,21 @@ pub fn timeline(licence: &Licence, side: Side) -> Vec<Told<'_>> {
 
 pub fn event(event: &Event) -> (String, Vec<Block>) {
     match event {
-        Event::Entered { account, .. } => ("Entered by its holder".to_owned(), vec![Block::paragraph(account.text.to_string())]),
+        Event::Entered { account, .. } => {
+            ("Entered by its holder".to_owned(), vec![Block::paragraph(account.text.to_string())])
+        }
         Event::Granted { held, case, kind, .. } => {
             let verb = match kind {
                 Kind::NewLicence => "Issued",
                 Kind::Variation => "Varied",
                 Kind::Renewal => "Renewed",
             };
-            let transmitters: Vec<_> = held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
-            (format!("{verb} by {case}"), vec![parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)])
+            let transmitters: Vec<_> =
+                held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
+            (
+                format!("{verb} by {case}"),
+                vec![parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)],
+            )
         }
         Event::CaseOpened { case, kind } => (format!("{} opened as {case}", kind.label()), Vec::new()),
         Event::CaseClosed { case } => (format!("{case} closed, with no change to the licence"), Vec::new()),
@@ -43,11 +49,15 @@ pub fn action(action: &Action) -> (String, Vec<Block>) {
         Action::RecordAgreement(terms) => ("Agreement confirmed by MRO staff", Some(parts::terms(terms))),
         Action::ConfirmNoAgreement => ("MRO staff confirmed that it has no agreement", None),
         Action::LodgeNotice(notice) => {
-            let facts = Facts::default().with("From", show_moment(notice.starts)).with("Until", show_moment(notice.ends));
+            let facts = Facts::default()
+                .with("From", show_moment(notice.starts))
+                .with("Until", show_moment(notice.ends));
             ("Notice of use lodged", Some(facts.with("Purpose", &notice.purpose)))
         }
         Action::Vary => ("Variation started", None),
-        Action::Renew { until } => ("Renewal started", Some(Facts::default().with("Until", show_date(*until)))),
+        Action::Renew { until } => {
+            ("Renewal started", Some(Facts::default().with("Until", show_date(*until))))
+        }
     };
     (title.to_owned(), facts.map(Facts::block).into_iter().collect())
 }

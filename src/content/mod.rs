@@ -3,11 +3,14 @@
 pub mod assessment;
 mod block;
 mod budget;
+pub mod case;
 pub mod json;
+pub mod letters;
+pub mod licence;
 pub mod method;
 pub mod screening;
 
-pub use block::{Block, Body, Column, Facts, Paper, Part, Row, Table, Tone};
+pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone};
 
 #[cfg(test)]
 mod verdict_tests;

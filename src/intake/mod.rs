@@ -14,7 +14,7 @@ use std::fmt;
 
 pub use entry::{Purpose, parse, understood};
 pub use profile::read_profile;
-pub use table::read_table;
+pub use table::{Table, read_table};
 pub use values::{abn, date, frequency, height, number, polarisation};
 
 /// Something wrong in a file, and where.

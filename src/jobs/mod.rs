@@ -111,7 +111,9 @@ fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
     thread::scope(|scope| {
         scope.spawn(move || {
             while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                if let Err(error) = service.store.write(|db| db.renew_claim(queued, LEASE, progress.percent())) {
+                if let Err(error) =
+                    service.store.write(|db| db.renew_claim(queued, LEASE, progress.percent()))
+                {
                     tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
                 }
             }

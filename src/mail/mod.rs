@@ -60,7 +60,8 @@ impl Mailer {
         let route = if smtp_url.is_empty() {
             Route::Folder(folder)
         } else {
-            let transport = SmtpTransport::from_url(smtp_url).map_err(|error| anyhow!("smtp_url: {error}"))?;
+            let transport =
+                SmtpTransport::from_url(smtp_url).map_err(|error| anyhow!("smtp_url: {error}"))?;
             Route::Smtp(transport.timeout(Some(TIMEOUT)).build())
         };
         Ok(Self { from: from.parse().context("mail_from is not an email address")?, route })
@@ -106,7 +107,9 @@ mod tests {
     #[test]
     fn an_address_is_one_plain_mailbox_in_lower_case() {
         assert_eq!(address(" Someone@Example.org ").unwrap(), "someone@example.org");
-        for typed in ["", "someone", "a@example.org, b@example.org", "a@example.org\r\nBcc: b@example.org", "a@b"] {
+        for typed in
+            ["", "someone", "a@example.org, b@example.org", "a@example.org\r\nBcc: b@example.org", "a@b"]
+        {
             assert!(address(typed).is_err(), "{typed}");
         }
     }

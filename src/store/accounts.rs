@@ -38,8 +38,13 @@ macro_rules! accounts {
 
 fn to_accounts(rows: Vec<AccountRow>) -> Result<Vec<Account>> {
     let convert = |((id, email, name, role, active), organisation): AccountRow| {
-        let organisation = organisation.map(|(id, name, abn)| Organisation { id: OrganisationId(id), name, abn });
-        Ok(Account { person: Person { id: UserId(id), name, role: role.parse()?, organisation }, email, active })
+        let organisation =
+            organisation.map(|(id, name, abn)| Organisation { id: OrganisationId(id), name, abn });
+        Ok(Account {
+            person: Person { id: UserId(id), name, role: role.parse()?, organisation },
+            email,
+            active,
+        })
     };
     rows.into_iter().map(convert).collect()
 }
@@ -88,7 +93,9 @@ impl Db {
 
     /// The active accounts with this role.
     pub fn staff(&mut self, role: Role) -> Result<Vec<Account>> {
-        to_accounts(accounts!().filter(users::role.eq(<&str>::from(role)).and(users::active)).load(self.sql())?)
+        to_accounts(
+            accounts!().filter(users::role.eq(<&str>::from(role)).and(users::active)).load(self.sql())?,
+        )
     }
 
     pub fn search_accounts(&mut self, search: &str, window: Window) -> Result<Vec<Account>> {
@@ -151,7 +158,13 @@ impl Db {
         Ok(())
     }
 
-    pub fn add_link(&mut self, token_hash: &str, email: &str, purpose: &impl Serialize, expires: Moment) -> Result<()> {
+    pub fn add_link(
+        &mut self,
+        token_hash: &str,
+        email: &str,
+        purpose: &impl Serialize,
+        expires: Moment,
+    ) -> Result<()> {
         let row = (
             links::token_hash.eq(token_hash),
             links::email.eq(email),
@@ -163,9 +176,14 @@ impl Db {
     }
 
     /// The address that an unexpired link was sent to, and what it is for.
-    pub fn link<P: DeserializeOwned>(&mut self, token_hash: &str, now: Moment) -> Result<Option<(String, P)>> {
+    pub fn link<P: DeserializeOwned>(
+        &mut self,
+        token_hash: &str,
+        now: Moment,
+    ) -> Result<Option<(String, P)>> {
         let live = links::table.find(token_hash).filter(links::expires_at.gt(now.timestamp_micros()));
-        let row: Option<(String, String)> = live.select((links::email, links::purpose)).first(self.sql()).optional()?;
+        let row: Option<(String, String)> =
+            live.select((links::email, links::purpose)).first(self.sql()).optional()?;
         row.map(|(email, purpose)| Ok((email, serde_json::from_str(&purpose)?))).transpose()
     }
 

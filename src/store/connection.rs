@@ -46,13 +46,15 @@ impl Connector {
     pub fn establish(&self) -> Result<AnyConnection> {
         match &self.0 {
             Location::Postgres(url) => {
-                let connection = PgConnection::establish(url).map_err(|error| anyhow!(hide_password(&error, url)));
+                let connection =
+                    PgConnection::establish(url).map_err(|error| anyhow!(hide_password(&error, url)));
                 Ok(AnyConnection::Postgres(connection.context("cannot connect to PostgreSQL")?))
             }
             Location::Sqlite(path) => {
                 let open = || {
                     // An absolute path, because SQLite reads a name that starts with `file:` as a URL.
-                    let mut connection = SqliteConnection::establish(&std::path::absolute(path)?.to_string_lossy())?;
+                    let mut connection =
+                        SqliteConnection::establish(&std::path::absolute(path)?.to_string_lossy())?;
                     connection.batch_execute(
                         "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
                          PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST;",
@@ -67,7 +69,8 @@ impl Connector {
 
 /// libpq quotes an address that it cannot parse.
 fn hide_password(error: &ConnectionError, url: &str) -> String {
-    let credentials = url.split_once("://").and_then(|(_, rest)| rest.rsplit_once('@')).map(|(before, _)| before);
+    let credentials =
+        url.split_once("://").and_then(|(_, rest)| rest.rsplit_once('@')).map(|(before, _)| before);
     match credentials.and_then(|credentials| credentials.split_once(':')) {
         Some((_, password)) if !password.is_empty() => error.to_string().replace(password, "…"),
         _ => error.to_string(),
@@ -108,7 +111,9 @@ impl AnyConnection {
 
     pub fn begin_write(&mut self) -> Result<()> {
         match self {
-            Self::Sqlite(connection) => AnsiTransactionManager::begin_transaction_sql(connection, "BEGIN IMMEDIATE")?,
+            Self::Sqlite(connection) => {
+                AnsiTransactionManager::begin_transaction_sql(connection, "BEGIN IMMEDIATE")?
+            }
             Self::Postgres(connection) => {
                 AnsiTransactionManager::begin_transaction(connection)?;
                 connection.batch_execute(WRITE_LOCK)?;

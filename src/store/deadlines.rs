@@ -49,10 +49,15 @@ impl Db {
     fn watch(&mut self, subject: &str, dates: &[(DeadlineKind, Option<NaiveDate>)]) -> Result<()> {
         let all = deadlines::table.filter(deadlines::subject.eq(subject));
         diesel::update(all).set(deadlines::live.eq(false)).execute(self.sql())?;
-        for (kind, date) in dates.iter().filter_map(|(kind, date)| Some((<&str>::from(kind), date_text((*date)?)))) {
+        for (kind, date) in
+            dates.iter().filter_map(|(kind, date)| Some((<&str>::from(kind), date_text((*date)?))))
+        {
             let live = deadlines::live.eq(true);
-            if diesel::update(deadlines::table.find((subject, kind, &date))).set(live).execute(self.sql())? == 0 {
-                let key = (deadlines::subject.eq(subject), deadlines::kind.eq(kind), deadlines::date.eq(&date));
+            if diesel::update(deadlines::table.find((subject, kind, &date))).set(live).execute(self.sql())?
+                == 0
+            {
+                let key =
+                    (deadlines::subject.eq(subject), deadlines::kind.eq(kind), deadlines::date.eq(&date));
                 let row = (key, live, deadlines::reminders_sent.eq(0));
                 diesel::insert_into(deadlines::table).values(row).execute(self.sql())?;
             }
@@ -61,7 +66,12 @@ impl Db {
     }
 
     /// A deadline on or before `until` that has not had reminder number `reminder` or a later one.
-    pub fn unreminded(&mut self, kind: DeadlineKind, until: NaiveDate, reminder: i64) -> Result<Option<Deadline>> {
+    pub fn unreminded(
+        &mut self,
+        kind: DeadlineKind,
+        until: NaiveDate,
+        reminder: i64,
+    ) -> Result<Option<Deadline>> {
         let row: Option<(String, String)> = deadlines::table
             .filter(deadlines::kind.eq(<&str>::from(kind)).and(deadlines::live.eq(true)))
             .filter(deadlines::reminders_sent.lt(reminder).and(deadlines::date.le(date_text(until))))
@@ -69,12 +79,18 @@ impl Db {
             .first(self.sql())
             .optional()?;
         let Some((subject, date)) = row else { return Ok(None) };
-        Ok(Some(Deadline { subject: Subject::parse(&subject).context("unknown subject")?, kind, date: date.parse()? }))
+        Ok(Some(Deadline {
+            subject: Subject::parse(&subject).context("unknown subject")?,
+            kind,
+            date: date.parse()?,
+        }))
     }
 
     pub fn mark_reminded(&mut self, deadline: &Deadline, reminder: i64) -> Result<()> {
         let key = (deadline.subject.to_string(), <&str>::from(deadline.kind), date_text(deadline.date));
-        diesel::update(deadlines::table.find(key)).set(deadlines::reminders_sent.eq(reminder)).execute(self.sql())?;
+        diesel::update(deadlines::table.find(key))
+            .set(deadlines::reminders_sent.eq(reminder))
+            .execute(self.sql())?;
         Ok(())
     }
 }

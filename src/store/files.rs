@@ -55,11 +55,19 @@ impl Db {
 
     pub fn upload(&mut self, user: UserId, checksum: &str) -> Result<Option<StoredFile>> {
         let file = uploads::table.find(upload_id(user, checksum)).select(uploads::file);
-        Ok(file.first::<String>(self.sql()).optional()?.map(|file| serde_json::from_str(&file)).transpose()?)
+        Ok(file
+            .first::<String>(self.sql())
+            .optional()?
+            .map(|file| serde_json::from_str(&file))
+            .transpose()?)
     }
 
     pub fn upload_content(&mut self, user: UserId, checksum: &str) -> Result<Option<Vec<u8>>> {
-        Ok(uploads::table.find(upload_id(user, checksum)).select(uploads::content).first(self.sql()).optional()?)
+        Ok(uploads::table
+            .find(upload_id(user, checksum))
+            .select(uploads::content)
+            .first(self.sql())
+            .optional()?)
     }
 
     pub fn forget_uploads_before(&mut self, moment: Moment) -> Result<()> {

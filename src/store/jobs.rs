@@ -61,7 +61,14 @@ const COLUMNS: (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::fai
     (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::failed, jobs::error);
 
 fn to_job((id, payload, attempts, run_at, failed, error): JobRow) -> Result<QueuedJob> {
-    Ok(QueuedJob { id, job: serde_json::from_str(&payload)?, attempts, run_at: to_moment(run_at), failed, error })
+    Ok(QueuedJob {
+        id,
+        job: serde_json::from_str(&payload)?,
+        attempts,
+        run_at: to_moment(run_at),
+        failed,
+        error,
+    })
 }
 
 fn after(delay: TimeDelta) -> i64 {

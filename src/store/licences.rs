@@ -68,7 +68,11 @@ impl Db {
             confirmed_by_mro: licence.confirmed_by_mro,
             rejected: licence.rejected,
             seen_by_mro: licence.seen_by_mro,
-            last_notice_ends_at: licence.notices.iter().map(|own| own.notice.what.ends.timestamp_micros()).max(),
+            last_notice_ends_at: licence
+                .notices
+                .iter()
+                .map(|own| own.notice.what.ends.timestamp_micros())
+                .max(),
             search: format!("{number} {} {transmitters}", licence.organisation.name).to_lowercase(),
             transmitters,
         };
@@ -79,7 +83,8 @@ impl Db {
 
     /// The licence that ACMA has issued or confirmed under this number.
     pub fn issued_licence(&mut self, number: &str) -> Result<Option<LicenceId>> {
-        let found = licences::table.filter(licences::issued_number.eq(number.to_lowercase())).select(licences::id);
+        let found =
+            licences::table.filter(licences::issued_number.eq(number.to_lowercase())).select(licences::id);
         Ok(found.first(self.sql()).optional()?.map(LicenceId))
     }
 
@@ -133,7 +138,12 @@ impl LicenceRow {
             transmitters: self.transmitters,
             expires,
             has_agreement: self.has_agreement,
-            status: Status::of(self.rejected, self.confirmed_by_acma && self.confirmed_by_mro, expires, today),
+            status: Status::of(
+                self.rejected,
+                self.confirmed_by_acma && self.confirmed_by_mro,
+                expires,
+                today,
+            ),
         })
     }
 }

@@ -109,11 +109,15 @@ fn viewers(case: &Case) -> Vec<(String, Role, Side)> {
 fn search_text(case: &Case) -> String {
     let details = &case.details;
     let mut words = vec![case.reference.as_str(), &details.title, &case.organisation.name];
-    words.extend(details.client_number.as_deref().into_iter().chain(details.application_reference.as_deref()));
+    words
+        .extend(details.client_number.as_deref().into_iter().chain(details.application_reference.as_deref()));
     words.extend(case.basis.iter().map(|basis| basis.held.grant.number.as_str()));
-    words.extend(case.decision.iter().flat_map(|decision| decision.what.grants()).map(|grant| grant.number.as_str()));
+    words.extend(
+        case.decision.iter().flat_map(|decision| decision.what.grants()).map(|grant| grant.number.as_str()),
+    );
     let transmitters = case.current().into_iter().flat_map(|revision| revision.proposed());
-    let transmitters = transmitters.map(|own| format!(" {} {}", own.transmitter.name, own.transmitter.frequency));
+    let transmitters =
+        transmitters.map(|own| format!(" {} {}", own.transmitter.name, own.transmitter.frequency));
     (words.join(" ") + &transmitters.collect::<String>()).to_lowercase()
 }
 
@@ -176,7 +180,11 @@ impl Db {
             None => query,
         };
         query = if filter.waiting {
-            query.filter(listings::waiting.eq(true)).order((listings::due, listings::updated_at, listings::reference))
+            query.filter(listings::waiting.eq(true)).order((
+                listings::due,
+                listings::updated_at,
+                listings::reference,
+            ))
         } else {
             query.order((listings::updated_at.desc(), listings::reference.desc()))
         };

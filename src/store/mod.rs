@@ -20,7 +20,7 @@ use chrono::{DateTime, NaiveDate};
 use diesel::prelude::*;
 use diesel::r2d2::{Pool, PooledConnection};
 
-pub use accounts::{Account, Session};
+pub use accounts::Account;
 pub use connection::Location;
 pub use deadlines::{Deadline, DeadlineKind};
 pub use files::checksum;
@@ -52,6 +52,10 @@ pub struct Window {
     pub limit: i64,
 }
 
+impl Window {
+    pub const ALL: Self = Self { offset: 0, limit: i64::MAX };
+}
+
 impl Store {
     /// Connects, and brings the schema up to date.
     pub fn open(location: Location) -> Result<Self> {
@@ -71,7 +75,10 @@ impl Store {
     }
 
     /// All of `work` is kept, or none of it. Writers take turns, so what it reads cannot change under it.
-    pub fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
+    pub fn write<T, E: From<anyhow::Error>>(
+        &self,
+        work: impl FnOnce(&mut Db) -> Result<T, E>,
+    ) -> Result<T, E> {
         let _turn = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
         let mut db = self.db()?;
         db.0.begin_write()?;
@@ -96,7 +103,9 @@ impl Db {
         let next = self.counter(name)? + 1;
         let value = counters::value.eq(next);
         match next {
-            1 => diesel::insert_into(counters::table).values((counters::name.eq(name), value)).execute(self.sql())?,
+            1 => diesel::insert_into(counters::table)
+                .values((counters::name.eq(name), value))
+                .execute(self.sql())?,
             _ => diesel::update(counters::table.find(name)).set(value).execute(self.sql())?,
         };
         Ok(next)

@@ -32,7 +32,8 @@ impl Db {
     pub(super) fn list_sites(&mut self, case: &Case) -> Result<()> {
         let reference = case.reference.as_str();
         diesel::delete(sites::table.filter(sites::reference.eq(reference))).execute(self.sql())?;
-        for (position, proposed) in (1..).zip(case.current().map_or(&[][..], |revision| revision.proposed())) {
+        for (position, proposed) in (1..).zip(case.current().map_or(&[][..], |revision| revision.proposed()))
+        {
             let transmitter = &proposed.transmitter;
             let (low, high) = transmitter.channel();
             let row = (
@@ -66,10 +67,12 @@ impl Db {
         type SiteRow = (String, i64, String, f64, f64, i64, i64);
         let rows: Vec<(ListingRow, bool, SiteRow)> =
             query.order((listings::updated_at.desc(), sites::position)).limit(limit).load(self.sql())?;
-        let sites = rows.into_iter().map(|(listing, has_exception, (_, _, name, latitude, longitude, low, high))| {
-            let (position, frequency) = (Position::new(latitude, longitude), Megahertz((low + high) as f64 / 2e9));
-            Ok(ListedSite { case: listing.read()?, has_exception, name, position, frequency })
-        });
+        let sites =
+            rows.into_iter().map(|(listing, has_exception, (_, _, name, latitude, longitude, low, high))| {
+                let (position, frequency) =
+                    (Position::new(latitude, longitude), Megahertz((low + high) as f64 / 2e9));
+                Ok(ListedSite { case: listing.read()?, has_exception, name, position, frequency })
+            });
         sites.collect()
     }
 }

@@ -97,7 +97,11 @@ impl Db {
     }
 
     /// Adds those of `records` that are not yet stored.
-    fn append<E: Serialize + DeserializeOwned>(&mut self, subject: &str, records: &[Record<E>]) -> Result<()> {
+    fn append<E: Serialize + DeserializeOwned>(
+        &mut self,
+        subject: &str,
+        records: &[Record<E>],
+    ) -> Result<()> {
         let (stored, mut hash) = self.head(subject)?;
         for (position, record) in (1..).zip(records).skip(stored) {
             let text = serde_json::to_string(record)?;

@@ -12,7 +12,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-pub use import::{TerrainError, import};
+pub use import::import;
 pub use lattice::Lattice;
 pub use shelf::Shelf;
 pub use synthetic::generate;

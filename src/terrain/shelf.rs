@@ -47,6 +47,10 @@ impl Shelf {
         })
     }
 
+    pub fn is_stocked(&self) -> bool {
+        self.folder.join("current").exists()
+    }
+
     pub fn current(&self) -> anyhow::Result<Option<Arc<Terrain>>> {
         let checksum = match fs::read_to_string(self.folder.join("current")) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),

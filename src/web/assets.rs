@@ -18,6 +18,7 @@ pub static VERSION: LazyLock<String> =
 
 pub fn asset(request: &Request) -> Outcome<Reply> {
     let wanted = request.parameters.get("name");
-    let (_, media_type, content) = ASSETS.into_iter().find(|(name, ..)| *name == wanted).ok_or(Failure::NotFound)?;
+    let (_, media_type, content) =
+        ASSETS.into_iter().find(|(name, ..)| *name == wanted).ok_or(Failure::NotFound)?;
     Ok(Reply::Asset { media_type, content })
 }

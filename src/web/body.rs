@@ -37,7 +37,8 @@ impl Values {
 
     /// As a query with its `?`, and with `name` set to `value`. Empty values are left out.
     pub fn query_with(&self, name: &str, value: &str) -> String {
-        let kept = self.0.iter().map(|(own, value)| (own.as_str(), value.as_str())).filter(|(own, _)| *own != name);
+        let kept =
+            self.0.iter().map(|(own, value)| (own.as_str(), value.as_str())).filter(|(own, _)| *own != name);
         let pairs = kept.chain([(name, value)]).filter(|(_, value)| !value.is_empty());
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
         if query.is_empty() { query } else { format!("?{query}") }
@@ -71,7 +72,8 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
     for _ in 0..MOST_FIELDS {
         let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
         let field = part.name()?.to_owned();
-        let file_name = part.content_disposition().and_then(|header| header.get_filename()).map(str::to_owned);
+        let file_name =
+            part.content_disposition().and_then(|header| header.get_filename()).map(str::to_owned);
         let wanted = keep_files && body.uploads.len() < MOST_FILES;
         let room = match file_name {
             Some(_) if wanted => LARGEST_BYTES + 1,

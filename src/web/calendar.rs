@@ -36,7 +36,10 @@ pub fn notices_grid(notices: &[(&Licence, &LodgedNotice)], empty: &str) -> Html 
         let notice = &lodged.notice.what;
         let timing = if lodged.late { Tag::new(Tone::Bad, "Late") } else { Tag::new(Tone::Good, "In time") };
         vec![
-            Cell::Link(Link::new(&licence.held.grant.number, format!("/licences/{}", licence.id)), licence.organisation.name.clone()),
+            Cell::Link(
+                Link::new(&licence.held.grant.number, format!("/licences/{}", licence.id)),
+                licence.organisation.name.clone(),
+            ),
             Cell::Text(show_moment(notice.starts)),
             Cell::Text(show_moment(notice.ends)),
             Cell::text(&notice.purpose),
@@ -53,16 +56,26 @@ pub fn month(request: &Request) -> Outcome<Reply> {
     let next = first + Months::new(1);
 
     let in_use_after = Some(first.and_time(NaiveTime::MIN).and_utc() - TimeDelta::days(1));
-    let listed = request.db()?.licences(person, &LicenceFilter { in_use_after, ..LicenceFilter::default() }, today, Window::ALL)?;
-    let licences = listed.iter().map(|listed| Ok(casework::view_licence(request.service, person, listed.id)?.0));
+    let listed = request.db()?.licences(
+        person,
+        &LicenceFilter { in_use_after, ..LicenceFilter::default() },
+        today,
+        Window::ALL,
+    )?;
+    let licences =
+        listed.iter().map(|listed| Ok(casework::view_licence(request.service, person, listed.id)?.0));
     let licences: Vec<Licence> = licences.collect::<Outcome<_>>()?;
-    let mut notices: Vec<_> = licences.iter().flat_map(|licence| licence.notices.iter().map(move |lodged| (licence, lodged))).collect();
+    let mut notices: Vec<_> = licences
+        .iter()
+        .flat_map(|licence| licence.notices.iter().map(move |lodged| (licence, lodged)))
+        .collect();
     notices.retain(|(_, lodged)| days_of(lodged).0 < next && days_of(lodged).1 >= first);
     notices.sort_by_key(|(_, lodged)| lodged.notice.what.starts);
 
     let mut days: Vec<Day> = (0..first.weekday().num_days_from_monday()).map(|_| Day::default()).collect();
     for date in first.iter_days().take_while(|date| *date < next) {
-        let in_use = notices.iter().filter(|(_, lodged)| (days_of(lodged).0..=days_of(lodged).1).contains(&date));
+        let in_use =
+            notices.iter().filter(|(_, lodged)| (days_of(lodged).0..=days_of(lodged).1).contains(&date));
         let uses = in_use.map(|(licence, lodged)| {
             let text = format!("{}{}", licence.held.grant.number, if lodged.late { " (late)" } else { "" });
             Link::new(text, format!("/licences/{}", licence.id))
@@ -72,8 +85,10 @@ pub fn month(request: &Request) -> Outcome<Reply> {
     days.resize_with(days.len().next_multiple_of(7), Day::default);
 
     let months = [first - Months::new(1), first, next];
-    let months = months.map(|date| Link::new(date.format("%B %Y"), format!("/calendar?month={}", date.format("%Y-%m"))));
-    let page = Page::new("Notices of use").lead("When licensees whose agreements ask for advance notice will be transmitting, in Perth time.");
+    let months = months
+        .map(|date| Link::new(date.format("%B %Y"), format!("/calendar?month={}", date.format("%Y-%m"))));
+    let page = Page::new("Notices of use")
+        .lead("When licensees whose agreements ask for advance notice will be transmitting, in Perth time.");
     let list = notices_grid(&notices, "No use is notified for this month.");
     Ok(page.with([view::switch("Month", &months, 1), Html::of(&Month { days }), list]).into())
 }

@@ -34,11 +34,18 @@ fn cookie_name(service: &Service) -> &'static str {
     if service.is_secure() { "__Host-quietzone" } else { "quietzone" }
 }
 
-pub async fn serve(route: &'static Route, service: web::Data<Service>, http: HttpRequest, payload: web::Payload) -> HttpResponse {
+pub async fn serve(
+    route: &'static Route,
+    service: web::Data<Service>,
+    http: HttpRequest,
+    payload: web::Payload,
+) -> HttpResponse {
     try_serve(route, service, &http, payload).await.unwrap_or_else(|error| {
         // The route's pattern is logged and not its path, which may hold a token.
         tracing::error!("{} {}: {error:#}", http.method(), route.path);
-        HttpResponse::ServiceUnavailable().content_type("text/html; charset=utf-8").body(errors::bare_failure())
+        HttpResponse::ServiceUnavailable()
+            .content_type("text/html; charset=utf-8")
+            .body(errors::bare_failure())
     })
 }
 
@@ -49,17 +56,25 @@ async fn try_serve(
     payload: web::Payload,
 ) -> anyhow::Result<HttpResponse> {
     let is_post = http.method() == Method::POST;
-    let allowed = if is_post { route.writes } else { route.reads && matches!(*http.method(), Method::GET | Method::HEAD) };
+    let allowed = if is_post {
+        route.writes
+    } else {
+        route.reads && matches!(*http.method(), Method::GET | Method::HEAD)
+    };
     if !allowed && !route.path.is_empty() {
         let methods = [("GET, HEAD", route.reads), ("POST", route.writes)].into_iter().filter(|(_, on)| *on);
         let methods: Vec<&str> = methods.map(|(name, _)| name).collect();
-        return Ok(HttpResponse::MethodNotAllowed().insert_header((header::ALLOW, methods.join(", "))).finish());
+        return Ok(HttpResponse::MethodNotAllowed()
+            .insert_header((header::ALLOW, methods.join(", ")))
+            .finish());
     }
     let held = http.cookie(cookie_name(&service)).and_then(|cookie| Token::parse(cookie.value()));
     let mut incoming = Incoming {
         path: http.path().to_owned(),
         query: http.query_string().to_owned(),
-        parameters: Values(http.match_info().iter().map(|(name, value)| (name.into(), value.into())).collect()),
+        parameters: Values(
+            http.match_info().iter().map(|(name, value)| (name.into(), value.into())).collect(),
+        ),
         token: held.clone().map_or_else(Token::generate, Ok)?,
         body: None,
         account: (held.is_none() || route.access == Access::Anonymous).then_some(None),
@@ -68,7 +83,8 @@ async fn try_serve(
         let (service, token) = (service.clone(), incoming.token.clone());
         let account = web::block(move || accounts::signed_in(&service, &token)).await??;
         let Some(body) = body::read(http, payload, account.is_some()).await else {
-            return Ok(HttpResponse::BadRequest().body("The form did not arrive whole, or is too large. Go back and try again."));
+            return Ok(HttpResponse::BadRequest()
+                .body("The form did not arrive whole, or is too large. Go back and try again."));
         };
         (incoming.body, incoming.account) = (Some(body), Some(account));
     }
@@ -81,7 +97,8 @@ async fn try_serve(
 fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Result<Outgoing> {
     let Incoming { path, query, parameters, token, body, account } = incoming;
     let account = account.map_or_else(|| accounts::signed_in(service, &token), Ok)?;
-    let fingerprint = account.as_ref().zip(body.as_ref()).map(|(account, body)| fingerprint(&account.person, &path, body));
+    let fingerprint =
+        account.as_ref().zip(body.as_ref()).map(|(account, body)| fingerprint(&account.person, &path, body));
     let query = Values::parse(query.as_bytes());
     let request = Request { service, token, account, path, parameters, query, body, fingerprint };
     let mut reply = answer(route, &request).unwrap_or_else(|failure| {

@@ -18,6 +18,7 @@ use crate::units::counted;
 use crate::workflow::case::{Kind, Stage};
 use crate::workflow::{Audience, Role};
 
+const EXCEL_UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 const SITES_MAPPED: i64 = 2000;
 
 /// A queue has no use for the stage or turn.
@@ -26,16 +27,30 @@ fn filters<'a>(request: &'a Request, waiting: bool) -> Outcome<(Form<'a>, CaseFi
     form.class = "filters";
     let mut filter = CaseFilter { search: form.line("q", "Search").raw(), waiting, ..CaseFilter::default() };
     if !waiting {
-        filter.stage = form.select("stage", "Stage", "Any", Stage::iter().map(|stage| (stage.into(), stage.label()))).raw().parse().ok();
-        let turns = [("applicant", "Applicant"), ("mro", "MRO staff"), ("officer", "ACMA officer"), ("manager", "ACMA manager")];
+        filter.stage = form
+            .select("stage", "Stage", "Any", Stage::iter().map(|stage| (stage.into(), stage.label())))
+            .raw()
+            .parse()
+            .ok();
+        let turns = [
+            ("applicant", "Applicant"),
+            ("mro", "MRO staff"),
+            ("officer", "ACMA officer"),
+            ("manager", "ACMA manager"),
+        ];
         filter.turn = form.select("turn", "Whose turn", "Anyone's", turns).raw().parse::<Audience>().ok();
     }
-    filter.kind = form.select("kind", "Kind", "Any", Kind::iter().map(|kind| (kind.into(), kind.label()))).raw().parse().ok();
-    filter.owner = match form.select("owner", "Owner", "Anyone", [("me", "Me"), ("none", "Nobody")]).raw().as_str() {
-        "me" => Some(Some(request.person()?.id)),
-        "none" => Some(None),
-        _ => None,
-    };
+    filter.kind = form
+        .select("kind", "Kind", "Any", Kind::iter().map(|kind| (kind.into(), kind.label())))
+        .raw()
+        .parse()
+        .ok();
+    filter.owner =
+        match form.select("owner", "Owner", "Anyone", [("me", "Me"), ("none", "Nobody")]).raw().as_str() {
+            "me" => Some(Some(request.person()?.id)),
+            "none" => Some(None),
+            _ => None,
+        };
     let overdue = form.select("due", "Due", "Any time", [("overdue", "Overdue")]).raw() == "overdue";
     filter.due_before = overdue.then(|| request.service.today().date);
     Ok((form, filter))
@@ -63,7 +78,9 @@ fn row(request: &Request, case: Listing) -> Vec<Cell> {
         None => format!("Closed on {}", show_date(perth_date(case.updated))),
     };
     let due = match case.due {
-        Some(due) if due < request.service.today().date => Cell::Tag(Tag::new(Tone::Bad, "Overdue"), show_date(due)),
+        Some(due) if due < request.service.today().date => {
+            Cell::Tag(Tag::new(Tone::Bad, "Overdue"), show_date(due))
+        }
         due => Cell::Text(due.map(show_date).unwrap_or_default()),
     };
     vec![
@@ -81,9 +98,13 @@ pub fn queue(request: &Request) -> Outcome<Reply> {
     let mut page = listed(request, page, true, "No case is waiting for you.")?;
     let (person, today) = (request.person()?, request.service.today());
     let (title, filter) = match person.role {
-        Role::Applicant => {
-            ("Licences that can be renewed", LicenceFilter { expires_between: Some(today.periods.renewable_expiries(today.date)), ..LicenceFilter::default() })
-        }
+        Role::Applicant => (
+            "Licences that can be renewed",
+            LicenceFilter {
+                expires_between: Some(today.periods.renewable_expiries(today.date)),
+                ..LicenceFilter::default()
+            },
+        ),
         _ => ("Licences to confirm", LicenceFilter { waiting: true, ..LicenceFilter::default() }),
     };
     let licences = request.db()?.licences(person, &filter, today.date, Window { offset: 0, limit: 50 })?;
@@ -102,16 +123,27 @@ pub fn cases(request: &Request) -> Outcome<Reply> {
 }
 
 pub fn export_links(path: &str, query: &str) -> Html {
-    view::links(&[Link::new("Export as CSV", format!("{path}.csv{query}")), Link::new("Export as XLSX", format!("{path}.xlsx{query}"))])
+    view::links(&[
+        Link::new("Export as CSV", format!("{path}.csv{query}")),
+        Link::new("Export as XLSX", format!("{path}.xlsx{query}")),
+    ])
 }
 
 /// In the format that the path names.
-pub fn spreadsheet(request: &Request, name: &str, titles: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Outcome<Reply> {
-    let rows: Vec<Vec<sheet::Cell>> = rows.map(|row| row.into_iter().map(sheet::Cell::Text).collect()).collect();
+pub fn spreadsheet(
+    request: &Request,
+    name: &str,
+    titles: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+) -> Outcome<Reply> {
+    let rows: Vec<Vec<sheet::Cell>> =
+        rows.map(|row| row.into_iter().map(sheet::Cell::Text).collect()).collect();
     let format = request.parameters.get("format");
     let (media_type, content) = match format {
-        "csv" => ("text/csv; charset=utf-8", sheet::csv(titles, &rows)?),
-        "xlsx" => ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", sheet::xlsx(titles, &rows)?),
+        "csv" => ("text/csv; charset=utf-8", [EXCEL_UTF8_MARK, &sheet::csv(titles, &rows)?].concat()),
+        "xlsx" => {
+            ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", sheet::xlsx(titles, &rows)?)
+        }
         _ => return Err(Failure::NotFound),
     };
     Ok(Reply::Download { name: format!("{name}.{format}"), media_type: media_type.to_owned(), content })
@@ -120,7 +152,18 @@ pub fn spreadsheet(request: &Request, name: &str, titles: &[&str], rows: impl It
 pub fn export(request: &Request) -> Outcome<Reply> {
     let (_, filter) = filters(request, !request.query.get("waiting").is_empty())?;
     let cases = request.db()?.cases(request.person()?, &filter, Window::ALL)?;
-    let titles = ["Reference", "Title", "Applicant", "Kind", "Stage", "Whose turn", "Next step", "Due", "Owner", "Last changed"];
+    let titles = [
+        "Reference",
+        "Title",
+        "Applicant",
+        "Kind",
+        "Stage",
+        "Whose turn",
+        "Next step",
+        "Due",
+        "Owner",
+        "Last changed",
+    ];
     let rows = cases.into_iter().map(|case| {
         vec![
             case.reference.to_string(),
@@ -145,8 +188,21 @@ pub fn map(request: &Request) -> Outcome<Reply> {
         label: format!("{}: {}", site.case.reference, site.name),
         link: Some(format!("/cases/{}", site.case.reference)),
     });
-    let map = zone_map(request.service.edition(), request.service.relief().as_deref(), &sites.collect::<Vec<_>>(), None);
-    let which = if found.len() as i64 == SITES_MAPPED { "the cases that changed last" } else { "the assessed cases that you can see" };
-    let page = Page::new("Map of cases").lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
-    Ok(page.with_blocks(&[Block::Figure(map)]).with([view::links(&[Link::new("The same cases as a list", "/cases")])]).into())
+    let map = zone_map(
+        request.service.edition(),
+        request.service.relief().as_deref(),
+        &sites.collect::<Vec<_>>(),
+        None,
+    );
+    let which = if found.len() as i64 == SITES_MAPPED {
+        "the cases that changed last"
+    } else {
+        "the assessed cases that you can see"
+    };
+    let page = Page::new("Map of cases")
+        .lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
+    Ok(page
+        .with_blocks(&[Block::Figure(map)])
+        .with([view::links(&[Link::new("The same cases as a list", "/cases")])])
+        .into())
 }

@@ -23,7 +23,7 @@ use actix_web::dev::Server;
 use actix_web::middleware::{Compress, DefaultHeaders};
 use actix_web::{App, HttpServer, web};
 
-pub use routes::{Access, ROUTES, Route};
+pub use routes::ROUTES;
 
 use crate::service::Service;
 
@@ -41,9 +41,14 @@ pub fn server(service: Arc<Service>, listener: TcpListener) -> std::io::Result<S
             .add(("Cache-Control", "no-store"));
         let mut app = App::new().app_data(service.clone()).wrap(headers).wrap(Compress::default());
         for route in ROUTES {
-            app = app.route(route.path, web::to(move |service, http, payload| dispatch::serve(route, service, http, payload)));
+            app = app.route(
+                route.path,
+                web::to(move |service, http, payload| dispatch::serve(route, service, http, payload)),
+            );
         }
-        app.default_service(web::to(|service, http, payload| dispatch::serve(&routes::UNKNOWN, service, http, payload)))
+        app.default_service(web::to(|service, http, payload| {
+            dispatch::serve(&routes::UNKNOWN, service, http, payload)
+        }))
     });
     Ok(server.listen(listener)?.run())
 }

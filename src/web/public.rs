@@ -25,7 +25,9 @@ pub fn home(request: &Request) -> Outcome<Reply> {
 }
 
 pub fn method(request: &Request) -> Outcome<Reply> {
-    Ok(Page::new("How quietzone calculates").with_blocks(&content::method::explain(request.service.edition())).into())
+    Ok(Page::new("How quietzone calculates")
+        .with_blocks(&content::method::explain(request.service.edition()))
+        .into())
 }
 
 pub fn screen(request: &Request) -> Outcome<Reply> {
@@ -34,7 +36,8 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
     form.target = "/screen".to_owned();
     let entry = transmitter::screening_fields(&mut form);
     let parsed = intake::parse(&entry, "Your site", Purpose::Screening);
-    let site = parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok().filter(|_| form.is_sound());
+    let site =
+        parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok().filter(|_| form.is_sound());
 
     let mut page = Page::new("Does your transmitter need to be coordinated?").reporting(&form).lead(format!(
         "A new transmitter within {} of the Murchison radio telescopes may have to be assessed, and agreed with the \
@@ -46,7 +49,11 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
         page = page.with_blocks(&content::screening::answer(site, screening, edition));
         let needs_case = screening.outcome.is_assessed() || screening.must_consult();
         if request.account.as_ref().is_none_or(|account| account.person.role == Role::Applicant) {
-            let text = if needs_case { "Start a case for this site" } else { "Start a case, for a screening statement" };
+            let text = if needs_case {
+                "Start a case for this site"
+            } else {
+                "Start a case, for a screening statement"
+            };
             page = page.with([view::buttons(&[Link::new(text, format!("/cases/new{}", as_query(&entry)))])]);
         }
     }
@@ -58,6 +65,7 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
 }
 
 fn as_query(entry: &Entry) -> String {
-    let fields = <Field as strum::IntoEnumIterator>::iter().map(|field| (field.name().to_owned(), entry.get(field).to_owned()));
+    let fields = <Field as strum::IntoEnumIterator>::iter()
+        .map(|field| (field.name().to_owned(), entry.get(field).to_owned()));
     super::body::Values(fields.collect()).query_with("", "")
 }

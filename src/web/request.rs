@@ -29,11 +29,24 @@ pub enum Reply {
     Redirect(String),
     /// Gives the browser a new token, and redirects it.
     Rotate(Token, String),
-    Download { name: String, media_type: String, content: Vec<u8> },
+    Download {
+        name: String,
+        media_type: String,
+        content: Vec<u8>,
+    },
     /// One of our own PDFs, which the browser may show.
-    Document { name: String, content: Vec<u8> },
-    Text { media_type: &'static str, content: String },
-    Asset { media_type: &'static str, content: &'static str },
+    Document {
+        name: String,
+        content: Vec<u8>,
+    },
+    Text {
+        media_type: &'static str,
+        content: String,
+    },
+    Asset {
+        media_type: &'static str,
+        content: &'static str,
+    },
 }
 
 impl Request<'_> {
@@ -78,7 +91,10 @@ pub fn url_of(subject: &Subject) -> String {
 }
 
 pub fn encode(text: &str) -> String {
-    form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>().replace('+', "%20").replace('*', "%2A")
+    form_urlencoded::byte_serialize(text.as_bytes())
+        .collect::<String>()
+        .replace('+', "%20")
+        .replace('*', "%2A")
 }
 
 /// `under` is the URL of the case or licence. The name is there only for the reader.

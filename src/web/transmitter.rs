@@ -24,7 +24,14 @@ impl Fields<'_, '_> {
         self.entry.set(field, &typed);
     }
 
-    fn list(&mut self, field: Field, label: &str, usual: &str, others: &[(&'static str, &'static str)], hint: &str) {
+    fn list(
+        &mut self,
+        field: Field,
+        label: &str,
+        usual: &'static str,
+        others: &[(&'static str, &'static str)],
+        hint: &str,
+    ) {
         let input = self.form.select(field.name(), label, usual, others.iter().copied()).hint(hint).short();
         let chosen = input.initial(Some(self.initial.get(field))).raw();
         self.entry.set(field, &chosen);
@@ -43,7 +50,8 @@ impl Fields<'_, '_> {
     }
 
     fn licence_kind(&mut self) {
-        let others: Vec<_> = Service::iter().skip(1).map(|service| (service.into(), service.label())).collect();
+        let others: Vec<_> =
+            Service::iter().skip(1).map(|service| (service.into(), service.label())).collect();
         self.list(Field::Service, "Kind of service", Service::default().label(), &others, "");
         let hint = "As in RALI LM 8 or FX 3. Most do.";
         self.list(Field::Conforms, "Conforms to ACMA's service models", "Yes", &[("no", "No")], hint);
@@ -54,10 +62,20 @@ impl Fields<'_, '_> {
 pub fn screening_fields(form: &mut Form) -> Entry {
     let mut fields = Fields { form, initial: &Entry::default(), entry: Entry::default() };
     fields.site();
-    fields.named("frequency", Field::FrequencyMhz, "Frequency", "In MHz, or with a unit: 468.6625 or 7.5 GHz");
+    fields.named(
+        "frequency",
+        Field::FrequencyMhz,
+        "Frequency",
+        "In MHz, or with a unit: 468.6625 or 7.5 GHz",
+    );
     fields.grid_reference();
     fields.form.fold("Bandwidth and kind of service");
-    fields.named("bandwidth", Field::BandwidthKhz, "Bandwidth", "In kHz, or with a unit. It matters near a band's edge.");
+    fields.named(
+        "bandwidth",
+        Field::BandwidthKhz,
+        "Bandwidth",
+        "In kHz, or with a unit. It matters near a band's edge.",
+    );
     fields.licence_kind();
     fields.entry
 }
@@ -65,7 +83,11 @@ pub fn screening_fields(form: &mut Form) -> Entry {
 pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
     let mut fields = Fields { form, initial, entry: initial.clone() };
     fields.form.section("Site");
-    let name = fields.form.line("name", "Name").hint("Such as the site and what it does").initial(Some(initial.get(Field::Name)));
+    let name = fields
+        .form
+        .line("name", "Name")
+        .hint("Such as the site and what it does")
+        .initial(Some(initial.get(Field::Name)));
     let name = name.marked_optional(true).raw();
     fields.entry.set(Field::Name, &name);
     fields.site();
@@ -86,7 +108,13 @@ pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
     let shapes = [("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")];
     fields.list(Field::Antenna, "Pattern", "Omnidirectional", &shapes, "Omnidirectional is always safe");
     let planes = [("V", "Vertical"), ("H", "Horizontal")];
-    fields.list(Field::Polarisation, "Polarisation", "Other or not known", &planes, "If not known, the worse is taken");
+    fields.list(
+        Field::Polarisation,
+        "Polarisation",
+        "Other or not known",
+        &planes,
+        "If not known, the worse is taken",
+    );
     fields.number(Field::AzimuthDeg, "Azimuth", "Degrees true. Not for omnidirectional.");
     fields.number(Field::ElevationDeg, "Elevation (optional)", "Degrees above the horizon");
     fields.number(Field::Notches, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15");
@@ -94,7 +122,13 @@ pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
     fields.form.fold("Kind of service and emission");
     fields.licence_kind();
     fields.list(Field::Pulsed, "Pulsed", "No", &[("yes", "Yes")], "");
-    fields.list(Field::UniformEmission, "Uniform across its bandwidth", "Yes", &[("no", "No")], "Analogue television is not");
+    fields.list(
+        Field::UniformEmission,
+        "Uniform across its bandwidth",
+        "Yes",
+        &[("no", "No")],
+        "Analogue television is not",
+    );
     fields.entry
 }
 

@@ -8,7 +8,7 @@ mod people;
 mod record;
 mod terms;
 
-use chrono::{Months, NaiveDate};
+use chrono::{Days, Months, NaiveDate};
 use serde::Deserialize;
 
 pub use people::{Audience, Organisation, OrganisationId, Person, Role, Side, UserId};
@@ -61,6 +61,13 @@ impl Periods {
             expiry.checked_sub_months(Months::new(self.renewal_opens_months)).unwrap_or(NaiveDate::MIN);
         (opens, days_after(expiry, self.renewal_closes_days))
     }
+
+    /// The first and last expiry dates whose window is open on `date`.
+    pub fn renewable_expiries(&self, date: NaiveDate) -> (NaiveDate, NaiveDate) {
+        let first =
+            date.checked_sub_days(Days::new(self.renewal_closes_days.into())).unwrap_or(NaiveDate::MIN);
+        (first, date.checked_add_months(Months::new(self.renewal_opens_months)).unwrap_or(NaiveDate::MAX))
+    }
 }
 
 /// The day in Perth, and the settings that rules depend on.
@@ -68,4 +75,6 @@ impl Periods {
 pub struct Today<'a> {
     pub date: NaiveDate,
     pub periods: &'a Periods,
+    /// When the edition that is in force took effect.
+    pub edition_since: NaiveDate,
 }

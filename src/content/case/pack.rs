@@ -21,7 +21,9 @@ pub fn attachments(case: &Case) -> Vec<&StoredFile> {
 }
 
 fn standing_exceptions(case: &Case) -> impl Iterator<Item = &Exception> {
-    case.exceptions.iter().filter(|exception| exception.revision == case.revisions.len() && exception.decision.is_some())
+    case.exceptions
+        .iter()
+        .filter(|exception| exception.revision == case.revisions.len() && exception.decision.is_some())
 }
 
 pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
@@ -29,8 +31,12 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
     let (tone, basis) = match case.agreement(AgreementStatus::InForce) {
         Some(agreement) if agreement.no_objection => (Tone::Good, "The MRO entity has no objection"),
         Some(_) => (Tone::Good, "The applicant and the MRO entity have an agreement"),
-        None if !case.statements.is_empty() => (Tone::Caution, "No agreement was reached with the MRO entity"),
-        None if case.need() != Some(Need::Consultation) => (Tone::Good, "MS 32 does not call for consultation"),
+        None if !case.statements.is_empty() => {
+            (Tone::Caution, "No agreement was reached with the MRO entity")
+        }
+        None if case.need() != Some(Need::Consultation) => {
+            (Tone::Good, "MS 32 does not call for consultation")
+        }
         None if excepted => (Tone::Caution, "It rests on an exception"),
         None => (Tone::Caution, "The consultation that MS 32 calls for is not complete"),
     };
@@ -46,15 +52,25 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         .maybe("Purpose", case.details.purpose.as_ref())
         .maybe("Cover note", submission.and_then(|submission| submission.what.cover_note.as_ref()))
         .maybe("Submitted by", submission.map(|submission| submission.signature()));
-    let summary = [Block::heading("Summary"), Block::callout(tone, basis, text), facts.block(), revisions::margins(revision)];
-    summary.into_iter().chain([Block::heading("Checklist against section 4.6"), checklist(case, revision)]).collect()
+    let summary = [
+        Block::heading("Summary"),
+        Block::callout(tone, basis, text),
+        facts.block(),
+        revisions::margins(revision),
+    ];
+    summary
+        .into_iter()
+        .chain([Block::heading("Checklist against section 4.6"), checklist(case, revision)])
+        .collect()
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {
     let agreed = case.agreement(AgreementStatus::InForce).is_some();
     let assessed = revision.assessed().is_some_and(|assessed| assessed.results.any_assessed());
-    let indicative = revision.standings().iter().any(|own| own.verdict == Some(crate::assessment::Verdict::Indicative));
-    let explained = case.submission.as_ref().is_some_and(|submission| submission.what.no_measure_reasons.is_some());
+    let indicative =
+        revision.standings().iter().any(|own| own.verdict == Some(crate::assessment::Verdict::Indicative));
+    let explained =
+        case.submission.as_ref().is_some_and(|submission| submission.what.no_measure_reasons.is_some());
     let excepted = |requirement: Requirement| case.is_excepted_from(requirement);
     let assessment = match () {
         () if indicative => "Included, but indicative only: see the assessment report",
@@ -70,7 +86,9 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
     let measures = match () {
         () if case.measures_taken().next().is_some() => "Included: the mitigation history",
         () if explained => "None taken: the reasons are in the mitigation history",
-        () if excepted(Requirement::Mitigation) || excepted(Requirement::Thresholds) => "Lifted by an exception",
+        () if excepted(Requirement::Mitigation) || excepted(Requirement::Thresholds) => {
+            "Lifted by an exception"
+        }
         () if case.calls_for_measures() => "Missing",
         () => "Not needed",
     };
@@ -80,15 +98,27 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         1 => "Included: one side's statement. The other has given none",
         _ => "Included: both sides' statements",
     };
-    let exception = if standing_exceptions(case).next().is_some() { "Included: the request and decision" } else { "Does not apply" };
+    let exception = if standing_exceptions(case).next().is_some() {
+        "Included: the request and decision"
+    } else {
+        "Does not apply"
+    };
     let mut table = Table::new("What must accompany the application", &["Item", "Section", "In this pack"]);
     for row in [
         ["Assessment of the potential to interfere", "4.2, 4.4", assessment],
         ["Consultation with the MRO entity", "4.2", consultation],
         ["Reasonable measures to reduce the levels", "4.2, 4.5", measures],
         ["The agreed technical solution, confirmed and described", "4.6", in_agreement],
-        ["The impact on radio astronomy", "4, 4.6", if agreed { in_agreement } else { "See the margins above" }],
-        ["Without agreement: its basis, the measures taken to resolve it, and the matters agreed", "4.6", statements],
+        [
+            "The impact on radio astronomy",
+            "4, 4.6",
+            if agreed { in_agreement } else { "See the margins above" },
+        ],
+        [
+            "Without agreement: its basis, the measures taken to resolve it, and the matters agreed",
+            "4.6",
+            statements,
+        ],
         ["Any exception, with evidence of MRO support", "5", exception],
     ] {
         table.row(row.map(str::to_owned));
@@ -109,14 +139,18 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
     ];
     let applying = documents.into_iter().filter(|(_, applies)| *applies);
     let mut all: Vec<Part> = applying.map(|(kind, _)| part(kind.title(), body(kind, &dossier))).collect();
-    all.extend(standing_exceptions(case).map(|exception| part("Exception request and decision", parts::exception(exception))));
+    all.extend(
+        standing_exceptions(case)
+            .map(|exception| part("Exception request and decision", parts::exception(exception))),
+    );
     all.push(part("Mitigation history", mitigation(case)));
     if case.consultation.is_some() {
         all.push(part("Consultation record", consultation(case)));
     }
     let files = attachments(case);
     if !files.is_empty() {
-        let mut table = Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
+        let mut table =
+            Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
         for file in files {
             let appended = dossier.attached.iter().any(|(own, _)| own.checksum == file.checksum);
             let place = if appended { "Appended" } else { "Listed only" };
@@ -125,13 +159,17 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
         all.push(part("Attachments", vec![Block::Table(table)]));
     }
     let appended = dossier.attached.into_iter();
-    all.extend(appended.map(|(file, bytes)| Part { title: format!("Attachment: {}", file.name), body: Body::Attached(bytes) }));
+    all.extend(appended.map(|(file, bytes)| Part {
+        title: format!("Attachment: {}", file.name),
+        body: Body::Attached(bytes),
+    }));
     all
 }
 
 fn mitigation(case: &Case) -> Vec<Block> {
     let reasons = case.submission.as_ref().and_then(|submission| submission.what.no_measure_reasons.as_ref());
-    let reasons = reasons.map(|text| Facts::default().with("Why no measure, or no further one, is reasonable", text).block());
+    let reasons = reasons
+        .map(|text| Facts::default().with("Why no measure, or no further one, is reasonable", text).block());
     revisions::measures_tried(case).into_iter().chain(reasons).chain(revisions::side_by_side(case)).collect()
 }
 
@@ -140,7 +178,9 @@ fn consultation(case: &Case) -> Vec<Block> {
     for told in timeline::timeline(case, None).into_iter().filter(|told| told.in_consultation) {
         blocks.extend([Block::subheading(told.title), Block::small_print(told.signature)]);
         blocks.extend(told.blocks);
-        blocks.extend(parts::file_names(told.files).map(|names| Block::small_print(format!("Attached: {names}"))));
+        blocks.extend(
+            parts::file_names(told.files).map(|names| Block::small_print(format!("Attached: {names}"))),
+        );
     }
     blocks
 }

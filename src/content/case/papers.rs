@@ -3,7 +3,7 @@
 use super::{pack, parts, revisions};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
-use crate::content::{Block, Facts, Paper, Table, assessment, screening};
+use crate::content::{Block, Paper, Table, assessment, screening};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
 use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
@@ -24,8 +24,8 @@ pub struct Dossier<'a> {
 
 pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
     let Dossier { case, revision, assessed, date, .. } = dossier;
-    let mut facts = Facts::default().with("Reference", &case.reference).with("Revision", revision.number);
-    facts.0.extend(parts::application(case).0.into_iter().filter(|(label, _)| label != "Purpose"));
+    let mut facts = parts::application(case);
+    facts.0.retain(|(label, _)| label != "Purpose");
     facts.0.extend(assessment::basis(&assessed.results).0);
     let mut marks = std::mem::take(&mut dossier.marks);
     marks.extend(assessment::marks(&assessed.results));
@@ -44,27 +44,45 @@ pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
 pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
     let Dossier { case, revision, assessed, terrain, .. } = *dossier;
     let transmitters = revision.transmitters();
-    let covered = || vec![Block::heading("Transmitters"), schedule(&transmitters), revisions::margins(revision)];
+    let covered =
+        || vec![Block::heading("Transmitters"), schedule(&transmitters), revisions::margins(revision)];
     let sections = match kind {
-        DocumentKind::ScreeningStatement => vec![screening::statement(&transmitters, &assessed.results, terrain)],
+        DocumentKind::ScreeningStatement => {
+            vec![screening::statement(&transmitters, &assessed.results, terrain)]
+        }
         DocumentKind::AssessmentReport => vec![
             parts::other_method(revision),
             assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain),
         ],
         DocumentKind::Agreement => {
-            let mut parameters = vec![Block::heading("The parameters that it binds"), revisions::margins(revision)];
+            let mut parameters =
+                vec![Block::heading("The parameters that it binds"), revisions::margins(revision)];
             for transmitter in &transmitters {
-                parameters.extend([Block::subheading(&transmitter.name), screening::parameters(transmitter).block()]);
+                parameters.extend([
+                    Block::subheading(&transmitter.name),
+                    screening::parameters(transmitter).block(),
+                ]);
             }
-            vec![case.agreements.last().map(parts::agreement).unwrap_or_default(), parts::other_method(revision), parameters]
+            vec![
+                case.agreements.last().map(parts::agreement).unwrap_or_default(),
+                parts::other_method(revision),
+                parameters,
+            ]
         }
-        DocumentKind::Disagreement => vec![parts::disagreement(case), covered(), revisions::measures_tried(case)],
+        DocumentKind::Disagreement => {
+            vec![parts::disagreement(case), covered(), revisions::measures_tried(case)]
+        }
         DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => {
-            vec![case.exceptions.last().map(parts::exception).unwrap_or_default(), covered(), revisions::measures_tried(case)]
+            vec![
+                case.exceptions.last().map(parts::exception).unwrap_or_default(),
+                covered(),
+                revisions::measures_tried(case),
+            ]
         }
         DocumentKind::RenewalStatement => {
             let held = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
-            let terms = held.map(|terms| vec![Block::heading("The licence's agreement"), parts::terms(terms).block()]);
+            let terms = held
+                .map(|terms| vec![Block::heading("The licence's agreement"), parts::terms(terms).block()]);
             let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
             vec![parts::renewal(case), terms.unwrap_or_default(), comparison]
         }
@@ -97,7 +115,8 @@ pub fn schedule(transmitters: &[Transmitter]) -> Block {
             equipment.map(|equipment| equipment.height.to_string()),
             equipment.map(|equipment| equipment.antenna.peak.to_string()),
         ];
-        let known = [transmitter.name.clone(), transmitter.position.to_string(), transmitter.frequency.to_string()];
+        let known =
+            [transmitter.name.clone(), transmitter.position.to_string(), transmitter.frequency.to_string()];
         table.row(known.into_iter().chain(optional.map(|value| value.unwrap_or("–".to_owned()))));
     }
     Block::Table(table)

@@ -44,7 +44,8 @@ pub fn application(case: &Case) -> Facts {
 }
 
 pub fn terms(terms: &Terms) -> Facts {
-    let notice = terms.notice_hours.map(|hours| format!("{} before each use", counted(hours as usize, "hour")));
+    let notice =
+        terms.notice_hours.map(|hours| format!("{} before each use", counted(hours as usize, "hour")));
     Facts::default()
         .with("Technical solution", &terms.solution)
         .with("Conditions", terms.conditions.as_deref().unwrap_or("None"))
@@ -63,10 +64,18 @@ pub fn agreement(agreement: &Agreement) -> Vec<Block> {
         AgreementStatus::InForce if agreement.no_objection => {
             (Tone::Good, "The MRO entity has no objection", "Every assessed transmitter complies.")
         }
-        AgreementStatus::InForce => (Tone::Good, "Agreed by both sides", "It accompanies the application (section 4.6)."),
-        AgreementStatus::Proposed => (Tone::Caution, "Not yet confirmed", "The applicant has still to confirm these terms."),
-        AgreementStatus::ChangesRequested => (Tone::Caution, "Changes requested", "The applicant has not accepted these terms."),
-        AgreementStatus::Superseded => (Tone::Neutral, "Superseded", "These terms are kept for the record, and no longer stand."),
+        AgreementStatus::InForce => {
+            (Tone::Good, "Agreed by both sides", "It accompanies the application (section 4.6).")
+        }
+        AgreementStatus::Proposed => {
+            (Tone::Caution, "Not yet confirmed", "The applicant has still to confirm these terms.")
+        }
+        AgreementStatus::ChangesRequested => {
+            (Tone::Caution, "Changes requested", "The applicant has not accepted these terms.")
+        }
+        AgreementStatus::Superseded => {
+            (Tone::Neutral, "Superseded", "These terms are kept for the record, and no longer stand.")
+        }
     };
     let facts = terms(&agreement.terms.what)
         .with("Recorded by", agreement.terms.signature())
@@ -101,7 +110,10 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
         ExceptionStage::Refused => Tone::Bad,
         _ => Tone::Neutral,
     };
-    let scope = format!("The request covers revision {}, and lifts only the requirement named (section 5).", exception.revision);
+    let scope = format!(
+        "The request covers revision {}, and lifts only the requirement named (section 5).",
+        exception.revision
+    );
     let asked = Facts::default()
         .with("Requirement", request.what.requirement.label())
         .with("Reasons", &request.what.reasons)
@@ -110,7 +122,11 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
     let mut blocks = vec![Block::callout(tone, exception.stage.label(), scope), asked.block()];
     blocks.push(Block::subheading("The MRO entity's position"));
     if exception.is_opposed() {
-        blocks.push(Block::callout(Tone::Bad, "MRO staff object", "Their latest position is against this exception."));
+        blocks.push(Block::callout(
+            Tone::Bad,
+            "MRO staff object",
+            "Their latest position is against this exception.",
+        ));
     } else if exception.positions.is_empty() {
         blocks.push(Block::paragraph("MRO staff have recorded no position here."));
     }
@@ -118,7 +134,11 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
         Facts::default().with(label, words[usize::from(opinion.in_favour)]).with("Reasons", &opinion.reasons)
     };
     for position in &exception.positions {
-        blocks.push(opinion("Position", ["Opposes", "Supports"], &position.what).with("Given by", position.signature()).block());
+        blocks.push(
+            opinion("Position", ["Opposes", "Supports"], &position.what)
+                .with("Given by", position.signature())
+                .block(),
+        );
     }
     if !exception.correspondence.is_empty() {
         blocks.push(Block::subheading("Evidence, questions and answers"));
@@ -129,11 +149,19 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
     }
     if let Some(record) = &exception.recommendation {
         blocks.push(Block::subheading("The officer's recommendation"));
-        blocks.push(opinion("Recommends", ["Refusing it", "Granting it"], &record.what).with("Made by", record.signature()).block());
+        blocks.push(
+            opinion("Recommends", ["Refusing it", "Granting it"], &record.what)
+                .with("Made by", record.signature())
+                .block(),
+        );
     }
     if let Some(record) = &exception.decision {
-        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.0).maybe("Conditions", record.what.1.as_ref());
-        blocks.extend([Block::subheading("The manager's decision"), facts.with("Decided by", record.signature()).block()]);
+        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.0)
+            .maybe("Conditions", record.what.1.as_ref());
+        blocks.extend([
+            Block::subheading("The manager's decision"),
+            facts.with("Decided by", record.signature()).block(),
+        ]);
     }
     blocks
 }
@@ -157,18 +185,33 @@ pub fn rulings(decision: &Decision, transmitters: &[Proposed]) -> Vec<Block> {
         }
     }
     let set_out = |(ruling, names): (&Ruling, Vec<String>)| {
-        let (tone, verb) = if ruling.grant.is_some() { (Tone::Good, "Granted") } else { (Tone::Bad, "Refused") };
+        let (tone, verb) =
+            if ruling.grant.is_some() { (Tone::Good, "Granted") } else { (Tone::Bad, "Refused") };
         let mut facts = Facts::default().with("Reasons", &ruling.reasons);
         facts.0.extend(ruling.grant.iter().flat_map(|granted| grant(granted).0));
-        [Block::callout(tone, format!("{verb} for {}", counted(names.len(), "transmitter")), names.join("; ")), facts.block()]
+        [
+            Block::callout(
+                tone,
+                format!("{verb} for {}", counted(names.len(), "transmitter")),
+                names.join("; "),
+            ),
+            facts.block(),
+        ]
     };
     groups.into_iter().flat_map(set_out).collect()
 }
 
 pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
     let titles = [
-        "Transmitter", ">Loss to centre", ">Centre level", ">Centre margin", ">Least loss to area", ">Gain", ">Area level",
-        ">Area margin", "Verdict",
+        "Transmitter",
+        ">Loss to centre",
+        ">Centre level",
+        ">Centre margin",
+        ">Least loss to area",
+        ">Gain",
+        ">Area level",
+        ">Area margin",
+        "Verdict",
     ];
     let mut table = Table::new("Results with the applicant's path losses", &titles);
     for (levels, proposed) in method.levels.iter().zip(transmitters) {
@@ -194,16 +237,33 @@ pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
 pub fn other_method(revision: &Revision) -> Vec<Block> {
     let Some(ProposedMethod { proposal, answer }) = &revision.method else { return Vec::new() };
     let (tone, title, text) = match answer.as_ref().map(|answer| answer.what.in_favour) {
-        Some(true) => (Tone::Caution, "Another propagation method governs", "The MRO entity has agreed to it (Annex). Its path losses are the applicant's, and were not computed here."),
-        Some(false) => (Tone::Neutral, "Another propagation method was declined", "The Annex's method governs."),
-        None => (Tone::Neutral, "Another propagation method is proposed", "The Annex's method governs until the MRO entity agrees to it."),
+        Some(true) => (
+            Tone::Caution,
+            "Another propagation method governs",
+            "The MRO entity has agreed to it (Annex). Its path losses are the applicant's, and were not computed here.",
+        ),
+        Some(false) => {
+            (Tone::Neutral, "Another propagation method was declined", "The Annex's method governs.")
+        }
+        None => (
+            Tone::Neutral,
+            "Another propagation method is proposed",
+            "The Annex's method governs until the MRO entity agrees to it.",
+        ),
     };
     let facts = Facts::default()
         .with("Method", &proposal.what.description)
         .maybe("Report", file_names(&proposal.what.report))
         .with("Proposed by", proposal.signature())
-        .maybe("Answer", answer.as_ref().map(|answer| format!("{}\n{}", answer.what.reasons, answer.signature())));
-    vec![Block::callout(tone, title, text), facts.block(), claimed_levels(&proposal.what, revision.proposed())]
+        .maybe(
+            "Answer",
+            answer.as_ref().map(|answer| format!("{}\n{}", answer.what.reasons, answer.signature())),
+        );
+    vec![
+        Block::callout(tone, title, text),
+        facts.block(),
+        claimed_levels(&proposal.what, revision.proposed()),
+    ]
 }
 
 /// Nothing, unless the case is a renewal that has been assessed.
@@ -215,10 +275,15 @@ pub fn renewal(case: &Case) -> Vec<Block> {
         return Vec::new();
     }
     let answer = if assessed.has_increase() {
-        let text = "The potential to interfere has increased, so it follows the path of a new case (section 4.7).";
+        let text =
+            "The potential to interfere has increased, so it follows the path of a new case (section 4.7).";
         Block::callout(Tone::Caution, "This renewal is a variation", text)
     } else if let Some(why) = case.renegotiation() {
-        Block::callout(Tone::Caution, "The agreement must be renegotiated", format!("{why} The original edition applies (section 4.7)."))
+        Block::callout(
+            Tone::Caution,
+            "The agreement must be renegotiated",
+            format!("{why} The original edition applies (section 4.7)."),
+        )
     } else {
         let agreement = match basis.held.agreement {
             Some(_) => "the agreement covers the renewed term and does not call for renegotiation",
@@ -227,9 +292,14 @@ pub fn renewal(case: &Case) -> Vec<Block> {
         let text = format!("The potential to interfere has not increased, and {agreement} (section 4.7).");
         Block::callout(Tone::Good, "No renegotiation is needed", text)
     };
-    let mut table = Table::new("Each transmitter against the licence", &["Transmitter", "Comparison", "Increased"]);
+    let mut table =
+        Table::new("Each transmitter against the licence", &["Transmitter", "Comparison", "Increased"]);
     for (proposed, change) in revision.proposed().iter().zip(&assessed.changes) {
-        let cells = [proposed.transmitter.name.clone(), comparison(*change), yes_or_no(change.is_increase()).to_owned()];
+        let cells = [
+            proposed.transmitter.name.clone(),
+            comparison(*change),
+            yes_or_no(change.is_increase()).to_owned(),
+        ];
         table.row_emphasised_if(change.is_increase(), cells);
     }
     let kept = |held: &&Proposed| revision.proposed().iter().any(|proposed| proposed.key == held.key);

@@ -29,11 +29,13 @@ fn margin(margin: Option<Margin>) -> String {
 
 /// A revision's transmitters, with the results that govern.
 pub fn margins(revision: &Revision) -> Block {
-    let method = if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
+    let method =
+        if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
     let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
     let mut table = Table::new(format!("Revision {}{method}", revision.number), &titles);
     for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
-        let (name, frequency) = (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
+        let (name, frequency) =
+            (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
         let result = verdict(&standing).to_owned();
         table.row([name, frequency, result, margin(standing.centre_margin), margin(standing.area_margin)]);
     }
@@ -45,18 +47,28 @@ pub fn measures_tried(case: &Case) -> Vec<Block> {
     let mut taken = Table::new("Revisions and their measures", &["Revision", "Measures", "Note", "Added by"]);
     for Revision { number, frozen, .. } in &case.revisions {
         let named = measures(&frozen.what).unwrap_or("The first proposal".to_owned());
-        taken.row([number.to_string(), named, frozen.what.note.as_deref().unwrap_or(ABSENT).to_owned(), frozen.signature()]);
+        taken.row([
+            number.to_string(),
+            named,
+            frozen.what.note.as_deref().unwrap_or(ABSENT).to_owned(),
+            frozen.signature(),
+        ]);
     }
     let mut rejected = Table::new("Measures considered and rejected", &["Measure", "Reason", "Recorded by"]);
     for record in &case.rejected_measures {
-        rejected.row([record.what.measure.label().to_owned(), record.what.reason.to_string(), record.signature()]);
+        rejected.row([
+            record.what.measure.label().to_owned(),
+            record.what.reason.to_string(),
+            record.signature(),
+        ]);
     }
     [taken, rejected].into_iter().filter(|table| !table.rows.is_empty()).map(Block::Table).collect()
 }
 
 pub fn side_by_side(case: &Case) -> Vec<Block> {
     let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
-    let mut transmitters: Vec<&Proposed> = licensed.chain(case.revisions.iter().flat_map(Revision::proposed)).collect();
+    let mut transmitters: Vec<&Proposed> =
+        licensed.chain(case.revisions.iter().flat_map(Revision::proposed)).collect();
     // The stable sort leaves each transmitter's latest name first.
     transmitters.reverse();
     transmitters.sort_by_key(|proposed| proposed.key);
@@ -67,7 +79,8 @@ pub fn side_by_side(case: &Case) -> Vec<Block> {
     let mut unchanged = 0;
     for proposed in &transmitters {
         let versions = versions(case, &standings, proposed.key);
-        let results: Vec<&Standing> = versions.iter().filter_map(|version| version.standing.as_ref()).collect();
+        let results: Vec<&Standing> =
+            versions.iter().filter_map(|version| version.standing.as_ref()).collect();
         let same = versions.windows(2).all(|pair| pair[0].parameters == pair[1].parameters)
             && results.windows(2).all(|pair| pair[0] == pair[1]);
         if same && transmitters.len() > 1 {
@@ -78,13 +91,18 @@ pub fn side_by_side(case: &Case) -> Vec<Block> {
             blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start)));
         }
     }
-    let rest = (unchanged > 0).then(|| format!(" Not shown, because nothing changed: {}.", counted(unchanged, "transmitter")));
-    blocks.push(Block::small_print(format!("A row in bold has changed. A positive margin complies.{}", rest.unwrap_or_default())));
+    let rest = (unchanged > 0)
+        .then(|| format!(" Not shown, because nothing changed: {}.", counted(unchanged, "transmitter")));
+    blocks.push(Block::small_print(format!(
+        "A row in bold has changed. A positive margin complies.{}",
+        rest.unwrap_or_default()
+    )));
     blocks
 }
 
 fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> {
-    let parameters = |proposed: Option<&Proposed>| proposed.map(|own| parameters(&own.transmitter).0).unwrap_or_default();
+    let parameters =
+        |proposed: Option<&Proposed>| proposed.map(|own| parameters(&own.transmitter).0).unwrap_or_default();
     let licensed = case.basis.iter().map(|basis| Version {
         title: "As licensed".to_owned(),
         parameters: parameters(basis.held.transmitter(key)),
@@ -105,7 +123,8 @@ fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> 
 
 fn table(name: &str, versions: &[Version], start: usize) -> Table {
     let shown = start..versions.len().min(start + COLUMNS_PER_TABLE);
-    let titles: Vec<&str> = ["Parameter"].into_iter().chain(versions[shown.clone()].iter().map(|v| v.title.as_str())).collect();
+    let titles: Vec<&str> =
+        ["Parameter"].into_iter().chain(versions[shown.clone()].iter().map(|v| v.title.as_str())).collect();
     let mut table = Table::new(name, &titles);
     let mut add = |label: &str, may_change: bool, value: &dyn Fn(usize) -> Option<String>| {
         let changed = may_change && shown.clone().any(|index| index > 0 && value(index) != value(index - 1));
@@ -121,14 +140,17 @@ fn table(name: &str, versions: &[Version], start: usize) -> Table {
         }
     }
     for label in labels {
-        add(label, true, &|index| versions[index].parameters.iter().find(|(own, _)| own == label).map(|(_, value)| value.clone()));
+        add(label, true, &|index| {
+            versions[index].parameters.iter().find(|(own, _)| own == label).map(|(_, value)| value.clone())
+        });
     }
     add("Result", false, &|index| {
         let method = if versions[index].by_other_method { ", by the agreed method" } else { "" };
         versions[index].standing.as_ref().map(|standing| format!("{}{method}", verdict(standing)))
     });
     type Pick = fn(Standing) -> Option<Margin>;
-    let tests: [(&str, Pick); 2] = [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
+    let tests: [(&str, Pick); 2] =
+        [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
     for (test, pick) in tests {
         let margin = |index: usize| versions[index].standing.and_then(pick);
         add(&format!("{test} margin"), false, &|index| margin(index).map(|margin| margin.to_string()));

@@ -44,14 +44,17 @@ pub fn timeline(case: &Case, side: Option<Side>) -> Vec<Told<'_>> {
 
 fn is_consultation(kind: ActionKind) -> bool {
     use ActionKind::*;
-    (RequestConsultation..=Reopen).contains(&kind) || matches!(kind, AddRevision | RejectMeasure | GivePosition)
+    (RequestConsultation..=Reopen).contains(&kind)
+        || matches!(kind, AddRevision | RejectMeasure | GivePosition)
 }
 
 fn event(case: &Case, event: &Event, revision: usize) -> (String, Vec<Block>) {
     let title = match event {
         Event::Acted(acted) => return (title(acted, revision), action(case, acted, revision)),
         Event::Opened(opening) => format!("Case opened: {}", opening.kind.label().to_lowercase()),
-        Event::ConsultationDue(date) => format!("Consultation due by {}, until another date is agreed", show_date(*date)),
+        Event::ConsultationDue(date) => {
+            format!("Consultation due by {}, until another date is agreed", show_date(*date))
+        }
         Event::Assessed(assessed) => format!("Revision {} assessed", assessed.revision),
         Event::AssessmentFailed { revision } => format!("The assessment of revision {revision} failed"),
         Event::Issued(document) => format!("{} issued", document.kind.title()),
@@ -64,9 +67,15 @@ pub fn title(action: &Action, revision: usize) -> String {
     let either = |yes: bool, titles: [&'static str; 2]| titles[usize::from(!yes)];
     let fixed = match action {
         Action::AddRevision(_) => return format!("Revision {revision} added"),
-        Action::ProposeDate { date, .. } => return format!("Completion date of {} proposed", show_date(*date)),
+        Action::ProposeDate { date, .. } => {
+            return format!("Completion date of {} proposed", show_date(*date));
+        }
         Action::AnswerDate { date, accepted } => {
-            return format!("Completion date of {} {}", show_date(*date), either(*accepted, ["agreed", "declined"]));
+            return format!(
+                "Completion date of {} {}",
+                show_date(*date),
+                either(*accepted, ["agreed", "declined"])
+            );
         }
         Action::Return { to, .. } => return format!("Returned by ACMA to {}", to.label().to_lowercase()),
         Action::AssignOwner(person) => return format!("Assigned to {}", person.name),
@@ -78,7 +87,9 @@ pub fn title(action: &Action, revision: usize) -> String {
         Action::RequestConsultation(_) => "Consultation requested",
         Action::Write { .. } => "Message sent",
         Action::ProposeMethod(_) => "Another propagation method proposed",
-        Action::AnswerMethod(opinion) => either(opinion.in_favour, ["Propagation method agreed", "Propagation method declined"]),
+        Action::AnswerMethod(opinion) => {
+            either(opinion.in_favour, ["Propagation method agreed", "Propagation method declined"])
+        }
         Action::RecordAgreement(_) => "Agreement recorded, for the applicant to confirm",
         Action::RecordNoObjection(_) => "No objection recorded",
         Action::ConfirmAgreement => "Agreement confirmed",
@@ -87,23 +98,29 @@ pub fn title(action: &Action, revision: usize) -> String {
         Action::RecordNoAgreement(_) => "No agreement reached: statement given",
         Action::Reopen(_) => "Consultation reopened",
         Action::RequestException(_) => "Exception requested",
-        Action::GivePosition(opinion) => either(opinion.in_favour, ["Exception supported by MRO staff", "Exception opposed by MRO staff"]),
+        Action::GivePosition(opinion) => {
+            either(opinion.in_favour, ["Exception supported by MRO staff", "Exception opposed by MRO staff"])
+        }
         Action::LodgeException(_) => "Exception lodged with evidence of MRO support",
         Action::QueryException(_) => "Information requested about the exception",
         Action::AnswerExceptionQuery(_) => "Information given about the exception",
         Action::CancelExceptionQuery => "Question about the exception cancelled",
         Action::RecommendException(_) => "Recommendation made on the exception",
-        Action::DecideException { opinion, .. } => either(opinion.in_favour, ["Exception granted", "Exception refused"]),
+        Action::DecideException { opinion, .. } => {
+            either(opinion.in_favour, ["Exception granted", "Exception refused"])
+        }
         Action::WithdrawException(_) => "Exception request withdrawn",
         Action::Submit(_) => "Submitted to ACMA",
         Action::AskForInformation { .. } => "Information requested by ACMA",
         Action::GiveInformation(_) => "Information given to ACMA",
         Action::CancelRequest => "Request for information cancelled",
-        Action::Decide(decision) => match decision.rulings.iter().filter(|ruling| ruling.grant.is_some()).count() {
-            0 => "Decision recorded: refused",
-            granted if granted < decision.rulings.len() => "Decision recorded: licensed in part",
-            _ => "Decision recorded: licensed",
-        },
+        Action::Decide(decision) => {
+            match decision.rulings.iter().filter(|ruling| ruling.grant.is_some()).count() {
+                0 => "Decision recorded: refused",
+                granted if granted < decision.rulings.len() => "Decision recorded: licensed in part",
+                _ => "Decision recorded: licensed",
+            }
+        }
         Action::Withdraw(_) => "Case withdrawn",
         Action::AddNote(_) => "Internal note",
     };
@@ -129,7 +146,10 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
         | Action::AnswerExceptionQuery(message)
         | Action::GiveInformation(message)
         | Action::AddNote(message) => return words(&message.text),
-        Action::Reopen(text) | Action::WithdrawException(text) | Action::Withdraw(text) | Action::Return { reasons: text, .. } => {
+        Action::Reopen(text)
+        | Action::WithdrawException(text)
+        | Action::Withdraw(text)
+        | Action::Return { reasons: text, .. } => {
             return words(text);
         }
         Action::AnswerMethod(opinion) | Action::GivePosition(opinion) => return words(&opinion.reasons),
@@ -142,21 +162,31 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
             .with("Proposal", counted(frozen.transmitters.len(), "transmitter"))
             .maybe("Measures", measures(frozen))
             .maybe("Note", frozen.note.as_ref()),
-        Action::RejectMeasure(rejected) => none.with("Measure", rejected.measure.label()).with("Reason", &rejected.reason),
-        Action::Clear { unit_confirmed } => none.maybe("Frequency", unit_confirmed.then_some("Confirmed to be in MHz")),
+        Action::RejectMeasure(rejected) => {
+            none.with("Measure", rejected.measure.label()).with("Reason", &rejected.reason)
+        }
+        Action::Clear { unit_confirmed } => {
+            none.maybe("Frequency", unit_confirmed.then_some("Confirmed to be in MHz"))
+        }
         Action::ProposeDate { reason, .. } => none.maybe("Reason", reason.as_ref()),
         Action::RecordAgreement(terms) | Action::RecordNoObjection(terms) => parts::terms(terms),
         Action::RecordNoAgreement(statement) => parts::statement(statement),
-        Action::RequestException(request) => none.with("Requirement", request.requirement.label()).with("Reasons", &request.reasons),
-        Action::RecommendException(opinion) => {
-            none.with("Recommends granting it", yes_or_no(opinion.in_favour)).with("Reasons", &opinion.reasons)
+        Action::RequestException(request) => {
+            none.with("Requirement", request.requirement.label()).with("Reasons", &request.reasons)
         }
-        Action::DecideException { opinion, conditions } => none.with("Reasons", &opinion.reasons).maybe("Conditions", conditions.as_ref()),
+        Action::RecommendException(opinion) => none
+            .with("Recommends granting it", yes_or_no(opinion.in_favour))
+            .with("Reasons", &opinion.reasons),
+        Action::DecideException { opinion, conditions } => {
+            none.with("Reasons", &opinion.reasons).maybe("Conditions", conditions.as_ref())
+        }
         Action::Submit(submission) => none
             .maybe("Cover note", submission.cover_note.as_ref())
             .maybe("Why no measure, or no further one, is reasonable", submission.no_measure_reasons.as_ref())
             .maybe("Frequency", submission.unit_confirmed.then_some("Confirmed to be in MHz")),
-        Action::AskForInformation { message, reply_by } => none.with("Request", &message.text).maybe("Reply by", reply_by.map(show_date)),
+        Action::AskForInformation { message, reply_by } => {
+            none.with("Request", &message.text).maybe("Reply by", reply_by.map(show_date))
+        }
         Action::Share(consultant) => none.with("May confirm and submit", yes_or_no(consultant.may_bind)),
         Action::AnswerDate { .. }
         | Action::ConfirmAgreement

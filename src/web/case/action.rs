@@ -20,7 +20,11 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         Err(Refusal::NotYours) => return Err(Refusal::NotYours.into()),
         // A form that was sent is shown again with its text, whatever has changed.
         Err(refusal) if request.body.is_none() => {
-            let why = if let Refusal::Blocked(why) = refusal { why } else { "It does not apply to the case as it now stands.".to_owned() };
+            let why = if let Refusal::Blocked(why) = refusal {
+                why
+            } else {
+                "It does not apply to the case as it now stands.".to_owned()
+            };
             return Ok(Page { status: 409, ..page }.lead(format!("This is not available. {why}")).into());
         }
         _ => {}
@@ -32,9 +36,13 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     if wording::is_binding(kind) && form.has_inputs() {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
-            let checked = form.submit(action, |action| casework::check(request.service, actor, case, &action).map(|_| action))?;
+            let checked = form.submit(action, |action| {
+                casework::check(request.service, actor, case, &action).map(|_| action)
+            })?;
             return Ok(match checked {
-                Some(action) => with_background(page, kind, &viewed).with_blocks(&answers(&viewed, &action)).with_form(&form.for_checking(words.label)),
+                Some(action) => with_background(page, kind, &viewed)
+                    .with_blocks(&answers(&viewed, &action))
+                    .with_form(&form.for_checking(words.label)),
                 None => with_background(page, kind, &viewed).with_form(&form),
             }
             .into());
@@ -48,29 +56,52 @@ pub fn action(request: &Request) -> Outcome<Reply> {
 
 fn answers(viewed: &Viewed, action: &Action) -> Vec<Block> {
     let revision = viewed.case.revisions.len();
-    let summary = Facts::default().with("This will record", timeline::title(action, revision)).maybe("Attached", parts::file_names(action.files()));
-    [vec![Block::heading("Check your answers"), summary.block()], timeline::action(&viewed.case, action, revision)].concat()
+    let summary = Facts::default()
+        .with("This will record", timeline::title(action, revision))
+        .maybe("Attached", parts::file_names(action.files()));
+    [
+        vec![Block::heading("Check your answers"), summary.block()],
+        timeline::action(&viewed.case, action, revision),
+    ]
+    .concat()
 }
 
 /// What someone needs in front of them to take the action.
 fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
     use ActionKind::*;
     let case = &viewed.case;
-    let margins: Vec<Block> = case.current().filter(|revision| revision.result.is_some()).map(revisions::margins).into_iter().collect();
+    let margins: Vec<Block> = case
+        .current()
+        .filter(|revision| revision.result.is_some())
+        .map(revisions::margins)
+        .into_iter()
+        .collect();
     let blocks = match kind {
         AddRevision => {
-            let parsed = case.draft.entries().iter().filter_map(|(key, entry)| casework::parse_entry(viewed.request.service, case, *key, entry).ok());
+            let parsed = case.draft.entries().iter().filter_map(|(key, entry)| {
+                casework::parse_entry(viewed.request.service, case, *key, entry).ok()
+            });
             vec![papers::schedule(&parsed.collect::<Vec<_>>())]
         }
-        ConfirmAgreement | AskForChanges => [case.agreements.last().map(parts::agreement).unwrap_or_default(), margins].concat(),
+        ConfirmAgreement | AskForChanges => {
+            [case.agreements.last().map(parts::agreement).unwrap_or_default(), margins].concat()
+        }
         AnswerMethod => [margins, case.current().map(parts::other_method).unwrap_or_default()].concat(),
         GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
             [case.exceptions.last().map(parts::exception).unwrap_or_default(), margins].concat()
         }
-        GiveInformation => case.information_request.iter().map(|request| {
-            Facts::default().with("ACMA asked", &request.what.0.text).with("Asked by", request.signature()).block()
-        }).collect(),
-        Clear | RequestConsultation | ProposeMethod | RecordAgreement | RecordNoObjection | RequestException | Submit | Decide => margins,
+        GiveInformation => case
+            .information_request
+            .iter()
+            .map(|request| {
+                Facts::default()
+                    .with("ACMA asked", &request.what.0.text)
+                    .with("Asked by", request.signature())
+                    .block()
+            })
+            .collect(),
+        Clear | RequestConsultation | ProposeMethod | RecordAgreement | RecordNoObjection
+        | RequestException | Submit | Decide => margins,
         _ => Vec::new(),
     };
     let draft = match kind {
@@ -79,6 +110,8 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
         Clear => Some(DocumentKind::ScreeningStatement),
         _ => None,
     };
-    let draft = draft.filter(|kind| case.previews().contains(kind)).map(|kind| view::links(&[super::documents::preview_link(viewed, kind)]));
+    let draft = draft
+        .filter(|kind| case.previews().contains(kind))
+        .map(|kind| view::links(&[super::documents::preview_link(viewed, kind)]));
     page.with_blocks(&blocks).with(draft)
 }

@@ -24,9 +24,14 @@ impl Typed {
         let number = form.line(&format!("number{suffix}"), "Licence number").initial(initial.number.as_ref());
         let parse = number.text_parser();
         self.number = number.read(parse);
-        self.starts = form.date(&format!("starts{suffix}"), "Starts").initial(initial.starts).read(intake::date);
-        self.expires = form.date(&format!("expires{suffix}"), "Expires").initial(initial.expires).read(intake::date);
-        self.conditions = form.passage(&format!("conditions{suffix}"), "Licence conditions").initial(initial.conditions.as_ref()).optional_text();
+        self.starts =
+            form.date(&format!("starts{suffix}"), "Starts").initial(initial.starts).read(intake::date);
+        self.expires =
+            form.date(&format!("expires{suffix}"), "Expires").initial(initial.expires).read(intake::date);
+        self.conditions = form
+            .passage(&format!("conditions{suffix}"), "Licence conditions")
+            .initial(initial.conditions.as_ref())
+            .optional_text();
         self
     }
 
@@ -44,7 +49,12 @@ impl Typed {
 
     fn ruling(self) -> Option<Ruling> {
         let grant = match self.granted? {
-            true => Some(Grant { number: self.number?.to_string(), starts: self.starts?, expires: self.expires?, conditions: self.conditions }),
+            true => Some(Grant {
+                number: self.number?.to_string(),
+                starts: self.starts?,
+                expires: self.expires?,
+                conditions: self.conditions,
+            }),
             false => None,
         };
         Some(Ruling { reasons: self.reasons?, grant })
@@ -53,7 +63,8 @@ impl Typed {
 
 pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> {
     let transmitters = case.current()?.proposed();
-    let granted = form.choose("outcome", "Decision", vec![("grant", "Grant", true), ("refuse", "Refuse", false)]);
+    let granted =
+        form.choose("outcome", "Decision", vec![("grant", "Grant", true), ("refuse", "Refuse", false)]);
     let all = Typed { granted, reasons: form.passage("reasons", "Reasons").text(), ..Typed::default() };
     form.section("The licence, if it is granted");
     let all = all.read_licence(form, "", &suggested(case, today));
@@ -64,14 +75,22 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
         if transmitters.len() > 1 {
             let suffix = format!("_{}", proposed.key);
             form.fold(format!("Decide differently for {}", proposed.transmitter.name));
-            let outcome = form.select(&format!("outcome{suffix}"), "Decision", "As above", [("grant", "Grant"), ("refuse", "Refuse")]);
+            let outcome = form.select(
+                &format!("outcome{suffix}"),
+                "Decision",
+                "As above",
+                [("grant", "Grant"), ("refuse", "Refuse")],
+            );
             own.granted = outcome.hint("Anything left empty here is as above.").read(|typed| match typed {
                 "grant" | "refuse" => Ok(typed == "grant"),
                 _ => Err("Choose a decision from the list.".to_owned()),
             });
             own.reasons = form.passage(&format!("reasons{suffix}"), "Reasons").optional_text();
             if own.granted.is_some_and(|own| Some(own) != all.granted) && own.reasons.is_none() {
-                form.fault(&format!("reasons{suffix}"), format!("Give the reasons for {}.", proposed.transmitter.name));
+                form.fault(
+                    &format!("reasons{suffix}"),
+                    format!("Give the reasons for {}.", proposed.transmitter.name),
+                );
             }
             own = own.read_licence(form, &suffix, &Typed::default());
         }

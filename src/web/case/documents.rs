@@ -9,7 +9,8 @@ use crate::web::view::{self, Cell, Grid, Html, Link, file_size};
 use crate::workflow::case::{DocumentKind, Event};
 
 pub(super) fn preview_link(viewed: &Viewed, kind: DocumentKind) -> Link {
-    viewed.link(format!("Draft {} (PDF)", kind.title().to_lowercase()), &format!("/drafts/{}.pdf", kind.slug()))
+    viewed
+        .link(format!("Draft {} (PDF)", kind.title().to_lowercase()), &format!("/drafts/{}.pdf", kind.slug()))
 }
 
 /// The last of each kind for the current revision.
@@ -29,26 +30,53 @@ pub fn documents(request: &Request) -> Outcome<Reply> {
     let issued = viewed.case.documents.iter().rev().map(|record| {
         let document = &record.what;
         let link = Link::new(document.kind.title(), file_url(&viewed.url, &document.file));
-        vec![Cell::Link(link, format!("PDF, {}", file_size(document.file.size))), Cell::text(document.revision), Cell::Text(show_moment(record.at))]
+        vec![
+            Cell::Link(link, format!("PDF, {}", file_size(document.file.size))),
+            Cell::text(document.revision),
+            Cell::Text(show_moment(record.at)),
+        ]
     });
-    let uploaded = viewed.case.timeline_for(viewed.side).rev().filter(|record| !matches!(record.what, Event::Issued(_)));
-    let uploaded = uploaded.flat_map(|record| record.what.files().iter().map(move |file| (record, file))).map(|(record, file)| {
-        let seen_by = if record.what.is_internal() { "Only your side" } else { "Everyone on the case" };
-        vec![Cell::Link(Link::new(&file.name, file_url(&viewed.url, file)), file_size(file.size)), Cell::Text(record.signature()), Cell::text(seen_by)]
-    });
-    let drafts: Vec<Link> = viewed.case.previews().into_iter().map(|kind| preview_link(&viewed, kind)).collect();
+    let uploaded =
+        viewed.case.timeline_for(viewed.side).rev().filter(|record| !matches!(record.what, Event::Issued(_)));
+    let uploaded = uploaded
+        .flat_map(|record| record.what.files().iter().map(move |file| (record, file)))
+        .map(|(record, file)| {
+            let seen_by = if record.what.is_internal() { "Only your side" } else { "Everyone on the case" };
+            vec![
+                Cell::Link(Link::new(&file.name, file_url(&viewed.url, file)), file_size(file.size)),
+                Cell::Text(record.signature()),
+                Cell::text(seen_by),
+            ]
+        });
+    let drafts: Vec<Link> =
+        viewed.case.previews().into_iter().map(|kind| preview_link(&viewed, kind)).collect();
     let parts = [
         view::heading("Issued documents"),
-        Grid::html("Issued documents", &["Document", "Revision", "Issued"], issued, "None yet. Each is kept here exactly as it was issued."),
+        Grid::html(
+            "Issued documents",
+            &["Document", "Revision", "Issued"],
+            issued,
+            "None yet. Each is kept here exactly as it was issued.",
+        ),
         view::links(&drafts),
         view::heading("Attachments"),
-        Grid::html("Attachments", &["File", "Attached by", "Seen by"], uploaded, "Nothing has been attached."),
+        Grid::html(
+            "Attachments",
+            &["File", "Attached by", "Seen by"],
+            uploaded,
+            "Nothing has been attached.",
+        ),
     ];
     Ok(viewed.page().with(parts).into())
 }
 
 pub fn file(request: &Request) -> Outcome<Reply> {
-    let (file, content) = casework::case_file(request.service, request.person()?, &reference(request)?, request.parameters.get("checksum"))?;
+    let (file, content) = casework::case_file(
+        request.service,
+        request.person()?,
+        &reference(request)?,
+        request.parameters.get("checksum"),
+    )?;
     let is_ours = load(request)?.case.documents.iter().any(|document| document.what.file == file);
     Ok(if is_ours { Reply::Document { name: file.name, content } } else { (file, content).into() })
 }

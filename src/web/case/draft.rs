@@ -23,7 +23,8 @@ pub fn new_case(request: &Request) -> Outcome<Reply> {
     form.finish(page, details, |details| {
         let screened: Entry = Field::iter().map(|field| (field, request.query.get(field.name()))).collect();
         let mut draft = Draft::default();
-        let next = if screened == Entry::default() { "new".to_owned() } else { draft.add(screened).to_string() };
+        let next =
+            if screened == Entry::default() { "new".to_owned() } else { draft.add(screened).to_string() };
         let case = casework::open_case(request.service, request.actor()?, details, draft)?;
         Ok(Reply::Redirect(format!("{}/transmitters/{next}", url_of(&case))))
     })
@@ -37,13 +38,25 @@ pub fn list(request: &Request) -> Outcome<Reply> {
     }
     let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, *key, entry));
     let titles = ["Transmitter", "Site", "Frequency", "Screening", "Actions"];
-    let grid = Grid::html("Transmitters", &titles, rows, "There are no transmitters yet. A link has two: one at each end.");
+    let grid = Grid::html(
+        "Transmitters",
+        &titles,
+        rows,
+        "There are no transmitters yet. A link has two: one at each end.",
+    );
     let mut page = viewed.page().with([view::heading("Transmitters")]);
     let mut buttons = viewed.choices([ActionKind::AddRevision]).open;
-    buttons.extend([viewed.link("Add a transmitter", "/transmitters/new"), viewed.link("Upload a table", "/transmitters/upload")]);
+    buttons.extend([
+        viewed.link("Add a transmitter", "/transmitters/new"),
+        viewed.link("Upload a table", "/transmitters/upload"),
+    ]);
     if case.current().is_some() && case.has_unfrozen_changes() {
         let text = "Only your side sees them until you assess them as a new revision.";
-        page = page.with_blocks(&[Block::callout(Tone::Caution, "There are changes that are not assessed", text)]);
+        page = page.with_blocks(&[Block::callout(
+            Tone::Caution,
+            "There are changes that are not assessed",
+            text,
+        )]);
         buttons.push(viewed.link("Discard the changes", "/transmitters/discard"));
     } else if case.current().is_some() {
         page = page.with_blocks(&[Block::paragraph("To mitigate, edit a transmitter and assess it as a new revision. Earlier revisions stay as they are.")]);
@@ -54,15 +67,28 @@ pub fn list(request: &Request) -> Outcome<Reply> {
 fn row(viewed: &Viewed, key: u32, entry: &Entry) -> Vec<Cell> {
     let service = viewed.request.service;
     let path = format!("/transmitters/{key}");
-    let actions = Cell::Links(vec![viewed.link("Edit", &path), viewed.link("Copy", &format!("/transmitters/new?copy={key}")), viewed.link("Remove", &format!("{path}/remove"))]);
+    let actions = Cell::Links(vec![
+        viewed.link("Edit", &path),
+        viewed.link("Copy", &format!("/transmitters/new?copy={key}")),
+        viewed.link("Remove", &format!("{path}/remove")),
+    ]);
     match casework::parse_entry(service, &viewed.case, key, entry) {
         Ok(transmitter) => {
-            let screening = assessment::screen(&transmitter, viewed.case.edition_for_draft(service.edition()));
-            let tone = if screening.outcome.is_assessed() || !screening.cautions.is_empty() { Tone::Caution } else { Tone::Good };
-            let cautions: Vec<&str> = screening.cautions.iter().map(|caution| caution.message.as_str()).collect();
+            let screening =
+                assessment::screen(&transmitter, viewed.case.edition_for_draft(service.edition()));
+            let tone = if screening.outcome.is_assessed() || !screening.cautions.is_empty() {
+                Tone::Caution
+            } else {
+                Tone::Good
+            };
+            let cautions: Vec<&str> =
+                screening.cautions.iter().map(|caution| caution.message.as_str()).collect();
             vec![
                 Cell::Link(viewed.link(&transmitter.name, &path), String::new()),
-                Cell::Noted(transmitter.position.to_string(), format!("{:.1} from the centre", screening.distance)),
+                Cell::Noted(
+                    transmitter.position.to_string(),
+                    format!("{:.1} from the centre", screening.distance),
+                ),
                 Cell::text(transmitter.frequency),
                 Cell::Tag(Tag::new(tone, screening.outcome.label()), cautions.join(" ")),
                 actions,
@@ -103,14 +129,18 @@ pub fn add(request: &Request) -> Outcome<Reply> {
     let copied = request.query.get("copy").parse().ok().and_then(|key| viewed.case.draft.get(key));
     let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default());
     let page = viewed.form_page("Add a transmitter", "/transmitters");
-    let page = page.with([view::links(&[Link::new("Upload a table of them instead", format!("{}/transmitters/upload", viewed.url))])]);
+    let page = page.with([view::links(&[Link::new(
+        "Upload a table of them instead",
+        format!("{}/transmitters/upload", viewed.url),
+    )])]);
     form.finish(page, Some(entry), |entry| change(&viewed, DraftChange::Add(vec![entry])))
 }
 
 /// One that a colleague has removed is still there for a form that was sent, so that its text is kept.
 fn existing(viewed: &Viewed) -> Outcome<(u32, Entry)> {
     let key = viewed.request.parameter("key")?;
-    let entry = viewed.case.draft.get(key).cloned().or(viewed.request.body.as_ref().map(|_| Entry::default()));
+    let entry =
+        viewed.case.draft.get(key).cloned().or(viewed.request.body.as_ref().map(|_| Entry::default()));
     Ok((key, entry.ok_or(Failure::NotFound)?))
 }
 
@@ -129,13 +159,17 @@ pub fn remove(request: &Request) -> Outcome<Reply> {
     let mut form = Form::post(request, "Remove it");
     let was = form.guard("was", fingerprint(&current));
     let page = viewed.form_page(&format!("Remove {}?", casework::name_of(key, &current)), "/transmitters");
-    form.finish(page.lead("It stays in any revision that has been assessed."), Some(()), |()| change(&viewed, DraftChange::Remove { key, was: &was }))
+    form.finish(page.lead("It stays in any revision that has been assessed."), Some(()), |()| {
+        change(&viewed, DraftChange::Remove { key, was: &was })
+    })
 }
 
 pub fn discard(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let mut form = Form::post(request, "Discard the changes");
     let was = form.guard("was", fingerprint(&viewed.case.draft));
-    let page = viewed.form_page("Discard the changes?", "/transmitters").lead("The transmitters go back to those of the current revision.");
+    let page = viewed
+        .form_page("Discard the changes?", "/transmitters")
+        .lead("The transmitters go back to those of the current revision.");
     form.finish(page, Some(()), |()| change(&viewed, DraftChange::Discard { was: &was }))
 }

@@ -19,7 +19,9 @@ pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcom
     Ok(match kind {
         ActionKind::AddRevision => revision(form, viewed)?.map(Action::AddRevision),
         ActionKind::AssignOwner => {
-            let people = casework::colleagues(&mut viewed.request.db()?, case, viewed.side)?.into_iter().map(|account| account.person);
+            let people = casework::colleagues(&mut viewed.request.db()?, case, viewed.side)?
+                .into_iter()
+                .map(|account| account.person);
             let choices = people.map(|person| (person.id.0, person.to_string(), person)).collect();
             form.choose("owner", "Owner", choices).map(Action::AssignOwner)
         }
@@ -36,7 +38,11 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
     Some(match kind {
         Kind::ChangeDetails => Action::ChangeDetails(details(form, Some(&case.details))?),
         Kind::RejectMeasure => {
-            let measure = form.choose("measure", "Measure", measures().filter(|(.., measure)| *measure != Measure::Correction).collect());
+            let measure = form.choose(
+                "measure",
+                "Measure",
+                measures().filter(|(.., measure)| *measure != Measure::Correction).collect(),
+            );
             let reason = form.passage("reason", "Why it was rejected").text();
             Action::RejectMeasure(RejectedMeasure { measure: measure?, reason: reason? })
         }
@@ -44,24 +50,39 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::RequestConsultation => Action::RequestConsultation(message(form, "Message to MRO staff")?),
         Kind::Write => {
             let message = message(form, "Message");
-            let has_turn = case.stage == Stage::Consulting && case.consultation.as_ref().is_some_and(|own| own.awaiting == viewed.side);
-            let keep_turn = has_turn && form.check("keep_turn", "More is to come from us, so keep it as our turn", false);
+            let has_turn = case.stage == Stage::Consulting
+                && case.consultation.as_ref().is_some_and(|own| own.awaiting == viewed.side);
+            let keep_turn =
+                has_turn && form.check("keep_turn", "More is to come from us, so keep it as our turn", false);
             Action::Write { message: message?, keep_turn }
         }
         Kind::ProposeDate => {
-            let due = case.consultation.as_ref().map(|own| format!("It is now due by {}", show_date(own.due)));
+            let due =
+                case.consultation.as_ref().map(|own| format!("It is now due by {}", show_date(own.due)));
             let date = form.date("date", "Completion date").hint(&due.unwrap_or_default()).day();
             let reason = form.passage("reason", "Reason").optional_text();
             Action::ProposeDate { date: date?, reason }
         }
         Kind::AnswerDate => {
-            let date = case.consultation.as_ref().and_then(|own| own.proposed_date).map_or(today, |(_, date)| date);
+            let date =
+                case.consultation.as_ref().and_then(|own| own.proposed_date).map_or(today, |(_, date)| date);
             let question = format!("Complete the consultation by {}?", show_date(date));
-            Action::AnswerDate { date, accepted: form.choose("answer", &question, vec![("yes", "Accept", true), ("no", "Decline", false)])? }
+            Action::AnswerDate {
+                date,
+                accepted: form.choose(
+                    "answer",
+                    &question,
+                    vec![("yes", "Accept", true), ("no", "Decline", false)],
+                )?,
+            }
         }
         Kind::ProposeMethod => Action::ProposeMethod(method(form, case)?),
-        Kind::AnswerMethod => Action::AnswerMethod(opinion(form, "Answer", "Agree to this method", "Decline it")?),
-        Kind::RecordAgreement => Action::RecordAgreement(terms(form, case.agreements.last().map(|last| &last.terms.what), today)?),
+        Kind::AnswerMethod => {
+            Action::AnswerMethod(opinion(form, "Answer", "Agree to this method", "Decline it")?)
+        }
+        Kind::RecordAgreement => {
+            Action::RecordAgreement(terms(form, case.agreements.last().map(|last| &last.terms.what), today)?)
+        }
         Kind::RecordNoObjection => Action::RecordNoObjection(no_objection(form, today)?),
         Kind::ConfirmAgreement => Action::ConfirmAgreement,
         Kind::AskForChanges => Action::AskForChanges(message(form, "The changes that you ask for")?),
@@ -69,7 +90,12 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::RecordNoAgreement => Action::RecordNoAgreement(statement(form)?),
         Kind::Reopen => Action::Reopen(reasons(form)?),
         Kind::RequestException => Action::RequestException(exception(form)?),
-        Kind::GivePosition => Action::GivePosition(opinion(form, "The MRO entity's position", "Support the exception", "Oppose it")?),
+        Kind::GivePosition => Action::GivePosition(opinion(
+            form,
+            "The MRO entity's position",
+            "Support the exception",
+            "Oppose it",
+        )?),
         Kind::LodgeException => {
             let text = form.passage("text", "What the evidence shows").text();
             let files = form.attachments("Evidence of MRO support", false);
@@ -78,7 +104,9 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::QueryException => Action::QueryException(message(form, "Your question")?),
         Kind::AnswerExceptionQuery => Action::AnswerExceptionQuery(message(form, "Your answer")?),
         Kind::CancelExceptionQuery => Action::CancelExceptionQuery,
-        Kind::RecommendException => Action::RecommendException(opinion(form, "Recommendation", "Grant the exception", "Refuse it")?),
+        Kind::RecommendException => {
+            Action::RecommendException(opinion(form, "Recommendation", "Grant the exception", "Refuse it")?)
+        }
         Kind::DecideException => {
             let opinion = opinion(form, "Decision", "Grant the exception", "Refuse it");
             let conditions = form.passage("conditions", "Conditions").optional_text();
@@ -94,7 +122,10 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::GiveInformation => Action::GiveInformation(message(form, "Your reply")?),
         Kind::CancelRequest => Action::CancelRequest,
         Kind::Return => {
-            let stages = vec![("consulting", "Consultation with the MRO entity", Stage::Consulting), ("draft", "The applicant's draft", Stage::Draft)];
+            let stages = vec![
+                ("consulting", "Consultation with the MRO entity", Stage::Consulting),
+                ("draft", "The applicant's draft", Stage::Draft),
+            ];
             let (to, reasons) = (form.choose("to", "Return it to", stages), reasons(form));
             Action::Return { to: to?, reasons: reasons? }
         }
@@ -102,7 +133,10 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::Withdraw => Action::Withdraw(reasons(form)?),
         Kind::AddNote => Action::AddNote(message(form, "Note")?),
         Kind::Unshare => {
-            let people = case.consultants.iter().map(|own| (own.person.id.0, own.person.to_string(), own.person.clone()));
+            let people = case
+                .consultants
+                .iter()
+                .map(|own| (own.person.id.0, own.person.to_string(), own.person.clone()));
             Action::Unshare(form.choose("consultant", "Consultant", people.collect())?)
         }
         Kind::AddRevision | Kind::AssignOwner | Kind::Share => return None,
@@ -122,13 +156,22 @@ fn opinion(form: &mut Form, label: &str, yes: &str, no: &str) -> Option<Opinion>
 }
 
 pub(super) fn details(form: &mut Form, was: Option<&Details>) -> Option<Details> {
-    let title = form.line("title", "Title").hint("Such as “Repeater for the northern paddocks”").initial(was.map(|was| &was.title)).text();
-    let purpose = form.passage("purpose", "Purpose").hint("What the transmitters are for, and who relies on them");
+    let title = form
+        .line("title", "Title")
+        .hint("Such as “Repeater for the northern paddocks”")
+        .initial(was.map(|was| &was.title))
+        .text();
+    let purpose =
+        form.passage("purpose", "Purpose").hint("What the transmitters are for, and who relies on them");
     let purpose = purpose.initial(was.and_then(|was| was.purpose.as_ref())).optional_text();
-    let client = form.line("client_number", "ACMA client number").short().initial(was.and_then(|was| was.client_number.as_ref()));
+    let client = form
+        .line("client_number", "ACMA client number")
+        .short()
+        .initial(was.and_then(|was| was.client_number.as_ref()));
     let client_number = client.optional_text();
     let reference = form.line("application_reference", "Application reference").short();
-    let application_reference = reference.initial(was.and_then(|was| was.application_reference.as_ref())).optional_text();
+    let application_reference =
+        reference.initial(was.and_then(|was| was.application_reference.as_ref())).optional_text();
     Some(Details { title: title?, purpose, client_number, application_reference })
 }
 
@@ -148,7 +191,10 @@ fn revision(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Frozen>> {
 }
 
 fn consultant(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Consultant>> {
-    let email = form.email("The consultant's email address").hint("They must have registered as an applicant.").required(mail::address);
+    let email = form
+        .email("The consultant's email address")
+        .hint("They must have registered as an applicant.")
+        .required(mail::address);
     let may_bind = form.check("may_bind", "They may confirm agreements, submit and withdraw for us", false);
     form.submit(email, |email| {
         let account = viewed.request.db()?.account_at(&email)?.filter(|account| account.active && account.person.role == Role::Applicant);
@@ -158,12 +204,21 @@ fn consultant(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Consultant>> {
 }
 
 fn unit_confirmed(form: &mut Form, case: &Case) -> bool {
-    let queried = case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
-    queried && form.check("unit_confirmed", "I confirm that each frequency that was typed with no unit is in MHz", false)
+    let queried =
+        case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
+    queried
+        && form.check(
+            "unit_confirmed",
+            "I confirm that each frequency that was typed with no unit is in MHz",
+            false,
+        )
 }
 
 fn method(form: &mut Form, case: &Case) -> Option<Method> {
-    let description = form.passage("description", "The method").hint("Its name and version, and the settings and terrain used").text();
+    let description = form
+        .passage("description", "The method")
+        .hint("Its name and version, and the settings and terrain used")
+        .text();
     let report = form.attachments("Report", false);
     let (revision, assessed) = (case.current()?, case.assessed()?);
     let mut levels = Vec::new();
@@ -174,9 +229,14 @@ fn method(form: &mut Form, case: &Case) -> Option<Method> {
         }
         form.section(&proposed.transmitter.name);
         let names = [format!("centre_{}", proposed.key), format!("area_{}", proposed.key)];
-        let mut loss = |name: &str, label: &str| form.line(name, label).hint("In dB").short().required(|typed| intake::number(typed, &["dB"]));
-        let (centre, area) = (loss(&names[0], "Path loss to the centre"), loss(&names[1], "Least path loss to the area"));
-        let losses = centre.zip(area).map(|(centre, area)| ClaimedLosses { centre: Decibels(centre), area: Decibels(area) });
+        let mut loss = |name: &str, label: &str| {
+            form.line(name, label).hint("In dB").short().required(|typed| intake::number(typed, &["dB"]))
+        };
+        let (centre, area) =
+            (loss(&names[0], "Path loss to the centre"), loss(&names[1], "Least path loss to the area"));
+        let losses = centre
+            .zip(area)
+            .map(|(centre, area)| ClaimedLosses { centre: Decibels(centre), area: Decibels(area) });
         let claimed = losses.map(|losses| losses.apply(&proposed.transmitter, &assessed.results.edition));
         levels.push(claimed.and_then(|claimed| claimed.map_err(|cause| form.fault(&names[1], cause)).ok()));
     }
@@ -185,30 +245,60 @@ fn method(form: &mut Form, case: &Case) -> Option<Method> {
 
 /// `was` fills the form with the terms last offered.
 pub fn terms(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Option<Terms> {
-    let solution = form.passage("solution", "Technical solution").hint("What was agreed, in enough detail to check later");
+    let solution = form
+        .passage("solution", "Technical solution")
+        .hint("What was agreed, in enough detail to check later");
     let solution = solution.initial(was.map(|was| &was.solution)).text();
-    let conditions = form.passage("conditions", "Conditions").initial(was.and_then(|was| was.conditions.as_ref())).optional_text();
-    let impact = form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)");
+    let conditions = form
+        .passage("conditions", "Conditions")
+        .initial(was.and_then(|was| was.conditions.as_ref()))
+        .optional_text();
+    let impact =
+        form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)");
     let impact = impact.initial(was.map(|was| &was.impact)).text();
     let starts = form.date("starts", "Starts").initial(Some(was.map_or(starts, |was| was.starts))).day();
     let ends = form.date("ends", "Ends").initial(was.and_then(|was| was.ends)).optional_day();
     let renegotiate = was.is_some_and(|was| was.renegotiate_at_renewal);
-    let renegotiate_at_renewal = form.check("renegotiate", "It must be renegotiated when the licence is renewed", renegotiate);
+    let renegotiate_at_renewal =
+        form.check("renegotiate", "It must be renegotiated when the licence is renewed", renegotiate);
     form.fold("Operational terms and advance notice");
-    let operational = form.passage("operational_terms", "Operational terms").hint("Such as when it may be used");
-    let operational_terms = operational.initial(was.and_then(|was| was.operational_terms.as_ref())).optional_text();
-    let notice = form.line("notice_hours", "Notice of each use").hint("In hours").short().initial(was.and_then(|was| was.notice_hours));
+    let operational =
+        form.passage("operational_terms", "Operational terms").hint("Such as when it may be used");
+    let operational_terms =
+        operational.initial(was.and_then(|was| was.operational_terms.as_ref())).optional_text();
+    let notice = form
+        .line("notice_hours", "Notice of each use")
+        .hint("In hours")
+        .short()
+        .initial(was.and_then(|was| was.notice_hours));
     let in_range = |typed: &str| typed.parse().ok().filter(|hours| (1..=8760).contains(hours));
-    let notice_hours = notice.optional(|typed| in_range(typed).ok_or("Give the notice in whole hours, from 1 to 8760.".to_owned()));
+    let notice_hours = notice.optional(|typed| {
+        in_range(typed).ok_or("Give the notice in whole hours, from 1 to 8760.".to_owned())
+    });
     form.section("");
     let signed_copy = form.attachments("Signed copy", true);
-    Some(Terms { solution: solution?, conditions, impact: impact?, starts: starts?, ends, renegotiate_at_renewal, operational_terms, notice_hours, signed_copy })
+    Some(Terms {
+        solution: solution?,
+        conditions,
+        impact: impact?,
+        starts: starts?,
+        ends,
+        renegotiate_at_renewal,
+        operational_terms,
+        notice_hours,
+        signed_copy,
+    })
 }
 
 fn no_objection(form: &mut Form, today: NaiveDate) -> Option<Terms> {
-    let impact = form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)").text();
+    let impact = form
+        .passage("impact", "Impact on radio astronomy")
+        .hint("ACMA must have regard to it (section 4.6)")
+        .text();
     Some(Terms {
-        solution: crate::workflow::Text::new("The transmitters operate with the parameters of this revision.")?,
+        solution: crate::workflow::Text::new(
+            "The transmitters operate with the parameters of this revision.",
+        )?,
         conditions: None,
         impact: impact?,
         starts: today,
@@ -223,14 +313,19 @@ fn no_objection(form: &mut Form, today: NaiveDate) -> Option<Terms> {
 fn statement(form: &mut Form) -> Option<Statement> {
     let basis = form.passage("basis", "Basis of the disagreement").text();
     let measures_taken = form.passage("measures_taken", "Measures taken to resolve it").text();
-    let matters_agreed = form.passage("matters_agreed", "Matters agreed").hint("Write “none” if there are none").text();
+    let matters_agreed =
+        form.passage("matters_agreed", "Matters agreed").hint("Write “none” if there are none").text();
     Some(Statement { basis: basis?, measures_taken: measures_taken?, matters_agreed: matters_agreed? })
 }
 
 fn exception(form: &mut Form) -> Option<ExceptionRequest> {
     let requirements = Requirement::iter().map(|own| (<&str>::from(own), own.label(), own));
-    let requirement = form.choose("requirement", "Which requirement should be lifted?", requirements.collect());
-    let reasons = form.passage("reasons", "Reasons").hint("With no evidence attached, MRO staff are asked for their support here.").text();
+    let requirement =
+        form.choose("requirement", "Which requirement should be lifted?", requirements.collect());
+    let reasons = form
+        .passage("reasons", "Reasons")
+        .hint("With no evidence attached, MRO staff are asked for their support here.")
+        .text();
     let evidence = form.attachments("Evidence of MRO support", true);
     Some(ExceptionRequest { requirement: requirement?, reasons: reasons?, evidence })
 }
@@ -238,9 +333,19 @@ fn exception(form: &mut Form) -> Option<ExceptionRequest> {
 fn submission(form: &mut Form, case: &Case) -> Submission {
     let cover_note = form.passage("cover_note", "Cover note").optional_text();
     let no_measure_reasons = match (case.must_explain_no_measures(), case.calls_for_measures()) {
-        (true, _) => form.passage("no_measure_reasons", "Why no measure is reasonable").hint("Section 4.2 asks for reasonable measures, and none was taken.").text(),
-        (_, true) => form.passage("no_measure_reasons", "Why no further measure is reasonable").optional_text(),
+        (true, _) => form
+            .passage("no_measure_reasons", "Why no measure is reasonable")
+            .hint("Section 4.2 asks for reasonable measures, and none was taken.")
+            .text(),
+        (_, true) => {
+            form.passage("no_measure_reasons", "Why no further measure is reasonable").optional_text()
+        }
         _ => None,
     };
-    Submission { cover_note, no_measure_reasons, unit_confirmed: unit_confirmed(form, case), files: form.attachments("Attachments", true) }
+    Submission {
+        cover_note,
+        no_measure_reasons,
+        unit_confirmed: unit_confirmed(form, case),
+        files: form.attachments("Attachments", true),
+    }
 }

@@ -13,7 +13,10 @@ use crate::workflow::case::{ActionKind, Stage};
 pub fn timeline(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let all = view::timeline(entries(&viewed.case, Some(viewed.side)).into_iter().rev(), &viewed.url);
-    Ok(viewed.page().with([view::heading("Timeline"), view::links(&viewed.choices([ActionKind::AddNote]).open), all]).into())
+    Ok(viewed
+        .page()
+        .with([view::heading("Timeline"), view::links(&viewed.choices([ActionKind::AddNote]).open), all])
+        .into())
 }
 
 pub fn consultation(request: &Request) -> Outcome<Reply> {
@@ -23,8 +26,15 @@ pub fn consultation(request: &Request) -> Outcome<Reply> {
     let thread = entries(case, Some(viewed.side)).into_iter().rev().filter(|told| told.in_consultation);
     let mut page = viewed.page().with([view::heading("Consultation with the MRO entity")]);
     if let Some(consultation) = case.consultation.as_ref().filter(|_| case.stage == Stage::Consulting) {
-        let basis = if consultation.due_agreed { "as both sides agreed" } else { "until the two sides agree another date" };
-        page = page.with_blocks(&[Block::paragraph(format!("It is due by {}, {basis}.", show_date(consultation.due)))]);
+        let basis = if consultation.due_agreed {
+            "as both sides agreed"
+        } else {
+            "until the two sides agree another date"
+        };
+        page = page.with_blocks(&[Block::paragraph(format!(
+            "It is due by {}, {basis}.",
+            show_date(consultation.due)
+        ))]);
     }
     page = page.with([view::timeline(thread, &viewed.url)]);
     if viewed.may(Write).is_ok() {
@@ -33,7 +43,19 @@ pub fn consultation(request: &Request) -> Outcome<Reply> {
         fields::read(&mut form, Write, &viewed)?;
         page.aside.push(view::panel("Send a message", &[form.html()]));
     }
-    let choices = viewed.choices([AnswerDate, ProposeDate, AnswerMethod, ProposeMethod, ConfirmAgreement, AskForChanges, RecordAgreement, RecordNoObjection, RecordNoAgreement, Reopen, AddNote]);
+    let choices = viewed.choices([
+        AnswerDate,
+        ProposeDate,
+        AnswerMethod,
+        ProposeMethod,
+        ConfirmAgreement,
+        AskForChanges,
+        RecordAgreement,
+        RecordNoObjection,
+        RecordNoAgreement,
+        Reopen,
+        AddNote,
+    ]);
     page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
     Ok(page.into())
 }

@@ -59,7 +59,11 @@ impl Viewed<'_> {
         let case = &self.case;
         let tabs = [
             ("Overview", "", true),
-            ("Transmitters", "/transmitters", self.side == Side::Applicant && case.stage.is_before_submission()),
+            (
+                "Transmitters",
+                "/transmitters",
+                self.side == Side::Applicant && case.stage.is_before_submission(),
+            ),
             ("Results", "/results", case.current().is_some()),
             ("Revisions", "/revisions", case.current().is_some()),
             ("Consultation", "/consultation", case.seen_by_mro),
@@ -71,7 +75,11 @@ impl Viewed<'_> {
         Page {
             context: format!("{} · {}", case.reference, case.organisation.name),
             tags: vec![stage_tag(case.stage), Tag::new(Tone::Neutral, case.kind().label())],
-            tabs: tabs.into_iter().filter(|(.., shown)| *shown).map(|(text, path, _)| self.link(text, path)).collect(),
+            tabs: tabs
+                .into_iter()
+                .filter(|(.., shown)| *shown)
+                .map(|(text, path, _)| self.link(text, path))
+                .collect(),
             ..Page::new(&case.details.title)
         }
     }

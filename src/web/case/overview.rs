@@ -31,7 +31,11 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     }
     let recent = timeline::timeline(case, Some(viewed.side)).into_iter().rev().take(RECENT_ENTRIES);
     let recent = recent.map(|told| timeline::Told { blocks: Vec::new(), ..told });
-    page = page.with([view::heading("Latest"), view::timeline(recent, &viewed.url), view::links(&[viewed.link("The whole timeline", "/timeline")])]);
+    page = page.with([
+        view::heading("Latest"),
+        view::timeline(recent, &viewed.url),
+        view::links(&[viewed.link("The whole timeline", "/timeline")]),
+    ]);
 
     let own_tasks = tasks.iter().filter(|task| task.audience.includes(viewed.person.role));
     let offered: Vec<ActionKind> = own_tasks.flat_map(|task| task.actions).copied().collect();
@@ -41,7 +45,8 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     }
     page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
     page.aside.extend(documents::latest(&viewed));
-    page.aside.push(view::panel("Details", &[view::blocks(&[details(&viewed).block()]), licence_links(&viewed)?]));
+    page.aside
+        .push(view::panel("Details", &[view::blocks(&[details(&viewed).block()]), licence_links(&viewed)?]));
     Ok(page.into())
 }
 
@@ -55,16 +60,29 @@ fn confirmation(viewed: &Viewed) -> Option<Html> {
         stage if stage.is_open() => "What happens next is below.",
         _ => "The case is closed. Its documents stay here.",
     };
-    Some(view::blocks(&[Block::callout(Tone::Good, timeline::title(action, viewed.case.revisions.len()), next)]))
+    Some(view::blocks(&[Block::callout(
+        Tone::Good,
+        timeline::title(action, viewed.case.revisions.len()),
+        next,
+    )]))
 }
 
 pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
     let own = task.audience.includes(viewed.person.role);
     let mut choices = viewed.choices(task.actions.iter().copied().filter(|_| own));
     if own && viewed.case.draft.entries().is_empty() && task.actions == [ActionKind::AddRevision] {
-        choices.open = vec![viewed.link("Add a transmitter", "/transmitters/new"), viewed.link("Upload a table", "/transmitters/upload")];
+        choices.open = vec![
+            viewed.link("Add a transmitter", "/transmitters/new"),
+            viewed.link("Upload a table", "/transmitters/upload"),
+        ];
         choices.blocked.clear();
-    } else if own && viewed.side == Side::Applicant && matches!(task.actions, [ActionKind::AddRevision | ActionKind::Write | ActionKind::RequestConsultation]) {
+    } else if own
+        && viewed.side == Side::Applicant
+        && matches!(
+            task.actions,
+            [ActionKind::AddRevision | ActionKind::Write | ActionKind::RequestConsultation]
+        )
+    {
         choices.open.push(viewed.link("Edit the transmitters", "/transmitters"));
     }
     Html::of(&Turn {
@@ -89,27 +107,48 @@ fn standing(viewed: &Viewed) -> Vec<Block> {
     };
     section("Decision", papers::decision(case));
     if let Some(request) = &case.information_request {
-        section("ACMA's request", vec![Block::paragraph(request.what.0.text.to_string()), Block::small_print(request.signature())]);
+        section(
+            "ACMA's request",
+            vec![Block::paragraph(request.what.0.text.to_string()), Block::small_print(request.signature())],
+        );
     }
-    if let Some(agreement) = case.agreements.last().filter(|agreement| agreement.status != AgreementStatus::Superseded) {
+    if let Some(agreement) =
+        case.agreements.last().filter(|agreement| agreement.status != AgreementStatus::Superseded)
+    {
         section("Agreement", parts::agreement(agreement));
     }
     if !case.statements.is_empty() {
         section("No agreement", parts::disagreement(case));
     }
     if let Some(exception) = case.exceptions.last() {
-        section("Exception", vec![Facts::default().with("Requirement", exception.request.what.requirement.label()).with("Stage", exception.stage.label()).block()]);
+        section(
+            "Exception",
+            vec![
+                Facts::default()
+                    .with("Requirement", exception.request.what.requirement.label())
+                    .with("Stage", exception.stage.label())
+                    .block(),
+            ],
+        );
     }
     section("Renewal", parts::renewal(case));
     if let (Some(revision), Some(assessed)) = (case.current(), case.assessed()) {
         section("Propagation method", parts::other_method(revision));
         let mut summary = assessment::summary(&revision.transmitters(), &assessed.results);
         if case.kind() == crate::workflow::case::Kind::Renewal && case.need() == Some(Need::Nothing) {
-            summary = vec![Block::paragraph("For information: these levels do not count against the renewal."), crate::content::case::revisions::margins(revision)];
+            summary = vec![
+                Block::paragraph("For information: these levels do not count against the renewal."),
+                crate::content::case::revisions::margins(revision),
+            ];
         }
         section(&format!("Result of revision {}", revision.number), summary);
-        if viewed.side == Side::Applicant && case.stage.is_before_submission() && case.has_unfrozen_changes() {
-            blocks.push(Block::callout(Tone::Caution, "You have changes that are not assessed", "This result is for the transmitters as they were."));
+        if viewed.side == Side::Applicant && case.stage.is_before_submission() && case.has_unfrozen_changes()
+        {
+            blocks.push(Block::callout(
+                Tone::Caution,
+                "You have changes that are not assessed",
+                "This result is for the transmitters as they were.",
+            ));
         }
     }
     blocks
@@ -118,9 +157,13 @@ fn standing(viewed: &Viewed) -> Vec<Block> {
 fn details(viewed: &Viewed) -> Facts {
     let case = &viewed.case;
     let consultation = case.consultation.as_ref().filter(|_| case.stage == Stage::Consulting);
-    let due = consultation.map(|own| format!("{} ({})", show_date(own.due), if own.due_agreed { "agreed" } else { "the default" }));
+    let due = consultation.map(|own| {
+        format!("{} ({})", show_date(own.due), if own.due_agreed { "agreed" } else { "the default" })
+    });
     let consultants = case.consultants.iter().filter(|_| viewed.side == Side::Applicant);
-    let consultants = consultants.map(|own| format!("{}{}", own.person, if own.may_bind { ", who may confirm and submit" } else { "" }));
+    let consultants = consultants.map(|own| {
+        format!("{}{}", own.person, if own.may_bind { ", who may confirm and submit" } else { "" })
+    });
     let consultants = Some(consultants.collect::<Vec<_>>().join("\n")).filter(|names| !names.is_empty());
     parts::application(case)
         .maybe("Consultation due by", due)
@@ -132,7 +175,8 @@ fn details(viewed: &Viewed) -> Facts {
 fn licence_links(viewed: &Viewed) -> Outcome<Html> {
     let (case, request) = (&viewed.case, viewed.request);
     let granted = case.decision.iter().flat_map(|decision| decision.what.grants());
-    let mut numbers: Vec<&String> = granted.chain(case.basis.iter().map(|basis| &basis.held.grant)).map(|grant| &grant.number).collect();
+    let mut numbers: Vec<&String> =
+        granted.chain(case.basis.iter().map(|basis| &basis.held.grant)).map(|grant| &grant.number).collect();
     numbers.dedup();
     let mut links = Vec::new();
     for number in numbers {

@@ -44,11 +44,21 @@ pub fn results(request: &Request) -> Outcome<Reply> {
     let (case, revision) = (&viewed.case, chosen(&viewed)?);
     let mut page = viewed.page();
     if case.revisions.len() > 1 {
-        let links: Vec<Link> = case.revisions.iter().map(|own| viewed.link(own.number, &format!("/results?revision={}", own.number))).collect();
+        let links: Vec<Link> = case
+            .revisions
+            .iter()
+            .map(|own| viewed.link(own.number, &format!("/results?revision={}", own.number)))
+            .collect();
         page = page.with([view::switch("Revision", &links, revision.number - 1)]);
     }
     let Some(assessed) = revision.assessed() else {
-        let failed = revision.failed.then(|| Block::callout(Tone::Bad, "The assessment failed", "The administrator can see why. Assess the transmitters again."));
+        let failed = revision.failed.then(|| {
+            Block::callout(
+                Tone::Bad,
+                "The assessment failed",
+                "The administrator can see why. Assess the transmitters again.",
+            )
+        });
         return Ok(with_progress(page, &viewed, revision)?.with_blocks(failed.as_slice()).into());
     };
     let (transmitters, results) = (revision.transmitters(), &assessed.results);
@@ -59,24 +69,57 @@ pub fn results(request: &Request) -> Outcome<Reply> {
     page = page.with_blocks(&parts::other_method(revision));
 
     // The transmitter that needs most is shown first.
-    let strictest = (0..results.findings.len()).rev().max_by_key(|index| (results.findings[*index].need(), results.findings[*index].verdict()));
+    let strictest = (0..results.findings.len())
+        .rev()
+        .max_by_key(|index| (results.findings[*index].need(), results.findings[*index].verdict()));
     let asked = request.query.get("transmitter").parse().ok().and_then(|number: usize| number.checked_sub(1));
     let index = asked.or(strictest).filter(|index| *index < transmitters.len()).ok_or(Failure::NotFound)?;
     if transmitters.len() > 1 {
-        let link = |(index, name): (usize, &String)| viewed.link(name, &format!("/results?revision={}&transmitter={}", revision.number, index + 1));
+        let link = |(index, name): (usize, &String)| {
+            viewed.link(name, &format!("/results?revision={}&transmitter={}", revision.number, index + 1))
+        };
         let links: Vec<Link> = transmitters.iter().map(|own| &own.name).enumerate().map(link).collect();
         page = page.with([view::switch("Transmitter", &links, index)]);
     }
-    let (transmitter, finding) = (&transmitters[index], results.findings.get(index).ok_or(Failure::NotFound)?);
-    let working = assessment::working(transmitter, finding, &casework::plots(request.service, assessed, index)?, &results.edition);
+    let (transmitter, finding) =
+        (&transmitters[index], results.findings.get(index).ok_or(Failure::NotFound)?);
+    let working = assessment::working(
+        transmitter,
+        finding,
+        &casework::plots(request.service, assessed, index)?,
+        &results.edition,
+    );
     let sites = screening::sites(std::slice::from_ref(transmitter));
-    let map = zone_map(&results.edition, request.service.relief().as_deref(), &sites, finding.screening.row.map(|row| row.radius));
-    let basis = [Block::subheading("Site"), Block::Figure(map), Block::subheading("What this rests on"), assessment::basis(results).block()];
-    Ok(page.with_blocks(&[Block::heading(&transmitter.name)]).with_blocks(&working).with_blocks(&basis).into())
+    let map = zone_map(
+        &results.edition,
+        request.service.relief().as_deref(),
+        &sites,
+        finding.screening.row.map(|row| row.radius),
+    );
+    let basis = [
+        Block::subheading("Site"),
+        Block::Figure(map),
+        Block::subheading("What this rests on"),
+        assessment::basis(results).block(),
+    ];
+    Ok(page
+        .with_blocks(&[Block::heading(&transmitter.name)])
+        .with_blocks(&working)
+        .with_blocks(&basis)
+        .into())
 }
 
 pub fn revisions(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
-    let blocks = [vec![Block::heading("Side by side")], compared::side_by_side(&viewed.case), vec![Block::heading("Measures")], compared::measures_tried(&viewed.case)];
-    Ok(viewed.page().with_blocks(&blocks.concat()).with([view::links(&viewed.choices([ActionKind::RejectMeasure]).open)]).into())
+    let blocks = [
+        vec![Block::heading("Side by side")],
+        compared::side_by_side(&viewed.case),
+        vec![Block::heading("Measures")],
+        compared::measures_tried(&viewed.case),
+    ];
+    Ok(viewed
+        .page()
+        .with_blocks(&blocks.concat())
+        .with([view::links(&viewed.choices([ActionKind::RejectMeasure]).open)])
+        .into())
 }

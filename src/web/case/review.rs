@@ -16,11 +16,22 @@ use crate::workflow::case::ActionKind::{self, *};
 
 const NEARBY: Kilometres = Kilometres(50.0);
 const MOST_SITES: usize = 100;
-const EXCEPTION_ACTIONS: [ActionKind; 8] =
-    [GivePosition, LodgeException, RecommendException, QueryException, AnswerExceptionQuery, CancelExceptionQuery, DecideException, WithdrawException];
+const EXCEPTION_ACTIONS: [ActionKind; 8] = [
+    GivePosition,
+    LodgeException,
+    RecommendException,
+    QueryException,
+    AnswerExceptionQuery,
+    CancelExceptionQuery,
+    DecideException,
+    WithdrawException,
+];
 
 /// Sites of other cases that this person may see, nearest first, each with its distance from this case.
-fn others(viewed: &Viewed, filter: impl Fn(&Transmitter) -> SiteFilter) -> Outcome<Vec<(Kilometres, ListedSite)>> {
+fn others(
+    viewed: &Viewed,
+    filter: impl Fn(&Transmitter) -> SiteFilter,
+) -> Outcome<Vec<(Kilometres, ListedSite)>> {
     let mut found: Vec<(Kilometres, ListedSite)> = Vec::new();
     for own in viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default() {
         let filter = filter(&own);
@@ -31,7 +42,9 @@ fn others(viewed: &Viewed, filter: impl Fn(&Transmitter) -> SiteFilter) -> Outco
     }
     found.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
     let mut listed = std::collections::HashSet::new();
-    found.retain(|(_, site)| listed.insert((site.case.reference.to_string(), site.name.clone(), site.frequency.millihertz())));
+    found.retain(|(_, site)| {
+        listed.insert((site.case.reference.to_string(), site.name.clone(), site.frequency.millihertz()))
+    });
     Ok(found)
 }
 
@@ -40,15 +53,29 @@ fn around(transmitter: &Transmitter) -> SiteFilter {
 }
 
 fn case_cell(site: &ListedSite, path: &str) -> Cell {
-    Cell::Link(Link::new(&site.case.reference, format!("/cases/{}{path}", site.case.reference)), site.case.organisation.clone())
+    Cell::Link(
+        Link::new(&site.case.reference, format!("/cases/{}{path}", site.case.reference)),
+        site.case.organisation.clone(),
+    )
 }
 
 fn sites_grid(sites: Vec<(Kilometres, ListedSite)>, caption: &str) -> Html {
     let rows = sites.into_iter().take(MOST_SITES).map(|(distance, site)| {
         let stage = Cell::Tag(stage_tag(site.case.stage), String::new());
-        vec![case_cell(&site, ""), Cell::Text(site.name), Cell::text(site.frequency), Cell::Text(format!("{distance:.1}")), stage]
+        vec![
+            case_cell(&site, ""),
+            Cell::Text(site.name),
+            Cell::text(site.frequency),
+            Cell::Text(format!("{distance:.1}")),
+            stage,
+        ]
     });
-    Grid::html(caption, &["Case", "Transmitter", "Frequency", "Distance", "Stage"], rows, "There are none among the cases that you can see.")
+    Grid::html(
+        caption,
+        &["Case", "Transmitter", "Frequency", "Distance", "Stage"],
+        rows,
+        "There are none among the cases that you can see.",
+    )
 }
 
 pub fn nearby(request: &Request) -> Outcome<Reply> {
@@ -56,7 +83,12 @@ pub fn nearby(request: &Request) -> Outcome<Reply> {
     let near = format!("Other cases within {NEARBY}");
     let same = "Other cases on the same frequency";
     let sharing = others(&viewed, |own| SiteFilter { within: None, channel: Some(own.channel()) })?;
-    let parts = [view::heading(&near), sites_grid(others(&viewed, around)?, &near), view::heading(same), sites_grid(sharing, same)];
+    let parts = [
+        view::heading(&near),
+        sites_grid(others(&viewed, around)?, &near),
+        view::heading(same),
+        sites_grid(sharing, same),
+    ];
     Ok(viewed.page().with(parts).into())
 }
 
@@ -66,10 +98,19 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     let (latest, earlier) = case.exceptions.split_last().ok_or(Failure::NotFound)?;
     let tasks = case.tasks();
     let turns = tasks.iter().filter(|task| task.actions.iter().any(|kind| EXCEPTION_ACTIONS.contains(kind)));
-    let evidence = latest.request.what.evidence.iter().chain(latest.correspondence.iter().flat_map(|message| &message.what.files));
-    let evidence: Vec<Link> = evidence.map(|file| Link::new(&file.name, file_url(&viewed.url, file))).collect();
+    let evidence = latest
+        .request
+        .what
+        .evidence
+        .iter()
+        .chain(latest.correspondence.iter().flat_map(|message| &message.what.files));
+    let evidence: Vec<Link> =
+        evidence.map(|file| Link::new(&file.name, file_url(&viewed.url, file))).collect();
     let mut page = viewed.page().with(turns.map(|task| overview::turn(&viewed, task)));
-    page = page.with([view::heading("The request")]).with_blocks(&parts::exception(latest)).with([view::links(&evidence)]);
+    page = page
+        .with([view::heading("The request")])
+        .with_blocks(&parts::exception(latest))
+        .with([view::links(&evidence)]);
 
     let mut blocks = vec![Block::heading("Margins")];
     blocks.extend(case.revision(latest.revision).map(revisions::margins));
@@ -78,10 +119,13 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     blocks.extend(if case.revisions.len() > 1 { revisions::side_by_side(case) } else { Vec::new() });
     page = page.with_blocks(&blocks);
     if viewed.side != Side::Applicant {
-        page = page.with([view::heading(&format!("Other exceptions within {NEARBY}")), exceptions_nearby(&viewed)?]);
+        page = page
+            .with([view::heading(&format!("Other exceptions within {NEARBY}")), exceptions_nearby(&viewed)?]);
     }
     for exception in earlier.iter().rev() {
-        page = page.with([view::heading("An earlier request in this case")]).with_blocks(&parts::exception(exception));
+        page = page
+            .with([view::heading("An earlier request in this case")])
+            .with_blocks(&parts::exception(exception));
     }
     Ok(page.with([view::links(&viewed.choices(EXCEPTION_ACTIONS).open)]).into())
 }
@@ -95,8 +139,18 @@ fn exceptions_nearby(viewed: &Viewed) -> Outcome<Html> {
         let (other, _) = casework::view_case(viewed.request.service, viewed.person, &site.case.reference)?;
         rows.extend(other.exceptions.iter().map(|exception| {
             let requirement = Cell::text(exception.request.what.requirement.label());
-            vec![case_cell(site, "/exception"), Cell::Text(format!("{distance:.1}")), requirement, Cell::text(exception.stage.label())]
+            vec![
+                case_cell(site, "/exception"),
+                Cell::Text(format!("{distance:.1}")),
+                requirement,
+                Cell::text(exception.stage.label()),
+            ]
         }));
     }
-    Ok(Grid::html("Other exceptions", &["Case", "Distance", "Requirement", "Outcome"], rows, "There are none among the cases that you can see."))
+    Ok(Grid::html(
+        "Other exceptions",
+        &["Case", "Distance", "Requirement", "Outcome"],
+        rows,
+        "There are none among the cases that you can see.",
+    ))
 }

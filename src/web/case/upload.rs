@@ -35,17 +35,40 @@ pub fn template(_: &Request) -> Outcome<Reply> {
         (Notches, ""),
         (Service, "terrestrial"),
     ];
-    let content = sheet::csv(&example.map(|(field, _)| field.name()), &[example.map(|(_, value)| Cell::Text(value.to_owned())).into()])?;
-    Ok(Reply::Download { name: "transmitters.csv".to_owned(), media_type: "text/csv; charset=utf-8".to_owned(), content })
+    let content = sheet::csv(
+        &example.map(|(field, _)| field.name()),
+        &[example.map(|(_, value)| Cell::Text(value.to_owned())).into()],
+    )?;
+    Ok(Reply::Download {
+        name: "transmitters.csv".to_owned(),
+        media_type: "text/csv; charset=utf-8".to_owned(),
+        content,
+    })
 }
 
 /// Puts every fault on the form's `field`, by row and column.
-pub fn read_rows(form: &mut Form, field: &str, name: &str, content: &[u8], purpose: Purpose) -> Option<Table> {
+pub fn read_rows(
+    form: &mut Form,
+    field: &str,
+    name: &str,
+    content: &[u8],
+    purpose: Purpose,
+) -> Option<Table> {
     let table = intake::read_table(content, purpose);
     if !table.faults.is_empty() {
-        form.fault(field, format!("“{name}” has {}. Correct it and choose it again.", counted(table.faults.len(), "error")));
+        form.fault(
+            field,
+            format!("“{name}” has {}. Correct it and choose it again.", counted(table.faults.len(), "error")),
+        );
     } else if table.rows.len() > Draft::MOST_TRANSMITTERS {
-        form.fault(field, format!("“{name}” has {} transmitters, and the limit is {}.", table.rows.len(), Draft::MOST_TRANSMITTERS));
+        form.fault(
+            field,
+            format!(
+                "“{name}” has {} transmitters, and the limit is {}.",
+                table.rows.len(),
+                Draft::MOST_TRANSMITTERS
+            ),
+        );
     }
     for fault in table.faults.iter().take(MOST_FAULTS_SHOWN) {
         form.fault("", crate::content::case::parts::capitalised(&fault.to_string()));
@@ -60,18 +83,31 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
     let purpose = Purpose::Assessment(viewed.case.edition_for_draft(request.service.edition()));
     let file = form.data_file("table", "Table of transmitters", hint, false);
     let table = file.and_then(|(name, content)| read_rows(&mut form, "table", &name, &content, purpose));
-    let page = viewed.form_page("Upload a table of transmitters", "/transmitters").lead("Nothing is added until you have seen how it was read.");
+    let page = viewed
+        .form_page("Upload a table of transmitters", "/transmitters")
+        .lead("Nothing is added until you have seen how it was read.");
     match (request.step(), table) {
         ("", Some(table)) => {
-            let transmitters: Vec<Transmitter> = table.rows.into_iter().map(|(_, transmitter)| transmitter).collect();
-            let ignored = (!table.ignored_columns.is_empty()).then(|| Block::callout(Tone::Caution, "Some columns were ignored", table.ignored_columns.join(", ")));
+            let transmitters: Vec<Transmitter> =
+                table.rows.into_iter().map(|(_, transmitter)| transmitter).collect();
+            let ignored = (!table.ignored_columns.is_empty()).then(|| {
+                Block::callout(Tone::Caution, "Some columns were ignored", table.ignored_columns.join(", "))
+            });
             let button = format!("Add {}", counted(transmitters.len(), "transmitter"));
-            Ok(page.with_blocks(ignored.as_slice()).with_blocks(&[schedule(&transmitters)]).with_form(&form.for_checking(&button)).into())
+            Ok(page
+                .with_blocks(ignored.as_slice())
+                .with_blocks(&[schedule(&transmitters)])
+                .with_form(&form.for_checking(&button))
+                .into())
         }
         (step, table) => {
-            let page = page.with([view::links(&[Link::new("Download a template (CSV)", "/transmitters.csv")])]);
+            let page =
+                page.with([view::links(&[Link::new("Download a template (CSV)", "/transmitters.csv")])]);
             form.finish(page, table.filter(|_| step == "confirm"), |table| {
-                draft::change(&viewed, DraftChange::Add(table.rows.into_iter().map(|(entry, _)| entry).collect()))
+                draft::change(
+                    &viewed,
+                    DraftChange::Add(table.rows.into_iter().map(|(entry, _)| entry).collect()),
+                )
             })
         }
     }

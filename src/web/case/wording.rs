@@ -10,48 +10,132 @@ pub struct Wording {
 
 /// These are shown back for checking before they take effect.
 pub fn is_binding(kind: ActionKind) -> bool {
-    kind.is_outcome() || matches!(kind, RecordAgreement | RequestException | GivePosition | RecommendException | AnswerMethod)
+    kind.is_outcome()
+        || matches!(
+            kind,
+            RecordAgreement | RequestException | GivePosition | RecommendException | AnswerMethod
+        )
 }
 
 pub fn of(kind: ActionKind, case: &Case) -> Wording {
     let (label, effect) = match kind {
-        ChangeDetails => ("Change the details", "The title, purpose and ACMA's numbers. Everyone who can see the case sees them."),
-        AddRevision if case.current().is_none() => ("Assess the transmitters", "This freezes their parameters as revision 1 and assesses it. The case stays private, and you can revise it afterwards."),
-        AddRevision => ("Assess a new revision", "This freezes the transmitters as the next revision. Any agreement or exception covers only the revision before, and is superseded."),
-        RejectMeasure => ("Record a rejected measure", "Say what you considered to reduce the levels, and why it is not reasonable (section 4.5). It goes in the pack."),
-        Clear => ("Close with a screening statement", "MS 32 asks for no assessment or consultation here. You get a statement to keep with your licence application, and the case closes."),
-        RequestConsultation => ("Request consultation", "Staff of the observatory (the MRO entity) will see the case, with every revision and result, and are emailed now. Your internal notes stay private."),
-        Write => ("Send a message", "The other side is emailed. Messages are part of the consultation record, which ACMA sees."),
-        ProposeDate => ("Propose a completion date", "It becomes the due date once the other side accepts it. Use this for an extension too."),
+        ChangeDetails => (
+            "Change the details",
+            "The title, purpose and ACMA's numbers. Everyone who can see the case sees them.",
+        ),
+        AddRevision if case.current().is_none() => (
+            "Assess the transmitters",
+            "This freezes their parameters as revision 1 and assesses it. The case stays private, and you can revise it afterwards.",
+        ),
+        AddRevision => (
+            "Assess a new revision",
+            "This freezes the transmitters as the next revision. Any agreement or exception covers only the revision before, and is superseded.",
+        ),
+        RejectMeasure => (
+            "Record a rejected measure",
+            "Say what you considered to reduce the levels, and why it is not reasonable (section 4.5). It goes in the pack.",
+        ),
+        Clear => (
+            "Close with a screening statement",
+            "MS 32 asks for no assessment or consultation here. You get a statement to keep with your licence application, and the case closes.",
+        ),
+        RequestConsultation => (
+            "Request consultation",
+            "Staff of the observatory (the MRO entity) will see the case, with every revision and result, and are emailed now. Your internal notes stay private.",
+        ),
+        Write => (
+            "Send a message",
+            "The other side is emailed. Messages are part of the consultation record, which ACMA sees.",
+        ),
+        ProposeDate => (
+            "Propose a completion date",
+            "It becomes the due date once the other side accepts it. Use this for an extension too.",
+        ),
         AnswerDate => ("Answer the proposed date", "If you accept it, it becomes the due date."),
-        ProposeMethod => ("Propose another propagation method", "The Annex allows another method if the MRO entity agrees. Its result stands beside ours, and governs this revision once agreed."),
-        AnswerMethod => ("Answer the proposed method", "If you agree, the applicant's path losses govern this revision in place of ours."),
-        RecordAgreement => ("Record an agreement", "It binds the current revision, and takes effect when the applicant confirms it."),
-        RecordNoObjection => ("Record no objection", "It is issued at once as a short agreement, and the applicant can then submit."),
-        ConfirmAgreement => ("Confirm the agreement", "You accept these terms for your organisation. The agreement is then issued, and you can submit the case to ACMA."),
+        ProposeMethod => (
+            "Propose another propagation method",
+            "The Annex allows another method if the MRO entity agrees. Its result stands beside ours, and governs this revision once agreed.",
+        ),
+        AnswerMethod => (
+            "Answer the proposed method",
+            "If you agree, the applicant's path losses govern this revision in place of ours.",
+        ),
+        RecordAgreement => (
+            "Record an agreement",
+            "It binds the current revision, and takes effect when the applicant confirms it.",
+        ),
+        RecordNoObjection => (
+            "Record no objection",
+            "It is issued at once as a short agreement, and the applicant can then submit.",
+        ),
+        ConfirmAgreement => (
+            "Confirm the agreement",
+            "You accept these terms for your organisation. The agreement is then issued, and you can submit the case to ACMA.",
+        ),
         AskForChanges => ("Ask for changes", "The terms go back to MRO staff with your message."),
         AddSignedCopy => ("Add a signed copy", "It is kept with the agreement."),
-        RecordNoAgreement => ("State that no agreement was reached", "Your statement is forwarded to the ACMA manager, who can then see the case. The other side is asked for its own (section 4.6)."),
+        RecordNoAgreement => (
+            "State that no agreement was reached",
+            "Your statement is forwarded to the ACMA manager, who can then see the case. The other side is asked for its own (section 4.6).",
+        ),
         Reopen => ("Reopen the consultation", "Any agreement is kept on the record, marked as superseded."),
-        RequestException => ("Request an exception", "Only the ACMA manager can grant one, and only with evidence of the MRO entity's support (section 5). It covers the current revision. MRO staff will see the case."),
-        GivePosition => ("Support or oppose the exception", "Your support lodges the request with ACMA. The manager sees any objection."),
-        LodgeException => ("Attach evidence of MRO support", "This lodges the request with ACMA. MRO staff are told, and can object."),
+        RequestException => (
+            "Request an exception",
+            "Only the ACMA manager can grant one, and only with evidence of the MRO entity's support (section 5). It covers the current revision. MRO staff will see the case.",
+        ),
+        GivePosition => (
+            "Support or oppose the exception",
+            "Your support lodges the request with ACMA. The manager sees any objection.",
+        ),
+        LodgeException => (
+            "Attach evidence of MRO support",
+            "This lodges the request with ACMA. MRO staff are told, and can object.",
+        ),
         QueryException => ("Ask about the exception", "The request waits for the applicant's answer."),
         AnswerExceptionQuery => ("Answer ACMA's question", "The request goes back to the officer."),
         CancelExceptionQuery => ("Cancel the question", "The request goes back to review without an answer."),
-        RecommendException => ("Recommend on the exception", "It goes to the manager, who decides. The applicant and MRO staff can read your recommendation."),
-        DecideException => ("Decide the exception", "A grant lifts only the requirement named, for this revision. Every party is told."),
+        RecommendException => (
+            "Recommend on the exception",
+            "It goes to the manager, who decides. The applicant and MRO staff can read your recommendation.",
+        ),
+        DecideException => (
+            "Decide the exception",
+            "A grant lifts only the requirement named, for this revision. Every party is told.",
+        ),
         WithdrawException => ("Withdraw the exception request", "The case goes on without it."),
-        Submit => ("Submit to ACMA", "This issues the submission pack and puts the case in ACMA's queue. You cannot change it unless ACMA returns it."),
-        AskForInformation => ("Ask for information", "The case waits for the applicant's reply. MRO staff can read the request if they are on the case."),
+        Submit => (
+            "Submit to ACMA",
+            "This issues the submission pack and puts the case in ACMA's queue. You cannot change it unless ACMA returns it.",
+        ),
+        AskForInformation => (
+            "Ask for information",
+            "The case waits for the applicant's reply. MRO staff can read the request if they are on the case.",
+        ),
         GiveInformation => ("Reply to ACMA", "The case goes back to ACMA's queue."),
-        CancelRequest => ("Cancel the request for information", "The case goes back to review without a reply."),
-        Return => ("Return the case", "The applicant can change it and submit it again. Any agreement is marked as superseded."),
-        Decide => ("Record the decision", "This closes the case, issues the decision notice and adds what is granted to the register. It cannot be undone."),
-        Withdraw => ("Withdraw the case", "This closes it for good. Its record is kept, and everyone who can see it is told."),
+        CancelRequest => {
+            ("Cancel the request for information", "The case goes back to review without a reply.")
+        }
+        Return => (
+            "Return the case",
+            "The applicant can change it and submit it again. Any agreement is marked as superseded.",
+        ),
+        Decide => (
+            "Record the decision",
+            "This closes the case, issues the decision notice and adds what is granted to the register. It cannot be undone.",
+        ),
+        Withdraw => (
+            "Withdraw the case",
+            "This closes it for good. Its record is kept, and everyone who can see it is told.",
+        ),
         AddNote => ("Add an internal note", "Only your own side sees it. It is in no document or email."),
-        AssignOwner => ("Change the owner", "The owner gets your side's email about this case. Anyone on your side can still act on it."),
-        Share => ("Give a consultant access", "They see this case alone, with your side's internal notes, until you remove them."),
+        AssignOwner => (
+            "Change the owner",
+            "The owner gets your side's email about this case. Anyone on your side can still act on it.",
+        ),
+        Share => (
+            "Give a consultant access",
+            "They see this case alone, with your side's internal notes, until you remove them.",
+        ),
         Unshare => ("Remove a consultant", "They lose access at once. What they did stays on the record."),
     };
     Wording { label, effect }

@@ -11,12 +11,21 @@ type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
 impl Form<'_> {
     pub fn attachments(&mut self, label: &str, optional: bool) -> Vec<StoredFile> {
-        let hint = format!("PDF, image, Office, ZIP, KML or text. Up to {MOST_FILES} at a time, each up to {} MB.", LARGEST_BYTES >> 20);
+        let hint = format!(
+            "PDF, image, Office, ZIP, KML or text. Up to {MOST_FILES} at a time, each up to {} MB.",
+            LARGEST_BYTES >> 20
+        );
         self.files("files", label, &hint, optional, true, attachment::check)
     }
 
     /// One file that will be read and not kept: its name and content.
-    pub fn data_file(&mut self, name: &str, label: &str, hint: &str, optional: bool) -> Option<(String, Vec<u8>)> {
+    pub fn data_file(
+        &mut self,
+        name: &str,
+        label: &str,
+        hint: &str,
+        optional: bool,
+    ) -> Option<(String, Vec<u8>)> {
         let check: Check = |name, content| match content.len() {
             0..=LARGEST_BYTES => Ok(DATA),
             _ => Err(format!("“{name}” is larger than {} MB.", LARGEST_BYTES >> 20)),
@@ -27,7 +36,15 @@ impl Form<'_> {
         Some((file.name, self.or_fault(name, content)??))
     }
 
-    fn files(&mut self, name: &str, label: &str, hint: &str, optional: bool, many: bool, check: Check) -> Vec<StoredFile> {
+    fn files(
+        &mut self,
+        name: &str,
+        label: &str,
+        hint: &str,
+        optional: bool,
+        many: bool,
+        check: Check,
+    ) -> Vec<StoredFile> {
         let request = self.request;
         let mut files: Vec<StoredFile> = Vec::new();
         if let (Some(body), Some(account), true) = (&request.body, &request.account, self.is_sent()) {
@@ -36,28 +53,45 @@ impl Form<'_> {
                 // A data file has had no check of its content, so it can never become an attachment.
                 match self.or_fault(name, held).flatten().filter(|file| !many || file.media_type != DATA) {
                     Some(file) => files.push(file),
-                    None => self.fault(name, "A file that you attached earlier is no longer held. Attach it again."),
+                    None => self
+                        .fault(name, "A file that you attached earlier is no longer held. Attach it again."),
                 }
             }
             for upload in body.uploads.iter().filter(|upload| upload.field == name) {
                 match check(&upload.name, &upload.content) {
                     Ok(media_type) => {
-                        let held = casework::hold_upload(request.service, &account.person, &upload.name, media_type, &upload.content);
-                        files.retain(|known| many && held.as_ref().is_ok_and(|file| file.checksum != known.checksum));
+                        let held = casework::hold_upload(
+                            request.service,
+                            &account.person,
+                            &upload.name,
+                            media_type,
+                            &upload.content,
+                        );
+                        files.retain(|known| {
+                            many && held.as_ref().is_ok_and(|file| file.checksum != known.checksum)
+                        });
                         files.extend(self.or_fault(name, held));
                     }
                     Err(cause) => self.fault(name, cause),
                 }
             }
             if body.dropped_files {
-                self.fault(name, format!("Only {MOST_FILES} files can be sent at a time. Attach the rest now."));
+                self.fault(
+                    name,
+                    format!("Only {MOST_FILES} files can be sent at a time. Attach the rest now."),
+                );
             }
         }
         if files.is_empty() && !optional && self.errors.iter().all(|(faulty, _)| faulty != name) {
             self.fault(name, format!("Choose a file for “{label}”."));
         }
-        let held = files.iter().map(|file| (file.checksum.clone(), format!("{} ({})", file.name, file_size(file.size))));
-        let mut field = self.field(name, label, Control::Files { held: held.collect(), many }).hint(hint).marked_optional(optional);
+        let held = files
+            .iter()
+            .map(|file| (file.checksum.clone(), format!("{} ({})", file.name, file_size(file.size))));
+        let mut field = self
+            .field(name, label, Control::Files { held: held.collect(), many })
+            .hint(hint)
+            .marked_optional(optional);
         field.input.values = files.iter().map(|file| file.checksum.clone()).collect();
         field.add();
         files

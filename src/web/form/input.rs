@@ -22,7 +22,10 @@ pub enum Control {
     Radios(Options),
     Checks(Options),
     /// The options are the files that are already held.
-    Files { held: Options, many: bool },
+    Files {
+        held: Options,
+        many: bool,
+    },
 }
 
 pub struct Input {
@@ -48,7 +51,11 @@ impl Input {
 
     /// What sending it again unchanged would send.
     pub(super) fn answers(&self) -> Vec<(String, String)> {
-        let name = if matches!(self.control, Control::Files { .. }) { format!("held_{}", self.name) } else { self.name.clone() };
+        let name = if matches!(self.control, Control::Files { .. }) {
+            format!("held_{}", self.name)
+        } else {
+            self.name.clone()
+        };
         self.values.iter().map(|value| (name.clone(), value.clone())).collect()
     }
 }
@@ -62,9 +69,13 @@ pub struct Field<'f, 'a> {
 
 impl<'a> Form<'a> {
     pub fn field(&mut self, name: &str, label: &str, control: Control) -> Field<'_, 'a> {
-        let values = self.sent.map(|sent| sent.all(name).into_iter().map(str::to_owned).collect()).unwrap_or_default();
+        let values =
+            self.sent.map(|sent| sent.all(name).into_iter().map(str::to_owned).collect()).unwrap_or_default();
         let (name, label, hint, reading) = (name.to_owned(), label.to_owned(), String::new(), String::new());
-        Field { form: self, input: Input { name, label, hint, reading, control, values, optional: false, short: false } }
+        Field {
+            form: self,
+            input: Input { name, label, hint, reading, control, values, optional: false, short: false },
+        }
     }
 
     pub fn line(&mut self, name: &str, label: &str) -> Field<'_, 'a> {
@@ -98,7 +109,12 @@ impl<'a> Form<'a> {
     }
 
     /// One of `choices`, each given as its value, its label and what it stands for.
-    pub fn choose<T>(&mut self, name: &str, label: &str, choices: Vec<(impl ToString, impl ToString, T)>) -> Option<T> {
+    pub fn choose<T>(
+        &mut self,
+        name: &str,
+        label: &str,
+        choices: Vec<(impl ToString, impl ToString, T)>,
+    ) -> Option<T> {
         let options = options(&choices);
         let control = if options.len() > 10 { Control::Select(options) } else { Control::Radios(options) };
         let sent = self.field(name, label, control).raw();
@@ -109,7 +125,12 @@ impl<'a> Form<'a> {
         chosen.map(|(.., meaning)| meaning)
     }
 
-    pub fn choose_any<T>(&mut self, name: &str, label: &str, choices: Vec<(impl ToString, impl ToString, T)>) -> Vec<T> {
+    pub fn choose_any<T>(
+        &mut self,
+        name: &str,
+        label: &str,
+        choices: Vec<(impl ToString, impl ToString, T)>,
+    ) -> Vec<T> {
         let field = self.field(name, label, Control::Checks(options(&choices)));
         let chosen = choices.into_iter().filter(|(value, ..)| field.input.has(&value.to_string()));
         let chosen = chosen.map(|(.., meaning)| meaning).collect();
@@ -118,8 +139,17 @@ impl<'a> Form<'a> {
     }
 
     /// A drop-down list whose first option, `none`, has no value.
-    pub fn select(&mut self, name: &str, label: &str, none: &str, choices: impl IntoIterator<Item = (&'static str, &'static str)>) -> Field<'_, 'a> {
-        let options = [("", none)].into_iter().chain(choices).map(|(value, label)| (value.to_owned(), label.to_owned()));
+    pub fn select(
+        &mut self,
+        name: &str,
+        label: &str,
+        none: &'static str,
+        choices: impl IntoIterator<Item = (&'static str, &'static str)>,
+    ) -> Field<'_, 'a> {
+        let options = [("", none)]
+            .into_iter()
+            .chain(choices)
+            .map(|(value, label)| (value.to_owned(), label.to_owned()));
         self.field(name, label, Control::Select(options.collect()))
     }
 }
@@ -174,9 +204,13 @@ impl Field<'_, '_> {
     /// The trimmed value, checked only for its length.
     pub fn raw(self) -> String {
         let value = self.input.value().trim().to_owned();
-        let longest = if matches!(self.input.control, Control::Passage) { LONGEST_PASSAGE } else { LONGEST_LINE };
+        let longest =
+            if matches!(self.input.control, Control::Passage) { LONGEST_PASSAGE } else { LONGEST_LINE };
         if value.chars().count() > longest {
-            self.form.fault(&self.input.name, format!("“{}” must be {longest} characters or fewer.", self.input.label));
+            self.form.fault(
+                &self.input.name,
+                format!("“{}” must be {longest} characters or fewer.", self.input.label),
+            );
         }
         self.add();
         value
@@ -217,7 +251,11 @@ impl Field<'_, '_> {
     pub fn text_parser(&self) -> impl FnOnce(&str) -> Result<Text, String> + use<> {
         let is_line = !matches!(self.input.control, Control::Passage);
         move |typed| {
-            let text = if is_line { Text::new(&typed.split_whitespace().collect::<Vec<_>>().join(" ")) } else { Text::new(typed) };
+            let text = if is_line {
+                Text::new(&typed.split_whitespace().collect::<Vec<_>>().join(" "))
+            } else {
+                Text::new(typed)
+            };
             text.ok_or("It holds nothing that can be shown.".to_owned())
         }
     }

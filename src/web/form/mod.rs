@@ -151,7 +151,11 @@ impl<'a> Form<'a> {
     }
 
     /// Runs `work` on a sound form's `value`. A refusal is shown on the form, which keeps what was typed.
-    pub fn submit<V, T>(&mut self, value: Option<V>, work: impl FnOnce(V) -> Outcome<T>) -> Outcome<Option<T>> {
+    pub fn submit<V, T>(
+        &mut self,
+        value: Option<V>,
+        work: impl FnOnce(V) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
         let Some(value) = value.filter(|_| self.is_sound()) else { return Ok(None) };
         match work(value) {
             Ok(done) => return Ok(Some(done)),
@@ -160,11 +164,16 @@ impl<'a> Form<'a> {
                 return Ok(None);
             }
             Err(Failure::Refused(Refusal::Blocked(why))) => self.fault("", why),
-            Err(Failure::Refused(Refusal::NotNow)) => self.fault("", "This cannot be done at the present stage."),
+            Err(Failure::Refused(Refusal::NotNow)) => {
+                self.fault("", "This cannot be done at the present stage.")
+            }
             Err(Failure::Stale(changes)) => self.stale = Some(changes),
             Err(Failure::Internal(error)) => {
                 tracing::error!("a form could not be saved: {error:#}");
-                self.fault("", "The service could not save this. What you typed is kept below: try again shortly.");
+                self.fault(
+                    "",
+                    "The service could not save this. What you typed is kept below: try again shortly.",
+                );
                 self.status = 503;
                 return Ok(None);
             }
@@ -175,7 +184,12 @@ impl<'a> Form<'a> {
     }
 
     /// Redirects to where `work` says, or else shows the form on `page`.
-    pub fn finish<V>(mut self, page: Page, value: Option<V>, work: impl FnOnce(V) -> Outcome<Reply>) -> Outcome<Reply> {
+    pub fn finish<V>(
+        mut self,
+        page: Page,
+        value: Option<V>,
+        work: impl FnOnce(V) -> Outcome<Reply>,
+    ) -> Outcome<Reply> {
         Ok(self.submit(value, work)?.unwrap_or_else(|| page.with_form(&self).into()))
     }
 
@@ -201,7 +215,9 @@ impl<'a> Form<'a> {
     }
 
     fn is_open(&self, section: &Section) -> bool {
-        section.inputs.iter().any(|input| input.values.iter().any(|value| !value.is_empty()) || !self.errors_of(input).is_empty())
+        section.inputs.iter().any(|input| {
+            input.values.iter().any(|value| !value.is_empty()) || !self.errors_of(input).is_empty()
+        })
     }
 
     pub(super) fn status(&self) -> u16 {
@@ -216,7 +232,10 @@ impl<'a> Form<'a> {
     pub fn html(&self) -> Html {
         let mut hidden = self.hidden.clone();
         for guard in &self.guards {
-            hidden.push((guard.name.to_owned(), if self.stale.is_some() { &guard.current } else { &guard.known }.clone()));
+            hidden.push((
+                guard.name.to_owned(),
+                if self.stale.is_some() { &guard.current } else { &guard.known }.clone(),
+            ));
         }
         if self.is_post {
             let once = Token::generate().map(|token| token.reveal()[..16].to_owned()).unwrap_or_default();

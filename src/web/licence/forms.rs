@@ -22,13 +22,30 @@ use crate::workflow::{Message, Refusal};
 /// The action's name, and what it does.
 pub fn wording(kind: ActionKind) -> (&'static str, &'static str) {
     match kind {
-        ActionKind::Confirm => ("Confirm the licence", "You confirm that ACMA issued this licence to this holder, with these parameters. Renewals are compared with them."),
+        ActionKind::Confirm => (
+            "Confirm the licence",
+            "You confirm that ACMA issued this licence to this holder, with these parameters. Renewals are compared with them.",
+        ),
         ActionKind::Reject => ("Decline to confirm it", "The holder is told why, and can enter it again."),
-        ActionKind::RecordAgreement => ("Confirm its agreement", "Record the terms that the MRO entity and the holder agreed. They decide whether a renewal must be renegotiated."),
-        ActionKind::ConfirmNoAgreement => ("Confirm that it has no agreement", "An unchanged renewal will then need no consultation."),
-        ActionKind::LodgeNotice => ("Lodge a notice of use", "MRO staff are told, and see it in their calendar. One that gives less notice than agreed is marked late."),
-        ActionKind::Vary => ("Start a variation", "This opens a private draft with the licence's parameters. The licence stays as it is until the variation is granted."),
-        ActionKind::Renew => ("Start a renewal", "This opens a private draft. It needs no consultation if nothing adds to the interference and the agreement still holds (section 4.7)."),
+        ActionKind::RecordAgreement => (
+            "Confirm its agreement",
+            "Record the terms that the MRO entity and the holder agreed. They decide whether a renewal must be renegotiated.",
+        ),
+        ActionKind::ConfirmNoAgreement => {
+            ("Confirm that it has no agreement", "An unchanged renewal will then need no consultation.")
+        }
+        ActionKind::LodgeNotice => (
+            "Lodge a notice of use",
+            "MRO staff are told, and see it in their calendar. One that gives less notice than agreed is marked late.",
+        ),
+        ActionKind::Vary => (
+            "Start a variation",
+            "This opens a private draft with the licence's parameters. The licence stays as it is until the variation is granted.",
+        ),
+        ActionKind::Renew => (
+            "Start a renewal",
+            "This opens a private draft. It needs no consultation if nothing adds to the interference and the agreement still holds (section 4.7).",
+        ),
     }
 }
 
@@ -38,14 +55,22 @@ fn read(form: &mut Form, kind: ActionKind, licence: &Licence) -> Option<Action> 
         ActionKind::ConfirmNoAgreement => Action::ConfirmNoAgreement,
         ActionKind::Vary => Action::Vary,
         ActionKind::Reject => Action::Reject(form.passage("reasons", "Reasons").text()?),
-        ActionKind::RecordAgreement => Action::RecordAgreement(fields::terms(form, None, licence.held.grant.starts)?),
+        ActionKind::RecordAgreement => {
+            Action::RecordAgreement(fields::terms(form, None, licence.held.grant.starts)?)
+        }
         ActionKind::Renew => {
             let expires = licence.held.grant.expires;
-            let until = form.date("until", "Renew until").hint(&format!("It expires on {}", show_date(expires)));
+            let until =
+                form.date("until", "Renew until").hint(&format!("It expires on {}", show_date(expires)));
             Action::Renew { until: until.initial(expires.checked_add_months(Months::new(12))).day()? }
         }
         ActionKind::LodgeNotice => {
-            let mut moment = |name, label| form.field(name, label, Control::Line("datetime-local", "off")).hint("Perth time").short().required(parse_moment);
+            let mut moment = |name, label| {
+                form.field(name, label, Control::Line("datetime-local", "off"))
+                    .hint("Perth time")
+                    .short()
+                    .required(parse_moment)
+            };
             let (starts, ends) = (moment("starts", "From"), moment("ends", "Until"));
             let purpose = form.passage("purpose", "Purpose").text();
             Action::LodgeNotice(Notice { starts: starts?, ends: ends?, purpose: purpose? })
@@ -62,7 +87,8 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         _ => {}
     }
     let (label, effect) = wording(kind);
-    let transmitters: Vec<_> = licence.held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
+    let transmitters: Vec<_> =
+        licence.held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
     let page = Page { context: format!("Licence {}", licence.held.grant.number), ..Page::new(label) };
     let page = page.back("Back to the licence", format!("/licences/{}", licence.id)).lead(effect);
 
@@ -71,14 +97,23 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     let actor = Actor { seen: form.seen(licence.timeline_for(side).count()), ..request.actor()? };
     let action = read(&mut form, kind, &licence).filter(|_| request.step() != "change");
     if needs_check && request.step() != "confirm" {
-        let checked = form.submit(action, |action| decide(&licence, person, &action, today).map(|()| action).map_err(Failure::from))?;
+        let checked = form.submit(action, |action| {
+            decide(&licence, person, &action, today).map(|()| action).map_err(Failure::from)
+        })?;
         return Ok(match checked {
-            Some(action) => page.with_blocks(&[Block::heading("Check your answers")]).with_blocks(&words::action(&action).1).with_form(&form.for_checking(label)),
+            Some(action) => page
+                .with_blocks(&[Block::heading("Check your answers")])
+                .with_blocks(&words::action(&action).1)
+                .with_form(&form.for_checking(label)),
             None => page.with_form(&form),
         }
         .into());
     }
-    let shown = if form.has_inputs() { Vec::new() } else { vec![parts::grant(&licence.held.grant).block(), papers::schedule(&transmitters)] };
+    let shown = if form.has_inputs() {
+        Vec::new()
+    } else {
+        vec![parts::grant(&licence.held.grant).block(), papers::schedule(&transmitters)]
+    };
     form.finish(page.with_blocks(&shown), action, |action| {
         Ok(Reply::Redirect(match casework::act_on_licence(request.service, actor, licence.id, &action)? {
             case @ Subject::Case(_) => format!("{}/transmitters", url_of(&case)),
@@ -91,7 +126,8 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
     let mut form = Form::post(request, "Check your answers");
     let number = form.line("number", "Licence number").short().text();
     form.section("");
-    let (starts, expires) = (form.date("starts", "First issued").day(), form.date("expires", "Expires").day());
+    let (starts, expires) =
+        (form.date("starts", "First issued").day(), form.date("expires", "Expires").day());
     let conditions = form.passage("conditions", "Licence conditions").optional_text();
     let hint = "Say whether it has an agreement with the MRO entity. ACMA and MRO staff read this.";
     let text = form.passage("text", "About the licence").hint(hint).text();
@@ -108,31 +144,46 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
         .lead("For a licence that predates this site. Once ACMA and MRO staff have confirmed it, you can vary and renew it here.");
     match (request.step(), entered) {
         ("", Some((grant, transmitters, account))) if form.is_sound() => {
-            let transmitters: Vec<Transmitter> = transmitters.into_iter().map(|(_, transmitter)| transmitter).collect();
-            let facts = parts::grant(&grant).with("About the licence", account.text).maybe("Attached", parts::file_names(&account.files));
-            let shown = [Block::heading("Check your answers"), facts.block(), papers::schedule(&transmitters)];
+            let transmitters: Vec<Transmitter> =
+                transmitters.into_iter().map(|(_, transmitter)| transmitter).collect();
+            let facts = parts::grant(&grant)
+                .with("About the licence", account.text)
+                .maybe("Attached", parts::file_names(&account.files));
+            let shown =
+                [Block::heading("Check your answers"), facts.block(), papers::schedule(&transmitters)];
             Ok(page.with_blocks(&shown).with_form(&form.for_checking("Send it to be confirmed")).into())
         }
-        (step, entered) => form.finish(page, entered.filter(|_| step == "confirm"), |(grant, transmitters, account)| {
-            let licence = casework::enter_licence(request.service, request.actor()?, grant, transmitters, account)?;
-            Ok(Reply::Redirect(format!("{}?done=1", url_of(&licence))))
-        }),
+        (step, entered) => {
+            form.finish(page, entered.filter(|_| step == "confirm"), |(grant, transmitters, account)| {
+                let licence =
+                    casework::enter_licence(request.service, request.actor()?, grant, transmitters, account)?;
+                Ok(Reply::Redirect(format!("{}?done=1", url_of(&licence))))
+            })
+        }
     }
 }
 
 /// From a table if one is given, and otherwise the one that is typed.
 fn licensed_transmitters(form: &mut Form, purpose: Purpose) -> Option<Vec<(Entry, Transmitter)>> {
     form.fold("The licence has several transmitters");
-    let table = form.data_file("table", "Table of transmitters", "CSV or a spreadsheet, in place of the fields below.", true);
+    let table = form.data_file(
+        "table",
+        "Table of transmitters",
+        "CSV or a spreadsheet, in place of the fields below.",
+        true,
+    );
     let entry = transmitter::all_fields(form, &Entry::default());
     match table {
         Some(_) if entry != Entry::default() => {
             form.fault("table", "Give a table or type one transmitter, but not both.");
             None
         }
-        Some((name, content)) => upload::read_rows(form, "table", &name, &content, purpose).map(|table| table.rows),
+        Some((name, content)) => {
+            upload::read_rows(form, "table", &name, &content, purpose).map(|table| table.rows)
+        }
         None => {
-            let parsed = intake::parse(&entry, "Transmitter 1", purpose).map_err(|errors| transmitter::report(form, errors));
+            let parsed = intake::parse(&entry, "Transmitter 1", purpose)
+                .map_err(|errors| transmitter::report(form, errors));
             Some(vec![(entry, parsed.ok()?)])
         }
     }

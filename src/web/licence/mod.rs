@@ -22,7 +22,8 @@ fn load(request: &Request) -> Outcome<(Licence, Side)> {
 
 pub fn file(request: &Request) -> Outcome<Reply> {
     let id = LicenceId(request.parameter("id")?);
-    Ok(casework::licence_file(request.service, request.person()?, id, request.parameters.get("checksum"))?.into())
+    Ok(casework::licence_file(request.service, request.person()?, id, request.parameters.get("checksum"))?
+        .into())
 }
 
 pub fn show(request: &Request) -> Outcome<Reply> {
@@ -38,13 +39,30 @@ pub fn show(request: &Request) -> Outcome<Reply> {
         blocks.push(Block::callout(Tone::Good, &latest.title, "Those who need to know are being emailed."));
     }
     for waited_for in [Side::Acma, Side::Mro].into_iter().filter(|side| licence.waits_for((*side).into())) {
-        let what = if waited_for == Side::Acma { "ACMA must confirm the licence" } else { "MRO staff must confirm the agreement, or that there is none," };
-        let title = if waited_for == side { "Your turn".to_owned() } else { format!("Waiting for {}", waited_for.label()) };
-        blocks.push(Block::callout(Tone::Caution, title, format!("{what} before this can be varied or renewed.")));
+        let what = if waited_for == Side::Acma {
+            "ACMA must confirm the licence"
+        } else {
+            "MRO staff must confirm the agreement, or that there is none,"
+        };
+        let title = if waited_for == side {
+            "Your turn".to_owned()
+        } else {
+            format!("Waiting for {}", waited_for.label())
+        };
+        blocks.push(Block::callout(
+            Tone::Caution,
+            title,
+            format!("{what} before this can be varied or renewed."),
+        ));
     }
     let (opens, closes) = today.periods.renewal_window(held.grant.expires);
     let window = format!("{} to {}", show_date(opens), show_date(closes));
-    blocks.push(parts::grant(&held.grant).with("Renewal window", window).with("Granted under", &held.edition.name).block());
+    blocks.push(
+        parts::grant(&held.grant)
+            .with("Renewal window", window)
+            .with("Granted under", &held.edition.name)
+            .block(),
+    );
     blocks.push(Block::heading("Agreement with the MRO entity"));
     blocks.push(match &held.agreement {
         Some(terms) => parts::terms(terms).block(),
@@ -53,7 +71,10 @@ pub fn show(request: &Request) -> Outcome<Reply> {
     });
     blocks.push(Block::heading("Transmitters"));
     for proposed in &held.transmitters {
-        blocks.extend([Block::subheading(&proposed.transmitter.name), screening::parameters(&proposed.transmitter).block()]);
+        blocks.extend([
+            Block::subheading(&proposed.transmitter.name),
+            screening::parameters(&proposed.transmitter).block(),
+        ]);
     }
     page = page.with_blocks(&blocks);
     if licence.notice_hours().is_some() || !licence.notices.is_empty() {
@@ -75,7 +96,8 @@ fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Option<Ht
             Err(_) => {}
         }
     }
-    Ok((choices.open.len() + choices.blocked.len() > 0).then(|| view::panel("What you can do", &[Html::of(&choices)])))
+    Ok((choices.open.len() + choices.blocked.len() > 0)
+        .then(|| view::panel("What you can do", &[Html::of(&choices)])))
 }
 
 /// The licence's cases that this person may see.
@@ -85,9 +107,16 @@ fn cases(request: &Request, licence: &Licence, side: Side) -> Outcome<Option<Htm
         Event::Granted { case, .. } => Some(case),
         _ => None,
     });
-    let visible = granted.chain(&licence.open_case).filter_map(|case| casework::view_case(request.service, person, case).ok());
+    let visible = granted
+        .chain(&licence.open_case)
+        .filter_map(|case| casework::view_case(request.service, person, case).ok());
     let links: Vec<Link> = visible
-        .map(|(case, _)| Link::new(format!("{}: {}", case.reference, case.stage.label().to_lowercase()), format!("/cases/{}", case.reference)))
+        .map(|(case, _)| {
+            Link::new(
+                format!("{}: {}", case.reference, case.stage.label().to_lowercase()),
+                format!("/cases/{}", case.reference),
+            )
+        })
         .collect();
     Ok((!links.is_empty()).then(|| view::panel("Cases", &[view::links(&links)])))
 }

@@ -26,7 +26,9 @@ fn filters<'a>(request: &'a Request) -> (Form<'a>, LicenceFilter) {
     let mut form = Form::get(request, "Filter");
     form.class = "filters";
     let search = form.line("q", "Search").raw();
-    let status = form.select("status", "Status", "Any", Status::iter().map(|status| (status.into(), status.label()))).raw();
+    let status = form
+        .select("status", "Status", "Any", Status::iter().map(|status| (status.into(), status.label())))
+        .raw();
     (form, LicenceFilter { search, status: status.parse().ok(), ..LicenceFilter::default() })
 }
 
@@ -53,21 +55,41 @@ pub fn grid(licences: Vec<LicenceListing>, empty: &str) -> Html {
 pub fn list(request: &Request) -> Outcome<Reply> {
     let (person, today) = (request.person()?, request.service.today().date);
     let (form, filter) = filters(request);
-    let (licences, pager) = Pager::fetch(request, |window| request.db()?.licences(person, &filter, today, window))?;
-    let mut page = Page::new("Licences").lead("Those granted through this site, and earlier ones that their holders have entered.");
+    let (licences, pager) =
+        Pager::fetch(request, |window| request.db()?.licences(person, &filter, today, window))?;
+    let mut page = Page::new("Licences")
+        .lead("Those granted through this site, and earlier ones that their holders have entered.");
     if person.role == Role::Applicant {
         page.actions.push(Link::new("Enter an existing licence", "/licences/new"));
     }
-    let exports = (!licences.is_empty()).then(|| export_links("/licences", &request.query.query_with("page", "")));
+    let exports =
+        (!licences.is_empty()).then(|| export_links("/licences", &request.query.query_with("page", "")));
     let empty = if form.is_sent() { "No licence matches." } else { "There are no licences yet." };
     Ok(page.with_form(&form).with([grid(licences, empty), pager]).with(exports).into())
 }
 
 pub fn export(request: &Request) -> Outcome<Reply> {
-    let licences = request.db()?.licences(request.person()?, &filters(request).1, request.service.today().date, Window::ALL)?;
+    let licences = request.db()?.licences(
+        request.person()?,
+        &filters(request).1,
+        request.service.today().date,
+        Window::ALL,
+    )?;
     let rows = licences.into_iter().map(|licence| {
         let (agreement, status) = (agreement(&licence), licence.status.label().to_owned());
-        vec![licence.number, licence.organisation, status, licence.expires.to_string(), agreement, licence.transmitters]
+        vec![
+            licence.number,
+            licence.organisation,
+            status,
+            licence.expires.to_string(),
+            agreement,
+            licence.transmitters,
+        ]
     });
-    spreadsheet(request, "licences", &["Licence", "Holder", "Status", "Expires", "Agreement", "Transmitters"], rows)
+    spreadsheet(
+        request,
+        "licences",
+        &["Licence", "Holder", "Status", "Expires", "Agreement", "Transmitters"],
+        rows,
+    )
 }

@@ -13,12 +13,25 @@ fn error(status: u16, title: &str, lead: &str) -> Page {
 pub fn page(failure: &Failure, request: &Request) -> Page {
     let page = match failure {
         // The same for what does not exist and for what this person may not see.
-        Failure::NotFound => error(404, "Not found", "There is nothing at this address that you can see. Check it, or start again from the home page."),
+        Failure::NotFound => error(
+            404,
+            "Not found",
+            "There is nothing at this address that you can see. Check it, or start again from the home page.",
+        ),
         Failure::Refused(Refusal::NotYours) => wrong_role(),
-        Failure::Refused(Refusal::NotNow) => error(409, "That cannot be done now", "It does not belong to the present stage."),
-        Failure::Refused(Refusal::Blocked(why) | Refusal::Invalid(_, why)) => error(409, "That cannot be done yet", why),
-        Failure::Stale(changes) => error(409, "That page was out of date", "Nothing was done.").with_blocks(&[Block::List(changes.clone())]),
-        Failure::Internal(_) => error(500, "Something went wrong", "The fault is ours, and it has been logged. Try again shortly."),
+        Failure::Refused(Refusal::NotNow) => {
+            error(409, "That cannot be done now", "It does not belong to the present stage.")
+        }
+        Failure::Refused(Refusal::Blocked(why) | Refusal::Invalid(_, why)) => {
+            error(409, "That cannot be done yet", why)
+        }
+        Failure::Stale(changes) => error(409, "That page was out of date", "Nothing was done.")
+            .with_blocks(&[Block::List(changes.clone())]),
+        Failure::Internal(_) => error(
+            500,
+            "Something went wrong",
+            "The fault is ours, and it has been logged. Try again shortly.",
+        ),
     };
     with_typed_text(page, request)
 }
@@ -28,8 +41,16 @@ pub fn wrong_role() -> Page {
 }
 
 pub fn expired_form(request: &Request) -> Page {
-    let page = error(403, "That form has expired", "Nothing was done. Your session has ended, or the form did not come from this site.");
-    let page = if request.account.is_some() { page } else { page.back("Sign in", format!("/sign-in?next={}", encode(&request.path))) };
+    let page = error(
+        403,
+        "That form has expired",
+        "Nothing was done. Your session has ended, or the form did not come from this site.",
+    );
+    let page = if request.account.is_some() {
+        page
+    } else {
+        page.back("Sign in", format!("/sign-in?next={}", encode(&request.path)))
+    };
     with_typed_text(page, request)
 }
 
@@ -37,9 +58,15 @@ pub fn expired_form(request: &Request) -> Page {
 fn with_typed_text(page: Page, request: &Request) -> Page {
     let unseen = ["csrf", "once", "seen", "was", "step", "password", "current", "code", "next"];
     let typed = request.body.iter().flat_map(|body| &body.values.0);
-    let typed = typed.filter(|(name, value)| !value.is_empty() && !name.starts_with("held_") && !unseen.contains(&name.as_str()));
+    let typed = typed.filter(|(name, value)| {
+        !value.is_empty() && !name.starts_with("held_") && !unseen.contains(&name.as_str())
+    });
     let facts = Facts(typed.map(|(name, value)| (name.replace('_', " "), value.clone())).collect());
-    if facts.0.is_empty() { page } else { page.with_blocks(&[Block::heading("What you typed"), facts.block()]) }
+    if facts.0.is_empty() {
+        page
+    } else {
+        page.with_blocks(&[Block::heading("What you typed"), facts.block()])
+    }
 }
 
 /// For when not even the frame can be drawn, because the database does not answer.

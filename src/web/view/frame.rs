@@ -30,7 +30,8 @@ impl Framed<'_> {
 
 pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
     let person = request.account.as_ref().map(|account| &account.person);
-    let work = [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
+    let work =
+        [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
     let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
         None => Vec::new(),
         Some(Role::Administrator) => vec![("Service", "/admin"), ("People", "/admin/people")],

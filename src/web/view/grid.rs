@@ -22,10 +22,6 @@ impl Cell {
     pub fn text(text: impl ToString) -> Self {
         Self::Text(text.to_string())
     }
-
-    pub fn link(text: impl ToString, href: impl Into<String>) -> Self {
-        Self::Link(Link::new(text, href), String::new())
-    }
 }
 
 #[derive(Template)]
@@ -39,7 +35,12 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn html(caption: &str, titles: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell>>, empty: &str) -> Html {
+    pub fn html(
+        caption: &str,
+        titles: &[&'static str],
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+        empty: &str,
+    ) -> Html {
         let (caption, empty) = (caption.to_owned(), empty.to_owned());
         Html::of(&Self { caption, titles: titles.to_vec(), rows: rows.into_iter().collect(), empty })
     }
@@ -55,11 +56,21 @@ pub struct Pager {
 
 impl Pager {
     /// Fetches one row more than a page holds, to learn whether there is another page without counting.
-    pub fn fetch<T>(request: &Request, load: impl FnOnce(Window) -> anyhow::Result<Vec<T>>) -> anyhow::Result<(Vec<T>, Html)> {
+    pub fn fetch<T>(
+        request: &Request,
+        load: impl FnOnce(Window) -> anyhow::Result<Vec<T>>,
+    ) -> anyhow::Result<(Vec<T>, Html)> {
         let number = request.query.get("page").parse().unwrap_or(1).clamp(1, 1_000_000);
-        let mut rows = load(Window { offset: ((number - 1) * PAGE_SIZE) as i64, limit: PAGE_SIZE as i64 + 1 })?;
-        let url = |number: usize| format!("{}{}", request.path, request.query.query_with("page", &number.to_string()));
-        let pager = Self { number, previous: (number > 1).then(|| url(number - 1)), next: (rows.len() > PAGE_SIZE).then(|| url(number + 1)) };
+        let mut rows =
+            load(Window { offset: ((number - 1) * PAGE_SIZE) as i64, limit: PAGE_SIZE as i64 + 1 })?;
+        let url = |number: usize| {
+            format!("{}{}", request.path, request.query.query_with("page", &number.to_string()))
+        };
+        let pager = Self {
+            number,
+            previous: (number > 1).then(|| url(number - 1)),
+            next: (rows.len() > PAGE_SIZE).then(|| url(number + 1)),
+        };
         rows.truncate(PAGE_SIZE);
         Ok((rows, Html::of(&pager)))
     }

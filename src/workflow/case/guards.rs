@@ -39,6 +39,12 @@ pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -
             "An exception request is open. Wait for it, or withdraw it.",
         )?;
     }
+    // A result may spare a case from consultation only under the rules of the day.
+    if kind == Clear || (kind == Submit && case.stage == Stage::Draft && case.kind() != Kind::Renewal) {
+        let current =
+            case.assessed().is_some_and(|assessed| assessed.results.edition.effective >= today.edition_since);
+        ensure_ready(current, "A later edition of the rules is in force. Assess the transmitters again.")?;
+    }
     particular(case, person, kind, today)
 }
 

@@ -26,6 +26,7 @@ pub use parts::*;
 pub use tasks::Task;
 
 use super::{Message, Organisation, Person, Record, Role, Side};
+use crate::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -223,6 +224,25 @@ impl Case {
 
     pub fn open_exception(&self) -> Option<&Exception> {
         self.exceptions.last().filter(|exception| exception.stage.is_open())
+    }
+
+    /// MS 32 §4.7: a later edition asks nothing more of a renewal's transmitters.
+    pub fn edition_for_draft<'a>(&'a self, in_force: &'a Edition) -> &'a Edition {
+        self.basis
+            .as_ref()
+            .filter(|_| self.opened_as == Kind::Renewal)
+            .map_or(in_force, |basis| &basis.held.edition)
+    }
+
+    /// The documents that can be seen as drafts before they are issued.
+    pub fn previews(&self) -> Vec<DocumentKind> {
+        let ready = self.stage.is_before_submission() && self.assessed().is_some();
+        let kinds = [
+            (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
+            (DocumentKind::Agreement, self.agreement(AgreementStatus::Proposed).is_some()),
+            (DocumentKind::SubmissionPack, true),
+        ];
+        kinds.into_iter().filter(|(_, applies)| ready && *applies).map(|(kind, _)| kind).collect()
     }
 
     /// The working copy differs from what was last frozen.

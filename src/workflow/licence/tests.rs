@@ -48,7 +48,7 @@ fn opened(mut licence: Licence) -> Licence {
 }
 
 fn attempt(licence: &Licence, who: Who, action: &Action, date: NaiveDate) -> Result<(), Refusal> {
-    decide(licence, &who.person(), action, Today { date, periods: &periods() })
+    decide(licence, &who.person(), action, Today { date, periods: &periods(), edition_since: NaiveDate::MIN })
 }
 
 #[track_caller]

@@ -52,7 +52,12 @@ impl Run {
     }
 
     pub fn available(&self, who: Who, kind: ActionKind) -> Result<(), Refusal> {
-        available(&self.case, &who.person(), kind, Today { date: self.date(), periods: &periods() })
+        available(
+            &self.case,
+            &who.person(),
+            kind,
+            Today { date: self.date(), periods: &periods(), edition_since: NaiveDate::MIN },
+        )
     }
 
     pub fn is_blocked(&self, who: Who, kind: ActionKind) -> bool {
@@ -65,7 +70,12 @@ impl Run {
 
     pub fn act(&mut self, who: Who, action: Action) -> Result<(), Refusal> {
         let (person, kind) = (who.person(), action.kind());
-        let events = decide(&self.case, &person, action, Today { date: self.date(), periods: &periods() })?;
+        let events = decide(
+            &self.case,
+            &person,
+            action,
+            Today { date: self.date(), periods: &periods(), edition_since: NaiveDate::MIN },
+        )?;
         let before = self.case.clone();
         for what in events {
             self.case.apply(Record { at: self.now, by: Some(person.clone()), what });

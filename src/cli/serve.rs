@@ -1,0 +1,80 @@
+//! `serve` and `demo`.
+
+use std::net::ToSocketAddrs;
+use std::path::PathBuf;
+
+use super::input::BadInput;
+use super::output;
+use crate::calendar::Clock;
+use crate::service::Mode;
+use crate::settings::Settings;
+use crate::site::Site;
+use crate::{accounts, demo, terrain};
+
+#[derive(clap::Args)]
+pub struct DemoArguments {
+    /// A terrain file or folder, in place of generated ground
+    #[arg(long, value_name = "PATH")]
+    terrain: Option<PathBuf>,
+}
+
+fn start_logging() {
+    tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).init();
+}
+
+pub fn serve(settings: Settings) -> anyhow::Result<()> {
+    start_logging();
+    let site = Site::open(settings, Mode::Real, Clock::default())?;
+    let service = &site.service;
+    let mut text = format!("quietzone is listening on {}: {}\n", site.address, service.base_url);
+    if let Some(link) = accounts::set_up_link(service)? {
+        text += &format!("Set up the administrator with this one-time link:\n  {link}\n");
+    }
+    if let Some(folder) = service.mailer.folder() {
+        text += &format!("No SMTP server is configured, so mail is written to {}.\n", folder.display());
+    }
+    if !service.shelf.is_stocked() {
+        text += "No terrain is installed, so every assessment is only indicative.\n";
+    }
+    output::print(text)?;
+    site.run(drop)
+}
+
+pub fn demo(arguments: &DemoArguments, mut settings: Settings) -> anyhow::Result<()> {
+    let mut addresses =
+        settings.listen.to_socket_addrs().map_err(|error| BadInput::because(format!("--listen: {error}")))?;
+    if !addresses.all(|address| address.ip().is_loopback()) {
+        return Err(BadInput::because(
+            "the demonstration's passwords are public, so it listens only on loopback",
+        )
+        .into());
+    }
+    // Settings that are meant for a real site must not carry the demonstration's mail or links off this machine.
+    let smtp_host =
+        url::Url::parse(&settings.smtp_url).ok().and_then(|url| url.host_str().map(str::to_owned));
+    if !matches!(smtp_host.as_deref(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+        settings.smtp_url.clear();
+    }
+    settings.base_url.clear();
+    start_logging();
+    let site = Site::open(settings, Mode::Demonstration, Clock::default())?;
+    let service = &site.service;
+    let window = service.edition().terrain_window();
+    match &arguments.terrain {
+        Some(path) => service
+            .shelf
+            .install(&terrain::import(std::slice::from_ref(path), window).map_err(BadInput::because)?)?,
+        None if !service.shelf.is_stocked() => service.shelf.install(&terrain::generate(window))?,
+        None => {}
+    }
+    demo::seed(service, |done, all| output::tell("note", format!("preparing sample {} of {all}", done + 1)))?;
+    let accounts = demo::ACCOUNTS.iter().map(|account| format!("  {:<30}{}\n", account.email, account.name));
+    output::print(format!(
+        "The demonstration is at {}\nSign in with the password {} as:\n{}Its data and mail are in {}. Delete that to start afresh.\n",
+        service.base_url,
+        demo::PASSWORD,
+        accounts.collect::<String>(),
+        service.settings.data_dir.display()
+    ))?;
+    site.run(drop)
+}

@@ -1,0 +1,69 @@
+//! For this crate's own tests and benchmarks: a site in this process, with a clock that can be set.
+//! It is not part of the library's interface, and may change at any time.
+
+use std::sync::{Arc, mpsc};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use actix_web::dev::ServerHandle;
+use anyhow::{Result, bail};
+
+use crate::calendar::{Clock, Moment};
+use crate::service::{Mode, Service};
+use crate::settings::{Settings, Sources};
+use crate::site::Site;
+use crate::{accounts, jobs, web};
+
+pub struct RunningSite {
+    service: Arc<Service>,
+    handle: ServerHandle,
+    thread: Option<JoinHandle<Result<()>>>,
+}
+
+impl RunningSite {
+    pub fn start(flags: Vec<(&'static str, String)>, now: Moment) -> Result<Self> {
+        let clock = Clock::default();
+        clock.set(Some(now));
+        let site = Site::open(Settings::load(&Sources { flags, ..Sources::default() })?, Mode::Real, clock)?;
+        let (service, (started, handle)) = (site.service.clone(), mpsc::channel());
+        let thread = thread::spawn(move || site.run(|handle| drop(started.send(handle))));
+        Ok(Self { service, handle: handle.recv()?, thread: Some(thread) })
+    }
+
+    pub fn url(&self) -> &str {
+        &self.service.base_url
+    }
+
+    pub fn set_up_link(&self) -> Result<Option<String>> {
+        accounts::set_up_link(&self.service)
+    }
+
+    /// Moves the clock, and sends the reminders that are then due.
+    pub fn set_clock(&self, now: Moment) -> Result<()> {
+        self.service.clock.set(Some(now));
+        jobs::make_rounds(&self.service)
+    }
+
+    /// Waits until every job is done or has failed for good.
+    pub fn settle(&self) -> Result<()> {
+        for _ in 0..60_000 {
+            if self.service.store.db()?.jobs(i64::MAX)?.iter().all(|job| job.failed) {
+                return Ok(());
+            }
+            thread::sleep(Duration::from_millis(10));
+        }
+        bail!("jobs are still waiting after ten minutes")
+    }
+}
+
+impl Drop for RunningSite {
+    fn drop(&mut self) {
+        drop(self.handle.stop(false));
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// Each route's path, and whether it answers GET and POST.
+pub fn routes() -> Vec<(&'static str, bool, bool)> {
+    web::ROUTES.iter().map(|route| (route.path, route.reads, route.writes)).collect()
+}
