@@ -1,17 +1,21 @@
 //! For this crate's own tests and benchmarks: a site in this process, with a clock that can be set.
 //! It is not part of the library's interface, and may change at any time.
 
+use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use actix_web::dev::ServerHandle;
 use anyhow::{Result, bail};
+use chrono::NaiveDate;
 
 use crate::calendar::{Clock, Moment};
+use crate::rules::Editions;
 use crate::service::{Mode, Service};
 use crate::settings::{Settings, Sources};
 use crate::site::Site;
+use crate::terrain::{self, Shelf};
 use crate::{accounts, jobs, web};
 
 pub struct RunningSite {
@@ -66,4 +70,10 @@ impl Drop for RunningSite {
 /// Each route's path, and whether it answers GET and POST.
 pub fn routes() -> Vec<(&'static str, bool, bool)> {
     web::ROUTES.iter().map(|route| (route.path, route.reads, route.writes)).collect()
+}
+
+/// `folder` is a data directory's `terrain`.
+pub fn install_generated_terrain(folder: &Path) -> Result<()> {
+    let window = Editions::load(&folder.join("no editions"))?.in_force(NaiveDate::MAX).terrain_window();
+    Shelf::new(folder.to_owned()).install(&terrain::generate(window))
 }

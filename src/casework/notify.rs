@@ -34,8 +34,11 @@ pub(super) fn of_action(
     if action.kind().is_outcome() {
         readers.extend(colleagues(db, after, Side::Applicant)?);
         for side in [Side::Mro, Side::Acma].into_iter().filter(|side| after.is_seen_by(*side)) {
-            readers.extend(responsible(db, after, side.into())?);
+            // MS 32 §4: statements of disagreement go to the manager.
+            let to_manager = side == Side::Acma && action.kind() == ActionKind::RecordNoAgreement;
+            readers.extend(responsible(db, after, if to_manager { Audience::Manager } else { side.into() })?);
         }
+        readers.extend(db.account(actor.id)?);
     }
     tell(db, after, readers, &news)
 }

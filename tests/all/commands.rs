@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
-use crate::program::Program;
+use crate::support::Program;
 
 const HEADER: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi";
 /// 74 km east of the centre.

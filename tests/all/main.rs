@@ -1,6 +1,9 @@
-//! Tests of the built program. They share one binary, because linking is the slow part.
+//! Tests of the built program and the running site. They share one binary, because linking is the slow part.
+//!
+//! The site's tests use SQLite, or the PostgreSQL server that `TEST_POSTGRES_URL` names.
 #![allow(clippy::unwrap_used)]
 
 mod commands;
-mod program;
+mod site;
+mod support;
 mod validation;

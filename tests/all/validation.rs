@@ -4,13 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::Value;
 
-use crate::program::Program;
+use crate::support::{Program, shared};
 
 type Row = HashMap<String, String>;
-
-fn shared(path: &str) -> String {
-    format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))
-}
 
 fn rows(path: &str, count: usize) -> Vec<Row> {
     let rows: Vec<Row> = csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect();

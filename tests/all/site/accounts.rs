@@ -1,0 +1,129 @@
+//! Registering, inviting, signing in and resetting.
+
+use crate::support::*;
+
+#[test]
+fn an_account_exists_only_once_its_address_is_verified() {
+    let world = World::new();
+    let browser = world.visitor();
+    let fields = [
+        ("name", "Test owner"),
+        ("email", "Owner@Example.org"),
+        ("organisation", "Example Station"),
+        ("abn", "51 824 753 557"),
+    ];
+    browser.get("/register").complete(&fields).with_status(422).shows("not a valid ABN");
+    browser.get("/register").complete(&changed(&fields, &[("abn", "51824753556")]));
+    browser.sign_in("owner@example.org", PASSWORD).with_status(422);
+
+    let link = world.mail()[0].link();
+    browser.get(&link).complete(&[("password", "too short")]).with_status(422).shows("15");
+    browser.get(&link).complete(&[("password", PASSWORD)]).shows("Waiting for you");
+    browser.get("/organisation").shows("Example Station").shows("51 824 753 556");
+    world.visitor().get(&link).with_status(410);
+}
+
+#[test]
+fn no_reply_tells_whether_an_address_has_an_account() {
+    let world = World::new();
+    let [known, unknown] = ["applicant@example.org", "nobody@example.org"].map(|email| {
+        let browser = world.visitor();
+        let registered = browser.get("/register").complete(&[
+            ("name", "Test"),
+            ("email", email),
+            ("organisation", "Example"),
+        ]);
+        let pages = [
+            browser.sign_in(email, "not the right password"),
+            browser.get("/reset").complete(&[("email", email)]),
+            registered,
+        ];
+        pages.map(|page| (page.status, page.text()))
+    });
+    assert_eq!(known, unknown);
+    assert_eq!(world.told("already have an account"), ["applicant"]);
+}
+
+#[test]
+fn a_reset_link_works_once_for_an_hour_and_ends_other_sessions() {
+    let mut world = World::new();
+    let browser = world.visitor();
+    let ask = |world: &World| {
+        browser.get("/reset").complete(&[("email", "applicant@example.org")]);
+        world.mail()[0].link()
+    };
+    let old = ask(&world);
+    world.travel_to("2027-03-01T03:00:01Z");
+    browser.get(&old).with_status(410);
+
+    let link = ask(&world);
+    browser.get(&link).complete(&[("password", "another long passphrase")]).shows("Waiting for you");
+    assert_eq!(world.told("password was changed"), ["applicant"]);
+    browser.get(&link).with_status(410);
+    assert!(world.applicant.get("/cases").path.starts_with("/sign-in"));
+    world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
+    world.applicant.sign_in("applicant@example.org", "another long passphrase").shows("Sign out");
+}
+
+#[test]
+fn a_session_is_new_at_sign_in_and_dead_after_sign_out() {
+    let world = World::new();
+    let browser = world.visitor();
+    let form = browser.get("/cases?q=radio");
+    let before = browser.cookie();
+    assert_eq!(
+        form.send("Sign in", &[("email", "applicant@example.org"), ("password", PASSWORD)]).path,
+        "/cases?q=radio"
+    );
+    let during = browser.cookie();
+    assert_ne!(before, during);
+    browser.get("/cases").send("Sign out", &[]);
+    for cookie in [before, during] {
+        browser.set_cookie(&cookie);
+        assert!(browser.get("/cases").path.starts_with("/sign-in"));
+    }
+}
+
+#[test]
+fn signing_in_never_leads_to_another_site() {
+    let world = World::new();
+    for next in ["//example.org", "https://example.org", "/%5Cexample.org", "/%09/example.org"] {
+        let form = world.visitor().get(&format!("/sign-in?next={next}"));
+        let reply = form
+            .fill("Sign in", &[("email", "applicant@example.org"), ("password", PASSWORD)])
+            .exchange()
+            .unwrap();
+        assert_eq!(reply.header("Location"), "/");
+    }
+}
+
+#[test]
+fn an_invited_colleague_shares_the_organisations_cases() {
+    let world = World::new();
+    let case = world.draft(&[]);
+    world
+        .applicant
+        .get("/organisation")
+        .complete(&[("email", "colleague@example.org")])
+        .shows("Invitation sent");
+    let colleague = world.visitor();
+    world.accept(&colleague, "Test colleague");
+    colleague.get(&case).with_status(200);
+    // The same name founds another organisation, and joins nothing.
+    let stranger = world.visitor();
+    world.register(&stranger, "stranger", "Example Minerals");
+    stranger.get(&case).with_status(404);
+}
+
+#[test]
+fn deactivating_someone_ends_their_access_and_invitations_and_keeps_their_history() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.applicant.get("/organisation").complete(&[("email", "colleague@example.org")]);
+    let invitation = world.mail().last().unwrap().link();
+    world.admin.get("/admin/people").click("Test applicant").complete(&[]).shows("Deactivated");
+    assert!(world.applicant.get(&case).path.starts_with("/sign-in"));
+    world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
+    world.visitor().get(&invitation).with_status(410);
+    world.mro.get(&format!("{case}/timeline")).shows("Test applicant");
+}

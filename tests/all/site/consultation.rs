@@ -1,0 +1,174 @@
+//! Dates, other methods, agreements, and the lack of one.
+
+use crate::support::*;
+
+pub const STATEMENT: Fields = &[
+    ("basis", "The level is too high."),
+    ("measures_taken", "We met twice."),
+    ("matters_agreed", "The figures."),
+];
+
+#[test]
+fn no_agreement_goes_to_the_manager_with_both_statements() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.applicant.action(&case, "record-no-agreement").with_status(409).shows("have until 31 March 2027");
+    world.mro.act(&case, "write", &[("text", "We cannot accept this.")]);
+    world.mail();
+    world
+        .applicant
+        .act(&case, "record-no-agreement", STATEMENT)
+        .shows("Your turn : Submit without agreement");
+    assert_eq!(world.told("No agreement"), ["applicant", "manager", "mro"]);
+    world
+        .manager
+        .document(&case, "Statement of disagreement")
+        .shows("The level is too high.")
+        .shows("None has been given");
+
+    world.mro.get("/queue").shows("statement of the disagreement");
+    world.mro.act(
+        &case,
+        "record-no-agreement",
+        &changed(STATEMENT, &[("basis", "It would blind the array.")]),
+    );
+    world.submit(&case);
+    world.officer.get("/queue").lacks("RQZ-");
+    world.officer.action(&case, "decide").with_status(409).shows("only the manager may decide");
+    world.manager.get("/queue").shows("RQZ-2027-0001");
+    world
+        .manager
+        .document(&case, "Submission pack")
+        .shows("The level is too high.")
+        .shows("It would blind the array.");
+    world
+        .manager
+        .act(&case, "decide", &[("outcome", "refuse"), ("reasons", "The harm outweighs the need.")])
+        .shows("Refused");
+    world.applicant.document(&case, "Decision notice").shows("The harm outweighs the need.");
+    world.applicant.get("/licences").shows("no licences yet");
+}
+
+#[test]
+fn a_due_date_passes_at_midnight_in_perth_and_decides_nothing() {
+    let mut world = World::new();
+    // Already 2 March in Perth.
+    world.travel_to("2027-03-01T16:00:00Z");
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.mro.get(&case).shows("Due by 1 April 2027").shows("2 March 2027, 00:00 AWST");
+    world.travel_to("2027-04-01T15:59:59Z");
+    assert_eq!(world.told("is due to end on 1 April 2027"), ["applicant", "mro"]);
+    world.mro.get("/queue?due=overdue").lacks("RQZ-");
+    world.applicant.action(&case, "record-no-agreement").with_status(409);
+
+    world.travel_to("2027-04-01T16:00:00Z");
+    assert_eq!(world.told("was due to end on 1 April 2027"), ["applicant", "mro"]);
+    world.mro.get("/queue?due=overdue").shows("RQZ-2027-0001").shows("Consulting");
+    world.restart();
+    world.travel_to("2027-04-09T00:00:00Z");
+    assert!(world.mail().is_empty(), "a reminder went out twice");
+    world.applicant.act(&case, "record-no-agreement", STATEMENT);
+    world.submit(&case);
+}
+
+#[test]
+fn a_references_year_is_the_year_in_perth() {
+    let mut world = World::new();
+    world.travel_to("2027-12-31T15:59:59Z");
+    assert_eq!(world.draft(&[]), "/cases/RQZ-2027-0001");
+    world.travel_to("2027-12-31T16:00:00Z");
+    assert_eq!(world.draft(&[]), "/cases/RQZ-2028-0001");
+}
+
+#[test]
+fn a_completion_date_or_an_extension_holds_once_the_other_side_accepts_it() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world
+        .mro
+        .action(&case, "propose-date")
+        .complete(&[("date", "2027-02-28")])
+        .with_status(422)
+        .shows("in the past");
+    world.mro.act(&case, "propose-date", &[("date", "2027-05-01")]).shows("Due by 31 March 2027");
+    assert_eq!(world.told("proposed"), ["applicant"]);
+    world.mro.action(&case, "answer-date").with_status(409);
+    world.applicant.act(&case, "answer-date", &[("answer", "yes")]).shows("1 May 2027 (agreed)");
+    world.applicant.act(&case, "propose-date", &[("date", "2027-06-01"), ("reason", "More trials.")]);
+    world.mro.act(&case, "answer-date", &[("answer", "no")]).shows("1 May 2027 (agreed)");
+}
+
+#[test]
+fn another_method_stands_beside_ours_and_governs_once_agreed() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    let propose = |area: &str| {
+        let form = world.applicant.action(&case, "propose-method");
+        form.fill(&form.button(), &[("description", "P.452"), ("centre_1", "240"), ("area_1", area)])
+            .attach("files", "report.pdf", pdf("Losses"))
+            .send()
+    };
+    propose("20").with_status(422).shows("A path loss here must be");
+    // 45.54 dBm − 40.97 dB + 5.15 dBi − 240 dB − 3.9 dB = −234.18 dBm/Hz
+    propose("200").shows("The Annex's method governs").shows("+10.2 dB").shows("Indicative");
+    world.mro.action(&case, "record-no-objection").with_status(409);
+    world
+        .mro
+        .act(&case, "answer-method", &[("answer", "yes"), ("reasons", "It is sound.")])
+        .shows("Another propagation method governs");
+    world.mro.act(&case, "record-no-objection", &[("impact", "None.")]);
+    world.submit(&case);
+    world
+        .officer
+        .document(&case, "Submission pack")
+        .shows("by the agreed propagation method")
+        .shows("Attachment: report.pdf");
+}
+
+#[test]
+fn an_agreement_can_be_sent_back_signed_and_superseded_and_every_version_is_kept() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.applicant.act(
+        &case,
+        "reject-measure",
+        &[("measure", "other_carriage"), ("reason", "Fibre is 200 km away.")],
+    );
+    world.mro.act(&case, "record-agreement", &[("solution", "First terms."), ("impact", "Slight.")]);
+    world
+        .applicant
+        .act(&case, "ask-for-changes", &[("text", "Add an end date.")])
+        .shows("Waiting for MRO staff");
+    world.agree(&case, &[("solution", "Second terms."), ("ends", "2029-01-01")]);
+    let form = world.applicant.action(&case, "add-signed-copy");
+    form.fill(&form.button(), &[])
+        .attach("files", "signed.pdf", pdf("Signed"))
+        .send()
+        .shows("Signed copy signed.pdf");
+
+    world.edit(&case, &[("power_w", "5")]);
+    world.assess(&case, &[("measures", "power")]).shows("Consulting").lacks("Agreed by both sides");
+    world.applicant.action(&case, "submit").with_status(409);
+    world.applicant.document(&case, "Agreement").shows("Second terms.").shows("1 January 2029");
+    world.agree(&case, &[("solution", "Third terms.")]);
+    world.submit(&case);
+    world
+        .officer
+        .document(&case, "Submission pack")
+        .shows("First terms.")
+        .shows("Third terms.")
+        .shows("Fibre is 200 km away.");
+}
+
+#[test]
+fn an_agreement_that_has_ended_cannot_be_submitted() {
+    let mut world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.agree(&case, &[("ends", "2027-06-30")]);
+    world.travel_to("2027-06-30T15:59:59Z");
+    assert_eq!(world.told("The agreement ends on 30 June 2027"), ["applicant", "mro"]);
+    world.applicant.action(&case, "submit").with_status(200);
+    world.travel_to("2027-06-30T16:00:00Z");
+    world.applicant.get(&case).shows("The agreement has ended");
+    world.applicant.act(&case, "reopen", &[("reasons", "New terms are needed.")]).shows("Consulting");
+}

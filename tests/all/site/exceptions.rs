@@ -1,0 +1,123 @@
+//! Section 5.
+
+use crate::support::*;
+
+const REQUEST: Fields = &[("requirement", "consultation"), ("reasons", "It is for flood warnings.")];
+const YES: Fields = &[("answer", "yes"), ("reasons", "It is brief and for safety.")];
+const NO: Fields = &[("answer", "no"), ("reasons", "It would spoil a survey.")];
+
+fn recommended(world: &World) -> String {
+    let case = world.assessed(&[TRENTON_HILL]);
+    world.applicant.act(&case, "request-exception", REQUEST);
+    world.mro.act(&case, "give-position", YES);
+    world.officer.act(&case, "recommend-exception", YES);
+    case
+}
+
+#[test]
+fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted_from_draft() {
+    let world = World::new();
+    let earlier = recommended(&world);
+    world.manager.act(&earlier, "decide-exception", NO);
+
+    let case = world.assessed(&[&changed(TRENTON_HILL, &[("latitude", "-27.4")])]);
+    world.applicant.act(
+        &case,
+        "reject-measure",
+        &[("measure", "relocation"), ("reason", "The gauge is at the river.")],
+    );
+    world.mail();
+    world.applicant.act(&case, "request-exception", REQUEST);
+    assert_eq!(world.told("Exception requested"), ["mro"]);
+    world.mro.act(&case, "give-position", YES);
+    assert_eq!(world.told("supported"), ["applicant", "officer"]);
+
+    let page = world
+        .officer
+        .get(&format!("{case}/exception"))
+        .shows("Consulting the MRO entity before applying")
+        .shows("Centre margin");
+    page.shows("The gauge is at the river.").shows("Supports").shows("RQZ-2027-0001").shows("Refused");
+    world.officer.act(&case, "query-exception", &[("text", "How often?")]);
+    world.applicant.get("/queue").shows("Answer ACMA's question");
+    world.applicant.act(&case, "answer-exception-query", &[("text", "Hourly.")]);
+    world.manager.action(&case, "decide-exception").with_status(409);
+    world.mail();
+    world.officer.act(&case, "recommend-exception", YES);
+    assert_eq!(world.told("Recommendation made"), ["manager"]);
+    world.officer.action(&case, "decide-exception").with_status(403);
+    world.applicant.action(&case, "submit").with_status(409);
+
+    world.manager.act(&case, "decide-exception", &changed(YES, &[("conditions", "Two seconds an hour.")]));
+    assert_eq!(world.told("Exception granted"), ["applicant", "manager", "mro", "officer"]);
+    world
+        .applicant
+        .document(&case, "Exception request")
+        .shows("It is for flood warnings.")
+        .lacks("Two seconds");
+    world.applicant.document(&case, "Exception decision").shows("Two seconds an hour.").shows("Hourly.");
+    world.submit(&case);
+    world
+        .manager
+        .document(&case, "Submission pack")
+        .shows("It rests on an exception")
+        .shows("Two seconds an hour.");
+}
+
+#[test]
+fn a_refused_exception_leaves_the_requirement_in_place() {
+    let world = World::new();
+    let case = recommended(&world);
+    world.manager.act(&case, "decide-exception", NO).shows("Exception refused");
+    world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.get("/queue").shows("Request consultation");
+}
+
+#[test]
+fn without_mro_support_an_exception_never_reaches_acma() {
+    let world = World::new();
+    let case = world.assessed(&[TRENTON_HILL]);
+    world.applicant.act(&case, "request-exception", REQUEST).shows("Awaiting MRO support");
+    world
+        .applicant
+        .action(&case, "lodge-exception")
+        .complete(&[("text", "They said yes.")])
+        .with_status(422)
+        .shows("Choose a file");
+    world.mro.act(&case, "give-position", NO);
+    world.applicant.get("/queue").shows("MRO staff oppose the exception");
+    for acma in [&world.officer, &world.manager] {
+        acma.get(&case).with_status(404);
+    }
+    world.applicant.action(&case, "submit").with_status(409);
+    world.applicant.act(&case, "withdraw-exception", &[("reasons", "We will consult.")]);
+    world.settle();
+    assert!(world.mailbox.all().iter().all(|mail| !mail.subject.contains("RQZ-")
+        || !["officer@", "manager@"].iter().any(|acma| mail.to.starts_with(acma))));
+}
+
+#[test]
+fn attached_evidence_lodges_it_and_the_manager_sees_an_objection() {
+    let world = World::new();
+    let case = world.assessed(&[TRENTON_HILL]);
+    let form = world.applicant.action(&case, "request-exception").fill("Check your answers", REQUEST);
+    form.attach("files", "letter.pdf", pdf("We support it")).send().confirmed().shows("Lodged");
+    assert_eq!(world.told("Exception requested"), ["mro", "officer"]);
+    world.mro.act(&case, "give-position", NO);
+    world.officer.act(&case, "recommend-exception", NO);
+    world
+        .manager
+        .action(&case, "decide-exception")
+        .shows("MRO staff object")
+        .shows("It would spoil a survey.");
+}
+
+#[test]
+fn a_new_revision_supersedes_a_granted_exception() {
+    let world = World::new();
+    let case = recommended(&world);
+    world.manager.act(&case, "decide-exception", YES);
+    world.edit(&case, &[("power_w", "100")]);
+    world.assess(&case, &[("measures", "correction")]).shows("Superseded by a later revision");
+    world.applicant.action(&case, "submit").with_status(409);
+}

@@ -1,0 +1,225 @@
+//! Entered licences, notices of use, variations and renewals.
+
+use crate::support::*;
+
+const LICENCE: &str = "/licences/1";
+const ENTERED: Fields = &[
+    ("number", "900/1"),
+    ("starts", "2020-07-01"),
+    ("expires", "2027-06-30"),
+    ("text", "It has an agreement."),
+];
+const TERMS: Fields = &[("solution", "As licensed."), ("impact", "One channel is flagged.")];
+const GRANT: Fields = &[("outcome", "grant"), ("reasons", "It meets the instruction.")];
+
+fn confirmed(world: &World, transmitter: Fields, terms: Fields) {
+    world.applicant.get("/licences/new").complete(&changed(transmitter, ENTERED)).shows("To be confirmed");
+    world.officer.act(LICENCE, "confirm", &[]);
+    world.mro.act(LICENCE, "record-agreement", &changed(TERMS, terms)).shows("Current");
+}
+
+fn start(world: &World, action: &str) -> String {
+    world.applicant.act(LICENCE, action, &[]).path.replace("/transmitters", "")
+}
+
+/// Assessed, with `changes` to its transmitter.
+fn renewal(world: &World, changes: Fields) -> (String, Page) {
+    let case = start(world, "renew");
+    world.edit(&case, changes);
+    let page = world.assess(&case, &[]);
+    (case, page)
+}
+
+#[test]
+fn an_earlier_licence_needs_both_confirmations_before_it_is_varied_or_renewed() {
+    let world = World::new();
+    world.applicant.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED));
+    assert_eq!(world.told("to be confirmed"), ["manager", "mro", "officer"]);
+    world.other.get(LICENCE).with_status(404);
+    world.applicant.action(LICENCE, "renew").with_status(409).shows("ACMA has yet to confirm");
+    world.officer.get("/queue").click("900/1").click("Confirm the licence").complete(&[]);
+    world.applicant.action(LICENCE, "vary").with_status(409).shows("MRO staff have yet to confirm");
+    world.mro.get("/queue").click("900/1").click("Confirm that it has no agreement").complete(&[]);
+    world.mro.get("/queue").lacks("900/1");
+    let case = start(&world, "vary");
+    world.applicant.action(LICENCE, "renew").with_status(409).shows("is already open");
+    world.officer.get(LICENCE).lacks("RQZ-2027");
+    world.applicant.act(&case, "withdraw", &[("reasons", "Not needed.")]);
+    world.applicant.action(LICENCE, "renew").with_status(200);
+
+    // Another organisation's claim to the number learns nothing, and cannot be confirmed.
+    world.other.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED)).shows("To be confirmed");
+    world
+        .officer
+        .action("/licences/2", "confirm")
+        .complete(&[])
+        .with_status(409)
+        .shows("Another licence in the register");
+    world.officer.act("/licences/2", "reject", &[("reasons", "It is not yours.")]).shows("Not confirmed");
+}
+
+#[test]
+fn a_variation_shows_its_differences_and_changes_the_licence_only_when_granted() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[]);
+    let case = start(&world, "vary");
+    world.edit(&case, &[("height_m", "45")]);
+    world.assess(&case, &[]);
+    world.applicant.get(&format!("{case}/revisions")).shows("As licensed").shows("30 m 45 m");
+    world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.act(&case, "request-consultation", &[("text", "A taller mast.")]);
+    world.agree(&case, &[("solution", "The taller mast is accepted.")]);
+    world.submit(&case);
+    world.applicant.get(LICENCE).lacks("45 m");
+    world.officer.act(&case, "decide", GRANT);
+    world
+        .applicant
+        .get(LICENCE)
+        .shows("45 m")
+        .shows("The taller mast is accepted.")
+        .shows("Varied by RQZ-2027-0001")
+        .shows("30 June 2027");
+}
+
+#[test]
+fn an_unchanged_renewal_needs_no_consultation() {
+    let world = World::with_terrain();
+    confirmed(&world, TRENTON_HILL, &[]);
+    let (case, page) = renewal(&world, &[]);
+    page.shows("No renegotiation is needed").shows("Your turn : Submit");
+    world.submit(&case);
+    world.mro.get(&case).with_status(404);
+    world.officer.document(&case, "Renewal statement").shows("Every parameter is as licensed");
+    world.officer.act(&case, "decide", GRANT);
+    world
+        .applicant
+        .get(LICENCE)
+        .shows("Expires 30 June 2028")
+        .shows("Renewed by")
+        .shows("One channel is flagged.");
+}
+
+#[test]
+fn a_renewal_under_an_agreement_that_ends_or_says_so_goes_back_to_consultation() {
+    for (terms, why) in [
+        (("ends", "2027-02-01"), "ends before the renewed licence would"),
+        (("renegotiate", "yes"), "must be renegotiated at renewal"),
+    ] {
+        let world = World::new();
+        confirmed(&world, TRENTON_HILL, &[terms]);
+        let (case, page) = renewal(&world, &[]);
+        page.shows(why);
+        world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+        world.applicant.act(&case, "request-consultation", &[("text", "We need new terms.")]);
+        world.agree(&case, &[("solution", "Fresh terms.")]);
+        world.submit(&case);
+        world.officer.document(&case, "Submission pack").shows(why);
+        world.officer.act(&case, "decide", GRANT);
+        world.mro.get(LICENCE).shows("Fresh terms.");
+    }
+}
+
+#[test]
+fn a_renewal_with_more_power_or_a_narrower_channel_becomes_a_variation() {
+    let world = World::with_terrain();
+    confirmed(&world, TRENTON_HILL, &[]);
+    for (change, comparison) in [
+        (("power_w", "71.6"), "+3.01 dB at the centre, and by at most +3.01 dB"),
+        (("bandwidth_khz", "6.25"), "+3.01 dB at the centre, and by at most +0.00 dB"),
+        (("bandwidth_khz", "25"), "reaches outside the licensed channel"),
+    ] {
+        let (case, page) = renewal(&world, &[change]);
+        page.shows("This renewal is a variation").shows(comparison);
+        world.applicant.action(&case, "submit").with_status(409);
+        world.applicant.act(&case, "withdraw", &[("reasons", "Only a trial.")]);
+    }
+    renewal(&world, &[("power_w", "17.9")])
+        .1
+        .shows("No renegotiation is needed")
+        .shows("−3.01 dB at the centre");
+}
+
+#[test]
+fn a_changed_renewal_that_cannot_be_computed_counts_as_an_increase() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[]);
+    renewal(&world, &[("height_m", "29")]).1.shows("This renewal is a variation").shows("cannot be computed");
+}
+
+#[test]
+fn a_stricter_edition_governs_new_cases_and_never_an_unchanged_renewal() {
+    let mut world = World::new();
+    let beyond_165_km = changed(TRENTON_HILL, &[("latitude", "-28.3"), ("longitude", "116.66")]);
+    confirmed(&world, &beyond_165_km, &[]);
+    let assessed_before = world.assessed(&[&beyond_165_km]);
+
+    let stricter = include_str!("../../../config/ms32-2014-12.toml")
+        .replace("December 2014", "April 2027")
+        .replace("2014-12-19", "2027-04-01");
+    let editions = world.folder.path().join("editions");
+    std::fs::create_dir(&editions).unwrap();
+    std::fs::write(editions.join("later.toml"), stricter.replace("radius_km = 165.0", "radius_km = 250.0"))
+        .unwrap();
+    world.restart();
+    world.travel_to("2027-03-31T16:00:00Z");
+
+    world
+        .applicant
+        .action(&assessed_before, "clear")
+        .with_status(409)
+        .shows("A later edition of the rules is in force");
+    world.applicant.get(&format!("{assessed_before}/results")).shows("December 2014");
+    world.assess(&assessed_before, &[("measures", "correction")]).shows("Request consultation");
+    let (case, page) = renewal(&world, &[]);
+    page.shows("No renegotiation is needed");
+    world.submit(&case);
+    world.officer.document(&case, "Submission pack").shows("December 2014").lacks("MS 32, April 2027");
+}
+
+#[test]
+fn the_renewal_window_and_its_reminders_follow_the_days_in_perth() {
+    let mut world = World::new();
+    confirmed(&world, TRENTON_HILL, &[]);
+    world.applicant.get("/queue").shows("Licences that can be renewed");
+    for (moment, reminded) in [
+        ("2027-03-31T15:59:59Z", false),
+        ("2027-03-31T16:00:00Z", true),
+        ("2027-05-30T15:59:59Z", false),
+        ("2027-05-30T16:00:00Z", true),
+        ("2027-06-30T15:59:59Z", false),
+    ] {
+        world.restart();
+        world.set_clock(moment);
+        assert_eq!(world.told("expires on 30 June 2027").len(), usize::from(reminded), "{moment}");
+    }
+    world.travel_to("2027-06-30T16:00:00Z");
+    assert_eq!(world.told("expired on 30 June 2027"), ["applicant"]);
+    world.officer.get("/licences?status=expired").shows("900/1");
+    world.applicant.action(LICENCE, "vary").with_status(409);
+    world.travel_to("2027-08-29T15:59:59Z");
+    world.applicant.action(LICENCE, "renew").with_status(200);
+    world.travel_to("2027-08-29T16:00:00Z");
+    world.applicant.action(LICENCE, "renew").with_status(409).shows("closed on 29 August 2027");
+}
+
+#[test]
+fn notices_of_use_reach_the_mro_calendar_and_late_ones_are_marked() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[("operational_terms", "Surveys only."), ("notice_hours", "48")]);
+    world.mail();
+    world.applicant.act(
+        LICENCE,
+        "lodge-notice",
+        &[("starts", "2027-03-03T09:59"), ("ends", "2027-03-03T12:00"), ("purpose", "Urgent survey.")],
+    );
+    assert!(world.mail()[0].text.contains("marked late"));
+    world.applicant.act(
+        LICENCE,
+        "lodge-notice",
+        &[("starts", "2027-04-01T00:30"), ("ends", "2027-04-01T02:00"), ("purpose", "Night survey.")],
+    );
+    let march =
+        world.mro.get("/calendar").shows("900/1 (late)").shows("Urgent survey.").lacks("Night survey.");
+    march.click("April 2027").shows("1 April 2027, 00:30 AWST").shows("In time").lacks("Urgent survey.");
+    world.other.get("/calendar").lacks("900/1");
+}

@@ -1,0 +1,12 @@
+mod access;
+mod accounts;
+mod consultation;
+mod daily_work;
+mod exceptions;
+mod forms;
+mod jobs;
+mod licences;
+mod main_path;
+mod review;
+mod screening;
+mod starting;

@@ -1,0 +1,11 @@
+mod browser;
+mod mailbox;
+mod program;
+mod server;
+mod world;
+
+pub use browser::{Browser, Page};
+pub use mailbox::Mailbox;
+pub use program::Program;
+pub use server::Server;
+pub use world::*;
