@@ -7,6 +7,7 @@ mod calendar;
 mod casework;
 mod cli;
 mod content;
+mod custody;
 mod demo;
 mod documents;
 mod figures;

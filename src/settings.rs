@@ -1,6 +1,7 @@
 //! Settings: the built-in defaults, then a TOML file, then `QUIETZONE_*` variables, then flags.
 
 use std::collections::HashMap;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
@@ -25,8 +26,23 @@ pub struct Settings {
     pub mail_from: String,
     pub session_idle_minutes: u32,
     pub session_hours: u32,
+    pub second_factor_for_all: bool,
+    pub trusted_proxies: String,
+    pub sign_ins_per_minute: NonZeroU32,
+    pub mail_requests_per_hour: NonZeroU32,
+    pub calculations_per_minute: NonZeroU32,
+    pub smtp_authority: PathBuf,
+    pub metrics_token: String,
+    pub log_format: LogFormat,
     #[serde(skip)]
     pub periods: Periods,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LogFormat {
+    Text,
+    Json,
 }
 
 /// What stands over the defaults, from weakest to strongest.

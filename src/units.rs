@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 macro_rules! quantity {
     ($name:ident, $unit:literal, $print:expr) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+        #[derive(
+            Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize, utoipa::ToSchema,
+        )]
         #[serde(transparent)]
         pub struct $name(pub f64);
 
@@ -63,7 +65,7 @@ impl Megahertz {
 }
 
 /// A limit minus a level. It never prints as zero when it fails.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(transparent)]
 pub struct Margin(pub f64);
 

@@ -1,20 +1,127 @@
-//! What an administrator does to other people's accounts.
+//! What an administrator does to other people's accounts. All of it is logged and announced.
 
+use anyhow::{Context, Result};
+
+use super::second_factor;
+use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
-use crate::workflow::{Person, Refusal, Role, UserId};
+use crate::store::{Account, Db};
+use crate::workflow::{AccessChange, Deed, Person, Record, Refusal, Role, UserId};
 
-/// Deactivating someone ends their sessions and links. What they did stays on the record.
-pub fn set_active(service: &Service, administrator: &Person, user: UserId, active: bool) -> Outcome<()> {
-    if administrator.role != Role::Administrator {
-        return Err(Refusal::NotYours.into());
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Adjustment {
+    Deactivate,
+    Reactivate,
+    ResetSecondFactor,
+    MoveTo(Role),
+}
+
+impl Adjustment {
+    /// Those that would change `account`. An applicant belongs to an organisation, and so keeps that role.
+    pub fn open_for(account: &Account) -> Vec<Self> {
+        let own = account.person.role;
+        let roles = <Role as strum::IntoEnumIterator>::iter()
+            .filter(|role| ![own, *role].contains(&Role::Applicant) && *role != own);
+        let mut open = vec![if account.active { Self::Deactivate } else { Self::Reactivate }];
+        open.extend(
+            account
+                .has_second_factor
+                .then_some(Self::ResetSecondFactor)
+                .into_iter()
+                .chain(roles.map(Self::MoveTo)),
+        );
+        open
     }
-    if user == administrator.id {
-        return Err(Failure::blocked("You cannot deactivate your own account."));
-    }
+}
+
+pub fn adjust(
+    service: &Service,
+    administrator: &Person,
+    user: UserId,
+    adjustment: Adjustment,
+) -> Outcome<()> {
     service.write(|db| {
+        // Read again, so that two administrators cannot remove each other at once.
+        if !db
+            .account(administrator.id)?
+            .is_some_and(|own| own.active && own.person.role == Role::Administrator)
+        {
+            return Err(Refusal::NotYours.into());
+        }
+        if user == administrator.id {
+            return Err(Failure::blocked("You cannot change your own access. Another administrator must."));
+        }
         let account = db.account(user)?.ok_or(Failure::NotFound)?;
-        db.set_active(user, active)?;
-        db.end_sessions(user)?;
-        Ok(db.end_links(&account.email)?)
+        if !Adjustment::open_for(&account).contains(&adjustment) {
+            return Err(Refusal::NotNow.into());
+        }
+        Ok(apply(service, db, Some(administrator), &account, adjustment)?)
+    })
+}
+
+/// For the only administrator, locked out by a lost device.
+pub fn reset_second_factor_from_console(service: &Service, email: &str) -> Result<()> {
+    service.write(|db| {
+        let account = db.account_at(&email.to_lowercase())?.context("no account has that address")?;
+        apply(service, db, None, &account, Adjustment::ResetSecondFactor)
+    })
+}
+
+/// Each ends the person's sessions, tokens and links. What they did stays on the record.
+fn apply(
+    service: &Service,
+    db: &mut Db,
+    by: Option<&Person>,
+    account: &Account,
+    adjustment: Adjustment,
+) -> Result<()> {
+    let (user, before) = (account.person.id, account.person.role);
+    let (role, deed) = match adjustment {
+        Adjustment::Deactivate => db.set_active(user, false).map(|()| (before, Deed::Deactivated))?,
+        Adjustment::Reactivate => db.set_active(user, true).map(|()| (before, Deed::Reactivated))?,
+        Adjustment::ResetSecondFactor => {
+            second_factor::remove(db, account).map(|()| (before, Deed::SecondFactorReset))?
+        }
+        Adjustment::MoveTo(role) => db.set_role(user, role).map(|()| (role, Deed::MovedFrom(before)))?,
+    };
+    db.end_access(user)?;
+    db.end_links(&account.email)?;
+    announce(service, db, by, AccessChange { email: account.email.clone(), role, deed })
+}
+
+/// Tells the administrators and the managers, and everyone whose cases the account could see.
+pub(super) fn announce(
+    service: &Service,
+    db: &mut Db,
+    by: Option<&Person>,
+    change: AccessChange,
+) -> Result<()> {
+    let record = Record { at: service.clock.now(), by: by.cloned(), what: change };
+    db.log_access(&record)?;
+    let change = &record.what;
+    let mut readers = db.staff(Role::Administrator)?;
+    match db
+        .account_at(&change.email)?
+        .and_then(|account| account.person.organisation)
+        .filter(|_| change.role == Role::Applicant)
+    {
+        Some(organisation) => {
+            readers.extend(db.members(organisation.id)?.into_iter().filter(|member| member.active))
+        }
+        None => {
+            readers.extend(db.staff(Role::Manager)?);
+            for role in [Role::Mro, Role::Officer] {
+                let concerned = |own: Role| own.side() == role.side();
+                if concerned(change.role)
+                    || matches!(change.deed, Deed::MovedFrom(before) if concerned(before))
+                {
+                    readers.extend(db.staff(role)?);
+                }
+            }
+        }
+    }
+    readers.retain(|reader| by.is_none_or(|by| by.id != reader.person.id));
+    readers.iter().try_for_each(|reader| {
+        db.send(letters::access_changed(reader.email.as_str(), reader.person.role, &record))
     })
 }

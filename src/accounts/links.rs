@@ -3,11 +3,12 @@
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 
-use super::{Token, password, sessions};
+use super::administration::announce;
+use super::{Client, Token, password, sessions};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db};
-use crate::workflow::{Organisation, Person, Refusal, Role, UserId};
+use crate::workflow::{AccessChange, Deed, Organisation, Person, Refusal, Role, UserId};
 
 /// The set-up link is sent to nobody, and is kept under this address.
 const CONSOLE: &str = "";
@@ -32,7 +33,7 @@ impl Purpose {
 }
 
 /// What someone types at the end of a link. Only set-up takes an address, and a reset takes no name.
-pub struct Credentials<'a> {
+pub struct Typed<'a> {
     pub email: &'a str,
     pub name: &'a str,
     pub password: &'a str,
@@ -75,13 +76,24 @@ pub fn register(
 }
 
 /// An applicant invites colleagues, and an administrator invites staff.
+fn entitled_to_invite(role: Role) -> Role {
+    if role == Role::Applicant { Role::Applicant } else { Role::Administrator }
+}
+
 pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> Outcome<()> {
-    let entitled = if role == Role::Applicant { Role::Applicant } else { Role::Administrator };
-    if inviter.role != entitled {
+    if inviter.role != entitled_to_invite(role) {
         return Err(Refusal::NotYours.into());
     }
     let purpose = Purpose::Join { role, organisation: inviter.organisation.clone(), invited_by: inviter.id };
     service.write(|db| {
+        if role != Role::Applicant {
+            announce(
+                service,
+                db,
+                Some(inviter),
+                AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
+            )?;
+        }
         let letter = match db.account_at(email)? {
             Some(_) => letters::already_registered(email),
             None => letters::invitation(email, inviter, role, issue(service, db, email, &purpose)?),
@@ -92,6 +104,8 @@ pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> O
 
 pub fn request_reset(service: &Service, email: &str) -> Outcome<()> {
     service.write(|db| {
+        // Written for any address, so that the answer takes as long.
+        db.next_number("reset requests")?;
         if db.account_at(email)?.is_some_and(|account| account.active) {
             let path = issue(service, db, email, &Purpose::Reset)?;
             db.send(letters::reset(email, path))?;
@@ -110,15 +124,18 @@ fn usable(service: &Service, db: &mut Db, token: &Token) -> anyhow::Result<Optio
     let is_active = |account: Option<Account>| account.is_some_and(|account| account.active);
     let stands = match &purpose {
         Purpose::SetUp | Purpose::Register { .. } => true,
-        Purpose::Join { invited_by, .. } => is_active(db.account(*invited_by)?),
+        Purpose::Join { invited_by, role, .. } => is_active(
+            db.account(*invited_by)?.filter(|inviter| inviter.person.role == entitled_to_invite(*role)),
+        ),
         Purpose::Reset => is_active(db.account_at(&email)?),
     };
     Ok(stands.then_some((email, purpose)))
 }
 
-/// Does what the link is for, and signs the person in.
-pub fn follow_link(service: &Service, token: &Token, typed: &Credentials) -> Outcome<Token> {
-    let hash = password::accept(typed.password)?;
+/// Does what the link is for, and starts a session. A second factor is still asked for.
+pub fn follow_link(service: &Service, token: &Token, typed: &Typed, client: Client) -> Outcome<Token> {
+    let (sent_to, _) = open_link(service, token)?.ok_or(Failure::NotFound)?;
+    let hash = password::accept(typed.password, &[&sent_to, typed.email, typed.name])?;
     service.write(|db| {
         let (sent_to, purpose) = usable(service, db, token)?.ok_or(Failure::NotFound)?;
         db.end_links(&sent_to)?;
@@ -126,12 +143,9 @@ pub fn follow_link(service: &Service, token: &Token, typed: &Credentials) -> Out
         let existing = db.account_at(email)?;
         let (role, organisation) = match (purpose, existing) {
             (Purpose::Reset, account) => {
-                return Ok(sessions::replace_password(
-                    service,
-                    db,
-                    &account.ok_or(Failure::NotFound)?,
-                    &hash,
-                )?);
+                let account = account.ok_or(Failure::NotFound)?;
+                sessions::replace_password(db, &account, hash)?;
+                return Ok(sessions::start(service, db, &account, client, false)?);
             }
             (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
             (Purpose::SetUp, _) => (Role::Administrator, None),
@@ -144,6 +158,15 @@ pub fn follow_link(service: &Service, token: &Token, typed: &Credentials) -> Out
         };
         db.end_links(email)?;
         let user = db.add_account(email, typed.name, role, organisation, &hash)?;
-        Ok(sessions::start(service, db, user)?)
+        let account = db.account(user)?.ok_or(Failure::NotFound)?;
+        if role != Role::Applicant {
+            announce(
+                service,
+                db,
+                Some(&account.person),
+                AccessChange { email: email.to_owned(), role, deed: Deed::Joined },
+            )?;
+        }
+        Ok(sessions::start(service, db, &account, client, false)?)
     })
 }

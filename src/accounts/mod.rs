@@ -1,16 +1,24 @@
 //! Use cases for accounts. Every account starts from a link that proves its owner reads that address.
 
 mod administration;
+mod api_tokens;
+mod attempts;
 mod links;
 mod password;
+mod second_factor;
 mod sessions;
 
-pub use administration::set_active;
-pub use links::{Credentials, Purpose, follow_link, invite, open_link, register, request_reset, set_up_link};
+pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
+pub use api_tokens::{API_TOKEN_DAYS, bearer, create_api_token};
+pub use links::{Purpose, Typed, follow_link, invite, open_link, register, request_reset, set_up_link};
 pub use password::{SHORTEST_PASSWORD, hash_password};
-pub use sessions::{change_password, sign_in, sign_out, signed_in};
+pub use second_factor::{Offer, enrol, give_code, must_have_second_factor, withdraw_second_factor};
+pub use sessions::{Client, Presence, change_password, live_sessions, presence, sign_in, sign_out};
 
 use crate::store::checksum;
+
+/// Crockford's, which has no letters that look like digits.
+const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
 /// 256 random bits. Only its hash is ever stored.
 #[derive(Clone)]
@@ -18,9 +26,7 @@ pub struct Token(String);
 
 impl Token {
     pub fn generate() -> anyhow::Result<Self> {
-        let mut bytes = [0; 32];
-        getrandom::fill(&mut bytes)?;
-        Ok(Self(hex::encode(bytes)))
+        Ok(Self(hex::encode(random_bytes(32)?)))
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -31,7 +37,7 @@ impl Token {
         &self.0
     }
 
-    fn hash(&self) -> String {
+    pub fn hash(&self) -> String {
         checksum(self.0.as_bytes())
     }
 
@@ -39,4 +45,24 @@ impl Token {
     pub fn csrf(&self) -> String {
         checksum(format!("csrf {}", self.0).as_bytes())
     }
+}
+
+fn random_bytes(count: usize) -> anyhow::Result<Vec<u8>> {
+    let mut bytes = vec![0; count];
+    getrandom::fill(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// A code for people to read and type: groups of four characters, with 20 random bits in each.
+pub fn random_code(groups: usize) -> anyhow::Result<String> {
+    let letters: String =
+        random_bytes(4 * groups)?.iter().map(|byte| char::from(ALPHABET[usize::from(byte % 32)])).collect();
+    Ok(tidy_code(&letters))
+}
+
+/// A typed code as it was printed.
+pub fn tidy_code(typed: &str) -> String {
+    let read = typed.to_uppercase().replace('O', "0").replace(['I', 'L'], "1");
+    let letters: Vec<char> = read.chars().filter(char::is_ascii_alphanumeric).collect();
+    letters.chunks(4).map(String::from_iter).collect::<Vec<_>>().join("-")
 }

@@ -23,12 +23,17 @@ pub fn verify(password: &str, hash: Option<&str>) -> bool {
     Argon2::default().verify_password(password.as_bytes(), hash.unwrap_or(&DECOY)).is_ok() && hash.is_some()
 }
 
-/// The hash of a password that is good enough to use.
-pub fn accept(password: &str) -> Outcome<String> {
+/// The hash of a password that is good enough to use. `known` is what a guesser would know of its owner.
+pub fn accept(password: &str, known: &[&str]) -> Outcome<String> {
     let length = password.chars().count();
     if !(SHORTEST_PASSWORD..=LONGEST_PASSWORD).contains(&length) {
         let cause =
             format!("The password must be from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters long.");
+        return Err(Failure::invalid("password", cause));
+    }
+    let known = [known, &["quietzone", "quiet", "zone", "murchison", "acma", "csiro", "demo"]].concat();
+    if zxcvbn::zxcvbn(password, &known).score() < zxcvbn::Score::Three {
+        let cause = "That password is too common or too easy to guess. Try a few unrelated words.";
         return Err(Failure::invalid("password", cause));
     }
     Ok(hash_password(password)?)
@@ -37,6 +42,24 @@ pub fn accept(password: &str) -> Outcome<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_common_and_patterned_passwords_are_refused() {
+        let known = ["someone@example.org"];
+        for weak in [
+            "kettle window",
+            "passwordpassword",
+            "123456789012345",
+            "qwertyuiopasdfgh",
+            "aaaaaaaaaaaaaaaaaaaa",
+            "1qaz2wsx3edc4rfv",
+            "Password1234567!",
+            known[0],
+        ] {
+            assert!(accept(weak, &known).is_err(), "{weak}");
+        }
+        assert!(accept("kettle window gravel", &known).is_ok());
+    }
 
     #[test]
     fn a_hash_is_salted_argon2id_and_matches_only_its_password() {

@@ -1,87 +1,140 @@
-//! Signing in and out. Sessions are kept on the server.
+//! Signing in and out. Sessions are kept on the server, and get a new token at each step up.
 
+use anyhow::Result;
 use chrono::TimeDelta;
 
-use super::{Token, password};
+use super::attempts::{self, LOCK_MINUTES};
+use super::{Token, must_have_second_factor, password};
+use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
-use crate::store::{Account, Db};
+use crate::store::{Account, Db, Session};
 use crate::workflow::UserId;
 
 /// A session's last use is written down no more often than this.
 const TOUCH_AFTER: TimeDelta = TimeDelta::minutes(1);
 
-pub(super) fn start(service: &Service, db: &mut Db, user: UserId) -> anyhow::Result<Token> {
-    let token = Token::generate()?;
-    db.add_session(&token.hash(), user, service.clock.now())?;
+/// The browser that is asking.
+#[derive(Clone, Copy)]
+pub struct Client<'a> {
+    pub token: &'a Token,
+    pub agent: &'a str,
+}
+
+pub enum Presence {
+    Nobody,
+    /// The session timed out.
+    Lapsed(UserId),
+    /// The password was right. A code is still needed, or a second factor must be set up.
+    Halfway(Account),
+    SignedIn(Account),
+}
+
+/// Replaces the client's session. With `proved`, a second factor has just been given.
+pub(super) fn start(
+    service: &Service,
+    db: &mut Db,
+    account: &Account,
+    client: Client,
+    proved: bool,
+) -> Result<Token> {
+    let verified = proved || !account.has_second_factor;
+    if verified {
+        attempts::passed(db, account, true)?;
+        tracing::info!(user = account.person.id.0, "signed in");
+    }
+    let (token, now) = (Token::generate()?, service.clock.now());
+    db.end_session(&client.token.hash())?;
+    let agent = client.agent.chars().take(200).collect();
+    db.add_session(&Session {
+        token_hash: token.hash(),
+        user: account.person.id,
+        verified,
+        agent,
+        started: now,
+        seen: now,
+    })?;
     Ok(token)
 }
 
-/// Ends the browser's `previous` session, if it had one.
-pub fn sign_in(service: &Service, email: &str, typed: &str, previous: &Token) -> Outcome<Token> {
-    let wrong = || Failure::invalid("email", "The email address or the password is wrong.");
-    let known = {
-        let mut db = service.store.db()?;
-        let account = db.account_at(&email.trim().to_lowercase())?.filter(|account| account.active);
-        account
-            .map(|account| db.password_hash(account.person.id).map(|hash| (account.person.id, hash)))
-            .transpose()?
-    };
-    let right = password::verify(typed, known.as_ref().map(|(_, hash)| hash.as_str()));
-    let (user, hash) = known.filter(|_| right).ok_or_else(wrong)?;
-    service.write(|db| {
-        // A reset may have landed while the old password was being checked.
-        if db.password_hash(user)? != hash {
+pub fn sign_in(service: &Service, email: &str, typed: &str, client: Client) -> Outcome<Token> {
+    let cause = format!(
+        "The email address or the password is wrong. Five failures lock an account for {LOCK_MINUTES} minutes."
+    );
+    let wrong = || Failure::invalid("email", &cause);
+    let account =
+        service.store.db()?.account_at(&email.trim().to_lowercase())?.filter(|account| account.active);
+    let hash = attempts::try_password(service, account.as_ref(), typed)?;
+    let (account, hash) = account.zip(hash).ok_or_else(wrong)?;
+    service.store.write(|db| {
+        // The account may have changed while the password was being checked.
+        let account = db.account(account.person.id)?.filter(|account| account.active).ok_or_else(wrong)?;
+        if db.credentials(account.person.id)?.password_hash != hash {
             return Err(wrong());
         }
-        db.end_session(&previous.hash())?;
-        Ok(start(service, db, user)?)
+        Ok(start(service, db, &account, client, false)?)
     })
 }
 
-pub fn sign_out(service: &Service, token: &Token) -> anyhow::Result<()> {
-    service.write(|db| db.end_session(&token.hash()))
+pub fn sign_out(service: &Service, token: &Token) -> Result<()> {
+    service.store.write(|db| db.end_session(&token.hash()))
 }
 
-pub fn signed_in(service: &Service, token: &Token) -> anyhow::Result<Option<Account>> {
+fn is_live(service: &Service, session: &Session) -> bool {
     let (now, settings) = (service.clock.now(), &service.settings);
+    now - session.seen < TimeDelta::minutes(settings.session_idle_minutes.into())
+        && now - session.started < TimeDelta::hours(settings.session_hours.into())
+}
+
+pub fn live_sessions(service: &Service, user: UserId) -> Result<Vec<Session>> {
+    Ok(service.store.db()?.sessions(user)?.into_iter().filter(|session| is_live(service, session)).collect())
+}
+
+pub fn presence(service: &Service, token: &Token) -> Result<Presence> {
     let mut db = service.store.db()?;
-    let live = db.session(&token.hash())?.filter(|session| {
-        now - session.seen < TimeDelta::minutes(settings.session_idle_minutes.into())
-            && now - session.started < TimeDelta::hours(settings.session_hours.into())
-    });
-    let Some(session) = live else { return Ok(None) };
-    let account = db.account(session.user)?.filter(|account| account.active);
+    let Some(session) = db.session(&token.hash())? else { return Ok(Presence::Nobody) };
+    let Some(account) = db.account(session.user)?.filter(|account| account.active) else {
+        return Ok(Presence::Nobody);
+    };
     drop(db);
+    if !is_live(service, &session) {
+        return Ok(if session.verified { Presence::Lapsed(session.user) } else { Presence::Nobody });
+    }
+    if !session.verified || (!account.has_second_factor && must_have_second_factor(service, &account)) {
+        return Ok(Presence::Halfway(account));
+    }
+    let now = service.clock.now();
     if now - session.seen > TOUCH_AFTER
-        && let Err(error) = service.store.write(|db| db.touch_session(&token.hash(), now))
+        && let Err(error) = service.store.write(|db| db.touch_session(&session.token_hash, now))
     {
         // Reading must go on working when writing does not, as on a full disk.
         tracing::warn!("cannot record a session's use: {error:#}");
     }
-    Ok(account)
+    Ok(Presence::SignedIn(account))
 }
 
-/// Ends every session of the account, and starts a new one.
-pub fn change_password(service: &Service, account: &Account, current: &str, new: &str) -> Outcome<Token> {
-    let user = account.person.id;
-    let known = service.store.db()?.password_hash(user)?;
-    if !password::verify(current, Some(&known)) {
-        return Err(Failure::invalid("current", "That is not your present password."));
-    }
-    let hash = password::accept(new)?;
-    service.write(|db| Ok(replace_password(service, db, account, &hash)?))
-}
-
-pub(super) fn replace_password(
+/// Ends every session and token of the account, and starts a new session.
+pub fn change_password(
     service: &Service,
-    db: &mut Db,
     account: &Account,
-    hash: &str,
-) -> anyhow::Result<Token> {
-    let user = account.person.id;
-    db.set_password_hash(user, hash)?;
-    db.end_sessions(user)?;
+    current: &str,
+    new: &str,
+    client: Client,
+) -> Outcome<Token> {
+    attempts::confirm_password(service, account, current)?;
+    let hash = password::accept(new, &[&account.email, &account.person.name])?;
+    service.write(|db| {
+        replace_password(db, account, hash)?;
+        Ok(start(service, db, account, client, true)?)
+    })
+}
+
+pub(super) fn replace_password(db: &mut Db, account: &Account, hash: String) -> Result<()> {
+    db.change_credentials(account.person.id, |own| own.password_hash = hash)?;
+    db.end_access(account.person.id)?;
     db.end_links(&account.email)?;
-    db.send(crate::content::letters::password_changed(&account.email))?;
-    start(service, db, user)
+    db.send(letters::account_changed(
+        &account.email,
+        "Your password was changed",
+        "Its other sessions and its API tokens were ended.",
+    ))
 }

@@ -40,6 +40,7 @@ const TOO_CLOSE_KM: f64 = 1.0;
 )]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
+#[derive(utoipa::ToSchema)]
 pub enum Verdict {
     Complies,
     Indicative,
@@ -83,7 +84,8 @@ pub struct Finding {
 }
 
 /// What MS 32 asks before an application, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Need {
     Nothing,
     AssessmentOnly,

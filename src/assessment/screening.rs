@@ -12,6 +12,7 @@ use crate::units::{Degrees, Kilometres};
 )]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
+#[derive(utoipa::ToSchema)]
 pub enum Outcome {
     OutOfScope,
     OutsideFrequencyRange,

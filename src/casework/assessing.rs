@@ -18,7 +18,7 @@ pub fn assess(service: &Service, reference: &Reference, number: usize, progress:
     if revision.result.is_some() {
         return Ok(());
     }
-    let terrain = service.shelf.current()?;
+    let terrain = service.terrain()?;
     let renewed = case.basis.as_ref().filter(|_| case.opened_as == Kind::Renewal);
     let changes = renewed.map(|basis| changes(basis, revision, terrain.as_deref())).unwrap_or_default();
     // MS 32 §4.7: a later edition never counts against a renewal, but it does govern a variation.

@@ -3,7 +3,7 @@
 use chrono::Datelike;
 
 use super::issuing::{self, Issued};
-use super::{Actor, by_service, files, licences, notify};
+use super::{Actor, by_service, drafts, files, licences, notify};
 use crate::content::case::timeline::timeline;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, Job, Subject};
@@ -37,6 +37,7 @@ pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Ac
 
 /// Starts a case for a new licence.
 pub fn open_case(service: &Service, actor: Actor, details: Details, draft: Draft) -> Outcome<Subject> {
+    drafts::ensure_room(draft.entries().len())?;
     actor.once(service, |db| {
         Ok(Subject::Case(open(service, db, actor, Kind::NewLicence, details, None, draft)?))
     })

@@ -63,12 +63,7 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
     };
     match change {
         DraftChange::Add(entries) => {
-            if case.draft.entries().len() + entries.len() > Draft::MOST_TRANSMITTERS {
-                return Err(Failure::blocked(format!(
-                    "A case can hold {} transmitters.",
-                    Draft::MOST_TRANSMITTERS
-                )));
-            }
+            ensure_room(case.draft.entries().len() + entries.len())?;
             for entry in entries {
                 case.draft.add(entry);
             }
@@ -94,6 +89,15 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
         }
     }
     Ok(())
+}
+
+pub(super) fn ensure_room(transmitters: usize) -> Outcome<()> {
+    let most = Draft::MOST_TRANSMITTERS;
+    if transmitters <= most {
+        Ok(())
+    } else {
+        Err(Failure::blocked(format!("A case can hold {most} transmitters.")))
+    }
 }
 
 fn ensure_draft_is(case: &Case, was: &str) -> Outcome<()> {

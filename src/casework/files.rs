@@ -6,19 +6,19 @@ use crate::service::{Failure, Outcome, Service};
 use crate::store::checksum;
 use crate::workflow::case::{Assessed, Reference};
 use crate::workflow::licence::LicenceId;
-use crate::workflow::{Person, StoredFile};
+use crate::workflow::{Person, StoredFile, UserId};
 
 /// Keeps a checked file until the form that it came with is finished, so that it survives an error.
 pub fn hold_upload(
     service: &Service,
-    person: &Person,
+    user: UserId,
     name: &str,
     media_type: &str,
     content: &[u8],
 ) -> anyhow::Result<StoredFile> {
     let (name, media_type) = (name.to_owned(), media_type.to_owned());
     let file = StoredFile { name, media_type, size: content.len(), checksum: checksum(content) };
-    service.store.write(|db| db.add_upload(person.id, &file, content, service.clock.now()))?;
+    service.store.write(|db| db.add_upload(user, &file, content, service.clock.now()))?;
     Ok(file)
 }
 

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::{by_service, files};
+use crate::accounts::random_code;
 use crate::assessment::Plots;
 use crate::content::case::pack;
 use crate::content::case::papers::{Dossier, paper};
@@ -35,14 +36,15 @@ pub(super) fn issue(
     let revision = plots.map_or(case.revisions.len(), |(number, _)| number);
     let mut issued = Vec::new();
     for &kind in kinds {
-        let content = draw(service, case, kind, Unstored { plots, uploads }, Vec::new())?;
+        let code = random_code(3)?;
+        let content = draw(service, case, kind, Unstored { plots, uploads }, Some(&code))?;
         let file = StoredFile {
             name: format!("{}-r{revision}-{}.pdf", case.reference, kind.slug()),
             media_type: PDF.to_owned(),
             size: content.len(),
             checksum: checksum(&content),
         };
-        case.apply(by_service(service, Event::Issued(Document { kind, revision, file })));
+        case.apply(by_service(service, Event::Issued(Document { kind, revision, code, file })));
         issued.push(content);
     }
     Ok(Issued(issued))
@@ -53,15 +55,16 @@ pub fn preview(service: &Service, case: &Case, kind: DocumentKind) -> Outcome<Ve
     if !case.previews().contains(&kind) {
         return Err(Failure::NotFound);
     }
-    Ok(draw(service, case, kind, Unstored::default(), vec!["Draft"])?)
+    Ok(draw(service, case, kind, Unstored::default(), None)?)
 }
 
+/// A document with no `code` is a draft.
 fn draw(
     service: &Service,
     case: &Case,
     kind: DocumentKind,
     unstored: Unstored,
-    mut marks: Vec<&'static str>,
+    code: Option<&str>,
 ) -> Result<Vec<u8>> {
     let revision =
         unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
@@ -81,11 +84,23 @@ fn draw(
         let fresh = unstored.uploads.iter().find(|content| checksum(content) == file.checksum).cloned();
         attached.push((file.clone(), fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?));
     }
-    marks.extend((service.mode == Mode::Demonstration).then_some("Demonstration data"));
+    let marks = [("Draft", code.is_none()), ("Demonstration data", service.mode == Mode::Demonstration)];
+    let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark)).collect();
+    let check = code.map(|code| format!("{code}. Check this file at {}/verify", service.base_url));
     let terrain = service.relief();
     let date = service.clock.now();
     documents::render(&paper(
         kind,
-        Dossier { case, revision, assessed, plots, terrain: terrain.as_deref(), attached, date, marks },
+        Dossier {
+            case,
+            revision,
+            assessed,
+            plots,
+            terrain: terrain.as_deref(),
+            attached,
+            date,
+            marks,
+            check,
+        },
     ))
 }

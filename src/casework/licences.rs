@@ -6,7 +6,7 @@ use crate::content::letters::News;
 use crate::content::licence::{action as describe, timeline};
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Db, Subject};
-use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind};
+use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind, Stage};
 use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId, held_after};
 use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
 
@@ -104,7 +104,7 @@ pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &A
 
 fn announce(db: &mut Db, licence: &Licence, actor: &Person, action: &Action) -> anyhow::Result<()> {
     let (headline, _) = describe(action);
-    let news = News { sentence: format!("{headline}, by {actor}."), headline };
+    let news = News::of(headline, actor);
     let (side, next) = match action {
         Action::LodgeNotice(_) if licence.notices.last().is_some_and(|notice| notice.late) => (
             Side::Mro,
@@ -172,7 +172,19 @@ pub(super) fn follow_closed_case(service: &Service, db: &mut Db, actor: Actor, c
                 granted.next().unwrap_or(Event::CaseClosed { case: case.reference.clone() }),
             ),
         );
-        return Ok(db.save_licence(&licence)?);
+        db.save_licence(&licence)?;
+        // MRO staff agreed to the old parameters, and have heard nothing of this case.
+        if case.stage == Stage::Licensed && !case.seen_by_mro && licence.held.agreement.is_some() {
+            let news = News::of(format!("{} granted", case.kind().label()), actor.person);
+            notify::of_licence(
+                db,
+                &licence,
+                Side::Mro,
+                &news,
+                "MS 32 called for no consultation. Its agreement with you stands as it was.",
+            )?;
+        }
+        return Ok(());
     }
     for event in granted {
         let licence = start(service, db, actor, event)?;

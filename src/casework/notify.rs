@@ -20,7 +20,7 @@ pub(super) fn of_action(
     action: &Action,
 ) -> Result<()> {
     let headline = title(action, after.revisions.len());
-    let news = News { sentence: format!("{headline}, by {actor}."), headline };
+    let news = News::of(headline, actor);
     let mut readers = newly_tasked(db, before, after)?;
     for side in addressed(before, action, actor).into_iter().filter(|side| after.is_seen_by(*side)) {
         readers.extend(responsible(db, after, side.into())?);
@@ -54,9 +54,8 @@ fn addressed(before: &Case, action: &Action, actor: &Person) -> Vec<Side> {
     use ActionKind::*;
     let own = actor.role.side();
     match action.kind() {
-        Write | ProposeDate | AnswerDate | AnswerMethod | RecordAgreement | AddSignedCopy | Reopen => {
-            own.map(Side::counterpart).into_iter().collect()
-        }
+        RequestConsultation | Write | ProposeDate | AnswerDate | AnswerMethod | RecordAgreement
+        | AddSignedCopy | Reopen => own.map(Side::counterpart).into_iter().collect(),
         RequestException | LodgeException | GivePosition => {
             SIDES.into_iter().filter(|side| Some(*side) != own).collect()
         }

@@ -1,6 +1,7 @@
 //! The command line. Each command parses, calls the library and prints.
 
 mod assess;
+mod custody;
 mod input;
 mod output;
 mod path_loss;
@@ -50,6 +51,20 @@ enum Command {
     /// Install and describe the terrain
     #[command(subcommand)]
     Terrain(terrain::Command),
+    /// Write one archive of everything, while the site runs
+    Backup { file: PathBuf },
+    /// Load an archive into an empty SQLite or PostgreSQL database
+    Restore { file: PathBuf },
+    /// Check the timeline's hash chain and every stored file
+    Verify {
+        /// The last hash from an earlier check, which must still be on the chain
+        #[arg(long, value_name = "HASH")]
+        since: Option<String>,
+    },
+    /// Run a case's assessments again from their recorded inputs, and compare
+    Rerun { reference: String },
+    /// Let someone who has lost their device and recovery codes set up a new second factor
+    ResetSecondFactor { email: String },
 }
 
 /// Exits with 0 when the work was done, whatever the verdict, 2 for bad input and 1 for anything else.
@@ -87,6 +102,11 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
+        Some(Command::Backup { file }) => custody::backup(settings, &file),
+        Some(Command::Restore { file }) => custody::restore(settings, &file),
+        Some(Command::Verify { since }) => custody::verify(settings, since.as_deref()),
+        Some(Command::Rerun { reference }) => custody::rerun(settings, &reference),
+        Some(Command::ResetSecondFactor { email }) => custody::reset_second_factor(settings, &email),
         Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),
         Some(Command::Serve) | None => serve::serve(settings),
     }

@@ -3,13 +3,17 @@
 use std::net::ToSocketAddrs;
 use std::path::PathBuf;
 
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
 use super::input::BadInput;
 use super::output;
 use crate::calendar::Clock;
 use crate::service::Mode;
-use crate::settings::Settings;
+use crate::settings::{LogFormat, Settings};
 use crate::site::Site;
-use crate::{accounts, demo, terrain};
+use crate::{accounts, demo, mail, terrain};
 
 #[derive(clap::Args)]
 pub struct DemoArguments {
@@ -18,12 +22,21 @@ pub struct DemoArguments {
     terrain: Option<PathBuf>,
 }
 
-fn start_logging() {
-    tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).init();
+/// Other crates' own logs are left out, so that nothing they print can hold a secret.
+fn start_logging(settings: &Settings) {
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
+    let lines = match settings.log_format {
+        LogFormat::Text => lines.boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).with_span_list(false).boxed(),
+    };
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(Targets::new().with_target("quietzone", Level::INFO))
+        .init();
 }
 
 pub fn serve(settings: Settings) -> anyhow::Result<()> {
-    start_logging();
+    start_logging(&settings);
     let site = Site::open(settings, Mode::Real, Clock::default())?;
     let service = &site.service;
     let mut text = format!("quietzone is listening on {}: {}\n", site.address, service.base_url);
@@ -33,7 +46,7 @@ pub fn serve(settings: Settings) -> anyhow::Result<()> {
     if let Some(folder) = service.mailer.folder() {
         text += &format!("No SMTP server is configured, so mail is written to {}.\n", folder.display());
     }
-    if !service.shelf.is_stocked() {
+    if !service.has_terrain()? {
         text += "No terrain is installed, so every assessment is only indicative.\n";
     }
     output::print(text)?;
@@ -50,21 +63,19 @@ pub fn demo(arguments: &DemoArguments, mut settings: Settings) -> anyhow::Result
         .into());
     }
     // Settings that are meant for a real site must not carry the demonstration's mail or links off this machine.
-    let smtp_host =
-        url::Url::parse(&settings.smtp_url).ok().and_then(|url| url.host_str().map(str::to_owned));
-    if !matches!(smtp_host.as_deref(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+    if !mail::is_loopback(&settings.smtp_url) {
         settings.smtp_url.clear();
     }
     settings.base_url.clear();
-    start_logging();
+    start_logging(&settings);
     let site = Site::open(settings, Mode::Demonstration, Clock::default())?;
     let service = &site.service;
     let window = service.edition().terrain_window();
     match &arguments.terrain {
-        Some(path) => service
-            .shelf
-            .install(&terrain::import(std::slice::from_ref(path), window).map_err(BadInput::because)?)?,
-        None if !service.shelf.is_stocked() => service.shelf.install(&terrain::generate(window))?,
+        Some(path) => service.install_terrain(
+            &terrain::import(std::slice::from_ref(path), window).map_err(BadInput::because)?,
+        )?,
+        None if !service.has_terrain()? => service.install_terrain(&terrain::generate(window))?,
         None => {}
     }
     demo::seed(service, |done, all| output::tell("note", format!("preparing sample {} of {all}", done + 1)))?;

@@ -1,27 +1,28 @@
 //! The JSON that other programs read, from the commands and the API alike. Numbers are not rounded.
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::assessment::{CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict};
 use crate::rules::Edition;
 use crate::terrain::Description;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Report<'a, Item> {
     edition: &'a str,
     terrain: Option<Terrain<'a>>,
     transmitters: Vec<Item>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Terrain<'a> {
     name: &'a str,
     cell_size_arcsec: f64,
     checksum: &'a str,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Screened<'a> {
     name: &'a str,
     latitude: f64,
@@ -31,16 +32,18 @@ pub struct Screened<'a> {
     azimuth_deg: Degrees,
     outcome: Outcome,
     radius_km: Option<Kilometres>,
+    /// The outcome or a caution calls for consultation, whatever the verdict.
+    must_consult: bool,
     cautions: Vec<Caution<'a>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Caution<'a> {
     code: CautionCode,
     message: &'a str,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Assessed<'a> {
     #[serde(flatten)]
     screened: Screened<'a>,
@@ -52,7 +55,7 @@ pub struct Assessed<'a> {
     smooth_earth: Option<SmoothEarth>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Centre {
     gain_dbi: Dbi,
     psd_dbm_hz: DbmPerHz,
@@ -63,7 +66,7 @@ struct Centre {
     margin_db: Margin,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Area {
     latitude: f64,
     longitude: f64,
@@ -75,7 +78,7 @@ struct Area {
     exceeding_fraction: f64,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct SmoothEarth {
     path_loss_db: Decibels,
     level_dbm: Dbm,
@@ -115,6 +118,7 @@ impl<'a> Screened<'a> {
             azimuth_deg: screening.azimuth,
             outcome: screening.outcome,
             radius_km: screening.row.map(|row| row.radius),
+            must_consult: screening.must_consult(),
             cautions: cautions
                 .map(|caution| Caution { code: caution.code, message: &caution.message })
                 .collect(),

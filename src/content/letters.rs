@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::calendar::show_date;
 use crate::workflow::case::{Case, Task};
 use crate::workflow::licence::Licence;
-use crate::workflow::{Person, Role};
+use crate::workflow::{AccessChange, Person, Record, Role};
 
 /// What happened, what to do, and where.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -68,18 +68,47 @@ pub fn reset(to: &str, path: String) -> Letter {
     letter(to, "Reset your password", &text, "Choose a new password", path)
 }
 
-pub fn password_changed(to: &str) -> Letter {
+pub fn account_changed(to: &str, what: &str, effect: &str) -> Letter {
     let text = [
-        "The password of your quietzone account was changed, and its other sessions were ended.",
-        "If you did not do this, reset it now and tell the site's administrator.",
+        &*format!("{what} on your quietzone account. {effect}"),
+        "If you did not expect this, reset your password now and tell the site's administrator.",
     ];
-    letter(to, "Your password was changed", &text, "Reset it", "/reset")
+    letter(to, what, &text, "Open your account", "/account")
 }
 
-/// `news` is a headline and the sentence that goes with it.
+pub fn locked(to: &str, minutes: i64) -> Letter {
+    let text = [
+        &*format!(
+            "After five failed attempts to sign in, your quietzone account is locked for {minutes} minutes."
+        ),
+        "If they were not yours, someone may be guessing. Consider a new password.",
+    ];
+    letter(to, "Your account is locked for a while", &text, "Reset your password", "/reset")
+}
+
+pub fn access_changed(to: &str, reader: Role, record: &Record<AccessChange>) -> Letter {
+    let text = [
+        &*format!("{}: {}.", record.what, record.signature()),
+        "You are told so that nobody gains access to cases unnoticed. If it is a surprise, ask about it.",
+    ];
+    let (link, path) = if reader == Role::Applicant {
+        ("Open your organisation", "/organisation")
+    } else {
+        ("Open the access log", "/access-log")
+    };
+    letter(to, &format!("Access changed: {}", record.what.email), &text, link, path)
+}
+
+/// A headline, and the sentence that goes with it.
 pub struct News {
     pub headline: String,
     pub sentence: String,
+}
+
+impl News {
+    pub fn of(headline: String, actor: &Person) -> Self {
+        Self { sentence: format!("{headline}. This was done by {actor}."), headline }
+    }
 }
 
 /// `own` holds the reader's tasks.

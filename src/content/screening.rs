@@ -59,9 +59,13 @@ pub(super) fn reason(transmitter: &Transmitter, screening: &Screening, edition: 
             transmitter.service.label()
         ),
         Outcome::OutsideFrequencyRange => format!(
-            "{frequency} has no row in Table 1, which covers {} but not its lower limit (section 2.2 and \
-             footnote 9).",
-            edition.frequency_range()
+            "{frequency} has no row in Table 1, which covers {}{} (section 2.2).",
+            edition.frequency_range(),
+            if edition.rows.first().is_some_and(|row| row.lower == frequency) {
+                " but not that lower limit itself, by footnote 9"
+            } else {
+                ""
+            }
         ),
         Outcome::InnerZone => format!(
             "{site}, inside the {} inner zone. A transmitter there is secondary to radio astronomy (sections 3 \

@@ -247,7 +247,7 @@ impl<'a> Story<'a> {
         })?;
         Ok(vec![casework::hold_upload(
             self.service,
-            &self.person(who)?,
+            self.person(who)?.id,
             &format!("{title}.pdf"),
             PDF,
             &content,

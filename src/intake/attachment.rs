@@ -7,6 +7,11 @@ const MOST_PAGES: usize = 500;
 const LONGEST_NAME: usize = 120;
 pub const PDF: &str = "application/pdf";
 
+/// The media type is one that `check` gives.
+pub fn is_checked(media_type: &str) -> bool {
+    [PDF, "image/png", "image/jpeg", "application/zip", "text/plain"].contains(&media_type)
+}
+
 /// A file name with no folders or control characters.
 pub fn clean_name(name: &str) -> String {
     let base = name.rsplit(['/', '\\']).next().unwrap_or_default();

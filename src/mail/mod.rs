@@ -2,16 +2,19 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, ensure};
 use askama::Template;
 use lettre::message::{Mailbox, MultiPart};
+use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 use lettre::{Address, Message, SmtpTransport, Transport};
 use sha2::{Digest, Sha256};
+use url::Url;
 
 use crate::content::letters::Letter;
+use crate::settings::Settings;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -54,17 +57,37 @@ pub fn address(typed: &str) -> Result<String, String> {
     }
 }
 
+/// The URL names this machine.
+pub fn is_loopback(smtp_url: &str) -> bool {
+    Url::parse(smtp_url).is_ok_and(|url| matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")))
+}
+
+fn transport(text: &str, authority: &Path) -> Result<SmtpTransport> {
+    let url = Url::parse(text)?;
+    let starts_tls = url.query_pairs().any(|(name, value)| name == "tls" && value == "required");
+    let encrypted = url.scheme() == "smtps" || starts_tls;
+    ensure!(
+        encrypted || url.password().is_none() || is_loopback(text),
+        "its password would cross the network in the clear. Use smtps:// or ?tls=required"
+    );
+    let mut builder = SmtpTransport::from_url(text)?.timeout(Some(TIMEOUT));
+    if encrypted && !authority.as_os_str().is_empty() {
+        let pem = fs::read(authority).with_context(|| format!("cannot read {}", authority.display()))?;
+        let host = url.host_str().unwrap_or_default().to_owned();
+        let trusted =
+            TlsParameters::builder(host).add_root_certificate(Certificate::from_pem(&pem)?).build()?;
+        builder = builder.tls(if starts_tls { Tls::Required(trusted) } else { Tls::Wrapper(trusted) });
+    }
+    Ok(builder.build())
+}
+
 impl Mailer {
-    /// An empty `smtp_url` sends mail to `folder`.
-    pub fn new(smtp_url: &str, from: &str, folder: PathBuf) -> Result<Self> {
-        let route = if smtp_url.is_empty() {
-            Route::Folder(folder)
-        } else {
-            let transport =
-                SmtpTransport::from_url(smtp_url).map_err(|error| anyhow!("smtp_url: {error}"))?;
-            Route::Smtp(transport.timeout(Some(TIMEOUT)).build())
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let route = match settings.smtp_url.as_str() {
+            "" => Route::Folder(settings.data_dir.join("mail")),
+            url => Route::Smtp(transport(url, &settings.smtp_authority).context("smtp_url cannot be used")?),
         };
-        Ok(Self { from: from.parse().context("mail_from is not an email address")?, route })
+        Ok(Self { from: settings.mail_from.parse().context("mail_from is not an email address")?, route })
     }
 
     /// Where mail is written, if it is not sent.

@@ -122,6 +122,28 @@ impl AnyConnection {
         Ok(())
     }
 
+    pub fn begin_snapshot(&mut self) -> Result<()> {
+        match self {
+            Self::Sqlite(connection) => AnsiTransactionManager::begin_transaction(connection)?,
+            Self::Postgres(connection) => {
+                AnsiTransactionManager::begin_transaction_sql(
+                    connection,
+                    "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The latest migration that has been run.
+    pub fn schema_version(&mut self) -> Result<String> {
+        let applied = match self {
+            Self::Postgres(connection) => connection.applied_migrations(),
+            Self::Sqlite(connection) => connection.applied_migrations(),
+        };
+        Ok(applied.map_err(|error| anyhow!(error))?.iter().max().map(ToString::to_string).unwrap_or_default())
+    }
+
     pub fn finish(&mut self, keep: bool) -> Result<()> {
         type Manager = <AnyConnection as Connection>::TransactionManager;
         if keep {

@@ -4,9 +4,10 @@ use anyhow::{Context, Result, ensure};
 use diesel::prelude::*;
 use sha2::{Digest, Sha256};
 
-use super::Db;
-use super::schema::{files, uploads};
+use super::schema::{files, issued, uploads};
+use super::{Db, to_moment};
 use crate::calendar::Moment;
+use crate::workflow::case::Document;
 use crate::workflow::{StoredFile, UserId};
 
 pub fn checksum(content: &[u8]) -> String {
@@ -33,9 +34,35 @@ impl Db {
 
     pub fn file(&mut self, expected: &str) -> Result<Vec<u8>> {
         let content = files::table.find(expected).select(files::content).first::<Vec<u8>>(self.sql());
-        let content = content.with_context(|| format!("cannot read stored file {expected}"))?;
+        let content =
+            content.with_context(|| format!("stored file {expected} is missing or cannot be read"))?;
         ensure!(checksum(&content) == expected, "stored file {expected} has been changed");
         Ok(content)
+    }
+
+    pub(super) fn add_issued(&mut self, document: &Document, at: Moment) -> Result<()> {
+        let row = (
+            issued::code.eq(&document.code),
+            issued::checksum.eq(&document.file.checksum),
+            issued::issued_at.eq(at.timestamp_micros()),
+        );
+        diesel::insert_into(issued::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    /// The code and time of the document that was issued with exactly this content.
+    pub fn issued_with(&mut self, checksum: &str) -> Result<Option<(String, Moment)>> {
+        let found =
+            issued::table.filter(issued::checksum.eq(checksum)).select((issued::code, issued::issued_at));
+        Ok(found.first(self.sql()).optional()?.map(|(code, at)| (code, to_moment(at))))
+    }
+
+    pub fn is_issued_code(&mut self, code: &str) -> Result<bool> {
+        Ok(issued::table.find(code).count().get_result::<i64>(self.sql())? > 0)
+    }
+
+    pub fn issued_count(&mut self) -> Result<i64> {
+        Ok(issued::table.count().get_result(self.sql())?)
     }
 
     /// Holds a file for one person until the form that it came with is finished.

@@ -134,15 +134,24 @@ impl Db {
         Ok(())
     }
 
-    pub fn retry_job(&mut self, id: i64) -> Result<()> {
+    /// With no `id`, every job that has failed.
+    pub fn retry_jobs(&mut self, id: Option<i64>) -> Result<()> {
+        let ids = jobs::id.between(id.unwrap_or(0), id.unwrap_or(i64::MAX));
         let fresh = (jobs::failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(after(TimeDelta::zero())));
-        diesel::update(jobs::table.find(id).filter(jobs::failed)).set(fresh).execute(self.sql())?;
+        diesel::update(jobs::table.filter(ids.and(jobs::failed))).set(fresh).execute(self.sql())?;
         Ok(())
     }
 
     pub fn job_progress(&mut self, job: &Job) -> Result<Option<i64>> {
         let queued = jobs::table.filter(jobs::subject.eq(job.subject()));
         Ok(queued.select(jobs::progress).first(self.sql()).optional()?)
+    }
+
+    pub fn count_jobs(&mut self, lane: Lane, failed: bool) -> Result<i64> {
+        Ok(jobs::table
+            .filter(jobs::lane.eq(<&str>::from(lane)).and(jobs::failed.eq(failed)))
+            .count()
+            .get_result(self.sql())?)
     }
 
     /// Failed ones first.

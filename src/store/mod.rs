@@ -1,14 +1,18 @@
 //! The database: SQLite or PostgreSQL, with each query written once. Only this module has SQL.
 
+mod access;
 mod accounts;
 mod connection;
+mod credentials;
 mod deadlines;
+mod dump;
 mod files;
 mod jobs;
 mod licences;
 mod listings;
 mod receipts;
 mod schema;
+mod shared;
 mod sites;
 mod timeline;
 
@@ -20,15 +24,17 @@ use chrono::{DateTime, NaiveDate};
 use diesel::prelude::*;
 use diesel::r2d2::{Pool, PooledConnection};
 
+pub use access::{ApiToken, Session};
 pub use accounts::Account;
 pub use connection::Location;
+pub use credentials::Credentials;
 pub use deadlines::{Deadline, DeadlineKind};
 pub use files::checksum;
 pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
 pub use sites::{ListedSite, SiteFilter};
-pub use timeline::Subject;
+pub use timeline::{ChainLink, Subject};
 
 use crate::calendar::Moment;
 use connection::{AnyConnection, Connector};
@@ -40,6 +46,8 @@ pub struct Store {
     pool: Pool<Connector>,
     /// This process's writers queue here, in place of polling the database's lock.
     writer: Mutex<()>,
+    /// Other machines may be using it too.
+    pub is_shared: bool,
 }
 
 /// One connection, with every query as a method.
@@ -59,6 +67,7 @@ impl Window {
 impl Store {
     /// Connects, and brings the schema up to date.
     pub fn open(location: Location) -> Result<Self> {
+        let is_shared = matches!(location, Location::Postgres(_));
         let connector = Connector(location);
         connector.establish()?.migrate()?;
         let pool = Pool::builder()
@@ -66,12 +75,21 @@ impl Store {
             .min_idle(Some(1))
             .connection_timeout(Duration::from_secs(10))
             .build(connector)?;
-        Ok(Self { pool, writer: Mutex::default() })
+        Ok(Self { pool, writer: Mutex::default(), is_shared })
     }
 
     /// For reading.
     pub fn db(&self) -> Result<Db> {
         Ok(Db(self.pool.get().context("the database does not answer")?))
+    }
+
+    /// `work` sees the database as it was at one moment, while writers carry on.
+    pub fn snapshot<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
+        let mut db = self.db()?;
+        db.0.begin_snapshot()?;
+        let outcome = work(&mut db);
+        db.0.finish(false)?;
+        outcome
     }
 
     /// All of `work` is kept, or none of it. Writers take turns, so what it reads cannot change under it.

@@ -22,8 +22,12 @@ diesel::table! {
         name -> Text,
         role -> Text,
         organisation_id -> Nullable<BigInt>,
-        password_hash -> Text,
         active -> Bool,
+        password_hash -> Text,
+        totp_secret -> Nullable<Text>,
+        totp_step -> BigInt,
+        failures -> BigInt,
+        failed_at -> BigInt,
     }
 }
 
@@ -31,8 +35,26 @@ diesel::table! {
     sessions (token_hash) {
         token_hash -> Text,
         user_id -> BigInt,
+        verified -> Bool,
+        agent -> Text,
         started_at -> BigInt,
         seen_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    recovery_codes (code_hash) {
+        code_hash -> Text,
+        user_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    api_tokens (token_hash) {
+        token_hash -> Text,
+        user_id -> BigInt,
+        name -> Text,
+        expires_at -> BigInt,
     }
 }
 
@@ -46,7 +68,8 @@ diesel::table! {
 }
 
 diesel::table! {
-    timeline (subject, position) {
+    timeline (sequence) {
+        sequence -> BigInt,
         subject -> Text,
         position -> BigInt,
         record -> Text,
@@ -57,6 +80,22 @@ diesel::table! {
 diesel::table! {
     files (checksum) {
         checksum -> Text,
+        content -> Binary,
+    }
+}
+
+diesel::table! {
+    issued (code) {
+        code -> Text,
+        checksum -> Text,
+        issued_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    shared_files (name, position) {
+        name -> Text,
+        position -> BigInt,
         content -> Binary,
     }
 }

@@ -56,11 +56,16 @@ impl Shelf {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             other => other.context("cannot read which terrain is installed")?,
         };
+        self.with_checksum(&checksum).map(Some)
+    }
+
+    /// Any terrain that was ever installed.
+    pub fn with_checksum(&self, checksum: &str) -> anyhow::Result<Arc<Terrain>> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if loaded.as_ref().is_none_or(|terrain| terrain.description.checksum != checksum) {
             // Freed first, because two fine grids may not fit in memory.
             *loaded = None;
-            let path = self.grid_path(&checksum);
+            let path = self.grid_path(checksum);
             let terrain = read(&path).with_context(|| {
                 format!(
                     "the installed terrain {} is damaged; run `quietzone terrain import` again",
@@ -69,7 +74,7 @@ impl Shelf {
             })?;
             *loaded = Some(Arc::new(terrain));
         }
-        Ok(loaded.clone())
+        loaded.clone().context("the terrain is not loaded")
     }
 
     fn grid_path(&self, checksum: &str) -> PathBuf {

@@ -1,184 +1,222 @@
-//! Registering, signing in and out, passwords, and an organisation's people.
+//! One's own account: password, second factor, sessions and API tokens. And one's organisation.
 
+use askama::Template;
+use base64::Engine;
+
+use super::entry::{new_password, next_step, onward};
 use super::form::{Control, Form};
 use super::request::{Reply, Request};
-use super::view::{self, Cell, Grid, Link, Page};
-use crate::accounts::{self, Credentials, Purpose, SHORTEST_PASSWORD, Token};
+use super::view::{self, Cell, Grid, Html, Link, Page};
+use crate::accounts::{self, API_TOKEN_DAYS, Offer, Presence};
+use crate::calendar::show_moment;
 use crate::content::{Block, Facts, Tone};
-use crate::service::{Failure, Mode, Outcome};
-use crate::workflow::{Role, Text};
-use crate::{demo, intake, mail};
+use crate::mail;
+use crate::service::{Failure, Outcome};
+use crate::store::Account;
+use crate::workflow::Role;
 
-fn new_password(form: &mut Form, label: &str) -> String {
-    let hint = format!("At least {SHORTEST_PASSWORD} characters. A few unrelated words work well.");
-    form.password("password", label, &hint, "new-password")
+#[derive(Template)]
+#[template(path = "parts/picture.html")]
+struct Picture {
+    svg_base64: String,
+    description: &'static str,
 }
 
-fn own_name(form: &mut Form, initial: Option<&str>) -> Option<Text> {
-    form.field("name", "Your name", Control::Line("text", "name")).initial(initial).text()
-}
-
-/// Only a path on this site, so that a link cannot send someone elsewhere once they have signed in.
-fn local(next: &str) -> String {
-    let is_local = next.starts_with('/')
-        && !next.starts_with("//")
-        && next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
-    if is_local { next } else { "/" }.to_owned()
-}
-
-pub fn sign_in(request: &Request) -> Outcome<Reply> {
-    let mut form = Form::post(request, "Sign in");
-    let email = form.email("Email address").required(|typed| Ok(typed.to_owned()));
-    let password = form.password("password", "Password", "", "current-password");
-    let signed_in =
-        form.submit(email, |email| accounts::sign_in(request.service, &email, &password, &request.token))?;
-    if let Some(token) = signed_in {
-        return Ok(Reply::Rotate(token, local(request.query.get("next"))));
-    }
-    let others = [
-        Link::new("I have forgotten my password", "/reset"),
-        Link::new("Register as an applicant", "/register"),
-    ];
-    let mut page = Page::new("Sign in").with_form(&form).with([view::links(&others)]);
-    if request.service.mode == Mode::Demonstration {
-        let accounts = demo::ACCOUNTS
-            .iter()
-            .fold(Facts::default(), |facts, account| facts.with(account.name, account.email));
-        page.aside.push(view::panel(
-            "Sample accounts",
-            &[view::blocks(&[accounts.with("Password for all", demo::PASSWORD).block()])],
-        ));
-    }
-    Ok(page.into())
-}
-
-pub fn sign_out(request: &Request) -> Outcome<Reply> {
-    accounts::sign_out(request.service, &request.token)?;
-    Ok(Reply::Rotate(Token::generate()?, "/sign-in".to_owned()))
-}
-
-pub fn register(request: &Request) -> Outcome<Reply> {
-    let mut form = Form::post(request, "Send me a link");
-    let name = own_name(&mut form, None);
-    let email = form
-        .email("Email address")
-        .hint("We send a link to it, and you then choose a password.")
-        .required(mail::address);
-    let organisation = form
-        .line("organisation", "Organisation")
-        .hint("Who will hold the licence. It can be your own name.")
-        .text();
-    let abn = form.line("abn", "ABN").short().optional(intake::abn);
-    let page = Page::new("Register as an applicant")
-        .lead("This founds a new organisation. If yours is already here, ask a colleague to invite you. MRO and ACMA staff are invited by the administrator.");
-    form.finish(page, name.zip(email).zip(organisation), |((name, email), organisation)| {
-        accounts::register(request.service, &email, &name, &organisation, abn)?;
-        Ok(Reply::Redirect("/check-your-email".to_owned()))
-    })
-}
-
-pub fn reset(request: &Request) -> Outcome<Reply> {
-    let mut form = Form::post(request, "Send me a link");
-    let email = form.email("Email address").required(mail::address);
-    let page = Page::new("Reset your password")
-        .back("Sign in", "/sign-in")
-        .lead("If the address has an account, we send it a link.");
-    form.finish(page, email, |email| {
-        accounts::request_reset(request.service, &email)?;
-        Ok(Reply::Redirect("/check-your-email".to_owned()))
-    })
-}
-
-pub fn check_your_email(request: &Request) -> Outcome<Reply> {
-    let mut page = Page::new("Check your email")
-        .lead("If we can act on that address, a message is on its way. Follow the link in it to go on.");
-    if request.service.mailer.folder().is_some() {
-        let text = "Its messages are written to the mail folder of its data directory. Ask whoever runs it for your link.";
-        page = page.with_blocks(&[Block::callout(Tone::Caution, "This site has no mail server", text)]);
-    }
-    Ok(page.into())
-}
-
-/// Where every emailed link leads.
-pub fn welcome(request: &Request) -> Outcome<Reply> {
-    let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
-    let Some((sent_to, purpose)) = accounts::open_link(request.service, &token)? else {
-        let page = Page { status: 410, ..Page::new("That link no longer works") }
-            .lead("It has been used, or it has expired. Ask for a new one.");
-        let ways = [
-            Link::new("Sign in", "/sign-in"),
-            Link::new("Reset a password", "/reset"),
-            Link::new("Register", "/register"),
-        ];
-        return Ok(page.with([view::links(&ways)]).into());
-    };
-    let (title, lead, button) = match &purpose {
-        Purpose::SetUp => (
-            "Set up this site",
-            "This account is the administrator. It invites staff and runs the service, and sees no case."
-                .to_owned(),
-            "Create the administrator",
-        ),
-        Purpose::Register { organisation, .. } => (
-            "Choose a password",
-            format!("This confirms {sent_to}, and founds the organisation {organisation}."),
-            "Create my account",
-        ),
-        Purpose::Join { role, organisation, .. } => {
-            let place = organisation.as_ref().map_or(role.label(), |organisation| &organisation.name);
-            ("Accept your invitation", format!("{sent_to} is invited to: {place}."), "Create my account")
-        }
-        Purpose::Reset => (
-            "Choose a new password",
-            format!("It is for {sent_to}. Your other sessions will end."),
-            "Change my password",
-        ),
-    };
-    let mut form = Form::post(request, button);
-    let name = match &purpose {
-        Purpose::Reset => None,
-        Purpose::Register { name, .. } => own_name(&mut form, Some(name)),
-        _ => own_name(&mut form, None),
-    };
-    let email = matches!(purpose, Purpose::SetUp)
-        .then(|| form.email("Email address").required(mail::address))
-        .flatten();
-    let password = new_password(&mut form, "Password");
-    let typed = Credentials {
-        email: email.as_deref().unwrap_or_default(),
-        name: name.as_deref().unwrap_or_default(),
-        password: &password,
-    };
-    form.finish(Page::new(title).lead(lead), Some(typed), |typed| {
-        Ok(Reply::Rotate(accounts::follow_link(request.service, &token, &typed)?, "/".to_owned()))
-    })
+fn present_password(form: &mut Form) -> String {
+    form.password("current", "Present password", "", "current-password")
 }
 
 fn done(request: &Request, title: &str, text: &str) -> Vec<Block> {
-    (!request.query.get("done").is_empty() && request.body.is_none())
-        .then(|| Block::callout(Tone::Good, title, text))
-        .into_iter()
-        .collect()
+    let is_done = !request.query.get("done").is_empty() && request.body.is_none();
+    is_done.then(|| Block::callout(Tone::Good, title, text)).into_iter().collect()
 }
 
-pub fn own_account(request: &Request) -> Outcome<Reply> {
+fn subpage(title: &str) -> Page {
+    Page::new(title).back("Your account", "/account")
+}
+
+fn back_to_account() -> Reply {
+    Reply::Redirect("/account?done=1".to_owned())
+}
+
+pub fn overview(request: &Request) -> Outcome<Reply> {
     let account = request.account()?;
-    let mut form = Form::post(request, "Change my password");
-    let current = form.password("current", "Present password", "", "current-password");
-    let password = new_password(&mut form, "New password");
+    let person = &account.person;
+    let left = request.db()?.recovery_codes_left(person.id)?;
     let facts = Facts::default()
-        .with("Name", &account.person.name)
+        .with("Name", &person.name)
         .with("Email address", &account.email)
-        .with("Role", account.person.role.label())
-        .maybe("Organisation", account.person.organisation.as_ref().map(|organisation| &organisation.name));
-    let page = Page::new("Your account")
-        .with_blocks(&done(request, "Your password is changed", "Your other sessions have ended."))
-        .with_blocks(&[facts.block(), Block::heading("Change your password")]);
-    form.finish(page, Some(()), |()| {
-        Ok(Reply::Rotate(
-            accounts::change_password(request.service, account, &current, &password)?,
-            "/account?done=1".to_owned(),
-        ))
+        .with("Role", person.role.label())
+        .maybe("Organisation", person.organisation.as_ref().map(|organisation| &organisation.name))
+        .with(
+            "Second factor",
+            if account.has_second_factor {
+                format!("On, with {left} recovery codes left")
+            } else {
+                "Off".to_owned()
+            },
+        );
+    let factor = if account.has_second_factor {
+        "Replace the second factor and codes"
+    } else {
+        "Set up a second factor"
+    };
+    let mut links =
+        vec![Link::new("Change your password", "/account/password"), Link::new(factor, "/second-factor")];
+    if account.has_second_factor && !accounts::must_have_second_factor(request.service, account) {
+        links.push(Link::new("Turn the second factor off", "/account/second-factor-off"));
+    }
+    links.extend((person.role != Role::Applicant).then(|| Link::new("Access log", "/access-log")));
+
+    let revoke = |hash: &str, button: &str| {
+        Cell::Html(Form::aimed_at(request, format!("/account/revoke/{hash}"), button).html())
+    };
+    let sessions = accounts::live_sessions(request.service, person.id)?.into_iter().map(|session| {
+        let action = if session.token_hash == request.caller.token.hash() {
+            Cell::text("This one")
+        } else {
+            revoke(&session.token_hash, "End it")
+        };
+        vec![
+            Cell::Text(session.agent),
+            Cell::Text(show_moment(session.started)),
+            Cell::Text(show_moment(session.seen)),
+            action,
+        ]
+    });
+    let mut page = Page::new("Your account")
+        .with_blocks(&done(request, "Done", "Your account is changed."))
+        .with_blocks(&[facts.block()]);
+    page = page.with([
+        view::links(&links),
+        view::heading("Sessions"),
+        Grid::html("Sessions", &["Browser", "Started", "Last used", "Action"], sessions, ""),
+    ]);
+    if person.role != Role::Administrator {
+        let tokens = request.db()?.api_tokens(person.id)?.into_iter();
+        let tokens = tokens.map(|token| {
+            vec![
+                Cell::Text(token.name),
+                Cell::Text(show_moment(token.expires)),
+                revoke(&token.token_hash, "Revoke it"),
+            ]
+        });
+        let grid = Grid::html(
+            "API tokens",
+            &["Name", "Expires", "Action"],
+            tokens,
+            "You have none. A token lets a program act as you.",
+        );
+        let links = [
+            Link::new("Make a token", "/account/token"),
+            Link::new("The API's description", "/api/v1/openapi.json"),
+        ];
+        page = page.with([view::heading("API tokens"), grid, view::links(&links)]);
+    }
+    Ok(page.into())
+}
+
+pub fn revoke(request: &Request) -> Outcome<Reply> {
+    let user = request.person()?.id;
+    request.service.store.write(|db| db.revoke(user, request.parameters.get("hash")))?;
+    Ok(back_to_account())
+}
+
+pub fn password(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Change my password");
+    let (current, password) = (present_password(&mut form), new_password(&mut form, "New password"));
+    form.finish(
+        subpage("Change your password").lead("Your other sessions and your API tokens will end."),
+        Some(()),
+        |()| {
+            let token = accounts::change_password(
+                request.service,
+                request.account()?,
+                &current,
+                &password,
+                request.client(),
+            )?;
+            Ok(back_to_account().with_token(token))
+        },
+    )
+}
+
+pub fn token(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Make the token");
+    let name = form.line("name", "What it is for").text();
+    let current = present_password(&mut form);
+    let page = subpage("Make an API token").lead(format!(
+        "For {API_TOKEN_DAYS} days, a program that holds it can read your cases and start drafts."
+    ));
+    form.finish(page, name, |name| {
+        let token = accounts::create_api_token(request.service, request.account()?, &name, &current)?;
+        let facts = Facts::default()
+            .with("Token", token.reveal())
+            .with("Send it as the header", "Authorization: Bearer TOKEN");
+        Ok(subpage("Your new API token")
+            .with_blocks(&[
+                Block::callout(Tone::Caution, "Copy it now", "It is not shown again."),
+                facts.block(),
+            ])
+            .into())
+    })
+}
+
+pub fn second_factor_off(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Turn it off");
+    let current = present_password(&mut form);
+    form.finish(
+        subpage("Turn the second factor off").lead("Your password alone will then sign you in."),
+        Some(()),
+        |()| {
+            accounts::withdraw_second_factor(request.service, request.account()?, &current)
+                .map(|()| back_to_account())
+        },
+    )
+}
+
+/// Both for someone who is signed in, and for someone who cannot be until they have one.
+pub fn second_factor(request: &Request) -> Outcome<Reply> {
+    let (account, signed_in): (&Account, bool) = match &request.presence {
+        Presence::SignedIn(account) => (account, true),
+        Presence::Halfway(account) if !account.has_second_factor => (account, false),
+        other => return Ok(Reply::Redirect(format!("{}?next=/second-factor", next_step(other)))),
+    };
+    let mut form = Form::post(request, "Turn it on");
+    let offer = Offer::new(account, request.body.as_ref().map_or("", |body| body.values.get("secret")))?;
+    form.carry("secret", &offer.secret);
+    let code =
+        form.field("code", "The app's six-digit code", Control::Line("text", "one-time-code")).short().text();
+    let current = signed_in.then(|| present_password(&mut form));
+
+    let svg = qrcode::QrCode::new(&offer.url)
+        .map_err(anyhow::Error::from)?
+        .render::<qrcode::render::svg::Color>()
+        .build();
+    let picture = Picture {
+        svg_base64: base64::engine::general_purpose::STANDARD.encode(svg),
+        description: "A QR code of the key below",
+    };
+    let why = if signed_in {
+        "Signing in will need a code as well as your password."
+    } else {
+        "Your account needs one before it can be used."
+    };
+    let page = Page::new("Set up a second factor")
+        .lead(format!("{why} Scan this with an authenticator app, or type the key into it."));
+    let page =
+        page.with([Html::of(&picture)]).with_blocks(&[Facts::default().with("Key", &offer.secret).block()]);
+    form.finish(page, code, |code| {
+        let (token, codes) =
+            accounts::enrol(request.service, account, &offer, &code, current.as_deref(), request.client())?;
+        let warning = Block::callout(
+            Tone::Caution,
+            "Save these now",
+            "Each signs you in once if you lose the device. They are not shown again.",
+        );
+        let page = Page::new("Your recovery codes").with_blocks(&[warning, Block::List(codes)]);
+        Ok(Reply::from(page.with([view::buttons(&[Link::new("I have saved them", onward(request))])]))
+            .with_token(token))
     })
 }
 

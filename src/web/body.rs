@@ -3,12 +3,17 @@
 use actix_multipart::Multipart;
 use actix_web::{HttpMessage, HttpRequest, web};
 use futures_util::TryStreamExt;
+use sha2::{Digest, Sha256};
 
 use crate::intake::attachment::{LARGEST_BYTES, clean_name};
 
 const TEXT_BYTES: usize = 8 << 20;
 const MOST_FIELDS: usize = 5000;
 pub const MOST_FILES: usize = 10;
+/// Past this the connection is dropped. A pack with many attachments can be large, and must be checkable.
+const FILE_BYTES: usize = 1 << 30;
+/// Never shown back, and never kept.
+pub const SECRET_FIELDS: [&str; 6] = ["csrf", "once", "password", "current", "code", "secret"];
 
 /// Names and values, in the order sent.
 #[derive(Clone, Default)]
@@ -56,7 +61,11 @@ pub struct Upload {
 pub struct Body {
     pub values: Values,
     pub uploads: Vec<Upload>,
-    /// Some files were not read, because there were too many or nobody is signed in.
+    /// Of every file that was sent, kept or not.
+    pub checksums: Vec<String>,
+    /// The body itself, unless it is multipart.
+    pub raw: web::Bytes,
+    /// Some files were not kept, because there were too many or nobody is signed in.
     pub dropped_files: bool,
 }
 
@@ -64,11 +73,11 @@ pub struct Body {
 pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -> Option<Body> {
     if http.content_type() != "multipart/form-data" {
         let bytes = payload.to_bytes_limited(TEXT_BYTES).await.ok()?.ok()?;
-        return Some(Body { values: Values::parse(&bytes), ..Body::default() });
+        return Some(Body { values: Values::parse(&bytes), raw: bytes, ..Body::default() });
     }
     let mut body = Body::default();
     let mut parts = Multipart::new(http.headers(), payload);
-    let mut text_left = TEXT_BYTES;
+    let (mut text_left, mut left) = (TEXT_BYTES, FILE_BYTES);
     for _ in 0..MOST_FIELDS {
         let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
         let field = part.name()?.to_owned();
@@ -81,9 +90,14 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
             None => text_left + 1,
         };
         // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
-        let mut content = Vec::new();
+        let (mut content, mut hash) = (Vec::new(), Sha256::new());
         while let Some(chunk) = part.try_next().await.ok()? {
+            left = left.checked_sub(chunk.len())?;
+            hash.update(&chunk);
             content.extend_from_slice(&chunk[..chunk.len().min(room - content.len())]);
+        }
+        if file_name.as_ref().is_some_and(|name| !name.is_empty()) {
+            body.checksums.push(hex::encode(hash.finalize()));
         }
         match file_name {
             Some(name) if name.is_empty() => {}

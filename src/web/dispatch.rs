@@ -1,57 +1,72 @@
-//! The one way in: session, access rule and CSRF check, then the handler, off the async threads.
+//! The one way in: rate limit, session, CSRF check and access rule, then the handler, off the async threads.
 
-use actix_web::cookie::{Cookie, SameSite};
-use actix_web::http::{Method, StatusCode, header};
-use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, web};
+use std::net::Ipv4Addr;
+use std::time::Instant;
+
+use actix_web::http::{Method, header};
+use actix_web::{HttpRequest, HttpResponse, web};
 use subtle::ConstantTimeEq;
+use tracing::{Instrument, Span};
 
 use super::body::{self, Body, Values};
-use super::request::{Reply, Request, encode, fingerprint, url_of};
+use super::limits::{Limit, Limits};
+use super::request::{Caller, HTML, Reply, Request, encode, fingerprint, url_of};
+use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
 use super::view::{errors, frame};
-use crate::accounts::{self, Token};
+use super::{api, entry, metrics};
+use crate::accounts::{self, Presence, Token};
 use crate::service::{Failure, Outcome, Service};
-use crate::store::Account;
 
 /// What was read from the connection.
 struct Incoming {
     path: String,
     query: String,
     parameters: Values,
-    token: Token,
+    caller: Caller,
     body: Option<Body>,
-    /// Found before a POST's body is read, since only someone signed in may send files.
-    account: Option<Option<Account>>,
-}
-
-/// A reply with its page drawn.
-enum Outgoing {
-    Html(u16, String),
-    Other(Reply),
-}
-
-fn cookie_name(service: &Service) -> &'static str {
-    if service.is_secure() { "__Host-quietzone" } else { "quietzone" }
+    /// Found before a POST's body is read, since only someone signed in may have files kept.
+    presence: Option<Presence>,
+    over_limit: bool,
 }
 
 pub async fn serve(
     route: &'static Route,
     service: web::Data<Service>,
+    limits: web::Data<Limits>,
     http: HttpRequest,
     payload: web::Payload,
 ) -> HttpResponse {
-    try_serve(route, service, &http, payload).await.unwrap_or_else(|error| {
-        // The route's pattern is logged and not its path, which may hold a token.
-        tracing::error!("{} {}: {error:#}", http.method(), route.path);
-        HttpResponse::ServiceUnavailable()
-            .content_type("text/html; charset=utf-8")
-            .body(errors::bare_failure())
-    })
+    let (started, id) = (Instant::now(), accounts::random_code(3).unwrap_or_default());
+    // The route's pattern is logged and not its path or query, which may hold a token.
+    let span = tracing::info_span!("request", id, method = %http.method(), route = route.path);
+    let mut response = try_serve(route, service, &limits, &http, payload)
+        .instrument(span.clone())
+        .await
+        .unwrap_or_else(|error| {
+            span.in_scope(|| tracing::error!("{error:#}"));
+            HttpResponse::ServiceUnavailable().content_type(HTML).body(errors::bare_failure())
+        });
+    let (status, took) = (response.status().as_u16(), started.elapsed());
+    span.in_scope(|| tracing::info!(status, ms = took.as_millis() as u64, "answered"));
+    metrics::record(route.path, status, took);
+    if let Ok(id) = id.parse() {
+        response.headers_mut().insert(header::HeaderName::from_static("x-request-id"), id);
+    }
+    response
+}
+
+async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,
+) -> anyhow::Result<T> {
+    let span = Span::current();
+    web::block(move || span.in_scope(work)).await?
 }
 
 async fn try_serve(
     route: &'static Route,
     service: web::Data<Service>,
+    limits: &Limits,
     http: &HttpRequest,
     payload: web::Payload,
 ) -> anyhow::Result<HttpResponse> {
@@ -68,117 +83,121 @@ async fn try_serve(
             .insert_header((header::ALLOW, methods.join(", ")))
             .finish());
     }
+    let said = |name: &str| {
+        http.headers().get_all(name).filter_map(|value| value.to_str().ok()).collect::<Vec<_>>().join(",")
+    };
+    let peer = http.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
+    let forwarded_for = said("X-Forwarded-For");
     let held = http.cookie(cookie_name(&service)).and_then(|cookie| Token::parse(cookie.value()));
+    let caller = Caller {
+        token: held.clone().map_or_else(Token::generate, Ok)?,
+        bearer: said("Authorization")
+            .split_once(' ')
+            .map(|(_, token)| token.trim().to_owned())
+            .unwrap_or_default(),
+        agent: said("User-Agent"),
+        is_local: peer.to_canonical().is_loopback()
+            && forwarded_for.is_empty()
+            && said("Forwarded").is_empty(),
+    };
+    let counted = route.limit.filter(|limit| is_post || *limit == Limit::Calculation);
     let mut incoming = Incoming {
         path: http.path().to_owned(),
         query: http.query_string().to_owned(),
         parameters: Values(
             http.match_info().iter().map(|(name, value)| (name.into(), value.into())).collect(),
         ),
-        token: held.clone().map_or_else(Token::generate, Ok)?,
+        over_limit: counted.is_some_and(|limit| !limits.admit(limit, limits.client(peer, &forwarded_for))),
+        presence: (route.access == Access::Anonymous).then_some(Presence::Nobody),
+        caller,
         body: None,
-        account: (held.is_none() || route.access == Access::Anonymous).then_some(None),
     };
     if is_post && allowed {
-        let (service, token) = (service.clone(), incoming.token.clone());
-        let account = web::block(move || accounts::signed_in(&service, &token)).await??;
-        let Some(body) = body::read(http, payload, account.is_some()).await else {
+        let (service, caller) = (service.clone(), incoming.caller.clone());
+        let presence = blocking(move || identify(route, &service, &caller)).await?;
+        let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
             return Ok(HttpResponse::BadRequest()
-                .body("The form did not arrive whole, or is too large. Go back and try again."));
+                .body("The request did not arrive whole, or is too large. Go back and try again."));
         };
-        (incoming.body, incoming.account) = (Some(body), Some(account));
+        (incoming.body, incoming.presence) = (Some(body), Some(presence));
     }
-    let fresh = held.is_none().then(|| incoming.token.clone());
+    let fresh = held.is_none().then(|| incoming.caller.token.clone());
     let shared = service.clone();
-    let outgoing = web::block(move || handle(route, &shared, incoming)).await??;
-    Ok(respond(&service, outgoing, fresh))
+    let (reply, rotated) = blocking(move || handle(route, &shared, incoming)).await?;
+    let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
+    Ok(respond(&service, reply, rotated.or(fresh.filter(|_| is_page))))
 }
 
-fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Result<Outgoing> {
-    let Incoming { path, query, parameters, token, body, account } = incoming;
-    let account = account.map_or_else(|| accounts::signed_in(service, &token), Ok)?;
-    let fingerprint =
-        account.as_ref().zip(body.as_ref()).map(|(account, body)| fingerprint(&account.person, &path, body));
+/// The API takes only tokens, and pages only cookies, so neither can be turned against the other.
+fn identify(route: &Route, service: &Service, caller: &Caller) -> anyhow::Result<Presence> {
+    if !matches!(route.access, Access::Api(_)) {
+        return accounts::presence(service, &caller.token);
+    }
+    let account = Token::parse(&caller.bearer).map_or(Ok(None), |token| accounts::bearer(service, &token))?;
+    Ok(account.map_or(Presence::Nobody, Presence::SignedIn))
+}
+
+/// Returns the reply with any page drawn, and the browser's new token if it gets one.
+fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Result<(Reply, Option<Token>)> {
+    let Incoming { path, query, parameters, caller, body, presence, over_limit } = incoming;
+    let presence = presence.map_or_else(|| identify(route, service, &caller), Ok)?;
     let query = Values::parse(query.as_bytes());
-    let request = Request { service, token, account, path, parameters, query, body, fingerprint };
-    let mut reply = answer(route, &request).unwrap_or_else(|failure| {
+    let mut request = Request { service, caller, presence, path, parameters, query, body, fingerprint: None };
+    if matches!(route.access, Access::Api(_)) {
+        return Ok((api::answer(route, &request, over_limit), None));
+    }
+    request.fingerprint = request
+        .signed_in()
+        .zip(request.body.as_ref())
+        .map(|(account, body)| fingerprint(&account.person, &request.path, body));
+    let answered = if over_limit { Ok(errors::too_many(&request).into()) } else { answer(route, &request) };
+    let reply = answered.unwrap_or_else(|failure| {
         if let Failure::Internal(error) = &failure {
-            tracing::error!("{}: {error:#}", route.path);
+            tracing::error!("{error:#}");
         }
         errors::page(&failure, &request).into()
     });
+    let (reply, rotated) = match reply {
+        Reply::Rotate(token, reply) => {
+            request.presence = accounts::presence(service, &token)?;
+            request.caller.token = token.clone();
+            (*reply, Some(token))
+        }
+        reply => (reply, None),
+    };
+    let Reply::Page(page) = reply else { return Ok((reply, rotated)) };
     // The second click of a double click may find its work done, and be refused for that.
-    if let (Reply::Page(_), Some(fingerprint)) = (&reply, &request.fingerprint)
-        && let Some(subject) = request.db()?.receipt(fingerprint)?
-    {
-        reply = Reply::Redirect(url_of(&subject));
-    }
-    Ok(match reply {
-        Reply::Page(page) => Outgoing::Html(page.status, frame(&request, &page)?),
-        other => Outgoing::Other(other),
+    let done =
+        request.fingerprint.as_ref().and_then(|fingerprint| request.db().ok()?.receipt(fingerprint).ok()?);
+    Ok(match done {
+        Some(subject) => (Reply::Redirect(url_of(&subject)), rotated),
+        None => {
+            (Reply::Text { status: page.status, media_type: HTML, content: frame(&request, &page)? }, rotated)
+        }
     })
 }
 
 fn answer(route: &Route, request: &Request) -> Outcome<Reply> {
     if let Some(body) = &request.body
-        && !bool::from(body.values.get("csrf").as_bytes().ct_eq(request.token.csrf().as_bytes()))
+        && !bool::from(body.values.get("csrf").as_bytes().ct_eq(request.caller.token.csrf().as_bytes()))
     {
         return Ok(errors::expired_form(request).into());
     }
-    match (route.access, request.account.as_ref().map(|account| account.person.role)) {
-        (Access::Anonymous | Access::Public, _) | (Access::SignedIn, Some(_)) => {}
-        (_, None) if request.body.is_some() => return Ok(errors::expired_form(request).into()),
-        (_, None) => {
-            let here = format!("{}{}", request.path, request.query.query_with("", ""));
-            return Ok(Reply::Redirect(format!("/sign-in?next={}", encode(&here))));
-        }
-        (Access::Only(roles) | Access::Record(roles), Some(role)) if roles.contains(&role) => {}
-        (Access::Only(_), _) => return Ok(errors::wrong_role().into()),
-        (Access::Record(_), _) => return Err(Failure::NotFound),
-    }
-    (route.handler)(request)
-}
-
-fn respond(service: &Service, outgoing: Outgoing, fresh: Option<Token>) -> HttpResponse {
-    let cookie = |token: Token| {
-        let cookie = Cookie::build(cookie_name(service), token.reveal().to_owned()).path("/").http_only(true);
-        cookie.same_site(SameSite::Lax).secure(service.is_secure()).finish()
+    let Some(role) = request.signed_in().map(|account| account.person.role) else {
+        return match (route.access, &request.presence, &request.body) {
+            (Access::Anonymous | Access::Public, ..) => (route.handler)(request),
+            (_, Presence::Lapsed(user), Some(body)) => entry::interrupted(request, *user, body),
+            (_, _, Some(_)) => Ok(errors::expired_form(request).into()),
+            (_, presence, None) => Ok(Reply::Redirect(format!(
+                "{}?next={}",
+                entry::next_step(presence),
+                encode(&request.address())
+            ))),
+        };
     };
-    let mut response = HttpResponse::Ok();
-    let reply = match outgoing {
-        Outgoing::Other(reply) => reply,
-        Outgoing::Html(status, html) => {
-            if let Some(token) = fresh {
-                response.cookie(cookie(token));
-            }
-            let status = StatusCode::from_u16(status).unwrap_or(StatusCode::OK);
-            return response.status(status).content_type("text/html; charset=utf-8").body(html);
-        }
-    };
-    match reply {
-        Reply::Page(_) => response.finish(),
-        Reply::Redirect(to) => redirect(&mut response, &to),
-        Reply::Rotate(token, to) => redirect(response.cookie(cookie(token)), &to),
-        Reply::Download { name, media_type, content } => {
-            let response = response.insert_header(("Content-Security-Policy", "default-src 'none'; sandbox"));
-            response.insert_header(disposition("attachment", &name)).content_type(media_type).body(content)
-        }
-        Reply::Document { name, content } => {
-            response.insert_header(disposition("inline", &name)).content_type("application/pdf").body(content)
-        }
-        Reply::Text { media_type, content } => response.content_type(media_type).body(content),
-        Reply::Asset { media_type, content } => {
-            response.insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"));
-            response.content_type(media_type).body(content)
-        }
+    match route.access {
+        Access::Only(roles) if !roles.contains(&role) => Ok(errors::wrong_role().into()),
+        Access::Record(roles) if !roles.contains(&role) => Err(Failure::NotFound),
+        _ => (route.handler)(request),
     }
-}
-
-fn redirect(response: &mut HttpResponseBuilder, to: &str) -> HttpResponse {
-    response.status(StatusCode::SEE_OTHER).insert_header((header::LOCATION, to)).finish()
-}
-
-fn disposition(how: &str, name: &str) -> (header::HeaderName, String) {
-    let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && !"-_. ".contains(c), "_");
-    (header::CONTENT_DISPOSITION, format!("{how}; filename=\"{plain}\"; filename*=UTF-8''{}", encode(name)))
 }

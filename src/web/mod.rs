@@ -2,16 +2,22 @@
 
 mod account;
 mod admin;
+mod api;
 mod assets;
 mod body;
 mod calendar;
 mod case;
 mod dispatch;
+mod entry;
 mod form;
 mod licence;
+mod limits;
 mod lists;
+mod metrics;
+mod people;
 mod public;
 mod request;
+mod response;
 mod routes;
 mod transmitter;
 mod view;
@@ -31,7 +37,8 @@ use crate::service::Service;
 const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; \
                               connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-pub fn server(service: Arc<Service>, listener: TcpListener) -> std::io::Result<Server> {
+pub fn server(service: Arc<Service>, listener: TcpListener) -> anyhow::Result<Server> {
+    let limits = web::Data::new(limits::Limits::new(&service.settings)?);
     let service = web::Data::from(service);
     let server = HttpServer::new(move || {
         let headers = DefaultHeaders::new()
@@ -39,16 +46,23 @@ pub fn server(service: Arc<Service>, listener: TcpListener) -> std::io::Result<S
             .add(("X-Content-Type-Options", "nosniff"))
             .add(("Referrer-Policy", "same-origin"))
             .add(("Cache-Control", "no-store"));
-        let mut app = App::new().app_data(service.clone()).wrap(headers).wrap(Compress::default());
+        let mut app = App::new()
+            .app_data(service.clone())
+            .app_data(limits.clone())
+            .wrap(headers)
+            .wrap(Compress::default());
         for route in ROUTES {
             app = app.route(
                 route.path,
-                web::to(move |service, http, payload| dispatch::serve(route, service, http, payload)),
+                web::to(move |service, limits, http, payload| {
+                    dispatch::serve(route, service, limits, http, payload)
+                }),
             );
         }
-        app.default_service(web::to(|service, http, payload| {
-            dispatch::serve(&routes::UNKNOWN, service, http, payload)
+        app.default_service(web::to(|service, limits, http, payload| {
+            dispatch::serve(&routes::UNKNOWN, service, limits, http, payload)
         }))
     });
-    Ok(server.listen(listener)?.run())
+    // Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
+    Ok(server.worker_max_blocking_threads(8).listen(listener)?.run())
 }

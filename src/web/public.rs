@@ -1,11 +1,13 @@
-//! What a visitor sees: screening and the method.
+//! What a visitor sees: screening, the method, and the check of a document.
 
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::transmitter;
 use super::view::{self, Link, Page};
-use crate::assessment::{self, Entry, Field};
-use crate::content::{self, Block};
+use crate::accounts::tidy_code;
+use crate::assessment::{self, Entry};
+use crate::calendar::show_moment;
+use crate::content::{self, Block, Tone};
 use crate::figures::zone_map;
 use crate::intake::{self, Purpose};
 use crate::service::Outcome;
@@ -13,15 +15,58 @@ use crate::workflow::Role;
 
 pub fn health(request: &Request) -> Outcome<Reply> {
     request.db()?.counter("users")?;
-    Ok(Reply::Text { media_type: "text/plain; charset=utf-8", content: "ok\n".to_owned() })
+    Ok(Reply::text("text/plain; charset=utf-8", "ok\n".to_owned()))
 }
 
 pub fn home(request: &Request) -> Outcome<Reply> {
-    match request.account.as_ref().map(|account| account.person.role) {
+    match request.signed_in().map(|account| account.person.role) {
         None => screen(request),
         Some(Role::Administrator) => Ok(Reply::Redirect("/admin".to_owned())),
         Some(_) => Ok(Reply::Redirect("/queue".to_owned())),
     }
+}
+
+/// Tells whether a file is exactly what was issued, and nothing of its case.
+pub fn verify(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Check it");
+    let checksum = form.file_checksum("document", "The PDF");
+    let code = form
+        .line("document_code", "Its document code")
+        .hint("On its first page. It tells an altered file from an unknown one.")
+        .short()
+        .optional_text();
+    let answer = form.submit(checksum, |checksum| {
+        let code = code.map(|code| tidy_code(&code));
+        let mut db = request.db()?;
+        Ok(match (db.issued_with(&checksum)?, code) {
+            (Some((own, at)), code) if code.as_ref().is_none_or(|code| *code == own) => Block::callout(
+                Tone::Good,
+                "This file is exactly what was issued",
+                format!(
+                    "It was issued on {}, with the code {own}. A later document may have superseded it.",
+                    show_moment(at)
+                ),
+            ),
+            (_, Some(code)) if db.is_issued_code(&code)? => Block::callout(
+                Tone::Bad,
+                "This is not the file that was issued with that code",
+                "It has been changed, saved again by another program, or replaced. Ask for the original.",
+            ),
+            (Some(_), _) => Block::callout(
+                Tone::Caution,
+                "The file was issued here, but not with that code",
+                "Check the code against its first page.",
+            ),
+            (None, _) => Block::callout(
+                Tone::Bad,
+                "This file was not issued here",
+                "Any change counts, even printing it to a new PDF. Drafts are never issued.",
+            ),
+        })
+    })?;
+    let page = Page::new("Check a document")
+        .lead("Find out whether a PDF is exactly as this site issued it. The file is not kept.");
+    Ok(page.with_blocks(answer.as_slice()).with_form(&form).into())
 }
 
 pub fn method(request: &Request) -> Outcome<Reply> {
@@ -48,7 +93,7 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
     if let (Some(site), Some(screening)) = (&site, &screening) {
         page = page.with_blocks(&content::screening::answer(site, screening, edition));
         let needs_case = screening.outcome.is_assessed() || screening.must_consult();
-        if request.account.as_ref().is_none_or(|account| account.person.role == Role::Applicant) {
+        if request.signed_in().is_none_or(|account| account.person.role == Role::Applicant) {
             let text = if needs_case {
                 "Start a case for this site"
             } else {
@@ -65,7 +110,6 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
 }
 
 fn as_query(entry: &Entry) -> String {
-    let fields = <Field as strum::IntoEnumIterator>::iter()
-        .map(|field| (field.name().to_owned(), entry.get(field).to_owned()));
+    let fields = entry.fields().map(|(field, text)| (field.name().to_owned(), text.to_owned()));
     super::body::Values(fields.collect()).query_with("", "")
 }

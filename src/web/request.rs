@@ -4,17 +4,29 @@ use std::str::FromStr;
 
 use super::body::{Body, Values};
 use super::view::Page;
-use crate::accounts::Token;
+use crate::accounts::{Client, Presence, Token};
 use crate::casework::Actor;
 use crate::service::{Failure, Outcome, Service};
-use crate::store::{Account, Db, Subject, checksum};
+use crate::store::{Account, Db, Subject};
 use crate::workflow::{Person, StoredFile};
+
+pub const HTML: &str = "text/html; charset=utf-8";
+
+/// What the request's headers say of who sent it.
+#[derive(Clone)]
+pub struct Caller {
+    /// The browser's, whether or not it is signed in.
+    pub token: Token,
+    pub bearer: String,
+    pub agent: String,
+    /// From this machine, and not through a proxy.
+    pub is_local: bool,
+}
 
 pub struct Request<'a> {
     pub service: &'a Service,
-    /// The browser's, whether or not it is signed in.
-    pub token: Token,
-    pub account: Option<Account>,
+    pub caller: Caller,
+    pub presence: Presence,
     pub path: String,
     pub parameters: Values,
     pub query: Values,
@@ -27,8 +39,8 @@ pub struct Request<'a> {
 pub enum Reply {
     Page(Box<Page>),
     Redirect(String),
-    /// Gives the browser a new token, and redirects it.
-    Rotate(Token, String),
+    /// Also gives the browser a new token.
+    Rotate(Token, Box<Reply>),
     Download {
         name: String,
         media_type: String,
@@ -40,6 +52,7 @@ pub enum Reply {
         content: Vec<u8>,
     },
     Text {
+        status: u16,
         media_type: &'static str,
         content: String,
     },
@@ -50,8 +63,21 @@ pub enum Reply {
 }
 
 impl Request<'_> {
+    pub fn signed_in(&self) -> Option<&Account> {
+        if let Presence::SignedIn(account) = &self.presence { Some(account) } else { None }
+    }
+
     pub fn account(&self) -> Outcome<&Account> {
-        self.account.as_ref().ok_or(Failure::NotFound)
+        self.signed_in().ok_or(Failure::NotFound)
+    }
+
+    pub fn client(&self) -> Client<'_> {
+        Client { token: &self.caller.token, agent: &self.caller.agent }
+    }
+
+    /// The path with its query.
+    pub fn address(&self) -> String {
+        format!("{}{}", self.path, self.query.query_with("", ""))
     }
 
     pub fn person(&self) -> Outcome<&Person> {
@@ -79,8 +105,7 @@ impl Request<'_> {
 
 /// Covers everything sent, so that a form that is sent again with other words is not taken for a double click.
 pub fn fingerprint(person: &Person, path: &str, body: &Body) -> String {
-    let files: Vec<String> = body.uploads.iter().map(|upload| checksum(&upload.content)).collect();
-    crate::casework::fingerprint(&(person.id, path, &body.values.0, files))
+    crate::casework::fingerprint(&(person.id, path, &body.values.0, &body.checksums))
 }
 
 pub fn url_of(subject: &Subject) -> String {
@@ -100,6 +125,16 @@ pub fn encode(text: &str) -> String {
 /// `under` is the URL of the case or licence. The name is there only for the reader.
 pub fn file_url(under: &str, file: &StoredFile) -> String {
     format!("{under}/files/{}/{}", file.checksum, encode(&file.name))
+}
+
+impl Reply {
+    pub fn text(media_type: &'static str, content: String) -> Self {
+        Self::Text { status: 200, media_type, content }
+    }
+
+    pub fn with_token(self, token: Token) -> Self {
+        Self::Rotate(token, Box::new(self))
+    }
 }
 
 impl From<Page> for Reply {

@@ -1,7 +1,8 @@
 //! Every route, with who may use it. There is no other way to add one.
 
+use super::limits::Limit;
 use super::request::{Reply, Request};
-use super::{account, admin, assets, calendar, case, licence, lists, public};
+use super::{account, admin, api, assets, calendar, case, entry, licence, lists, metrics, people, public};
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
 
@@ -14,6 +15,8 @@ pub enum Access {
     Only(&'static [Role]),
     /// Under a case's or licence's URL. Any other role is answered as if it did not exist.
     Record(&'static [Role]),
+    /// With a bearer token, and answered in JSON.
+    Api(&'static [Role]),
 }
 
 pub struct Route {
@@ -21,26 +24,34 @@ pub struct Route {
     pub access: Access,
     pub reads: bool,
     pub writes: bool,
+    pub(super) limit: Option<Limit>,
     pub(super) handler: Handler,
+}
+
+impl Route {
+    const fn limited(self, limit: Limit) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
 }
 
 type Handler = fn(&Request) -> Outcome<Reply>;
 
 const fn get(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: true, writes: false, handler }
+    Route { path, access, reads: true, writes: false, limit: None, handler }
 }
 
 const fn post(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: false, writes: true, handler }
+    Route { path, access, reads: false, writes: true, limit: None, handler }
 }
 
 /// Shown by GET and sent by POST.
 const fn form(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: true, writes: true, handler }
+    Route { path, access, reads: true, writes: true, limit: None, handler }
 }
 
 const PARTIES: &[Role] = &[Role::Applicant, Role::Mro, Role::Officer, Role::Manager];
 const STAFF: &[Role] = &[Role::Mro, Role::Officer, Role::Manager];
+const OVERSEERS: &[Role] = &[Role::Mro, Role::Officer, Role::Manager, Role::Administrator];
 const APPLICANT: &[Role] = &[Role::Applicant];
 const ADMINISTRATOR: &[Role] = &[Role::Administrator];
 
@@ -51,17 +62,32 @@ pub static UNKNOWN: Route = get("", Public, |_| Err(Failure::NotFound));
 pub static ROUTES: &[Route] = &[
     get("/healthz", Anonymous, public::health),
     get("/static/{name}", Anonymous, assets::asset),
-    get("/", Public, public::home),
-    get("/screen", Public, public::screen),
+    get("/metrics", Anonymous, metrics::metrics),
+    get("/", Public, public::home).limited(Limit::Calculation),
+    get("/screen", Public, public::screen).limited(Limit::Calculation),
     get("/method", Public, public::method),
-    form("/sign-in", Public, account::sign_in),
-    post("/sign-out", Public, account::sign_out),
-    form("/register", Public, account::register),
-    form("/reset", Public, account::reset),
-    get("/check-your-email", Public, account::check_your_email),
-    form("/welcome/{token}", Public, account::welcome),
-    form("/account", SignedIn, account::own_account),
-    form("/organisation", Only(APPLICANT), account::organisation),
+    form("/verify", Public, public::verify).limited(Limit::SignIn),
+    form("/sign-in", Public, entry::sign_in).limited(Limit::SignIn),
+    form("/sign-in/code", Public, entry::code).limited(Limit::SignIn),
+    post("/sign-out", Public, entry::sign_out),
+    form("/register", Public, entry::register).limited(Limit::Mail),
+    form("/reset", Public, entry::reset).limited(Limit::Mail),
+    get("/check-your-email", Public, entry::check_your_email),
+    form("/welcome/{token}", Public, entry::welcome).limited(Limit::SignIn),
+    form("/second-factor", Public, account::second_factor).limited(Limit::SignIn),
+    get("/resume/{checksum}", SignedIn, entry::resume),
+    get("/account", SignedIn, account::overview),
+    form("/account/password", SignedIn, account::password).limited(Limit::SignIn),
+    form("/account/second-factor-off", SignedIn, account::second_factor_off).limited(Limit::SignIn),
+    form("/account/token", Only(PARTIES), account::token).limited(Limit::SignIn),
+    post("/account/revoke/{hash}", SignedIn, account::revoke),
+    form("/organisation", Only(APPLICANT), account::organisation).limited(Limit::Mail),
+    get("/access-log", Only(OVERSEERS), people::access_log),
+    get("/api/v1/openapi.json", Anonymous, api::description),
+    post("/api/v1/screen", Api(PARTIES), api::screen).limited(Limit::Calculation),
+    post("/api/v1/assess", Api(PARTIES), api::assess).limited(Limit::Calculation),
+    form("/api/v1/cases", Api(PARTIES), api::cases),
+    get("/api/v1/cases/{reference}", Api(PARTIES), api::case),
     get("/queue", Only(PARTIES), lists::queue),
     get("/cases", Only(PARTIES), lists::cases),
     get("/cases.{format}", Only(PARTIES), lists::export),
@@ -95,7 +121,7 @@ pub static ROUTES: &[Route] = &[
     form("/licences/{id}/actions/{action}", Record(PARTIES), licence::forms::action),
     get("/admin", Only(ADMINISTRATOR), admin::status),
     post("/admin/jobs/{id}/retry", Only(ADMINISTRATOR), admin::retry),
-    get("/admin/people", Only(ADMINISTRATOR), admin::people),
-    form("/admin/people/invite", Only(ADMINISTRATOR), admin::invite),
-    form("/admin/people/{id}", Only(ADMINISTRATOR), admin::person),
+    get("/admin/people", Only(ADMINISTRATOR), people::list),
+    form("/admin/people/invite", Only(ADMINISTRATOR), people::invite),
+    form("/admin/people/{id}", Only(ADMINISTRATOR), people::person),
 ];

@@ -11,7 +11,7 @@ mod terms;
 use chrono::{Days, Months, NaiveDate};
 use serde::Deserialize;
 
-pub use people::{Audience, Organisation, OrganisationId, Person, Role, Side, UserId};
+pub use people::{AccessChange, Audience, Deed, Organisation, OrganisationId, Person, Role, Side, UserId};
 pub use record::{Message, Record, StoredFile, Text};
 pub use terms::{Proposed, Terms};
 

@@ -162,3 +162,39 @@ impl fmt::Display for Person {
         write!(f, "{} ({of})", self.name)
     }
 }
+
+/// An entry of the access log: a change to who holds a role, or to how they prove it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AccessChange {
+    pub email: String,
+    /// Once the change is made.
+    pub role: Role,
+    pub deed: Deed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Deed {
+    Invited,
+    Joined,
+    MovedFrom(Role),
+    Deactivated,
+    Reactivated,
+    SecondFactorReset,
+}
+
+impl fmt::Display for AccessChange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (email, role) = (&self.email, self.role.label());
+        match self.deed {
+            Deed::Invited => write!(f, "{email} was invited to the role {role}"),
+            Deed::Joined => write!(f, "{email} took up the role {role}"),
+            Deed::MovedFrom(before) => {
+                write!(f, "{email} was moved from the role {} to {role}", before.label())
+            }
+            Deed::Deactivated => write!(f, "{email} ({role}) was deactivated"),
+            Deed::Reactivated => write!(f, "{email} ({role}) was reactivated"),
+            Deed::SecondFactorReset => write!(f, "{email} ({role}) had their second factor reset"),
+        }
+    }
+}

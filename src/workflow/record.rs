@@ -46,6 +46,11 @@ impl Text {
         let text: String = lines.chars().filter(|c| !c.is_control() || matches!(c, '\n' | '\t')).collect();
         Some(text.trim()).filter(|text| !text.is_empty()).map(|text| Self(text.to_owned()))
     }
+
+    /// On one line, whatever was typed.
+    pub fn line(typed: &str) -> Option<Self> {
+        Self::new(&typed.split_whitespace().collect::<Vec<_>>().join(" "))
+    }
 }
 
 impl Deref for Text {

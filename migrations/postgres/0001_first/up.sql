@@ -10,8 +10,13 @@ CREATE TABLE users (
   name TEXT NOT NULL,
   role TEXT NOT NULL,
   organisation_id BIGINT REFERENCES organisations (id),
+  active BOOLEAN NOT NULL,
   password_hash TEXT NOT NULL,
-  active BOOLEAN NOT NULL
+  totp_secret TEXT,
+  -- The time step of the last code that was accepted, so that none is accepted twice.
+  totp_step BIGINT NOT NULL,
+  failures BIGINT NOT NULL,
+  failed_at BIGINT NOT NULL
 );
 CREATE INDEX users_by_organisation ON users (organisation_id);
 CREATE INDEX users_by_role ON users (role);
@@ -19,10 +24,21 @@ CREATE INDEX users_by_role ON users (role);
 CREATE TABLE sessions (
   token_hash TEXT PRIMARY KEY,
   user_id BIGINT NOT NULL REFERENCES users (id),
+  verified BOOLEAN NOT NULL,
+  agent TEXT NOT NULL,
   started_at BIGINT NOT NULL,
   seen_at BIGINT NOT NULL
 );
 CREATE INDEX sessions_by_user ON sessions (user_id);
+
+CREATE TABLE recovery_codes (code_hash TEXT PRIMARY KEY, user_id BIGINT NOT NULL REFERENCES users (id));
+
+CREATE TABLE api_tokens (
+  token_hash TEXT PRIMARY KEY,
+  user_id BIGINT NOT NULL REFERENCES users (id),
+  name TEXT NOT NULL,
+  expires_at BIGINT NOT NULL
+);
 
 CREATE TABLE links (
   token_hash TEXT PRIMARY KEY,
@@ -34,13 +50,24 @@ CREATE INDEX links_by_email ON links (email);
 
 -- The record: rows here are only ever added.
 CREATE TABLE timeline (
+  sequence BIGINT PRIMARY KEY,
   subject TEXT NOT NULL,
   position BIGINT NOT NULL,
   record TEXT NOT NULL,
-  hash TEXT NOT NULL,
-  PRIMARY KEY (subject, position)
+  hash TEXT NOT NULL
 );
+CREATE UNIQUE INDEX timeline_by_subject ON timeline (subject, position);
 CREATE TABLE files (checksum TEXT PRIMARY KEY, content BYTEA NOT NULL);
+CREATE TABLE issued (code TEXT PRIMARY KEY, checksum TEXT NOT NULL, issued_at BIGINT NOT NULL);
+CREATE INDEX issued_by_checksum ON issued (checksum);
+
+-- Terrain and editions, in pieces, for the servers that share a PostgreSQL database.
+CREATE TABLE shared_files (
+  name TEXT NOT NULL,
+  position BIGINT NOT NULL,
+  content BYTEA NOT NULL,
+  PRIMARY KEY (name, position)
+);
 
 CREATE TABLE drafts (reference TEXT PRIMARY KEY, content TEXT NOT NULL);
 

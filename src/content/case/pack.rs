@@ -27,7 +27,7 @@ fn standing_exceptions(case: &Case) -> impl Iterator<Item = &Exception> {
 }
 
 pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
-    let excepted = standing_exceptions(case).any(|exception| exception.stage == ExceptionStage::Granted);
+    let excepted = case.granted_exceptions().next().is_some();
     let (tone, basis) = match case.agreement(AgreementStatus::InForce) {
         Some(agreement) if agreement.no_objection => (Tone::Good, "The MRO entity has no objection"),
         Some(_) => (Tone::Good, "The applicant and the MRO entity have an agreement"),
@@ -78,7 +78,10 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         () => "Not needed: see the screening statement",
     };
     let consultation = match () {
-        () if case.consultation.is_some() => "Included: the consultation record",
+        () if case.consultation.as_ref().is_some_and(|own| own.mro_replied) => {
+            "Included: the consultation record"
+        }
+        () if case.consultation.is_some() => "Requested, but MRO staff have not replied to this proposal",
         () if case.need() != Some(Need::Consultation) => "Not needed",
         () if !case.must_consult() => "Lifted by an exception",
         () => "Missing",

@@ -8,6 +8,8 @@ use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
 use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
 
+const SET_OUT_SINGLY: usize = 3;
+
 /// Everything that a document of one assessed revision is made from.
 pub struct Dossier<'a> {
     pub case: &'a Case,
@@ -20,6 +22,8 @@ pub struct Dossier<'a> {
     pub attached: Vec<(StoredFile, Vec<u8>)>,
     pub date: Moment,
     pub marks: Vec<&'static str>,
+    /// An issued document's code, and where to check it.
+    pub check: Option<String>,
 }
 
 pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
@@ -33,7 +37,7 @@ pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
         title: kind.title().to_owned(),
         subject: case.details.title.to_string(),
         reference: format!("{}, revision {}", case.reference, revision.number),
-        facts: facts.0,
+        facts: facts.maybe("Document code", dossier.check.as_ref()).0,
         date,
         marks,
         blocks: body(kind, &dossier),
@@ -57,12 +61,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         DocumentKind::Agreement => {
             let mut parameters =
                 vec![Block::heading("The parameters that it binds"), revisions::margins(revision)];
-            for transmitter in &transmitters {
-                parameters.extend([
-                    Block::subheading(&transmitter.name),
-                    screening::parameters(transmitter).block(),
-                ]);
-            }
+            parameters.extend(in_full(&transmitters));
+
             vec![
                 case.agreements.last().map(parts::agreement).unwrap_or_default(),
                 parts::other_method(revision),
@@ -80,11 +80,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             ]
         }
         DocumentKind::RenewalStatement => {
-            let held = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
-            let terms = held
-                .map(|terms| vec![Block::heading("The licence's agreement"), parts::terms(terms).block()]);
             let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
-            vec![parts::renewal(case), terms.unwrap_or_default(), comparison]
+            vec![parts::renewal(case), parts::licence_agreement(case), comparison]
         }
         DocumentKind::DecisionNotice => vec![decision(case), covered()],
         DocumentKind::SubmissionPack => vec![pack::cover(case, revision)],
@@ -94,13 +91,37 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
 
 /// Nothing, until the case is decided.
 pub fn decision(case: &Case) -> Vec<Block> {
-    let (Some(decision), Some(revision)) = (&case.decision, case.current()) else { return Vec::new() };
-    let mut blocks = parts::rulings(&decision.what, revision.proposed());
+    let Some(decision) = &case.decision else { return Vec::new() };
+    let mut blocks = parts::rulings(&decision.what, case);
+    blocks.extend(parts::granted_exceptions(case));
     blocks.push(Block::small_print(format!(
         "Recorded by {}. This is a record of ACMA's decision, and is not itself a licence.",
         decision.signature()
     )));
     blocks
+}
+
+/// Every parameter. With many transmitters each takes one row, and what they all share is said once.
+pub fn in_full(transmitters: &[Transmitter]) -> Vec<Block> {
+    let all: Vec<Facts> = transmitters.iter().map(screening::parameters).collect();
+    if all.len() <= SET_OUT_SINGLY {
+        return transmitters
+            .iter()
+            .zip(all)
+            .flat_map(|(own, facts)| [Block::subheading(&own.name), facts.block()])
+            .collect();
+    }
+    let shared: Vec<(String, String)> =
+        all[0].0.iter().filter(|fact| all.iter().all(|other| other.0.contains(fact))).cloned().collect();
+    let mut table = Table::new("What differs between them", &["Transmitter", "Parameters"]);
+    for (transmitter, facts) in transmitters.iter().zip(&all) {
+        let own = facts.0.iter().filter(|fact| !shared.contains(fact) && fact.1 != transmitter.name);
+        table.row([
+            transmitter.name.clone(),
+            own.map(|(label, value)| format!("{label}: {value}")).collect::<Vec<_>>().join("; "),
+        ]);
+    }
+    vec![Block::subheading("What they all share"), Block::Facts(shared), Block::Table(table)]
 }
 
 /// The main parameters of each transmitter, on one line.

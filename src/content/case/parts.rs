@@ -175,30 +175,62 @@ pub fn grant(grant: &Grant) -> Facts {
 }
 
 /// Transmitters with the same ruling are set out together.
-pub fn rulings(decision: &Decision, transmitters: &[Proposed]) -> Vec<Block> {
-    let mut groups: Vec<(&Ruling, Vec<String>)> = Vec::new();
-    for (ruling, proposed) in decision.rulings.iter().zip(transmitters) {
-        let name = format!("{} ({})", proposed.transmitter.name, proposed.transmitter.frequency);
-        match groups.iter_mut().find(|(known, _)| *known == ruling) {
-            Some((_, names)) => names.push(name),
-            None => groups.push((ruling, vec![name])),
+pub fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
+    let mut groups: Vec<(&Ruling, Table)> = Vec::new();
+    for (ruling, proposed) in decision.rulings.iter().zip(case.current().map_or(&[][..], Revision::proposed))
+    {
+        if groups.iter().all(|(known, _)| *known != ruling) {
+            groups.push((
+                ruling,
+                Table::new("The transmitters that this covers", &["Transmitter", "Site", ">Frequency"]),
+            ));
+        }
+        let own = &proposed.transmitter;
+        for (_, table) in groups.iter_mut().filter(|(known, _)| *known == ruling) {
+            table.row([own.name.clone(), own.position.to_string(), own.frequency.to_string()]);
         }
     }
-    let set_out = |(ruling, names): (&Ruling, Vec<String>)| {
-        let (tone, verb) =
-            if ruling.grant.is_some() { (Tone::Good, "Granted") } else { (Tone::Bad, "Refused") };
+    let refusal_means = match case.opened_as {
+        Kind::NewLicence => "",
+        Kind::Variation => "Any that is already licensed keeps its present parameters.",
+        Kind::Renewal => "It is not renewed, and is not on any renewed licence.",
+    };
+    let set_out = |(ruling, table): (&Ruling, Table)| {
+        let (tone, verb, effect) = if ruling.grant.is_some() {
+            (Tone::Good, "Granted", "")
+        } else {
+            (Tone::Bad, "Refused", refusal_means)
+        };
         let mut facts = Facts::default().with("Reasons", &ruling.reasons);
         facts.0.extend(ruling.grant.iter().flat_map(|granted| grant(granted).0));
         [
-            Block::callout(
-                tone,
-                format!("{verb} for {}", counted(names.len(), "transmitter")),
-                names.join("; "),
-            ),
+            Block::callout(tone, format!("{verb} for {}", counted(table.rows.len(), "transmitter")), effect),
             facts.block(),
+            Block::Table(table),
         ]
     };
     groups.into_iter().flat_map(set_out).collect()
+}
+
+/// What each granted exception lifts, and on what conditions.
+pub fn granted_exceptions(case: &Case) -> Vec<Block> {
+    let set_out = |exception: &Exception| {
+        let conditions = exception.decision.as_ref().and_then(|decision| decision.what.1.as_deref());
+        Facts::default()
+            .with("Exception granted from", exception.request.what.requirement.label())
+            .with("Its conditions", conditions.unwrap_or("None"))
+            .block()
+    };
+    case.granted_exceptions().map(set_out).collect()
+}
+
+/// Nothing, unless the case varies or renews a licence that has an agreement.
+pub fn licence_agreement(case: &Case) -> Vec<Block> {
+    let Some(held) = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref()) else {
+        return Vec::new();
+    };
+    let text = "They were agreed for the parameters as licensed. They stay with the licence, unless this case reaches new ones.";
+    vec![Block::callout(Tone::Neutral, "The licence has agreed terms", text), terms(held).block()]
 }
 
 pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
@@ -233,15 +265,17 @@ pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
     Block::Table(table)
 }
 
+const GOVERNS: &str = "The MRO entity has agreed to it (Annex). Its path losses are the applicant's, and were not computed here. \
+                       Results by the Annex's own method are for comparison only.";
+
 /// Nothing, unless the applicant has proposed another propagation method for this revision.
 pub fn other_method(revision: &Revision) -> Vec<Block> {
     let Some(ProposedMethod { proposal, answer }) = &revision.method else { return Vec::new() };
     let (tone, title, text) = match answer.as_ref().map(|answer| answer.what.in_favour) {
-        Some(true) => (
-            Tone::Caution,
-            "Another propagation method governs",
-            "The MRO entity has agreed to it (Annex). Its path losses are the applicant's, and were not computed here.",
-        ),
+        Some(true) if revision.standings().iter().any(Standing::has_negative_margin) => {
+            (Tone::Bad, "Another propagation method governs, and by it a threshold is exceeded", GOVERNS)
+        }
+        Some(true) => (Tone::Caution, "Another propagation method governs", GOVERNS),
         Some(false) => {
             (Tone::Neutral, "Another propagation method was declined", "The Annex's method governs.")
         }

@@ -44,25 +44,18 @@ pub fn margins(revision: &Revision) -> Block {
 
 /// The measures taken and those rejected.
 pub fn measures_tried(case: &Case) -> Vec<Block> {
-    let mut taken = Table::new("Revisions and their measures", &["Revision", "Measures", "Note", "Added by"]);
-    for Revision { number, frozen, .. } in &case.revisions {
+    let taken = case.revisions.iter().map(|Revision { number, frozen, .. }| {
         let named = measures(&frozen.what).unwrap_or("The first proposal".to_owned());
-        taken.row([
-            number.to_string(),
-            named,
-            frozen.what.note.as_deref().unwrap_or(ABSENT).to_owned(),
-            frozen.signature(),
-        ]);
-    }
-    let mut rejected = Table::new("Measures considered and rejected", &["Measure", "Reason", "Recorded by"]);
-    for record in &case.rejected_measures {
-        rejected.row([
-            record.what.measure.label().to_owned(),
-            record.what.reason.to_string(),
-            record.signature(),
-        ]);
-    }
-    [taken, rejected].into_iter().filter(|table| !table.rows.is_empty()).map(Block::Table).collect()
+        let note = frozen.what.note.as_ref().map(|note| format!("\n{note}")).unwrap_or_default();
+        (format!("Revision {number}"), format!("{named}{note}\n{}", frozen.signature()))
+    });
+    let rejected = case.rejected_measures.iter().map(|record| {
+        (
+            "Considered and rejected".to_owned(),
+            format!("{}\n{}\n{}", record.what.measure.label(), record.what.reason, record.signature()),
+        )
+    });
+    vec![Block::Facts(taken.chain(rejected).collect())]
 }
 
 pub fn side_by_side(case: &Case) -> Vec<Block> {

@@ -156,7 +156,7 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
         Action::ProposeMethod(method) => {
             return [words(&method.description), vec![parts::claimed_levels(method, proposed)]].concat();
         }
-        Action::Decide(decision) => return parts::rulings(decision, proposed),
+        Action::Decide(decision) => return parts::rulings(decision, case),
         Action::ChangeDetails(details) => parts::details(details),
         Action::AddRevision(frozen) => none
             .with("Proposal", counted(frozen.transmitters.len(), "transmitter"))

@@ -32,7 +32,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
 
     let mut form = Form::post(request, words.label);
     let actor = Actor { seen: form.seen(case.timeline_for(viewed.side).count()), ..request.actor()? };
-    let action = fields::read(&mut form, kind, &viewed)?.filter(|_| request.step() != "change");
+    let action = fields::read(&mut form, kind, &viewed)?;
     if wording::is_binding(kind) && form.has_inputs() {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
@@ -100,8 +100,10 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
                     .block()
             })
             .collect(),
-        Clear | RequestConsultation | ProposeMethod | RecordAgreement | RecordNoObjection
-        | RequestException | Submit | Decide => margins,
+        Clear | RequestConsultation | ProposeMethod | RequestException | Submit => margins,
+        RecordAgreement | RecordNoObjection | Decide => {
+            [margins, parts::granted_exceptions(case), parts::licence_agreement(case)].concat()
+        }
         _ => Vec::new(),
     };
     let draft = match kind {

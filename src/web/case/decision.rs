@@ -109,15 +109,18 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
     Some(Decision { rulings: typed.into_iter().map(Typed::ruling).collect::<Option<_>>()? })
 }
 
-/// The licence being varied or renewed, as the case asks for it.
+/// The licence being varied or renewed, as the case asks for it, with the conditions of any exception.
 fn suggested(case: &Case, today: NaiveDate) -> Typed {
-    let Some(basis) = &case.basis else { return Typed { starts: Some(today), ..Typed::default() } };
-    let grant = &basis.held.grant;
+    let held = case.basis.as_ref().map(|basis| &basis.held.grant);
+    let of_exceptions =
+        case.granted_exceptions().filter_map(|exception| exception.decision.as_ref()?.what.1.as_deref());
+    let conditions: Vec<&str> =
+        held.and_then(|grant| grant.conditions.as_deref()).into_iter().chain(of_exceptions).collect();
     Typed {
-        number: Text::new(&grant.number),
-        starts: if basis.renew_until.is_some() { grant.expires.succ_opt() } else { Some(grant.starts) },
-        expires: basis.renew_until.or(Some(grant.expires)),
-        conditions: grant.conditions.clone(),
+        number: held.and_then(|grant| Text::new(&grant.number)),
+        starts: Some(held.map_or(today, |grant| grant.starts)),
+        expires: case.basis.as_ref().and_then(|basis| basis.renew_until).or(held.map(|grant| grant.expires)),
+        conditions: Text::new(&conditions.join("\n")),
         ..Typed::default()
     }
 }

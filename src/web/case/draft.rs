@@ -5,7 +5,7 @@ use strum::IntoEnumIterator;
 use super::{Viewed, fields, load};
 use crate::assessment::{self, Entry, Field};
 use crate::casework::{self, DraftChange, fingerprint};
-use crate::content::{Block, Tone};
+use crate::content::{Block, Facts, Tone};
 use crate::service::{Failure, Outcome};
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request, url_of};
@@ -34,7 +34,14 @@ pub fn list(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
     if !case.stage.is_before_submission() {
-        return Ok(Reply::Redirect(format!("{}/results", viewed.url)));
+        let typed = case.draft.entries().iter().flat_map(|(key, entry)| {
+            let facts =
+                entry.fields().fold(Facts::default(), |facts, (field, text)| facts.with(field.name(), text));
+            [Block::heading(casework::name_of(*key, entry)), facts.block()]
+        });
+        let note =
+            Block::paragraph("These can no longer be changed. They are shown as they were last typed.");
+        return Ok(viewed.page().with_blocks(&[note].into_iter().chain(typed).collect::<Vec<_>>()).into());
     }
     let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, *key, entry));
     let titles = ["Transmitter", "Site", "Frequency", "Screening", "Actions"];

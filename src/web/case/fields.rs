@@ -34,6 +34,7 @@ pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcom
 fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
     use ActionKind as Kind;
     let (case, today) = (&viewed.case, viewed.request.service.today().date);
+    let licensed_terms = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
     let reasons = |form: &mut Form| form.passage("reasons", "Reasons").text();
     Some(match kind {
         Kind::ChangeDetails => Action::ChangeDetails(details(form, Some(&case.details))?),
@@ -80,10 +81,12 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::AnswerMethod => {
             Action::AnswerMethod(opinion(form, "Answer", "Agree to this method", "Decline it")?)
         }
-        Kind::RecordAgreement => {
-            Action::RecordAgreement(terms(form, case.agreements.last().map(|last| &last.terms.what), today)?)
-        }
-        Kind::RecordNoObjection => Action::RecordNoObjection(no_objection(form, today)?),
+        Kind::RecordAgreement => Action::RecordAgreement(terms(
+            form,
+            case.agreements.last().map(|last| &last.terms.what).or(licensed_terms),
+            today,
+        )?),
+        Kind::RecordNoObjection => Action::RecordNoObjection(no_objection(form, today, licensed_terms)?),
         Kind::ConfirmAgreement => Action::ConfirmAgreement,
         Kind::AskForChanges => Action::AskForChanges(message(form, "The changes that you ask for")?),
         Kind::AddSignedCopy => Action::AddSignedCopy(form.attachments("Signed copy", false)),
@@ -290,7 +293,8 @@ pub fn terms(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Option<
     })
 }
 
-fn no_objection(form: &mut Form, today: NaiveDate) -> Option<Terms> {
+/// A licence's conditions and operational terms carry over, since having no objection gives none of them up.
+fn no_objection(form: &mut Form, today: NaiveDate, licensed: Option<&Terms>) -> Option<Terms> {
     let impact = form
         .passage("impact", "Impact on radio astronomy")
         .hint("ACMA must have regard to it (section 4.6)")
@@ -299,13 +303,13 @@ fn no_objection(form: &mut Form, today: NaiveDate) -> Option<Terms> {
         solution: crate::workflow::Text::new(
             "The transmitters operate with the parameters of this revision.",
         )?,
-        conditions: None,
+        conditions: licensed.and_then(|old| old.conditions.clone()),
         impact: impact?,
         starts: today,
-        ends: None,
-        renegotiate_at_renewal: false,
-        operational_terms: None,
-        notice_hours: None,
+        ends: licensed.and_then(|old| old.ends).filter(|ends| *ends >= today),
+        renegotiate_at_renewal: licensed.is_some_and(|old| old.renegotiate_at_renewal),
+        operational_terms: licensed.and_then(|old| old.operational_terms.clone()),
+        notice_hours: licensed.and_then(|old| old.notice_hours),
         signed_copy: Vec::new(),
     })
 }

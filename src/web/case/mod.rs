@@ -62,7 +62,8 @@ impl Viewed<'_> {
             (
                 "Transmitters",
                 "/transmitters",
-                self.side == Side::Applicant && case.stage.is_before_submission(),
+                self.side == Side::Applicant
+                    && (case.stage.is_before_submission() || case.has_unfrozen_changes()),
             ),
             ("Results", "/results", case.current().is_some()),
             ("Revisions", "/revisions", case.current().is_some()),

@@ -3,15 +3,14 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, documents, load, results};
-use crate::assessment::Need;
 use crate::calendar::show_date;
-use crate::content::case::{papers, parts, timeline};
-use crate::content::{Block, Facts, Tone, assessment};
+use crate::content::case::{papers, parts, revisions, timeline};
+use crate::content::{Block, Facts, Tone, assessment, without_next_steps};
 use crate::service::Outcome;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Turn};
 use crate::workflow::Side;
-use crate::workflow::case::{ActionKind, AgreementStatus, Stage, Task};
+use crate::workflow::case::{ActionKind, AgreementStatus, ExceptionStage, Stage, Task};
 
 const RECENT_ENTRIES: usize = 4;
 
@@ -21,7 +20,7 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     let mut tasks = case.tasks();
     tasks.sort_by_key(|task| !task.audience.includes(viewed.person.role));
     let turns = tasks.iter().filter(|task| !task.actions.is_empty()).map(|task| turn(&viewed, task));
-    let mut page = viewed.page().with(confirmation(&viewed)).with(turns);
+    let mut page = viewed.page().with(confirmation(&viewed)).with(unassessed_changes(&viewed)).with(turns);
     if let Some(revision) = case.current() {
         page = results::with_progress(page, &viewed, revision)?;
     }
@@ -39,11 +38,16 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
 
     let own_tasks = tasks.iter().filter(|task| task.audience.includes(viewed.person.role));
     let offered: Vec<ActionKind> = own_tasks.flat_map(|task| task.actions).copied().collect();
-    let mut choices = viewed.choices(ActionKind::iter().filter(|kind| !offered.contains(kind)));
+    let (own_side, shared): (Vec<_>, Vec<_>) =
+        ActionKind::iter().filter(|kind| !offered.contains(kind)).partition(|kind| kind.is_internal());
+    let mut choices = viewed.choices(shared);
     if viewed.side == Side::Applicant && case.stage.is_before_submission() {
         choices.open.insert(0, viewed.link("Edit the transmitters", "/transmitters"));
     }
-    page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
+    if choices.open.len() + choices.blocked.len() > 0 {
+        page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
+    }
+    page.aside.push(view::panel("On your side", &[Html::of(&viewed.choices(own_side))]));
     page.aside.extend(documents::latest(&viewed));
     page.aside
         .push(view::panel("Details", &[view::blocks(&[details(&viewed).block()]), licence_links(&viewed)?]));
@@ -120,38 +124,58 @@ fn standing(viewed: &Viewed) -> Vec<Block> {
     if !case.statements.is_empty() {
         section("No agreement", parts::disagreement(case));
     }
-    if let Some(exception) = case.exceptions.last() {
-        section(
-            "Exception",
-            vec![
+    let ungranted =
+        case.exceptions.last().filter(|exception| exception.stage != ExceptionStage::Granted).map(
+            |exception| {
                 Facts::default()
                     .with("Requirement", exception.request.what.requirement.label())
                     .with("Stage", exception.stage.label())
-                    .block(),
-            ],
+                    .block()
+            },
         );
-    }
+    section(
+        "Exception",
+        ungranted
+            .into_iter()
+            .chain(parts::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none()))
+            .collect(),
+    );
     section("Renewal", parts::renewal(case));
     if let (Some(revision), Some(assessed)) = (case.current(), case.assessed()) {
-        section("Propagation method", parts::other_method(revision));
-        let mut summary = assessment::summary(&revision.transmitters(), &assessed.results);
-        if case.kind() == crate::workflow::case::Kind::Renewal && case.need() == Some(Need::Nothing) {
-            summary = vec![
+        let mut result = parts::other_method(revision);
+        if case.renews_as_it_stands() {
+            result.extend([
                 Block::paragraph("For information: these levels do not count against the renewal."),
-                crate::content::case::revisions::margins(revision),
-            ];
+                revisions::margins(revision),
+            ]);
+        } else if revision.governing_method().is_none() {
+            result
+                .extend(without_next_steps(assessment::summary(&revision.transmitters(), &assessed.results)));
         }
-        section(&format!("Result of revision {}", revision.number), summary);
-        if viewed.side == Side::Applicant && case.stage.is_before_submission() && case.has_unfrozen_changes()
-        {
-            blocks.push(Block::callout(
-                Tone::Caution,
-                "You have changes that are not assessed",
-                "This result is for the transmitters as they were.",
-            ));
-        }
+        section(&format!("Result of revision {}", revision.number), result);
     }
+    section("The licence's agreement", parts::licence_agreement(case));
     blocks
+}
+
+/// They block the next step, so they come before it.
+fn unassessed_changes(viewed: &Viewed) -> Vec<Html> {
+    let case = &viewed.case;
+    if viewed.side != Side::Applicant
+        || !case.stage.is_before_submission()
+        || case.current().is_none()
+        || !case.has_unfrozen_changes()
+    {
+        return Vec::new();
+    }
+    let warning = Block::callout(
+        Tone::Caution,
+        "You have changes that are not assessed",
+        "The result below is for the transmitters as they were.",
+    );
+    let mut ways = viewed.choices([ActionKind::AddRevision]).open;
+    ways.push(viewed.link("Discard the changes", "/transmitters/discard"));
+    vec![view::blocks(&[warning]), view::buttons(&ways)]
 }
 
 fn details(viewed: &Viewed) -> Facts {

@@ -36,7 +36,7 @@ pub fn progress(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let revision = chosen(&viewed)?;
     let state = serde_json::json!({ "done": !revision.is_running(), "percent": percent(&viewed, revision)? });
-    Ok(Reply::Text { media_type: "application/json", content: state.to_string() })
+    Ok(Reply::text("application/json", state.to_string()))
 }
 
 pub fn results(request: &Request) -> Outcome<Reply> {

@@ -31,9 +31,19 @@ impl Form<'_> {
             _ => Err(format!("“{name}” is larger than {} MB.", LARGEST_BYTES >> 20)),
         };
         let file = self.files(name, label, hint, optional, false, check).pop()?;
-        let user = self.request.account.as_ref()?.person.id;
+        let user = self.request.signed_in()?.person.id;
         let content = self.request.db().and_then(|mut db| db.upload_content(user, &file.checksum));
         Some((file.name, self.or_fault(name, content)??))
+    }
+
+    /// A file that is only compared, whatever its size and whoever sends it.
+    pub fn file_checksum(&mut self, name: &str, label: &str) -> Option<String> {
+        self.field(name, label, Control::Files { held: Vec::new(), many: false }).add();
+        let checksum = self.request.body.as_ref().and_then(|body| body.checksums.first().cloned());
+        if checksum.is_none() {
+            self.fault(name, format!("Choose a file for “{label}”."));
+        }
+        checksum
     }
 
     fn files(
@@ -47,11 +57,15 @@ impl Form<'_> {
     ) -> Vec<StoredFile> {
         let request = self.request;
         let mut files: Vec<StoredFile> = Vec::new();
-        if let (Some(body), Some(account), true) = (&request.body, &request.account, self.is_sent()) {
+        if let (Some(body), Some(account), true) = (&request.body, request.signed_in(), self.is_sent()) {
             for checksum in body.values.all(&format!("held_{name}")) {
                 let held = request.db().and_then(|mut db| db.upload(account.person.id, checksum));
                 // A data file has had no check of its content, so it can never become an attachment.
-                match self.or_fault(name, held).flatten().filter(|file| !many || file.media_type != DATA) {
+                match self
+                    .or_fault(name, held)
+                    .flatten()
+                    .filter(|file| !many || attachment::is_checked(&file.media_type))
+                {
                     Some(file) => files.push(file),
                     None => self
                         .fault(name, "A file that you attached earlier is no longer held. Attach it again."),
@@ -62,7 +76,7 @@ impl Form<'_> {
                     Ok(media_type) => {
                         let held = casework::hold_upload(
                             request.service,
-                            &account.person,
+                            account.person.id,
                             &upload.name,
                             media_type,
                             &upload.content,

@@ -8,8 +8,8 @@ use crate::calendar::Moment;
 use crate::intake;
 use crate::workflow::Text;
 
-const LONGEST_LINE: usize = 200;
-const LONGEST_PASSAGE: usize = 20_000;
+pub const LONGEST_LINE: usize = 200;
+pub const LONGEST_PASSAGE: usize = 20_000;
 
 /// Each option's value and label.
 pub type Options = Vec<(String, String)>;
@@ -251,11 +251,7 @@ impl Field<'_, '_> {
     pub fn text_parser(&self) -> impl FnOnce(&str) -> Result<Text, String> + use<> {
         let is_line = !matches!(self.input.control, Control::Passage);
         move |typed| {
-            let text = if is_line {
-                Text::new(&typed.split_whitespace().collect::<Vec<_>>().join(" "))
-            } else {
-                Text::new(typed)
-            };
+            let text = if is_line { Text::line(typed) } else { Text::new(typed) };
             text.ok_or("It holds nothing that can be shown.".to_owned())
         }
     }

@@ -5,7 +5,7 @@ mod input;
 
 use askama::Template;
 
-pub use input::{Control, Input, parse_moment};
+pub use input::{Control, Input, LONGEST_LINE, LONGEST_PASSAGE, parse_moment};
 
 use super::body::Values;
 use super::request::{Reply, Request};
@@ -133,9 +133,9 @@ impl<'a> Form<'a> {
         self.sent.is_some()
     }
 
-    /// It has been sent, and nothing is wrong with it.
+    /// It has been sent to be acted on, and nothing is wrong with it.
     pub fn is_sound(&self) -> bool {
-        self.is_sent() && self.errors.is_empty()
+        self.is_sent() && self.errors.is_empty() && self.request.step() != "change"
     }
 
     pub fn has_inputs(&self) -> bool {
@@ -239,7 +239,7 @@ impl<'a> Form<'a> {
         }
         if self.is_post {
             let once = Token::generate().map(|token| token.reveal()[..16].to_owned()).unwrap_or_default();
-            hidden.extend([("csrf".to_owned(), self.request.token.csrf()), ("once".to_owned(), once)]);
+            hidden.extend([("csrf".to_owned(), self.request.caller.token.csrf()), ("once".to_owned(), once)]);
         }
         let multipart = self.inputs().any(|input| matches!(input.control, Control::Files { .. }));
         Html::of(&Drawn { form: self, hidden, multipart })

@@ -95,7 +95,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     let needs_check = matches!(kind, ActionKind::RecordAgreement | ActionKind::Reject);
     let mut form = Form::post(request, if needs_check { "Check your answers" } else { label });
     let actor = Actor { seen: form.seen(licence.timeline_for(side).count()), ..request.actor()? };
-    let action = read(&mut form, kind, &licence).filter(|_| request.step() != "change");
+    let action = read(&mut form, kind, &licence);
     if needs_check && request.step() != "confirm" {
         let checked = form.submit(action, |action| {
             decide(&licence, person, &action, today).map(|()| action).map_err(Failure::from)

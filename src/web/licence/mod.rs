@@ -10,8 +10,8 @@ use super::request::{Reply, Request};
 use super::view::{self, Choices, Html, Link, Page};
 use crate::calendar::show_date;
 use crate::casework;
-use crate::content::case::parts;
-use crate::content::{Block, Tone, licence as words, screening};
+use crate::content::case::{papers, parts};
+use crate::content::{Block, Tone, licence as words};
 use crate::service::Outcome;
 use crate::workflow::licence::{ActionKind, Event, Licence, LicenceId, available};
 use crate::workflow::{Refusal, Side};
@@ -70,12 +70,9 @@ pub fn show(request: &Request) -> Outcome<Reply> {
         None => Block::paragraph("MRO staff have yet to say whether it has one."),
     });
     blocks.push(Block::heading("Transmitters"));
-    for proposed in &held.transmitters {
-        blocks.extend([
-            Block::subheading(&proposed.transmitter.name),
-            screening::parameters(&proposed.transmitter).block(),
-        ]);
-    }
+    blocks.extend(papers::in_full(
+        &held.transmitters.iter().map(|held| held.transmitter.clone()).collect::<Vec<_>>(),
+    ));
     page = page.with_blocks(&blocks);
     if licence.notice_hours().is_some() || !licence.notices.is_empty() {
         let notices: Vec<_> = licence.notices.iter().rev().map(|lodged| (&licence, lodged)).collect();

@@ -33,7 +33,12 @@ fn filters<'a>(request: &'a Request) -> (Form<'a>, LicenceFilter) {
 }
 
 fn agreement(licence: &LicenceListing) -> String {
-    if licence.has_agreement { "Yes" } else { "None recorded" }.to_owned()
+    match (licence.has_agreement, licence.status) {
+        (true, _) => "Yes",
+        (false, Status::Current | Status::Expired) => "None",
+        (false, _) => "Not yet known",
+    }
+    .to_owned()
 }
 
 pub fn grid(licences: Vec<LicenceListing>, empty: &str) -> Html {

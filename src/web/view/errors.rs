@@ -1,8 +1,10 @@
 //! Error pages. Each says what happened and has a way back.
 
 use super::Page;
+use crate::content::case::parts::capitalised;
 use crate::content::{Block, Facts};
 use crate::service::Failure;
+use crate::web::body::SECRET_FIELDS;
 use crate::web::request::{Request, encode};
 use crate::workflow::Refusal;
 
@@ -19,9 +21,11 @@ pub fn page(failure: &Failure, request: &Request) -> Page {
             "There is nothing at this address that you can see. Check it, or start again from the home page.",
         ),
         Failure::Refused(Refusal::NotYours) => wrong_role(),
-        Failure::Refused(Refusal::NotNow) => {
-            error(409, "That cannot be done now", "It does not belong to the present stage.")
-        }
+        Failure::Refused(Refusal::NotNow) => error(
+            409,
+            "That cannot be done now",
+            "It has been done already, or it does not apply as things now stand.",
+        ),
         Failure::Refused(Refusal::Blocked(why) | Refusal::Invalid(_, why)) => {
             error(409, "That cannot be done yet", why)
         }
@@ -40,13 +44,20 @@ pub fn wrong_role() -> Page {
     error(403, "That is not for your role", "Your account cannot use this page.")
 }
 
+pub fn too_many(request: &Request) -> Page {
+    with_typed_text(
+        error(429, "Too many requests", "Nothing was done. Wait a few minutes, and try again."),
+        request,
+    )
+}
+
 pub fn expired_form(request: &Request) -> Page {
     let page = error(
         403,
         "That form has expired",
         "Nothing was done. Your session has ended, or the form did not come from this site.",
     );
-    let page = if request.account.is_some() {
+    let page = if request.signed_in().is_some() {
         page
     } else {
         page.back("Sign in", format!("/sign-in?next={}", encode(&request.path)))
@@ -56,12 +67,13 @@ pub fn expired_form(request: &Request) -> Page {
 
 /// Hands back what was typed, when the form itself cannot be shown again.
 fn with_typed_text(page: Page, request: &Request) -> Page {
-    let unseen = ["csrf", "once", "seen", "was", "step", "password", "current", "code", "next"];
+    let unseen = [&SECRET_FIELDS[..], &["seen", "was", "step"]].concat();
     let typed = request.body.iter().flat_map(|body| &body.values.0);
     let typed = typed.filter(|(name, value)| {
         !value.is_empty() && !name.starts_with("held_") && !unseen.contains(&name.as_str())
     });
-    let facts = Facts(typed.map(|(name, value)| (name.replace('_', " "), value.clone())).collect());
+    let facts =
+        Facts(typed.map(|(name, value)| (capitalised(&name.replace('_', " ")), value.clone())).collect());
     if facts.0.is_empty() {
         page
     } else {

@@ -29,12 +29,14 @@ impl Framed<'_> {
 }
 
 pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
-    let person = request.account.as_ref().map(|account| &account.person);
+    let person = request.signed_in().map(|account| &account.person);
     let work =
         [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
     let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
         None => Vec::new(),
-        Some(Role::Administrator) => vec![("Service", "/admin"), ("People", "/admin/people")],
+        Some(Role::Administrator) => {
+            vec![("Service", "/admin"), ("People", "/admin/people"), ("Access log", "/access-log")]
+        }
         Some(Role::Applicant) => [&work[..], &[("Organisation", "/organisation")]].concat(),
         Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar")]].concat(),
         Some(Role::Officer | Role::Manager) => work.to_vec(),
@@ -45,7 +47,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         path: &request.path,
         navigation: links.into_iter().map(|(text, href)| Link::new(text, href)).collect(),
         person,
-        csrf: request.token.csrf(),
+        csrf: request.caller.token.csrf(),
         demonstration: request.service.mode == Mode::Demonstration,
         version: &VERSION,
     };

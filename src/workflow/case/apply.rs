@@ -49,6 +49,7 @@ impl Case {
             Event::Assessed(assessed) => {
                 if let Some(revision) = self.unassessed(assessed.revision) {
                     (revision.result, revision.failed) = (Some(record.of((**assessed).clone())), false);
+                    self.weigh_reply(assessed.revision);
                 }
             }
             Event::AssessmentFailed { revision } => {
@@ -243,6 +244,25 @@ impl Case {
             consultation.mro_replied = record.side() == Some(Side::Mro);
         }
         (self.stage, self.seen_by_mro) = (Stage::Consulting, true);
+    }
+
+    /// What MRO staff said of one proposal is no answer to a worse one.
+    fn weigh_reply(&mut self, number: usize) {
+        let since_reply = self
+            .timeline
+            .iter()
+            .rev()
+            .take_while(|record| record.side() != Some(Side::Mro) || record.what.is_internal());
+        let added =
+            since_reply.filter(|record| matches!(record.what.action(), Some(Action::AddRevision(_)))).count();
+        let answered = self.revision(self.revisions.len().saturating_sub(added));
+        if self
+            .revision(number)
+            .zip(answered)
+            .is_some_and(|(new, answered)| new.number > answered.number && new.is_worse_than(answered))
+        {
+            self.with_consultation(|consultation| consultation.mro_replied = false);
+        }
     }
 
     fn spoke(&mut self, side: Side, hands_over: bool) {

@@ -50,7 +50,14 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
         Action::RequestException(request) => {
             let granted =
                 case.is_excepted_from(request.requirement) && request.requirement != Requirement::Other;
-            ensure_valid(!granted, "requirement", "This revision already has that exception.")
+            ensure_valid(!granted, "requirement", "This revision already has that exception.")?;
+            // Otherwise it would lift the consultation as well.
+            let begun = request.requirement != Requirement::Agreement || case.stage != Stage::Draft;
+            ensure_valid(
+                begun,
+                "requirement",
+                "No consultation has begun. Request it first, or ask for it to be lifted.",
+            )
         }
         // MS 32 §5: a request needs evidence of the MRO entity's support.
         Action::LodgeException(_) => attached("evidence of the MRO entity's support"),
@@ -71,7 +78,7 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
             "to",
             "Return it to consulting or to draft.",
         ),
-        Action::Decide(decision) => check_decision(case, decision),
+        Action::Decide(decision) => check_decision(case, decision, today),
         Action::AssignOwner(owner) => ensure_valid(
             case.side_of(owner) == case.side_of(person),
             "owner",
@@ -96,43 +103,41 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
         case.draft.matches(&frozen.transmitters),
         "The transmitters changed while you were checking them.",
     )?;
-    if let Some(basis) = &case.basis {
-        frozen.transmitters.iter().try_for_each(|proposed| check_unchanged_claim(basis, proposed))?;
-    }
-    if case.current().is_none() {
+    frozen
+        .transmitters
+        .iter()
+        .try_for_each(|proposed| check_unchanged_claim(case.basis.as_ref(), proposed))?;
+    let Some(before) = case.current() else {
         return ensure_valid(
             frozen.measures.is_empty(),
             "measures",
             "A first revision has nothing to mitigate.",
         );
-    }
+    };
     ensure_valid(!frozen.measures.is_empty(), "measures", "Say what measures this revision takes.")?;
     // A measure that is claimed must show in the parameters, or it would excuse the applicant from section 4.2.
-    let in_parameters = |measure: &Measure| {
-        !matches!(
-            measure,
-            Measure::OtherCarriage | Measure::Operational | Measure::Other | Measure::Correction
-        )
-    };
-    let claimed = frozen.measures.iter().any(in_parameters);
-    ensure_valid(
-        !claimed || case.has_unfrozen_changes(),
-        "measures",
-        "No transmitter has changed. Edit it first.",
-    )?;
-    let needs_words =
-        frozen.measures.iter().any(|measure| !in_parameters(measure) && *measure != Measure::Correction);
+    for measure in &frozen.measures {
+        let why = format!(
+            "No transmitter's change shows “{}”. Edit it first, or choose another measure.",
+            measure.label()
+        );
+        ensure_valid(measure.is_borne_out(before.proposed(), &frozen.transmitters), "measures", why)?;
+    }
+    let needs_words = frozen.measures.iter().any(|measure| measure.needs_describing());
     ensure_valid(!needs_words || frozen.note.is_some(), "note", "Describe the measure.")
 }
 
-/// MS 32 §2.2 leaves out a licensed transmitter, but not a change to one (section 4.2).
-fn check_unchanged_claim(basis: &Basis, proposed: &Proposed) -> Result<(), Refusal> {
+/// MS 32 §2.2 leaves out a licensed transmitter, but not a new one or a change to one (section 4.2).
+fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(), Refusal> {
     let new = &proposed.transmitter;
-    let unchanged = basis.held.transmitter(proposed.key).is_some_and(|old| {
+    let unchanged = basis.and_then(|basis| basis.held.transmitter(proposed.key)).is_some_and(|old| {
         let (name, service, unit_assumed) = (new.name.clone(), new.service, new.unit_assumed);
         *new == Transmitter { name, service, unit_assumed, ..old.transmitter.clone() }
     });
-    let why = format!("{} differs from the licence, so it is not “unchanged”. Choose its service.", new.name);
+    let why = format!(
+        "{} is not on this case's licence as it stands, so it is not “already licensed, and unchanged”. Choose its kind of service.",
+        new.name
+    );
     ensure_ready(new.service != Service::Existing || unchanged, why)
 }
 
@@ -151,7 +156,7 @@ fn check_terms(terms: &Terms, today: Today) -> Result<(), Refusal> {
     ensure_valid(!terms.ends_before(today.date), "ends", "The end date cannot be in the past.")
 }
 
-fn check_decision(case: &Case, decision: &Decision) -> Result<(), Refusal> {
+fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), Refusal> {
     let count = case.current().map_or(0, |revision| revision.proposed().len());
     ensure_valid(decision.rulings.len() == count, "outcome", "Decide every transmitter.")?;
     let grants = decision.grants();
@@ -162,6 +167,11 @@ fn check_decision(case: &Case, decision: &Decision) -> Result<(), Refusal> {
             grant.starts <= grant.expires,
             "expires",
             format!("Licence {number} cannot expire before it starts."),
+        )?;
+        ensure_valid(
+            grant.expires >= today.date,
+            "expires",
+            format!("Licence {number} would already have expired."),
         )?;
         let twin = grants[..index].iter().any(|other| other.number == *number);
         ensure_valid(

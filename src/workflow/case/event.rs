@@ -29,6 +29,11 @@ impl Event {
         self.action().is_some_and(|action| action.kind().is_internal())
     }
 
+    /// The checksums of the stored plots that it names.
+    pub fn plots(&self) -> &[String] {
+        if let Self::Assessed(assessed) = self { &assessed.plots } else { &[] }
+    }
+
     pub fn files(&self) -> &[StoredFile] {
         match self {
             Self::Acted(action) => action.files(),
@@ -84,6 +89,8 @@ impl Assessed {
 pub struct Document {
     pub kind: DocumentKind,
     pub revision: usize,
+    /// Printed on it, for the public page that checks documents.
+    pub code: String,
     pub file: StoredFile,
 }
 

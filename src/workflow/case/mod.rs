@@ -6,6 +6,7 @@ mod decide;
 mod draft;
 mod event;
 mod guards;
+mod measures;
 mod needs;
 mod parts;
 mod tasks;

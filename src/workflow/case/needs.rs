@@ -96,9 +96,7 @@ impl Case {
     }
 
     pub fn is_excepted_from(&self, requirement: Requirement) -> bool {
-        let mut granted =
-            self.exceptions.iter().filter(|exception| exception.stage == ExceptionStage::Granted);
-        granted.any(|exception| exception.request.what.requirement == requirement)
+        self.granted_exceptions().any(|exception| exception.request.what.requirement == requirement)
     }
 
     /// Whether consultation is still needed once granted exceptions are counted.
@@ -118,9 +116,9 @@ impl Case {
         self.standings().iter().any(|standing| standing.outcome == Outcome::InnerZone)
     }
 
-    pub fn measures_taken(&self) -> impl Iterator<Item = Measure> {
-        let named = self.revisions.iter().flat_map(|revision| &revision.frozen.what.measures);
-        named.copied().filter(|measure| *measure != Measure::Correction)
+    /// The exceptions that stand for the current revision.
+    pub fn granted_exceptions(&self) -> impl Iterator<Item = &Exception> {
+        self.exceptions.iter().filter(|exception| exception.stage == ExceptionStage::Granted)
     }
 
     /// MS 32 §4.2: reasonable measures are called for.

@@ -224,7 +224,7 @@ impl ExceptionStage {
             Self::AwaitingSupport => "Awaiting MRO support",
             Self::Lodged => "Lodged",
             Self::InformationRequested => "Information requested",
-            Self::Recommended => "Recommended on, and with the manager",
+            Self::Recommended => "With the manager, after a recommendation",
             Self::Granted => "Granted",
             Self::Refused => "Refused",
             Self::Withdrawn => "Withdrawn",

@@ -68,6 +68,14 @@ impl Case {
             }
             Stage::Draft => applicant("Request consultation with the MRO entity", &[RequestConsultation]),
             Stage::Consulting => self.consultation_task(revision),
+            Stage::NotAgreed
+                if self.statements.iter().all(|statement| statement.side() != Some(Side::Applicant)) =>
+            {
+                applicant(
+                    "Give your statement of the disagreement, then submit or revise",
+                    &[RecordNoAgreement, Submit, Reopen],
+                )
+            }
             Stage::NotAgreed => {
                 applicant("Submit without agreement, or revise the proposal", &[Submit, Reopen])
             }

@@ -20,8 +20,8 @@ pub fn held_after(case: &Case) -> Vec<Held> {
         let ruled = revision.proposed().iter().zip(&decision.what.rulings);
         let transmitters = ruled.filter_map(|(proposed, ruling)| match &ruling.grant {
             Some(own) => (own == grant).then_some(proposed),
-            // A refused variation leaves that transmitter as it was.
-            None => before.filter(|_| case.kind() == Kind::Variation)?.transmitter(proposed.key),
+            // A refused variation leaves that transmitter as it was. A refused renewal lets it lapse.
+            None => before.filter(|_| case.opened_as == Kind::Variation)?.transmitter(proposed.key),
         });
         Held {
             grant: grant.clone(),

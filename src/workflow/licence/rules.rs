@@ -4,6 +4,8 @@ use super::{Action, ActionKind, Licence};
 use crate::calendar::{perth_date, show_date};
 use crate::workflow::{Person, Refusal, Side, Today, ensure_ready, ensure_stage, ensure_valid};
 
+const LONGEST_USE_DAYS: i64 = 366;
+
 pub fn available(licence: &Licence, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {
     use ActionKind::*;
     let side = match kind {
@@ -45,6 +47,13 @@ pub fn decide(licence: &Licence, person: &Person, action: &Action, today: Today)
         Action::RecordAgreement(terms) => terms.check(),
         Action::LodgeNotice(notice) => {
             ensure_valid(notice.starts < notice.ends, "ends", "The use must end after it starts.")?;
+            let why = format!("One notice covers at most {LONGEST_USE_DAYS} days.");
+            ensure_valid((notice.ends - notice.starts).num_days() < LONGEST_USE_DAYS, "ends", why)?;
+            ensure_valid(
+                perth_date(notice.starts) >= grant.starts,
+                "starts",
+                format!("The licence starts on {}.", show_date(grant.starts)),
+            )?;
             let why = format!("The licence expires on {}.", show_date(grant.expires));
             ensure_valid(perth_date(notice.ends) <= grant.expires, "ends", why)
         }

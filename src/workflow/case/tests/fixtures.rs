@@ -81,7 +81,12 @@ impl Run {
             self.case.apply(Record { at: self.now, by: Some(person.clone()), what });
         }
         for kind in self.case.documents_after(&before, kind) {
-            self.record(Event::Issued(Document { kind, revision: self.case.revisions.len(), file: file() }));
+            self.record(Event::Issued(Document {
+                kind,
+                revision: self.case.revisions.len(),
+                code: String::new(),
+                file: file(),
+            }));
         }
         Ok(())
     }

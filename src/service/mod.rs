@@ -1,5 +1,7 @@
 //! What every use case works with, and the ways that one can fail.
 
+mod share;
+
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -12,6 +14,7 @@ use crate::settings::Settings;
 use crate::store::{Db, Location, Store};
 use crate::terrain::{Shelf, Terrain};
 use crate::workflow::{Refusal, Today};
+use share::Share;
 
 const DATABASE_FILE: &str = "quietzone.sqlite";
 /// A file of this name marks a demonstration's data directory.
@@ -31,7 +34,8 @@ pub struct Service {
     pub store: Store,
     pub mailer: Mailer,
     pub editions: Editions,
-    pub shelf: Shelf,
+    shelf: Shelf,
+    pub share: Share,
     pub clock: Clock,
     pub bell: Bell,
 }
@@ -86,8 +90,13 @@ impl Service {
         claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
         let store = Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?;
         store.write(|db| claim_database(db, mode))?;
+        let share = Share { folder: folder.clone() };
+        // An edition with a slip in it must not be shared.
+        settings.editions()?;
+        share.join(&store)?;
         Ok(Self {
-            mailer: Mailer::new(&settings.smtp_url, &settings.mail_from, folder.join("mail"))?,
+            share,
+            mailer: Mailer::new(&settings)?,
             editions: settings.editions()?,
             shelf: settings.terrain_shelf(),
             store,
@@ -97,6 +106,49 @@ impl Service {
             mode,
             clock,
         })
+    }
+
+    /// The settings name a site that has been run before.
+    pub fn exists(settings: &Settings) -> bool {
+        !settings.database_url.is_empty() || settings.data_dir.join(DATABASE_FILE).exists()
+    }
+
+    /// For a command that works on a site's data, real or not, without serving it.
+    pub fn for_command(settings: Settings) -> Result<Self> {
+        let mode = if settings.data_dir.join(DEMONSTRATION_MARKER).exists() {
+            Mode::Demonstration
+        } else {
+            Mode::Real
+        };
+        Self::open(settings, mode, "http://localhost", Clock::default())
+    }
+
+    /// A demonstration that has been restored is still one.
+    pub fn mark_if_demonstration(&self) -> Result<()> {
+        if self.store.db()?.counter(DEMONSTRATION_MARKER)? > 0 { mark_folder(&self.settings) } else { Ok(()) }
+    }
+
+    pub fn has_terrain(&self) -> Result<bool> {
+        Ok(self.shelf.is_stocked() || self.share.chosen_terrain(&self.store)?.is_some())
+    }
+
+    /// The installed terrain.
+    pub fn terrain(&self) -> Result<Option<Arc<Terrain>>> {
+        match self.share.chosen_terrain(&self.store)? {
+            Some(checksum) => self.terrain_with(&checksum).map(Some),
+            None => self.shelf.current(),
+        }
+    }
+
+    /// Any terrain that was ever installed, on this server or another.
+    pub fn terrain_with(&self, checksum: &str) -> Result<Arc<Terrain>> {
+        self.share.fetch(&self.store, &format!("terrain/{checksum}.grid"))?;
+        self.shelf.with_checksum(checksum)
+    }
+
+    pub fn install_terrain(&self, terrain: &Terrain) -> Result<()> {
+        self.shelf.install(terrain)?;
+        self.share.publish(&self.store)
     }
 
     pub fn is_secure(&self) -> bool {
@@ -114,7 +166,7 @@ impl Service {
 
     /// The terrain for a map's background, which a map can do without.
     pub fn relief(&self) -> Option<Arc<Terrain>> {
-        self.shelf.current().inspect_err(|error| tracing::error!("{error:#}")).ok()?
+        self.terrain().inspect_err(|error| tracing::error!("{error:#}")).ok()?
     }
 
     /// One transaction, after which the workers look for any jobs that it queued.
@@ -151,10 +203,17 @@ fn claim_folder(settings: &Settings, mode: Mode) -> Result<()> {
             let used =
                 [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
             ensure!(!used, "it holds a real site's data. Choose another with --data-dir");
-            std::fs::write(marker, "Everything in this directory is demonstration data.\n")?;
+            mark_folder(settings)?;
         }
     }
     Ok(())
+}
+
+fn mark_folder(settings: &Settings) -> Result<()> {
+    Ok(std::fs::write(
+        settings.data_dir.join(DEMONSTRATION_MARKER),
+        "Everything in this directory is demonstration data.\n",
+    )?)
 }
 
 /// A PostgreSQL database is not in the data directory, so it is marked too.

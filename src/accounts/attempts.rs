@@ -1,0 +1,61 @@
+//! The timed lock after five failures. Passwords and codes share one count.
+
+use anyhow::Result;
+use chrono::TimeDelta;
+
+use super::password;
+use crate::content::letters;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::{Account, Credentials, Db};
+
+const MOST_FAILURES: i64 = 5;
+pub const LOCK_MINUTES: i64 = 15;
+
+/// An attempt counts as a failure from its start, so that guesses sent together gain nothing.
+/// Returns the credentials to try it against, unless the account is locked.
+pub fn begin(service: &Service, db: &mut Db, account: &Account) -> Result<Option<Credentials>> {
+    let (now, known) = (service.clock.now(), db.credentials(account.person.id)?);
+    let failures = match known.failures {
+        MOST_FAILURES.. if now < known.failed_at + TimeDelta::minutes(LOCK_MINUTES) => return Ok(None),
+        MOST_FAILURES.. => 1,
+        earlier => earlier + 1,
+    };
+    db.change_credentials(account.person.id, |own| (own.failures, own.failed_at) = (failures, now))?;
+    Ok(Some(Credentials { failures, ..known }))
+}
+
+pub fn failed(db: &mut Db, account: &Account, tried: &Credentials) -> Result<()> {
+    tracing::warn!(user = account.person.id.0, failures = tried.failures, "authentication failed");
+    if tried.failures == MOST_FAILURES {
+        db.send(letters::locked(&account.email, LOCK_MINUTES))
+    } else {
+        Ok(())
+    }
+}
+
+/// A right password alone takes back only its own attempt, or it would buy more guesses at the code.
+pub fn passed(db: &mut Db, account: &Account, completely: bool) -> Result<()> {
+    db.change_credentials(account.person.id, |own| {
+        own.failures = if completely { 0 } else { (own.failures - 1).max(0) }
+    })
+}
+
+/// The hash that `typed` matches. An unknown or locked account takes the same steps as any other.
+pub fn try_password(service: &Service, account: Option<&Account>, typed: &str) -> Result<Option<String>> {
+    let tried = service.store.write(|db| {
+        db.next_number("password attempts")?;
+        account.map_or(Ok(None), |account| begin(service, db, account))
+    })?;
+    let right = password::verify(typed, tried.as_ref().map(|tried| tried.password_hash.as_str()));
+    let Some((account, tried)) = account.zip(tried) else { return Ok(None) };
+    service.write(|db| if right { passed(db, account, false) } else { failed(db, account, &tried) })?;
+    Ok(right.then_some(tried.password_hash))
+}
+
+/// Asked again before a change to how someone signs in.
+pub fn confirm_password(service: &Service, account: &Account, typed: &str) -> Outcome<()> {
+    let cause = format!(
+        "That is not your present password. Five failures lock the account for {LOCK_MINUTES} minutes."
+    );
+    try_password(service, Some(account), typed)?.map(drop).ok_or(Failure::invalid("current", cause))
+}

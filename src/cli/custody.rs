@@ -1,0 +1,102 @@
+//! `backup`, `restore`, `verify`, `rerun` and `reset-second-factor`: commands on a site's own data.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::input::BadInput;
+use super::output;
+use crate::calendar::Clock;
+use crate::content::case::revisions::verdict;
+use crate::service::{Mode, Service};
+use crate::settings::Settings;
+use crate::units::counted;
+use crate::workflow::case::{Reference, Standing};
+use crate::{accounts, custody};
+
+/// Never makes a new site by mistake, as a mistyped directory otherwise would.
+fn existing(settings: Settings) -> Result<Service> {
+    if !Service::exists(&settings) {
+        return Err(BadInput::because(format!(
+            "{} holds no site. Give its --data-dir",
+            settings.data_dir.display()
+        ))
+        .into());
+    }
+    Service::for_command(settings)
+}
+
+fn report(verified: &custody::Verified, done: &str) -> Result<()> {
+    verified.faults.iter().for_each(|fault| output::tell("fault", fault));
+    ensure!(
+        verified.faults.is_empty(),
+        "{done}, but the records have {}",
+        counted(verified.faults.len(), "fault")
+    );
+    output::print(format!(
+        "{done}: {} timeline entries and {} are intact.\nThe chain's last hash is {}\n",
+        verified.entries,
+        counted(verified.files, "file"),
+        if verified.head.is_empty() { "not yet set" } else { &verified.head }
+    ))
+}
+
+pub fn verify(settings: Settings, since: Option<&str>) -> Result<()> {
+    let service = existing(settings)?;
+    let mut verified = service.store.snapshot(|db| custody::verify(db, since))?;
+    verified.faults.extend(service.terrain().err().map(|error| format!("{error:#}")));
+    report(&verified, "Checked")
+}
+
+pub fn backup(settings: Settings, file: &Path) -> Result<()> {
+    if file.exists() {
+        return Err(BadInput::because(format!(
+            "{} exists, and a backup never replaces a file",
+            file.display()
+        ))
+        .into());
+    }
+    let verified = custody::backup(&existing(settings)?, file)
+        .with_context(|| format!("cannot back up to {}", file.display()))?;
+    report(&verified, "Backed up")
+}
+
+pub fn restore(settings: Settings, file: &Path) -> Result<()> {
+    let service = Service::open(settings, Mode::Real, "http://localhost", Clock::default())?;
+    let verified = custody::restore(&service, file)
+        .map_err(|error| BadInput::because(format!("{}: {error:#}", file.display())))?;
+    service.mark_if_demonstration()?;
+    report(&verified, "Restored")
+}
+
+pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
+    let reference =
+        Reference::parse(reference).ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
+    let compared = custody::rerun(&existing(settings)?, &reference)?;
+    let shown = |standing: &Standing| {
+        let margins = standing
+            .centre_margin
+            .into_iter()
+            .chain(standing.area_margin)
+            .map(|margin| format!(", {margin:.3}"));
+        format!("{}{}", verdict(standing), margins.collect::<String>())
+    };
+    for own in &compared {
+        let outcome =
+            if own.agrees { "the same".to_owned() } else { format!("DIFFERENT: now {}", shown(&own.now)) };
+        output::print(format!(
+            "Revision {}, {}: {}; {outcome}\n",
+            own.revision,
+            own.transmitter,
+            shown(&own.recorded)
+        ))?;
+    }
+    ensure!(!compared.is_empty(), "{reference} has no assessed revision");
+    ensure!(compared.iter().all(|own| own.agrees), "a result differs from the one on record");
+    Ok(())
+}
+
+pub fn reset_second_factor(settings: Settings, email: &str) -> Result<()> {
+    accounts::reset_second_factor_from_console(&existing(settings)?, email).map_err(BadInput::because)?;
+    output::print("The second factor is reset. The change is in the access log, and is being announced.\n")
+}

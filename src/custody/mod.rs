@@ -1,0 +1,9 @@
+//! Use cases for looking after the records: proving them, and copying them.
+
+mod archive;
+mod rerun;
+mod verify;
+
+pub use archive::{backup, restore};
+pub use rerun::rerun;
+pub use verify::{Verified, verify};

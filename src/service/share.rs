@@ -1,0 +1,120 @@
+//! Terrain and editions live in the data directory. With PostgreSQL they are also kept in the database,
+//! which is how each server's directory comes to hold the same ones.
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+use crate::store::Store;
+
+const FOLDERS: [(&str, &str); 2] = [("terrain", ".grid"), ("editions", ".toml")];
+const CURRENT_TERRAIN: &str = "terrain/current";
+
+/// Files are named by their place in the data directory, such as `editions/2030.toml`.
+pub struct Share {
+    pub folder: PathBuf,
+}
+
+impl Share {
+    fn is_shareable(name: &str) -> bool {
+        let of_a_kind = |(folder, file): (&str, &str)| {
+            !file.contains(['/', '\\'])
+                && FOLDERS.iter().any(|(own, ending)| *own == folder && file.to_lowercase().ends_with(ending))
+        };
+        name == CURRENT_TERRAIN || name.split_once('/').is_some_and(of_a_kind)
+    }
+
+    fn local_names(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for (folder, _) in FOLDERS.into_iter().filter(|(folder, _)| self.folder.join(folder).exists()) {
+            for entry in self.folder.join(folder).read_dir()? {
+                names.push(format!("{folder}/{}", entry?.file_name().to_string_lossy()));
+            }
+        }
+        names.retain(|name| Self::is_shareable(name));
+        // The choice of terrain must never arrive before its grid.
+        names.sort_by_key(|name| name == CURRENT_TERRAIN);
+        Ok(names)
+    }
+
+    /// A reader sees the old file or the new one, never half of it.
+    pub fn put(&self, name: &str, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+        ensure!(Self::is_shareable(name), "{name} does not belong in a data directory");
+        let path = self.folder.join(name);
+        let folder = path.parent().context("it has no folder")?;
+        fs::create_dir_all(folder)?;
+        let mut file = NamedTempFile::new_in(folder)?;
+        write(file.as_file_mut())?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        Ok(())
+    }
+
+    /// Copies a file from the database, unless it is here already.
+    pub fn fetch(&self, store: &Store, name: &str) -> Result<()> {
+        if !store.is_shared
+            || self.folder.join(name).exists()
+            || !store.db()?.shared_file_names()?.iter().any(|known| known == name)
+        {
+            return Ok(());
+        }
+        self.put(name, |file| store.db()?.read_shared_file(name, file))
+    }
+
+    /// The checksum of the terrain that the servers share, if they share one.
+    pub fn chosen_terrain(&self, store: &Store) -> Result<Option<String>> {
+        let mut checksum = Vec::new();
+        if store.is_shared {
+            store.db()?.read_shared_file(CURRENT_TERRAIN, &mut checksum)?;
+        }
+        Ok(Some(String::from_utf8(checksum)?).filter(|checksum| !checksum.is_empty()))
+    }
+
+    /// Shares what is here, and makes this directory's terrain every server's.
+    pub fn publish(&self, store: &Store) -> Result<()> {
+        self.offer(store, true)
+    }
+
+    /// What a server does as it starts: it shares what the database lacks, and takes every edition.
+    pub fn join(&self, store: &Store) -> Result<()> {
+        self.offer(store, false)?;
+        let shared = store.db()?.shared_file_names()?;
+        shared
+            .iter()
+            .filter(|name| name.starts_with("editions/"))
+            .try_for_each(|name| self.fetch(store, name))
+    }
+
+    fn offer(&self, store: &Store, choose_terrain: bool) -> Result<()> {
+        for name in self.local_names()?.into_iter().filter(|_| store.is_shared) {
+            let path = self.folder.join(&name);
+            store.write(|db| {
+                if !db.shared_file_names()?.contains(&name) || (name == CURRENT_TERRAIN && choose_terrain) {
+                    return db.share_file(&name, File::open(&path)?);
+                }
+                if name.starts_with("editions/") {
+                    let mut shared = Vec::new();
+                    db.read_shared_file(&name, &mut shared)?;
+                    ensure!(
+                        shared == fs::read(&path)?,
+                        "{name} differs from the one that the servers share. Add a later edition in its place"
+                    );
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Brings everything here, and names it.
+    pub fn gather(&self, store: &Store) -> Result<Vec<String>> {
+        if let Some(checksum) = self.chosen_terrain(store)? {
+            self.put(CURRENT_TERRAIN, |file| Ok(std::io::Write::write_all(file, checksum.as_bytes())?))?;
+        }
+        let shared = store.db()?.shared_file_names()?;
+        shared.iter().try_for_each(|name| self.fetch(store, name))?;
+        self.local_names()
+    }
+}

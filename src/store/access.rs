@@ -1,0 +1,161 @@
+//! Sessions, API tokens and emailed links. Each is kept only as its hash.
+
+use anyhow::Result;
+use diesel::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::schema::{api_tokens, links, sessions};
+use super::{Db, to_moment};
+use crate::calendar::Moment;
+use crate::workflow::UserId;
+
+pub struct Session {
+    pub token_hash: String,
+    pub user: UserId,
+    /// A second factor has been given, or none is needed.
+    pub verified: bool,
+    /// The browser, as it described itself.
+    pub agent: String,
+    pub started: Moment,
+    pub seen: Moment,
+}
+
+pub struct ApiToken {
+    pub token_hash: String,
+    pub user: UserId,
+    pub name: String,
+    pub expires: Moment,
+}
+
+fn to_session(
+    (token_hash, user, verified, agent, started, seen): (String, i64, bool, String, i64, i64),
+) -> Session {
+    Session {
+        token_hash,
+        user: UserId(user),
+        verified,
+        agent,
+        started: to_moment(started),
+        seen: to_moment(seen),
+    }
+}
+
+fn to_api_token((token_hash, user, name, expires): (String, i64, String, i64)) -> ApiToken {
+    ApiToken { token_hash, user: UserId(user), name, expires: to_moment(expires) }
+}
+
+impl Db {
+    pub fn add_session(&mut self, session: &Session) -> Result<()> {
+        let row = (
+            sessions::token_hash.eq(&session.token_hash),
+            sessions::user_id.eq(session.user.0),
+            sessions::verified.eq(session.verified),
+            sessions::agent.eq(&session.agent),
+            sessions::started_at.eq(session.started.timestamp_micros()),
+            sessions::seen_at.eq(session.seen.timestamp_micros()),
+        );
+        diesel::insert_into(sessions::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn session(&mut self, token_hash: &str) -> Result<Option<Session>> {
+        Ok(sessions::table.find(token_hash).first(self.sql()).optional()?.map(to_session))
+    }
+
+    /// Last used first.
+    pub fn sessions(&mut self, user: UserId) -> Result<Vec<Session>> {
+        let own = sessions::table.filter(sessions::user_id.eq(user.0)).order(sessions::seen_at.desc());
+        Ok(own.load(self.sql())?.into_iter().map(to_session).collect())
+    }
+
+    pub fn touch_session(&mut self, token_hash: &str, now: Moment) -> Result<()> {
+        let seen = sessions::seen_at.eq(now.timestamp_micros());
+        diesel::update(sessions::table.find(token_hash)).set(seen).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn end_session(&mut self, token_hash: &str) -> Result<()> {
+        diesel::delete(sessions::table.find(token_hash)).execute(self.sql())?;
+        Ok(())
+    }
+
+    /// Every session and API token of one person.
+    pub fn end_access(&mut self, user: UserId) -> Result<()> {
+        diesel::delete(sessions::table.filter(sessions::user_id.eq(user.0))).execute(self.sql())?;
+        diesel::delete(api_tokens::table.filter(api_tokens::user_id.eq(user.0))).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn add_api_token(&mut self, token: &ApiToken) -> Result<()> {
+        let row = (
+            api_tokens::token_hash.eq(&token.token_hash),
+            api_tokens::user_id.eq(token.user.0),
+            api_tokens::name.eq(&token.name),
+            api_tokens::expires_at.eq(token.expires.timestamp_micros()),
+        );
+        diesel::insert_into(api_tokens::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn api_token(&mut self, token_hash: &str) -> Result<Option<ApiToken>> {
+        Ok(api_tokens::table.find(token_hash).first(self.sql()).optional()?.map(to_api_token))
+    }
+
+    pub fn api_tokens(&mut self, user: UserId) -> Result<Vec<ApiToken>> {
+        let own = api_tokens::table.filter(api_tokens::user_id.eq(user.0)).order(api_tokens::expires_at);
+        Ok(own.load(self.sql())?.into_iter().map(to_api_token).collect())
+    }
+
+    /// One of `user`'s sessions or API tokens.
+    pub fn revoke(&mut self, user: UserId, token_hash: &str) -> Result<()> {
+        diesel::delete(sessions::table.find(token_hash).filter(sessions::user_id.eq(user.0)))
+            .execute(self.sql())?;
+        diesel::delete(api_tokens::table.find(token_hash).filter(api_tokens::user_id.eq(user.0)))
+            .execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn add_link(
+        &mut self,
+        token_hash: &str,
+        email: &str,
+        purpose: &impl Serialize,
+        expires: Moment,
+    ) -> Result<()> {
+        let row = (
+            links::token_hash.eq(token_hash),
+            links::email.eq(email),
+            links::purpose.eq(serde_json::to_string(purpose)?),
+            links::expires_at.eq(expires.timestamp_micros()),
+        );
+        diesel::insert_into(links::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+
+    /// The address that an unexpired link was sent to, and what it is for.
+    pub fn link<P: DeserializeOwned>(
+        &mut self,
+        token_hash: &str,
+        now: Moment,
+    ) -> Result<Option<(String, P)>> {
+        let live = links::table.find(token_hash).filter(links::expires_at.gt(now.timestamp_micros()));
+        let row: Option<(String, String)> =
+            live.select((links::email, links::purpose)).first(self.sql()).optional()?;
+        row.map(|(email, purpose)| Ok((email, serde_json::from_str(&purpose)?))).transpose()
+    }
+
+    pub fn end_links(&mut self, email: &str) -> Result<()> {
+        diesel::delete(links::table.filter(links::email.eq(email))).execute(self.sql())?;
+        Ok(())
+    }
+
+    /// Removes sessions, tokens and links that were already dead at `moment`.
+    pub fn forget_access_before(&mut self, moment: Moment) -> Result<()> {
+        let micros = moment.timestamp_micros();
+        diesel::delete(sessions::table.filter(sessions::seen_at.lt(micros))).execute(self.sql())?;
+        diesel::delete(api_tokens::table.filter(api_tokens::expires_at.lt(micros))).execute(self.sql())?;
+        diesel::delete(links::table.filter(links::expires_at.lt(micros))).execute(self.sql())?;
+        Ok(())
+    }
+}

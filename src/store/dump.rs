@@ -1,0 +1,137 @@
+//! Tables as lines of JSON, which either database can load.
+
+use std::io::{BufRead, Write};
+
+use anyhow::{Result, bail};
+use diesel::prelude::*;
+
+use super::Db;
+use super::schema::*;
+
+const ROWS_AT_A_TIME: i64 = 2000;
+
+/// Each table, with the first column of its key, and its columns' types in order.
+macro_rules! tables {
+    ($($table:ident by $key:ident: $key_type:ty { $($column:ident: $type:ty),* })*) => {
+        impl Db {
+            /// In an order that satisfies foreign keys.
+            pub const DUMPED_TABLES: &[&str] = &[$(stringify!($table)),*];
+
+            pub fn dump_table(&mut self, table: &str, sink: &mut impl Write) -> Result<()> {
+                match table {
+                    $(stringify!($table) => {
+                        let keys = $table::table.select($table::$key).order($table::$key);
+                        let mut first: Option<$key_type> = keys.first(self.sql()).optional()?;
+                        while let Some(from) = first {
+                            // Whole runs of one key, so that a key of several columns is never split.
+                            let later = keys.filter($table::$key.gt(from.clone())).offset(ROWS_AT_A_TIME);
+                            first = later.first(self.sql()).optional()?;
+                            let mut rows = $table::table.filter($table::$key.ge(from)).order($table::$key).into_boxed();
+                            if let Some(until) = first.clone() {
+                                rows = rows.filter($table::$key.lt(until));
+                            }
+                            for row in rows.select(($($table::$column,)*)).load::<($($type,)*)>(self.sql())? {
+                                writeln!(sink, "{}", serde_json::to_string(&row)?)?;
+                            }
+                        }
+                    })*
+                    _ => bail!("there is no table {table}"),
+                }
+                Ok(())
+            }
+
+            pub fn load_table(&mut self, table: &str, source: impl BufRead) -> Result<()> {
+                match table {
+                    $(stringify!($table) => {
+                        for line in source.lines() {
+                            let ($($column,)*): ($($type,)*) = serde_json::from_str(&line?)?;
+                            let row = ($($table::$column.eq($column),)*);
+                            diesel::insert_into($table::table).values(row).execute(self.sql())?;
+                        }
+                    })*
+                    _ => bail!("there is no table {table}"),
+                }
+                Ok(())
+            }
+        }
+
+        #[cfg(test)]
+        const DUMPED_COLUMNS: &[(&str, &[&str])] = &[$((stringify!($table), &[$(stringify!($column)),*])),*];
+    };
+}
+
+tables! {
+    counters by name: String { name: String, value: i64 }
+    organisations by id: i64 { id: i64, name: String, abn: Option<String> }
+    users by id: i64 {
+        id: i64, email: String, name: String, role: String, organisation_id: Option<i64>, active: bool,
+        password_hash: String, totp_secret: Option<String>, totp_step: i64, failures: i64, failed_at: i64
+    }
+    recovery_codes by code_hash: String { code_hash: String, user_id: i64 }
+    api_tokens by token_hash: String { token_hash: String, user_id: i64, name: String, expires_at: i64 }
+    links by token_hash: String { token_hash: String, email: String, purpose: String, expires_at: i64 }
+    timeline by sequence: i64 { sequence: i64, subject: String, position: i64, record: String, hash: String }
+    issued by code: String { code: String, checksum: String, issued_at: i64 }
+    drafts by reference: String { reference: String, content: String }
+    receipts by fingerprint: String { fingerprint: String, outcome: String, written_at: i64 }
+    jobs by id: i64 {
+        id: i64, lane: String, subject: String, payload: String, attempts: i64, run_at: i64, failed: bool,
+        progress: i64, error: Option<String>
+    }
+    deadlines by subject: String { subject: String, kind: String, date: String, live: bool, reminders_sent: i64 }
+    listings by reference: String {
+        viewer: String, reference: String, title: String, organisation: String, kind: String, stage: String,
+        turn: String, task: String, waiting: bool, due: String, owner_id: Option<i64>, owner: Option<String>,
+        has_exception: bool, search: String, updated_at: i64
+    }
+    sites by reference: String {
+        reference: String, position: i64, name: String, latitude: f64, longitude: f64, low_millihertz: i64,
+        high_millihertz: i64
+    }
+    licences by id: i64 {
+        id: i64, number: String, issued_number: Option<String>, organisation_id: i64, organisation: String,
+        transmitters: String, expires: String, has_agreement: bool, confirmed_by_acma: bool, confirmed_by_mro: bool,
+        rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String
+    }
+}
+
+impl Db {
+    pub fn schema_version(&mut self) -> Result<String> {
+        self.sql().schema_version()
+    }
+
+    /// Every stored file's checksum.
+    pub fn file_checksums(&mut self) -> Result<Vec<String>> {
+        Ok(files::table.select(files::checksum).load(self.sql())?)
+    }
+
+    /// Nothing has been stored, beyond what starting a site leaves. That much is removed.
+    pub fn clear_if_unused(&mut self) -> Result<bool> {
+        let unused = counters::table.count().get_result::<i64>(self.sql())? == 0;
+        if unused {
+            diesel::delete(links::table).execute(self.sql())?;
+        }
+        Ok(unused)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Files are archived as files, and a restored site starts with nobody signed in.
+    const LEFT_OUT: [&str; 4] = ["files", "shared_files", "sessions", "uploads"];
+
+    #[test]
+    fn every_table_and_column_is_in_a_backup() {
+        for definition in include_str!("schema.rs").split("diesel::table! {").skip(1) {
+            let table = definition.split_whitespace().next().unwrap();
+            let columns: Vec<&str> =
+                definition.lines().filter_map(|line| Some(line.split_once(" -> ")?.0.trim())).collect();
+            let dumped =
+                DUMPED_COLUMNS.iter().find(|(name, _)| *name == table).map(|(_, columns)| columns.to_vec());
+            let columns: Vec<&str> = columns.into_iter().filter(|column| !column.contains('!')).collect();
+            assert_eq!(dumped, (!LEFT_OUT.contains(&table)).then_some(columns), "{table}");
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Files of the data directory that every server of one database needs.
+
+use std::io::{Read, Write};
+
+use anyhow::Result;
+use diesel::prelude::*;
+
+use super::Db;
+use super::schema::shared_files::dsl::*;
+
+const PIECE_BYTES: u64 = 4 << 20;
+
+impl Db {
+    pub fn share_file(&mut self, file: &str, mut source: impl Read) -> Result<()> {
+        diesel::delete(shared_files.filter(name.eq(file))).execute(self.sql())?;
+        for index in 0_i64.. {
+            let mut piece = Vec::new();
+            if source.by_ref().take(PIECE_BYTES).read_to_end(&mut piece)? == 0 && index > 0 {
+                break;
+            }
+            diesel::insert_into(shared_files)
+                .values((name.eq(file), position.eq(index), content.eq(piece)))
+                .execute(self.sql())?;
+        }
+        Ok(())
+    }
+
+    /// Writes nothing if there is no such file.
+    pub fn read_shared_file(&mut self, file: &str, sink: &mut impl Write) -> Result<()> {
+        for index in 0_i64.. {
+            match shared_files.find((file, index)).select(content).first::<Vec<u8>>(self.sql()).optional()? {
+                Some(piece) => sink.write_all(&piece)?,
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn shared_file_names(&mut self) -> Result<Vec<String>> {
+        Ok(shared_files.filter(position.eq(0)).select(name).load(self.sql())?)
+    }
+}

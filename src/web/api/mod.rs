@@ -1,0 +1,191 @@
+//! The JSON API. It goes through the same parser, use cases and permissions as the pages.
+
+mod bodies;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use utoipa::OpenApi;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+
+use super::request::{Reply, Request};
+use super::routes::{Access, Route};
+use crate::assessment::{self, Progress, Transmitter};
+use crate::casework::{self, Actor};
+use crate::content::json::{self, Assessed, Report, Screened};
+use crate::intake::Purpose;
+use crate::service::{Failure, Outcome};
+use crate::store::{CaseFilter, Subject, Window};
+use crate::workflow::Refusal;
+use crate::workflow::case::{Draft, Reference};
+use bodies::{CaseDetail, CaseList, CaseSummary, NewCase, Problem, Transmitters};
+
+const MOST_SCREENED: usize = 10_000;
+const PAGE_SIZE: usize = 100;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "quietzone",
+        description = "Screening, assessment and casework under ACMA's RALI MS 32.",
+        version = "1"
+    ),
+    paths(screen, assess, list_cases, create_case, case)
+)]
+struct Description;
+
+pub fn description(_: &Request) -> Outcome<Reply> {
+    let mut description = Description::openapi();
+    let scheme = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    description.components.get_or_insert_default().add_security_scheme("token", scheme);
+    description.security = Some(vec![SecurityRequirement::new("token", [""; 0])]);
+    reply(200, &description)
+}
+
+fn reply(status: u16, body: &impl Serialize) -> Outcome<Reply> {
+    Ok(Reply::Text {
+        status,
+        media_type: "application/json",
+        content: serde_json::to_string(body).map_err(anyhow::Error::from)?,
+    })
+}
+
+fn problem(status: u16, problem: &Problem) -> Reply {
+    Reply::Text {
+        status,
+        media_type: "application/json",
+        content: serde_json::to_string(problem).unwrap_or_default(),
+    }
+}
+
+pub fn answer(route: &Route, request: &Request, over_limit: bool) -> Reply {
+    let outcome = match (request.signed_in(), route.access) {
+        _ if over_limit => return problem(429, &Problem::new("Too many requests. Wait a minute.")),
+        (None, _) => return problem(401, &Problem::new("Send a live token as Authorization: Bearer TOKEN.")),
+        (Some(account), Access::Api(roles)) if roles.contains(&account.person.role) => {
+            (route.handler)(request)
+        }
+        _ => Err(Refusal::NotYours.into()),
+    };
+    outcome.unwrap_or_else(|failure| match failure {
+        Failure::NotFound => problem(404, &Problem::new("Not found.")),
+        Failure::Refused(Refusal::NotYours) => problem(403, &Problem::new("That is not for your role.")),
+        Failure::Refused(Refusal::Invalid(_, why) | Refusal::Blocked(why)) => {
+            problem(422, &Problem::new(why))
+        }
+        Failure::Refused(Refusal::NotNow) | Failure::Stale(_) => {
+            problem(409, &Problem::new("That cannot be done now."))
+        }
+        Failure::Internal(error) => {
+            tracing::error!("{error:#}");
+            problem(500, &Problem::new("Something went wrong. It has been logged."))
+        }
+    })
+}
+
+fn body<T: DeserializeOwned>(request: &Request) -> Outcome<T> {
+    let raw = request.body.as_ref().map_or(&[][..], |body| &body.raw);
+    serde_json::from_slice(raw)
+        .map_err(|error| Failure::invalid("", format!("The body is not the JSON expected: {error}.")))
+}
+
+/// Runs `work` only if every transmitter is sound, so that a partial answer cannot pass for a whole one.
+fn with_transmitters(
+    request: &Request,
+    purpose: Purpose,
+    most: usize,
+    work: impl FnOnce(Vec<Transmitter>) -> Outcome<Reply>,
+) -> Outcome<Reply> {
+    let Transmitters { transmitters } = body(request)?;
+    if !(1..=most).contains(&transmitters.len()) {
+        return Err(Failure::invalid("", format!("Send from 1 to {most} transmitters.")));
+    }
+    match bodies::parse(&transmitters, purpose) {
+        Ok(parsed) => work(parsed.into_iter().map(|(_, transmitter)| transmitter).collect()),
+        Err(faults) => Ok(problem(422, &faults)),
+    }
+}
+
+/// Says what MS 32 asks of each transmitter.
+#[utoipa::path(post, path = "/api/v1/screen", request_body = Transmitters,
+    responses((status = 200, body = Report<Screened>), (status = 422, body = Problem)))]
+pub fn screen(request: &Request) -> Outcome<Reply> {
+    let edition = request.service.edition();
+    with_transmitters(request, Purpose::Screening, MOST_SCREENED, |transmitters| {
+        let screenings: Vec<_> =
+            transmitters.iter().map(|transmitter| assessment::screen(transmitter, edition)).collect();
+        reply(200, &json::screening(&transmitters, &screenings, edition))
+    })
+}
+
+/// Screens each transmitter, and runs the centre and area tests. Nothing is stored.
+#[utoipa::path(post, path = "/api/v1/assess", request_body = Transmitters,
+    responses((status = 200, body = Report<Assessed>), (status = 422, body = Problem)))]
+pub fn assess(request: &Request) -> Outcome<Reply> {
+    let edition = request.service.edition();
+    with_transmitters(request, Purpose::Assessment(edition), Draft::MOST_TRANSMITTERS, |transmitters| {
+        let terrain = request.service.terrain()?;
+        let (results, _) =
+            assessment::assess_all(&transmitters, edition, terrain.as_deref(), &Progress::default());
+        reply(200, &json::assessment(&transmitters, &results))
+    })
+}
+
+pub fn cases(request: &Request) -> Outcome<Reply> {
+    if request.body.is_some() { create_case(request) } else { list_cases(request) }
+}
+
+/// The cases that the token's owner may see, latest changed first, 100 to a page.
+#[utoipa::path(get, path = "/api/v1/cases",
+    params(("q" = Option<String>, Query), ("stage" = Option<String>, Query), ("page" = Option<u32>, Query)),
+    responses((status = 200, body = CaseList), (status = 422, body = Problem)))]
+fn list_cases(request: &Request) -> Outcome<Reply> {
+    let given = |name: &str| Some(request.query.get(name)).filter(|value| !value.is_empty());
+    let stage = given("stage")
+        .map(str::parse)
+        .transpose()
+        .map_err(|_| Failure::invalid("", "There is no such stage."))?;
+    let page = given("page")
+        .map_or(Ok(std::num::NonZeroU32::MIN), str::parse)
+        .map_err(|_| Failure::invalid("", "A page is a number from 1."))?
+        .get();
+    let filter = CaseFilter { search: request.query.get("q").to_owned(), stage, ..CaseFilter::default() };
+    let window = Window { offset: i64::from(page - 1) * PAGE_SIZE as i64, limit: PAGE_SIZE as i64 + 1 };
+    let found = request.db()?.cases(request.person()?, &filter, window)?;
+    let next_page = (found.len() > PAGE_SIZE).then(|| page + 1);
+    reply(
+        200,
+        &CaseList { cases: found.into_iter().take(PAGE_SIZE).map(CaseSummary::from).collect(), next_page },
+    )
+}
+
+/// Starts a private draft for a new licence. Only an applicant can.
+#[utoipa::path(post, path = "/api/v1/cases", request_body = NewCase,
+    responses((status = 201, body = CaseDetail), (status = 403, body = Problem), (status = 422, body = Problem)))]
+fn create_case(request: &Request) -> Outcome<Reply> {
+    let new: NewCase = body(request)?;
+    let mut draft = Draft::default();
+    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition())) {
+        Ok(parsed) => parsed.into_iter().for_each(|(entry, _)| _ = draft.add(entry)),
+        Err(faults) => return Ok(problem(422, &faults)),
+    }
+    let Subject::Case(reference) =
+        casework::open_case(request.service, Actor::from(request.person()?), new.details()?, draft)?
+    else {
+        return Err(Failure::NotFound);
+    };
+    detail(request, &reference, 201)
+}
+
+/// One case, with each revision's results.
+#[utoipa::path(get, path = "/api/v1/cases/{reference}", params(("reference" = String, Path)),
+    responses((status = 200, body = CaseDetail), (status = 404, body = Problem)))]
+pub fn case(request: &Request) -> Outcome<Reply> {
+    detail(request, &Reference::parse(request.parameters.get("reference")).ok_or(Failure::NotFound)?, 200)
+}
+
+fn detail(request: &Request, reference: &Reference, status: u16) -> Outcome<Reply> {
+    let (case, side) = casework::view_case(request.service, request.person()?, reference)?;
+    let transmitters: Vec<Vec<Transmitter>> =
+        case.revisions.iter().map(|revision| revision.transmitters()).collect();
+    reply(status, &CaseDetail::new(&case, side, &transmitters))
+}

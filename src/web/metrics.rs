@@ -1,0 +1,53 @@
+//! Figures for Prometheus.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+use strum::IntoEnumIterator;
+use subtle::ConstantTimeEq;
+
+use super::request::{Reply, Request};
+use crate::service::{Failure, Outcome};
+use crate::store::Lane;
+
+type Labels = [(&'static str, String); 2];
+
+static REQUESTS: LazyLock<Family<Labels, Histogram>> =
+    LazyLock::new(|| Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.003125, 2.0, 12))));
+
+pub fn record(route: &str, status: u16, took: Duration) {
+    REQUESTS
+        .get_or_create(&[("route", route.to_owned()), ("status", status.to_string())])
+        .observe(took.as_secs_f64());
+}
+
+pub fn metrics(request: &Request) -> Outcome<Reply> {
+    let allowed = match request.service.settings.metrics_token.as_str() {
+        "" => request.caller.is_local,
+        token => token.as_bytes().ct_eq(request.caller.bearer.as_bytes()).into(),
+    };
+    if !allowed {
+        return Err(Failure::NotFound);
+    }
+    let jobs = Family::<Labels, Gauge>::default();
+    for lane in Lane::iter() {
+        for (state, failed) in [("waiting", false), ("failed", true)] {
+            let count = request.db()?.count_jobs(lane, failed)?;
+            jobs.get_or_create(&[("lane", <&str>::from(lane).to_owned()), ("state", state.to_owned())])
+                .set(count);
+        }
+    }
+    let entries: Gauge = Gauge::default();
+    entries.set(request.db()?.chain_length()?);
+    let mut registry = Registry::with_prefix("quietzone");
+    registry.register("request_seconds", "Time to answer a request", REQUESTS.clone());
+    registry.register("jobs", "Jobs in the queue", jobs);
+    registry.register("timeline_entries", "Entries on the hash chain", entries);
+    let mut content = String::new();
+    prometheus_client::encoding::text::encode(&mut content, &registry).map_err(anyhow::Error::from)?;
+    Ok(Reply::text("application/openmetrics-text; version=1.0.0; charset=utf-8", content))
+}

@@ -1,0 +1,104 @@
+//! The administrator's pages for people, and the log of what was done to them.
+
+use strum::IntoEnumIterator;
+
+use super::form::Form;
+use super::request::{Reply, Request};
+use super::view::{Cell, Grid, Link, Page, Pager, Tag};
+use crate::accounts::{self, Adjustment};
+use crate::content::{Block, Facts, Tone};
+use crate::mail;
+use crate::service::{Failure, Outcome};
+use crate::workflow::{Role, UserId};
+
+pub fn list(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::get(request, "Search");
+    form.class = "filters";
+    let search = form.line("q", "Name or email address").raw();
+    let (accounts, pager) = Pager::fetch(request, |window| request.db()?.search_accounts(&search, window))?;
+    let rows = accounts.into_iter().map(|account| {
+        let (tone, state) =
+            if account.active { (Tone::Good, "Active") } else { (Tone::Neutral, "Deactivated") };
+        let person = account.person;
+        vec![
+            Cell::Link(Link::new(&person.name, format!("/admin/people/{}", person.id.0)), account.email),
+            Cell::Noted(
+                person.role.label().to_owned(),
+                person.organisation.map(|own| own.name).unwrap_or_default(),
+            ),
+            Cell::Tag(Tag::new(tone, state), String::new()),
+        ]
+    });
+    let mut page = Page::new("People");
+    page.actions.push(Link::new("Invite staff", "/admin/people/invite"));
+    if !request.query.get("invited").is_empty() {
+        page = page.with_blocks(&[Block::callout(
+            Tone::Good,
+            "Invitation sent",
+            "They appear here once they accept it, within 7 days.",
+        )]);
+    }
+    Ok(page
+        .with_form(&form)
+        .with([Grid::html("People", &["Person", "Role", "Account"], rows, "Nobody matches."), pager])
+        .into())
+}
+
+pub fn invite(request: &Request) -> Outcome<Reply> {
+    let mut form = Form::post(request, "Send the invitation");
+    let email = form.email("Their email address").required(mail::address);
+    let roles = Role::iter()
+        .filter(|role| *role != Role::Applicant)
+        .map(|role| (<&str>::from(role), role.label(), role));
+    let role = form.choose("role", "Role", roles.collect());
+    let page = Page::new("Invite staff")
+        .back("People", "/admin/people")
+        .lead("Applicants register themselves, and invite their own colleagues.");
+    form.finish(page, email.zip(role), |(email, role)| {
+        accounts::invite(request.service, request.person()?, &email, role)?;
+        Ok(Reply::Redirect("/admin/people?invited=1".to_owned()))
+    })
+}
+
+pub fn person(request: &Request) -> Outcome<Reply> {
+    let account = request.db()?.account(UserId(request.parameter("id")?))?.ok_or(Failure::NotFound)?;
+    let choices = Adjustment::open_for(&account).into_iter().map(|adjustment| match adjustment {
+        Adjustment::Deactivate => ("deactivate", "Deactivate the account".to_owned(), adjustment),
+        Adjustment::Reactivate => ("reactivate", "Reactivate the account".to_owned(), adjustment),
+        Adjustment::ResetSecondFactor => {
+            ("reset", "Reset the second factor, once you are sure who is asking".to_owned(), adjustment)
+        }
+        Adjustment::MoveTo(role) => (role.into(), format!("Change the role to {}", role.label()), adjustment),
+    });
+    let mut form = Form::post(request, "Make the change");
+    let adjustment = form.choose("change", "Change", choices.collect());
+    let facts = Facts::default()
+        .with("Email address", &account.email)
+        .with("Role", account.person.role.label())
+        .maybe("Organisation", account.person.organisation.as_ref().map(|own| &own.name))
+        .with("Second factor", if account.has_second_factor { "On" } else { "Off" });
+    let effect = "Any change ends their sessions and tokens, and is logged and announced. What they did stays on the record.";
+    let page = Page::new(&account.person.name)
+        .back("People", "/admin/people")
+        .with_blocks(&[facts.block(), Block::paragraph(effect)]);
+    form.finish(page, adjustment, |adjustment| {
+        accounts::adjust(request.service, request.person()?, account.person.id, adjustment)?;
+        Ok(Reply::Redirect("/admin/people".to_owned()))
+    })
+}
+
+pub fn access_log(request: &Request) -> Outcome<Reply> {
+    // Who applies for licences is not the staff's business until a case reaches them.
+    let sees_applicants = request.person()?.role == Role::Administrator;
+    let (records, pager) = Pager::fetch(request, |window| {
+        let newest_first = request.db()?.access_log()?.into_iter().rev();
+        let visible = newest_first.filter(|record| sees_applicants || record.what.role != Role::Applicant);
+        Ok(visible.skip(window.offset as usize).take(window.limit as usize).collect())
+    })?;
+    let rows = records.iter().map(|record| vec![Cell::text(&record.what), Cell::Text(record.signature())]);
+    let page = Page::new("Access log")
+        .lead("Every change to who holds a role. It is on the hash chain, and nobody can edit it.");
+    Ok(page
+        .with([Grid::html("Access log", &["Change", "By"], rows, "Nothing has changed yet."), pager])
+        .into())
+}

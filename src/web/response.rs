@@ -1,0 +1,61 @@
+//! Turns a reply into HTTP.
+
+use actix_web::cookie::{Cookie, SameSite};
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpResponse, HttpResponseBuilder};
+
+use super::request::{Reply, encode};
+use crate::accounts::Token;
+use crate::service::Service;
+
+pub fn cookie_name(service: &Service) -> &'static str {
+    if service.is_secure() { "__Host-quietzone" } else { "quietzone" }
+}
+
+/// `reply` has had any page drawn. `token` is one that the browser does not yet hold.
+pub fn respond(service: &Service, reply: Reply, token: Option<Token>) -> HttpResponse {
+    let mut response = HttpResponse::Ok();
+    if let Some(token) = token {
+        let cookie = Cookie::build(cookie_name(service), token.reveal().to_owned()).path("/").http_only(true);
+        response.cookie(cookie.same_site(SameSite::Lax).secure(service.is_secure()).finish());
+    }
+    if service.is_secure() {
+        response.insert_header((header::STRICT_TRANSPORT_SECURITY, "max-age=31536000"));
+    }
+    match reply {
+        Reply::Page(_) | Reply::Rotate(..) => response.status(StatusCode::INTERNAL_SERVER_ERROR).finish(),
+        Reply::Redirect(to) => {
+            response.status(StatusCode::SEE_OTHER).insert_header((header::LOCATION, to)).finish()
+        }
+        Reply::Download { name, media_type, content } => {
+            response.insert_header(("Content-Security-Policy", "default-src 'none'; sandbox"));
+            disposed(&mut response, "attachment", &name).content_type(media_type).body(content)
+        }
+        Reply::Document { name, content } => {
+            disposed(&mut response, "inline", &name).content_type("application/pdf").body(content)
+        }
+        Reply::Text { status, media_type, content } => {
+            match status {
+                401 => response.insert_header((header::WWW_AUTHENTICATE, "Bearer")),
+                429 => response.insert_header((header::RETRY_AFTER, "120")),
+                _ => &mut response,
+            };
+            response
+                .status(StatusCode::from_u16(status).unwrap_or(StatusCode::OK))
+                .content_type(media_type)
+                .body(content)
+        }
+        Reply::Asset { media_type, content } => {
+            response.insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"));
+            response.content_type(media_type).body(content)
+        }
+    }
+}
+
+fn disposed<'a>(response: &'a mut HttpResponseBuilder, how: &str, name: &str) -> &'a mut HttpResponseBuilder {
+    let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && !"-_. ".contains(c), "_");
+    response.insert_header((
+        header::CONTENT_DISPOSITION,
+        format!("{how}; filename=\"{plain}\"; filename*=UTF-8''{}", encode(name)),
+    ))
+}

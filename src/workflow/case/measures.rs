@@ -1,0 +1,88 @@
+//! Whether a revision's measures are real (sections 4.2 and 4.5).
+
+use super::{Case, Measure, Revision};
+use crate::assessment::{Equipment, Finding, Transmitter};
+use crate::workflow::Proposed;
+
+/// A margin that falls by less than this has not changed.
+const TOLERANCE_DB: f64 = 0.05;
+
+impl Measure {
+    /// Whether going from `old` to `new` takes it. `None` for a measure that parameters cannot show.
+    fn shows_in(self, old: &Transmitter, new: &Transmitter) -> Option<bool> {
+        let equipment = old.equipment.as_ref().zip(new.equipment.as_ref());
+        let in_equipment =
+            |test: fn(&Equipment, &Equipment) -> bool| equipment.is_some_and(|(old, new)| test(old, new));
+        Some(match self {
+            Self::Power => in_equipment(|old, new| new.power_into_antenna() < old.power_into_antenna()),
+            Self::Height => in_equipment(|old, new| new.height < old.height),
+            Self::Antenna => {
+                in_equipment(|old, new| (&old.antenna, old.polarisation) != (&new.antenna, new.polarisation))
+            }
+            Self::Notch => in_equipment(|old, new| old.antenna != new.antenna),
+            Self::Relocation => old.position != new.position,
+            Self::FrequencyInUse => old.frequency != new.frequency,
+            Self::OtherCarriage | Self::Operational | Self::Other | Self::Correction => return None,
+        })
+    }
+
+    pub(super) fn needs_describing(self) -> bool {
+        matches!(self, Self::OtherCarriage | Self::Operational | Self::Other)
+    }
+
+    /// Some transmitter's change bears it out, or it is of a kind that none could.
+    pub(super) fn is_borne_out(self, before: &[Proposed], after: &[Proposed]) -> bool {
+        let mut pairs = after.iter().flat_map(|new| {
+            // A transmitter that was replaced, and not edited, is compared with each one that has gone.
+            let kept = before.iter().any(|old| old.key == new.key);
+            let is_gone = |old: &Proposed| after.iter().all(|own| own.key != old.key);
+            before
+                .iter()
+                .filter(move |old| old.key == new.key || (!kept && is_gone(old)))
+                .map(move |old| (old, new))
+        });
+        self.needs_describing()
+            || self == Self::Correction
+            || pairs.any(|(old, new)| self.shows_in(&old.transmitter, &new.transmitter) == Some(true))
+    }
+}
+
+fn margins(finding: &Finding) -> [Option<f64>; 3] {
+    let estimate = finding.assessment.as_ref().and_then(|assessment| assessment.smooth_earth.as_ref());
+    let (centre, area) =
+        (finding.centre().map(|test| test.margin.0), finding.area().map(|test| test.margin.0));
+    [centre, area, estimate.filter(|_| centre.is_none()).map(|estimate| estimate.margin.0)]
+}
+
+impl Revision {
+    fn findings(&self) -> impl Iterator<Item = (u32, &Finding)> {
+        let findings = self.assessed().into_iter().flat_map(|assessed| &assessed.results.findings);
+        self.proposed().iter().map(|proposed| proposed.key).zip(findings)
+    }
+
+    /// It adds an assessed transmitter, or one of its transmitters has less in hand on its tighter test.
+    pub(super) fn is_worse_than(&self, earlier: &Revision) -> bool {
+        let least = |finding: &Finding| margins(finding).into_iter().flatten().reduce(f64::min);
+        self.findings().filter(|(_, finding)| finding.assessment.is_some()).any(|(key, now)| {
+            match earlier.findings().find(|(own, _)| *own == key) {
+                Some((_, before)) if before.assessment.is_some() => {
+                    least(now).zip(least(before)).is_some_and(|(now, before)| now < before - TOLERANCE_DB)
+                }
+                _ => true,
+            }
+        })
+    }
+}
+
+impl Case {
+    /// A measure counts only while the current revision still shows it.
+    pub fn measures_taken(&self) -> impl Iterator<Item = Measure> {
+        let current = self.current().map_or(&[][..], Revision::proposed);
+        self.revisions.windows(2).flat_map(move |pair| {
+            let named = pair[1].frozen.what.measures.iter().copied();
+            named.filter(move |measure| {
+                *measure != Measure::Correction && measure.is_borne_out(pair[0].proposed(), current)
+            })
+        })
+    }
+}
