@@ -81,7 +81,7 @@ pub fn result(finding: &Finding) -> String {
     }
 }
 
-fn overall(results: &Results) -> Block {
+fn overall(results: &Results) -> [Block; 2] {
     let findings = &results.findings;
     let count = |test: &dyn Fn(&Finding) -> bool| findings.iter().filter(|finding| test(finding)).count();
     let of_all = |count: usize| format!("{count} of {}", counted(findings.len(), "transmitter"));
@@ -116,7 +116,7 @@ fn overall(results: &Results) -> Block {
         }
         Need::Nothing => "With these parameters, MS 32 asks for no assessment or consultation.",
     };
-    Block::callout(tone, title, next)
+    [Block::callout(tone, title, ""), Block::NextStep(next.to_owned())]
 }
 
 pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
@@ -133,7 +133,7 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
             shown(finding.area().map(|test| test.margin)),
         ]);
     }
-    vec![overall(results), Block::Table(table)]
+    overall(results).into_iter().chain([Block::Table(table)]).collect()
 }
 
 pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edition: &Edition) -> Vec<Block> {
@@ -146,7 +146,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
     let (tone, title) = headline(finding);
     let reason = screening::reason(transmitter, screening, edition);
     let mut blocks =
-        vec![Block::callout(tone, title, format!("{reason} {}", next_step(finding, assessment.verdict)))];
+        vec![Block::callout(tone, title, reason), Block::NextStep(next_step(finding, assessment.verdict))];
     if !assessment.doubts.is_empty() {
         blocks.push(Block::callout(
             Tone::Caution,

@@ -16,6 +16,8 @@ pub enum Block {
         title: String,
         text: String,
     },
+    /// What to do about an answer, for a reader who has no case to tell them.
+    NextStep(String),
     /// Labels and their values, whose line breaks are kept.
     Facts(Vec<(String, String)>),
     Table(Table),
@@ -106,6 +108,12 @@ impl Block {
     pub fn callout(tone: Tone, title: impl Into<String>, text: impl Into<String>) -> Self {
         Self::Callout { tone, title: title.into(), text: text.into() }
     }
+}
+
+/// A case knows its own next step, which an agreement, an exception or a renewal can change.
+pub fn without_next_steps(mut blocks: Vec<Block>) -> Vec<Block> {
+    blocks.retain(|block| !matches!(block, Block::NextStep(_)));
+    blocks
 }
 
 /// Builds labelled values in order, leaving out those that are absent.

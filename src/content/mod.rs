@@ -10,7 +10,7 @@ pub mod licence;
 pub mod method;
 pub mod screening;
 
-pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone};
+pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone, without_next_steps};
 
 #[cfg(test)]
 mod verdict_tests;

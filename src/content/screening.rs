@@ -105,10 +105,10 @@ fn next_step(screening: &Screening) -> String {
              runs the observatory."
         ),
         _ if screening.must_consult() => {
-            format!("But part of the emission falls in a row of Table 1 that does not clear this site. {CONSULT}")
+            format!("Part of the emission falls in a row of Table 1 that does not clear this site. {CONSULT}")
         }
         _ if has(screening, CautionCode::CheckUnit) => {
-            "But the frequency had no unit, and MS 32 would cover it in another. Give it again with its unit before \
+            "The frequency had no unit, and MS 32 would cover it in another. Give it again with its unit before \
              you rely on this."
                 .into()
         }
@@ -121,13 +121,12 @@ fn next_step(screening: &Screening) -> String {
     }
 }
 
-pub(super) fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Block {
+fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> [Block; 2] {
     let (tone, title) = headline(screening);
-    Block::callout(
-        tone,
-        title,
-        format!("{} {}", reason(transmitter, screening, edition), next_step(screening)),
-    )
+    [
+        Block::callout(tone, title, reason(transmitter, screening, edition)),
+        Block::NextStep(next_step(screening)),
+    ]
 }
 
 pub fn caution_title(code: CautionCode) -> &'static str {
@@ -171,7 +170,7 @@ pub(super) fn situation(screening: &Screening, edition: &Edition) -> Facts {
 }
 
 pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Vec<Block> {
-    let mut blocks = vec![callout(transmitter, screening, edition)];
+    let mut blocks = callout(transmitter, screening, edition).to_vec();
     blocks.extend(cautions(screening));
     blocks.push(situation(screening, edition).block());
     if transmitter.bandwidth.is_none() && screening.outcome != Outcome::OutOfScope {

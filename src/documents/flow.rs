@@ -85,7 +85,9 @@ impl Flow {
                 self.rule(2.0, HAIRLINE);
             }
             Block::Subheading(text) => self.heading(text, SUBHEADING, 14.0, 2),
-            Block::Paragraph(text) => self.add(GAP, self.lines(text, PROSE, 0.0, BODY.width)),
+            Block::Paragraph(text) | Block::NextStep(text) => {
+                self.add(GAP, self.lines(text, PROSE, 0.0, BODY.width))
+            }
             Block::SmallPrint(text) => self.add(GAP, self.lines(text, NOTE, 0.0, BODY.width)),
             Block::Callout { tone, title, text } => self.callout(*tone, title, text),
             Block::Facts(facts) => self.add(GAP, grid::facts(self.faces, facts)),

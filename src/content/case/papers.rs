@@ -3,7 +3,7 @@
 use super::{pack, parts, revisions};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
-use crate::content::{Block, Paper, Table, assessment, screening};
+use crate::content::{Block, Paper, Table, assessment, screening, without_next_steps};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
 use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
@@ -55,8 +55,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             vec![screening::statement(&transmitters, &assessed.results, terrain)]
         }
         DocumentKind::AssessmentReport => vec![
-            parts::other_method(revision),
-            assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain),
+            parts::standing_of_results(case, revision),
+            without_next_steps(assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain)),
         ],
         DocumentKind::Agreement => {
             let mut parameters =

@@ -300,6 +300,14 @@ pub fn other_method(revision: &Revision) -> Vec<Block> {
     ]
 }
 
+/// What must be read before a revision's own results, because it changes what they mean.
+pub fn standing_of_results(case: &Case, revision: &Revision) -> Vec<Block> {
+    let is_spared = revision.number == case.revisions.len() && case.renews_as_it_stands();
+    let text = "This renewal adds nothing to the interference, so it needs no consultation, whatever the levels (section 4.7).";
+    let spared = is_spared.then(|| Block::callout(Tone::Neutral, "These results are for information", text));
+    spared.into_iter().chain(other_method(revision)).collect()
+}
+
 /// Nothing, unless the case is a renewal that has been assessed.
 pub fn renewal(case: &Case) -> Vec<Block> {
     let (Some(basis), Some(revision), Some(assessed)) = (&case.basis, case.current(), case.assessed()) else {

@@ -3,7 +3,7 @@
 use super::{Viewed, load};
 use crate::casework;
 use crate::content::case::{parts, revisions as compared};
-use crate::content::{Block, Tone, assessment, screening};
+use crate::content::{Block, Tone, assessment, screening, without_next_steps};
 use crate::figures::zone_map;
 use crate::service::{Failure, Outcome};
 use crate::store::Job;
@@ -66,7 +66,7 @@ pub fn results(request: &Request) -> Outcome<Reply> {
         let text = format!("The current one is revision {}.", case.revisions.len());
         page = page.with_blocks(&[Block::callout(Tone::Neutral, "This is an earlier revision", text)]);
     }
-    page = page.with_blocks(&parts::other_method(revision));
+    page = page.with_blocks(&parts::standing_of_results(case, revision));
 
     // The transmitter that needs most is shown first.
     let strictest = (0..results.findings.len())
@@ -104,7 +104,7 @@ pub fn results(request: &Request) -> Outcome<Reply> {
     ];
     Ok(page
         .with_blocks(&[Block::heading(&transmitter.name)])
-        .with_blocks(&working)
+        .with_blocks(&without_next_steps(working))
         .with_blocks(&basis)
         .into())
 }

@@ -74,7 +74,7 @@ impl Case {
     }
 
     /// A renewal with no increase and nothing to renegotiate (section 4.7).
-    pub(super) fn renews_as_it_stands(&self) -> bool {
+    pub fn renews_as_it_stands(&self) -> bool {
         self.kind() == Kind::Renewal && self.renegotiation().is_none()
     }
 
