@@ -1,28 +1,30 @@
 //! The two typefaces: measuring them, and embedding the glyphs that a document uses.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::LazyLock;
 
 use allsorts::binary::read::ReadScope;
 use allsorts::subset::{CmapTarget, SubsetProfile, subset};
-use allsorts::tables::cmap::CmapSubtable;
-use allsorts::tables::{FontTableProvider, OpenTypeFont};
-use anyhow::anyhow;
-use lopdf::{Document, Object, ObjectId, Stream, dictionary};
+use allsorts::tables::OpenTypeFont;
+use anyhow::{Context, anyhow};
+use printpdf::{FontId, ParsedFont};
 
-const UNITS_PER_EM: f64 = 2048.0;
+/// PDF measures glyphs in thousandths of the text's size.
+const PDF_UNITS: u16 = 1000;
 
 #[derive(Clone, Copy)]
 struct Glyph {
     id: u16,
-    /// In thousandths of the text's size, as PDF counts.
+    /// In PDF's units.
     width: u16,
 }
 
 pub struct Face {
-    name: &'static str,
+    id: &'static str,
     file: &'static [u8],
     glyphs: HashMap<char, Glyph>,
+    /// Its name and its metrics in PDF's units, for a subset to fill with glyphs.
+    blank: ParsedFont,
 }
 
 /// Regular, then bold.
@@ -30,8 +32,8 @@ pub struct Faces([Face; 2]);
 
 static FACES: LazyLock<anyhow::Result<Faces>> = LazyLock::new(|| {
     Ok(Faces([
-        Face::read("DejaVuSansCondensed", dejavu::sans_condensed::regular())?,
-        Face::read("DejaVuSansCondensed-Bold", dejavu::sans_condensed::bold())?,
+        Face::read("R", "DejaVuSansCondensed", dejavu::sans_condensed::regular())?,
+        Face::read("B", "DejaVuSansCondensed-Bold", dejavu::sans_condensed::bold())?,
     ]))
 });
 
@@ -45,21 +47,31 @@ impl Faces {
     }
 }
 
-fn tables(file: &'static [u8]) -> anyhow::Result<impl FontTableProvider + allsorts::tables::SfntVersion> {
-    Ok(ReadScope::new(file).read::<OpenTypeFont>()?.table_provider(0)?)
-}
-
 impl Face {
-    fn read(name: &'static str, file: &'static [u8]) -> anyhow::Result<Self> {
-        let mut font = allsorts::Font::new(tables(file)?)?;
-        let mut codes = Vec::new();
-        let map = ReadScope::new(font.cmap_subtable_data()).read::<CmapSubtable>()?;
-        map.mappings_fn(|code, id| codes.push((code, id)))?;
-        let glyphs = codes.into_iter().filter(|(_, id)| *id != 0).filter_map(|(code, id)| {
-            let width = (f64::from(font.horizontal_advance(id)?) * 1000.0 / UNITS_PER_EM).round() as u16;
-            Some((char::from_u32(code)?, Glyph { id, width }))
+    fn read(id: &'static str, name: &str, file: &'static [u8]) -> anyhow::Result<Self> {
+        let font = ParsedFont::from_bytes(file, 0, &mut Vec::new()).context("it is not TrueType")?;
+        // Left to scale the widths itself, printpdf rounds each one down and the text creeps left.
+        let scaled = |units: f64| (units * f64::from(PDF_UNITS) / f64::from(font.units_per_em)).round();
+        let glyphs = font.codepoint_to_glyph.iter().filter(|(_, id)| **id != 0).filter_map(|(code, &id)| {
+            let width = scaled(font.get_glyph_width(id)?.into()) as u16;
+            Some((char::from_u32(*code)?, Glyph { id, width }))
         });
-        Ok(Self { name, file, glyphs: glyphs.collect() })
+        let mut blank = ParsedFont {
+            original_bytes: Vec::new(),
+            // Six capitals and a plus mark a subset.
+            font_name: Some(format!("QZSUBS+{name}")),
+            codepoint_to_glyph: BTreeMap::new(),
+            glyph_widths: BTreeMap::new(),
+            units_per_em: PDF_UNITS,
+            ..font.clone()
+        };
+        let (line, bounds) = (&mut blank.font_metrics, &mut blank.pdf_font_metrics);
+        bounds.units_per_em = PDF_UNITS;
+        let corners = [&mut bounds.x_min, &mut bounds.y_min, &mut bounds.x_max, &mut bounds.y_max];
+        for metric in corners.into_iter().chain([&mut line.ascent, &mut line.descent]) {
+            *metric = scaled((*metric).into()) as i16;
+        }
+        Ok(Self { id, file, glyphs: glyphs.collect(), blank })
     }
 
     /// One line as it will print. A character that the face lacks is spelt out, so that nothing is lost.
@@ -78,82 +90,46 @@ impl Face {
     /// The width of printable text.
     pub fn width(&self, text: &str, size: f64) -> f64 {
         let glyphs = text.chars().filter_map(|character| self.glyphs.get(&character));
-        glyphs.map(|glyph| f64::from(glyph.width)).sum::<f64>() * size / 1000.0
+        glyphs.map(|glyph| f64::from(glyph.width)).sum::<f64>() * size / f64::from(PDF_UNITS)
     }
 }
 
-/// The glyphs of a face that one document uses, numbered from 1 in order of first use.
+/// The characters of a face that one document uses. Without its layout engine, printpdf embeds a font whole.
 pub struct Subset {
     pub face: &'static Face,
-    used: Vec<(char, Glyph)>,
-    codes: HashMap<u16, usize>,
+    used: BTreeSet<char>,
 }
 
 impl Subset {
     pub fn of(face: &'static Face) -> Self {
-        Self { face, used: Vec::new(), codes: HashMap::new() }
+        Self { face, used: BTreeSet::new() }
     }
 
-    /// Printable text as the bytes of a PDF string.
-    pub fn encode(&mut self, text: &str) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(2 * text.len());
-        for character in text.chars() {
-            let Some(glyph) = self.face.glyphs.get(&character) else { continue };
-            let code = *self.codes.entry(glyph.id).or_insert_with(|| {
-                self.used.push((character, *glyph));
-                self.used.len()
+    /// Fixed, where printpdf's own would be random.
+    pub fn id(&self) -> FontId {
+        FontId(self.face.id.to_owned())
+    }
+
+    pub fn include(&mut self, text: &str) {
+        self.used.extend(text.chars());
+    }
+
+    pub fn font(&self) -> anyhow::Result<ParsedFont> {
+        let mut font = self.face.blank.clone();
+        // The subset keeps this order, so a glyph's place here is its new number.
+        let mut ids = vec![0];
+        for character in &self.used {
+            let Some(glyph) = self.face.glyphs.get(character) else { continue };
+            let place = ids.iter().position(|id| *id == glyph.id).unwrap_or_else(|| {
+                ids.push(glyph.id);
+                ids.len() - 1
             });
-            bytes.extend((code as u16).to_be_bytes());
+            font.set_codepoint_mapping(u32::from(*character), place as u16);
+            font.set_glyph_width(place as u16, glyph.width);
         }
-        bytes
-    }
-
-    pub fn embed(&self, document: &mut Document) -> anyhow::Result<ObjectId> {
-        // The subset keeps this order, so a glyph's code is also its new number.
-        let ids: Vec<u16> = [0].into_iter().chain(self.used.iter().map(|(_, glyph)| glyph.id)).collect();
-        let file = subset(&tables(self.face.file)?, &ids, &SubsetProfile::Pdf, CmapTarget::Unicode)?;
-        let name = format!("QZSUBS+{}", self.face.name);
-        let file = document.add_object(Stream::new(dictionary! { "Length1" => file.len() as i64 }, file));
-        let descriptor = document.add_object(dictionary! {
-            "Type" => "FontDescriptor", "FontName" => name.as_str(), "FontFile2" => file, "Flags" => 4,
-            "FontBBox" => [-962, -463, 1778, 1233].map(Object::from).to_vec(),
-            "ItalicAngle" => 0, "Ascent" => 928, "Descent" => -236, "CapHeight" => 729, "StemV" => 80,
-        });
-        let widths: Vec<Object> = self.used.iter().map(|(_, glyph)| i64::from(glyph.width).into()).collect();
-        let glyphs = document.add_object(dictionary! {
-            "Type" => "Font", "Subtype" => "CIDFontType2", "BaseFont" => name.as_str(),
-            "CIDSystemInfo" => dictionary! {
-                "Registry" => Object::string_literal("Adobe"),
-                "Ordering" => Object::string_literal("Identity"),
-                "Supplement" => 0,
-            },
-            "FontDescriptor" => descriptor, "CIDToGIDMap" => "Identity", "W" => vec![1.into(), widths.into()],
-        });
-        let characters = document.add_object(Stream::new(dictionary! {}, self.characters().into_bytes()));
-        Ok(document.add_object(dictionary! {
-            "Type" => "Font", "Subtype" => "Type0", "BaseFont" => name, "Encoding" => "Identity-H",
-            "DescendantFonts" => vec![glyphs.into()], "ToUnicode" => characters,
-        }))
-    }
-
-    /// The map from codes back to characters, which makes the text searchable.
-    fn characters(&self) -> String {
-        let entry = |(index, (character, _)): (usize, &(char, Glyph))| {
-            let units: String =
-                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("{unit:04X}")).collect();
-            format!("<{:04X}> <{units}>\n", index + 1)
-        };
-        let entries: Vec<String> = self.used.iter().enumerate().map(entry).collect();
-        // A section may hold only 100 entries.
-        let section =
-            |entries: &[String]| format!("{} beginbfchar\n{}endbfchar\n", entries.len(), entries.concat());
-        format!(
-            "/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
-             /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n\
-             /CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
-             1 begincodespacerange\n<0000> <FFFF>\nendcodespacerange\n\
-             {}endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend\n",
-            entries.chunks(100).map(section).collect::<String>()
-        )
+        let tables = ReadScope::new(self.face.file).read::<OpenTypeFont>()?;
+        font.original_bytes =
+            subset(&tables.table_provider(0)?, &ids, &SubsetProfile::Pdf, CmapTarget::Unicode)?;
+        Ok(font)
     }
 }

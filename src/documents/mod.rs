@@ -1,6 +1,7 @@
 //! The files that the product hands out: PDFs and spreadsheets.
 
 mod attached;
+mod finishing;
 mod flow;
 mod font;
 mod furniture;

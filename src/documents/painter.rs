@@ -1,136 +1,194 @@
-//! Shapes as the operations of a PDF page.
+//! Shapes as printpdf's operations.
 
-use lopdf::{Dictionary, Document, Object, Stream, StringFormat, dictionary};
+use std::collections::BTreeMap;
+
+use printpdf::{
+    Color, CurTransMat, DictItem, ExternalStream, ExternalXObject, Line, LineDashPattern, LineJoinStyle,
+    LinePoint, Op, PaintMode, PdfFont, PdfFontHandle, PdfResources, Polygon, PolygonRing, Pt, Rgb, TextItem,
+    TextMatrix, TextRenderingMode, WindingOrder, XObject, XObjectId,
+};
 
 use super::font::{Faces, Subset};
 use super::style::A4;
-use crate::figures::scene::{Colour, Paint, Pen, Point, Raster, Rect, Shape, Text};
+use crate::figures::scene::{Colour, Paint, Pen, Point, Raster, Rect, Shape, Text, WHITE};
 
 /// How far a Bézier's handles reach to draw a quarter of a unit circle.
 const KAPPA: f64 = 0.552_284_75;
+const HALO: Pen = Pen::solid(WHITE, 3.0);
 
 pub struct Painter {
     /// Regular, then bold.
     fonts: [Subset; 2],
-    operations: String,
-    objects: Vec<Object>,
+    operations: Vec<Op>,
+    resources: PdfResources,
 }
 
 impl Painter {
     pub fn new(faces: &'static Faces) -> Self {
         let fonts = [false, true].map(|bold| Subset::of(faces.face(bold)));
-        Self { fonts, operations: String::new(), objects: Vec::new() }
+        Self { fonts, operations: Vec::new(), resources: PdfResources::default() }
     }
 
     /// Draws shapes whose origin is `(x, y)` from the page's top left corner.
     pub fn draw(&mut self, shapes: &[Shape], (x, y): Point, scale: f64) {
-        self.write(format!("q {scale:.4} 0 0 {:.4} {x:.2} {:.2} cm 1 j", -scale, A4.height - y));
+        let scale = rounded(scale, 4);
+        let matrix = CurTransMat::Raw([scale, 0.0, 0.0, -scale, rounded(x, 2), rounded(A4.height - y, 2)]);
+        self.operations.extend([
+            Op::SaveGraphicsState,
+            Op::SetTransformationMatrix { matrix },
+            Op::SetLineJoinStyle { join: LineJoinStyle::Round },
+        ]);
         for shape in shapes {
             self.shape(shape);
         }
-        self.write("Q");
+        self.operations.push(Op::RestoreGraphicsState);
     }
 
     /// Draws an image or a form through a PDF matrix.
-    pub fn place(&mut self, object: impl Into<Object>, matrix: [f64; 6]) {
-        let matrix = matrix.map(|number| format!("{number:.5}")).join(" ");
-        self.write(format!("q {matrix} cm /X{} Do Q", self.objects.len()));
-        self.objects.push(object.into());
+    pub fn place(&mut self, id: XObjectId, matrix: [f64; 6]) {
+        let transform = printpdf::XObjectTransform { no_auto_scale: true, ..Default::default() };
+        self.operations.extend([
+            Op::SaveGraphicsState,
+            Op::SetTransformationMatrix { matrix: CurTransMat::Raw(matrix.map(|number| rounded(number, 5))) },
+            Op::UseXobject { id, transform },
+            Op::RestoreGraphicsState,
+        ]);
     }
 
-    /// The content of the page so far, and the objects that it names.
-    pub fn finish_page(&mut self, document: &mut Document) -> (Stream, Dictionary) {
-        let named = self.objects.drain(..).enumerate().map(|(index, object)| match object {
-            Object::Stream(stream) => (format!("X{index}"), document.add_object(stream).into()),
-            reference => (format!("X{index}"), reference),
-        });
-        (Stream::new(dictionary! {}, std::mem::take(&mut self.operations).into_bytes()), named.collect())
+    pub fn finish_page(&mut self) -> Vec<Op> {
+        std::mem::take(&mut self.operations)
     }
 
-    pub fn fonts(&self, document: &mut Document) -> anyhow::Result<Dictionary> {
-        Ok(dictionary! { "F0" => self.fonts[0].embed(document)?, "F1" => self.fonts[1].embed(document)? })
-    }
-
-    fn write(&mut self, operations: impl AsRef<str>) {
-        self.operations.push_str(operations.as_ref());
-        self.operations.push('\n');
+    /// The fonts and images that the pages name.
+    pub fn resources(mut self) -> anyhow::Result<PdfResources> {
+        for subset in &self.fonts {
+            self.resources.fonts.map.insert(subset.id(), PdfFont::new(subset.font()?));
+        }
+        Ok(self.resources)
     }
 
     fn shape(&mut self, shape: &Shape) {
+        let corners = |points: &[Point]| points.iter().map(|at| point(*at, false)).collect();
         match shape {
-            Shape::Line(points, pen) => self.paint(&path(points), Paint::outline(*pen)),
-            Shape::Polygon(points, paint) => self.paint(&(path(points) + "h"), *paint),
-            Shape::Circle(middle, radius, paint) => self.paint(&circle(*middle, *radius), *paint),
+            Shape::Line(points, pen) => {
+                self.take_up(*pen);
+                self.operations
+                    .push(Op::DrawLine { line: Line { points: corners(points), is_closed: false } });
+            }
+            Shape::Polygon(points, paint) => self.paint(corners(points), *paint),
+            Shape::Circle(middle, radius, paint) => self.paint(circle(*middle, *radius), *paint),
             Shape::Text(text) => self.text(text),
             Shape::Image(place, raster) => {
                 let Rect { x, width, height, .. } = *place;
-                self.place(image(raster), [width, 0.0, 0.0, -height, x, place.bottom()]);
+                // printpdf's own names are random.
+                let id = XObjectId(format!("Image{}", self.resources.xobjects.map.len()));
+                self.resources.xobjects.map.insert(id.clone(), image(raster));
+                self.place(id, [width, 0.0, 0.0, -height, x, place.bottom()]);
             }
             Shape::Named { shape, .. } => self.shape(shape),
         }
     }
 
-    fn paint(&mut self, path: &str, Paint { fill, pen }: Paint) {
-        if let Some(colour) = fill {
-            self.write(format!("{} rg", rgb(colour)));
-        }
-        if let Some(Pen { colour, width, dashes }) = pen {
-            let dashes: Vec<String> = dashes.iter().map(f64::to_string).collect();
-            self.write(format!("{} RG {width} w [{}] 0 d", rgb(colour), dashes.join(" ")));
-        }
-        let operator = match (fill, pen) {
-            (Some(_), Some(_)) => "B",
-            (Some(_), None) => "f",
-            (None, Some(_)) => "S",
-            (None, None) => "n",
+    fn take_up(&mut self, Pen { colour, width, dashes }: Pen) {
+        let dash = LineDashPattern { offset: 0.0, pattern: dashes.iter().map(|dash| *dash as f32).collect() };
+        self.operations.extend([
+            Op::SetOutlineColor { col: rgb(colour) },
+            Op::SetOutlineThickness { pt: Pt(width as f32) },
+            Op::SetLineDashPattern { dash },
+        ]);
+    }
+
+    fn paint(&mut self, points: Vec<LinePoint>, Paint { fill, pen }: Paint) {
+        let mode = match (fill, pen) {
+            (Some(_), Some(_)) => PaintMode::FillStroke,
+            (Some(_), None) => PaintMode::Fill,
+            (None, Some(_)) => PaintMode::Stroke,
+            (None, None) => return,
         };
-        self.write(format!("{path} {operator}"));
+        self.operations.extend(fill.map(|colour| Op::SetFillColor { col: rgb(colour) }));
+        if let Some(pen) = pen {
+            self.take_up(pen);
+        }
+        let polygon =
+            Polygon { rings: vec![PolygonRing { points }], mode, winding_order: WindingOrder::NonZero };
+        self.operations.push(Op::DrawPolygon { polygon });
     }
 
     fn text(&mut self, text: &Text) {
-        let number = usize::from(text.bold);
-        let font = &mut self.fonts[number];
+        let font = &mut self.fonts[usize::from(text.bold)];
         let words = font.face.printable(&text.words);
         if words.is_empty() {
             return;
         }
+        font.include(&words);
         let (x, y) = (text.at.0 - font.face.width(&words, text.size) * text.anchor.share(), text.at.1);
-        let codes = hex::encode(font.encode(&words));
-        let show = format!("BT /F{number} {} Tf 1 0 0 -1 {x:.2} {y:.2} Tm <{codes}> Tj ET", text.size);
+        let show = [
+            Op::StartTextSection,
+            Op::SetFont { font: PdfFontHandle::External(font.id()), size: Pt(text.size as f32) },
+            Op::SetTextMatrix {
+                matrix: TextMatrix::Raw([1.0, 0.0, 0.0, -1.0, rounded(x, 2), rounded(y, 2)]),
+            },
+            Op::ShowText { items: vec![TextItem::Text(words)] },
+            Op::EndTextSection,
+        ];
         if text.halo {
             // The empty replacement keeps the halo out of copied text.
-            self.write(format!("/Span <</ActualText ()>> BDC q 1 G 3 w [] 0 d 1 Tr {show} Q EMC"));
+            let nothing = DictItem::String { data: Vec::new(), literal: true };
+            let properties = DictItem::Dict { map: BTreeMap::from([("ActualText".into(), nothing)]) };
+            self.operations.extend([
+                Op::BeginMarkedContentWithProperties { tag: "Span".into(), properties },
+                Op::SaveGraphicsState,
+                Op::SetTextRenderingMode { mode: TextRenderingMode::Stroke },
+            ]);
+            self.take_up(HALO);
+            self.operations.extend(show.clone());
+            self.operations.extend([Op::RestoreGraphicsState, Op::EndMarkedContent]);
         }
-        self.write(format!("{} rg {show}", rgb(text.colour)));
+        self.operations.push(Op::SetFillColor { col: rgb(text.colour) });
+        self.operations.extend(show);
     }
 }
 
-fn rgb(Colour(red, green, blue): Colour) -> String {
-    let share = |value: u8| f64::from(value) / 255.0;
-    format!("{:.3} {:.3} {:.3}", share(red), share(green), share(blue))
+/// printpdf writes every digit that a number has, and the ones that cannot be seen only swell the file.
+fn rounded(number: f64, places: i32) -> f32 {
+    let scale = 10f64.powi(places);
+    ((number * scale).round() / scale) as f32
 }
 
-fn path(points: &[Point]) -> String {
-    let step =
-        |(index, (x, y)): (usize, &Point)| format!("{x:.2} {y:.2} {} ", if index == 0 { 'm' } else { 'l' });
-    points.iter().enumerate().map(step).collect()
+fn rgb(Colour(red, green, blue): Colour) -> Color {
+    let share = |value: u8| rounded(f64::from(value) / 255.0, 3);
+    Color::Rgb(Rgb::new(share(red), share(green), share(blue), None))
 }
 
-fn circle((x, y): Point, radius: f64) -> String {
-    let at = |across: f64, down: f64| format!("{:.2} {:.2}", x + radius * across, y + radius * down);
+/// `bezier` marks a curve's handle.
+fn point((x, y): Point, bezier: bool) -> LinePoint {
+    LinePoint { p: printpdf::Point { x: Pt(rounded(x, 2)), y: Pt(rounded(y, 2)) }, bezier }
+}
+
+fn circle((x, y): Point, radius: f64) -> Vec<LinePoint> {
+    let at = |across: f64, down: f64, handle| point((x + radius * across, y + radius * down), handle);
     let quarters = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)].map(|(c, s): Point| {
-        format!("{} {} {} c ", at(c - KAPPA * s, s + KAPPA * c), at(KAPPA * c - s, KAPPA * s + c), at(-s, c))
+        [at(c - KAPPA * s, s + KAPPA * c, true), at(KAPPA * c - s, KAPPA * s + c, true), at(-s, c, false)]
     });
-    format!("{} m {}h", at(1.0, 0.0), quarters.concat())
+    [at(1.0, 0.0, false)].into_iter().chain(quarters.into_iter().flatten()).collect()
 }
 
-fn image(raster: &Raster) -> Stream {
-    let palette = Object::String(raster.palette_bytes(), StringFormat::Hexadecimal);
-    let colours =
-        vec!["Indexed".into(), "DeviceRGB".into(), (raster.palette.len() as i64 - 1).into(), palette];
-    let entries = dictionary! {
-        "Type" => "XObject", "Subtype" => "Image", "ColorSpace" => colours, "BitsPerComponent" => 4,
-        "Width" => raster.columns as i64, "Height" => raster.rows() as i64, "Interpolate" => true,
-    };
-    Stream::new(entries, raster.packed())
+/// printpdf's `RawImage` has no palette and no smoothing, and would take six times the bits.
+fn image(raster: &Raster) -> XObject {
+    let name = |name: &str| DictItem::Name(name.into());
+    let number = |number: usize| DictItem::Int(number as i64);
+    let palette = DictItem::Bytes(raster.palette_bytes());
+    let colours = vec![name("Indexed"), name("DeviceRGB"), number(raster.palette.len() - 1), palette];
+    let entries = [
+        ("Type", name("XObject")),
+        ("Subtype", name("Image")),
+        ("ColorSpace", DictItem::Array(colours)),
+        ("BitsPerComponent", number(4)),
+        ("Width", number(raster.columns)),
+        ("Height", number(raster.rows())),
+        ("Interpolate", DictItem::Bool(true)),
+    ];
+    let dict = entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
+    let stream = ExternalStream { dict, content: raster.packed(), compress: true };
+    XObject::External(ExternalXObject { stream, width: None, height: None, dpi: None })
 }
