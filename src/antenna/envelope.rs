@@ -34,7 +34,7 @@ impl Envelope {
             Self::S465 if peak.0 < 25.0 => "a gain of at least 25 dBi",
             _ => return Ok(()),
         };
-        Err(format!("The {self} envelope needs {needs}. Use omni, which is always safe."))
+        Err(format!("The {self} envelope needs {needs}. Use a pattern, or omni, which is always safe."))
     }
 
     pub(super) fn gain(self, peak: Dbi, frequency: Megahertz, off_axis: Degrees) -> Dbi {

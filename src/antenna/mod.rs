@@ -1,12 +1,16 @@
 //! An antenna's gain towards the horizon on any bearing.
 
+mod cut;
 mod envelope;
+mod pattern;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use cut::{Cut, signed};
 pub use envelope::Envelope;
+pub use pattern::{Band, CREDIT_WINDOW, Losses, MOST_CREDIT, Pattern};
 
 use crate::units::{Dbi, Decibels, Degrees, Megahertz, plain};
 
@@ -27,6 +31,24 @@ pub enum Shape {
         azimuth: Degrees,
         elevation: Degrees,
     },
+    Pattern {
+        pattern: Pattern,
+        /// The bearing of the pattern's 0°.
+        azimuth: Degrees,
+        /// Mechanical, and positive downwards. It bears only on the credit.
+        tilt: Degrees,
+        /// The applicant asks for the vertical cut's loss at the horizon.
+        vertical_credit: bool,
+    },
+}
+
+impl Shape {
+    pub fn azimuth(&self) -> Option<Degrees> {
+        match self {
+            Self::Omni => None,
+            Self::Envelope { azimuth, .. } | Self::Pattern { azimuth, .. } => Some(*azimuth),
+        }
+    }
 }
 
 /// A sector of true bearings, clockwise from `from` to `to`, with an extra loss that the applicant claims.
@@ -56,8 +78,42 @@ impl Antenna {
             Shape::Envelope { envelope, azimuth, elevation } => {
                 envelope.gain(self.peak, frequency, off_axis(*azimuth, *elevation, bearing))
             }
+            Shape::Pattern { .. } => {
+                let Losses { horizontal, credit } = self.pattern_losses(frequency, bearing);
+                Dbi(self.peak.0 - horizontal.0 - credit.0)
+            }
         };
         Dbi(shaped.0 - self.notch_loss(bearing).0)
+    }
+
+    /// Nothing, unless the shape is a pattern.
+    pub fn pattern_losses(&self, frequency: Megahertz, bearing: Degrees) -> Losses {
+        let Shape::Pattern { pattern, azimuth, tilt, vertical_credit } = &self.shape else {
+            return Losses::default();
+        };
+        pattern.losses(frequency, Degrees(bearing.0 - azimuth.0), vertical_credit.then_some(*tilt))
+    }
+
+    /// Whether the vertical credit is both asked for and allowed.
+    pub fn takes_credit(&self, frequency: Megahertz) -> bool {
+        matches!(
+            &self.shape,
+            Shape::Pattern { pattern, vertical_credit: true, .. } if pattern.earns_credit() && pattern.suits(frequency)
+        )
+    }
+
+    /// The pattern's own warnings, and those about this use of it.
+    pub fn warnings(&self, frequency: Megahertz) -> Vec<String> {
+        let Shape::Pattern { pattern, vertical_credit, .. } = &self.shape else { return Vec::new() };
+        let off_band = pattern.frequency.filter(|_| !pattern.suits(frequency)).map(|measured| {
+            format!(
+                "It was measured at {measured}, too far from {frequency} to rely on, so the peak gain is used in \
+                 every direction. Give a pattern for this band."
+            )
+        });
+        let no_cut = (*vertical_credit && pattern.vertical.is_none())
+            .then(|| "The vertical credit is asked for, but there is no vertical cut to earn it.".to_owned());
+        off_band.into_iter().chain(pattern.warnings.iter().cloned()).chain(no_cut).collect()
     }
 
     /// Where notches overlap, only the deepest counts.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::screening::{Outcome, Screening};
 use super::transmitter::Transmitter;
 use super::{Assessment, Verdict};
+use crate::antenna::{MOST_CREDIT, Shape};
 use crate::rules::{Edition, Row};
 use crate::units::{Kilometres, Margin, Megahertz};
 
@@ -22,6 +23,8 @@ pub enum CautionCode {
     NonUniformEmission,
     Marginal,
     CheckUnit,
+    AntennaPattern,
+    VerticalCredit,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +62,7 @@ pub fn of_screening(transmitter: &Transmitter, screening: &Screening, edition: &
         .chain(near_boundary(transmitter, screening, edition))
         .chain(non_uniform(transmitter, screening))
         .chain(check_unit(transmitter, screening, edition))
+        .chain(antenna(transmitter, screening))
         .collect()
 }
 
@@ -132,6 +136,26 @@ fn non_uniform(transmitter: &Transmitter, screening: &Screening) -> Option<Cauti
     } else {
         caution
     })
+}
+
+/// A pattern matters only where levels are worked out.
+fn antenna(transmitter: &Transmitter, screening: &Screening) -> Vec<Caution> {
+    let Some(equipment) = transmitter.equipment.as_ref().filter(|_| screening.outcome.is_assessed()) else {
+        return Vec::new();
+    };
+    let (antenna, frequency) = (&equipment.antenna, transmitter.frequency);
+    let Shape::Pattern { pattern, tilt, .. } = &antenna.shape else { return Vec::new() };
+    let warning =
+        |text| Caution::note(CautionCode::AntennaPattern, format!("Pattern “{}”: {text}", pattern.name));
+    let credit = antenna.takes_credit(frequency).then(|| {
+        let message = format!(
+            "At the applicant’s request, the gains take credit for the vertical cut with a downtilt of {tilt}: {:.2} \
+             towards the centre, and at most {MOST_CREDIT} on any bearing. The result holds only for that tilt.",
+            antenna.pattern_losses(frequency, screening.azimuth).credit
+        );
+        Caution::note(CautionCode::VerticalCredit, message)
+    });
+    antenna.warnings(frequency).into_iter().map(warning).chain(credit).collect()
 }
 
 fn check_unit(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Option<Caution> {

@@ -110,7 +110,12 @@ pub fn parse_entry(
     key: u32,
     entry: &Entry,
 ) -> Result<Transmitter, Vec<(Field, String)>> {
-    intake::parse(entry, &name_of(key, entry), Purpose::Assessment(case.edition_for_draft(service.edition())))
+    intake::parse(
+        entry,
+        &name_of(key, entry),
+        Purpose::Assessment(case.edition_for_draft(service.edition())),
+        &intake::no_patterns,
+    )
 }
 
 pub fn name_of(key: u32, entry: &Entry) -> String {

@@ -4,8 +4,9 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::output;
+use super::patterns::PatternFiles;
 use crate::assessment::Transmitter;
-use crate::intake::{self, Fault, Purpose};
+use crate::intake::{self, Fault, Patterns, Purpose};
 
 /// Faults that the user can put right, one to a line.
 #[derive(Debug, thiserror::Error)]
@@ -29,7 +30,12 @@ pub fn read(path: &Path) -> Result<Vec<u8>, BadInput> {
 
 /// All of the rows or none, so that a partial answer cannot pass for a whole one.
 pub fn transmitters(path: &Path, purpose: Purpose) -> Result<Vec<Transmitter>, BadInput> {
-    let table = intake::read_table(&read(path)?, purpose);
+    let files = PatternFiles::beside(path);
+    let patterns: Patterns = match purpose {
+        Purpose::Screening => &intake::no_patterns,
+        Purpose::Assessment(_) => &|name| files.get(name),
+    };
+    let table = intake::read_table(&read(path)?, purpose, patterns);
     if !table.ignored_columns.is_empty() {
         let columns = table.ignored_columns.join(", ");
         output::tell("note", format!("{}: these columns were ignored: {columns}", path.display()));

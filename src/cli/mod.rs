@@ -4,6 +4,7 @@ mod assess;
 mod input;
 mod output;
 mod path_loss;
+mod patterns;
 mod screen;
 mod serve;
 mod terrain;

@@ -2,6 +2,7 @@
 
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, budget, method};
+use crate::antenna::Shape;
 use crate::assessment::{
     Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter, Verdict,
 };
@@ -167,6 +168,9 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         blocks.push(Block::subheading("Antenna"));
         let plot = figures::antenna_plot(&equipment.antenna, transmitter.frequency, screening, edition);
         blocks.push(Block::Figure(plot));
+        if let Shape::Pattern { pattern, .. } = &equipment.antenna.shape {
+            blocks.push(Block::Figure(figures::pattern_plot(pattern)));
+        }
         blocks.extend(notches(equipment));
     }
     blocks

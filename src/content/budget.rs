@@ -114,13 +114,25 @@ impl Sums<'_> {
     }
 
     fn gain(&self, budget: &mut Budget, bearing: Degrees, gain: Dbi) -> char {
-        let antenna = &self.equipment.antenna;
+        let (antenna, frequency) = (&self.equipment.antenna, self.transmitter.frequency);
         let mut working = match antenna.shape {
             Shape::Omni => format!("Omnidirectional, {}", antenna.peak),
             Shape::Envelope { envelope, azimuth, elevation } => {
                 format!("{envelope} at {:.2} off axis", antenna::off_axis(azimuth, elevation, bearing))
             }
+            Shape::Pattern { ref pattern, .. } if !pattern.suits(frequency) => {
+                format!("{}, as the pattern is for another band", antenna.peak)
+            }
+            Shape::Pattern { azimuth, .. } => {
+                let loss = antenna.pattern_losses(frequency, bearing).horizontal;
+                let turn = Degrees((bearing.0 - azimuth.0).rem_euclid(360.0));
+                format!("{}, less the pattern’s {loss:.2} at {turn:.2}", antenna.peak)
+            }
         };
+        if antenna.takes_credit(frequency) {
+            let credit = antenna.pattern_losses(frequency, bearing).credit;
+            working += &format!(", less a vertical credit of {credit:.2}");
+        }
         let notch = antenna.notch_loss(bearing);
         if notch.0 > 0.0 {
             working += &format!(", less a claimed notch of {notch}");

@@ -1,6 +1,7 @@
 //! How the results are worked out, and how we read MS 32 where it is unclear.
 
 use super::{Block, Facts, Table};
+use crate::antenna::{CREDIT_WINDOW, MOST_CREDIT};
 use crate::propagation::EARTH_RADIUS_KM;
 use crate::rules::{Edition, TERRAIN_FRINGE_KM};
 use crate::units::plain;
@@ -134,6 +135,11 @@ fn tests(edition: &Edition) -> Vec<Block> {
             "P is the power into the antenna in dBm, and the peak if it is pulsed. G is the antenna’s gain towards \
              the point. PPL is the path loss, FSL the free-space loss and S the loss over a smooth, spherical Earth.",
         ),
+        Block::paragraph(format!(
+            "With an antenna pattern, G is the peak less the horizontal cut’s loss. The vertical cut counts only at \
+             the applicant’s request: its least loss within {CREDIT_WINDOW} of the horizon after any tilt, in front of \
+             the antenna, and at most {MOST_CREDIT}. A pattern measured in another band earns no loss."
+        )),
         Block::paragraph(
             "A result is only indicative if the site is in the inner zone, or if the terrain is absent, coarser \
              than 9″, or missing anywhere in the area or on a path to it. Missing terrain is never taken as sea level.",

@@ -133,6 +133,8 @@ pub fn caution_title(code: CautionCode) -> &'static str {
         CautionCode::NonUniformEmission => "The emission is not uniform",
         CautionCode::Marginal => "The margin is thin",
         CautionCode::CheckUnit => "The frequency has no unit",
+        CautionCode::AntennaPattern => "Check the antenna’s pattern",
+        CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
     }
 }
 
@@ -201,11 +203,19 @@ pub fn parameters(transmitter: &Transmitter) -> Facts {
 
 fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
     let antenna = &equipment.antenna;
-    let (kind, pointing) = match antenna.shape {
-        Shape::Omni => ("Omnidirectional".to_owned(), None),
-        Shape::Envelope { envelope, azimuth, elevation } => {
-            (format!("{envelope} envelope"), Some((azimuth, elevation)))
+    let (kind, details) = match &antenna.shape {
+        Shape::Omni => ("Omnidirectional".to_owned(), Facts::default()),
+        Shape::Envelope { envelope, elevation, .. } => {
+            (format!("{envelope} envelope"), Facts::default().with("Elevation", elevation))
         }
+        Shape::Pattern { pattern, tilt, vertical_credit, .. } => (
+            format!("Pattern “{}” (checksum {})", pattern.name, pattern.checksum()),
+            Facts::default()
+                .with("Mechanical downtilt", tilt)
+                .with("Vertical credit asked for", yes_or_no(*vertical_credit))
+                .maybe("Pattern’s stated gain", pattern.peak)
+                .maybe("Pattern measured at", pattern.frequency),
+        ),
     };
     let polarisation = match equipment.polarisation {
         Polarisation::Horizontal => "Horizontal",
@@ -213,7 +223,7 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         Polarisation::Other => "Other, or not given",
     };
     let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
-    facts
+    let mut facts = facts
         .with("Transmitter power", format!("{} ({:.2})", equipment.power, equipment.power.dbm()))
         .with("Pulsed", if equipment.pulsed { "Yes, and the power is the peak" } else { "No" })
         .with("Feeder loss", equipment.feeder_loss)
@@ -221,9 +231,9 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         .with("Polarisation", polarisation)
         .with("Antenna", kind)
         .with("Peak gain", antenna.peak)
-        .maybe("Azimuth", pointing.map(|(azimuth, _)| format!("{azimuth} true")))
-        .maybe("Elevation", pointing.map(|(_, elevation)| elevation))
-        .with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
+        .maybe("Azimuth", antenna.shape.azimuth().map(|azimuth| format!("{azimuth} true")));
+    facts.0.extend(details.0);
+    facts.with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
 }
 
 /// One for each place, since several transmitters often share a mast.

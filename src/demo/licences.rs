@@ -72,9 +72,10 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
 
 fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Result<LicenceId> {
     let entry = transmitter(values);
-    let parsed = intake::parse(&entry, "", Purpose::Assessment(story.service.edition()))
-        .ok()
-        .context("a sample does not parse")?;
+    let parsed =
+        intake::parse(&entry, "", Purpose::Assessment(story.service.edition()), &intake::no_patterns)
+            .ok()
+            .context("a sample does not parse")?;
     let account = message("This licence was issued before this site was in use.")?;
     let (holder, grant) = (story.person(story.applicant)?, grant(story, number, -1500, expires_in_days));
     match casework::enter_licence(story.service, (&holder).into(), grant, vec![(entry, parsed)], account)

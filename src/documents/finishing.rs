@@ -27,8 +27,10 @@ pub fn finish(
         bail!("the PDF cannot be written: {}", fault.msg);
     }
     // The attachments keep their numbers, which the sheets and layers already hold.
-    document.renumber_objects_with(attachments.max_id + 1);
-    document.objects.extend(attachments.objects);
+    if !attachments.objects.is_empty() {
+        document.renumber_objects_with(attachments.max_id + 1);
+        document.objects.extend(attachments.objects);
+    }
     let ids: Vec<ObjectId> = document.page_iter().collect();
     for (page, id) in pages.iter().zip(&ids) {
         if let Some(sheet) = &page.attached {

@@ -2,9 +2,11 @@
 
 mod antenna_plot;
 mod area_map;
+mod dial;
 mod labels;
 mod legend;
 mod path_profile;
+mod pattern_plot;
 mod projection;
 mod relief;
 pub mod scene;
@@ -14,6 +16,7 @@ mod zone_map;
 pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
 pub use path_profile::path_profile;
+pub use pattern_plot::pattern_plot;
 pub use zone_map::{Site, zone_map};
 
 #[derive(Clone, Debug)]

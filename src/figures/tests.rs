@@ -69,3 +69,14 @@ fn each_pixel_projects_back_to_its_own_place() {
     let (x, y) = projection.point(site(90.0, 150.0, "").position);
     assert!((x - 125.0).hypot(y - 50.0) < 1e-6);
 }
+
+#[test]
+fn a_pattern_is_drawn_with_the_cuts_that_it_has() {
+    use crate::antenna::{Cut, Pattern};
+    let cut = Cut::new([(0.0, 0.0), (120.0, 25.0), (240.0, 25.0)]).unwrap();
+    for (vertical, dials) in [(None, 1), (Some(cut.clone()), 2)] {
+        let figure = pattern_plot(&Pattern::new("Yagi".into(), cut.clone(), vertical));
+        assert_eq!(texts(&figure, "text").iter().filter(|word| *word == "−20").count(), dials);
+        assert!(figure.description.contains("25.0 dB down at 180°"));
+    }
+}

@@ -1,12 +1,13 @@
 //! Turns a typed transmitter into one that the engine can use, or into everything that is wrong with it.
 
-use super::coordinates;
+use super::antenna::{Kind, Patterns};
 use super::values::{self, DIPOLE_DBI, Parsed};
-use crate::antenna::{Antenna, Shape};
+use super::{coordinates, one_line};
+use crate::antenna::Antenna;
 use crate::assessment::{self, Entry, Equipment, Field, Transmitter};
 use crate::geo::Position;
 use crate::rules::Edition;
-use crate::units::{Dbi, Dbm, Decibels, Degrees, Megahertz, Watts, plain};
+use crate::units::{Dbi, Dbm, Decibels, Megahertz, Watts, plain};
 
 const LONGEST_NAME: usize = 200;
 /// Two statements of one power or one site may differ by this much, from rounding.
@@ -23,13 +24,16 @@ pub enum Purpose<'a> {
 
 pub type Errors = Vec<(Field, String)>;
 
-struct Reader<'a> {
-    entry: &'a Entry,
+pub(super) struct Reader<'a> {
+    pub entry: &'a Entry,
+    pub purpose: Purpose<'a>,
+    pub patterns: Patterns<'a>,
+    has_peak: bool,
     errors: Errors,
 }
 
 impl Reader<'_> {
-    fn optional<T>(&mut self, field: Field, parse: impl Fn(&str) -> Parsed<T>) -> Option<T> {
+    pub fn optional<T>(&mut self, field: Field, parse: impl Fn(&str) -> Parsed<T>) -> Option<T> {
         let parsed = self.entry.has(field).then(|| parse(self.entry.get(field)))?;
         self.keep(field, parsed)
     }
@@ -39,13 +43,13 @@ impl Reader<'_> {
         self.optional(field, parse)
     }
 
-    fn require(&mut self, field: Field, what: &str) {
+    pub fn require(&mut self, field: Field, what: &str) {
         if !self.entry.has(field) {
             self.errors.push((field, format!("Give {what}.")));
         }
     }
 
-    fn keep<T>(&mut self, field: Field, parsed: Parsed<T>) -> Option<T> {
+    pub fn keep<T>(&mut self, field: Field, parsed: Parsed<T>) -> Option<T> {
         parsed.map_err(|cause| self.errors.push((field, cause))).ok()
     }
 
@@ -81,10 +85,11 @@ impl Reader<'_> {
 
     fn equipment(&mut self, frequency: Option<Megahertz>) -> Option<Equipment> {
         let radiated_only = self.has_any(&[Field::EirpW, Field::ErpW]) && !self.entry.has(Field::PowerW);
-        let gain = self.optional(Field::GainDbi, values::gain);
-        let shape = self.shape(gain, frequency);
+        let kind = Kind::of(self.entry);
+        let (peak, shape) = self.antenna(kind, frequency);
         // With a radiated power and an omni, the gain cancels out.
-        let peak = gain.or((radiated_only && shape == Some(Shape::Omni)).then_some(Dbi(0.0)));
+        let peak = peak.or((radiated_only && kind == Kind::Omni).then_some(Dbi(0.0)));
+        self.has_peak = peak.is_some();
         let feeder_loss = self.optional(Field::FeederLossDb, values::feeder_loss).unwrap_or_default();
         let power = self.power(peak, feeder_loss);
         let height = self.optional(Field::HeightM, values::height);
@@ -114,29 +119,14 @@ impl Reader<'_> {
         power
     }
 
-    fn shape(&mut self, gain: Option<Dbi>, frequency: Option<Megahertz>) -> Option<Shape> {
-        let azimuth = self.optional(Field::AzimuthDeg, values::azimuth);
-        let elevation = self.optional(Field::ElevationDeg, values::elevation).unwrap_or(Degrees(0.0));
-        // These apply only to patterns, but a slip in them is still reported.
-        self.optional(Field::TiltDeg, values::elevation);
-        self.optional(Field::VerticalCredit, values::yes_or_no);
-        let Some(envelope) = self.optional(Field::Antenna, values::envelope).flatten() else {
-            return Some(Shape::Omni);
-        };
-        self.require(Field::AzimuthDeg, "the azimuth that the antenna points along");
-        self.keep(Field::Antenna, envelope.check(gain?, frequency?))?;
-        Some(Shape::Envelope { envelope, azimuth: azimuth?, elevation })
-    }
-
-    fn require_equipment(&mut self, given: bool) {
+    fn require_equipment(&mut self) {
         if !self.has_any(&[Field::EirpW, Field::ErpW]) {
             self.require(Field::PowerW, "the transmitter power");
         }
         self.require(Field::HeightM, "the antenna's height above the ground");
-        let radiated_omni = self.has_any(&[Field::EirpW, Field::ErpW])
-            && !self.entry.has(Field::PowerW)
-            && !matches!(values::envelope(self.entry.get(Field::Antenna)), Ok(Some(_)));
-        if !given && !radiated_omni {
+        // A pattern that could not be read may have stated it.
+        let unread = self.errors.iter().any(|(field, _)| *field == Field::Antenna);
+        if !self.has_peak && !unread {
             self.require(Field::GainDbi, "the antenna's peak gain");
         }
     }
@@ -146,13 +136,17 @@ fn name(text: &str) -> Parsed<String> {
     if text.chars().count() > LONGEST_NAME {
         return Err(format!("The name must be {LONGEST_NAME} characters or fewer."));
     }
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    Ok(words.collect::<Vec<_>>().join(" "))
+    Ok(one_line(text))
 }
 
 /// `unnamed` names a transmitter that has no name of its own.
-pub fn parse(entry: &Entry, unnamed: &str, purpose: Purpose) -> Result<Transmitter, Errors> {
-    let mut reader = Reader { entry, errors: Vec::new() };
+pub fn parse(
+    entry: &Entry,
+    unnamed: &str,
+    purpose: Purpose,
+    patterns: Patterns,
+) -> Result<Transmitter, Errors> {
+    let mut reader = Reader { entry, purpose, patterns, has_peak: false, errors: Vec::new() };
     let name = reader.optional(Field::Name, name).unwrap_or_else(|| unnamed.to_owned());
     let position = reader.position();
     let frequency = reader.required(Field::FrequencyMhz, "the frequency", values::frequency);
@@ -165,7 +159,6 @@ pub fn parse(entry: &Entry, unnamed: &str, purpose: Purpose) -> Result<Transmitt
         reader.errors.push((Field::BandwidthKhz, cause));
     }
     let equipment = reader.equipment(frequency);
-    let has_equipment = equipment.is_some();
     let service = reader.optional(Field::Service, values::service).unwrap_or_default();
     let conforms = reader.optional(Field::Conforms, values::yes_or_no).unwrap_or(true);
     let uniform_emission = reader.optional(Field::UniformEmission, values::yes_or_no).unwrap_or(true);
@@ -183,7 +176,7 @@ pub fn parse(entry: &Entry, unnamed: &str, purpose: Purpose) -> Result<Transmitt
     if let Purpose::Assessment(edition) = purpose {
         reader.require(Field::BandwidthKhz, "the bandwidth");
         if transmitter.as_ref().is_none_or(|known| assessment::screen(known, edition).outcome.is_assessed()) {
-            reader.require_equipment(has_equipment);
+            reader.require_equipment();
         }
     }
     reader.errors.sort_by_key(|(field, _)| *field);

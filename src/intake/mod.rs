@@ -1,10 +1,12 @@
 //! One parser for what people type and upload, shared by forms and commands.
 
+mod antenna;
 pub mod attachment;
 mod columns;
 mod coordinates;
 mod decimals;
 mod entry;
+mod pattern;
 mod profile;
 mod sheet;
 mod table;
@@ -12,7 +14,9 @@ mod values;
 
 use std::fmt;
 
+pub use antenna::{Patterns, no_patterns};
 pub use entry::{Purpose, parse, understood};
+pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
 pub use table::{Table, read_table};
 pub use values::{abn, date, frequency, height, number, polarisation};
@@ -53,6 +57,12 @@ fn quote(text: &str) -> String {
         shown.push('…');
     }
     format!("“{shown}”")
+}
+
+/// A name with single spaces, and nothing that would move a terminal's cursor.
+fn one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

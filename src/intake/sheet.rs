@@ -38,7 +38,7 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
         let scores = lines.iter().take(HEADER_WITHIN_ROWS).map(&score).enumerate();
         scores.rev().max_by_key(|(_, score)| *score).unwrap_or_default()
     };
-    let mut sheet = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
+    let mut sheet = if is_spreadsheet(bytes) {
         Sheet { lines: spreadsheet(bytes, |lines| best(lines).1)?, delimiter: None }
     } else {
         let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
@@ -57,6 +57,10 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
     }
     sheet.lines.drain(..best(&sheet.lines).0);
     Ok(sheet)
+}
+
+pub fn is_spreadsheet(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0])
 }
 
 fn too_many_rows() -> Fault {

@@ -5,7 +5,7 @@ use super::decimals::Decimals;
 use super::entry::{self, Purpose};
 use super::sheet::{self, Line};
 use super::values::{self, Parsed};
-use super::{Fault, quote};
+use super::{Fault, Patterns, quote};
 use crate::assessment::{Entry, Field, Transmitter};
 
 pub struct Table {
@@ -15,15 +15,15 @@ pub struct Table {
     pub faults: Vec<Fault>,
 }
 
-pub fn read_table(bytes: &[u8], purpose: Purpose) -> Table {
+pub fn read_table(bytes: &[u8], purpose: Purpose, patterns: Patterns) -> Table {
     let mut table = Table { rows: Vec::new(), ignored_columns: Vec::new(), faults: Vec::new() };
-    if let Err(fault) = fill(&mut table, bytes, purpose) {
+    if let Err(fault) = fill(&mut table, bytes, purpose, patterns) {
         table.faults.push(fault);
     }
     table
 }
 
-fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose) -> Result<(), Fault> {
+fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose, patterns: Patterns) -> Result<(), Fault> {
     let known = |line: &Line| line.cells.iter().filter(|cell| columns::recognise(cell).is_some()).count();
     let sheet = sheet::read(bytes, known)?;
     let Some((header, lines)) = sheet.lines.split_first() else { return Ok(()) };
@@ -36,7 +36,7 @@ fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose) -> Result<(), Fault> 
     let decimals = Decimals::of(numbers, sheet.delimiter);
     for line in lines.iter().filter(|line| line.cells != header.cells) {
         match check_shape(line, header, sheet.delimiter)
-            .and_then(|()| read_row(line, &columns, decimals, purpose))
+            .and_then(|()| read_row(line, &columns, decimals, purpose, patterns))
         {
             Ok(row) => table.rows.push(row),
             Err(faults) => table.faults.extend(faults),
@@ -102,6 +102,7 @@ fn read_row(
     columns: &[Column],
     decimals: Decimals,
     purpose: Purpose,
+    patterns: Patterns,
 ) -> Result<(Entry, Transmitter), Vec<Fault>> {
     let mut entry = Entry::default();
     let mut faulty: Vec<(&Column, String)> = Vec::new();
@@ -124,7 +125,7 @@ fn read_row(
     }
     let mut faults: Vec<Fault> =
         faulty.iter().map(|(column, cause)| Fault::at(line.number, &column.header, cause)).collect();
-    match entry::parse(&entry, &format!("Row {}", line.number), purpose) {
+    match entry::parse(&entry, &format!("Row {}", line.number), purpose, patterns) {
         Ok(transmitter) if faults.is_empty() => return Ok((entry, transmitter)),
         Ok(_) => {}
         Err(errors) => {

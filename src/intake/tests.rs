@@ -11,7 +11,7 @@ const CLEAN: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w
                      Café hill,-27.5,117.75,1842.5,12.5,10,30,5.15\n";
 
 fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {
-    let table = read_table(bytes.as_ref(), Purpose::Assessment(&built_in()));
+    let table = read_table(bytes.as_ref(), Purpose::Assessment(&built_in()), &no_patterns);
     assert_eq!(table.faults, []);
     table
         .rows
@@ -21,7 +21,7 @@ fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {
 }
 
 fn faults(text: &str) -> Vec<String> {
-    read_table(text.as_bytes(), Purpose::Assessment(&built_in()))
+    read_table(text.as_bytes(), Purpose::Assessment(&built_in()), &no_patterns)
         .faults
         .iter()
         .map(Fault::to_string)
@@ -74,9 +74,9 @@ fn slips_are_refused_with_the_cause() {
         (Field::Conforms, "maybe", "yes or no"),
         (Field::EirpW, "10", "implies"),
     ] {
-        let mut entry = read_table(CLEAN.as_bytes(), Purpose::Screening).rows.remove(0).0;
+        let mut entry = read_table(CLEAN.as_bytes(), Purpose::Screening, &no_patterns).rows.remove(0).0;
         entry.set(field, typed);
-        let errors = parse(&entry, "", Purpose::Screening).unwrap_err();
+        let errors = parse(&entry, "", Purpose::Screening, &no_patterns).unwrap_err();
         assert!(errors.iter().any(|(_, error)| error.contains(cause)), "{typed}: {errors:?}");
     }
 }
@@ -124,7 +124,7 @@ fn a_grid_reference_and_a_radiated_power_are_converted() {
 #[test]
 fn the_registers_columns_are_in_hertz() {
     let header = "LICENCE_NO,FREQUENCY,BANDWIDTH,TRANSMITTER_POWER,LATITUDE,LONGITUDE\n";
-    let read = |row: &str| read_table(format!("{header}{row}").as_bytes(), Purpose::Screening);
+    let read = |row: &str| read_table(format!("{header}{row}").as_bytes(), Purpose::Screening, &no_patterns);
     let (_, transmitter) = read("1/1,4561500,3000.0,100.0,-27.4,117.9").rows.remove(0);
     assert_eq!((transmitter.frequency, transmitter.bandwidth), (Megahertz(4.5615), Some(Kilohertz(3.0))));
     assert!(!transmitter.unit_assumed);
@@ -200,9 +200,9 @@ proptest! {
     #[test]
     fn no_text_makes_the_parser_panic(texts in prop::collection::vec("[-+0-9.,eE °′″:;KMSdBm−é']{0,12}", 25)) {
         let entry: Entry = Field::iter().zip(&texts).collect();
-        let parsed = parse(&entry, "", Purpose::Assessment(&built_in()));
+        let parsed = parse(&entry, "", Purpose::Assessment(&built_in()), &no_patterns);
         prop_assert!(parsed.is_ok() || !parsed.unwrap_err().is_empty());
-        let table = read_table(format!("{CLEAN}{}", texts.join(",")).as_bytes(), Purpose::Screening);
+        let table = read_table(format!("{CLEAN}{}", texts.join(",")).as_bytes(), Purpose::Screening, &no_patterns);
         prop_assert!(table.rows.len() + table.faults.len() >= 1);
     }
 

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::quote;
-use crate::antenna::{Envelope, Notch};
+use crate::antenna::Notch;
 use crate::assessment::Service;
 use crate::propagation::Polarisation;
 use crate::units::{Dbi, Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts, plain};
@@ -293,19 +293,6 @@ pub fn service(text: &str) -> Parsed<Service> {
             quote(text)
         )
     })
-}
-
-/// `None` is omni.
-pub fn envelope(text: &str) -> Parsed<Option<Envelope>> {
-    match keyword(text).trim_start_matches("itur") {
-        "omni" | "omnidirectional" => Ok(None),
-        "f699" => Ok(Some(Envelope::F699)),
-        "s465" => Ok(Some(Envelope::S465)),
-        _ => Err(format!(
-            "{} is not omni, f699 or s465. Pattern files cannot be read; omni is always safe.",
-            quote(text)
-        )),
-    }
 }
 
 pub fn notches(text: &str) -> Parsed<Vec<Notch>> {

@@ -35,7 +35,7 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
     let mut form = Form::get(request, "Screen this site");
     form.target = "/screen".to_owned();
     let entry = transmitter::screening_fields(&mut form);
-    let parsed = intake::parse(&entry, "Your site", Purpose::Screening);
+    let parsed = intake::parse(&entry, "Your site", Purpose::Screening, &intake::no_patterns);
     let site =
         parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok().filter(|_| form.is_sound());
 

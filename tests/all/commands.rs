@@ -218,3 +218,28 @@ fn a_clear_path_loses_free_space_and_ten_decibels() {
     program.write("path.csv", "distance_km,height_m\n0,400\n2,400\n1,400\n");
     assert!(program.refusal(&arguments("30")).contains("path.csv: row 4, column distance_km"));
 }
+
+#[test]
+fn a_pattern_is_found_beside_its_table_and_its_credit_is_declared() {
+    let program = Program::new();
+    write_terrain(&program, 60.0);
+    std::fs::create_dir(program.path("job")).unwrap();
+    let columns = "antenna,azimuth_deg,tilt_deg,vertical_credit";
+    program.write("job/sites.csv", format!("{HEADER},{columns}\n{NEAR},yagi.az,270,12,yes\n"));
+    assert!(program.out(&["screen", "job/sites.csv"]).contains("Bore"));
+    assert!(program.refusal(&["assess", "job/sites.csv"]).contains("row 2, column antenna"));
+
+    program.write("job/yagi.az", "0\n0 1\n10 1\n90 0.1\n180 0.1\n270 0.1\n350 1\n");
+    let assess =
+        || program.json(&["assess", "job/sites.csv", "--terrain", "plain.tif"])["transmitters"][0].clone();
+    let alone = assess();
+    assert_eq!(
+        (&alone["centre"]["gain_dbi"], &alone["cautions"][0]["code"]),
+        (&json!(0.0), &json!("antenna_pattern"))
+    );
+
+    program.write("job/yagi.el", "0 0\n-30 0.1\n-5 0.1\n0 1\n5 0.1\n30 0.1\n");
+    let paired = assess();
+    assert_eq!(paired["centre"]["gain_dbi"], -20.0);
+    assert_eq!(paired["cautions"][0]["code"], "vertical_credit");
+}

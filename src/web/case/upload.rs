@@ -54,7 +54,7 @@ pub fn read_rows(
     content: &[u8],
     purpose: Purpose,
 ) -> Option<Table> {
-    let table = intake::read_table(content, purpose);
+    let table = intake::read_table(content, purpose, &intake::no_patterns);
     if !table.faults.is_empty() {
         form.fault(
             field,

@@ -182,7 +182,7 @@ fn licensed_transmitters(form: &mut Form, purpose: Purpose) -> Option<Vec<(Entry
             upload::read_rows(form, "table", &name, &content, purpose).map(|table| table.rows)
         }
         None => {
-            let parsed = intake::parse(&entry, "Transmitter 1", purpose)
+            let parsed = intake::parse(&entry, "Transmitter 1", purpose, &intake::no_patterns)
                 .map_err(|errors| transmitter::report(form, errors));
             Some(vec![(entry, parsed.ok()?)])
         }

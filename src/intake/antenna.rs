@@ -1,0 +1,92 @@
+//! The columns that describe an antenna, as its peak gain and its shape.
+
+use super::entry::{Purpose, Reader};
+use super::quote;
+use super::values::{self, keyword};
+use crate::antenna::{Envelope, Pattern, Shape};
+use crate::assessment::{Entry, Field};
+use crate::units::{Dbi, Degrees, Megahertz};
+
+/// A typed gain may be this far under its pattern's, from rounding.
+const GAIN_AGREES_DB: f64 = 0.051;
+
+/// Finds the pattern that the `antenna` column names, or says why it cannot.
+pub type Patterns<'a> = &'a dyn Fn(&str) -> Result<Pattern, String>;
+
+/// For a caller that holds no patterns.
+pub fn no_patterns(text: &str) -> Result<Pattern, String> {
+    Err(format!("{} is not omni, f699, s465 or a known pattern. Omni is always safe.", quote(text)))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Omni,
+    Envelope(Envelope),
+    Pattern,
+}
+
+impl Kind {
+    pub fn of(entry: &Entry) -> Self {
+        match keyword(entry.get(Field::Antenna)).trim_start_matches("itur") {
+            _ if !entry.has(Field::Antenna) => Self::Omni,
+            "omni" | "omnidirectional" => Self::Omni,
+            "f699" => Self::Envelope(Envelope::F699),
+            "s465" => Self::Envelope(Envelope::S465),
+            _ => Self::Pattern,
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// Every column is read whatever the kind, so that a slip in one is reported.
+    pub fn antenna(&mut self, kind: Kind, frequency: Option<Megahertz>) -> (Option<Dbi>, Option<Shape>) {
+        let typed = self.optional(Field::GainDbi, values::gain);
+        let azimuth = self.optional(Field::AzimuthDeg, values::azimuth);
+        let elevation = self.optional(Field::ElevationDeg, values::elevation).unwrap_or_default();
+        let tilt = self.optional(Field::TiltDeg, values::elevation).unwrap_or_default();
+        let vertical_credit = self.optional(Field::VerticalCredit, values::yes_or_no).unwrap_or(false);
+        match kind {
+            Kind::Omni => (typed, Some(Shape::Omni)),
+            Kind::Envelope(envelope) => {
+                self.require_azimuth();
+                let check = typed.zip(frequency).map(|(peak, frequency)| envelope.check(peak, frequency));
+                let fits = check.and_then(|check| self.keep(Field::Antenna, check));
+                (typed, fits.and(azimuth).map(|azimuth| Shape::Envelope { envelope, azimuth, elevation }))
+            }
+            Kind::Pattern => {
+                let Some(mut pattern) = self.pattern(elevation) else { return (typed, None) };
+                let peak = peak(typed, &mut pattern);
+                (peak, azimuth.map(|azimuth| Shape::Pattern { pattern, azimuth, tilt, vertical_credit }))
+            }
+        }
+    }
+
+    fn pattern(&mut self, elevation: Degrees) -> Option<Pattern> {
+        let found = (self.patterns)(self.entry.get(Field::Antenna));
+        let pattern = match self.purpose {
+            Purpose::Screening => found.ok()?,
+            Purpose::Assessment(_) => self.keep(Field::Antenna, found)?,
+        };
+        self.require_azimuth();
+        let cause = "A pattern takes a tilt, positive downwards, and not an elevation.";
+        self.keep(Field::ElevationDeg, (elevation.0 == 0.0).then_some(()).ok_or(cause.into()));
+        Some(pattern)
+    }
+
+    fn require_azimuth(&mut self) {
+        self.require(Field::AzimuthDeg, "the azimuth that the antenna points along");
+    }
+}
+
+/// The higher of the two, since the lower could give a false pass.
+fn peak(typed: Option<Dbi>, pattern: &mut Pattern) -> Option<Dbi> {
+    match (typed, pattern.peak) {
+        (Some(typed), Some(stated)) if stated.0 > typed.0 + GAIN_AGREES_DB => {
+            pattern
+                .warnings
+                .push(format!("It states a gain of {stated}, which is used in place of the {typed} given."));
+            Some(stated)
+        }
+        (typed, stated) => typed.or(stated),
+    }
+}
