@@ -5,6 +5,7 @@ mod custody;
 mod input;
 mod output;
 mod path_loss;
+mod patterns;
 mod screen;
 mod serve;
 mod terrain;
