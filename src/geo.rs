@@ -61,21 +61,31 @@ pub struct Path {
 /// Over this length a cubic through four exact points stays within 2 mm of the geodesic.
 const CUBIC_SPAN_KM: f64 = 100.0;
 
-impl Path {
-    /// The path as cubics, which are far cheaper to sample than the direct geodesic problem.
-    pub fn curve(&self) -> Curve {
-        let count = (self.length.0 / CUBIC_SPAN_KM).ceil().max(1.0);
-        let node_km = self.length.0 / count / 3.0;
-        let nodes: Vec<Position> = (0..=3 * count as usize)
-            .map(|index| self.start.travel(self.azimuth, Kilometres(index as f64 * node_km)))
-            .collect();
-        let pieces = nodes.windows(4).step_by(3).map(|n| {
-            [
-                cubic([n[0].latitude, n[1].latitude, n[2].latitude, n[3].latitude]),
-                cubic([n[0].longitude, n[1].longitude, n[2].longitude, n[3].longitude]),
-            ]
-        });
-        Curve { pieces: pieces.collect(), pieces_per_km: count / self.length.0.max(f64::MIN_POSITIVE) }
+/// Two smooth functions of distance as cubics, which are far cheaper to sample than geodesic problems.
+pub struct Curve {
+    pieces: Vec<[[f64; 4]; 2]>,
+    pieces_per_km: f64,
+}
+
+impl Curve {
+    pub fn new(length: Kilometres, exact: impl Fn(f64) -> [f64; 2]) -> Self {
+        let count = (length.0 / CUBIC_SPAN_KM).ceil().max(1.0);
+        let node_km = length.0 / count / 3.0;
+        let nodes = (0..=3 * count as usize).map(|index| exact(index as f64 * node_km));
+        let nodes: Vec<[f64; 2]> = nodes.collect();
+        let pieces = nodes.windows(4).step_by(3);
+        let pieces =
+            pieces.map(|n| [0, 1].map(|part| cubic([n[0][part], n[1][part], n[2][part], n[3][part]])));
+        Self { pieces: pieces.collect(), pieces_per_km: count / length.0.max(f64::MIN_POSITIVE) }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, distance_km: f64) -> [f64; 2] {
+        let along = distance_km * self.pieces_per_km;
+        let index = (along as u32).min(self.pieces.len() as u32 - 1);
+        let t = along - f64::from(index);
+        let [a, b] = &self.pieces[index as usize];
+        [a[0] + t * (a[1] + t * (a[2] + t * a[3])), b[0] + t * (b[1] + t * (b[2] + t * b[3]))]
     }
 }
 
@@ -83,25 +93,6 @@ impl Path {
 fn cubic([a, b, c, d]: [f64; 4]) -> [f64; 4] {
     let (b, c, d) = (b - a, c - a, d - a);
     [a, 9.0 * b - 4.5 * c + d, -22.5 * b + 18.0 * c - 4.5 * d, 13.5 * (b - c) + 4.5 * d]
-}
-
-pub struct Curve {
-    pieces: Vec<[[f64; 4]; 2]>,
-    pieces_per_km: f64,
-}
-
-impl Curve {
-    #[inline(always)]
-    pub fn at(&self, distance_km: f64) -> Position {
-        let along = distance_km * self.pieces_per_km;
-        let index = (along as u32).min(self.pieces.len() as u32 - 1);
-        let t = along - f64::from(index);
-        let [a, b] = &self.pieces[index as usize];
-        Position {
-            latitude: a[0] + t * (a[1] + t * (a[2] + t * a[3])),
-            longitude: b[0] + t * (b[1] + t * (b[2] + t * b[3])),
-        }
-    }
 }
 
 /// A box of latitude and longitude.
@@ -163,11 +154,16 @@ mod tests {
         for azimuth in (0..360).step_by(25) {
             for length in [0.3, 99.9, 310.0] {
                 let path = CENTRE.travel(Degrees(azimuth.into()), Kilometres(length)).path_to(CENTRE);
-                let curve = path.curve();
+                let curve = Curve::new(path.length, |distance| {
+                    let Position { latitude, longitude } =
+                        path.start.travel(path.azimuth, Kilometres(distance));
+                    [latitude, longitude]
+                });
                 for step in 0..=50 {
                     let distance = length * f64::from(step) / 50.0;
                     let exact = path.start.travel(path.azimuth, Kilometres(distance));
-                    assert!(exact.path_to(curve.at(distance)).length.0 < 2e-6);
+                    let [latitude, longitude] = curve.at(distance);
+                    assert!(exact.path_to(Position { latitude, longitude }).length.0 < 2e-6);
                 }
             }
         }

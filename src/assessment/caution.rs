@@ -6,7 +6,7 @@ use super::screening::{Outcome, Screening};
 use super::transmitter::Transmitter;
 use super::{Assessment, Verdict};
 use crate::rules::{Edition, Row};
-use crate::units::{Kilometres, Margin, Megahertz};
+use crate::units::{Dbm, DbmPerHz, Kilometres, Margin, Megahertz};
 
 /// AGD84 coordinates are 200 m off here.
 const BOUNDARY_KM: f64 = 0.25;
@@ -87,6 +87,15 @@ pub fn after_assessment(
         );
         cautions.push(Caution::note(CautionCode::Marginal, message));
     }
+}
+
+/// `row`, with the lowest thresholds of all the rows that the emission is in.
+pub fn strictest(row: Row, transmitter: &Transmitter, edition: &Edition) -> Row {
+    spanned_rows(transmitter, edition).fold(row, |own, other| Row {
+        centre_threshold: DbmPerHz(own.centre_threshold.0.min(other.centre_threshold.0)),
+        area_threshold: Dbm(own.area_threshold.0.min(other.area_threshold.0)),
+        ..own
+    })
 }
 
 /// The rows, other than its own, that the emission overlaps. An edge that only touches a row does not.

@@ -1,10 +1,11 @@
 //! Whether a transmitter's potential to interfere has increased since it was licensed (section 4.7).
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::area::{self, Cell};
+use super::Transmitter;
+use super::area::{Area, Cache};
 use super::levels::Source;
-use super::{Progress, TOO_CLOSE_KM, Transmitter};
 use crate::rules::{Edition, Row};
 use crate::terrain::Terrain;
 use crate::units::Decibels;
@@ -61,18 +62,14 @@ fn levels(old: &Transmitter, new: &Transmitter, edition: &Edition, terrain: &Ter
     // Both are measured against one row, so a fall in margin is a rise in level.
     let row: Row = edition.row(old.frequency).or(edition.rows.first().copied())?;
     let (old, new) = (Source::new(old, edition, row)?, Source::new(new, edition, row)?);
-    if old.to_centre.length.0.min(new.to_centre.length.0) <= edition.area_radius.0 + TOO_CLOSE_KM {
+    if !(old.is_clear_of_area() && new.is_clear_of_area()) {
         return None;
     }
     let centre = new.centre_test(terrain).ok()?.0.level.0 - old.centre_test(terrain).ok()?.0.level.0;
-    let cells = |source: &Source| area::cells(source, terrain, &Progress::default()).1;
-    let mut area = f64::NEG_INFINITY;
-    for pair in cells(&old).into_iter().zip(cells(&new)) {
-        match pair {
-            (Cell::Margin(before), Cell::Margin(after)) => area = area.max(before.0 - after.0),
-            (Cell::Outside, _) => {}
-            _ => return None,
-        }
-    }
+    let cache = Cache::default();
+    let (before, after) = (Area::new(&old, terrain, &cache), Area::new(&new, terrain, &cache));
+    let rises =
+        (0..before.cells()).into_par_iter().map(|cell| Some(before.margin(cell)?.0 - after.margin(cell)?.0));
+    let area = rises.try_reduce(|| f64::NEG_INFINITY, |a, b| Some(a.max(b)))?;
     area.is_finite().then_some(Change::Levels { centre: Decibels(centre), area: Decibels(area) })
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::TOO_CLOSE_KM;
 use super::plots::ProfilePlot;
 use super::transmitter::{Equipment, Transmitter};
 use crate::geo::{Path, Position};
@@ -44,7 +45,7 @@ pub struct Source<'a> {
     pub row: Row,
     pub link: Link,
     pub to_centre: Path,
-    equipment: &'a Equipment,
+    pub equipment: &'a Equipment,
     bandwidth: Kilohertz,
 }
 
@@ -75,6 +76,10 @@ impl<'a> Source<'a> {
         Dbm(self.equipment.power_into_antenna().0 + gain.0 - path_loss.0 - self.edition.level_offset.0)
     }
 
+    pub fn area_margin(&self, gain: Dbi, path_loss: Decibels) -> Margin {
+        Margin(self.row.area_threshold.0 - self.received(gain, path_loss).0)
+    }
+
     /// Fails with the first place on the path that has no height.
     pub fn centre_test(&self, terrain: &Terrain) -> Result<(CentreTest, ProfilePlot), Position> {
         let profile = terrain.profile(&self.to_centre, CENTRE_STEP)?;
@@ -85,6 +90,10 @@ impl<'a> Source<'a> {
         let threshold = self.row.centre_threshold;
         let test = CentreTest { gain, psd, loss, level, threshold, margin: Margin(threshold.0 - level.0) };
         Ok((test, ProfilePlot::new(&profile, &self.link)))
+    }
+
+    pub fn is_clear_of_area(&self) -> bool {
+        self.to_centre.length.0 > self.edition.area_radius.0 + TOO_CLOSE_KM
     }
 
     pub fn smooth_earth(&self) -> SmoothEarth {

@@ -3,31 +3,32 @@
 mod area;
 mod caution;
 mod comparison;
+mod engine;
 mod entry;
 mod levels;
 mod other_method;
 mod plots;
+mod progress;
 mod screening;
 mod transmitter;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use serde::{Deserialize, Serialize};
 
-pub use area::AreaTest;
+pub use area::{AreaMethod, AreaTest};
 pub use caution::{Caution, CautionCode};
 pub use comparison::{Change, compare};
+pub use engine::{Workbench, assess_all, assess_by};
 pub use entry::{Entry, Field};
 pub use levels::{CentreTest, SmoothEarth};
 pub use other_method::{ClaimedLevels, ClaimedLosses};
 pub use plots::{AreaPlot, Plots, ProfilePlot};
+pub use progress::Progress;
 pub use screening::{Outcome, Screening, screen};
 pub use transmitter::{Equipment, Service, Transmitter};
 
 use crate::rules::Edition;
-use crate::terrain::{self, Terrain};
-use crate::units::{Margin, trimmed};
-use levels::Source;
+use crate::terrain;
+use crate::units::Margin;
 
 /// Raised with every change that can move a result.
 pub const ENGINE_VERSION: &str = "1";
@@ -141,127 +142,6 @@ impl Results {
             .iter()
             .flat_map(|finding| &finding.screening.cautions)
             .any(|caution| caution.code == code)
-    }
-}
-
-/// How far an assessment has got, readable from another thread.
-#[derive(Default)]
-pub struct Progress {
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl Progress {
-    const STEPS_PER_TRANSMITTER: usize = 1000;
-
-    pub fn percent(&self) -> usize {
-        (100 * self.done.load(Ordering::Relaxed) / self.total.load(Ordering::Relaxed).max(1)).min(100)
-    }
-
-    /// Records that part `index` of one transmitter's `parts` is done.
-    fn finish_part(&self, index: usize, parts: usize) {
-        let steps = |index: usize| index * Self::STEPS_PER_TRANSMITTER / parts;
-        self.done.fetch_add(steps(index + 1) - steps(index), Ordering::Relaxed);
-    }
-}
-
-/// Screens every transmitter and assesses those that need it. The plots are in the same order.
-pub fn assess_all(
-    transmitters: &[Transmitter],
-    edition: &Edition,
-    terrain: Option<&Terrain>,
-    progress: &Progress,
-) -> (Results, Vec<Plots>) {
-    let assessed = transmitters.iter().filter(|t| screen(t, edition).outcome.is_assessed()).count();
-    progress.total.store(assessed * Progress::STEPS_PER_TRANSMITTER, Ordering::Relaxed);
-    let (findings, plots) = transmitters.iter().map(|t| assess(t, edition, terrain, progress)).unzip();
-    let terrain = terrain.map(|terrain| terrain.description().clone());
-    (
-        Results { edition: edition.clone(), engine_version: ENGINE_VERSION.to_owned(), terrain, findings },
-        plots,
-    )
-}
-
-fn assess(
-    transmitter: &Transmitter,
-    edition: &Edition,
-    terrain: Option<&Terrain>,
-    progress: &Progress,
-) -> (Finding, Plots) {
-    let mut screening = screen(transmitter, edition);
-    let mut plots = Plots::default();
-    let Some(row) = screening.row.filter(|_| screening.outcome.is_assessed()) else {
-        return (Finding { screening, assessment: None }, plots);
-    };
-    let doubts = doubts_before(&screening, edition, terrain);
-    let mut assessment =
-        Assessment { verdict: Verdict::Indicative, doubts, centre: None, area: None, smooth_earth: None };
-    match Source::new(transmitter, edition, row) {
-        Some(source) => run_tests(&source, terrain, progress, &mut assessment, &mut plots),
-        None => assessment.doubts.push("The bandwidth, power, antenna height or gain is not given.".into()),
-    }
-    if let (Some(centre), Some(area), true) =
-        (&assessment.centre, &assessment.area, assessment.doubts.is_empty())
-    {
-        // MS 32 §4.2 says "column 3 and 4"; failing either one counts.
-        let passes = centre.margin.passes() && area.margin.passes();
-        assessment.verdict = if passes { Verdict::Complies } else { Verdict::Exceeds };
-    }
-    caution::after_assessment(&mut screening.cautions, transmitter, &assessment, edition);
-    (Finding { screening, assessment: Some(assessment) }, plots)
-}
-
-fn doubts_before(screening: &Screening, edition: &Edition, terrain: Option<&Terrain>) -> Vec<String> {
-    let mut doubts = Vec::new();
-    if screening.outcome == Outcome::InnerZone {
-        doubts.push(
-            "The site is in the inner zone, where the Annex's procedure does not apply (section 4.2).".into(),
-        );
-    }
-    match terrain.map(Terrain::description) {
-        None => doubts.push(
-            "No terrain is installed, so the centre and area tests cannot be run. They need a 9″ or finer \
-             elevation model."
-                .into(),
-        ),
-        Some(description) if !description.is_fine_enough() => doubts.push(format!(
-            "The terrain's cells are {}″ across, and the Annex asks for 9″ or finer.",
-            trimmed(description.cell_size_arcsec, 3)
-        )),
-        Some(_) => {}
-    }
-    if screening.distance.0 <= edition.area_radius.0 + TOO_CLOSE_KM {
-        let lacks =
-            if screening.distance.0 <= TOO_CLOSE_KM { "centre figure, area figure" } else { "area figure" };
-        doubts.push(format!("The site is in or at the protected area, so it has no {lacks} or estimate."));
-    }
-    doubts
-}
-
-/// Fills in every figure that can be computed, and a doubt for each gap in the terrain.
-fn run_tests(
-    source: &Source,
-    terrain: Option<&Terrain>,
-    progress: &Progress,
-    assessment: &mut Assessment,
-    plots: &mut Plots,
-) {
-    let distance = source.to_centre.length.0;
-    let clear_of_area = distance > source.edition.area_radius.0 + TOO_CLOSE_KM;
-    assessment.smooth_earth = clear_of_area.then(|| source.smooth_earth());
-    let Some(terrain) = terrain else { return };
-    if distance > TOO_CLOSE_KM {
-        match source.centre_test(terrain) {
-            Ok((test, plot)) => (assessment.centre, plots.centre_path) = (Some(test), Some(plot)),
-            Err(gap) => assessment.doubts.push(format!(
-                "The terrain does not cover the path to the centre: it has no height at {gap}."
-            )),
-        }
-    }
-    if clear_of_area {
-        let survey = area::survey(source, terrain, progress);
-        assessment.doubts.extend(survey.doubt);
-        (assessment.area, plots.area_path, plots.area) = (survey.worst, survey.path, survey.map);
     }
 }
 

@@ -1,5 +1,8 @@
 //! What the figures need from an assessment, thinned so that it can be stored with the result.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::geo::Position;
@@ -49,29 +52,45 @@ pub struct AreaPlot {
 }
 
 impl AreaPlot {
-    /// `margins` pairs a cell's index on `lattice` with its margin.
-    pub(super) fn new(lattice: &Lattice, margins: impl Iterator<Item = (usize, Margin)>) -> Self {
+    pub(super) fn blank(lattice: &Lattice) -> Self {
         let block = lattice.rows.div_ceil(MAP_ROWS);
         let blocks = lattice.rows.div_ceil(block) * lattice.columns.div_ceil(block);
-        let mut plot = Self { lattice: *lattice, block, margins: vec![None; blocks] };
-        for (index, margin) in margins {
-            let slot = plot.slot(index / lattice.columns, index % lattice.columns);
-            let whole = margin.0.floor() as i8;
-            plot.margins[slot] = Some(plot.margins[slot].map_or(whole, |least| least.min(whole)));
-        }
-        plot
+        Self { lattice: *lattice, block, margins: vec![None; blocks] }
     }
 
-    fn slot(&self, row: usize, column: usize) -> usize {
-        row / self.block * self.lattice.columns.div_ceil(self.block) + column / self.block
+    pub(super) fn bands(&mut self) -> impl IndexedParallelIterator<Item = Band<'_>> {
+        let (Lattice { rows, columns, .. }, block) = (self.lattice, self.block);
+        self.margins.par_chunks_mut(columns.div_ceil(block)).enumerate().map(move |(index, margins)| Band {
+            rows: index * block..rows.min((index + 1) * block),
+            block: block as u32,
+            margins,
+        })
     }
 
     pub fn margin_at(&self, position: Position) -> Option<i8> {
         let (row, column) = self.lattice.locate(position);
         let nearest =
             |index: f64, count: usize| usize::try_from(index.round() as i64).ok().filter(|i| *i < count);
+        let (row, column) = (nearest(row, self.lattice.rows)?, nearest(column, self.lattice.columns)?);
         *self
             .margins
-            .get(self.slot(nearest(row, self.lattice.rows)?, nearest(column, self.lattice.columns)?))?
+            .get(row / self.block * self.lattice.columns.div_ceil(self.block) + column / self.block)?
+    }
+}
+
+/// One row of a plot's blocks.
+pub(super) struct Band<'a> {
+    /// The lattice's rows that it covers.
+    pub rows: Range<usize>,
+    block: u32,
+    margins: &'a mut [Option<i8>],
+}
+
+impl Band<'_> {
+    #[inline]
+    pub fn mark(&mut self, column: usize, margin: Margin) {
+        let slot = &mut self.margins[(column as u32 / self.block) as usize];
+        let whole = margin.0.floor() as i8;
+        *slot = Some(slot.map_or(whole, |least| least.min(whole)));
     }
 }

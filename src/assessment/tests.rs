@@ -5,7 +5,7 @@ use crate::antenna::{Antenna, Notch, Shape};
 use crate::geo::{Bounds, Position};
 use crate::propagation::Polarisation;
 use crate::rules::built_in;
-use crate::terrain::Lattice;
+use crate::terrain::{Lattice, Terrain};
 use crate::units::*;
 
 /// A 10 W omni on a 30 m mast, `distance` km east of the centre.
@@ -30,7 +30,7 @@ pub fn transmitter(distance: f64, frequency: f64) -> Transmitter {
     }
 }
 
-fn ground(radius: f64, cell: f64, height: impl Fn(Position) -> f32 + Sync) -> Terrain {
+pub fn ground(radius: f64, cell: f64, height: impl Fn(Position) -> f32 + Sync) -> Terrain {
     Terrain::from_fn(
         "test",
         Lattice::over(Bounds::around(built_in().centre, Kilometres(radius)), cell),
@@ -41,9 +41,12 @@ fn ground(radius: f64, cell: f64, height: impl Fn(Position) -> f32 + Sync) -> Te
 pub static PLAIN: LazyLock<Terrain> = LazyLock::new(|| ground(170.0, 9.0, |_| 400.0));
 
 /// The area is cut to 5 km, which runs the same code a hundred times faster.
+pub fn small_edition() -> Edition {
+    Edition { area_radius: Kilometres(5.0), ..built_in() }
+}
+
 pub fn finding(transmitter: &Transmitter, terrain: Option<&Terrain>) -> Finding {
-    let edition = Edition { area_radius: Kilometres(5.0), ..built_in() };
-    assess(transmitter, &edition, terrain, &Progress::default()).0
+    Workbench::default().assess(transmitter, &small_edition(), terrain).0
 }
 
 fn codes(screening: &Screening) -> Vec<CautionCode> {
@@ -210,7 +213,7 @@ fn anything_doubtful_is_indicative_with_the_reason() {
 fn a_site_in_the_inner_zone_gets_the_figures_that_make_sense() {
     let parts = |distance| {
         let (finding, _) =
-            assess(&transmitter(distance, 450.0), &built_in(), Some(&PLAIN), &Progress::default());
+            Workbench::default().assess(&transmitter(distance, 450.0), &built_in(), Some(&PLAIN));
         let assessment = finding.assessment.unwrap();
         assert_eq!(assessment.verdict, Verdict::Indicative);
         (assessment.centre.is_some(), assessment.area.is_some(), assessment.smooth_earth.is_some())
@@ -223,7 +226,7 @@ fn a_site_in_the_inner_zone_gets_the_figures_that_make_sense() {
 #[test]
 fn the_potential_to_interfere_increases_with_any_level_or_a_wider_channel() {
     let old = transmitter(100.0, 450.0);
-    let edition = Edition { area_radius: Kilometres(5.0), ..built_in() };
+    let edition = small_edition();
     let after = |terrain: Option<&Terrain>, edit: &dyn Fn(&mut Transmitter)| {
         let mut new = old.clone();
         edit(&mut new);

@@ -149,6 +149,7 @@ fn record(transmitter: &Transmitter, finding: &Finding, results: &Results) -> Re
         ("area_threshold_dbm", number(area.map(|test| test.threshold.0))),
         ("area_margin_db", number(area.map(|test| test.margin.0))),
         ("area_exceeding_fraction", number(area.map(|test| test.exceeding_fraction()))),
+        ("area_method", text(area.map(|test| <&str>::from(test.method)))),
         ("smooth_earth_path_loss_db", number(estimate.map(|estimate| estimate.path_loss.0))),
         ("smooth_earth_level_dbm", number(estimate.map(|estimate| estimate.level.0))),
         ("smooth_earth_margin_db", number(estimate.map(|estimate| estimate.margin.0))),

@@ -3,7 +3,8 @@
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, budget, method};
 use crate::assessment::{
-    Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter, Verdict,
+    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter,
+    Verdict,
 };
 use crate::figures;
 use crate::rules::Edition;
@@ -181,8 +182,8 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
     }
     if let Some(area) = &assessment.area {
         let survey = format!(
-            "The level was worked out at {} terrain cells within {} of the centre, each over its own path, and is \
-             over the threshold at {}. The worst cell is at {}.",
+            "Of the {} terrain cells within {} of the centre, the level is over the threshold at {}. The worst cell \
+             is at {}. {}",
             area.cells,
             sums.edition.area_radius,
             match area.exceeding_cells {
@@ -190,7 +191,15 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
                 count if area.exceeding_fraction() < 0.001 => format!("{count} of them (under 0.1%)"),
                 count => format!("{count} of them ({:.1}%)", 100.0 * area.exceeding_fraction()),
             },
-            area.position
+            area.position,
+            match area.method {
+                AreaMethod::EveryCell =>
+                    "These figures are by the every-cell method: each cell had its own profile.",
+                AreaMethod::Bounded => {
+                    "These figures are by the bounded method: a cell had its own profile unless bounds on its level \
+                     showed that it could change none of them."
+                }
+            }
         );
         blocks.extend([Block::subheading("Area test"), Block::Paragraph(survey), sums.area(area)]);
         let profile = |plot| figures::path_profile(plot, area.loss.obstructed, "the worst cell");

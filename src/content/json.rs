@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use crate::assessment::{CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict};
+use crate::assessment::{
+    AreaMethod, CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict,
+};
 use crate::rules::Edition;
 use crate::terrain::Description;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz};
@@ -73,6 +75,7 @@ struct Area {
     threshold_dbm: Dbm,
     margin_db: Margin,
     exceeding_fraction: f64,
+    method: AreaMethod,
 }
 
 #[derive(Serialize)]
@@ -147,6 +150,7 @@ impl<'a> Assessed<'a> {
                 threshold_dbm: test.threshold,
                 margin_db: test.margin,
                 exceeding_fraction: test.exceeding_fraction(),
+                method: test.method,
             }),
             smooth_earth: assessment.and_then(|assessment| assessment.smooth_earth.as_ref()).map(
                 |estimate| SmoothEarth {

@@ -7,7 +7,7 @@ use super::projection::{Projection, arrowhead, cross, north_arrow};
 use super::scene::{
     Colour, INK, NAVY, Paint, Pen, Point, RULE, RUST, Raster, Rect, Scene, Shape, Text, WHITE, towards,
 };
-use crate::assessment::{AreaPlot, AreaTest};
+use crate::assessment::{AreaMethod, AreaPlot, AreaTest};
 use crate::geo::Position;
 use crate::rules::Edition;
 use crate::units::Kilometres;
@@ -58,8 +58,15 @@ pub fn area_map(plot: &AreaPlot, worst: &AreaTest, site: Position, edition: &Edi
         edition.area_radius, worst.exceeding_cells, worst.cells, worst.position, worst.margin
     );
     let caption = format!(
-        "The margin within {} of the centre. Each patch shows the worst of its cells.",
-        edition.area_radius
+        "The margin within {} of the centre. Each patch shows the worst of its cells{}.",
+        edition.area_radius,
+        match worst.method {
+            AreaMethod::EveryCell => "",
+            AreaMethod::Bounded => {
+                ", from bounds on their levels. A patch’s true margin can be better than is shown, but never worse, \
+                 and never on the other side of the limit"
+            }
+        }
     );
     Figure { caption, description, scene: Scene { height: FRAME.height, shapes } }
 }

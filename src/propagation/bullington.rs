@@ -1,6 +1,6 @@
 //! The Bullington construction: a path's obstacles as one knife edge.
 
-use super::bulge;
+use super::{CURVE, bulge, log10, raise};
 
 pub struct Bullington {
     /// The ground, with the Earth's bulge, reaches the straight ray.
@@ -19,27 +19,56 @@ pub fn over(inner: &[(f64, f64)], relief: f64, d: f64, t: f64, q: f64, wavelengt
     let obstructed = st >= sr;
     let nu = if obstructed {
         let sq = highest(inner, |x, z| (ground(x, z) - q) / (d - x));
-        // Unlike P.526's own form, this one is stable at grazing.
-        (0.002 * d * (st - sr) * (sq + sr) / wavelength).max(0.0).sqrt()
+        nu((st - sr) * (sq + sr), d, wavelength)
     } else {
         highest(inner, |x, z| (ground(x, z) - t - sr * x) * (0.002 * d / (wavelength * x * (d - x))).sqrt())
     };
-    let edge = knife_edge(nu);
-    Bullington { obstructed, loss: edge + (1.0 - (-edge / 6.0).exp()) * (10.0 + 0.02 * d) }
+    Bullington { obstructed, loss: loss(nu, d) }
 }
 
 #[inline(always)]
 fn highest(points: &[(f64, f64)], value: impl Fn(f64, f64) -> f64) -> f64 {
     let mut best = f64::NEG_INFINITY;
     for &(x, z) in points {
-        let candidate = value(x, z);
-        if candidate > best {
-            best = candidate;
-        }
+        raise(&mut best, value(x, z));
     }
     best
 }
 
-fn knife_edge(nu: f64) -> f64 {
-    if nu > -0.78 { 6.9 + 20.0 * (((nu - 0.1).powi(2) + 1.0).sqrt() + nu - 0.1).log10() } else { 0.0 }
+/// `slopes` is `(St − Sr) (Sq + Sr)`. Unlike P.526's own form, this one is stable at grazing.
+#[inline(always)]
+pub fn nu(slopes: f64, d: f64, wavelength: f64) -> f64 {
+    (0.002 * d * slopes / wavelength).max(0.0).sqrt()
+}
+
+#[inline(always)]
+pub fn loss(nu: f64, d: f64) -> f64 {
+    let edge =
+        if nu > -0.78 { 6.9 + 20.0 * log10(((nu - 0.1) * (nu - 0.1) + 1.0).sqrt() + nu - 0.1) } else { 0.0 };
+    edge + (1.0 - (edge * (-1.0 / 6.0)).exp()) * (10.0 + 0.02 * d)
+}
+
+/// No sampling of a smooth Earth gives a greater `ν`: this takes the steepest lines to the whole surface.
+#[inline(always)]
+pub fn smooth_nu_at_most(d: f64, h1: f64, h2: f64, wavelength: f64) -> f64 {
+    let ray = (h2 - h1) / d;
+    let steepest = |own: f64, other: f64, ray: f64| {
+        if own < CURVE * d * d { CURVE * d - ray - 2.0 * (CURVE * own).sqrt() } else { -other / d }
+    };
+    let (near, far) = (steepest(h1, h2, ray), steepest(h2, h1, -ray));
+    nu(near * far, d, wavelength).copysign(near)
+}
+
+/// A smooth Earth with `count` inner points, `step` apart, gives no less a `ν`: this takes the best two of them.
+#[inline(always)]
+pub fn smooth_nu_at_least(d: f64, h1: f64, h2: f64, wavelength: f64, (step, count): (f64, usize)) -> f64 {
+    let sample = |x: f64| f64::from(((x / step + 0.5) as u32).clamp(1, count as u32)) * step;
+    let above_ray = |x: f64| bulge(x, d) - h1 - (h2 - h1) * x / d;
+    let (near, far) = ((h1 / CURVE).sqrt(), (h2 / CURVE).sqrt());
+    let (x1, x2) = (sample(near), sample(d - far));
+    if above_ray(x1) > 0.0 && above_ray(x2) > 0.0 {
+        return nu(above_ray(x1) / x1 * above_ray(x2) / (d - x2), d, wavelength);
+    }
+    let x = sample(d * near / (near + far));
+    above_ray(x) * (0.002 * d / (wavelength * x * (d - x))).sqrt()
 }

@@ -1,3 +1,4 @@
+use super::raise;
 use crate::units::Kilometres;
 
 /// Ground heights along a path, as `(distance in km, height in m)`. Distances start at 0 and rise.
@@ -38,22 +39,34 @@ impl Profile {
         }
     }
 
-    /// Samples `height` every `step` and at the far end. Fails with the distance of the first missing height.
+    /// How many gaps a path is sampled in. A sample within half a step of the receiver is dropped.
+    #[inline(always)]
+    pub fn steps(length: Kilometres, step: Kilometres) -> usize {
+        let gaps = length.0 / step.0 - 0.5;
+        // Rounded up, without the library call that `ceil` is on most builds.
+        let whole = gaps as u32;
+        (whole + u32::from(f64::from(whole) < gaps)).max(1) as usize
+    }
+
+    /// Samples the `height` of the `place` at every `step` and at the far end. Fails with the distance of the
+    /// first missing height.
     #[inline]
     pub fn sample(
         length: Kilometres,
         step: Kilometres,
-        height: impl Fn(f64) -> Option<f64>,
+        place: impl Fn(f64) -> [f64; 2],
+        height: impl Fn([f64; 2]) -> Option<f64>,
     ) -> Result<Self, Kilometres> {
-        // A sample within half a step of the receiver is dropped.
-        let count = (length.0 / step.0 - 0.5).ceil().max(1.0) as u32;
-        let mut points = Vec::with_capacity(count as usize + 1);
-        for index in 0..=count {
-            let x = if index == count { length.0 } else { f64::from(index) * step.0 };
-            match height(x) {
-                Some(z) => points.push((x, z)),
-                None => return Err(Kilometres(x)),
-            }
+        let count = Self::steps(length, step) as u32;
+        let distance = |index: u32| if index == count { length.0 } else { f64::from(index) * step.0 };
+        // Places first and then heights, because a processor can overlap the turns of two short loops.
+        let mut points = vec![(0.0, 0.0); count as usize + 1];
+        for (index, point) in (0..).zip(&mut points) {
+            *point = place(distance(index)).into();
+        }
+        for (index, point) in (0..).zip(&mut points) {
+            let x = distance(index);
+            *point = (x, height((*point).into()).ok_or(Kilometres(x))?);
         }
         Ok(Self(points))
     }
@@ -92,9 +105,9 @@ impl Profile {
         for &(x, z) in self.inner() {
             let above_ray = z - t - ray_slope * x;
             if above_ray > 0.0 {
-                highest = highest.max(above_ray);
-                from_near = from_near.max(above_ray / x);
-                from_far = from_far.max(above_ray / (d - x));
+                raise(&mut highest, above_ray);
+                raise(&mut from_near, above_ray / x);
+                raise(&mut from_far, above_ray / (d - x));
             }
         }
         if highest > 0.0 {

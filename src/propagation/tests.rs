@@ -53,7 +53,8 @@ fn a_knife_edge_matches_the_textbook_parameter() {
 #[test]
 fn sampling_drops_a_point_within_half_a_step_of_the_receiver() {
     let distances = |length| -> Vec<f64> {
-        let profile = Profile::sample(Kilometres(length), Kilometres(1.0), |_| Some(0.0)).unwrap();
+        let profile =
+            Profile::sample(Kilometres(length), Kilometres(1.0), |x| [x, 0.0], |_| Some(0.0)).unwrap();
         profile.points().iter().map(|point| point.0).collect()
     };
     assert_eq!(distances(2.4), [0.0, 1.0, 2.4]);
@@ -88,5 +89,26 @@ proptest! {
         let back = link(frequency, far, near, Polarisation::Vertical).path_loss(&profile(&reversed));
         prop_assert!((loss(Polarisation::Vertical) - back.path_loss_db.0).abs() < 1e-6);
         prop_assert_eq!(loss(Polarisation::Other), loss(Polarisation::Horizontal).min(loss(Polarisation::Vertical)));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 50_000, rng_seed: RngSeed::Fixed(32), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn raising_the_antennas_adds_no_more_spherical_loss_than_is_allowed_for(
+        frequency in 30f64.ln()..25250f64.ln(),
+        polarisation in prop::sample::select(&[Polarisation::Horizontal, Polarisation::Vertical]),
+        d in 0.0..400f64.ln(),
+        heights in [-7.0..8.0f64, -1.0..8.0],
+        rises in [0.0..2.0f64, 0.0..2.0],
+    ) {
+        let (sphere, d) = (Sphere::new(Megahertz(frequency.exp()), polarisation), d.exp());
+        let [low1, low2] = heights.map(f64::exp);
+        let [high1, high2] = [0, 1].map(|end| (heights[end] + rises[end].powi(3)).exp());
+        let rise = sphere.loss(d, high1, high2) - sphere.loss(d, low1, low2);
+        prop_assert!(rise <= sphere.greatest_rise(d, low1.min(low2), high1, high2));
     }
 }

@@ -3,6 +3,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::geo::{Bounds, Position};
+use crate::units::Kilometres;
 
 /// Where a grid's cells lie. `north` and `west` are the centre of the first cell, and steps are in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,6 +68,13 @@ impl Lattice {
     pub fn bounds(&self) -> Bounds {
         let last = self.centre(self.rows as i64 - 1, self.columns as i64 - 1);
         Bounds { north: self.north, west: self.west, south: last.latitude, east: last.longitude }
+    }
+
+    /// No cell has a shorter side.
+    pub fn shortest_side(&self) -> Kilometres {
+        let Bounds { north, south, .. } = self.bounds();
+        let narrowing = north.abs().max(south.abs()).min(89.0).to_radians().cos();
+        Kilometres((110.5 * self.row_step).min(111.3 * narrowing * self.column_step))
     }
 
     /// The row and column here of `other`'s first cell, if all its cells fall on this lattice.

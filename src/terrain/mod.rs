@@ -6,6 +6,7 @@ mod lattice;
 mod shelf;
 mod synthetic;
 mod voids;
+mod wedge;
 
 use std::fmt;
 
@@ -16,6 +17,7 @@ pub use import::import;
 pub use lattice::Lattice;
 pub use shelf::Shelf;
 pub use synthetic::generate;
+pub use wedge::{Cover, Wedge};
 
 use crate::geo::{Path, Position};
 use crate::propagation::Profile;
@@ -88,12 +90,17 @@ impl Terrain {
     /// Bilinear between cell centres, and missing if any of the four cells is.
     #[inline(always)]
     pub fn height(&self, position: Position) -> Option<f64> {
-        let (row, column) = self.lattice.locate(position);
+        self.height_at(self.lattice.locate(position).into())
+    }
+
+    #[inline(always)]
+    fn height_at(&self, [row, column]: [f64; 2]) -> Option<f64> {
         let (row, down) = split(row, self.lattice.rows)?;
         let (column, across) = split(column, self.lattice.columns)?;
         let above = row * self.lattice.columns + column;
         let along = |start: usize| {
-            let (west, east) = (f64::from(self.heights[start]), f64::from(self.heights[start + 1]));
+            let pair = &self.heights[start..start + 2];
+            let (west, east) = (f64::from(pair[0]), f64::from(pair[1]));
             west + (east - west) * across
         };
         let (north, south) = (along(above), along(above + self.lattice.columns));
@@ -103,9 +110,9 @@ impl Terrain {
 
     /// Fails with the first place on the path that has no height.
     pub fn profile(&self, path: &Path, step: Kilometres) -> Result<Profile, Position> {
-        let curve = path.curve();
-        Profile::sample(path.length, step, |distance| self.height(curve.at(distance)))
-            .map_err(|distance| curve.at(distance.0))
+        let track = self.track(path.start, path.azimuth, path.length);
+        Profile::sample(path.length, step, |distance| track.at(distance), |place| self.height_at(place))
+            .map_err(|distance| path.start.travel(path.azimuth, distance))
     }
 }
 

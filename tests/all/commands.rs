@@ -154,7 +154,7 @@ fn installed_terrain_is_used_until_a_file_is_named() {
     );
     assert_keys(
         &found["area"],
-        "latitude longitude gain_dbi path_loss_db level_dbm threshold_dbm margin_db exceeding_fraction",
+        "latitude longitude gain_dbi path_loss_db level_dbm threshold_dbm margin_db exceeding_fraction method",
     );
     assert_keys(&found["smooth_earth"], "path_loss_db level_dbm margin_db");
     let checksum = report["terrain"]["checksum"].as_str().unwrap();
