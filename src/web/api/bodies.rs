@@ -70,7 +70,7 @@ pub fn parse(transmitters: &[Typed], purpose: Purpose) -> Result<Vec<(Entry, Tra
                 ),
             }
         }
-        match intake::parse(&entry, &format!("Transmitter {number}"), purpose) {
+        match intake::parse(&entry, &format!("Transmitter {number}"), purpose, &intake::no_patterns) {
             Ok(transmitter) => parsed.push((entry, transmitter)),
             Err(errors) => errors.into_iter().for_each(|(field, cause)| fault(field.name(), cause)),
         }
