@@ -28,6 +28,7 @@ use losses::Losses;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
+#[derive(utoipa::ToSchema)]
 pub enum AreaMethod {
     /// Only the cells that bounds cannot settle get their own profiles.
     Bounded,

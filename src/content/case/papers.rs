@@ -3,7 +3,7 @@
 use super::{pack, parts, revisions};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
-use crate::content::{Block, Paper, Table, assessment, screening, without_next_steps};
+use crate::content::{Block, Facts, Paper, Table, assessment, screening, without_next_steps};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
 use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
