@@ -20,6 +20,7 @@ use crate::{accounts, jobs, web};
 
 pub struct RunningSite {
     service: Arc<Service>,
+    url: String,
     handle: ServerHandle,
     thread: Option<JoinHandle<Result<()>>>,
 }
@@ -29,13 +30,14 @@ impl RunningSite {
         let clock = Clock::default();
         clock.set(Some(now));
         let site = Site::open(Settings::load(&Sources { flags, ..Sources::default() })?, Mode::Real, clock)?;
+        let url = format!("http://{}", site.address);
         let (service, (started, handle)) = (site.service.clone(), mpsc::channel());
         let thread = thread::spawn(move || site.run(|handle| drop(started.send(handle))));
-        Ok(Self { service, handle: handle.recv()?, thread: Some(thread) })
+        Ok(Self { service, url, handle: handle.recv()?, thread: Some(thread) })
     }
 
     pub fn url(&self) -> &str {
-        &self.service.base_url
+        &self.url
     }
 
     pub fn set_up_link(&self) -> Result<Option<String>> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::geo::Position;
+use crate::geo::{Bounds, Position};
 use crate::propagation::{Link, Profile};
 use crate::terrain::Lattice;
 use crate::units::{Margin, Metres};
@@ -65,6 +65,26 @@ impl AreaPlot {
             block: block as u32,
             margins,
         })
+    }
+
+    /// The blocks that hold a cell over the threshold, joined along each row.
+    pub fn exceeding(&self) -> Vec<Bounds> {
+        let (lattice, block) = (&self.lattice, self.block);
+        let exceeds = |margin: &Option<i8>| margin.is_some_and(|margin| margin < 0);
+        let corner = |row: usize, column: usize| {
+            let cell = lattice.centre((row * block).min(lattice.rows) as i64, (column * block).min(lattice.columns) as i64);
+            (cell.latitude + lattice.row_step / 2.0, cell.longitude - lattice.column_step / 2.0)
+        };
+        let mut found = Vec::new();
+        for (row, margins) in self.margins.chunks(lattice.columns.div_ceil(block)).enumerate() {
+            let mut column = 0;
+            for run in margins.chunk_by(|a, b| exceeds(a) == exceeds(b)) {
+                let ((north, west), (south, east)) = (corner(row, column), corner(row + 1, column + run.len()));
+                found.extend(exceeds(&run[0]).then_some(Bounds { north, south, west, east }));
+                column += run.len();
+            }
+        }
+        found
     }
 
     pub fn margin_at(&self, position: Position) -> Option<i8> {

@@ -80,13 +80,20 @@ pub fn check(service: &Service, actor: Actor, before: &Case, action: &Action) ->
 }
 
 pub fn act(service: &Service, actor: Actor, reference: &Reference, action: &Action) -> Outcome<()> {
+    act_with(service, actor, reference, |_| Ok(action.clone()))
+}
+
+/// `prepare` gives the action, and may first change the draft, in the same transaction.
+pub(super) fn act_with(service: &Service, actor: Actor, reference: &Reference, prepare: impl Fn(&mut Case) -> Outcome<Action>) -> Outcome<()> {
     // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
     loop {
         let (before, _) = view_case(service, actor.person, reference)?;
         if actor.earlier(&mut service.store.db()?)?.is_some() {
             return Ok(());
         }
-        let mut after = check(service, actor, &before, action)?;
+        let mut prepared = before.clone();
+        let action = &prepare(&mut prepared)?;
+        let mut after = check(service, actor, &prepared, action)?;
         let uploads = files::held(service, actor.person, action.files())?;
         let kinds = after.documents_after(&before, action.kind());
         let Issued(documents) = issuing::issue(service, &mut after, &kinds, None, &uploads)?;

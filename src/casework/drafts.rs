@@ -1,8 +1,7 @@
 //! The applicant's working copy of the transmitters, and freezing it as a revision.
 
-use super::{Actor, cases};
-use crate::assessment::{Entry, Field, Transmitter};
-use crate::intake::{self, Purpose};
+use super::{Actor, Parser, cases};
+use crate::assessment::{Entry, Field};
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Subject, checksum};
 use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference};
@@ -108,20 +107,6 @@ fn ensure_draft_is(case: &Case, was: &str) -> Outcome<()> {
     }
 }
 
-pub fn parse_entry(
-    service: &Service,
-    case: &Case,
-    key: u32,
-    entry: &Entry,
-) -> Result<Transmitter, Vec<(Field, String)>> {
-    intake::parse(
-        entry,
-        &name_of(key, entry),
-        Purpose::Assessment(case.edition_for_draft(service.edition())),
-        &intake::no_patterns,
-    )
-}
-
 pub fn name_of(key: u32, entry: &Entry) -> String {
     if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") }
 }
@@ -135,8 +120,9 @@ pub fn freeze(
     note: Option<Text>,
 ) -> Outcome<Frozen> {
     ensure_draft_is(case, was)?;
+    let parser = Parser::for_case(service, case)?;
     let transmitters =
-        case.draft.entries().iter().map(|(key, entry)| match parse_entry(service, case, *key, entry) {
+        case.draft.entries().iter().map(|(key, entry)| match parser.parse(*key, entry) {
             Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
             Err(errors) => {
                 let name = name_of(*key, entry);

@@ -87,6 +87,7 @@ fn draw(
     let marks = [("Draft", code.is_none()), ("Demonstration data", service.mode == Mode::Demonstration)];
     let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark)).collect();
     let check = code.map(|code| format!("{code}. Check this file at {}/verify", service.base_url));
+    let searches = service.store.db()?.searches(&case.reference, revision.number, assessed.plots.len())?;
     let terrain = service.relief();
     let date = service.clock.now();
     documents::render(&paper(
@@ -94,9 +95,7 @@ fn draw(
         Dossier {
             case,
             revision,
-            assessed,
-            plots,
-            terrain: terrain.as_deref(),
+            assessed, plots, searches, terrain: terrain.as_deref(),
             attached,
             date,
             marks,

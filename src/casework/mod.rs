@@ -1,20 +1,26 @@
 //! Use cases for cases and licences: authorise, ask `workflow`, then write in one transaction.
 
+mod advice;
 mod assessing;
 mod cases;
 mod drafts;
 mod files;
 mod issuing;
+mod library;
 mod licences;
 mod notify;
+mod observatory;
 mod reminders;
 
+pub use advice::{request_search, search, take_advice};
 pub use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check, colleagues, open_case, view_case};
-pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, name_of, parse_entry};
+pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, name_of};
 pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
+pub use library::{Parser, add_antenna};
 pub use licences::{act_on_licence, enter_licence, view_licence};
+pub use observatory::{Contribution, on_same_channel};
 pub use reminders::send_reminders;
 
 use crate::content::case::timeline::Told;

@@ -10,6 +10,8 @@ mod outline;
 mod pages;
 mod painter;
 mod pdf;
+pub mod geodata;
+pub mod results;
 pub mod sheet;
 mod style;
 

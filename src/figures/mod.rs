@@ -17,7 +17,7 @@ pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
 pub use path_profile::path_profile;
 pub use pattern_plot::pattern_plot;
-pub use zone_map::{Site, zone_map};
+pub use zone_map::{Site, zone_map, zone_scale};
 
 #[derive(Clone, Debug)]
 pub struct Figure {

@@ -90,6 +90,11 @@ pub fn zone_map(
     }
 }
 
+/// Where the centre is on that map, and how many of its units make a kilometre.
+pub fn zone_scale(edition: &Edition, sites: &[Site], radius: Option<Kilometres>) -> (Point, f64) {
+    (FRAME.middle(), Projection::new(edition.centre, FRAME, reach(edition, sites, radius)).length(Kilometres(1.0)))
+}
+
 fn reach(edition: &Edition, sites: &[Site], radius: Option<Kilometres>) -> Kilometres {
     let distances = sites.iter().map(|site| edition.centre.path_to(site.position).length.0);
     let near = distances.filter(|distance| *distance <= FURTHEST_SITE * edition.largest_radius().0);

@@ -120,6 +120,7 @@ fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
         });
         let outcome = catch_unwind(AssertUnwindSafe(|| match &queued.job {
             Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
+            Job::Search { case, revision, transmitter } => casework::search(service, case, *revision, *transmitter, progress),
             Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
         }));
         drop(running);

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::assessment::Workbench;
 use crate::calendar::{Clock, perth_date};
 use crate::mail::Mailer;
 use crate::rules::{Edition, Editions};
@@ -38,6 +39,7 @@ pub struct Service {
     pub share: Share,
     pub clock: Clock,
     pub bell: Bell,
+    pub workbench: Workbench,
 }
 
 #[derive(Debug)]
@@ -101,6 +103,7 @@ impl Service {
             shelf: settings.terrain_shelf(),
             store,
             bell: Bell::default(),
+            workbench: Workbench::default(),
             base_url,
             settings,
             mode,

@@ -73,6 +73,9 @@ tables! {
     timeline by sequence: i64 { sequence: i64, subject: String, position: i64, record: String, hash: String }
     issued by code: String { code: String, checksum: String, issued_at: i64 }
     drafts by reference: String { reference: String, content: String }
+    antennas by id: i64 { id: i64, organisation_id: i64, pattern: String }
+    stations by name: String { name: String, latitude: f64, longitude: f64 }
+    searches by reference: String { reference: String, revision: i64, position: i64, found: String }
     receipts by fingerprint: String { fingerprint: String, outcome: String, written_at: i64 }
     jobs by id: i64 {
         id: i64, lane: String, subject: String, payload: String, attempts: i64, run_at: i64, failed: bool,
@@ -86,7 +89,7 @@ tables! {
     }
     sites by reference: String {
         reference: String, position: i64, name: String, latitude: f64, longitude: f64, low_millihertz: i64,
-        high_millihertz: i64
+        high_millihertz: i64, settled_until: String
     }
     licences by id: i64 {
         id: i64, number: String, issued_number: Option<String>, organisation_id: i64, organisation: String,

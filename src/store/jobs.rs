@@ -16,6 +16,7 @@ use crate::workflow::case::Reference;
 #[serde(rename_all = "snake_case")]
 pub enum Job {
     Assess { case: Reference, revision: usize },
+    Search { case: Reference, revision: usize, transmitter: usize },
     Send(Letter),
 }
 
@@ -24,6 +25,7 @@ pub enum Job {
 #[strum(serialize_all = "snake_case")]
 pub enum Lane {
     Assessment,
+    Advice,
     Mail,
 }
 
@@ -31,6 +33,7 @@ impl Job {
     fn lane(&self) -> Lane {
         match self {
             Self::Assess { .. } => Lane::Assessment,
+            Self::Search { .. } => Lane::Advice,
             Self::Send(_) => Lane::Mail,
         }
     }
@@ -39,6 +42,7 @@ impl Job {
     pub fn subject(&self) -> String {
         match self {
             Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
+            Self::Search { case, revision, transmitter } => format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1),
             Self::Send(letter) => format!("Email to {}", letter.to),
         }
     }
@@ -143,7 +147,7 @@ impl Db {
     }
 
     pub fn job_progress(&mut self, job: &Job) -> Result<Option<i64>> {
-        let queued = jobs::table.filter(jobs::subject.eq(job.subject()));
+        let queued = jobs::table.filter(jobs::subject.eq(job.subject()).and(jobs::failed.eq(false)));
         Ok(queued.select(jobs::progress).first(self.sql()).optional()?)
     }
 

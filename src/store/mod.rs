@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod antennas;
 mod connection;
 mod credentials;
 mod deadlines;
@@ -12,8 +13,10 @@ mod licences;
 mod listings;
 mod receipts;
 mod schema;
+mod searches;
 mod shared;
 mod sites;
+mod stations;
 mod timeline;
 
 use std::sync::{Mutex, PoisonError};
@@ -34,6 +37,7 @@ pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
 pub use sites::{ListedSite, SiteFilter};
+pub use stations::Station;
 pub use timeline::{ChainLink, Subject};
 
 use crate::calendar::Moment;

@@ -108,6 +108,31 @@ diesel::table! {
 }
 
 diesel::table! {
+    antennas (id) {
+        id -> BigInt,
+        organisation_id -> BigInt,
+        pattern -> Text,
+    }
+}
+
+diesel::table! {
+    stations (name) {
+        name -> Text,
+        latitude -> Double,
+        longitude -> Double,
+    }
+}
+
+diesel::table! {
+    searches (reference, revision, position) {
+        reference -> Text,
+        revision -> BigInt,
+        position -> BigInt,
+        found -> Text,
+    }
+}
+
+diesel::table! {
     uploads (id) {
         id -> Text,
         user_id -> BigInt,
@@ -178,6 +203,7 @@ diesel::table! {
         longitude -> Double,
         low_millihertz -> BigInt,
         high_millihertz -> BigInt,
+        settled_until -> Text,
     }
 }
 

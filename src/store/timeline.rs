@@ -90,13 +90,14 @@ impl Db {
         let row = (drafts::reference.eq(reference), drafts::content.eq(serde_json::to_string(&case.draft)?));
         diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
         self.list_case(case)?;
-        self.list_sites(case)?;
+        self.list_case_sites(case)?;
         self.watch_case(case)
     }
 
     pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
         self.append(&Subject::Licence(licence.id).to_string(), &licence.timeline)?;
         self.list_licence(licence)?;
+        self.list_licence_sites(licence)?;
         self.watch_licence(licence)
     }
 

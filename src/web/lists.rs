@@ -10,7 +10,8 @@ use super::view::{self, Cell, Grid, Html, Link, Page, Pager, Tag};
 use crate::calendar::{perth_date, show_date, show_moment};
 use crate::content::case::parts::capitalised;
 use crate::content::{Block, Tone};
-use crate::documents::sheet;
+use crate::documents::results::Export;
+use crate::documents::{geodata, sheet};
 use crate::figures::{Site, zone_map};
 use crate::service::{Failure, Outcome};
 use crate::store::{CaseFilter, LicenceFilter, Listing, SiteFilter, Window};
@@ -18,7 +19,6 @@ use crate::units::counted;
 use crate::workflow::case::{Kind, Stage};
 use crate::workflow::{Audience, Role};
 
-const EXCEL_UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 const SITES_MAPPED: i64 = 2000;
 
 /// A queue has no use for the stage or turn.
@@ -138,15 +138,8 @@ pub fn spreadsheet(
 ) -> Outcome<Reply> {
     let rows: Vec<Vec<sheet::Cell>> =
         rows.map(|row| row.into_iter().map(sheet::Cell::Text).collect()).collect();
-    let format = request.parameters.get("format");
-    let (media_type, content) = match format {
-        "csv" => ("text/csv; charset=utf-8", [EXCEL_UTF8_MARK, &sheet::csv(titles, &rows)?].concat()),
-        "xlsx" => {
-            ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", sheet::xlsx(titles, &rows)?)
-        }
-        _ => return Err(Failure::NotFound),
-    };
-    Ok(Reply::Download { name: format!("{name}.{format}"), media_type: media_type.to_owned(), content })
+    let format: Export = request.parameter("format")?;
+    Ok(Reply::export(name, format, format.of_table(titles, &rows)?.ok_or(Failure::NotFound)?))
 }
 
 pub fn export(request: &Request) -> Outcome<Reply> {
@@ -203,6 +196,17 @@ pub fn map(request: &Request) -> Outcome<Reply> {
         .lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
     Ok(page
         .with_blocks(&[Block::Figure(map)])
-        .with([view::links(&[Link::new("The same cases as a list", "/cases")])])
+        .with([view::links(&[Link::new("The same cases as a list", "/cases"), Link::new("Export as KML", "/map.kml"), Link::new("Export as GeoJSON", "/map.geojson")])])
         .into())
+}
+
+pub fn export_map(request: &Request) -> Outcome<Reply> {
+    let mut features = geodata::zones(request.service.edition());
+    for site in request.db()?.sites(request.person()?, &SiteFilter::default(), i64::MAX)? {
+        let properties = [("case", site.case.reference.as_str().into()), ("stage", <&str>::from(site.case.stage).into()), ("frequency_mhz", site.frequency.0.into())];
+        features.push(geodata::Feature::point(site.name, site.position, properties.into()));
+    }
+    let format: Export = request.parameter("format")?;
+    let content = format.of_features(&features)?.ok_or(Failure::NotFound)?;
+    Ok(Reply::export("cases", format, content))
 }

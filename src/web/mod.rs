@@ -2,6 +2,7 @@
 
 mod account;
 mod admin;
+mod antennas;
 mod api;
 mod assets;
 mod body;
@@ -19,8 +20,10 @@ mod public;
 mod request;
 mod response;
 mod routes;
+mod stations;
 mod transmitter;
 mod view;
+mod what_if;
 
 use std::net::TcpListener;
 use std::sync::Arc;

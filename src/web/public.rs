@@ -8,14 +8,14 @@ use crate::accounts::tidy_code;
 use crate::assessment::{self, Entry};
 use crate::calendar::show_moment;
 use crate::content::{self, Block, Tone};
-use crate::figures::zone_map;
 use crate::intake::{self, Purpose};
 use crate::service::Outcome;
 use crate::workflow::Role;
 
 pub fn health(request: &Request) -> Outcome<Reply> {
-    request.db()?.counter("users")?;
-    Ok(Reply::text("text/plain; charset=utf-8", "ok\n".to_owned()))
+    let answers = request.db().and_then(|mut db| db.chain_length()).is_ok();
+    let (status, content) = if answers { (200, "ok\n") } else { (503, "the database does not answer\n") };
+    Ok(Reply::Text { status, media_type: "text/plain; charset=utf-8", content: content.to_owned() })
 }
 
 pub fn home(request: &Request) -> Outcome<Reply> {
@@ -104,12 +104,11 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
     }
     let sites = content::screening::sites(site.as_slice());
     let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
-    let map = zone_map(edition, request.service.relief().as_deref(), &sites, radius);
     (page.aside, page.aside_first) = (vec![form.html()], true);
-    Ok(page.with_blocks(&[Block::Figure(map)]).into())
+    Ok(page.with([view::picking_map(edition, request.service.relief().as_deref(), &sites, radius)]).into())
 }
 
-fn as_query(entry: &Entry) -> String {
+pub fn as_query(entry: &Entry) -> String {
     let fields = entry.fields().map(|(field, text)| (field.name().to_owned(), text.to_owned()));
     super::body::Values(fields.collect()).query_with("", "")
 }

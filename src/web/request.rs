@@ -6,6 +6,7 @@ use super::body::{Body, Values};
 use super::view::Page;
 use crate::accounts::{Client, Presence, Token};
 use crate::casework::Actor;
+use crate::documents::results::Export;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, Subject};
 use crate::workflow::{Person, StoredFile};
@@ -130,6 +131,10 @@ pub fn file_url(under: &str, file: &StoredFile) -> String {
 impl Reply {
     pub fn text(media_type: &'static str, content: String) -> Self {
         Self::Text { status: 200, media_type, content }
+    }
+
+    pub fn export(name: &str, format: Export, content: Vec<u8>) -> Self {
+        Self::Download { name: format!("{name}.{}", <&str>::from(format)), media_type: format.media_type().to_owned(), content }
     }
 
     pub fn with_token(self, token: Token) -> Self {

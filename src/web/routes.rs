@@ -2,7 +2,7 @@
 
 use super::limits::Limit;
 use super::request::{Reply, Request};
-use super::{account, admin, api, assets, calendar, case, entry, licence, lists, metrics, people, public};
+use super::{account, admin, antennas, api, assets, calendar, case, entry, licence, lists, metrics, people, public, stations, what_if};
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
 
@@ -52,6 +52,7 @@ const fn form(path: &'static str, access: Access, handler: Handler) -> Route {
 const PARTIES: &[Role] = &[Role::Applicant, Role::Mro, Role::Officer, Role::Manager];
 const STAFF: &[Role] = &[Role::Mro, Role::Officer, Role::Manager];
 const OVERSEERS: &[Role] = &[Role::Mro, Role::Officer, Role::Manager, Role::Administrator];
+const MRO: &[Role] = &[Role::Mro];
 const APPLICANT: &[Role] = &[Role::Applicant];
 const ADMINISTRATOR: &[Role] = &[Role::Administrator];
 
@@ -93,11 +94,23 @@ pub static ROUTES: &[Route] = &[
     get("/cases.{format}", Only(PARTIES), lists::export),
     get("/map", Only(PARTIES), lists::map),
     get("/calendar", Only(PARTIES), calendar::month),
+    get("/map.{format}", Only(PARTIES), lists::export_map),
+    get("/what-if", Only(PARTIES), what_if::what_if).limited(Limit::Calculation),
+    get("/antennas", Only(APPLICANT), antennas::list),
+    form("/antennas/new", Only(APPLICANT), antennas::add),
+    get("/antennas/{id}", Only(APPLICANT), antennas::show),
+    form("/stations", Only(MRO), stations::stations),
+    post("/stations/remove", Only(MRO), stations::remove),
     get("/transmitters.csv", Only(APPLICANT), case::upload::template),
     form("/cases/new", Only(APPLICANT), case::draft::new_case),
     get("/cases/{reference}", Record(PARTIES), case::overview::overview),
     get("/cases/{reference}/progress", Record(PARTIES), case::results::progress),
     get("/cases/{reference}/results", Record(PARTIES), case::results::results),
+    get("/cases/{reference}/results.{format}", Record(PARTIES), case::export::results),
+    get("/cases/{reference}/profiles/{to}.csv", Record(PARTIES), case::export::profile),
+    get("/cases/{reference}/case.zip", Record(PARTIES), case::export::archive),
+    post("/cases/{reference}/advice/search", Record(PARTIES), case::advice::search).limited(Limit::Calculation),
+    post("/cases/{reference}/advice/take", Record(APPLICANT), case::advice::take),
     get("/cases/{reference}/revisions", Record(PARTIES), case::results::revisions),
     get("/cases/{reference}/consultation", Record(PARTIES), case::history::consultation),
     get("/cases/{reference}/timeline", Record(PARTIES), case::history::timeline),

@@ -3,8 +3,11 @@
 use strum::IntoEnumIterator;
 
 use super::form::Form;
+use super::request::Request;
 use crate::assessment::{Entry, Field, Service};
+use crate::casework::Parser;
 use crate::intake::understood;
+use crate::service::Outcome;
 
 /// Adds fields to a form, and gathers what they hold.
 struct Fields<'f, 'a> {
@@ -28,8 +31,8 @@ impl Fields<'_, '_> {
         &mut self,
         field: Field,
         label: &str,
-        usual: &'static str,
-        others: &[(&'static str, &'static str)],
+        usual: &str,
+        others: &[(&str, &str)],
         hint: &str,
     ) {
         let input = self.form.select(field.name(), label, usual, others.iter().copied()).hint(hint).short();
@@ -80,7 +83,12 @@ pub fn screening_fields(form: &mut Form) -> Entry {
     fields.entry
 }
 
-pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
+/// The value and label of each pattern in the person's own library.
+pub fn own_patterns(request: &Request) -> Outcome<Vec<(String, String)>> {
+    Ok(Parser::for_person(request.service, request.person()?, request.service.edition())?.choices())
+}
+
+pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)]) -> Entry {
     let mut fields = Fields { form, initial, entry: initial.clone() };
     fields.form.section("Site");
     let name = fields
@@ -106,7 +114,8 @@ pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
     fields.number(Field::HeightM, "Height", "In metres above the ground");
     fields.number(Field::GainDbi, "Peak gain", "In dBi, or dBd with its unit");
     let shapes = [("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")];
-    fields.list(Field::Antenna, "Pattern", "Omnidirectional", &shapes, "Omnidirectional is always safe");
+    let shapes: Vec<(&str, &str)> = shapes.into_iter().chain(patterns.iter().map(|(value, label)| (&value[..], &label[..]))).collect();
+    fields.list(Field::Antenna, "Pattern", "Omnidirectional", &shapes, "Add your own under Antennas");
     let planes = [("V", "Vertical"), ("H", "Horizontal")];
     fields.list(
         Field::Polarisation,
@@ -118,6 +127,10 @@ pub fn all_fields(form: &mut Form, initial: &Entry) -> Entry {
     fields.number(Field::AzimuthDeg, "Azimuth", "Degrees true. Not for omnidirectional.");
     fields.number(Field::ElevationDeg, "Elevation (optional)", "Degrees above the horizon");
     fields.number(Field::Notches, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15");
+
+    fields.form.fold("Tilt, for a pattern of your own");
+    fields.number(Field::TiltDeg, "Mechanical tilt", "Degrees, positive downwards");
+    fields.list(Field::VerticalCredit, "Claim the vertical credit", "No", &[("yes", "Yes")], "For a beam that points below the horizon");
 
     fields.form.fold("Kind of service and emission");
     fields.licence_kind();

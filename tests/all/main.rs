@@ -3,7 +3,9 @@
 //! The site's tests use SQLite, or the PostgreSQL server that `TEST_POSTGRES_URL` names.
 #![allow(clippy::unwrap_used)]
 
+mod browser;
 mod commands;
+mod drills;
 mod site;
 mod support;
 mod validation;

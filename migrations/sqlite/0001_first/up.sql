@@ -71,6 +71,24 @@ CREATE TABLE shared_files (
 
 CREATE TABLE drafts (reference TEXT PRIMARY KEY, content TEXT NOT NULL);
 
+CREATE TABLE antennas (
+  id BIGINT PRIMARY KEY,
+  organisation_id BIGINT NOT NULL REFERENCES organisations (id),
+  pattern TEXT NOT NULL
+);
+CREATE INDEX antennas_by_organisation ON antennas (organisation_id);
+
+CREATE TABLE stations (name TEXT PRIMARY KEY, latitude DOUBLE PRECISION NOT NULL, longitude DOUBLE PRECISION NOT NULL);
+
+-- What a search for advice found, for one transmitter of one revision.
+CREATE TABLE searches (
+  reference TEXT NOT NULL,
+  revision BIGINT NOT NULL,
+  position BIGINT NOT NULL,
+  found TEXT NOT NULL,
+  PRIMARY KEY (reference, revision, position)
+);
+
 -- Files that someone has sent with a form that they have not yet finished.
 CREATE TABLE uploads (
   id TEXT PRIMARY KEY,
@@ -132,6 +150,7 @@ CREATE INDEX listings_by_stage ON listings (viewer, stage, updated_at, reference
 CREATE INDEX listings_by_due ON listings (viewer, waiting, due, updated_at, reference);
 
 CREATE TABLE sites (
+  -- Of a case, or licence-N.
   reference TEXT NOT NULL,
   position BIGINT NOT NULL,
   name TEXT NOT NULL,
@@ -139,6 +158,8 @@ CREATE TABLE sites (
   longitude DOUBLE PRECISION NOT NULL,
   low_millihertz BIGINT NOT NULL,
   high_millihertz BIGINT NOT NULL,
+  -- The last day on which it is licensed or agreed. Empty if it is neither.
+  settled_until TEXT NOT NULL,
   PRIMARY KEY (reference, position)
 );
 CREATE INDEX sites_by_latitude ON sites (latitude);

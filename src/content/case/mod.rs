@@ -1,5 +1,6 @@
 //! What is said of a case: its parts, its timeline, its revisions and its documents.
 
+pub mod found;
 pub mod pack;
 pub mod papers;
 pub mod parts;

@@ -1,5 +1,6 @@
 //! A case's documents, ready to be drawn.
 
+use super::found::Found;
 use super::{pack, parts, revisions};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
@@ -16,6 +17,7 @@ pub struct Dossier<'a> {
     pub revision: &'a Revision,
     pub assessed: &'a Assessed,
     pub plots: Vec<Plots>,
+    pub searches: Vec<Option<Found>>,
     /// Only for the relief behind a map.
     pub terrain: Option<&'a Terrain>,
     /// The PDFs that a pack appends.

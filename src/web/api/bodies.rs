@@ -7,6 +7,7 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::assessment::{Entry, Field, Transmitter};
+use crate::casework::Parser;
 use crate::content::case::timeline::timeline;
 use crate::content::json::{self, Assessed, Report};
 use crate::intake::{self, Purpose};
@@ -49,7 +50,7 @@ impl Problem {
 }
 
 /// A misspelt field is a fault, since a program would never read a note that it was ignored.
-pub fn parse(transmitters: &[Typed], purpose: Purpose) -> Result<Vec<(Entry, Transmitter)>, Problem> {
+pub fn parse(transmitters: &[Typed], purpose: Purpose, parser: &Parser) -> Result<Vec<(Entry, Transmitter)>, Problem> {
     let (mut parsed, mut faults) = (Vec::new(), Vec::new());
     for (number, Typed(values)) in (1..).zip(transmitters) {
         let mut fault = |field: &str, cause: String| {
@@ -70,7 +71,7 @@ pub fn parse(transmitters: &[Typed], purpose: Purpose) -> Result<Vec<(Entry, Tra
                 ),
             }
         }
-        match intake::parse(&entry, &format!("Transmitter {number}"), purpose, &intake::no_patterns) {
+        match intake::parse(&entry, &format!("Transmitter {number}"), purpose, &|text| parser.pattern(text)) {
             Ok(transmitter) => parsed.push((entry, transmitter)),
             Err(errors) => errors.into_iter().for_each(|(field, cause)| fault(field.name(), cause)),
         }

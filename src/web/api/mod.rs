@@ -10,14 +10,15 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, Secur
 use super::request::{Reply, Request};
 use super::routes::{Access, Route};
 use crate::assessment::{self, Progress, Transmitter};
-use crate::casework::{self, Actor};
+use crate::casework::{self, Actor, Parser};
 use crate::content::json::{self, Assessed, Report, Screened};
 use crate::intake::Purpose;
 use crate::service::{Failure, Outcome};
 use crate::store::{CaseFilter, Subject, Window};
 use crate::workflow::Refusal;
 use crate::workflow::case::{Draft, Reference};
-use bodies::{CaseDetail, CaseList, CaseSummary, NewCase, Problem, Transmitters};
+pub use bodies::CaseDetail;
+use bodies::{CaseList, CaseSummary, NewCase, Problem, Transmitters};
 
 const MOST_SCREENED: usize = 10_000;
 const PAGE_SIZE: usize = 100;
@@ -88,6 +89,10 @@ fn body<T: DeserializeOwned>(request: &Request) -> Outcome<T> {
         .map_err(|error| Failure::invalid("", format!("The body is not the JSON expected: {error}.")))
 }
 
+fn parser<'a>(request: &Request<'a>) -> Outcome<Parser<'a>> {
+    Ok(Parser::for_person(request.service, request.person()?, request.service.edition())?)
+}
+
 /// Runs `work` only if every transmitter is sound, so that a partial answer cannot pass for a whole one.
 fn with_transmitters(
     request: &Request,
@@ -99,7 +104,7 @@ fn with_transmitters(
     if !(1..=most).contains(&transmitters.len()) {
         return Err(Failure::invalid("", format!("Send from 1 to {most} transmitters.")));
     }
-    match bodies::parse(&transmitters, purpose) {
+    match bodies::parse(&transmitters, purpose, &parser(request)?) {
         Ok(parsed) => work(parsed.into_iter().map(|(_, transmitter)| transmitter).collect()),
         Err(faults) => Ok(problem(422, &faults)),
     }
@@ -126,7 +131,7 @@ pub fn assess(request: &Request) -> Outcome<Reply> {
         let terrain = request.service.terrain()?;
         let (results, _) =
             assessment::assess_all(&transmitters, edition, terrain.as_deref(), &Progress::default());
-        reply(200, &json::assessment(&transmitters, &results))
+        reply(200, &json::assessment(&transmitters, &results).with_advice(&results, &[]))
     })
 }
 
@@ -164,7 +169,7 @@ fn list_cases(request: &Request) -> Outcome<Reply> {
 fn create_case(request: &Request) -> Outcome<Reply> {
     let new: NewCase = body(request)?;
     let mut draft = Draft::default();
-    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition())) {
+    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition()), &parser(request)?) {
         Ok(parsed) => parsed.into_iter().for_each(|(entry, _)| _ = draft.add(entry)),
         Err(faults) => return Ok(problem(422, &faults)),
     }

@@ -1,7 +1,7 @@
 //! The page for any action: its form, a check of the answers where it binds, and then the deed.
 
 use super::{Viewed, fields, load, wording};
-use crate::casework::{self, Actor};
+use crate::casework::{self, Actor, Parser};
 use crate::content::case::{papers, parts, revisions, timeline};
 use crate::content::{Block, Facts};
 use crate::service::Outcome;
@@ -78,9 +78,8 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
         .collect();
     let blocks = match kind {
         AddRevision => {
-            let parsed = case.draft.entries().iter().filter_map(|(key, entry)| {
-                casework::parse_entry(viewed.request.service, case, *key, entry).ok()
-            });
+            let parser = Parser::for_case(viewed.request.service, case).ok();
+            let parsed = case.draft.entries().iter().filter_map(|(key, entry)| parser.as_ref()?.parse(*key, entry).ok());
             vec![papers::schedule(&parsed.collect::<Vec<_>>())]
         }
         ConfirmAgreement | AskForChanges => {

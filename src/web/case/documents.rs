@@ -59,6 +59,7 @@ pub fn documents(request: &Request) -> Outcome<Reply> {
             "None yet. Each is kept here exactly as it was issued.",
         ),
         view::links(&drafts),
+        view::links(&[viewed.link("The whole case, as a zip", "/case.zip")]),
         view::heading("Attachments"),
         Grid::html(
             "Attachments",

@@ -4,7 +4,7 @@ use strum::IntoEnumIterator;
 
 use super::{Viewed, fields, load};
 use crate::assessment::{self, Entry, Field};
-use crate::casework::{self, DraftChange, fingerprint};
+use crate::casework::{self, DraftChange, Parser, fingerprint};
 use crate::content::{Block, Facts, Tone};
 use crate::service::{Failure, Outcome};
 use crate::web::form::Form;
@@ -43,7 +43,8 @@ pub fn list(request: &Request) -> Outcome<Reply> {
             Block::paragraph("These can no longer be changed. They are shown as they were last typed.");
         return Ok(viewed.page().with_blocks(&[note].into_iter().chain(typed).collect::<Vec<_>>()).into());
     }
-    let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, *key, entry));
+    let parser = Parser::for_case(request.service, case)?;
+    let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, &parser, *key, entry));
     let titles = ["Transmitter", "Site", "Frequency", "Screening", "Actions"];
     let grid = Grid::html(
         "Transmitters",
@@ -71,18 +72,17 @@ pub fn list(request: &Request) -> Outcome<Reply> {
     Ok(page.with([grid, view::buttons(&buttons)]).into())
 }
 
-fn row(viewed: &Viewed, key: u32, entry: &Entry) -> Vec<Cell> {
-    let service = viewed.request.service;
+fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry) -> Vec<Cell> {
     let path = format!("/transmitters/{key}");
     let actions = Cell::Links(vec![
         viewed.link("Edit", &path),
         viewed.link("Copy", &format!("/transmitters/new?copy={key}")),
         viewed.link("Remove", &format!("{path}/remove")),
     ]);
-    match casework::parse_entry(service, &viewed.case, key, entry) {
+    match parser.parse(key, entry) {
         Ok(transmitter) => {
             let screening =
-                assessment::screen(&transmitter, viewed.case.edition_for_draft(service.edition()));
+                assessment::screen(&transmitter, parser.edition);
             let tone = if screening.outcome.is_assessed() || !screening.cautions.is_empty() {
                 Tone::Caution
             } else {
@@ -119,22 +119,22 @@ pub(super) fn change(viewed: &Viewed, change: DraftChange) -> Outcome<Reply> {
     Ok(Reply::Redirect(format!("{}/transmitters", viewed.url)))
 }
 
-fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> (Form<'a>, Entry) {
+fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> Outcome<(Form<'a>, Entry)> {
     let mut form = Form::post(viewed.request, "Save");
     form.button("incomplete", "Save, to finish later");
-    let entry = transmitter::all_fields(&mut form, initial);
+    let entry = transmitter::all_fields(&mut form, initial, &transmitter::own_patterns(viewed.request)?);
     if viewed.request.step() != "incomplete"
-        && let Err(errors) = casework::parse_entry(viewed.request.service, &viewed.case, 0, &entry)
+        && let Err(errors) = Parser::for_case(viewed.request.service, &viewed.case)?.parse(0, &entry)
     {
         transmitter::report(&mut form, errors);
     }
-    (form, entry)
+    Ok((form, entry))
 }
 
 pub fn add(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let copied = request.query.get("copy").parse().ok().and_then(|key| viewed.case.draft.get(key));
-    let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default());
+    let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default())?;
     let page = viewed.form_page("Add a transmitter", "/transmitters");
     let page = page.with([view::links(&[Link::new(
         "Upload a table of them instead",
@@ -154,7 +154,7 @@ fn existing(viewed: &Viewed) -> Outcome<(u32, Entry)> {
 pub fn edit(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let (key, current) = existing(&viewed)?;
-    let (mut form, entry) = transmitter_form(&viewed, &current);
+    let (mut form, entry) = transmitter_form(&viewed, &current)?;
     let was = form.guard("was", fingerprint(&current));
     let page = viewed.form_page(&format!("Edit {}", casework::name_of(key, &current)), "/transmitters");
     form.finish(page, Some(entry), |entry| change(&viewed, DraftChange::Replace { key, was: &was, entry }))

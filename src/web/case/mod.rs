@@ -1,11 +1,14 @@
 //! Everything under a case's URL.
 
 pub mod action;
+pub mod advice;
 mod decision;
 pub mod documents;
 pub mod draft;
+pub mod export;
 pub mod fields;
 pub mod history;
+mod observatory;
 pub mod overview;
 pub mod results;
 pub mod review;

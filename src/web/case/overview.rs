@@ -3,6 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, documents, load, results};
+use crate::assessment::Verdict;
 use crate::calendar::show_date;
 use crate::content::case::{papers, parts, revisions, timeline};
 use crate::content::{Block, Facts, Tone, assessment, without_next_steps};
@@ -26,7 +27,7 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     }
     page = page.with_blocks(&standing(&viewed));
     if case.assessed().is_some() {
-        page = page.with([view::links(&[viewed.link("See the working, profiles and maps", "/results")])]);
+        page = page.with([view::links(&[viewed.link(if case.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)) { "See how to comply, and the working" } else { "See the working, profiles and maps" }, "/results")])]);
     }
     let recent = timeline::timeline(case, Some(viewed.side)).into_iter().rev().take(RECENT_ENTRIES);
     let recent = recent.map(|told| timeline::Told { blocks: Vec::new(), ..told });

@@ -1,6 +1,6 @@
 //! A revision's results with their working, and revisions side by side.
 
-use super::{Viewed, load};
+use super::{Viewed, advice, export, load};
 use crate::casework;
 use crate::content::case::{parts, revisions as compared};
 use crate::content::{Block, Tone, assessment, screening, without_next_steps};
@@ -27,7 +27,7 @@ pub(super) fn with_progress(mut page: Page, viewed: &Viewed, revision: &Revision
 }
 
 /// The one that the query names, or else the current one.
-fn chosen<'a>(viewed: &'a Viewed) -> Outcome<&'a Revision> {
+pub(super) fn chosen<'a>(viewed: &'a Viewed) -> Outcome<&'a Revision> {
     let number = viewed.request.query.get("revision").parse().unwrap_or(viewed.case.revisions.len());
     viewed.case.revision(number).ok_or(Failure::NotFound)
 }
@@ -35,7 +35,11 @@ fn chosen<'a>(viewed: &'a Viewed) -> Outcome<&'a Revision> {
 pub fn progress(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let revision = chosen(&viewed)?;
-    let state = serde_json::json!({ "done": !revision.is_running(), "percent": percent(&viewed, revision)? });
+    let searching = request.query.get("search").parse().ok().map(|index| advice::progress(&viewed, revision, index)).transpose()?;
+    let state = match searching {
+        Some(percent) => serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(100) }),
+        None => serde_json::json!({ "done": !revision.is_running(), "percent": percent(&viewed, revision)? }),
+    };
     Ok(Reply::text("application/json", state.to_string()))
 }
 
@@ -102,11 +106,12 @@ pub fn results(request: &Request) -> Outcome<Reply> {
         Block::subheading("What this rests on"),
         assessment::basis(results).block(),
     ];
-    Ok(page
-        .with_blocks(&[Block::heading(&transmitter.name)])
-        .with_blocks(&without_next_steps(working))
-        .with_blocks(&basis)
-        .into())
+        let working = without_next_steps(working);
+    // The answer, then what would change it, then the sums.
+    let (answer, sums) = working.split_at(working.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
+    page = page.with_blocks(&[Block::heading(&transmitter.name)]).with_blocks(answer);
+    page = advice::with_advice(page, &viewed, revision, index)?.with_blocks(sums).with_blocks(&basis);
+    Ok(page.with([view::blocks(&[Block::subheading("Download")]), view::links(&export::links(&viewed, revision, index))]).into())
 }
 
 pub fn revisions(request: &Request) -> Outcome<Reply> {

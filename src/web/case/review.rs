@@ -1,6 +1,6 @@
 //! What a reviewer needs on one page: an exception in its setting, and the cases around this one.
 
-use super::{Viewed, load, overview, stage_tag};
+use super::{Viewed, load, observatory, overview, stage_tag};
 use crate::assessment::Transmitter;
 use crate::casework;
 use crate::content::Block;
@@ -89,7 +89,8 @@ pub fn nearby(request: &Request) -> Outcome<Reply> {
         view::heading(same),
         sites_grid(sharing, same),
     ];
-    Ok(viewed.page().with(parts).into())
+    let for_observatory = if viewed.side == Side::Mro { observatory::levels(&viewed)? } else { Vec::new() };
+    Ok(viewed.page().with(parts).with(for_observatory).into())
 }
 
 pub fn exception(request: &Request) -> Outcome<Reply> {

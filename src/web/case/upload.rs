@@ -2,11 +2,11 @@
 
 use super::{draft, load};
 use crate::assessment::{Field, Transmitter};
-use crate::casework::DraftChange;
+use crate::casework::{DraftChange, Parser};
 use crate::content::case::papers::schedule;
 use crate::content::{Block, Tone};
 use crate::documents::sheet::{self, Cell};
-use crate::intake::{self, Purpose, Table};
+use crate::intake::Table;
 use crate::service::Outcome;
 use crate::units::counted;
 use crate::web::form::Form;
@@ -52,9 +52,9 @@ pub fn read_rows(
     field: &str,
     name: &str,
     content: &[u8],
-    purpose: Purpose,
+    parser: &Parser,
 ) -> Option<Table> {
-    let table = intake::read_table(content, purpose, &intake::no_patterns);
+    let table = parser.read_table(content);
     if !table.faults.is_empty() {
         form.fault(
             field,
@@ -80,9 +80,9 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let mut form = Form::post(request, "Read the table");
     let hint = "CSV, XLSX or ODS, with one transmitter to a row. ACMA's register columns are understood too.";
-    let purpose = Purpose::Assessment(viewed.case.edition_for_draft(request.service.edition()));
+    let parser = Parser::for_case(request.service, &viewed.case)?;
     let file = form.data_file("table", "Table of transmitters", hint, false);
-    let table = file.and_then(|(name, content)| read_rows(&mut form, "table", &name, &content, purpose));
+    let table = file.and_then(|(name, content)| read_rows(&mut form, "table", &name, &content, &parser));
     let page = viewed
         .form_page("Upload a table of transmitters", "/transmitters")
         .lead("Nothing is added until you have seen how it was read.");

@@ -9,7 +9,7 @@ use crate::workflow::StoredFile;
 
 type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
-impl Form<'_> {
+impl<'a> Form<'a> {
     pub fn attachments(&mut self, label: &str, optional: bool) -> Vec<StoredFile> {
         let hint = format!(
             "PDF, image, Office, ZIP, KML or text. Up to {MOST_FILES} at a time, each up to {} MB.",
@@ -19,13 +19,7 @@ impl Form<'_> {
     }
 
     /// One file that will be read and not kept: its name and content.
-    pub fn data_file(
-        &mut self,
-        name: &str,
-        label: &str,
-        hint: &str,
-        optional: bool,
-    ) -> Option<(String, Vec<u8>)> {
+        pub fn data_file(&mut self, name: &str, label: &str, hint: &str, optional: bool) -> Option<(String, Vec<u8>)> {
         let check: Check = |name, content| match content.len() {
             0..=LARGEST_BYTES => Ok(DATA),
             _ => Err(format!("“{name}” is larger than {} MB.", LARGEST_BYTES >> 20)),
@@ -34,6 +28,13 @@ impl Form<'_> {
         let user = self.request.signed_in()?.person.id;
         let content = self.request.db().and_then(|mut db| db.upload_content(user, &file.checksum));
         Some((file.name, self.or_fault(name, content)??))
+    }
+
+    /// Files that are read at once and not held.
+    pub fn small_files(&mut self, name: &str, label: &str, hint: &str) -> Vec<(&'a str, &'a [u8])> {
+        self.field(name, label, Control::Files { held: Vec::new(), many: true }).hint(hint).add();
+        let uploads = self.request.body.iter().flat_map(|body| &body.uploads).filter(|upload| upload.field == name);
+        uploads.map(|upload| (upload.name.as_str(), upload.content.as_slice())).collect()
     }
 
     /// A file that is only compared, whatever its size and whoever sends it.

@@ -139,12 +139,12 @@ impl<'a> Form<'a> {
     }
 
     /// A drop-down list whose first option, `none`, has no value.
-    pub fn select(
+    pub fn select<'o>(
         &mut self,
         name: &str,
         label: &str,
-        none: &'static str,
-        choices: impl IntoIterator<Item = (&'static str, &'static str)>,
+        none: &'o str,
+        choices: impl IntoIterator<Item = (&'o str, &'o str)>,
     ) -> Field<'_, 'a> {
         let options = [("", none)]
             .into_iter()

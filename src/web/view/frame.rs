@@ -31,14 +31,14 @@ impl Framed<'_> {
 pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
     let person = request.signed_in().map(|account| &account.person);
     let work =
-        [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
+        [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map"), ("What if", "/what-if")];
     let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
         None => Vec::new(),
         Some(Role::Administrator) => {
             vec![("Service", "/admin"), ("People", "/admin/people"), ("Access log", "/access-log")]
         }
-        Some(Role::Applicant) => [&work[..], &[("Organisation", "/organisation")]].concat(),
-        Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar")]].concat(),
+        Some(Role::Applicant) => [&work[..], &[("Antennas", "/antennas"), ("Organisation", "/organisation")]].concat(),
+        Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar"), ("Stations", "/stations")]].concat(),
         Some(Role::Officer | Role::Manager) => work.to_vec(),
     };
     links.extend([("Screen a site", "/screen"), ("Method", "/method")]);

@@ -5,6 +5,11 @@ use askama::Template;
 use super::{Html, Link};
 use crate::content::Block;
 use crate::content::case::timeline::Told;
+use crate::figures::{Site, zone_map, zone_scale};
+use crate::geo::Position;
+use crate::rules::Edition;
+use crate::terrain::Terrain;
+use crate::units::Kilometres;
 use crate::web::request::file_url;
 use crate::workflow::StoredFile;
 
@@ -106,6 +111,22 @@ impl Timeline<'_> {
 /// `under` is the URL of the case or licence.
 pub fn timeline<'a>(entries: impl Iterator<Item = Told<'a>>, under: &'a str) -> Html {
     Html::of(&Timeline { entries: entries.collect(), under })
+}
+
+#[derive(Template)]
+#[template(path = "parts/picker.html")]
+struct Picker {
+    map: Html,
+    centre: Position,
+    middle: (f64, f64),
+    units_per_km: f64,
+}
+
+/// The zone's map. With the script, a click on it fills in the page's latitude and longitude.
+pub fn picking_map(edition: &Edition, terrain: Option<&Terrain>, sites: &[Site], radius: Option<Kilometres>) -> Html {
+    let (middle, units_per_km) = zone_scale(edition, sites, radius);
+    let map = blocks(&[Block::Figure(zone_map(edition, terrain, sites, radius))]);
+    Html::of(&Picker { map, centre: edition.centre, middle, units_per_km })
 }
 
 pub fn file_size(bytes: usize) -> String {

@@ -27,6 +27,7 @@ pub use parts::*;
 pub use tasks::Task;
 
 use super::{Message, Organisation, Person, Record, Role, Side};
+use crate::assessment::Verdict;
 use crate::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
@@ -240,6 +241,7 @@ impl Case {
         let ready = self.stage.is_before_submission() && self.assessed().is_some();
         let kinds = [
             (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
+            (DocumentKind::AssessmentReport, self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds))),
             (DocumentKind::Agreement, self.agreement(AgreementStatus::Proposed).is_some()),
             (DocumentKind::SubmissionPack, true),
         ];

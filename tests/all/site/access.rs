@@ -14,8 +14,17 @@ const ON_THE_CASE: &str = "applicant mro officer manager";
 fn allowed(route: &str) -> &'static str {
     match route {
         "/healthz" | "/static/{name}" | "/" | "/screen" | "/method" | "/sign-in" | "/sign-out"
-        | "/register" | "/reset" | "/check-your-email" | "/welcome/{token}" => EVERYONE,
-        "/account" => SIGNED_IN,
+        | "/register" | "/reset" | "/check-your-email" | "/welcome/{token}" | "/metrics" | "/verify" | "/sign-in/code" | "/api/v1/openapi.json" => EVERYONE,
+        "/account" | "/account/password" | "/account/second-factor-off" | "/account/revoke/{hash}" | "/second-factor" => SIGNED_IN,
+        // Each is one person's own.
+        "/resume/{checksum}" => "",
+        "/antennas/{id}" => "applicant",
+        "/access-log" => "mro officer manager admin",
+        "/stations" | "/stations/remove" => "mro",
+        "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess" | "/api/v1/cases" => PARTIES,
+        "/antennas" | "/antennas/new" => APPLICANTS,
+        "/cases/{reference}/advice/take" => "applicant",
+        "/api/v1/cases/{reference}" | "/cases/{reference}/results.{format}" | "/cases/{reference}/profiles/{to}.csv" | "/cases/{reference}/case.zip" | "/cases/{reference}/advice/search" => ON_THE_CASE,
         "/queue" | "/cases" | "/cases.{format}" | "/map" | "/calendar" | "/licences"
         | "/licences.{format}" => PARTIES,
         "/organisation" | "/transmitters.csv" | "/cases/new" | "/licences/new" => APPLICANTS,
@@ -73,6 +82,7 @@ fn furnish(world: &World) -> String {
         .attach("files", "letter.pdf", pdf("Support"))
         .send()
         .confirmed();
+    world.applicant.get("/antennas/new").complete(&[("name", "Panel"), ("table", "0 0\n90 10\n180 20\n270 10")]).with_status(200);
     world.applicant.get(&format!("{case}/documents")).click("letter.pdf").with_status(200).path
 }
 
@@ -84,7 +94,7 @@ fn example(route: &str, checksum: &str) -> String {
         ("{name}", "letter.pdf"),
         ("{checksum}", checksum),
         ("{token}", &"0".repeat(64)),
-        ("{format}", "csv"),
+        ("map.{format}", "map.kml"), ("{format}", "csv"), ("{to}", "centre"), ("{hash}", "0"),
         ("{kind}", "submission-pack"),
         ("{action}", action),
         ("{key}", "1"),
@@ -100,16 +110,23 @@ fn post(browser: &Browser, path: &str, csrf: &str) -> Page {
 
 #[test]
 fn every_route_admits_exactly_the_roles_that_it_should() {
-    let world = World::new();
+    let world = World::with_terrain();
     let attachment = furnish(&world);
+    let tokens = world.people().map(|(who, browser)| if who == "admin" { String::new() } else { browser.api_token() });
     let visitor = world.visitor();
     for (route, reads, writes) in quietzone::harness::routes() {
         let path = example(route, attachment.split('/').nth(4).unwrap());
-        for (who, browser) in world.people().into_iter().chain([("visitor", &visitor)]) {
+        for ((who, browser), token) in world.people().into_iter().chain([("visitor", &visitor)]).zip(tokens.iter().chain([&String::new()])) {
             let expected = allowed(route).split(' ').any(|name| name == who);
             let turned_away = |page: &Page| {
-                matches!(page.status, 403 | 404) || page.header("Location").starts_with("/sign-in?next")
+                matches!(page.status, 401 | 403 | 404) || page.header("Location").starts_with("/sign-in?next")
             };
+            if let Some(path) = path.strip_prefix("/api/v1").filter(|_| allowed(route) != EVERYONE) {
+                let body = (!reads).then(|| serde_json::json!({}));
+                assert_eq!(browser.api("", path, body.clone()).status, 401, "{who}'s cookie opened {path}");
+                assert_eq!(turned_away(&browser.api(token, path, body)), !expected, "{who} {path}");
+                continue;
+            }
             let read = browser.exchange("GET", &path, &[], &[]).unwrap();
             assert!(read.status < 500 && reads == (read.status != 405), "{who} GET {path}: {}", read.status);
             assert!(!reads || turned_away(&read) != expected, "{who} GET {path}: {}", read.status);
@@ -136,7 +153,7 @@ fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() 
     let world = World::new();
     world.assessed(&[TRENTON_HILL]);
     for (route, ..) in
-        quietzone::harness::routes().into_iter().filter(|(route, ..)| route.contains("{reference}"))
+        quietzone::harness::routes().into_iter().filter(|(route, reads, _)| *reads && route.starts_with("/cases/{reference}"))
     {
         let path = example(route, "0");
         for (who, browser) in world.people().into_iter().skip(1) {
@@ -146,7 +163,7 @@ fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() 
         }
     }
     for (_, browser) in world.people().into_iter().skip(1) {
-        for path in ["/cases", "/cases?q=haul", "/cases.csv", "/map", "/queue"] {
+        for path in ["/cases", "/cases?q=haul", "/cases.csv", "/map", "/map.kml", "/map.geojson", "/queue"] {
             browser.get(path).lacks("RQZ-2027-0001");
         }
     }
@@ -156,7 +173,7 @@ fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() 
 pub fn everything_seen_by(browser: &Browser) -> String {
     let (mut waiting, mut visited, mut seen) = (vec!["/".to_owned()], BTreeSet::new(), String::new());
     while let Some(path) = waiting.pop() {
-        if !path.starts_with('/') || path.starts_with("/calendar?") || !visited.insert(path.clone()) {
+        if !path.starts_with('/') || path.starts_with("/calendar?") || path.starts_with("/cases/new?") || !visited.insert(path.clone()) {
             continue;
         }
         let page = browser.get(&path).with_status(200);
@@ -193,7 +210,10 @@ fn internal_notes_and_unsent_drafts_reach_no_other_side() {
 
     for (who, browser) in world.people() {
         let own = if matches!(who, "officer" | "manager") { "acma" } else { who };
-        let seen = everything_seen_by(browser);
+        let mut seen = everything_seen_by(browser);
+        if who != "admin" {
+            seen += &browser.api(&browser.api_token(), case, None).source();
+        }
         for ((side, _), attachment) in sides.iter().zip(&attachments) {
             assert_eq!(
                 seen.contains(&format!("secret-{side}")),

@@ -121,7 +121,7 @@ fn deactivating_someone_ends_their_access_and_invitations_and_keeps_their_histor
     let case = world.consulting(&[TRENTON_HILL]);
     world.applicant.get("/organisation").complete(&[("email", "colleague@example.org")]);
     let invitation = world.mail().last().unwrap().link();
-    world.admin.get("/admin/people").click("Test applicant").complete(&[]).shows("Deactivated");
+    world.admin.get("/admin/people").click("Test applicant").complete(&[("change", "deactivate")]).shows("Deactivated");
     assert!(world.applicant.get(&case).path.starts_with("/sign-in"));
     world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
     world.visitor().get(&invitation).with_status(410);

@@ -172,3 +172,33 @@ fn an_agreement_that_has_ended_cannot_be_submitted() {
     world.applicant.get(&case).shows("The agreement has ended");
     world.applicant.act(&case, "reopen", &[("reasons", "New terms are needed.")]).shows("Consulting");
 }
+
+#[test]
+fn a_reply_to_one_proposal_is_no_answer_to_a_worse_one() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.mro.act(&case, "write", &[("text", "Please use less power.")]);
+    world.edit(&case, &[("power_w", "20")]);
+    world.assess(&case, &[("measures", "power")]);
+    world.applicant.action(&case, "record-no-agreement").with_status(200);
+
+    world.edit(&case, &[("power_w", "5000")]);
+    world.applicant.action(&case, "add-revision").complete(&[("measures", "power")]).with_status(422).shows("No transmitter's change shows");
+    world.assess(&case, &[("measures", "correction")]);
+    world.applicant.action(&case, "record-no-agreement").with_status(409).shows("have not replied");
+    world.mro.act(&case, "record-no-agreement", STATEMENT);
+    world.applicant.get("/queue").shows("Give your statement");
+    // The lower power was undone, so it is no longer a measure taken.
+    world.applicant.action(&case, "submit").complete(&[]).with_status(422).shows("Why no measure is reasonable");
+}
+
+#[test]
+fn an_agreed_method_that_exceeds_is_never_shown_under_our_pass() {
+    let world = World::with_terrain();
+    let case = world.consulting(&[&changed(TRENTON_HILL, &[("latitude", "-28.1"), ("longitude", "116.4"), ("power_w", "1 mW"), ("height_m", "3")])]);
+    let form = world.applicant.get(&case).shows("Complies").click("Propose another propagation method");
+    form.fill(&form.button(), &[("description", "Survey"), ("centre_1", "150"), ("area_1", "140")]).attach("files", "report.txt", "Losses").send();
+    world.mro.act(&case, "answer-method", &[("answer", "yes"), ("reasons", "It is measured.")]).shows("by it a threshold is exceeded").lacks("Complies");
+    world.mro.get(&format!("{case}/results")).shows("for comparison only").lacks("asks for no consultation");
+    world.mro.get(&format!("{case}/drafts/submission-pack.pdf")).shows("for comparison only").lacks("asks for no consultation");
+}

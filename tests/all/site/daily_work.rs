@@ -41,7 +41,7 @@ fn an_owner_gets_their_sides_mail_and_can_be_changed() {
     assert_eq!(world.told("Message sent"), ["second"]);
     world.mro.action(&case, "assign-owner").complete(&[("owner", "5")]).with_status(422);
 
-    world.admin.get("/admin/people").click("Second MRO").complete(&[]);
+    world.admin.get("/admin/people").click("Second MRO").complete(&[("change", "deactivate")]);
     world.applicant.act(&case, "write", &[("text", "Still waiting.")]);
     assert_eq!(world.told("Message sent"), ["mro"]);
 }

@@ -60,8 +60,10 @@ fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted
     world
         .manager
         .document(&case, "Submission pack")
-        .shows("It rests on an exception")
-        .shows("Two seconds an hour.");
+        .shows("It rests on an exception").shows("Two seconds an hour.");
+    assert_eq!(world.manager.action(&case, "decide").value("conditions"), "Two seconds an hour.");
+    world.manager.act(&case, "decide", &[("outcome", "grant"), ("reasons", "As excepted."), ("number", "5/1"), ("expires", "2028-01-01")]);
+    world.applicant.document(&case, "Decision notice").shows("Exception granted from");
 }
 
 #[test]
@@ -77,6 +79,8 @@ fn a_refused_exception_leaves_the_requirement_in_place() {
 fn without_mro_support_an_exception_never_reaches_acma() {
     let world = World::new();
     let case = world.assessed(&[TRENTON_HILL]);
+    let premature = world.applicant.action(&case, "request-exception").complete(&changed(REQUEST, &[("requirement", "agreement")]));
+    premature.with_status(422).shows("No consultation has begun");
     world.applicant.act(&case, "request-exception", REQUEST).shows("Awaiting MRO support");
     world
         .applicant

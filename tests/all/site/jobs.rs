@@ -6,10 +6,8 @@ use crate::support::*;
 fn mail_that_could_not_be_sent_is_sent_after_a_restart() {
     let mut world = World::new();
     world.mailbox.refuse_with(Some("451 Try later"));
-    world.visitor().get("/reset").complete(&[("email", "applicant@example.org")]);
-    while !world.admin.get("/admin").text().contains("Will be retried") {
-        std::thread::yield_now();
-    }
+    ask_for_a_reset(&world);
+    wait_for_job(&world, "Will be retried");
     world.stop();
     world.mailbox.refuse_with(None);
     world.restart();
@@ -20,7 +18,7 @@ fn mail_that_could_not_be_sent_is_sent_after_a_restart() {
 fn mail_that_is_refused_for_good_is_shown_to_the_administrator_who_can_retry_it() {
     let world = World::new();
     world.mailbox.refuse_with(Some("550 No such mailbox"));
-    world.visitor().get("/reset").complete(&[("email", "applicant@example.org")]);
+    ask_for_a_reset(&world);
     assert!(world.mail().is_empty());
     let page = world
         .admin
@@ -48,4 +46,56 @@ fn an_assessment_that_keeps_failing_gives_no_verdict_and_can_be_run_again() {
 
     std::fs::remove_dir_all(shelf).unwrap();
     world.assess(&case, &[("measures", "correction")]).shows("Result of revision 2");
+}
+
+fn ask_for_a_reset(world: &World) {
+    world.visitor().get("/reset").complete(&[("email", "applicant@example.org")]);
+}
+
+fn wait_for_job(world: &World, state: &str) {
+    while !world.admin.get("/admin").text().contains(state) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+}
+
+#[test]
+fn mail_waits_out_an_outage_of_the_mail_server() {
+    let world = World::new();
+    world.mailbox.behave(Manner::Down);
+    ask_for_a_reset(&world);
+    wait_for_job(&world, "Will be retried");
+    world.mailbox.behave(Manner::Plain);
+    assert_eq!(world.told("Reset your password"), ["applicant"]);
+}
+
+#[test]
+fn mail_goes_over_tls_and_starttls_with_a_password_and_only_to_a_trusted_server() {
+    for (manner, scheme, options) in [(Manner::Tls, "smtps", ""), (Manner::StartTls, "smtp", "?tls=required")] {
+        let mut world = World::new();
+        let authority = world.folder.path().join("authority.pem");
+        std::fs::write(&authority, &world.mailbox.certificate).unwrap();
+        world.mailbox.behave(manner);
+        let port = world.mailbox.port;
+        let url = |password: &str| ("smtp_url", &*format!("{scheme}://quietzone:{password}@localhost:{port}{options}").leak());
+
+        world.settings = vec![url("p%40ss%20word")];
+        world.restart();
+        ask_for_a_reset(&world);
+        wait_for_job(&world, "certificate");
+        world.settings = vec![url("mistyped"), ("smtp_authority", authority.to_str().unwrap().to_owned().leak())];
+        world.restart();
+        assert!(world.mail().is_empty());
+        world.settings[0] = url("p%40ss%20word");
+        world.restart();
+        world.admin.get("/admin").shows("Wrong password").lacks("mistyped").send("Retry", &[]);
+        assert_eq!(world.told("Reset your password"), ["applicant"]);
+    }
+}
+
+#[test]
+fn a_mail_password_is_never_sent_across_a_network_in_the_clear() {
+    let program = Program::new();
+    program.write("quietzone.toml", "smtp_url = 'smtp://me:secret@mail.example.org'");
+    let refused = program.run(&["serve", "--listen", "127.0.0.1:0"]);
+    assert!(refused.errors.contains("in the clear") && !refused.errors.contains("secret"), "{refused:?}");
 }

@@ -223,3 +223,35 @@ fn notices_of_use_reach_the_mro_calendar_and_late_ones_are_marked() {
     march.click("April 2027").shows("1 April 2027, 00:30 AWST").shows("In time").lacks("Urgent survey.");
     world.other.get("/calendar").lacks("900/1");
 }
+
+#[test]
+fn no_objection_to_a_variation_gives_up_none_of_the_licences_terms() {
+    let world = World::with_terrain();
+    confirmed(&world, TRENTON_HILL, &[("conditions", "Daylight only."), ("notice_hours", "48"), ("renegotiate", "yes")]);
+    let case = start(&world, "vary");
+    world.edit(&case, &[("power_w", "-30 dBm")]);
+    world.assess(&case, &[]);
+    world.applicant.act(&case, "request-consultation", &[("text", "Much less power.")]);
+    assert_eq!(world.mro.action(&case, "record-agreement").value("conditions"), "Daylight only.");
+    world.mro.act(&case, "record-no-objection", &[("impact", "None.")]);
+    world.submit(&case);
+    world.officer.act(&case, "decide", GRANT);
+    world.mro.get(LICENCE).shows("Daylight only.").shows("48 hours").shows("Renegotiated at renewal Yes");
+}
+
+#[test]
+fn a_transmitter_that_is_refused_at_renewal_is_not_renewed() {
+    let world = World::new();
+    let table = "name,latitude,longitude,frequency_mhz,bandwidth_khz\nKept,-28.776,114.6,900,25\nRefused,-28.776,114.6,910,25\n";
+    world.applicant.get("/licences/new").fill("Check your answers", ENTERED).attach("table", "sites.csv", table).send().confirmed();
+    world.officer.act(LICENCE, "confirm", &[]);
+    world.mro.act(LICENCE, "record-agreement", TERMS);
+    let case = start(&world, "renew");
+    world.applicant.get(&format!("{case}/transmitters/2")).send("Save", &[("frequency_mhz", "911")]);
+    world.assess(&case, &[]);
+    world.submit(&case);
+    world.mail();
+    world.officer.act(&case, "decide", &changed(GRANT, &[("outcome_2", "refuse"), ("reasons_2", "It has moved.")])).shows("It is not renewed");
+    assert_eq!(world.told("Licence 900/1: Variation granted"), ["mro"]);
+    world.applicant.get("/licences").shows("Kept").lacks("Refused");
+}

@@ -201,3 +201,11 @@ fn a_withdrawal_tells_everyone_who_can_see_the_case() {
     assert_eq!(world.told("Case withdrawn"), ["applicant", "mro"]);
     world.mro.get("/queue").lacks("RQZ-");
 }
+
+#[test]
+fn a_new_licence_cannot_be_cleared_as_already_licensed_and_a_withdrawn_draft_stays_readable() {
+    let world = World::new();
+    let case = world.draft(&[&changed(TRENTON_HILL, &[("service", "existing")])]);
+    world.applicant.action(&case, "add-revision").complete(&[]).with_status(409).shows("is not “already licensed, and unchanged”");
+    world.applicant.act(&case, "withdraw", &[("reasons", "A mistake.")]).click("Transmitters").shows("468.6625");
+}

@@ -5,7 +5,7 @@ use crate::support::*;
 
 fn command(program: &Program, arguments: &[&str], database: &str) -> std::process::Command {
     let mut command = program.command(arguments);
-    command.env("QUIETZONE_DATABASE_URL", database);
+    command.env("QUIETZONE_DATABASE_URL", database).stderr(std::process::Stdio::null());
     command
 }
 
@@ -27,7 +27,7 @@ fn a_first_run_prints_a_link_that_sets_up_the_administrator_once() {
         ("email", "admin@example.org"),
         ("password", PASSWORD),
     ]);
-    page.shows("Mail is not being sent").shows("No terrain is installed").lacks("Demonstration");
+    Authenticator::default().pass("admin", page, chrono::Utc::now()).shows("Mail is not being sent").shows("No terrain is installed").lacks("Demonstration");
     browser.get(&link).with_status(410);
 
     browser.get("/admin/people/invite").complete(&[("email", "mro@example.org"), ("role", "mro")]);
@@ -95,7 +95,7 @@ fn a_bad_database_address_is_named_without_its_password() {
         ("mysql://localhost/x", "must start with postgres://"),
         ("postgres://me:se%zzcret@127.0.0.1:1/x", "cannot connect to PostgreSQL"),
     ] {
-        let output = command(&program, &["serve", "--listen", "127.0.0.1:0"], database).output().unwrap();
+        let output = command(&program, &["serve", "--listen", "127.0.0.1:0"], database).stderr(std::process::Stdio::piped()).output().unwrap();
         let errors = String::from_utf8(output.stderr).unwrap();
         assert!(!output.status.success() && errors.contains(cause) && !errors.contains("cret"), "{errors}");
     }

@@ -92,6 +92,18 @@ impl Browser {
         self.exchange("GET", path, &[], &[]).unwrap().followed()
     }
 
+    /// A new API token of whoever is signed in.
+    pub fn api_token(&self) -> String {
+        let page = self.get("/account/token").complete(&[("name", "Tests"), ("current", super::PASSWORD)]);
+        page.text().split(' ').find(|word| word.len() == 64).unwrap().to_owned()
+    }
+
+    /// A GET, or with a body a POST.
+    pub fn api(&self, token: &str, path: &str, body: Option<serde_json::Value>) -> Page {
+        let (method, body) = body.map_or(("GET", String::new()), |body| ("POST", body.to_string()));
+        self.exchange(method, &format!("/api/v1{path}"), &[("Authorization", &format!("Bearer {token}"))], body.as_bytes()).unwrap()
+    }
+
     pub fn sign_in(&self, email: &str, password: &str) -> Page {
         self.get("/sign-in").send("Sign in", &[("email", email), ("password", password)])
     }
@@ -110,8 +122,21 @@ impl Page {
         String::from_utf8_lossy(&self.bytes).into_owned()
     }
 
-    /// What a reader sees, of a page or a PDF.
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_slice(&self.bytes).unwrap()
+    }
+
+    /// What a reader sees, of a page, a PDF or a zip.
     pub fn text(&self) -> String {
+        if self.bytes.starts_with(b"PK") {
+            let mut zip = zip::ZipArchive::new(std::io::Cursor::new(&self.bytes)).unwrap();
+            let members = (0..zip.len()).map(|index| {
+                let (mut member, mut bytes) = (zip.by_index(index).unwrap(), Vec::new());
+                std::io::copy(&mut member, &mut bytes).unwrap();
+                format!("{} {} ", member.name().unwrap(), Page { bytes, ..self.clone() }.text())
+            });
+            return members.collect();
+        }
         if self.bytes.starts_with(b"%PDF") {
             let document = lopdf::Document::load_mem(&self.bytes).unwrap();
             return squeeze(

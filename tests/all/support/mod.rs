@@ -1,11 +1,13 @@
+mod authenticator;
 mod browser;
 mod mailbox;
 mod program;
 mod server;
 mod world;
 
+pub use authenticator::Authenticator;
 pub use browser::{Browser, Page};
-pub use mailbox::Mailbox;
-pub use program::Program;
+pub use mailbox::{Mailbox, Manner};
+pub use program::{Program, Run};
 pub use server::Server;
 pub use world::*;

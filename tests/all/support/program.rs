@@ -15,6 +15,14 @@ pub struct Run {
     pub errors: String,
 }
 
+impl Run {
+    pub fn of(mut command: Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code(), out: text(output.stdout), errors: text(output.stderr) }
+    }
+}
+
 impl Program {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -40,9 +48,7 @@ impl Program {
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code(), out: text(output.stdout), errors: text(output.stderr) }
+        Run::of(self.command(arguments))
     }
 
     /// What a command prints when it succeeds.

@@ -1,7 +1,7 @@
 //! The built program, serving on a free loopback port.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 pub struct Server {
     child: Child,
@@ -16,7 +16,7 @@ impl Server {
         let mut child = command
             .args(["--listen", "127.0.0.1:0"])
             .stdout(Stdio::piped())
-            .stderr(Stdio::null())
+            
             .spawn()
             .unwrap();
         let mut greeting = String::new();
@@ -26,6 +26,12 @@ impl Server {
         }
         let url = greeting.split_whitespace().find(|word| word.starts_with("http://")).unwrap().to_owned();
         Self { child, url, greeting }
+    }
+
+    /// Asks it to stop, as a service manager would.
+    pub fn terminate(&mut self) -> ExitStatus {
+        assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success());
+        self.child.wait().unwrap()
     }
 }
 

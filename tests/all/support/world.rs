@@ -1,16 +1,18 @@
 //! A site with its own database, mail server and clock, and one person in each role.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use diesel::connection::SimpleConnection;
-use diesel::{Connection, PgConnection};
+use diesel::{Connection, PgConnection, SqliteConnection};
 use quietzone::harness::{self, RunningSite};
 use tempfile::TempDir;
 
 use super::mailbox::Mail;
-use super::{Browser, Mailbox, Page};
+use super::authenticator::Moment;
+use super::{Authenticator, Browser, Mailbox, Page, Program};
 
 pub const PASSWORD: &str = "correct paddock windmill";
 /// 10:00 on Monday 1 March 2027 in Perth.
@@ -84,6 +86,9 @@ pub struct World {
     pub folder: TempDir,
     pub database: String,
     now: String,
+    /// Stand over the defaults, from the next start.
+    pub settings: Vec<(&'static str, &'static str)>,
+    pub authenticator: Authenticator,
     pub mailbox: Mailbox,
     pub applicant: Browser,
     /// Of another organisation.
@@ -103,7 +108,7 @@ impl World {
             site: None,
             folder,
             database,
-            now: START.to_owned(),
+            now: START.to_owned(), settings: Vec::new(), authenticator: Authenticator::default(),
             mailbox,
             applicant,
             other,
@@ -114,11 +119,8 @@ impl World {
         };
         world.restart();
         let link = world.site().set_up_link().unwrap().unwrap().replace(world.url(), "");
-        world
-            .admin
-            .get(&link)
-            .complete(&[("name", "Test admin"), ("email", "admin@example.org"), ("password", PASSWORD)])
-            .shows("Service");
+        let page = world.admin.get(&link).complete(&[("name", "Test admin"), ("email", "admin@example.org"), ("password", PASSWORD)]);
+        world.authenticator.pass("admin", page, world.now()).shows("Service");
         for (browser, role) in [(&world.mro, "mro"), (&world.officer, "officer"), (&world.manager, "manager")]
         {
             world
@@ -160,10 +162,10 @@ impl World {
 
     /// Follows the link in the last email.
     pub fn accept(&self, browser: &Browser, name: &str) {
-        browser
-            .get(&self.mail().last().unwrap().link())
-            .complete(&[("name", name), ("password", PASSWORD)])
-            .shows("Sign out");
+        let mail = self.mail().pop().unwrap();
+        let page = browser.get(&mail.link()).complete(&[("name", name), ("password", PASSWORD)]);
+        self.authenticator.pass(mail.to.split('@').next().unwrap(), page, self.now()).shows("Sign out");
+        self.mail();
     }
 
     pub fn people(&self) -> [(&'static str, &Browser); 6] {
@@ -195,12 +197,15 @@ impl World {
 
     pub fn restart(&mut self) {
         self.stop();
-        let flags = vec![
+        let mut flags = vec![
+ ("sign_ins_per_minute", "1000".to_owned()),
+ ("calculations_per_minute", "10000".to_owned()),
             ("listen", "127.0.0.1:0".to_owned()),
             ("data_dir", self.folder.path().to_str().unwrap().to_owned()),
             ("database_url", self.database.clone()),
             ("smtp_url", self.mailbox.url.clone()),
         ];
+        flags.extend(self.settings.iter().map(|(name, value)| (*name, value.to_string())));
         self.site = Some(RunningSite::start(flags, self.now.parse().unwrap()).unwrap());
         self.people().iter().for_each(|(_, browser)| browser.move_to(self.url()));
     }
@@ -215,8 +220,33 @@ impl World {
     pub fn travel_to(&mut self, moment: &str) {
         self.set_clock(moment);
         for (who, browser) in self.people() {
-            browser.sign_in(&format!("{who}@example.org"), PASSWORD).shows("Sign out");
+            self.sign_in(who, browser);
         }
+    }
+
+    pub fn now(&self) -> Moment {
+        self.now.parse().unwrap()
+    }
+
+    #[track_caller]
+    pub fn sign_in(&self, who: &str, browser: &Browser) -> Page {
+        self.authenticator.pass(who, browser.sign_in(&format!("{who}@example.org"), PASSWORD), self.now()).shows("Sign out")
+    }
+
+    /// The program, aimed at this site's data.
+    pub fn command(&self, program: &Program, arguments: &[&str]) -> Command {
+        let mut command = program.command(arguments);
+        command.env("QUIETZONE_DATA_DIR", self.folder.path()).env("QUIETZONE_DATABASE_URL", &self.database);
+        command
+    }
+
+    /// Changes the database behind the site's back.
+    pub fn tamper(&self, sql: &str) {
+        match self.database.as_str() {
+            "" => SqliteConnection::establish(self.folder.path().join("quietzone.sqlite").to_str().unwrap()).unwrap().batch_execute(&format!("PRAGMA busy_timeout = 9000; {sql}")),
+            url => PgConnection::establish(url).unwrap().batch_execute(sql),
+        }
+        .unwrap();
     }
 
     pub fn settle(&self) {

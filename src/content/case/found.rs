@@ -1,0 +1,49 @@
+//! What a search for advice found in a case: the engine's suggestions, and frequencies in use nearby.
+
+use serde::{Deserialize, Serialize};
+
+use crate::assessment::{Searched, Verdict};
+use crate::content::{Block, Table};
+use crate::units::{Kilometres, Margin, Megahertz};
+
+pub const NEARBY: Kilometres = Kilometres(100.0);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Found {
+    pub searched: Searched,
+    pub in_use: Vec<InUse>,
+}
+
+/// A frequency that is licensed or agreed nearby, and this transmitter's result on it.
+/// It has no site or holder, since those may be of a private case.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct InUse {
+    pub frequency: Megahertz,
+    pub verdict: Verdict,
+    pub centre_margin: Margin,
+    pub area_margin: Margin,
+    /// From ACMA's register, which must be credited.
+    pub registered: bool,
+}
+
+impl InUse {
+    pub fn describe(&self) -> String {
+        format!("Move to {}, which is already in use nearby.", self.frequency)
+    }
+}
+
+/// `credit` is ACMA's.
+pub fn frequencies(in_use: &[InUse], credit: &str) -> Vec<Block> {
+    if in_use.is_empty() {
+        return vec![Block::paragraph(format!("No other frequency near this one is known to be licensed or agreed within {NEARBY}."))];
+    }
+    let titles = [">Frequency", "Result on it", ">Centre margin", ">Area margin"];
+    let mut table = Table::new(format!("Frequencies that are licensed or agreed within {NEARBY}"), &titles);
+    for own in in_use {
+        table.row([own.frequency.to_string(), own.verdict.label().to_owned(), own.centre_margin.to_string(), own.area_margin.to_string()]);
+    }
+    let credit = if in_use.iter().any(|own| own.registered) { credit } else { "" };
+    let why = "Sharing one adds little to what the telescopes have already lost (section 4.5), but seldom changes the verdict. ACMA's \
+               other coordination rules still apply.";
+    vec![Block::Table(table), Block::small_print(format!("{why} {credit}"))]
+}

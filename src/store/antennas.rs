@@ -1,0 +1,24 @@
+//! Each organisation's library of antenna patterns.
+
+use anyhow::Result;
+use diesel::prelude::*;
+
+use super::Db;
+use super::schema::antennas;
+use crate::antenna::Pattern;
+use crate::workflow::OrganisationId;
+
+impl Db {
+    pub fn add_antenna(&mut self, organisation: OrganisationId, pattern: &Pattern) -> Result<i64> {
+        let id = self.next_number("antennas")?;
+        let row = (antennas::id.eq(id), antennas::organisation_id.eq(organisation.0), antennas::pattern.eq(serde_json::to_string(pattern)?));
+        diesel::insert_into(antennas::table).values(row).execute(self.sql())?;
+        Ok(id)
+    }
+
+    pub fn antennas(&mut self, organisation: OrganisationId) -> Result<Vec<(i64, Pattern)>> {
+        let own = antennas::table.filter(antennas::organisation_id.eq(organisation.0)).order(antennas::id);
+        let rows: Vec<(i64, String)> = own.select((antennas::id, antennas::pattern)).load(self.sql())?;
+        rows.into_iter().map(|(id, pattern)| Ok((id, serde_json::from_str(&pattern)?))).collect()
+    }
+}

@@ -1,0 +1,94 @@
+//! A case's results in other programs' formats, and the whole case as a zip.
+
+use std::io::{Cursor, Write};
+
+use strum::IntoEnumIterator;
+use zip::write::SimpleFileOptions;
+
+use super::results::chosen;
+use super::{Viewed, load};
+use crate::assessment::{PathTo, Transmitter};
+use crate::casework;
+use crate::content::Block;
+use crate::content::case::timeline::timeline;
+use crate::documents::results::{Export, profile_csv};
+use crate::service::{Failure, Outcome};
+use crate::web::api::CaseDetail;
+use crate::web::request::{Reply, Request};
+use crate::web::view::Link;
+use crate::workflow::case::{Event, Revision};
+
+pub(super) fn links(viewed: &Viewed, revision: &Revision, index: usize) -> Vec<Link> {
+    let query = format!("?revision={}", revision.number);
+    let formats = Export::iter().map(|format| viewed.link(format!("Results as {}", format.label()), &format!("/results.{}{query}", <&str>::from(format))));
+    let finding = revision.assessed().and_then(|assessed| assessed.results.findings.get(index));
+    let paths = PathTo::iter().filter(|to| finding.is_some_and(|finding| to.is_in(finding))).map(<&str>::from);
+    let profiles = paths.map(|to| viewed.link(format!("Profile to the {to} as CSV"), &format!("/profiles/{to}.csv{query}&transmitter={}", index + 1)));
+    formats.chain(profiles).collect()
+}
+
+fn exported(request: &Request, revision: &Revision, format: Export) -> Outcome<Vec<u8>> {
+    let assessed = revision.assessed().ok_or(Failure::NotFound)?;
+    let plots = (0..assessed.plots.len()).map(|index| casework::plots(request.service, assessed, index)).collect::<Result<Vec<_>, _>>()?;
+    Ok(format.of_results(&revision.transmitters(), &assessed.results, &plots)?)
+}
+
+pub fn results(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let (revision, format) = (chosen(&viewed)?, request.parameter("format")?);
+    Ok(Reply::export(&format!("{}-r{}-results", viewed.case.reference, revision.number), format, exported(request, revision, format)?))
+}
+
+pub fn profile(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let (revision, to): (_, PathTo) = (chosen(&viewed)?, request.parameter("to")?);
+    let number: usize = request.query.get("transmitter").parse().unwrap_or(1);
+    let results = &revision.assessed().ok_or(Failure::NotFound)?.results;
+    let (proposed, finding) = revision.proposed().iter().zip(&results.findings).nth(number.wrapping_sub(1)).ok_or(Failure::NotFound)?;
+    let terrain = request.service.terrain_with(&results.terrain.as_ref().ok_or(Failure::NotFound)?.checksum)?;
+    let profile = to.profile(&proposed.transmitter, finding, &results.edition, &terrain).ok_or(Failure::NotFound)?;
+    let name = format!("{}-r{}-{number}-{}", viewed.case.reference, revision.number, <&str>::from(to));
+    Ok(Reply::export(&name, Export::Csv, profile_csv(&profile)?))
+}
+
+/// Everything that this person's side may see.
+pub fn archive(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    let case = &viewed.case;
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |name: String, content: &[u8]| -> anyhow::Result<()> {
+        zip.start_file(name, SimpleFileOptions::default())?;
+        Ok(zip.write_all(content)?)
+    };
+    let transmitters: Vec<Vec<Transmitter>> = case.revisions.iter().map(Revision::transmitters).collect();
+    add("case.json".into(), &serde_json::to_vec_pretty(&CaseDetail::new(case, viewed.side, &transmitters)).map_err(anyhow::Error::from)?)?;
+    let entries = timeline(case, Some(viewed.side)).into_iter().zip(1..).map(|(told, number)| {
+        let internal = if told.internal { " (internal)" } else { "" };
+        format!("{number}. {}{internal}\n{}\n{}\n", told.title, told.signature, told.blocks.iter().map(as_text).collect::<String>())
+    });
+    add("timeline.txt".into(), entries.collect::<String>().as_bytes())?;
+    for revision in case.revisions.iter().filter(|revision| revision.result.is_some()) {
+        for format in Export::iter() {
+            add(format!("results/revision-{}.{}", revision.number, <&str>::from(format)), &exported(request, revision, format)?)?;
+        }
+    }
+    // Named by the timeline's entry, so that no two clash.
+    for (record, number) in case.timeline_for(viewed.side).zip(1..) {
+        let folder = if matches!(record.what, Event::Issued(_)) { "documents" } else { "attachments" };
+        for (file, place) in record.what.files().iter().zip(1..) {
+            add(format!("{folder}/{number:03}-{place}-{}", file.name), &request.db()?.file(&file.checksum)?)?;
+        }
+    }
+    let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();
+    Ok(Reply::Download { name: format!("{}.zip", case.reference), media_type: "application/zip".to_owned(), content })
+}
+
+fn as_text(block: &Block) -> String {
+    match block {
+        Block::Paragraph(text) => format!("{text}\n"),
+        Block::Callout { title, text, .. } => format!("{title}. {text}\n"),
+        Block::Facts(facts) => facts.iter().map(|(label, value)| format!("{label}: {value}\n")).collect(),
+        Block::Table(table) => table.rows.iter().map(|row| row.cells.join("; ") + "\n").collect(),
+        _ => String::new(),
+    }
+}

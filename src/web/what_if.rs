@@ -1,0 +1,49 @@
+//! Trying a transmitter out before any case exists. Nothing is stored.
+
+use super::form::Form;
+use super::public::as_query;
+use super::request::{Reply, Request};
+use super::transmitter;
+use super::view::{self, Link, Page};
+use crate::assessment::{Entry, Field};
+use crate::casework::Parser;
+use crate::content::{Block, Facts, advice, assessment, screening};
+use crate::service::Outcome;
+use crate::workflow::Role;
+
+fn example() -> Entry {
+    use Field::*;
+    let fields = [(Name, "Trial site"), (Latitude, "-27.4766"), (Longitude, "117.8329"), (FrequencyMhz, "468"), (BandwidthKhz, "12.5"), (PowerW, "25"), (HeightM, "30"), (GainDbi, "5")];
+    fields.into_iter().collect()
+}
+
+pub fn what_if(request: &Request) -> Outcome<Reply> {
+    let (service, person) = (request.service, request.person()?);
+    let parser = Parser::for_person(service, person, service.edition())?;
+    let mut form = Form::get(request, "Update");
+    form.class = "live";
+    let entry = transmitter::all_fields(&mut form, &example(), &parser.choices());
+    let parsed = parser.parse(1, &entry).map_err(|errors| transmitter::report(&mut form, errors)).ok();
+    let mut page = Page::new("What if").reporting(&form).lead("Change the site, power, height or pointing, and see what it does. Nothing is saved.");
+    (page.aside, page.aside_first) = (vec![form.html()], true);
+    let (edition, terrain) = (parser.edition, service.terrain()?);
+    let Some(trial) = parsed.filter(|_| !form.is_sent() || form.is_sound()) else {
+        return Ok(page.with([view::picking_map(edition, terrain.as_deref(), &[], None)]).into());
+    };
+
+    let (finding, plots) = service.workbench.assess(&trial, edition, terrain.as_deref());
+    let (mut answer, mut sums) = (assessment::working(&trial, &finding, &plots, edition), Vec::new());
+    if let Some(start) = answer.iter().position(|block| matches!(block, Block::Subheading(_))) {
+        sums = answer.split_off(start);
+    }
+    let (figures, sums): (Vec<Block>, Vec<Block>) = sums.into_iter().partition(|block| matches!(block, Block::Figure(_)));
+    let margins = Facts::default()
+        .maybe("Margin at the centre", finding.centre().map(|test| test.margin))
+        .maybe("Least margin in the area", finding.area().map(|test| test.margin));
+    let sites = screening::sites(std::slice::from_ref(&trial));
+    let map = view::picking_map(edition, terrain.as_deref(), &sites, finding.screening.row.map(|row| row.radius));
+    let start = (person.role == Role::Applicant).then(|| view::buttons(&[Link::new("Start a case with this transmitter", format!("/cases/new{}", as_query(&entry)))]));
+    let page = page.with_blocks(&answer).with_blocks(&[margins.block()]).with_blocks(&advice::blocks(&trial, &finding, None, edition));
+    let page = page.with([map]).with(start).with_blocks(&figures).with([view::heading("The working")]);
+    Ok(page.with_blocks(&sums).into())
+}

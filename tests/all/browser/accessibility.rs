@@ -1,0 +1,76 @@
+//! Every kind of page, against WCAG 2.2 AA and at the width of a small phone.
+
+use std::collections::BTreeSet;
+
+use super::chromium::Chromium;
+use crate::support::*;
+
+const CHECK: &str = "
+    const tags = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
+    return axe.run({ runOnly: tags }).then((found) => found.violations.map((one) => `${one.id}: ${one.nodes[0].html}`));";
+const OVERFLOW: &str = "return document.documentElement.scrollWidth - document.documentElement.clientWidth";
+
+/// The same for pages that differ only in which record they show.
+fn kind_of(path: &str) -> String {
+    path.split('?').next().unwrap().split('/').map(|part| if part.contains(|c: char| c.is_ascii_digit()) { "*" } else { part }).collect::<Vec<_>>().join("/")
+}
+
+/// One path for each kind of page that `visitor` can reach and that is not yet in `kinds`.
+fn new_kinds(visitor: &Browser, kinds: &mut BTreeSet<String>) -> Vec<String> {
+    let (mut waiting, mut visited, mut found) = (vec!["/".to_owned()], BTreeSet::new(), Vec::new());
+    while let Some(path) = waiting.pop() {
+        let is_overview = matches!(kind_of(&path).as_str(), "/cases/*" | "/licences/*" | "/cases" | "/licences" | "/");
+        let is_page = path.starts_with('/') && !path.split('?').next().unwrap().contains('.');
+        if is_page && visited.insert(path.clone()) && (kinds.insert(kind_of(&path)) || is_overview) {
+            waiting.extend(visitor.get(&path).links().into_iter().map(|(_, path)| path));
+            found.push(path);
+        }
+    }
+    let mut seen = BTreeSet::new();
+    found.retain(|path| seen.insert(kind_of(path)));
+    found
+}
+
+#[test]
+#[ignore = "needs Chromium, chromedriver, and TEST_AXE: the path of axe-core's axe.min.js"]
+fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
+    let axe = std::fs::read_to_string(std::env::var("TEST_AXE").unwrap()).unwrap();
+    let program = Program::new();
+    let mut command = program.command(&["demo"]);
+    command.stderr(std::process::Stdio::null());
+    let server = Server::start(command, "start afresh");
+    let browser = Chromium::start(&server.url, true);
+    let (mut kinds, mut faults, mut checked) = (BTreeSet::new(), Vec::new(), 0);
+    let mut check = |what: &str| {
+        browser.evaluate(&axe);
+        faults.extend(browser.evaluate(CHECK).as_array().unwrap().iter().map(|violation| format!("{what}: {violation}")));
+        browser.resize(320);
+        faults.extend(Some(browser.evaluate(OVERFLOW)).filter(|over| *over != 0).map(|over| format!("{what} overflows by {over} px")));
+        browser.resize(1280);
+        checked += 1;
+    };
+    for who in ["", "applicant", "mro", "officer", "manager", "admin"] {
+        let visitor = Browser::new(&server.url);
+        if !who.is_empty() {
+            visitor.sign_in(&format!("{who}@example.org"), "quiet-zone-demo");
+            browser.adopt(&visitor.cookie());
+        }
+        for path in new_kinds(&visitor, &mut kinds) {
+            browser.open(&path);
+            check(&format!("{path} as {who}"));
+        }
+        if who == "applicant" {
+            browser.open("/licences/new").press("Check your answers").shows("There is a problem");
+            check("a form with errors");
+            browser.open("/cases/RQZ-2026-9999");
+            check("an error page");
+            browser.open("/screen?latitude=-27.4&longitude=117.8&frequency=468");
+            check("a screening");
+            browser.open("/queue").click("//table//a").press("Withdraw the case").fill("Reasons", "None.").press("Check your answers").shows("This will record");
+            check("check your answers");
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(checked > 70, "only {checked} pages were reached");
+    println!("{checked} pages");
+}

@@ -1,0 +1,5 @@
+//! The site in a real browser.
+
+mod accessibility;
+mod chromium;
+mod journeys;

@@ -1,0 +1,73 @@
+//! Advice in a case, the what-if page, and levels for the observatory.
+
+use crate::support::*;
+
+const SEARCH: &str = "Search for heights, directions, sites and frequencies";
+
+fn query(fields: Fields) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
+}
+
+#[test]
+fn one_click_makes_a_suggestion_the_next_revision_and_it_complies() {
+    let world = World::with_terrain();
+    let case = world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("eirp_w", "117")])]);
+    let results = world.applicant.get(&case).click("See how to comply").shows("How to comply");
+    let taking = results.fill("Use this", &[]);
+    taking.send().shows("Revision 2 added");
+    taking.send();
+    world.settle();
+    world.applicant.get(&case).shows("Result of revision 2").shows("Complies");
+    world.applicant.get(&format!("{case}/revisions")).shows("Lower power").lacks("Revision 3");
+    world.applicant.get(&format!("{case}/results")).shows("Headroom").lacks("Use this");
+    results.send("Use this", &[("advice", "Something else")]).with_status(409).shows("Revision 2 added");
+}
+
+#[test]
+fn a_search_runs_as_a_job_and_shows_frequencies_in_use_without_their_cases() {
+    let world = World::with_terrain();
+    let neighbour = |frequency| changed(TRENTON_HILL, &[("name", "Private neighbour"), ("latitude", "-27.4"), ("frequency_mhz", frequency)]);
+    world.agree(&world.consulting(&[&neighbour("469.1")]), &[]);
+    world.consulting(&[&neighbour("469.2")]);
+    let case = world.assessed(&[TRENTON_HILL]);
+    let results = format!("{case}/results");
+    world.applicant.get(&results).send(SEARCH, &[]);
+    world.settle();
+    let page = world.applicant.get(&results).lacks(SEARCH).shows("469.1 MHz").lacks("469.2 MHz").lacks("Private neighbour").lacks("RQZ-2027-0001");
+    world.applicant.get(&format!("{case}/documents")).click("Draft assessment report").shows("How to comply").shows("469.1 MHz");
+
+    page.send("Use this", &[("advice", "Move to 469.1 MHz, which is already in use nearby.")]);
+    world.settle();
+    world.applicant.get(&format!("{case}/revisions")).shows("A frequency already in use").shows("468.6625 MHz 469.1 MHz");
+}
+
+#[test]
+fn what_if_works_as_a_plain_form_and_matches_a_case() {
+    let world = World::with_terrain();
+    let margin = |page: &Page| page.text().split("Margin at the centre ").nth(1).unwrap().split(" dB").next().unwrap().to_owned();
+    let page = world.applicant.get("/what-if").send("Update", TRENTON_HILL).shows("How to comply");
+    let weaker = page.send("Update", &[("power_w", "3.58")]);
+    let [first, second] = [&page, &weaker].map(|page| margin(page).replace('−', "-").parse::<f64>().unwrap());
+    assert!((second - first - 10.0).abs() < 0.11, "{first} {second}");
+    page.send("Update", &[("height_m", "0")]).with_status(422).lacks("Margin at the centre");
+    world.applicant.get("/cases").shows("no cases yet");
+
+    let form = page.click("Start a case with this transmitter").complete(&[("title", "Tried out")]);
+    assert_eq!(form.value("power_w"), "35.8");
+    world.assess("/cases/RQZ-2027-0001", &[]).shows(&format!("{} dB", margin(&page)));
+    world.mro.get(&format!("/what-if?{}", query(TRENTON_HILL))).shows("Exceeds").lacks("Start a case");
+}
+
+#[test]
+fn mro_staff_see_levels_at_their_stations_and_the_sum_on_a_channel() {
+    let world = World::with_terrain();
+    world.mro.get("/stations").send("Save the station", &[("name", "At the centre"), ("latitude", "26.704167 S"), ("longitude", "116.658889")]).shows("0.0 km");
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.consulting(&[&changed(TRENTON_HILL, &[("name", "Twin")])]);
+    world.assessed(&[&changed(TRENTON_HILL, &[("name", "Private draft")])]);
+    let level = world.mro.get(&format!("{case}/results.json")).json()["transmitters"][0]["centre"]["level_dbm_hz"].as_f64().unwrap();
+    let shown = |level: f64| format!("{level:.1} dBm/Hz").replace('-', "−");
+    let page = world.mro.get(&format!("{case}/nearby")).shows("For information only").lacks("Private draft");
+    page.shows(&format!("dBm {}", shown(level))).shows(&format!("The sum of 2 levels {}", shown(level + 3.0103)));
+    world.mro.get("/stations").send("Remove", &[]).shows("No station");
+}
