@@ -1,6 +1,8 @@
 //! For this crate's own tests and benchmarks: a site in this process, with a clock that can be set.
 //! It is not part of the library's interface, and may change at any time.
 
+mod speed;
+
 use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
@@ -9,6 +11,8 @@ use std::time::Duration;
 use actix_web::dev::ServerHandle;
 use anyhow::{Result, bail};
 use chrono::NaiveDate;
+
+pub use speed::Bench;
 
 use crate::calendar::{Clock, Moment};
 use crate::rules::Editions;

@@ -1,6 +1,7 @@
 //! Physical quantities, and how their numbers are printed.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,9 @@ quantity!(Kilometres, " km", plain);
 quantity!(Degrees, "°", plain);
 
 impl Watts {
+    /// The powers that can be entered.
+    pub const USABLE_DBM: RangeInclusive<f64> = -90.0..=140.0;
+
     pub fn dbm(self) -> Dbm {
         Dbm(10.0 * self.0.log10() + 30.0)
     }

@@ -1,5 +1,6 @@
 //! Runs the tests and reaches a verdict.
 
+use super::advice::Adviser;
 use super::area::{Area, Cache};
 use super::levels::Source;
 use super::{
@@ -81,7 +82,17 @@ pub(super) struct Engine<'a> {
 }
 
 impl Engine<'_> {
-    pub fn assess(&self, transmitter: &Transmitter) -> (Finding, Plots) {
+    fn assess(&self, transmitter: &Transmitter) -> (Finding, Plots) {
+        let (mut finding, plots) = self.test(transmitter);
+        let advice = Adviser::new(*self, transmitter, &finding).and_then(|adviser| adviser.advise(&finding));
+        if let Some(assessment) = &mut finding.assessment {
+            assessment.advice = advice;
+        }
+        (finding, plots)
+    }
+
+    /// The whole assessment but for the advice.
+    pub fn test(&self, transmitter: &Transmitter) -> (Finding, Plots) {
         let (finding, plots) = self.test_by(AreaMethod::Bounded, transmitter);
         let limits = finding.screening.row.map(|row| caution::strictest(row, transmitter, self.edition));
         let margin = limits.zip(finding.area()).map(|(limits, area)| limits.area_threshold.0 - area.level.0);
@@ -99,8 +110,14 @@ impl Engine<'_> {
             return (Finding { screening, assessment: None }, plots);
         };
         let doubts = doubts_before(&screening, self.edition, self.terrain);
-        let mut assessment =
-            Assessment { verdict: Verdict::Indicative, doubts, centre: None, area: None, smooth_earth: None };
+        let mut assessment = Assessment {
+            verdict: Verdict::Indicative,
+            doubts,
+            centre: None,
+            area: None,
+            smooth_earth: None,
+            advice: None,
+        };
         match Source::new(transmitter, self.edition, row) {
             Some(source) => self.run_tests(method, &source, &mut assessment, &mut plots),
             None => {

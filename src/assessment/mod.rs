@@ -1,5 +1,6 @@
 //! Screening and the Annex's interference assessment. No I/O and no clock.
 
+mod advice;
 mod area;
 mod caution;
 mod comparison;
@@ -14,12 +15,16 @@ mod transmitter;
 
 use serde::{Deserialize, Serialize};
 
+pub use advice::{
+    Advice, DEEPEST_NOTCH, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, SiteMap, Suggestion,
+    SuggestionKind, search, suggestions,
+};
 pub use area::{AreaMethod, AreaTest};
 pub use caution::{Caution, CautionCode};
 pub use comparison::{Change, compare};
 pub use engine::{Workbench, assess_all, assess_by};
 pub use entry::{Entry, Field};
-pub use levels::{CentreTest, SmoothEarth};
+pub use levels::{CentreTest, SmoothEarth, level_at};
 pub use other_method::{ClaimedLevels, ClaimedLosses};
 pub use plots::{AreaPlot, Plots, ProfilePlot};
 pub use progress::Progress;
@@ -65,6 +70,8 @@ pub struct Assessment {
     pub centre: Option<CentreTest>,
     pub area: Option<AreaTest>,
     pub smooth_earth: Option<SmoothEarth>,
+    /// Absent when the verdict is indicative.
+    pub advice: Option<Advice>,
 }
 
 impl Assessment {

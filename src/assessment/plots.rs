@@ -58,6 +58,19 @@ impl AreaPlot {
         Self { lattice: *lattice, block, margins: vec![None; blocks] }
     }
 
+    /// `margin` takes a row and a column.
+    pub(super) fn of(lattice: &Lattice, margin: impl Fn(usize, usize) -> Option<Margin> + Sync) -> Self {
+        let mut plot = Self::blank(lattice);
+        plot.bands().for_each(|mut band| {
+            for (row, column) in
+                band.rows.clone().flat_map(|row| (0..lattice.columns).map(move |column| (row, column)))
+            {
+                margin(row, column).into_iter().for_each(|margin| band.mark(column, margin));
+            }
+        });
+        plot
+    }
+
     pub(super) fn bands(&mut self) -> impl IndexedParallelIterator<Item = Band<'_>> {
         let (Lattice { rows, columns, .. }, block) = (self.lattice, self.block);
         self.margins.par_chunks_mut(columns.div_ceil(block)).enumerate().map(move |(index, margins)| Band {

@@ -8,9 +8,9 @@ use anyhow::Context;
 use super::input::{self, BadInput};
 use super::output::{self, Format, Record, number, text};
 use super::{edition_in_force, screen};
-use crate::assessment::{Finding, Plots, Progress, Results, Transmitter, assess_all};
+use crate::assessment::{Finding, Plots, Progress, Results, Searched, Transmitter, assess_all, search};
 use crate::calendar::Clock;
-use crate::content::{Facts, Paper, assessment, json};
+use crate::content::{Facts, Paper, advice, assessment, json};
 use crate::documents;
 use crate::intake::Purpose;
 use crate::settings::Settings;
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Also write the assessment report to this file
     #[arg(long, value_name = "OUT")]
     pdf: Option<PathBuf>,
+    /// Also say how each transmitter could comply, and search for heights, azimuths and sites
+    #[arg(long)]
+    advise: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -48,20 +51,38 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     if terrain.is_none() && results.any_assessed() {
         output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain import`.");
     }
+    let assessed = || transmitters.iter().zip(&results.findings);
+    let searches = assessed().map(|(transmitter, finding)| {
+        let terrain = terrain.as_deref().filter(|_| arguments.advise && finding.needs_advice())?;
+        Some(search(transmitter, finding, &edition, terrain, &Progress::default()))
+    });
+    let searched: Vec<Option<Searched>> = searches.collect();
     if let Some(out) = &arguments.pdf {
-        let paper = paper(&arguments.file, &transmitters, &results, &plots, terrain.as_deref());
+        let paper = paper(&arguments.file, &transmitters, &results, &plots, &searched, terrain.as_deref());
         std::fs::write(out, documents::render(&paper)?)
             .with_context(|| format!("cannot write {}", out.display()))?;
     }
-    let assessed = transmitters.iter().zip(&results.findings);
+    let advised = assessed().zip(&searched).map(|((transmitter, finding), searched)| {
+        (transmitter, finding, arguments.advise.then(|| advice::lines(finding, searched.as_ref())))
+    });
     match arguments.format {
-        Format::Json => output::json(&json::assessment(&transmitters, &results)),
-        Format::Csv => {
-            output::csv(assessed.map(|(transmitter, finding)| record(transmitter, finding, &results)))
+        Format::Json if arguments.advise => {
+            output::json(&json::assessment(&transmitters, &results).with_advice(&results, &searched))
         }
+        Format::Json => output::json(&json::assessment(&transmitters, &results)),
+        Format::Csv => output::csv(advised.map(|(transmitter, finding, lines)| {
+            let mut record = record(transmitter, finding, &results);
+            if let Some(lines) = lines {
+                let power = finding.advice().and_then(|advice| advice.max_power);
+                record.push(("advice_max_power_w", number(power.map(|power| power.0))));
+                record.push(("advice", text(Some(lines.join(" ")))));
+            }
+            record
+        })),
         Format::Text => {
-            let entries: String =
-                assessed.map(|(transmitter, finding)| entry(transmitter, finding)).collect();
+            let entries: String = advised
+                .map(|(transmitter, finding, lines)| entry(transmitter, finding, &lines.unwrap_or_default()))
+                .collect();
             let tally = screen::tally(results.findings.iter().map(assessment::result));
             output::print(entries + &tally + &output::aligned(&assessment::basis(&results), ""))
         }
@@ -90,6 +111,7 @@ fn paper(
     transmitters: &[Transmitter],
     results: &Results,
     plots: &[Plots],
+    searched: &[Option<Searched>],
     terrain: Option<&Terrain>,
 ) -> Paper {
     Paper {
@@ -102,12 +124,12 @@ fn paper(
         facts: assessment::basis(results).0,
         date: Clock::default().now(),
         marks: assessment::marks(results),
-        blocks: assessment::report(transmitters, results, plots, terrain),
+        blocks: assessment::report(transmitters, results, plots, searched, terrain),
         parts: Vec::new(),
     }
 }
 
-fn entry(transmitter: &Transmitter, finding: &Finding) -> String {
+fn entry(transmitter: &Transmitter, finding: &Finding, advice: &[String]) -> String {
     let centre = finding
         .centre()
         .map(|test| format!("{:.2} against {}, margin {:.2}", test.level, test.threshold, test.margin));
@@ -124,6 +146,7 @@ fn entry(transmitter: &Transmitter, finding: &Finding) -> String {
     let facts = Facts::default().maybe("Centre", centre).maybe("Area", area).maybe("Estimate", estimate);
     let doubts = assessment.into_iter().flat_map(|assessment| &assessment.doubts);
     let facts = doubts.fold(facts, |facts, doubt| facts.with("Doubt", doubt));
+    let facts = advice.iter().fold(facts, |facts, line| facts.with("Advice", line));
     screen::entry(transmitter, &finding.screening, &assessment::headline(finding).1, facts)
 }
 

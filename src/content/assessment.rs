@@ -1,10 +1,10 @@
 //! What an assessment found: the answer first, then the working.
 
 use super::screening::{self, CONSULT};
-use super::{Block, Facts, Table, Tone, budget, method};
+use super::{Block, Facts, Table, Tone, advice, budget, method};
 use crate::assessment::{
-    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter,
-    Verdict,
+    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Searched,
+    Transmitter, Verdict,
 };
 use crate::figures;
 use crate::rules::Edition;
@@ -235,6 +235,7 @@ pub fn report(
     transmitters: &[Transmitter],
     results: &Results,
     plots: &[Plots],
+    searched: &[Option<Searched>],
     terrain: Option<&Terrain>,
 ) -> Vec<Block> {
     let mut blocks = vec![Block::heading("Summary")];
@@ -244,6 +245,8 @@ pub fn report(
     for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
         blocks.push(screening::numbered_heading(index, transmitter, transmitters.len() > 1));
         blocks.extend(working(transmitter, finding, plots.get(index).unwrap_or(&none), &results.edition));
+        let searched = searched.get(index).and_then(Option::as_ref);
+        blocks.extend(advice::blocks(transmitter, finding, searched, &results.edition));
     }
     blocks.push(Block::heading("Method"));
     blocks.extend(method::for_report(&results.edition));

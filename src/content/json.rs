@@ -1,13 +1,17 @@
 //! The JSON that other programs read, from the commands and the API alike. Numbers are not rounded.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
+use super::advice::{describe, lines};
 use crate::assessment::{
-    AreaMethod, CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict,
+    AreaMethod, CautionCode, Field, Finding, Outcome, Results, Screening, Searched, SuggestionKind,
+    Transmitter, Verdict, suggestions,
 };
 use crate::rules::Edition;
 use crate::terrain::Description;
-use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz};
+use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz, Metres, Watts};
 
 #[derive(Serialize)]
 pub struct Report<'a, Item> {
@@ -52,6 +56,30 @@ pub struct Assessed<'a> {
     centre: Option<Centre>,
     area: Option<Area>,
     smooth_earth: Option<SmoothEarth>,
+    /// Left out unless it is asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<Option<Advice>>,
+}
+
+#[derive(Serialize)]
+struct Advice {
+    headroom_db: Margin,
+    max_power_w: Option<Watts>,
+    max_height_m: Option<Metres>,
+    azimuths_deg: Option<Vec<[Degrees; 2]>>,
+    suggestions: Vec<Suggestion>,
+    summary: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Suggestion {
+    kind: SuggestionKind,
+    description: String,
+    changes: BTreeMap<Field, String>,
+    centre_margin_db: Option<Margin>,
+    area_margin_db: Option<Margin>,
+    beyond_radius: bool,
+    must_consult: bool,
 }
 
 #[derive(Serialize)]
@@ -159,6 +187,41 @@ impl<'a> Assessed<'a> {
                     margin_db: estimate.margin,
                 },
             ),
+            advice: None,
         }
+    }
+}
+
+impl Report<'_, Assessed<'_>> {
+    pub fn with_advice(mut self, results: &Results, searched: &[Option<Searched>]) -> Self {
+        for (index, (item, finding)) in self.transmitters.iter_mut().zip(&results.findings).enumerate() {
+            item.advice = Some(Advice::new(finding, searched.get(index).and_then(Option::as_ref)));
+        }
+        self
+    }
+}
+
+impl Advice {
+    fn new(finding: &Finding, searched: Option<&Searched>) -> Option<Self> {
+        let advice = finding.advice()?;
+        let sectors = searched.and_then(|searched| searched.azimuths.as_ref());
+        let suggestions = suggestions(finding, searched).into_iter().map(|suggestion| Suggestion {
+            kind: suggestion.kind,
+            description: describe(&suggestion),
+            centre_margin_db: suggestion.centre_margin,
+            area_margin_db: suggestion.area_margin,
+            beyond_radius: suggestion.is_beyond_radius(),
+            must_consult: suggestion.must_consult,
+            changes: suggestion.changes.into_iter().collect(),
+        });
+        Some(Self {
+            headroom_db: advice.headroom,
+            max_power_w: advice.max_power,
+            max_height_m: searched.and_then(Searched::max_height),
+            azimuths_deg: sectors
+                .map(|sectors| sectors.iter().map(|sector| [sector.from, sector.to]).collect()),
+            suggestions: suggestions.collect(),
+            summary: lines(finding, searched),
+        })
     }
 }

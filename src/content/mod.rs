@@ -1,5 +1,6 @@
 //! What the product says, as blocks that both pages and PDFs draw. No I/O and no clock.
 
+pub mod advice;
 pub mod assessment;
 mod block;
 mod budget;

@@ -2,18 +2,21 @@
 
 mod antenna_plot;
 mod area_map;
+mod bands;
 mod labels;
 mod legend;
 mod path_profile;
 mod projection;
 mod relief;
 pub mod scene;
+mod site_map;
 mod svg;
 mod zone_map;
 
 pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
 pub use path_profile::path_profile;
+pub use site_map::site_map;
 pub use zone_map::{Site, zone_map};
 
 #[derive(Clone, Debug)]

@@ -1,4 +1,4 @@
-//! Azimuthal equidistant about the zone's centre, so that every radius of MS 32 is a true circle.
+//! Azimuthal equidistant about one place. About the zone's centre, every radius of MS 32 is a true circle.
 
 use super::scene::{Anchor, INK, Paint, Pen, Point, Rect, Shape, Text, WHITE, round_step, towards};
 use crate::geo::Position;

@@ -186,7 +186,8 @@ pub fn power(text: &str) -> Parsed<Watts> {
     if watts <= 0.0 && !amount.unit().starts_with("db") {
         return Err("The power must be above 0 W. For a level in dBm or dBW, add the unit.".into());
     }
-    within(Watts(watts).dbm().0, -90.0, 140.0, "The power", " dBm").map(|_| Watts(watts))
+    let (least, most) = Watts::USABLE_DBM.into_inner();
+    within(Watts(watts).dbm().0, least, most, "The power", " dBm").map(|_| Watts(watts))
 }
 
 /// A half-wave dipole's gain, which dBd and ERP are measured against.

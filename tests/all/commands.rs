@@ -218,3 +218,26 @@ fn a_clear_path_loses_free_space_and_ten_decibels() {
     program.write("path.csv", "distance_km,height_m\n0,400\n2,400\n1,400\n");
     assert!(program.refusal(&arguments("30")).contains("path.csv: row 4, column distance_km"));
 }
+
+#[test]
+fn advice_is_given_only_when_asked_for_and_its_power_complies() {
+    let program = with_table(&[NEAR]);
+    write_terrain(&program, 9.0);
+    let assess = ["assess", "sites.csv", "--terrain", "plain.tif"];
+    assert!(program.json(&assess)["transmitters"][0].get("advice").is_none());
+    let advise = [&assess[..], &["--advise", "--pdf", "out.pdf"]].concat();
+    let advice = program.json(&advise)["transmitters"][0]["advice"].take();
+    assert_keys(&advice, "headroom_db max_power_w max_height_m azimuths_deg suggestions summary");
+    let power = &advice["suggestions"][0];
+    let sentence = power["description"].as_str().unwrap();
+    assert!(program.out(&advise).contains(sentence));
+    let text = pdf_text(&program, "out.pdf").concat();
+    assert!(text.contains("How to comply") && text.contains("Proposed site"), "{text}");
+
+    let typed = power["changes"]["power_w"].as_str().unwrap();
+    assert_eq!(typed.parse().ok(), advice["max_power_w"].as_f64());
+    let mut cells: Vec<&str> = NEAR.split(',').collect();
+    cells[HEADER.split(',').position(|column| column == "power_w").unwrap()] = typed;
+    program.write("sites.csv", format!("{HEADER}\n{}\n", cells.join(",")));
+    assert_eq!(program.json(&assess)["transmitters"][0]["verdict"], "complies");
+}

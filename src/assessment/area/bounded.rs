@@ -56,6 +56,10 @@ impl<'a> Bounded<'a> {
             && self.under(0.0).all(|cell| self.area.margin(cell).is_some_and(Margin::passes))
     }
 
+    pub fn exceeds(&self, cell: usize) -> bool {
+        self.floor(cell) < 0.0 && self.area.margin(cell).is_some_and(|margin| !margin.passes())
+    }
+
     /// The least margin of any cell.
     fn worst(&self) -> f64 {
         let exact = |cell: usize| self.area.margin(cell).map_or(f64::INFINITY, |margin| margin.0);

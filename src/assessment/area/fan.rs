@@ -131,6 +131,13 @@ impl Fan {
         (self.bearing(0.0), Degrees(SLICE_DEGREES), count)
     }
 
+    /// The outer edges of the first and last wedges that have a cell that is `wanted`.
+    pub fn bearings_of(&self, wanted: impl Fn(usize) -> bool + Sync) -> Option<[Degrees; 2]> {
+        let has_one = |cells: &Vec<u32>| cells.par_iter().any(|cell| wanted(*cell as usize));
+        let edges = [self.wedges.iter().position(has_one)?, self.wedges.iter().rposition(has_one)? + 1];
+        Some(edges.map(|edge| self.bearing(edge as f64 * self.wedge_angle)))
+    }
+
     pub fn sweep(&self, side: Side, link: &Link, disc: &Disc, terrain: &Terrain) -> Vec<Bound> {
         let Some(site) = terrain.height(self.to_centre.start) else {
             return vec![Bound::NO_PATH; disc.cells()];

@@ -135,6 +135,13 @@ impl<'a> Area<'a> {
         self.has_site() && Bounded::new(self).passes()
     }
 
+    /// The bearings, left and right, between which every cell that is over the threshold lies. They run on from
+    /// the centre's, so they may be under 0° or over 360°.
+    pub fn exceeding_bearings(&self) -> Option<[Degrees; 2]> {
+        let bounded = Bounded::new(self);
+        self.losses.fan(self.source, self.terrain).bearings_of(|cell| bounded.exceeds(cell))
+    }
+
     fn has_site(&self) -> bool {
         self.terrain.height(self.source.to_centre.start).is_some()
     }
@@ -203,6 +210,12 @@ impl<'a> Area<'a> {
         };
         Some((test, ProfilePlot::new(&profile, &source.link)))
     }
+}
+
+/// The margin at one cell, for a site whose whole area is not worth working out.
+pub fn margin_at(source: &Source, terrain: &Terrain, cell: Position) -> Option<Margin> {
+    let path = source.to_centre.start.path_to(cell);
+    Some(source.area_margin(source.gain(path.azimuth), loss(source, terrain, &path)?.0.path_loss_db))
 }
 
 fn step(terrain: &Terrain) -> Kilometres {

@@ -52,7 +52,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::AssessmentReport => vec![
             parts::other_method(revision),
-            assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain),
+            assessment::report(&transmitters, &assessed.results, &dossier.plots, &[], terrain),
         ],
         DocumentKind::Agreement => {
             let mut parameters =

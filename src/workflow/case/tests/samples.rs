@@ -102,7 +102,8 @@ impl Site {
             _ => (Verdict::Complies, Some(6.1)),
         };
         let centre = margin.map(centre_test);
-        let assessment = Assessment { verdict, doubts: vec![], centre, area: None, smooth_earth: None };
+        let assessment =
+            Assessment { verdict, doubts: vec![], centre, area: None, smooth_earth: None, advice: None };
         Finding { assessment: screening.outcome.is_assessed().then_some(assessment), screening }
     }
 }

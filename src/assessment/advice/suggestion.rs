@@ -1,0 +1,121 @@
+//! One change to a transmitter, as a value and as the fields that would be typed.
+
+use serde::{Deserialize, Serialize};
+
+use crate::antenna::{Notch, Shape};
+use crate::assessment::{Entry, Field, Need, Transmitter};
+use crate::geo::Position;
+use crate::units::{Degrees, Kilometres, Margin, Metres, Watts};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
+#[serde(rename_all = "snake_case")]
+#[strum_discriminants(name(SuggestionKind), derive(Serialize, Deserialize), serde(rename_all = "snake_case"))]
+pub enum Measure {
+    Power(Watts),
+    Height(Metres),
+    Azimuth(Degrees),
+    /// Beside any that the antenna has.
+    Notch(Notch),
+    /// The distance and bearing are from the proposed site.
+    Site {
+        position: Position,
+        distance: Kilometres,
+        bearing: Degrees,
+    },
+}
+
+impl Measure {
+    pub(super) fn taken_by(self, transmitter: &Transmitter) -> Transmitter {
+        let mut changed = transmitter.clone();
+        match (self, &mut changed.equipment) {
+            (Self::Site { position, .. }, _) => changed.position = position,
+            (Self::Power(power), Some(equipment)) => equipment.power = power,
+            (Self::Height(height), Some(equipment)) => equipment.height = height,
+            (Self::Notch(notch), Some(equipment)) => equipment.antenna.notches.push(notch),
+            (Self::Azimuth(bearing), Some(equipment)) => match &mut equipment.antenna.shape {
+                Shape::Envelope { azimuth, .. } => *azimuth = bearing,
+                Shape::Omni => {}
+            },
+            (_, None) => {}
+        }
+        changed
+    }
+
+    /// A number prints as the shortest text that reads back as itself.
+    fn fields(self, changed: &Transmitter) -> Vec<(Field, String)> {
+        match self {
+            Self::Power(power) => vec![(Field::PowerW, power.0.to_string())],
+            Self::Height(height) => vec![(Field::HeightM, height.0.to_string())],
+            Self::Azimuth(azimuth) => vec![(Field::AzimuthDeg, azimuth.0.to_string())],
+            Self::Notch(_) => {
+                let notches = changed.equipment.iter().flat_map(|equipment| &equipment.antenna.notches);
+                let typed = notches.map(|notch| format!("{}-{}:{}", notch.from.0, notch.to.0, notch.loss.0));
+                vec![(Field::Notches, typed.collect::<Vec<_>>().join("; "))]
+            }
+            Self::Site { position, .. } => vec![
+                (Field::Latitude, position.latitude.to_string()),
+                (Field::Longitude, position.longitude.to_string()),
+            ],
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Suggestion {
+    pub kind: SuggestionKind,
+    pub measure: Measure,
+    pub changes: Vec<(Field, String)>,
+    /// After the change, against the lowest thresholds of the rows that the emission is in. A site beyond the
+    /// radius is not assessed, and has neither margin.
+    pub centre_margin: Option<Margin>,
+    pub area_margin: Option<Margin>,
+    /// It would comply, but MS 32 would still call for consultation.
+    pub must_consult: bool,
+    omni: bool,
+}
+
+impl Suggestion {
+    pub(super) fn new(
+        measure: Measure,
+        changed: &Transmitter,
+        margins: Option<(Margin, Margin)>,
+        need: Need,
+    ) -> Self {
+        let (centre_margin, area_margin) = margins.unzip();
+        Self {
+            kind: measure.into(),
+            measure,
+            changes: measure.fields(changed),
+            centre_margin,
+            area_margin,
+            must_consult: need == Need::Consultation,
+            omni: is_omni(changed),
+        }
+    }
+
+    /// It escapes the tests, rather than passing them.
+    pub fn is_beyond_radius(&self) -> bool {
+        self.centre_margin.is_none()
+    }
+
+    /// The entry that reads as the transmitter that was checked, given the one that was advised on.
+    pub fn applied_to(&self, entry: &Entry) -> Entry {
+        let mut entry = entry.clone();
+        let superseded: &[Field] = match self.kind {
+            SuggestionKind::Power => &[Field::EirpW, Field::ErpW],
+            SuggestionKind::Site => &[Field::Easting, Field::Northing, Field::Zone],
+            _ => &[],
+        };
+        superseded.iter().for_each(|field| entry.set(*field, ""));
+        // An omni needs no gain beside a radiated power, and is then read as 0 dBi.
+        if self.kind == SuggestionKind::Power && self.omni && !entry.has(Field::GainDbi) {
+            entry.set(Field::GainDbi, "0");
+        }
+        self.changes.iter().for_each(|(field, text)| entry.set(*field, text));
+        entry
+    }
+}
+
+pub(super) fn is_omni(transmitter: &Transmitter) -> bool {
+    transmitter.equipment.as_ref().is_none_or(|equipment| equipment.antenna.shape == Shape::Omni)
+}
