@@ -24,7 +24,9 @@ pub use caution::{Caution, CautionCode};
 pub use comparison::{Change, compare};
 pub use engine::{Workbench, assess_all, assess_by};
 pub use entry::{Entry, Field};
-pub use levels::{CentreTest, SmoothEarth, level_at};
+#[cfg_attr(not(test), expect(unused_imports, reason = "no page shows a station's level yet"))]
+pub use levels::level_at;
+pub use levels::{CentreTest, SmoothEarth};
 pub use other_method::{ClaimedLevels, ClaimedLosses};
 pub use plots::{AreaPlot, Plots, ProfilePlot};
 pub use progress::Progress;
@@ -46,6 +48,7 @@ const TOO_CLOSE_KM: f64 = 1.0;
 )]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
+#[derive(utoipa::ToSchema)]
 pub enum Verdict {
     Complies,
     Indicative,
@@ -91,7 +94,8 @@ pub struct Finding {
 }
 
 /// What MS 32 asks before an application, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Need {
     Nothing,
     AssessmentOnly,

@@ -2,6 +2,7 @@
 
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, advice, budget, method};
+use crate::antenna::Shape;
 use crate::assessment::{
     AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Searched,
     Transmitter, Verdict,
@@ -82,7 +83,7 @@ pub fn result(finding: &Finding) -> String {
     }
 }
 
-fn overall(results: &Results) -> Block {
+fn overall(results: &Results) -> [Block; 2] {
     let findings = &results.findings;
     let count = |test: &dyn Fn(&Finding) -> bool| findings.iter().filter(|finding| test(finding)).count();
     let of_all = |count: usize| format!("{count} of {}", counted(findings.len(), "transmitter"));
@@ -117,7 +118,7 @@ fn overall(results: &Results) -> Block {
         }
         Need::Nothing => "With these parameters, MS 32 asks for no assessment or consultation.",
     };
-    Block::callout(tone, title, next)
+    [Block::callout(tone, title, ""), Block::NextStep(next.to_owned())]
 }
 
 pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
@@ -134,7 +135,7 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
             shown(finding.area().map(|test| test.margin)),
         ]);
     }
-    vec![overall(results), Block::Table(table)]
+    overall(results).into_iter().chain([Block::Table(table)]).collect()
 }
 
 pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edition: &Edition) -> Vec<Block> {
@@ -147,7 +148,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
     let (tone, title) = headline(finding);
     let reason = screening::reason(transmitter, screening, edition);
     let mut blocks =
-        vec![Block::callout(tone, title, format!("{reason} {}", next_step(finding, assessment.verdict)))];
+        vec![Block::callout(tone, title, reason), Block::NextStep(next_step(finding, assessment.verdict))];
     if !assessment.doubts.is_empty() {
         blocks.push(Block::callout(
             Tone::Caution,
@@ -168,6 +169,9 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         blocks.push(Block::subheading("Antenna"));
         let plot = figures::antenna_plot(&equipment.antenna, transmitter.frequency, screening, edition);
         blocks.push(Block::Figure(plot));
+        if let Shape::Pattern { pattern, .. } = &equipment.antenna.shape {
+            blocks.push(Block::Figure(figures::pattern_plot(pattern)));
+        }
         blocks.extend(notches(equipment));
     }
     blocks

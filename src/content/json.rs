@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::advice::{describe, lines};
 use crate::assessment::{
@@ -13,21 +14,21 @@ use crate::rules::Edition;
 use crate::terrain::Description;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz, Metres, Watts};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Report<'a, Item> {
     edition: &'a str,
     terrain: Option<Terrain<'a>>,
     transmitters: Vec<Item>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Terrain<'a> {
     name: &'a str,
     cell_size_arcsec: f64,
     checksum: &'a str,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Screened<'a> {
     name: &'a str,
     latitude: f64,
@@ -37,16 +38,18 @@ pub struct Screened<'a> {
     azimuth_deg: Degrees,
     outcome: Outcome,
     radius_km: Option<Kilometres>,
+    /// The outcome or a caution calls for consultation, whatever the verdict.
+    must_consult: bool,
     cautions: Vec<Caution<'a>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Caution<'a> {
     code: CautionCode,
     message: &'a str,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Assessed<'a> {
     #[serde(flatten)]
     screened: Screened<'a>,
@@ -58,10 +61,11 @@ pub struct Assessed<'a> {
     smooth_earth: Option<SmoothEarth>,
     /// Left out unless it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Advice>)]
     advice: Option<Option<Advice>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Advice {
     headroom_db: Margin,
     max_power_w: Option<Watts>,
@@ -71,10 +75,11 @@ struct Advice {
     summary: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Suggestion {
     kind: SuggestionKind,
     description: String,
+    #[schema(value_type = BTreeMap<String, String>)]
     changes: BTreeMap<Field, String>,
     centre_margin_db: Option<Margin>,
     area_margin_db: Option<Margin>,
@@ -82,7 +87,7 @@ struct Suggestion {
     must_consult: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Centre {
     gain_dbi: Dbi,
     psd_dbm_hz: DbmPerHz,
@@ -93,7 +98,7 @@ struct Centre {
     margin_db: Margin,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Area {
     latitude: f64,
     longitude: f64,
@@ -106,7 +111,7 @@ struct Area {
     method: AreaMethod,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct SmoothEarth {
     path_loss_db: Decibels,
     level_dbm: Dbm,
@@ -146,6 +151,7 @@ impl<'a> Screened<'a> {
             azimuth_deg: screening.azimuth,
             outcome: screening.outcome,
             radius_km: screening.row.map(|row| row.radius),
+            must_consult: screening.must_consult(),
             cautions: cautions
                 .map(|caution| Caution { code: caution.code, message: &caution.message })
                 .collect(),

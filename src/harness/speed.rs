@@ -33,8 +33,9 @@ impl Bench {
     pub fn new(file: Option<&Path>) -> Result<Self> {
         let edition = Editions::load(Path::new(""))?.in_force(chrono::NaiveDate::MIN).clone();
         let entry: Entry = TRENTON_HILL.into_iter().collect();
-        let transmitter = intake::parse(&entry, "Trenton Hill UHF", Purpose::Assessment(&edition))
-            .map_err(|errors| anyhow!("{errors:?}"))?;
+        let transmitter =
+            intake::parse(&entry, "Trenton Hill UHF", Purpose::Assessment(&edition), &intake::no_patterns)
+                .map_err(|errors| anyhow!("{errors:?}"))?;
         let terrain = match file {
             Some(file) => terrain::import(&[file.to_owned()], edition.terrain_window())?,
             None => terrain::generate(edition.terrain_window()),

@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::suggestion::is_omni;
 use super::{Adviser, Measure, SiteMap, Suggestion};
-use crate::antenna::Shape;
 use crate::assessment::area::{self, Area, Cache};
 use crate::assessment::engine::Engine;
 use crate::assessment::{Finding, Progress, Transmitter};
@@ -56,8 +54,10 @@ pub fn search(
     progress.start(3);
     let height = adviser.greatest_height(worst.position);
     progress.finish_stage();
-    let complying = (!is_omni(transmitter)).then(|| adviser.complying_azimuths());
-    let turns = complying.as_ref().map_or(Vec::new(), |complying| adviser.least_turns(complying));
+    let azimuth = transmitter.equipment.as_ref().and_then(|equipment| equipment.antenna.shape.azimuth());
+    let complying = azimuth.map(|_| adviser.complying_azimuths());
+    let turns =
+        azimuth.zip(complying.as_ref()).map_or(Vec::new(), |(now, all)| adviser.least_turns(now, all));
     progress.finish_stage();
     let (sites, map) = adviser.sites(worst.position);
     progress.finish_stage();
@@ -107,11 +107,7 @@ impl Adviser<'_> {
     }
 
     /// The least turn each way, the smaller first.
-    fn least_turns(&self, complying: &[bool]) -> Vec<Suggestion> {
-        let now = match self.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape) {
-            Some(Shape::Envelope { azimuth, .. }) => azimuth.0,
-            Some(Shape::Omni) | None => return Vec::new(),
-        };
+    fn least_turns(&self, Degrees(now): Degrees, complying: &[bool]) -> Vec<Suggestion> {
         let nearest = |way: f64| {
             let azimuths =
                 (0..complying.len()).filter(|degrees| complying[*degrees]).map(|degrees| degrees as f64);

@@ -9,7 +9,11 @@ use crate::units::{Degrees, Kilometres, Margin, Metres, Watts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
 #[serde(rename_all = "snake_case")]
-#[strum_discriminants(name(SuggestionKind), derive(Serialize, Deserialize), serde(rename_all = "snake_case"))]
+#[strum_discriminants(
+    name(SuggestionKind),
+    derive(Serialize, Deserialize, utoipa::ToSchema),
+    serde(rename_all = "snake_case")
+)]
 pub enum Measure {
     Power(Watts),
     Height(Metres),
@@ -33,7 +37,7 @@ impl Measure {
             (Self::Height(height), Some(equipment)) => equipment.height = height,
             (Self::Notch(notch), Some(equipment)) => equipment.antenna.notches.push(notch),
             (Self::Azimuth(bearing), Some(equipment)) => match &mut equipment.antenna.shape {
-                Shape::Envelope { azimuth, .. } => *azimuth = bearing,
+                Shape::Envelope { azimuth, .. } | Shape::Pattern { azimuth, .. } => *azimuth = bearing,
                 Shape::Omni => {}
             },
             (_, None) => {}
@@ -99,6 +103,7 @@ impl Suggestion {
     }
 
     /// The entry that reads as the transmitter that was checked, given the one that was advised on.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no page applies a suggestion yet"))]
     pub fn applied_to(&self, entry: &Entry) -> Entry {
         let mut entry = entry.clone();
         let superseded: &[Field] = match self.kind {
@@ -116,6 +121,6 @@ impl Suggestion {
     }
 }
 
-pub(super) fn is_omni(transmitter: &Transmitter) -> bool {
+fn is_omni(transmitter: &Transmitter) -> bool {
     transmitter.equipment.as_ref().is_none_or(|equipment| equipment.antenna.shape == Shape::Omni)
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::*;
-use crate::antenna::Notch;
+use crate::antenna::{Cut, Notch, Pattern};
 use crate::assessment::tests::{PLAIN, finding, ground, small_edition, transmitter, with_centre_margin};
 use crate::assessment::{Entry, Field, Need, Outcome, Progress, assess_all, level_at};
 use crate::content::{self, Block};
@@ -35,7 +35,10 @@ const DISH: &[(Field, &str)] = &[
 ];
 
 fn read(entry: &Entry) -> Transmitter {
-    parse(entry, "Test", Purpose::Assessment(&small_edition())).unwrap()
+    let horizontal = Cut::new([(0.0, 0.0), (30.0, 20.0), (180.0, 20.0), (330.0, 20.0)]).unwrap();
+    let mut yagi = Pattern::new("Yagi".into(), horizontal, None);
+    yagi.peak = Some(Dbi(11.0));
+    parse(entry, "Test", Purpose::Assessment(&small_edition()), &|_| Ok(yagi.clone())).unwrap()
 }
 
 fn recorded(transmitter: &Transmitter, terrain: &Terrain) -> Finding {
@@ -161,6 +164,18 @@ fn the_advised_azimuths_comply_and_a_degree_less_of_a_turn_does_not() {
             "{degrees}"
         );
     }
+}
+
+#[test]
+fn a_pattern_is_turned_or_turned_down_and_keeps_its_own_gain() {
+    let yagi = [&MOBILE[..2], &[(Field::Antenna, "yagi"), (Field::AzimuthDeg, "270")]].concat();
+    let entry = entry(&yagi, Field::EirpW, -9.5);
+    assert_eq!(advised(&entry, SuggestionKind::Power).len(), 1);
+    // The centre is at 269.6°, and the pattern falls by 2 dB in 3°.
+    assert_eq!(
+        advised(&entry, SuggestionKind::Azimuth),
+        [285.0, 254.0].map(|to| Measure::Azimuth(Degrees(to)))
+    );
 }
 
 #[test]

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::fan::Fan;
+use crate::antenna::{Antenna, Shape};
 use crate::assessment::levels::Source;
 use crate::units::Degrees;
 
-/// A beam's tip or a pattern's corner may fall inside a slice. It cannot stand out from the slice's edges by
-/// more than the gain changes nearby, nor by more than this unless it is steeper than 500 dB a degree.
+/// A beam's tip may fall inside a slice. It cannot stand out from the slice's edges by more than the gain
+/// changes nearby, and the narrowest beam that can be entered stands out by less than this.
 const HIDDEN_DB: f64 = 1.0;
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,15 @@ impl Gains {
     }
 }
 
+/// The bearings at which the gain turns or jumps, however close together they are.
+fn corners(antenna: &Antenna) -> Vec<f64> {
+    let mut corners: Vec<f64> = antenna.notches.iter().flat_map(|notch| [notch.from.0, notch.to.0]).collect();
+    if let Shape::Pattern { pattern, azimuth, .. } = &antenna.shape {
+        corners.extend(pattern.horizontal.points().iter().map(|(angle, _)| azimuth.0 + angle));
+    }
+    corners
+}
+
 pub fn by_slice(source: &Source, fan: &Fan) -> Vec<Gains> {
     let (start, width, count) = fan.slicing();
     let gain = |bearing: f64| source.gain(Degrees(bearing.rem_euclid(360.0))).0;
@@ -34,8 +44,7 @@ pub fn by_slice(source: &Source, fan: &Fan) -> Vec<Gains> {
         gains
     });
     let mut slices: Vec<Gains> = slices.collect();
-    // A notch, or the gap between two, can be narrower than a slice.
-    for edge in source.equipment.antenna.notches.iter().flat_map(|notch| [notch.from.0, notch.to.0]) {
+    for edge in corners(&source.equipment.antenna) {
         let next = (((edge - start.0) / width.0 + 1.0).rem_euclid(360.0 / width.0)) as usize;
         for gains in slices.iter_mut().take(next + 1).skip(next.saturating_sub(2)) {
             [edge - 1e-9, edge, edge + 1e-9].into_iter().for_each(|bearing| gains.admit(gain(bearing)));

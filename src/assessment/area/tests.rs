@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::antenna::{Antenna, Envelope, Notch, Shape};
+use crate::antenna::{Antenna, Cut, Envelope, Notch, Pattern, Shape};
 use crate::assessment::tests::{PLAIN, small_edition, transmitter, with_centre_margin};
 use crate::assessment::{Equipment, Finding, Transmitter, Verdict, Workbench, assess_all, assess_by};
 use crate::geo::Bounds;
@@ -42,10 +42,9 @@ fn spread(least: f64, most: f64) -> impl Strategy<Value = f64> {
     (least.ln()..most.ln()).prop_map(f64::exp)
 }
 
-/// The beam and the notches point near bearing 0.
-fn antennas() -> impl Strategy<Value = (Option<(f64, f64)>, Vec<(f64, f64, f64)>)> {
-    let notch = (-4.0..4.0, spread(0.001, 4.0), 1.0..60.0);
-    (prop::option::of((15.0..70.0, -5.0..5.0)), prop::collection::vec(notch, 0..3))
+/// A notch's start, from the centre's bearing, its width and its loss.
+fn notches() -> impl Strategy<Value = Vec<(f64, f64, f64)>> {
+    prop::collection::vec((-4.0..4.0, spread(0.001, 4.0), 1.0..60.0), 0..3)
 }
 
 prop_compose! {
@@ -53,7 +52,7 @@ prop_compose! {
         (bearing, distance) in (0.0..360.0, prop_oneof![spread(5.1, 70.0), 70.0..125.0]),
         (frequency, height) in (spread(100.0, 25000.0).prop_union(spread(70.1, 300.0)), spread(0.3, 600.0)),
         polarisation in prop::sample::select(&[Polarisation::Horizontal, Polarisation::Vertical, Polarisation::Other]),
-        (beam, notches) in antennas(),
+        (beam, spike, notches) in (prop::option::of((15.0..85.0, -5.0..5.0)), prop::option::of(spread(0.0005, 2.0)), notches()),
         (cell, stretch, radius) in prop::sample::select(&[(9.0, 1.0, 4.0), (6.0, 1.5, 3.0), (3.0, 1.0, 1.2), (30.0, 1.0, 4.0)]),
         seed in 0.0..100.0,
         roughness in [spread(1.0, 250.0), spread(0.01, 40.0), spread(1.0, 400.0)],
@@ -68,7 +67,14 @@ prop_compose! {
             Notch { from: turned(from), to: turned(from + width), loss: Decibels(loss) }
         });
         let shape = beam.map_or(Shape::Omni, |(_, off)| {
-            Shape::Envelope { envelope: Envelope::F699, azimuth: turned(off), elevation: Degrees(0.0) }
+            let azimuth = turned(off);
+            let Some(width) = spike else {
+                return Shape::Envelope { envelope: Envelope::F699, azimuth, elevation: Degrees(0.0) };
+            };
+            let teeth = (0..80).map(|tooth| (f64::from(tooth) * width, f64::from(tooth % 2) * 35.0));
+            let vertical = Cut::new([(0.0, 0.0), (9.0, 25.0), (180.0, 25.0), (351.0, 25.0)]);
+            let pattern = Pattern::new("Comb".into(), Cut::new(teeth).unwrap(), vertical);
+            Shape::Pattern { pattern, azimuth, tilt: Degrees(8.0), vertical_credit: true }
         });
         let antenna = Antenna { peak: Dbi(beam.map_or(0.0, |(peak, _)| peak)), shape, notches: notches.collect() };
         let mut transmitter = Transmitter { position, conforms: false, ..transmitter(100.0, frequency) };
