@@ -2,6 +2,7 @@
 
 mod antenna_plot;
 mod area_map;
+mod bands;
 mod dial;
 mod labels;
 mod legend;
@@ -10,6 +11,7 @@ mod pattern_plot;
 mod projection;
 mod relief;
 pub mod scene;
+mod site_map;
 mod svg;
 mod zone_map;
 
@@ -18,6 +20,7 @@ pub use area_map::area_map;
 pub use path_profile::path_profile;
 pub use pattern_plot::pattern_plot;
 pub use zone_map::{Site, zone_map, zone_scale};
+pub use site_map::site_map;
 
 #[derive(Clone, Debug)]
 pub struct Figure {

@@ -58,7 +58,13 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::AssessmentReport => vec![
             parts::standing_of_results(case, revision),
-            without_next_steps(assessment::report(&transmitters, &assessed.results, &dossier.plots, terrain)),
+            without_next_steps(assessment::report(
+                &transmitters,
+                &assessed.results,
+                &dossier.plots,
+                &[],
+                terrain,
+            )),
         ],
         DocumentKind::Agreement => {
             let mut parameters =
