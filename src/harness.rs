@@ -11,11 +11,13 @@ use anyhow::{Result, bail};
 use chrono::NaiveDate;
 
 use crate::calendar::{Clock, Moment};
+use crate::geo::{Bounds, Position};
 use crate::rules::Editions;
 use crate::service::{Mode, Service};
 use crate::settings::{Settings, Sources};
 use crate::site::Site;
 use crate::terrain::{self, Shelf};
+use crate::units::{Kilometres, Megahertz};
 use crate::{accounts, jobs, web};
 
 pub struct RunningSite {
@@ -46,6 +48,13 @@ impl RunningSite {
     pub fn set_clock(&self, now: Moment) -> Result<()> {
         self.service.clock.set(Some(now));
         jobs::make_rounds(&self.service)
+    }
+
+    /// The licence of each registered transmitter in a band, within about 2 km of a place.
+    pub fn licences_near(&self, latitude: f64, longitude: f64, low: f64, high: f64) -> Result<Vec<String>> {
+        let bounds = Bounds::around(Position::new(latitude, longitude), Kilometres(2.0));
+        let near = self.service.store.db()?.register_near(bounds, Megahertz(low), Megahertz(high))?;
+        Ok(near.into_iter().map(|transmitter| transmitter.licence).collect())
     }
 
     /// Waits until every job is done or has failed for good.

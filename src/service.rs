@@ -83,9 +83,7 @@ impl Service {
     pub fn open(settings: Settings, mode: Mode, listening: &str, clock: Clock) -> Result<Self> {
         let base_url = base_url(&settings, listening)?;
         let folder = &settings.data_dir;
-        claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
-        let store = Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?;
-        store.write(|db| claim_database(db, mode))?;
+        let store = claim_store(&settings, mode)?;
         Ok(Self {
             mailer: Mailer::new(&settings.smtp_url, &settings.mail_from, folder.join("mail"))?,
             editions: settings.editions()?,
@@ -126,6 +124,20 @@ impl Service {
         self.bell.ring();
         Ok(done)
     }
+}
+
+/// For a command that works on a site's database, whether it is real or a demonstration's.
+pub fn open_store(settings: &Settings) -> Result<Store> {
+    let is_demonstration = settings.data_dir.join(DEMONSTRATION_MARKER).exists();
+    claim_store(settings, if is_demonstration { Mode::Demonstration } else { Mode::Real })
+}
+
+fn claim_store(settings: &Settings, mode: Mode) -> Result<Store> {
+    let folder = &settings.data_dir;
+    claim_folder(settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
+    let store = Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?;
+    store.write(|db| claim_database(db, mode))?;
+    Ok(store)
 }
 
 fn base_url(settings: &Settings, listening: &str) -> Result<String> {

@@ -8,7 +8,7 @@ use config::{Config, File, FileFormat};
 use serde::Deserialize;
 
 use crate::rules::Editions;
-use crate::terrain::Shelf;
+use crate::terrain::{Shelf, Source};
 use crate::workflow::Periods;
 
 const DEFAULTS: &str = include_str!("../config/defaults.toml");
@@ -27,6 +27,8 @@ pub struct Settings {
     pub session_hours: u32,
     #[serde(skip)]
     pub periods: Periods,
+    #[serde(skip)]
+    pub terrain_source: Source,
 }
 
 /// What stands over the defaults, from weakest to strongest.
@@ -65,7 +67,8 @@ impl Settings {
         }
         let merged = builder.build()?;
         let periods = merged.clone().try_deserialize().context("a setting is not valid")?;
-        Ok(Self { periods, ..merged.try_deserialize().context("a setting is not valid")? })
+        let terrain_source = merged.clone().try_deserialize().context("a setting is not valid")?;
+        Ok(Self { periods, terrain_source, ..merged.try_deserialize().context("a setting is not valid")? })
     }
 
     pub fn editions(&self) -> anyhow::Result<Editions> {

@@ -158,6 +158,12 @@ impl Progress {
         (100 * self.done.load(Ordering::Relaxed) / self.total.load(Ordering::Relaxed).max(1)).min(100)
     }
 
+    /// For work that knows what share of it is done, from 0 to 1.
+    pub fn set(&self, share: f64) {
+        self.total.store(100, Ordering::Relaxed);
+        self.done.store((100.0 * share) as usize, Ordering::Relaxed);
+    }
+
     /// Records that part `index` of one transmitter's `parts` is done.
     fn finish_part(&self, index: usize, parts: usize) {
         let steps = |index: usize| index * Self::STEPS_PER_TRANSMITTER / parts;

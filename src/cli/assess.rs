@@ -21,7 +21,7 @@ use crate::units::counted;
 pub struct Arguments {
     /// A CSV file or spreadsheet with the columns for screening, and bandwidth_khz, power_w, height_m and gain_dbi
     file: PathBuf,
-    /// A GeoTIFF, or a folder of them [default: the installed terrain]
+    /// A terrain file, folder or zip [default: the installed terrain]
     #[arg(long, value_name = "PATH")]
     terrain: Option<PathBuf>,
     /// Also write the assessment report to this file
@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     };
     let (results, plots) = assess_all(&transmitters, &edition, terrain.as_deref(), &Progress::default());
     if terrain.is_none() && results.any_assessed() {
-        output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain import`.");
+        output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain fetch`.");
     }
     if let Some(out) = &arguments.pdf {
         let paper = paper(&arguments.file, &transmitters, &results, &plots, terrain.as_deref());

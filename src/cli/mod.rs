@@ -4,6 +4,8 @@ mod assess;
 mod input;
 mod output;
 mod path_loss;
+mod progress;
+mod register;
 mod screen;
 mod serve;
 mod terrain;
@@ -50,6 +52,9 @@ enum Command {
     /// Install and describe the terrain
     #[command(subcommand)]
     Terrain(terrain::Command),
+    /// Import ACMA's Register of Radiocommunications Licences
+    #[command(subcommand)]
+    Register(register::Command),
 }
 
 /// Exits with 0 when the work was done, whatever the verdict, 2 for bad input and 1 for anything else.
@@ -87,6 +92,7 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
+        Some(Command::Register(command)) => register::run(&command, &settings),
         Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),
         Some(Command::Serve) | None => serve::serve(settings),
     }

@@ -3,32 +3,40 @@
 use std::path::{Path, PathBuf};
 
 use super::input::BadInput;
+use super::progress::Bar;
 use super::{edition_in_force, output};
-use crate::content::Facts;
+use crate::content;
 use crate::geo::{Bounds, Position};
 use crate::intake;
 use crate::rules::Edition;
 use crate::settings::Settings;
-use crate::terrain::{self, Terrain};
-use crate::units::{Degrees, Kilometres, trimmed};
+use crate::terrain::{self, Description, Lattice, Mosaic, TerrainError, Watcher};
+use crate::units::{Kilometres, trimmed};
 
 /// Read around a point, so that a void is filled there just as an import would fill it.
 const NEIGHBOURHOOD: Kilometres = Kilometres(20.0);
+const INSTALL: &str = "Run `quietzone terrain fetch` or `quietzone terrain import`.";
+const LONGEST_CREDIT: usize = 400;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Install the zone's part of GeoTIFF files, in place of the current terrain
+    /// Download the zone's Copernicus GLO-90 tiles, and install them in place of the current terrain
+    Fetch,
+    /// Install the zone's part of GeoTIFF, ESRI ASCII, BIL or .hgt files, in place of the current terrain
     Import {
-        /// Files, or folders of them
+        /// Files, gzipped or not, and folders or zips of them
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
+        /// Whom results must credit [default: known from the names of Copernicus, DEM-9S and .hgt files]
+        #[arg(long, value_name = "TEXT", value_parser = credit)]
+        credit: Option<String>,
     },
     /// Describe the installed terrain
     Info,
     /// Print the ground's height in metres at one place
     #[command(allow_negative_numbers = true)]
     Height {
-        /// A GeoTIFF, or a folder of them [default: the installed terrain]
+        /// A terrain file, folder or zip [default: the installed terrain]
         #[arg(long, value_name = "PATH")]
         terrain: Option<PathBuf>,
         /// Decimal degrees, with south negative
@@ -46,17 +54,49 @@ fn degrees(text: &str, most: f64) -> Result<f64, String> {
     (value.abs() <= most).then_some(value).ok_or(format!("It must be from −{most} to {most}."))
 }
 
+fn credit(text: &str) -> Result<String, String> {
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let fits = (1..=LONGEST_CREDIT).contains(&line.chars().count());
+    fits.then_some(line).ok_or(format!("It must be from 1 to {LONGEST_CREDIT} characters."))
+}
+
 pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     let (shelf, edition) = (settings.terrain_shelf(), edition_in_force(settings)?);
+    let installed = |description: &Description, lattice: &Lattice| {
+        let facts = describe(description, lattice, &edition);
+        output::print(format!("Installed in {}\n{facts}", settings.data_dir.display()))
+    };
     match command {
-        Command::Import { paths } => {
-            let terrain = terrain::import(paths, edition.terrain_window()).map_err(BadInput::because)?;
-            shelf.install(&terrain)?;
-            output::print(format!("Installed in {}\n{}", settings.data_dir.display(), describe(&terrain, &edition)))
+        Command::Fetch => {
+            let source = &settings.terrain_source;
+            source.host().map_err(BadInput::because)?;
+            let bar = Bar::new("Downloading terrain");
+            let watcher = Watcher {
+                advance: &|share| bar.set(share),
+                warn: &|cause| bar.note(cause),
+                is_stopping: &|| false,
+            };
+            let (description, lattice) =
+                terrain::fetch(source, &shelf, edition.zone_bounds(), edition.terrain_window(), &watcher)?;
+            drop(bar);
+            installed(&description, &lattice)
+        }
+        Command::Import { paths, credit } => {
+            let bar = Bar::new("Reading terrain");
+            let mut mosaic = Mosaic::plan(paths, edition.terrain_window()).map_err(BadInput::because)?;
+            mosaic.credit = credit.clone().or(mosaic.credit);
+            let description = shelf.import(&mosaic, &|share| bar.set(share)).map_err(|error| match error
+                .downcast_ref()
+            {
+                None | Some(TerrainError::Unwritable(_)) => error,
+                Some(fault) => BadInput::because(fault).into(),
+            })?;
+            drop(bar);
+            installed(&description, &mosaic.lattice)
         }
         Command::Info => output::print(match shelf.current()? {
-            Some(terrain) => describe(&terrain, &edition),
-            None => "No terrain is installed, so every assessment is indicative. Run `quietzone terrain import`.\n".into(),
+            Some(terrain) => describe(terrain.description(), terrain.lattice(), &edition),
+            None => format!("No terrain is installed, so every assessment is indicative. {INSTALL}\n"),
         }),
         Command::Height { terrain, latitude, longitude } => {
             let height = height(terrain.as_deref(), Position::new(*latitude, *longitude), settings)?;
@@ -79,26 +119,6 @@ fn height(path: Option<&Path>, position: Position, settings: &Settings) -> anyho
     Ok(terrain.height(position).ok_or_else(missing)?)
 }
 
-fn describe(terrain: &Terrain, edition: &Edition) -> String {
-    let (description, lattice) = (terrain.description(), terrain.lattice());
-    let fitness = match description.is_fine_enough() {
-        true => "fine enough for MS 32",
-        false => "coarser than the 9″ that MS 32 asks for, so every assessment is indicative",
-    };
-    let radius = edition.largest_radius();
-    let mut rim = (0..360).map(|bearing| edition.centre.travel(Degrees(bearing.into()), radius));
-    let reach = match rim.all(|position| lattice.bounds().holds(position)) {
-        true => format!("all of the {radius} zone"),
-        false => format!("only part of the {radius} zone; an assessment that needs more is indicative"),
-    };
-    let facts = Facts::default()
-        .with("Name", &description.name)
-        .with("Cell size", format!("{}″, {fitness}", trimmed(description.cell_size_arcsec, 3)))
-        .with("Cells", format!("{} rows of {}", lattice.rows, lattice.columns))
-        .with("Extent", lattice.bounds())
-        .with("Spans", reach)
-        .with("Missing cells", description.missing_cells)
-        .with("Voids filled", description.filled_cells)
-        .with("Checksum", &description.checksum);
-    output::aligned(&facts, "")
+fn describe(description: &Description, lattice: &Lattice, edition: &Edition) -> String {
+    output::aligned(&content::terrain::facts(description, lattice, edition), "")
 }

@@ -19,6 +19,7 @@ struct Terrain<'a> {
     name: &'a str,
     cell_size_arcsec: f64,
     checksum: &'a str,
+    credit: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -93,9 +94,10 @@ pub fn screening<'a>(
 }
 
 pub fn assessment<'a>(transmitters: &'a [Transmitter], results: &'a Results) -> Report<'a, Assessed<'a>> {
-    let terrain = results.terrain.as_ref().map(|Description { name, cell_size_arcsec, checksum, .. }| {
-        Terrain { name, cell_size_arcsec: *cell_size_arcsec, checksum }
-    });
+    let terrain =
+        results.terrain.as_ref().map(|Description { name, cell_size_arcsec, checksum, credit, .. }| {
+            Terrain { name, cell_size_arcsec: *cell_size_arcsec, checksum, credit: credit.as_deref() }
+        });
     let items = transmitters
         .iter()
         .zip(&results.findings)

@@ -9,6 +9,7 @@ pub mod letters;
 pub mod licence;
 pub mod method;
 pub mod screening;
+pub mod terrain;
 
 pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone};
 

@@ -150,7 +150,7 @@ impl<'a> Story<'a> {
         let frozen =
             casework::freeze(self.service, &case, &fingerprint(&case.draft), measures, Text::new(note));
         self.act(self.applicant, Action::AddRevision(frozen.map_err(Failure::into_error)?))?;
-        while jobs::run_next(self.service, Lane::Assessment)? {}
+        while jobs::run_next(self.service, Lane::Assessment, &|| false)? {}
         Ok(())
     }
 

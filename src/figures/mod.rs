@@ -14,7 +14,7 @@ mod zone_map;
 pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
 pub use path_profile::path_profile;
-pub use zone_map::{Site, zone_map};
+pub use zone_map::{Site, zone_map, zone_map_over};
 
 #[derive(Clone, Debug)]
 pub struct Figure {

@@ -54,7 +54,19 @@ pub fn zone_map(
     sites: &[Site],
     radius: Option<Kilometres>,
 ) -> Figure {
-    let projection = Projection::new(edition.centre, FRAME, reach(edition, sites, radius));
+    zone_map_over(&[], edition, terrain, sites, radius)
+}
+
+/// The same, with `licensed` sites as a quieter layer under the others.
+pub fn zone_map_over(
+    licensed: &[Site],
+    edition: &Edition,
+    terrain: Option<&Terrain>,
+    sites: &[Site],
+    radius: Option<Kilometres>,
+) -> Figure {
+    let reach = reach(edition, sites.iter().chain(licensed), radius);
+    let projection = Projection::new(edition.centre, FRAME, reach);
     let mut map = Map {
         shapes: vec![
             terrain.map_or(FRAME.painted(Paint::fill(WASH)), |terrain| relief(&projection, terrain)),
@@ -65,6 +77,7 @@ pub fn zone_map(
     };
     let circles = map.circles(edition, radius);
     map.furniture();
+    map.licensed(licensed);
     let towns = map.towns();
     let (markers, off_map) = map.sites(sites);
     map.label_circles(&circles);
@@ -83,15 +96,23 @@ pub fn zone_map(
         (1, _) => " One site is off the map.".to_owned(),
         (count, _) => format!(" {count} sites are off the map."),
     };
+    let credit = terrain.and_then(|terrain| terrain.description().credit.as_ref());
+    let credit = credit.map(|credit| format!(" Relief: {credit}")).unwrap_or_default();
     Figure {
-        caption: format!("The radio quiet zone. Distances and bearings from the centre are true.{beyond}"),
+        caption: format!(
+            "The radio quiet zone. Distances and bearings from the centre are true.{beyond}{credit}"
+        ),
         description: description(edition, sites, radius) + &beyond,
         scene: Scene { height, shapes },
     }
 }
 
-fn reach(edition: &Edition, sites: &[Site], radius: Option<Kilometres>) -> Kilometres {
-    let distances = sites.iter().map(|site| edition.centre.path_to(site.position).length.0);
+fn reach<'a>(
+    edition: &Edition,
+    sites: impl Iterator<Item = &'a Site>,
+    radius: Option<Kilometres>,
+) -> Kilometres {
+    let distances = sites.map(|site| edition.centre.path_to(site.position).length.0);
     let near = distances.filter(|distance| *distance <= FURTHEST_SITE * edition.largest_radius().0);
     // The least reach takes in the nearest towns, which tell a reader where they are.
     let least = 1.2 * edition.outer_radius.0;
@@ -167,6 +188,20 @@ impl Map {
         self.labels.keep_clear(Rect::around(north, 28.0));
         self.labels.keep_clear(Rect::new(FRAME.x, FRAME.bottom() - 36.0, 170.0, 36.0));
         self.legend.add("Centre of the zone", |at| [cross(at)]);
+    }
+
+    fn licensed(&mut self, sites: &[Site]) {
+        let square = |at: Point| Rect::around(at, 2.4).painted(Paint::both(NAVY, Pen::solid(WHITE, 0.6)));
+        for site in sites {
+            let at = self.projection.point(site.position);
+            if FRAME.holds(Rect::around(at, 3.0)) {
+                let (name, link) = (site.label.clone(), site.link.clone());
+                self.shapes.push(Shape::Named { name, link, shape: Box::new(square(at)) });
+            }
+        }
+        if !sites.is_empty() {
+            self.legend.add("Site in ACMA's register", |at| [square(at)]);
+        }
     }
 
     /// Marks the towns, and returns their labels to be placed after those that matter more.

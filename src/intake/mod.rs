@@ -14,8 +14,9 @@ use std::fmt;
 
 pub use entry::{Purpose, parse, understood};
 pub use profile::read_profile;
+pub use sheet::decode;
 pub use table::{Table, read_table};
-pub use values::{abn, date, frequency, height, number, polarisation};
+pub use values::{abn, date, frequency, height, number, polarisation, power};
 
 /// Something wrong in a file, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]

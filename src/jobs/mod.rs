@@ -16,6 +16,7 @@ use crate::casework;
 use crate::mail::Rejected;
 use crate::service::Service;
 use crate::store::{Job, Lane, QueuedJob};
+use crate::terrain::{self, Interrupted, Watcher};
 
 /// A job whose worker has been silent this long is picked up again.
 const LEASE: TimeDelta = TimeDelta::seconds(20);
@@ -33,7 +34,8 @@ impl Workers {
     pub fn start(service: Arc<Service>) -> Self {
         let mut workers = Self { service, stopping: Arc::default(), threads: Vec::new() };
         for lane in Lane::iter() {
-            workers.spawn(move |service| run_next(service, lane));
+            let stopping = workers.stopping.clone();
+            workers.spawn(move |service| run_next(service, lane, &|| stopping.load(Ordering::Relaxed)));
         }
         let mut last: Option<Instant> = None;
         workers.spawn(move |service| {
@@ -65,7 +67,7 @@ impl Workers {
     }
 }
 
-/// Lets each running job finish.
+/// Lets each running job finish, except a download, which carries on after the next start.
 impl Drop for Workers {
     fn drop(&mut self) {
         self.stopping.store(true, Ordering::Relaxed);
@@ -87,7 +89,7 @@ pub fn make_rounds(service: &Service) -> Result<()> {
 }
 
 /// Runs the lane's next job, and says whether there was one.
-pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
+pub fn run_next(service: &Service, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
     // Looked for first, so that an idle worker never takes the write lock.
     if service.store.db()?.next_job(lane)?.is_none() {
         return Ok(false);
@@ -96,7 +98,7 @@ pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
     let outcome = if queued.attempts > most_attempts(&queued.job) {
         Err(anyhow!("its worker stopped each time that it ran"))
     } else {
-        with_heartbeat(service, &queued)
+        with_heartbeat(service, &queued, is_stopping)
     };
     match outcome {
         Ok(()) => service.store.write(|db| db.remove_job(queued.id))?,
@@ -105,7 +107,7 @@ pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
     Ok(true)
 }
 
-fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
+fn with_heartbeat(service: &Service, queued: &QueuedJob, is_stopping: &dyn Fn() -> bool) -> Result<()> {
     let progress = &Progress::default();
     let (running, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
@@ -121,10 +123,22 @@ fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
         let outcome = catch_unwind(AssertUnwindSafe(|| match &queued.job {
             Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
             Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
+            Job::FetchTerrain => fetch_terrain(service, progress, is_stopping),
         }));
         drop(running);
         outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
     })
+}
+
+fn fetch_terrain(service: &Service, progress: &Progress, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let (source, edition) = (&service.settings.terrain_source, service.edition());
+    let watcher = Watcher {
+        advance: &|share| progress.set(share),
+        warn: &|cause| tracing::warn!("terrain download: {cause}"),
+        is_stopping,
+    };
+    terrain::fetch(source, &service.shelf, edition.zone_bounds(), edition.terrain_window(), &watcher)
+        .map(drop)
 }
 
 /// With the back-off below, mail is tried for about three days.
@@ -137,7 +151,12 @@ fn most_attempts(job: &Job) -> i64 {
 
 fn fail(service: &Service, queued: &QueuedJob, error: &anyhow::Error) -> Result<()> {
     tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
-    let worth_retrying = queued.attempts < most_attempts(&queued.job) && !error.is::<Rejected>();
+    let could_pass = match queued.job {
+        // A download has already tried each tile several times.
+        Job::FetchTerrain => error.is::<Interrupted>(),
+        _ => !error.is::<Rejected>(),
+    };
+    let worth_retrying = queued.attempts < most_attempts(&queued.job) && could_pass;
     let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
     if let (Job::Assess { case, revision }, None) = (&queued.job, retry) {
         casework::record_failed_assessment(service, case, *revision)?;

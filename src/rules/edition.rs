@@ -141,8 +141,16 @@ impl Edition {
         Kilometres(self.rows.iter().map(|row| row.radius.0).fold(self.outer_radius.0, f64::max))
     }
 
-    /// The part of a terrain file that is worth keeping.
+    /// How far from the centre terrain and registered transmitters are worth keeping.
+    pub fn reach(&self) -> Kilometres {
+        Kilometres(self.largest_radius().0 + TERRAIN_FRINGE_KM)
+    }
+
     pub fn terrain_window(&self) -> Bounds {
-        Bounds::around(self.centre, Kilometres(self.largest_radius().0 + TERRAIN_FRINGE_KM))
+        Bounds::around(self.centre, self.reach())
+    }
+
+    pub fn zone_bounds(&self) -> Bounds {
+        Bounds::around(self.centre, self.largest_radius())
     }
 }

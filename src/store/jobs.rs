@@ -17,6 +17,7 @@ use crate::workflow::case::Reference;
 pub enum Job {
     Assess { case: Reference, revision: usize },
     Send(Letter),
+    FetchTerrain,
 }
 
 /// Each lane has its own worker, so a long assessment never holds up mail.
@@ -25,6 +26,7 @@ pub enum Job {
 pub enum Lane {
     Assessment,
     Mail,
+    Terrain,
 }
 
 impl Job {
@@ -32,6 +34,7 @@ impl Job {
         match self {
             Self::Assess { .. } => Lane::Assessment,
             Self::Send(_) => Lane::Mail,
+            Self::FetchTerrain => Lane::Terrain,
         }
     }
 
@@ -40,6 +43,7 @@ impl Job {
         match self {
             Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
             Self::Send(letter) => format!("Email to {}", letter.to),
+            Self::FetchTerrain => "Download of the terrain".to_owned(),
         }
     }
 }
@@ -89,6 +93,19 @@ impl Db {
         );
         diesel::insert_into(jobs::table).values(row).execute(self.sql())?;
         Ok(())
+    }
+
+    /// Does nothing if the same job is waiting or running, and tries again one that has failed.
+    pub fn enqueue_once(&mut self, job: &Job) -> Result<()> {
+        match self.queued(job)? {
+            Some(queued) => self.retry_job(queued.id),
+            None => self.enqueue(job),
+        }
+    }
+
+    pub fn queued(&mut self, job: &Job) -> Result<Option<QueuedJob>> {
+        let same = jobs::table.filter(jobs::subject.eq(job.subject()));
+        same.select(COLUMNS).first(self.sql()).optional()?.map(to_job).transpose()
     }
 
     pub fn send(&mut self, letter: Letter) -> Result<()> {

@@ -8,6 +8,7 @@ mod jobs;
 mod licences;
 mod listings;
 mod receipts;
+mod register;
 mod schema;
 mod sites;
 mod timeline;
@@ -27,6 +28,7 @@ pub use files::checksum;
 pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
+pub use register::RegisterImport;
 pub use sites::{ListedSite, SiteFilter};
 pub use timeline::Subject;
 

@@ -161,6 +161,31 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    register_imports (imported_at) {
+        imported_at -> BigInt,
+        latest_issue -> Nullable<Text>,
+        transmitters -> BigInt,
+    }
+}
+
+diesel::table! {
+    register_transmitters (id) {
+        id -> BigInt,
+        licence -> Text,
+        site -> Text,
+        latitude -> Double,
+        longitude -> Double,
+        frequency_mhz -> Double,
+        bandwidth_khz -> Nullable<Double>,
+        low_millihertz -> BigInt,
+        high_millihertz -> BigInt,
+        issued -> Nullable<Text>,
+        expires -> Nullable<Text>,
+        entry -> Text,
+    }
+}
+
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
 diesel::allow_tables_to_appear_in_same_query!(listings, sites);

@@ -1,133 +1,217 @@
 //! Joins users' terrain files into one grid over a window.
 
+use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::geotiff::GeoTiff;
-use super::{Lattice, Terrain};
+use anyhow::{anyhow, ensure};
+
+use super::formats::{Format, Grid, Window};
+use super::{Lattice, Terrain, credit};
 use crate::geo::Bounds;
+use crate::packed::{self, Member};
+use crate::units::Metres;
 
-/// Enough for the whole zone at 1″, in under 2 GB.
+/// Enough for the whole zone at 1″, which takes 1.8 GB.
 const MOST_CELLS: usize = 450_000_000;
+/// Overlapping files that differ by more than this are not both heights of the same ground.
+const AGREEMENT: Metres = Metres(100.0);
+/// Files that only describe a grid, which a shell's `*` gives along with it.
+const COMPANIONS: [&str; 6] = ["hdr", "prj", "tfw", "xml", "ovr", "stx"];
+/// Grids that come with the heights and hold something else: DEM-9S's flow directions and Copernicus's masks.
+const NOT_HEIGHTS: [&str; 5] = ["d8-9s.", "_edm.", "_flm.", "_hem.", "_wbm."];
 
 #[derive(Debug, thiserror::Error)]
 pub enum TerrainError {
-    #[error("{}: {cause:#}", path.display())]
-    File { path: PathBuf, cause: anyhow::Error },
+    /// It names the file.
+    #[error("{0:#}")]
+    File(anyhow::Error),
     #[error("{name} has no heights where they are needed ({window}); it spans {spans}")]
     Elsewhere { name: String, window: Bounds, spans: Bounds },
     #[error(
         "{name} has more than {MOST_CELLS} cells in the zone. Resample it to 1″ with: gdalwarp -tr 0.000277777778 \
-         0.000277777778 -r bilinear IN.tif OUT.tif"
+         0.000277777778 -r bilinear IN OUT.tif"
     )]
     TooLarge { name: String },
-    #[error("no GeoTIFF (.tif) files were found")]
+    #[error(
+        "no .tif, .asc, .bil, .flt or .hgt files were found. A tar file, or a zip in a zip, must be unpacked first"
+    )]
     NoFiles,
+    /// The only one that is no fault of the files.
+    #[error("the terrain cannot be written: {0}")]
+    Unwritable(io::Error),
 }
 
-fn in_file(path: &Path) -> impl Fn(anyhow::Error) -> TerrainError {
-    move |cause| TerrainError::File { path: path.to_owned(), cause }
+fn in_file(member: &Member) -> impl Fn(anyhow::Error) -> TerrainError {
+    move |cause| {
+        cause.downcast().unwrap_or_else(|cause| TerrainError::File(cause.context(member.to_string())))
+    }
 }
 
-/// A file, and the rows and columns that it covers on the first file's lattice.
-struct Tile {
-    path: PathBuf,
-    rows: Range<i64>,
-    columns: Range<i64>,
+/// Where the joined heights go, row by row from the north-west. Every cell starts as NaN.
+pub(super) trait Canvas {
+    fn get(&mut self, start: usize, heights: &mut [f32]) -> io::Result<()>;
+    fn set(&mut self, start: usize, heights: &[f32]) -> io::Result<()>;
 }
 
-/// Reads files, and folders of files, keeping only what lies in `window`.
+impl Canvas for Vec<f32> {
+    fn get(&mut self, start: usize, heights: &mut [f32]) -> io::Result<()> {
+        heights.copy_from_slice(&self[start..][..heights.len()]);
+        Ok(())
+    }
+
+    fn set(&mut self, start: usize, heights: &[f32]) -> io::Result<()> {
+        self[start..][..heights.len()].copy_from_slice(heights);
+        Ok(())
+    }
+}
+
+/// Files that have been placed on one lattice, and whose heights are yet to be read.
+pub struct Mosaic {
+    pub name: String,
+    pub credit: Option<String>,
+    pub lattice: Lattice,
+    window: Bounds,
+    /// Each with the row and column of its first cell, which may lie off the lattice.
+    tiles: Vec<(Grid, (i64, i64))>,
+}
+
+/// Reads files, folders and zips into memory, keeping only what lies in `window`.
 pub fn import(paths: &[PathBuf], window: Bounds) -> Result<Terrain, TerrainError> {
-    let files = list_files(paths)?;
-    let first = files.first().ok_or(TerrainError::NoFiles)?;
-    let mut name = first.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    if files.len() > 1 {
-        name = format!("{name} and {} more", files.len() - 1);
-    }
-    let base = GeoTiff::open(first).map_err(in_file(first))?.lattice;
-    let tiles =
-        files.iter().map(|path| place(path, &base).map_err(in_file(path))).collect::<Result<Vec<_>, _>>()?;
-
-    let all_rows = hull(tiles.iter().map(|tile| &tile.rows));
-    let all_columns = hull(tiles.iter().map(|tile| &tile.columns));
-    let (rows, columns) = base.span(window);
-    let (rows, columns) = (overlap(&rows, &all_rows), overlap(&columns, &all_columns));
-    let lattice = base.part(rows.clone(), columns.clone());
-    if lattice.rows.saturating_mul(lattice.columns) > MOST_CELLS {
-        return Err(TerrainError::TooLarge { name });
-    }
-
-    let mut heights = vec![f32::NAN; lattice.rows * lattice.columns];
-    for tile in &tiles {
-        tile.copy(&rows, &columns, &mut heights).map_err(in_file(&tile.path))?;
-    }
-    if heights.iter().all(|height| height.is_nan()) {
-        return Err(TerrainError::Elsewhere {
-            name,
-            window,
-            spans: base.part(all_rows, all_columns).bounds(),
-        });
-    }
-    Ok(Terrain::new(name, lattice, heights))
+    let mosaic = Mosaic::plan(paths, window)?;
+    let mut heights = vec![f32::NAN; mosaic.lattice.rows * mosaic.lattice.columns];
+    mosaic.paint(&mut heights, &|_| ())?;
+    let mut terrain = Terrain::new(mosaic.name, mosaic.lattice, heights);
+    terrain.description.credit = mosaic.credit;
+    Ok(terrain)
 }
 
-fn list_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, TerrainError> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
+impl Mosaic {
+    pub fn plan(paths: &[PathBuf], window: Bounds) -> Result<Self, TerrainError> {
+        let members = list(paths)?;
+        let (mut grids, mut elsewhere) = (Vec::new(), None);
+        for member in &members {
+            let grid = Grid::open(member).map_err(in_file(member))?;
+            let (rows, columns) = grid.lattice.span(window);
+            if within(&rows, 0, grid.lattice.rows).is_empty()
+                || within(&columns, 0, grid.lattice.columns).is_empty()
+            {
+                let own = grid.lattice.bounds();
+                elsewhere = Some(elsewhere.map_or(own, |others| union(own, others)));
+            } else {
+                grids.push(grid);
+            }
         }
-        let entries = path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut inside: Vec<PathBuf> = entries.map_err(|error| in_file(path)(error.into()))?;
-        inside.retain(|file| {
-            file.extension()
-                .is_some_and(|end| end.eq_ignore_ascii_case("tif") || end.eq_ignore_ascii_case("tiff"))
-        });
-        inside.sort();
-        files.extend(inside);
+        let Some(base) = grids.first().map(|grid| grid.lattice) else {
+            let spans = elsewhere.ok_or(TerrainError::NoFiles)?;
+            return Err(TerrainError::Elsewhere { name: name(members.iter()), window, spans });
+        };
+        let used = || grids.iter().map(|grid| &grid.member);
+        let (name, credit) = (name(used()), credit::by_name(used().map(Member::name)));
+
+        let mut tiles = Vec::new();
+        for grid in grids {
+            let Some(corner) = base.offset_of(&grid.lattice) else {
+                let cause = "its cells do not line up with the first file's. Join them with: gdalwarp -r bilinear \
+                             *.tif OUT.tif";
+                return Err(in_file(&grid.member)(anyhow!(cause)));
+            };
+            tiles.push((grid, corner));
+        }
+        let (rows, columns) = base.span(window);
+        let rows = covered(rows, tiles.iter().map(|(grid, (top, _))| (*top, grid.lattice.rows)));
+        let columns = covered(columns, tiles.iter().map(|(grid, (_, left))| (*left, grid.lattice.columns)));
+        for (_, (top, left)) in &mut tiles {
+            (*top, *left) = (*top - rows.start, *left - columns.start);
+        }
+        let lattice = base.part(rows, columns);
+        if lattice.rows.saturating_mul(lattice.columns) > MOST_CELLS {
+            return Err(TerrainError::TooLarge { name });
+        }
+        Ok(Self { name, credit, lattice, window, tiles })
     }
-    Ok(files)
-}
 
-fn place(path: &Path, base: &Lattice) -> anyhow::Result<Tile> {
-    let lattice = GeoTiff::open(path)?.lattice;
-    let Some((top, left)) = base.offset_of(&lattice) else {
-        anyhow::bail!(
-            "its cells do not line up with the first file's. Join them with: gdalwarp *.tif OUT.tif"
-        );
-    };
-    Ok(Tile {
-        path: path.to_owned(),
-        rows: top..top + lattice.rows as i64,
-        columns: left..left + lattice.columns as i64,
-    })
-}
-
-impl Tile {
-    /// Copies this tile's share of `rows` × `columns` into `heights`.
-    fn copy(&self, rows: &Range<i64>, columns: &Range<i64>, heights: &mut [f32]) -> anyhow::Result<()> {
-        let within = |wanted: &Range<i64>, own: &Range<i64>| {
-            let shared = overlap(wanted, own);
-            (!shared.is_empty())
-                .then(|| (shared.start - own.start) as usize..(shared.end - own.start) as usize)
-        };
-        let (Some(own_rows), Some(own_columns)) = (within(rows, &self.rows), within(columns, &self.columns))
-        else {
-            return Ok(());
-        };
-        let (down, right) = (self.rows.start - rows.start, self.columns.start - columns.start);
-        let width = columns.end - columns.start;
-        GeoTiff::open(&self.path)?.read(own_rows, own_columns, |row, column, height| {
-            heights[((row as i64 + down) * width + column as i64 + right) as usize] = height;
+    /// Where files overlap, the later one's height is kept, but a void never replaces a height.
+    pub(super) fn paint(&self, canvas: &mut impl Canvas, advance: &dyn Fn(f64)) -> Result<(), TerrainError> {
+        let Lattice { rows, columns, .. } = self.lattice;
+        let (mut joined, mut any) = (Vec::new(), false);
+        for (index, (grid, (top, left))) in self.tiles.iter().enumerate() {
+            let mut put = |row: usize, column: usize, heights: &[f32]| {
+                let start = (row as i64 + top) as usize * columns + (column as i64 + left) as usize;
+                joined.resize(heights.len(), f32::NAN);
+                canvas.get(start, &mut joined).map_err(TerrainError::Unwritable)?;
+                for (column, (old, &new)) in (column..).zip(joined.iter_mut().zip(heights)) {
+                    if !new.is_nan() {
+                        ensure!(
+                            old.is_nan() || f64::from((new - *old).abs()) <= AGREEMENT.0,
+                            "it gives {new} m at {}, where an earlier file gives {old} m. Name only the files that \
+                             hold heights",
+                            grid.lattice.centre(row as i64, column as i64)
+                        );
+                        (*old, any) = (new, true);
+                    }
+                }
+                Ok(canvas.set(start, &joined).map_err(TerrainError::Unwritable)?)
+            };
+            let window = Window {
+                rows: within(&(0..rows as i64), *top, grid.lattice.rows),
+                columns: within(&(0..columns as i64), *left, grid.lattice.columns),
+                put: &mut put,
+                advance: &|share| advance((index as f64 + share) / self.tiles.len() as f64),
+            };
+            grid.read(window).map_err(in_file(&grid.member))?;
+        }
+        let spans = self.lattice.bounds();
+        any.then_some(()).ok_or(TerrainError::Elsewhere {
+            name: self.name.clone(),
+            window: self.window,
+            spans,
         })
     }
 }
 
-fn overlap(a: &Range<i64>, b: &Range<i64>) -> Range<i64> {
-    a.start.max(b.start)..a.end.min(b.end)
+/// A file that is named is read whatever it is called. In a folder or a zip, its name must say what it is.
+fn list(paths: &[PathBuf]) -> Result<Vec<Member>, TerrainError> {
+    let mut members = Vec::new();
+    for path in paths {
+        let found = packed::list(path).map_err(TerrainError::File)?;
+        members.extend(found.into_iter().filter(|member| match *member == Member::loose(path) {
+            true => !COMPANIONS.contains(&member.extension().as_str()),
+            false => {
+                let name = member.name().to_lowercase();
+                Format::by_name(member).is_some() && !NOT_HEIGHTS.iter().any(|part| name.contains(part))
+            }
+        }));
+    }
+    Ok(members)
 }
 
-fn hull<'a>(ranges: impl Iterator<Item = &'a Range<i64>>) -> Range<i64> {
-    ranges.cloned().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default()
+fn name<'a>(mut members: impl ExactSizeIterator<Item = &'a Member>) -> String {
+    let first = members.next().map(Member::name).unwrap_or_default();
+    match members.len() {
+        0 => first,
+        others => format!("{first} and {others} more"),
+    }
+}
+
+/// Which of the `count` cells from `first` are `wanted`, numbered from 0.
+fn within(wanted: &Range<i64>, first: i64, count: usize) -> Range<usize> {
+    let own = |index: i64| (index - first).clamp(0, count as i64) as usize;
+    own(wanted.start)..own(wanted.end)
+}
+
+/// Narrows `wanted` to the reach of the tiles, each given as its first cell and its count.
+fn covered(wanted: Range<i64>, tiles: impl Iterator<Item = (i64, usize)>) -> Range<i64> {
+    let reach = tiles.map(|(first, count)| first..first + count as i64);
+    let all = reach.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
+    wanted.start.max(all.start)..wanted.end.min(all.end)
+}
+
+fn union(a: Bounds, b: Bounds) -> Bounds {
+    Bounds {
+        north: a.north.max(b.north),
+        south: a.south.min(b.south),
+        west: a.west.min(b.west),
+        east: a.east.max(b.east),
+    }
 }

@@ -31,6 +31,11 @@ impl Lattice {
         unit.part(rows, columns)
     }
 
+    /// The longer side of a cell, rounded because files store 9″ as 0.0025000000000000001 and the like.
+    pub fn cell_size_arcsec(&self) -> f64 {
+        (self.row_step.max(self.column_step) * 3600.0 * 1e3).round() / 1e3
+    }
+
     /// The centre of a cell, which may lie beyond the grid's edge.
     pub fn centre(&self, row: i64, column: i64) -> Position {
         Position::new(self.north - row as f64 * self.row_step, self.west + column as f64 * self.column_step)

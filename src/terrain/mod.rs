@@ -1,6 +1,9 @@
 //! Ground heights: reading them from users' files, keeping them, and looking them up.
 
-mod geotiff;
+mod credit;
+mod draft;
+mod fetch;
+mod formats;
 mod import;
 mod lattice;
 mod shelf;
@@ -12,7 +15,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-pub use import::import;
+pub use fetch::{Interrupted, Source, Watcher, fetch};
+pub use import::{Mosaic, TerrainError, import};
 pub use lattice::Lattice;
 pub use shelf::Shelf;
 pub use synthetic::generate;
@@ -31,6 +35,9 @@ pub struct Description {
     pub checksum: String,
     pub missing_cells: usize,
     pub filled_cells: usize,
+    /// What the source's licence asks to be shown with results.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub credit: Option<String>,
 }
 
 impl Description {
@@ -43,7 +50,8 @@ impl Description {
 impl fmt::Display for Description {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let short = self.checksum.get(..12).unwrap_or(&self.checksum);
-        write!(f, "{} ({}″, checksum {short})", self.name, trimmed(self.cell_size_arcsec, 3))
+        write!(f, "{} ({}″, checksum {short})", self.name, trimmed(self.cell_size_arcsec, 3))?;
+        self.credit.iter().try_for_each(|credit| write!(f, ". {credit}"))
     }
 }
 
@@ -60,11 +68,11 @@ impl Terrain {
         let filled_cells = voids::fill(&mut heights, lattice.columns);
         let description = Description {
             name,
-            // Rounded because files store 9″ as 0.0025000000000000001 and the like.
-            cell_size_arcsec: (lattice.row_step.max(lattice.column_step) * 3600.0 * 1e3).round() / 1e3,
+            cell_size_arcsec: lattice.cell_size_arcsec(),
             checksum: checksum(&lattice, &heights),
             missing_cells: heights.iter().filter(|height| height.is_nan()).count(),
             filled_cells,
+            credit: None,
         };
         Self { description, lattice, heights }
     }
@@ -120,10 +128,15 @@ fn split(index: f64, count: usize) -> Option<(usize, f64)> {
     Some((cell as usize, index - f64::from(cell)))
 }
 
-fn checksum(lattice: &Lattice, heights: &[f32]) -> String {
+fn hasher(lattice: &Lattice) -> Sha256 {
     let mut hash = Sha256::new();
     let Lattice { north, west, row_step, column_step, rows, columns } = lattice;
     hash.update(format!("{north:.8} {west:.8} {row_step:.10} {column_step:.10} {rows} {columns}"));
+    hash
+}
+
+fn checksum(lattice: &Lattice, heights: &[f32]) -> String {
+    let mut hash = hasher(lattice);
     for block in heights.chunks(1 << 16) {
         hash.update(to_bytes(block));
     }

@@ -1,7 +1,7 @@
 //! Fills isolated voids. Anything larger stays missing.
 
 /// The widest void that is filled, in cells.
-const WIDEST: usize = 3;
+pub const WIDEST: usize = 3;
 
 type Cell = (usize, usize);
 

@@ -5,6 +5,7 @@ use strum::IntoEnumIterator;
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Link, Page, Pager, Tag};
+use super::{register, terrain};
 use crate::calendar::show_moment;
 use crate::content::{Block, Facts, Tone};
 use crate::service::{Failure, Outcome};
@@ -27,24 +28,11 @@ pub fn status(request: &Request) -> Outcome<Reply> {
             ));
         }
     }
-    blocks.push(Block::heading("Terrain"));
-    let install = "Install a 9″ or finer elevation model with: quietzone terrain import FILE. The site can keep running.";
-    blocks.push(match service.shelf.current() {
-        Ok(Some(terrain)) if terrain.description().is_fine_enough() => {
-            Block::callout(Tone::Good, "Terrain is installed", terrain.description().to_string())
-        }
-        Ok(Some(terrain)) => Block::callout(
-            Tone::Caution,
-            "The terrain is too coarse for a final verdict",
-            format!("{}. {install}", terrain.description()),
-        ),
-        Ok(None) => Block::callout(
-            Tone::Caution,
-            "No terrain is installed",
-            format!("Every assessment is only indicative. {install}"),
-        ),
-        Err(error) => Block::callout(Tone::Bad, "The terrain cannot be read", format!("{error:#}")),
-    });
+    blocks.extend([Block::heading("Terrain"), terrain::state(service)]);
+    let link = if service.shelf.is_stocked() { "See or replace the terrain" } else { "Install the terrain" };
+    let page =
+        Page::new("Service").with_blocks(&blocks).with([view::buttons(&[Link::new(link, "/admin/terrain")])]);
+    let mut blocks = register::state(request)?;
     blocks.push(Block::heading("Mail"));
     blocks.push(match service.mailer.folder() {
         Some(folder) => {
@@ -71,7 +59,7 @@ pub fn status(request: &Request) -> Outcome<Reply> {
         jobs.iter().map(|job| job_row(request, job)),
         "No job is waiting, and none has failed.",
     );
-    Ok(Page::new("Service").with_blocks(&blocks).with([jobs]).into())
+    Ok(page.with_blocks(&blocks).with([jobs]).into())
 }
 
 fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {

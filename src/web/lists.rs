@@ -4,14 +4,14 @@ use strum::IntoEnumIterator;
 
 use super::case::stage_tag;
 use super::form::Form;
-use super::licence;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Link, Page, Pager, Tag};
+use super::{licence, register};
 use crate::calendar::{perth_date, show_date, show_moment};
 use crate::content::case::parts::capitalised;
 use crate::content::{Block, Tone};
 use crate::documents::sheet;
-use crate::figures::{Site, zone_map};
+use crate::figures::{Site, zone_map_over};
 use crate::service::{Failure, Outcome};
 use crate::store::{CaseFilter, LicenceFilter, Listing, SiteFilter, Window};
 use crate::units::counted;
@@ -188,7 +188,9 @@ pub fn map(request: &Request) -> Outcome<Reply> {
         label: format!("{}: {}", site.case.reference, site.name),
         link: Some(format!("/cases/{}", site.case.reference)),
     });
-    let map = zone_map(
+    let layer = register::layer(request)?;
+    let map = zone_map_over(
+        &layer.sites,
         request.service.edition(),
         request.service.relief().as_deref(),
         &sites.collect::<Vec<_>>(),
@@ -202,7 +204,9 @@ pub fn map(request: &Request) -> Outcome<Reply> {
     let page = Page::new("Map of cases")
         .lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
     Ok(page
+        .with(layer.switch)
         .with_blocks(&[Block::Figure(map)])
+        .with_blocks(&layer.notes)
         .with([view::links(&[Link::new("The same cases as a list", "/cases")])])
         .into())
 }

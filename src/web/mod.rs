@@ -11,8 +11,10 @@ mod form;
 mod licence;
 mod lists;
 mod public;
+mod register;
 mod request;
 mod routes;
+mod terrain;
 mod transmitter;
 mod view;
 

@@ -1,7 +1,7 @@
 //! Every route, with who may use it. There is no other way to add one.
 
 use super::request::{Reply, Request};
-use super::{account, admin, assets, calendar, case, licence, lists, public};
+use super::{account, admin, assets, calendar, case, licence, lists, public, register, terrain};
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
 
@@ -90,11 +90,15 @@ pub static ROUTES: &[Route] = &[
     get("/licences", Only(PARTIES), licence::register::list),
     get("/licences.{format}", Only(PARTIES), licence::register::export),
     form("/licences/new", Only(APPLICANT), licence::forms::enter),
+    get("/licences/new/transmitters.csv", Only(APPLICANT), register::table),
     get("/licences/{id}", Record(PARTIES), licence::show),
     get("/licences/{id}/files/{checksum}/{name}", Record(PARTIES), licence::file),
     form("/licences/{id}/actions/{action}", Record(PARTIES), licence::forms::action),
     get("/admin", Only(ADMINISTRATOR), admin::status),
     post("/admin/jobs/{id}/retry", Only(ADMINISTRATOR), admin::retry),
+    get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
+    post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),
+    get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),
     get("/admin/people", Only(ADMINISTRATOR), admin::people),
     form("/admin/people/invite", Only(ADMINISTRATOR), admin::invite),
     form("/admin/people/{id}", Only(ADMINISTRATOR), admin::person),

@@ -147,7 +147,7 @@ fn installed_terrain_is_used_until_a_file_is_named() {
     let report = program.json(&["--data-dir", "data", "assess", "sites.csv", "--pdf", "out.pdf"]);
     let found = &report["transmitters"][0];
     assert_eq!(found["verdict"], "exceeds");
-    assert_keys(&report["terrain"], "name cell_size_arcsec checksum");
+    assert_keys(&report["terrain"], "name cell_size_arcsec checksum credit");
     assert_keys(
         &found["centre"],
         "gain_dbi psd_dbm_hz obstructed path_loss_db level_dbm_hz threshold_dbm_hz margin_db",

@@ -6,4 +6,5 @@
 mod commands;
 mod site;
 mod support;
+mod terrain;
 mod validation;

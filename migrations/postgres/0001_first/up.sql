@@ -138,3 +138,22 @@ CREATE INDEX licences_by_organisation ON licences (organisation_id);
 CREATE INDEX licences_by_expiry ON licences (expires, id);
 CREATE INDEX licences_by_acma ON licences (confirmed_by_acma, rejected);
 CREATE INDEX licences_by_mro ON licences (confirmed_by_mro, rejected);
+
+-- A copy of ACMA's register near the zone, which each import replaces. It names no client.
+CREATE TABLE register_imports (imported_at BIGINT PRIMARY KEY, latest_issue TEXT, transmitters BIGINT NOT NULL);
+CREATE TABLE register_transmitters (
+  id BIGINT PRIMARY KEY,
+  licence TEXT NOT NULL,
+  site TEXT NOT NULL,
+  latitude DOUBLE PRECISION NOT NULL,
+  longitude DOUBLE PRECISION NOT NULL,
+  frequency_mhz DOUBLE PRECISION NOT NULL,
+  bandwidth_khz DOUBLE PRECISION,
+  low_millihertz BIGINT NOT NULL,
+  high_millihertz BIGINT NOT NULL,
+  issued TEXT,
+  expires TEXT,
+  entry TEXT NOT NULL
+);
+CREATE INDEX register_transmitters_by_licence ON register_transmitters (licence);
+CREATE INDEX register_transmitters_by_latitude ON register_transmitters (latitude);

@@ -8,10 +8,12 @@ use crate::casework::{self, Actor};
 use crate::content::case::{papers, parts};
 use crate::content::{Block, licence as words};
 use crate::intake::{self, Purpose};
+use crate::register::CREDIT;
 use crate::service::{Failure, Outcome};
 use crate::store::Subject;
 use crate::web::case::{fields, upload};
 use crate::web::form::{Control, Form, parse_moment};
+use crate::web::register::LookUp;
 use crate::web::request::{Reply, Request, url_of};
 use crate::web::transmitter;
 use crate::web::view::Page;
@@ -124,16 +126,23 @@ pub fn action(request: &Request) -> Outcome<Reply> {
 
 pub fn enter(request: &Request) -> Outcome<Reply> {
     let mut form = Form::post(request, "Check your answers");
-    let number = form.line("number", "Licence number").short().text();
+    let look_up = LookUp::new(request)?;
+    look_up.guard(&mut form);
+    let known = look_up.licence();
+    let number = form
+        .line("number", "Licence number")
+        .short()
+        .initial(known.map(|own| &own.transmitter.licence))
+        .text();
     form.section("");
-    let (starts, expires) =
-        (form.date("starts", "First issued").day(), form.date("expires", "Expires").day());
+    let starts = form.date("starts", "First issued").initial(known.and_then(|own| own.issued)).day();
+    let expires = form.date("expires", "Expires").initial(known.and_then(|own| own.expires)).day();
     let conditions = form.passage("conditions", "Licence conditions").optional_text();
     let hint = "Say whether it has an agreement with the MRO entity. ACMA and MRO staff read this.";
     let text = form.passage("text", "About the licence").hint(hint).text();
     let files = form.attachments("The licence, and any agreement", true);
     let edition = request.service.editions.in_force(starts.unwrap_or(request.service.today().date));
-    let transmitters = licensed_transmitters(&mut form, Purpose::Assessment(edition));
+    let transmitters = licensed_transmitters(&mut form, &look_up, Purpose::Assessment(edition));
 
     let entered = (|| {
         let grant = Grant { number: number?.to_string(), starts: starts?, expires: expires?, conditions };
@@ -151,9 +160,11 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
                 .maybe("Attached", parts::file_names(&account.files));
             let shown =
                 [Block::heading("Check your answers"), facts.block(), papers::schedule(&transmitters)];
+            let page = page.with_blocks(known.map(|_| Block::small_print(CREDIT)).as_slice());
             Ok(page.with_blocks(&shown).with_form(&form.for_checking("Send it to be confirmed")).into())
         }
         (step, entered) => {
+            let page = page.with(look_up.parts);
             form.finish(page, entered.filter(|_| step == "confirm"), |(grant, transmitters, account)| {
                 let licence =
                     casework::enter_licence(request.service, request.actor()?, grant, transmitters, account)?;
@@ -163,16 +174,23 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
     }
 }
 
-/// From a table if one is given, and otherwise the one that is typed.
-fn licensed_transmitters(form: &mut Form, purpose: Purpose) -> Option<Vec<(Entry, Transmitter)>> {
-    form.fold("The licence has several transmitters");
-    let table = form.data_file(
-        "table",
-        "Table of transmitters",
-        "CSV or a spreadsheet, in place of the fields below.",
-        true,
-    );
-    let entry = transmitter::all_fields(form, &Entry::default());
+/// From a table if one is given, and otherwise the one that is typed or the several that were looked up.
+fn licensed_transmitters(
+    form: &mut Form,
+    look_up: &LookUp,
+    purpose: Purpose,
+) -> Option<Vec<(Entry, Transmitter)>> {
+    let (fold, replaced) = match look_up.has_several() {
+        true => ("Give a corrected table of transmitters", "those in the register"),
+        false => ("The licence has several transmitters", "the fields below"),
+    };
+    form.fold(fold);
+    let hint = format!("CSV or a spreadsheet, in place of {replaced}.");
+    let table = form.data_file("table", "Table of transmitters", &hint, true);
+    let entry = match look_up.licence() {
+        _ if look_up.has_several() => Entry::default(),
+        known => transmitter::all_fields(form, &known.map(|own| own.entry.clone()).unwrap_or_default()),
+    };
     match table {
         Some(_) if entry != Entry::default() => {
             form.fault("table", "Give a table or type one transmitter, but not both.");
@@ -181,6 +199,7 @@ fn licensed_transmitters(form: &mut Form, purpose: Purpose) -> Option<Vec<(Entry
         Some((name, content)) => {
             upload::read_rows(form, "table", &name, &content, purpose).map(|table| table.rows)
         }
+        None if look_up.has_several() => look_up.transmitters(form, "table", purpose),
         None => {
             let parsed = intake::parse(&entry, "Transmitter 1", purpose)
                 .map_err(|errors| transmitter::report(form, errors));

@@ -34,7 +34,9 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         [("Waiting for you", "/queue"), ("Cases", "/cases"), ("Licences", "/licences"), ("Map", "/map")];
     let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
         None => Vec::new(),
-        Some(Role::Administrator) => vec![("Service", "/admin"), ("People", "/admin/people")],
+        Some(Role::Administrator) => {
+            vec![("Service", "/admin"), ("Terrain", "/admin/terrain"), ("People", "/admin/people")]
+        }
         Some(Role::Applicant) => [&work[..], &[("Organisation", "/organisation")]].concat(),
         Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar")]].concat(),
         Some(Role::Officer | Role::Manager) => work.to_vec(),

@@ -18,7 +18,11 @@ fn allowed(route: &str) -> &'static str {
         "/account" => SIGNED_IN,
         "/queue" | "/cases" | "/cases.{format}" | "/map" | "/calendar" | "/licences"
         | "/licences.{format}" => PARTIES,
-        "/organisation" | "/transmitters.csv" | "/cases/new" | "/licences/new" => APPLICANTS,
+        "/organisation"
+        | "/transmitters.csv"
+        | "/cases/new"
+        | "/licences/new"
+        | "/licences/new/transmitters.csv" => APPLICANTS,
         "/cases/{reference}"
         | "/cases/{reference}/progress"
         | "/cases/{reference}/results"
@@ -42,6 +46,9 @@ fn allowed(route: &str) -> &'static str {
         "/licences/{id}/actions/{action}" => "officer manager",
         "/admin"
         | "/admin/jobs/{id}/retry"
+        | "/admin/terrain"
+        | "/admin/terrain/fetch"
+        | "/admin/terrain/progress"
         | "/admin/people"
         | "/admin/people/invite"
         | "/admin/people/{id}" => "admin",

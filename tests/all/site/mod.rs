@@ -7,6 +7,8 @@ mod forms;
 mod jobs;
 mod licences;
 mod main_path;
+mod register;
 mod review;
 mod screening;
 mod starting;
+mod terrain;

@@ -35,6 +35,12 @@ impl Program {
         {
             command.env_remove(name);
         }
+        // No test may reach the public source of terrain, so it is off unless the test names another.
+        if !std::fs::read_to_string(self.path("quietzone.toml"))
+            .is_ok_and(|text| text.contains("terrain_url"))
+        {
+            command.env("QUIETZONE_TERRAIN_URL", "");
+        }
         command.current_dir(self.0.path()).args(arguments);
         command
     }

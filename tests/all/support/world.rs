@@ -10,7 +10,7 @@ use quietzone::harness::{self, RunningSite};
 use tempfile::TempDir;
 
 use super::mailbox::Mail;
-use super::{Browser, Mailbox, Page};
+use super::{Browser, Mailbox, Page, Tiles};
 
 pub const PASSWORD: &str = "correct paddock windmill";
 /// 10:00 on Monday 1 March 2027 in Perth.
@@ -85,6 +85,8 @@ pub struct World {
     pub database: String,
     now: String,
     pub mailbox: Mailbox,
+    /// Stands in for the public source of terrain, which no test may reach.
+    pub tiles: Tiles,
     pub applicant: Browser,
     /// Of another organisation.
     pub other: Browser,
@@ -105,6 +107,7 @@ impl World {
             database,
             now: START.to_owned(),
             mailbox,
+            tiles: Tiles::start(60),
             applicant,
             other,
             mro,
@@ -200,6 +203,7 @@ impl World {
             ("data_dir", self.folder.path().to_str().unwrap().to_owned()),
             ("database_url", self.database.clone()),
             ("smtp_url", self.mailbox.url.clone()),
+            ("terrain_url", self.tiles.url.clone()),
         ];
         self.site = Some(RunningSite::start(flags, self.now.parse().unwrap()).unwrap());
         self.people().iter().for_each(|(_, browser)| browser.move_to(self.url()));

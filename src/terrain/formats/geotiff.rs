@@ -6,11 +6,12 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::Lattice;
+use super::{REPROJECT, RESCALE, REWRITE, Window, height, in_degrees};
+use crate::terrain::Lattice;
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -20,9 +21,6 @@ const VERTICAL_UNITS: u16 = 4099;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 /// EPSG codes of WGS84, GDA94 and GDA2020, which agree within 2 m, and "user-defined".
 const DATUMS: [u16; 7] = [4326, 4979, 4283, 4939, 7844, 7843, 32767];
-const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear IN.tif OUT.tif";
-const REWRITE: &str = "Convert it with: gdal_translate -b 1 -unscale -ot Float32 -co COMPRESS=DEFLATE \
-                       -co TILED=YES IN.tif OUT.tif";
 
 type Reader = Decoder<BufReader<File>>;
 
@@ -40,7 +38,7 @@ impl GeoTiff {
         let mut decoder = Decoder::new(BufReader::new(file)).map_err(explain)?.with_limits(limits);
         ensure!(
             matches!(decoder.colortype().map_err(explain)?, ColorType::Gray(16 | 32 | 64)),
-            "it is a picture, or has several bands, and not one band of heights"
+            "it is a picture, or has several bands, and not one band of heights. {REWRITE}"
         );
         let lattice = lattice(&mut decoder)?;
         ensure!(
@@ -52,38 +50,38 @@ impl GeoTiff {
         Ok(Self { decoder, lattice, no_data })
     }
 
-    /// Calls `put(row, column, height)` for each cell of the window that has a height.
-    pub fn read(
-        &mut self,
-        rows: Range<usize>,
-        columns: Range<usize>,
-        mut put: impl FnMut(usize, usize, f32),
-    ) -> anyhow::Result<()> {
-        let (width, height) = self.decoder.chunk_dimensions();
-        let (width, height) = (width as usize, height as usize);
-        ensure!(width > 0 && height > 0, "it is damaged: its tiles have no size");
+    pub fn read(&mut self, window: Window) -> anyhow::Result<()> {
+        let Window { rows, columns, put, advance } = window;
+        let (width, depth) = self.decoder.chunk_dimensions();
+        let (width, depth) = (width as usize, depth as usize);
+        ensure!(width > 0 && depth > 0, "it is damaged: its tiles have no size");
+        let lengths = match self.decoder.get_chunk_type() {
+            ChunkType::Strip => Tag::StripByteCounts,
+            ChunkType::Tile => Tag::TileByteCounts,
+        };
+        let lengths = self.decoder.get_tag_u64_vec(lengths).map_err(explain)?;
         let across = self.lattice.columns.div_ceil(width);
-        for chunk_row in rows.start / height..rows.end.div_ceil(height) {
+        for chunk_row in rows.start / depth..rows.end.div_ceil(depth) {
             for chunk_column in columns.start / width..columns.end.div_ceil(width) {
-                let index = u32::try_from(chunk_row * across + chunk_column)?;
-                let values = heights(self.decoder.read_chunk(index).map_err(explain)?)?;
+                let index = chunk_row * across + chunk_column;
+                // A sparse file leaves out the tiles that have no heights.
+                if lengths.get(index) == Some(&0) {
+                    continue;
+                }
+                let index = u32::try_from(index)?;
+                let chunk = self.decoder.read_chunk(index).map_err(explain)?;
                 // Tiles on the east and south edges are cut short.
-                let stride = self.decoder.chunk_data_dimensions(index).0.max(1) as usize;
-                for (row, line) in (chunk_row * height..).zip(values.chunks(stride)) {
-                    for (column, &value) in (chunk_column * width..).zip(line) {
-                        if rows.contains(&row) && columns.contains(&column) && self.is_height(value) {
-                            put(row, column, value);
-                        }
-                    }
+                let stride = self.decoder.chunk_data_dimensions(index).0 as usize;
+                let (top, left) = (chunk_row * depth, chunk_column * width);
+                let (first, end) = (columns.start.max(left), columns.end.min(left + width));
+                for row in rows.start.max(top)..rows.end.min(top + depth) {
+                    let start = (row - top) * stride + first - left;
+                    put(row, first, &heights(&chunk, start..start + end - first, self.no_data)?)?;
                 }
             }
+            advance(((chunk_row + 1) * depth - rows.start).min(rows.len()) as f64 / rows.len() as f64);
         }
         Ok(())
-    }
-
-    /// Files often leave their void marker undeclared, so what no ground could be is missing too.
-    fn is_height(&self, value: f32) -> bool {
-        Some(value) != self.no_data && value > -9000.0 && value < 9000.0
     }
 }
 
@@ -99,7 +97,7 @@ fn lattice(decoder: &mut Reader) -> anyhow::Result<Lattice> {
     if let Some(datum) = key(GEOGRAPHIC_TYPE).filter(|datum| !DATUMS.contains(datum)) {
         bail!("its datum (EPSG:{datum}) is not GDA94, GDA2020 or WGS84. {REPROJECT}");
     }
-    ensure!(matches!(key(VERTICAL_UNITS), None | Some(9001)), "its heights are not in metres");
+    ensure!(matches!(key(VERTICAL_UNITS), None | Some(9001)), RESCALE);
 
     let scale = numbers(decoder, Tag::ModelPixelScaleTag)?;
     let tie = numbers(decoder, Tag::ModelTiepointTag)?;
@@ -109,16 +107,10 @@ fn lattice(decoder: &mut Reader) -> anyhow::Result<Lattice> {
         (_, _, &[dx, 0.0, _, x, 0.0, dy, _, y, ..]) => (x, y, dx, -dy),
         _ => bail!("it is rotated, or does not say where it lies. {REPROJECT}"),
     };
-    ensure!(
-        [row_step, column_step].iter().all(|step| (1e-7..=10.0).contains(step))
-            && north.abs() <= 91.0
-            && west.abs() <= 361.0,
-        "it is not a north-up grid in degrees. {REPROJECT}"
-    );
     // PixelIsPoint ties the first cell's centre, and PixelIsArea its corner.
     let inset = if key(RASTER_TYPE) == Some(2) { 0.0 } else { 0.5 };
     let (columns, rows) = decoder.dimensions().map_err(explain)?;
-    Ok(Lattice {
+    in_degrees(Lattice {
         north: north - inset * row_step,
         west: west + inset * column_step,
         row_step,
@@ -145,16 +137,24 @@ fn is_scaled(metadata: &str) -> bool {
     })
 }
 
-fn heights(chunk: DecodingResult) -> anyhow::Result<Vec<f32>> {
-    Ok(match chunk {
-        DecodingResult::F32(values) => values,
-        DecodingResult::I16(values) => values.into_iter().map(f32::from).collect(),
-        DecodingResult::U16(values) => values.into_iter().map(f32::from).collect(),
-        DecodingResult::I32(values) => values.into_iter().map(|value| value as f32).collect(),
-        DecodingResult::U32(values) => values.into_iter().map(|value| value as f32).collect(),
-        DecodingResult::F64(values) => values.into_iter().map(|value| value as f32).collect(),
+fn heights(chunk: &DecodingResult, cells: Range<usize>, no_data: Option<f32>) -> anyhow::Result<Vec<f32>> {
+    macro_rules! convert {
+        ($values:ident) => {
+            $values
+                .get(cells)
+                .map(|values| values.iter().map(|value| height(*value as f32, no_data)).collect())
+        };
+    }
+    let heights = match chunk {
+        DecodingResult::F32(values) => convert!(values),
+        DecodingResult::I16(values) => convert!(values),
+        DecodingResult::U16(values) => convert!(values),
+        DecodingResult::I32(values) => convert!(values),
+        DecodingResult::U32(values) => convert!(values),
+        DecodingResult::F64(values) => convert!(values),
         _ => bail!("its number format is not supported. {REWRITE}"),
-    })
+    };
+    heights.context("it is damaged: a tile is too short")
 }
 
 fn explain(error: TiffError) -> anyhow::Error {

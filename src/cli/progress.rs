@@ -1,0 +1,27 @@
+//! A progress bar on standard error, drawn only if that is a terminal.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::output;
+
+const STEPS: u64 = 1000;
+
+/// It is cleared when dropped.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new(label: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}");
+        let bar = ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self(bar.with_message(label).with_finish(ProgressFinish::AndClear))
+    }
+
+    /// `share` runs from 0 to 1.
+    pub fn set(&self, share: f64) {
+        self.0.set_position((share * STEPS as f64) as u64);
+    }
+
+    pub fn note(&self, message: String) {
+        self.0.suspend(|| output::tell("note", message));
+    }
+}

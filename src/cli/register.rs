@@ -1,0 +1,40 @@
+//! `quietzone register`
+
+use std::path::PathBuf;
+
+use super::input::BadInput;
+use super::progress::Bar;
+use super::{edition_in_force, output};
+use crate::calendar::{Clock, show_date};
+use crate::content::Facts;
+use crate::register::{self, CREDIT};
+use crate::service;
+use crate::settings::Settings;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Keep the transmitters near the zone from ACMA's bulk extract, in place of those kept before
+    Import {
+        /// spectra_rrl.zip, or a folder of its tables
+        #[arg(value_name = "PATH")]
+        path: PathBuf,
+    },
+}
+
+pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::Result<()> {
+    let edition = edition_in_force(settings)?;
+    let (reach, bar) = (edition.reach(), Bar::new("Reading the register"));
+    let extract =
+        register::read(path, edition.centre, reach, &|share| bar.set(share)).map_err(BadInput::because)?;
+    drop(bar);
+    service::open_store(settings)?.write(|db| db.replace_register(&extract, Clock::default().now()))?;
+    extract.notes.iter().for_each(|note| output::tell("note", note));
+    let facts = Facts::default()
+        .with("Devices read", extract.device_rows)
+        .with(
+            "Transmitters kept",
+            format!("{}, of current licences within {reach}", extract.registrations.len()),
+        )
+        .maybe("Newest licence", extract.latest_issue.map(show_date));
+    output::print(format!("{}{CREDIT}\n", output::aligned(&facts, "")))
+}

@@ -1,0 +1,274 @@
+//! Joins the bulk extract's tables in one pass over each, holding only what is near the zone.
+//! `client.csv` is never opened, so no person's details can be kept.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use chrono::NaiveDate;
+
+use super::table::{Value, each_row};
+use super::{Extract, RegisteredTransmitter, Registration};
+use crate::assessment::{Entry, Field};
+use crate::geo::{Bounds, Position};
+use crate::intake;
+use crate::packed::{self, Member};
+use crate::units::{Kilohertz, Kilometres, Megahertz, counted};
+
+/// Of sites near the zone, and of transmitters at them.
+const MOST_KEPT: usize = 100_000;
+const LONGEST_NAME: usize = 200;
+const LONGEST_KEY: usize = 64;
+/// The statuses of a licence that is current.
+const CURRENT: [f64; 2] = [1.0, 3.0];
+
+type Key = Vec<u8>;
+
+struct Site {
+    name: String,
+    position: Position,
+}
+
+struct Device {
+    transmitter: RegisteredTransmitter,
+    entry: Entry,
+    antenna: Key,
+    /// With its unit.
+    eirp: String,
+}
+
+/// Counts one kind of omission, and remembers the first.
+#[derive(Default)]
+struct Omissions {
+    count: usize,
+    first: String,
+}
+
+impl Omissions {
+    fn add(&mut self, first: impl FnOnce() -> String) {
+        if self.count == 0 {
+            self.first = first();
+        }
+        self.count += 1;
+    }
+
+    /// A value that a form can do without is left blank if it cannot be read.
+    fn forgive<T>(&mut self, file: &Member, value: Result<Option<T>>) -> Option<T> {
+        value.map_err(|cause| self.add(|| format!("{}, {cause}", file.name()))).ok().flatten()
+    }
+
+    fn note(&self, noun: &str, fate: &str) -> Option<String> {
+        (self.count > 0).then(|| format!("{} {fate}. The first: {}", counted(self.count, noun), self.first))
+    }
+}
+
+#[derive(Default)]
+struct Reader {
+    extract: Extract,
+    unreadable: Omissions,
+    left_out: Omissions,
+}
+
+/// The transmitters of current licences within `reach` of `centre`, from a zip or a folder.
+pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f64)) -> Result<Extract> {
+    let members = packed::list(path)?;
+    let table = |name: &str| match members
+        .iter()
+        .filter(|member| member.name().eq_ignore_ascii_case(name))
+        .collect::<Vec<_>>()[..]
+    {
+        [member] => Ok(member),
+        [] => bail!("{} has no {name}. Give the extract's zip, or a folder of its tables", path.display()),
+        [first, second, ..] => bail!("there are two extracts, {first} and {second}. Give only one"),
+    };
+    let (sites, devices) = (table("site.csv")?, table("device_details.csv")?);
+    let (licences, antennas) = (table("licence.csv")?, table("antenna.csv")?);
+
+    let mut reader = Reader::default();
+    let sites = near_sites(sites, centre, reach)?;
+    let devices = reader.devices(devices, &sites, advance)?;
+    let gains = reader.gains(antennas, &devices)?;
+    let terms = reader.terms(licences, &devices)?;
+    for Device { transmitter, mut entry, antenna, eirp } in devices {
+        let (issued, expires) = match terms.get(&transmitter.licence) {
+            Some(Term::Current { issued, expires }) => (*issued, *expires),
+            Some(Term::Ended) => continue,
+            _ => {
+                reader.left_out.add(|| format!("licence {} is not in licence.csv", transmitter.licence));
+                continue;
+            }
+        };
+        let gain = gains.get(&antenna).copied().flatten();
+        entry.set(Field::GainDbi, &shown(gain));
+        // The register's EIRP is rounded, so it stands in only where power and gain are not both given.
+        if !eirp.is_empty() && (gain.is_none() || !entry.has(Field::PowerW)) {
+            entry.set(Field::PowerW, "");
+            entry.set(Field::EirpW, &eirp);
+        }
+        reader.extract.registrations.push(Registration { transmitter, issued, expires, entry });
+    }
+
+    let Reader { mut extract, unreadable, left_out } = reader;
+    extract.notes.extend(left_out.note("transmitter", "had to be left out"));
+    extract.notes.extend(unreadable.note("value", "could not be read, and will be blank"));
+    ensure!(
+        !extract.registrations.is_empty(),
+        "{} has no transmitter of a current licence within {reach} of the zone's centre",
+        path.display()
+    );
+    Ok(extract)
+}
+
+fn near_sites(file: &Member, centre: Position, reach: Kilometres) -> Result<HashMap<Key, Site>> {
+    let (bounds, mut sites) = (Bounds::around(centre, reach), HashMap::new());
+    each_row(
+        file,
+        ["SITE_ID", "LATITUDE", "LONGITUDE", "NAME"],
+        &|_| (),
+        |[id, latitude, longitude, name]| {
+            let Some((latitude, longitude)) = latitude.number()?.zip(longitude.number()?) else {
+                return Ok(());
+            };
+            let position = Position::new(latitude, longitude);
+            if !id.is_empty() && bounds.holds(position) && centre.path_to(position).length <= reach {
+                ensure!(sites.len() < MOST_KEPT, "there are more than {MOST_KEPT} sites near the zone");
+                let name = name.text().chars().take(LONGEST_NAME).collect();
+                sites.insert(key(id)?.to_vec(), Site { name, position });
+            }
+            Ok(())
+        },
+    )?;
+    Ok(sites)
+}
+
+enum Term {
+    Unlisted,
+    Ended,
+    Current { issued: Option<NaiveDate>, expires: Option<NaiveDate> },
+}
+
+impl Reader {
+    fn devices(
+        &mut self,
+        file: &Member,
+        sites: &HashMap<Key, Site>,
+        advance: &dyn Fn(f64),
+    ) -> Result<Vec<Device>> {
+        #[rustfmt::skip]
+        let columns = [
+            "DEVICE_TYPE", "SITE_ID", "LICENCE_NO", "FREQUENCY", "BANDWIDTH", "ANTENNA_ID",
+            "TRANSMITTER_POWER", "TRANSMITTER_POWER_UNIT", "EIRP", "EIRP_UNIT",
+            "FEEDER_LOSS", "HEIGHT", "AZIMUTH", "POLARISATION",
+        ];
+        let mut devices = Vec::new();
+        each_row(file, columns, advance, |row| {
+            let [kind, site, licence, frequency, bandwidth, antenna, equipment @ ..] = row;
+            let [power, power_unit, eirp, eirp_unit, feeder_loss, height, azimuth, polarisation] = equipment;
+            self.extract.device_rows += 1;
+            let Some(site) = sites.get(site.key()).filter(|_| kind.key().eq_ignore_ascii_case(b"T")) else {
+                return Ok(());
+            };
+            let Some(hertz) = frequency.number()?.filter(|hertz| *hertz > 0.0) else {
+                self.left_out.add(|| format!("{}, {}", file.name(), frequency.fault("is not a frequency")));
+                return Ok(());
+            };
+            ensure!(devices.len() < MOST_KEPT, "there are more than {MOST_KEPT} transmitters near the zone");
+            key(licence)?;
+            let transmitter = RegisteredTransmitter {
+                licence: licence.text(),
+                site: site.name.clone(),
+                position: site.position,
+                frequency: Megahertz(hertz / 1e6),
+                bandwidth: bandwidth
+                    .number()?
+                    .filter(|hertz| *hertz > 0.0)
+                    .map(|hertz| Kilohertz(hertz / 1e3)),
+            };
+            let mut lenient = |value| self.unreadable.forgive(file, value);
+            // The register writes 0 for a height or an azimuth that it does not know.
+            let mut known = |value: Value| shown(lenient(value.number()).filter(|number| *number != 0.0));
+            let mut entry = Entry::from_iter([
+                (Field::Name, site.name.clone()),
+                (Field::Latitude, site.position.latitude.to_string()),
+                (Field::Longitude, site.position.longitude.to_string()),
+                (Field::FrequencyMhz, format!("{} MHz", transmitter.frequency.0)),
+                (Field::BandwidthKhz, shown(transmitter.bandwidth.map(|bandwidth| bandwidth.0))),
+                (Field::FeederLossDb, known(feeder_loss)),
+                (Field::HeightM, known(height)),
+                (Field::AzimuthDeg, known(azimuth)),
+            ]);
+            // Any other polarisation is assessed as whichever of these two loses less.
+            if let plane @ ("H" | "V") = polarisation.text().to_uppercase().as_str() {
+                entry.set(Field::Polarisation, plane);
+            }
+            let mut level =
+                |value, unit| self.unreadable.forgive(file, level(value, unit)).unwrap_or_default();
+            entry.set(Field::PowerW, &level(power, power_unit));
+            devices.push(Device {
+                transmitter,
+                entry,
+                antenna: key(antenna)?.to_vec(),
+                eirp: level(eirp, eirp_unit),
+            });
+            Ok(())
+        })?;
+        Ok(devices)
+    }
+
+    fn gains(&mut self, file: &Member, devices: &[Device]) -> Result<HashMap<Key, Option<f64>>> {
+        let mut gains: HashMap<_, _> = devices.iter().map(|device| (device.antenna.clone(), None)).collect();
+        each_row(file, ["ANTENNA_ID", "GAIN"], &|_| (), |[id, gain]| {
+            if let Some(wanted) = gains.get_mut(id.key()).filter(|_| !id.is_empty()) {
+                *wanted = self.unreadable.forgive(file, gain.number());
+            }
+            Ok(())
+        })?;
+        Ok(gains)
+    }
+
+    fn terms(&mut self, file: &Member, devices: &[Device]) -> Result<HashMap<String, Term>> {
+        let mut terms: HashMap<_, _> =
+            devices.iter().map(|device| (device.transmitter.licence.clone(), Term::Unlisted)).collect();
+        let columns = ["LICENCE_NO", "STATUS", "DATE_ISSUED", "DATE_OF_EXPIRY"];
+        each_row(file, columns, &|_| (), |[number, status, issued, expires]| {
+            self.extract.latest_issue = self.extract.latest_issue.max(date(issued).ok().flatten());
+            let Some(term) = terms.get_mut(&number.text()) else { return Ok(()) };
+            if status.number()?.is_some_and(|status| CURRENT.contains(&status)) {
+                let [issued, expires] = [issued, expires].map(|day| self.unreadable.forgive(file, date(day)));
+                *term = Term::Current { issued, expires };
+            } else if matches!(term, Term::Unlisted) {
+                *term = Term::Ended;
+            }
+            Ok(())
+        })?;
+        Ok(terms)
+    }
+}
+
+fn key(value: Value<'_>) -> Result<&[u8]> {
+    (value.key().len() <= LONGEST_KEY).then_some(value.key()).ok_or_else(|| value.fault("is too long"))
+}
+
+fn shown(number: Option<f64>) -> String {
+    number.map(|number| number.to_string()).unwrap_or_default()
+}
+
+/// A power with its unit, which is never guessed. None is given as 0.
+fn level(value: Value, unit: Value) -> Result<Option<String>> {
+    let (Some(number), unit) = (value.number()?, unit.text()) else { return Ok(None) };
+    if number == 0.0 && !unit.to_lowercase().starts_with("db") {
+        return Ok(None);
+    }
+    let text =
+        Some(format!("{number} {unit}")).filter(|text| !unit.is_empty() && intake::power(text).is_ok());
+    text.map(Some).ok_or_else(|| value.fault("has no unit that makes it a power"))
+}
+
+/// Any time of day after it is dropped.
+fn date(value: Value) -> Result<Option<NaiveDate>> {
+    let text = value.text();
+    let day = text.split([' ', 'T']).next().filter(|_| text.contains(':')).unwrap_or(&text);
+    (!text.is_empty())
+        .then(|| intake::date(day).ok().with_context(|| value.fault("is not a date")))
+        .transpose()
+}

@@ -1,0 +1,153 @@
+//! The copy of ACMA's register: its transmitters near the zone, which an import replaces whole.
+
+use anyhow::Result;
+use chrono::NaiveDate;
+use diesel::dsl::count_star;
+use diesel::prelude::*;
+
+use super::connection::AnyConnection;
+use super::schema::{register_imports as imports, register_transmitters as kept};
+use super::{Db, to_moment};
+use crate::calendar::Moment;
+use crate::geo::{Bounds, Position};
+use crate::register::{Extract, RegisteredTransmitter, Registration};
+use crate::units::{Kilohertz, Megahertz};
+
+const ROWS_PER_INSERT: usize = 1000;
+
+pub struct RegisterImport {
+    pub imported: Moment,
+    pub latest_issue: Option<NaiveDate>,
+    pub transmitters: usize,
+}
+
+pub struct RegisteredSite {
+    pub name: String,
+    pub position: Position,
+    pub transmitters: usize,
+}
+
+type TransmitterRow = (String, String, f64, f64, f64, Option<f64>);
+
+const TRANSMITTER: (
+    kept::licence,
+    kept::site,
+    kept::latitude,
+    kept::longitude,
+    kept::frequency_mhz,
+    kept::bandwidth_khz,
+) = (kept::licence, kept::site, kept::latitude, kept::longitude, kept::frequency_mhz, kept::bandwidth_khz);
+
+fn to_transmitter(row: TransmitterRow) -> RegisteredTransmitter {
+    let (licence, site, latitude, longitude, frequency, bandwidth) = row;
+    RegisteredTransmitter {
+        licence,
+        site,
+        position: Position::new(latitude, longitude),
+        frequency: Megahertz(frequency),
+        bandwidth: bandwidth.map(Kilohertz),
+    }
+}
+
+fn to_date(text: Option<String>) -> Result<Option<NaiveDate>> {
+    Ok(text.map(|text| text.parse()).transpose()?)
+}
+
+impl Db {
+    pub fn replace_register(&mut self, extract: &Extract, now: Moment) -> Result<()> {
+        let text = |date: Option<NaiveDate>| date.map(|date| date.to_string());
+        diesel::delete(kept::table).execute(self.sql())?;
+        diesel::delete(imports::table).execute(self.sql())?;
+        let mut ids = 1_i64..;
+        for batch in extract.registrations.chunks(ROWS_PER_INSERT) {
+            let rows = batch.iter().zip(&mut ids).map(|(registration, id)| {
+                let Registration { transmitter, issued, expires, entry } = registration;
+                let bandwidth = transmitter.bandwidth.map(|bandwidth| bandwidth.0);
+                let (centre, half) = (transmitter.frequency.0, bandwidth.unwrap_or(0.0) / 2000.0);
+                Ok((
+                    kept::id.eq(id),
+                    kept::licence.eq(&transmitter.licence),
+                    kept::site.eq(&transmitter.site),
+                    kept::latitude.eq(transmitter.position.latitude),
+                    kept::longitude.eq(transmitter.position.longitude),
+                    kept::frequency_mhz.eq(centre),
+                    kept::bandwidth_khz.eq(bandwidth),
+                    kept::low_millihertz.eq(Megahertz(centre - half).millihertz()),
+                    kept::high_millihertz.eq(Megahertz(centre + half).millihertz()),
+                    kept::issued.eq(text(*issued)),
+                    kept::expires.eq(text(*expires)),
+                    kept::entry.eq(serde_json::to_string(entry)?),
+                ))
+            });
+            let insert = diesel::insert_into(kept::table).values(rows.collect::<Result<Vec<_>>>()?);
+            match self.sql() {
+                AnyConnection::Postgres(connection) => insert.execute(connection)?,
+                AnyConnection::Sqlite(connection) => insert.execute(connection)?,
+            };
+        }
+        let import = (
+            imports::imported_at.eq(now.timestamp_micros()),
+            imports::latest_issue.eq(text(extract.latest_issue)),
+            imports::transmitters.eq(extract.registrations.len() as i64),
+        );
+        diesel::insert_into(imports::table).values(import).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn register_import(&mut self) -> Result<Option<RegisterImport>> {
+        let row: Option<(i64, Option<String>, i64)> = imports::table.first(self.sql()).optional()?;
+        let Some((imported, latest_issue, count)) = row else { return Ok(None) };
+        let latest_issue = to_date(latest_issue)?;
+        Ok(Some(RegisterImport { imported: to_moment(imported), latest_issue, transmitters: count as usize }))
+    }
+
+    /// In the extract's order.
+    pub fn registrations(&mut self, licence: &str) -> Result<Vec<Registration>> {
+        let rows: Vec<(TransmitterRow, Option<String>, Option<String>, String)> = kept::table
+            .filter(kept::licence.eq(licence))
+            .select((TRANSMITTER, kept::issued, kept::expires, kept::entry))
+            .order(kept::id)
+            .load(self.sql())?;
+        let read = |(transmitter, issued, expires, entry): (_, _, _, String)| {
+            Ok(Registration {
+                transmitter: to_transmitter(transmitter),
+                issued: to_date(issued)?,
+                expires: to_date(expires)?,
+                entry: serde_json::from_str(&entry)?,
+            })
+        };
+        rows.into_iter().map(read).collect()
+    }
+
+    /// Those whose emission overlaps `low` to `high`, by frequency. Channels that only touch do not overlap.
+    pub fn register_near(
+        &mut self,
+        bounds: Bounds,
+        low: Megahertz,
+        high: Megahertz,
+    ) -> Result<Vec<RegisteredTransmitter>> {
+        let overlaps =
+            kept::low_millihertz.lt(high.millihertz()).and(kept::high_millihertz.gt(low.millihertz()));
+        let rows = kept::table
+            .filter(kept::latitude.between(bounds.south, bounds.north))
+            .filter(kept::longitude.between(bounds.west, bounds.east))
+            .filter(overlaps.or(kept::frequency_mhz.between(low.0, high.0)))
+            .select(TRANSMITTER)
+            .order((kept::frequency_mhz, kept::id));
+        Ok(rows.load(self.sql())?.into_iter().map(to_transmitter).collect())
+    }
+
+    /// The busiest first.
+    pub fn register_sites(&mut self, limit: i64) -> Result<Vec<RegisteredSite>> {
+        let place = (kept::site, kept::latitude, kept::longitude);
+        let sites = kept::table.group_by(place).select((place, count_star()));
+        let rows: Vec<((String, f64, f64), i64)> =
+            sites.order((count_star().desc(), kept::site)).limit(limit).load(self.sql())?;
+        let read = |((name, latitude, longitude), count)| RegisteredSite {
+            name,
+            position: Position::new(latitude, longitude),
+            transmitters: count as usize,
+        };
+        Ok(rows.into_iter().map(read).collect())
+    }
+}

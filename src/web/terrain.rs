@@ -1,0 +1,97 @@
+//! The administrator's page for the terrain: what is installed, and downloading it.
+
+use super::form::Form;
+use super::request::{Reply, Request};
+use super::view::{Html, Page, Underway};
+use crate::content::case::parts::capitalised;
+use crate::content::{self, Block, Tone};
+use crate::figures::zone_map;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::Job;
+use crate::terrain::Source;
+
+const PATH: &str = "/admin/terrain";
+
+/// Whether verdicts can be final.
+pub fn state(service: &Service) -> Block {
+    match service.shelf.current() {
+        Ok(Some(terrain)) if terrain.description().is_fine_enough() => {
+            Block::callout(Tone::Good, "Terrain is installed", terrain.description().to_string())
+        }
+        Ok(Some(terrain)) => Block::callout(
+            Tone::Caution,
+            "The terrain is too coarse for a final verdict",
+            format!("MS 32 asks for 9″ or finer, and this is {}", terrain.description()),
+        ),
+        Ok(None) => Block::callout(
+            Tone::Caution,
+            "No terrain is installed",
+            "Every assessment is only indicative until there is.",
+        ),
+        Err(error) => Block::callout(Tone::Bad, "The terrain cannot be read", format!("{error:#}")),
+    }
+}
+
+pub fn show(request: &Request) -> Outcome<Reply> {
+    let service = request.service;
+    // Read before the terrain, so that a download which ends in between is not missed by both.
+    let job = request.db()?.queued(&Job::FetchTerrain)?;
+    let mut page = Page::new("Terrain");
+    let running = job.as_ref().is_some_and(|job| !job.failed);
+    if running {
+        page.progress_url = Some(format!("{PATH}/progress"));
+        let percent = request.db()?.job_progress(&Job::FetchTerrain)?.unwrap_or(0);
+        let label = format!("Downloading {}", Source::PRODUCT);
+        page = page.with([Html::of(&Underway { label: &label, percent })]);
+    }
+    let failure = job.filter(|job| job.failed).map(|job| {
+        let cause = capitalised(&job.error.unwrap_or_default());
+        let text = format!("{cause}. Another try carries on from the tiles that arrived.");
+        Block::callout(Tone::Bad, "The download failed", text)
+    });
+    page = page.with_blocks(failure.as_slice()).with_blocks(&[state(service)]);
+
+    let terrain = service.relief();
+    if let Some(terrain) = &terrain {
+        let edition = service.edition();
+        let mut map = zone_map(edition, Some(terrain), &[], Some(edition.largest_radius()));
+        map.caption =
+            "The installed terrain, lit from the north-west. Blue is at or below sea level, and blank \
+                       ground has no heights."
+                .to_owned();
+        let facts = content::terrain::facts(terrain.description(), terrain.lattice(), edition);
+        page = page.with_blocks(&[facts.block(), Block::Figure(map)]);
+    }
+
+    let mut ways = vec![Block::heading(if terrain.is_some() { "Replace it" } else { "Install it" })];
+    let host = service.settings.terrain_source.host();
+    ways.push(Block::paragraph(match &host {
+        Ok(host) => format!(
+            "The site can download the zone's {} tiles (3″) from {host}. It keeps running meanwhile, and changes \
+             over only once every tile has been checked. Earlier results stay as they are, and name the terrain \
+             that they used.",
+            Source::PRODUCT
+        ),
+        Err(cause) => format!("{}.", capitalised(&cause.to_string())),
+    }));
+    let button = (host.is_ok() && !running)
+        .then(|| Form::aimed_at(request, format!("{PATH}/fetch"), "Download the terrain").html());
+    let own = "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server: \
+               quietzone terrain import FILE";
+    Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(own)]).into())
+}
+
+pub fn fetch(request: &Request) -> Outcome<Reply> {
+    let source = &request.service.settings.terrain_source;
+    source.host().map_err(|cause| Failure::blocked(format!("{}.", capitalised(&cause.to_string()))))?;
+    request.service.write(|db| db.enqueue_once(&Job::FetchTerrain))?;
+    Ok(Reply::Redirect(PATH.to_owned()))
+}
+
+pub fn progress(request: &Request) -> Outcome<Reply> {
+    let mut db = request.db()?;
+    let done = db.queued(&Job::FetchTerrain)?.is_none_or(|job| job.failed);
+    let state =
+        serde_json::json!({ "done": done, "percent": db.job_progress(&Job::FetchTerrain)?.unwrap_or(0) });
+    Ok(Reply::Text { media_type: "application/json", content: state.to_string() })
+}

@@ -1,0 +1,53 @@
+//! Downloading the terrain from the administrator's page.
+
+use crate::support::*;
+
+const PAGE: &str = "/admin/terrain";
+const BUTTON: &str = "Download the terrain";
+
+fn progress(world: &World) -> serde_json::Value {
+    serde_json::from_str(&world.admin.get("/admin/terrain/progress").source()).unwrap()
+}
+
+#[test]
+fn the_button_queues_one_download_which_shows_its_progress_and_survives_a_restart() {
+    let mut world = World::new();
+    let case = world.assessed(&[TRENTON_HILL]);
+    let page = world.admin.get("/admin").click("Install the terrain").shows("No terrain is installed");
+    assert!(world.tiles.requests("").is_empty(), "nobody has asked yet");
+
+    world.tiles.fail("S28E116", Fault::Slow, usize::MAX);
+    page.send(BUTTON, &[]).shows("Downloading Copernicus GLO-90").lacks(BUTTON);
+    page.send(BUTTON, &[]);
+    while progress(&world)["percent"].as_i64() < Some(51) {
+        std::thread::yield_now();
+    }
+    assert_eq!(progress(&world)["done"], false);
+    assert_eq!(world.admin.get("/admin").text().matches("Download of the terrain").count(), 1);
+
+    world.stop();
+    world.tiles.mend();
+    world.restart();
+    world.settle();
+    assert_eq!(progress(&world)["done"], true);
+    assert_eq!(world.tiles.requests("S25E113"), [0]);
+    let page = world.admin.get(PAGE).shows("Cell size 60″").shows("all of the 260 km zone").shows("Airbus");
+    assert!(page.shows("Voids filled 0").source().contains("data:image/png"));
+
+    world.applicant.get(&format!("{case}/results")).shows("Terrain None");
+    let later = world.assessed(&[TRENTON_HILL]);
+    world.applicant.get(&format!("{later}/results")).shows("Terrain Copernicus GLO-90");
+    world.applicant.document(&later, "Assessment report").shows("Airbus");
+}
+
+#[test]
+fn a_failed_download_gives_its_cause_and_can_be_tried_again() {
+    let world = World::new();
+    world.tiles.fail("S27E116", Fault::Missing, 1);
+    world.admin.get(PAGE).send(BUTTON, &[]);
+    world.settle();
+    let page = world.admin.get(PAGE).shows("The download failed").shows("S27E116, which holds land");
+    page.shows("No terrain is installed").send(BUTTON, &[]);
+    world.settle();
+    world.admin.get(PAGE).shows("Name Copernicus GLO-90").lacks("failed");
+}
