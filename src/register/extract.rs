@@ -4,21 +4,20 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use chrono::NaiveDate;
 
 use super::table::{Value, each_row};
+use super::values::{Omissions, date, is_month_first, key, level, shown};
 use super::{Extract, RegisteredTransmitter, Registration};
 use crate::assessment::{Entry, Field};
 use crate::geo::{Bounds, Position};
-use crate::intake;
 use crate::packed::{self, Member};
-use crate::units::{Kilohertz, Kilometres, Megahertz, counted};
+use crate::units::{Kilohertz, Kilometres, Megahertz};
 
 /// Of sites near the zone, and of transmitters at them.
 const MOST_KEPT: usize = 100_000;
 const LONGEST_NAME: usize = 200;
-const LONGEST_KEY: usize = 64;
 /// The statuses of a licence that is current.
 const CURRENT: [f64; 2] = [1.0, 3.0];
 
@@ -37,36 +36,12 @@ struct Device {
     eirp: String,
 }
 
-/// Counts one kind of omission, and remembers the first.
-#[derive(Default)]
-struct Omissions {
-    count: usize,
-    first: String,
-}
-
-impl Omissions {
-    fn add(&mut self, first: impl FnOnce() -> String) {
-        if self.count == 0 {
-            self.first = first();
-        }
-        self.count += 1;
-    }
-
-    /// A value that a form can do without is left blank if it cannot be read.
-    fn forgive<T>(&mut self, file: &Member, value: Result<Option<T>>) -> Option<T> {
-        value.map_err(|cause| self.add(|| format!("{}, {cause}", file.name()))).ok().flatten()
-    }
-
-    fn note(&self, noun: &str, fate: &str) -> Option<String> {
-        (self.count > 0).then(|| format!("{} {fate}. The first: {}", counted(self.count, noun), self.first))
-    }
-}
-
 #[derive(Default)]
 struct Reader {
     extract: Extract,
     unreadable: Omissions,
     left_out: Omissions,
+    unplaced: Omissions,
 }
 
 /// The transmitters of current licences within `reach` of `centre`, from a zip or a folder.
@@ -85,7 +60,7 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
     let (licences, antennas) = (table("licence.csv")?, table("antenna.csv")?);
 
     let mut reader = Reader::default();
-    let sites = near_sites(sites, centre, reach)?;
+    let sites = reader.sites(sites, centre, reach)?;
     let devices = reader.devices(devices, &sites, advance)?;
     let gains = reader.gains(antennas, &devices)?;
     let terms = reader.terms(licences, &devices)?;
@@ -94,7 +69,9 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
             Some(Term::Current { issued, expires }) => (*issued, *expires),
             Some(Term::Ended) => continue,
             _ => {
-                reader.left_out.add(|| format!("licence {} is not in licence.csv", transmitter.licence));
+                reader
+                    .left_out
+                    .add(|| format!("licence {} has no status in licence.csv", transmitter.licence));
                 continue;
             }
         };
@@ -108,7 +85,8 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
         reader.extract.registrations.push(Registration { transmitter, issued, expires, entry });
     }
 
-    let Reader { mut extract, unreadable, left_out } = reader;
+    let Reader { mut extract, unreadable, left_out, unplaced } = reader;
+    extract.notes.extend(unplaced.note("site", "had to be left out"));
     extract.notes.extend(left_out.note("transmitter", "had to be left out"));
     extract.notes.extend(unreadable.note("value", "could not be read, and will be blank"));
     ensure!(
@@ -119,14 +97,18 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
     Ok(extract)
 }
 
-fn near_sites(file: &Member, centre: Position, reach: Kilometres) -> Result<HashMap<Key, Site>> {
-    let (bounds, mut sites) = (Bounds::around(centre, reach), HashMap::new());
-    each_row(
-        file,
-        ["SITE_ID", "LATITUDE", "LONGITUDE", "NAME"],
-        &|_| (),
-        |[id, latitude, longitude, name]| {
-            let Some((latitude, longitude)) = latitude.number()?.zip(longitude.number()?) else {
+enum Term {
+    Unlisted,
+    Ended,
+    Current { issued: Option<NaiveDate>, expires: Option<NaiveDate> },
+}
+
+impl Reader {
+    fn sites(&mut self, file: &Member, centre: Position, reach: Kilometres) -> Result<HashMap<Key, Site>> {
+        let (bounds, mut sites) = (Bounds::around(centre, reach), HashMap::new());
+        each_row(file, ["SITE_ID", "LATITUDE", "LONGITUDE", "NAME"], &|_| (), |[id, south, east, name]| {
+            let Some((latitude, longitude)) = south.number()?.zip(east.number()?) else {
+                self.unplaced.add(|| format!("{}, {}", file.name(), id.fault("has no position")));
                 return Ok(());
             };
             let position = Position::new(latitude, longitude);
@@ -136,18 +118,10 @@ fn near_sites(file: &Member, centre: Position, reach: Kilometres) -> Result<Hash
                 sites.insert(key(id)?.to_vec(), Site { name, position });
             }
             Ok(())
-        },
-    )?;
-    Ok(sites)
-}
+        })?;
+        Ok(sites)
+    }
 
-enum Term {
-    Unlisted,
-    Ended,
-    Current { issued: Option<NaiveDate>, expires: Option<NaiveDate> },
-}
-
-impl Reader {
     fn devices(
         &mut self,
         file: &Member,
@@ -164,8 +138,9 @@ impl Reader {
         each_row(file, columns, advance, |row| {
             let [kind, site, licence, frequency, bandwidth, antenna, equipment @ ..] = row;
             let [power, power_unit, eirp, eirp_unit, feeder_loss, height, azimuth, polarisation] = equipment;
-            self.extract.device_rows += 1;
-            let Some(site) = sites.get(site.key()).filter(|_| kind.key().eq_ignore_ascii_case(b"T")) else {
+            let [sends, receives] = [b"T", b"R"].map(|letter| kind.key().eq_ignore_ascii_case(letter));
+            self.extract.device_rows += usize::from(sends || receives);
+            let Some(site) = sites.get(site.key()).filter(|_| sends) else {
                 return Ok(());
             };
             let Some(hertz) = frequency.number()?.filter(|hertz| *hertz > 0.0) else {
@@ -231,44 +206,19 @@ impl Reader {
             devices.iter().map(|device| (device.transmitter.licence.clone(), Term::Unlisted)).collect();
         let columns = ["LICENCE_NO", "STATUS", "DATE_ISSUED", "DATE_OF_EXPIRY"];
         each_row(file, columns, &|_| (), |[number, status, issued, expires]| {
+            if let Some(day) = [issued, expires].into_iter().find(|day| is_month_first(*day)) {
+                bail!(day.fault("has its month first. Save the dates like 2027-03-31"));
+            }
             self.extract.latest_issue = self.extract.latest_issue.max(date(issued).ok().flatten());
             let Some(term) = terms.get_mut(&number.text()) else { return Ok(()) };
             if status.number()?.is_some_and(|status| CURRENT.contains(&status)) {
                 let [issued, expires] = [issued, expires].map(|day| self.unreadable.forgive(file, date(day)));
                 *term = Term::Current { issued, expires };
-            } else if matches!(term, Term::Unlisted) {
+            } else if matches!(term, Term::Unlisted) && !status.is_empty() {
                 *term = Term::Ended;
             }
             Ok(())
         })?;
         Ok(terms)
     }
-}
-
-fn key(value: Value<'_>) -> Result<&[u8]> {
-    (value.key().len() <= LONGEST_KEY).then_some(value.key()).ok_or_else(|| value.fault("is too long"))
-}
-
-fn shown(number: Option<f64>) -> String {
-    number.map(|number| number.to_string()).unwrap_or_default()
-}
-
-/// A power with its unit, which is never guessed. None is given as 0.
-fn level(value: Value, unit: Value) -> Result<Option<String>> {
-    let (Some(number), unit) = (value.number()?, unit.text()) else { return Ok(None) };
-    if number == 0.0 && !unit.to_lowercase().starts_with("db") {
-        return Ok(None);
-    }
-    let text =
-        Some(format!("{number} {unit}")).filter(|text| !unit.is_empty() && intake::power(text).is_ok());
-    text.map(Some).ok_or_else(|| value.fault("has no unit that makes it a power"))
-}
-
-/// Any time of day after it is dropped.
-fn date(value: Value) -> Result<Option<NaiveDate>> {
-    let text = value.text();
-    let day = text.split([' ', 'T']).next().filter(|_| text.contains(':')).unwrap_or(&text);
-    (!text.is_empty())
-        .then(|| intake::date(day).ok().with_context(|| value.fault("is not a date")))
-        .transpose()
 }

@@ -2,6 +2,7 @@
 
 mod extract;
 mod table;
+mod values;
 
 use chrono::NaiveDate;
 

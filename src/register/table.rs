@@ -1,6 +1,5 @@
 //! Streams one of the extract's CSV tables, whose columns are found by name.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -29,9 +28,9 @@ impl<'a> Value<'a> {
         self.bytes.is_empty()
     }
 
-    /// For matching one table's rows with another's.
+    /// For matching one table's rows with another's. A data frame saves the identifier `7` as `7.0`.
     pub fn key(self) -> &'a [u8] {
-        self.bytes
+        self.bytes.strip_suffix(b".0").or(self.bytes.strip_suffix(b",0")).unwrap_or(self.bytes)
     }
 
     /// On one line.
@@ -45,9 +44,9 @@ impl<'a> Value<'a> {
         if self.is_empty() {
             return Ok(None);
         }
-        let mut text = String::from_utf8_lossy(self.bytes);
+        let mut text = String::from_utf8_lossy(self.bytes).replace('−', "-");
         if self.decimal_commas {
-            text = Cow::Owned(text.replace(',', "."));
+            text = text.replace(',', ".");
         }
         let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
         number.map(Some).ok_or_else(|| self.fault("is not a plain number"))

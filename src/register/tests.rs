@@ -9,7 +9,7 @@ use crate::rules::built_in;
 const TABLES: [(&str, &str); 4] = [
     (
         "site.csv",
-        "SITE_ID,LATITUDE,LONGITUDE,NAME\n1,-27.476556,117.832928,\"Trenton Hill,\nCUE\"\n2,-31.95,115.86,Perth\n3,,,Mobile\n",
+        "SITE_ID,LATITUDE,LONGITUDE,NAME\n1,-27.476556,117.832928,\"Trenton Hill,\nCUE\"\n2,-31.95,115.86,Perth\n",
     ),
     (
         "licence.csv",
@@ -61,7 +61,8 @@ fn only_the_transmitters_of_current_licences_near_the_zone_are_kept() {
 
 #[test]
 fn tables_read_the_same_however_they_were_saved() {
-    let forms: [fn(&str) -> Vec<u8>; 6] = [
+    let forms: [fn(&str) -> Vec<u8>; 7] = [
+        |text| text.replace(",T,1,", ",T,1.0,").replace("\n7,", "\n7.0,").replace(",-27", ",−27").into(),
         |text| format!("\u{feff}{}\u{1a}", text.replace('\n', "\r\n")).into(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.replace(',', ";").replace('.', ",").replace("Hill;", "Hill,").into(),
@@ -84,6 +85,7 @@ fn damage_is_refused_with_its_file_row_and_column() {
             "device_details.csv: row 2, column FREQUENCY: “468.66 MHz” is not a plain number",
         ),
         ("-31.95", "31 57 S", "site.csv: row 3, column LATITUDE"),
+        ("1/2/2021", "6/30/2021", "“6/30/2021” has its month first"),
         (",GAIN", ",GAINS", "antenna.csv: its header has no column for GAIN"),
         ("160000000,12500,7,25,W,,,,30,0,V\n", "1600", "row 6 has 4 cells and the header has 14"),
         (",Perth", ",\"Perth", "row 3: a quotation mark is not closed"),
@@ -100,10 +102,11 @@ fn what_is_left_out_is_counted_and_a_unit_is_never_guessed() {
     let extract = replacing("500,mW,1.6,W", "500,,,").unwrap();
     assert!(!extract.registrations[0].entry.has(Field::PowerW));
     assert!(extract.notes[0].contains("row 2, column TRANSMITTER_POWER: “500” has no unit"));
+    assert!(replacing("-31.95", "").unwrap().notes[0].contains("row 3, column SITE_ID: “2” has no position"));
     let extract = replacing("2/1,3", "9/1,3").unwrap();
     assert_eq!(
         extract.notes,
-        ["1 transmitter had to be left out. The first: licence 2/1 is not in licence.csv"]
+        ["1 transmitter had to be left out. The first: licence 2/1 has no status in licence.csv"]
     );
 }
 

@@ -53,7 +53,7 @@ fn a_tile_that_never_arrives_installs_nothing_and_the_next_try_carries_on() {
         (Fault::Unavailable, "it was tried 5 times: it answered 503"),
         (Fault::Page("text/html"), "it sent a web page"),
         (Fault::AnotherTile, "it covers latitude -26.983 to -26.000, longitude 117.000"),
-        (Fault::Damaged, "what it sent is not that tile"),
+        (Fault::Damaged, "what it sent is not that tile: it is damaged"),
     ] {
         tiles.fail("S27E116", fault, usize::MAX);
         let run = program.run(&["terrain", "fetch"]);

@@ -52,6 +52,7 @@ impl Number {
 
 pub fn bil(member: &Member) -> Result<Layout> {
     let text = companion(member, "hdr")?.context("the .hdr file that describes it is not beside it")?;
+    ensure!(!text.starts_with("ENVI"), "its header is ENVI's, not ESRI's. {REWRITE}");
     let header = Header::parse(&text)?;
     let (lattice, no_data) = (header.lattice()?, header.no_data()?);
     ensure!(header.count("nbands")?.unwrap_or(1) == 1, "it has several bands. {REWRITE}");

@@ -1,11 +1,12 @@
 //! Reads a window of a GeoTIFF of heights in latitude and longitude.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
+use flate2::read::ZlibDecoder;
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
@@ -19,6 +20,8 @@ const GEOGRAPHIC_TYPE: u16 = 2048;
 const ANGULAR_UNITS: u16 = 2054;
 const VERTICAL_UNITS: u16 = 4099;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
+/// The two numbers that the compression method goes by.
+const DEFLATE: [u16; 2] = [8, 32946];
 /// EPSG codes of WGS84, GDA94 and GDA2020, which agree within 2 m, and "user-defined".
 const DATUMS: [u16; 7] = [4326, 4979, 4283, 4939, 7844, 7843, 32767];
 
@@ -55,21 +58,27 @@ impl GeoTiff {
         let (width, depth) = self.decoder.chunk_dimensions();
         let (width, depth) = (width as usize, depth as usize);
         ensure!(width > 0 && depth > 0, "it is damaged: its tiles have no size");
-        let lengths = match self.decoder.get_chunk_type() {
-            ChunkType::Strip => Tag::StripByteCounts,
-            ChunkType::Tile => Tag::TileByteCounts,
+        let tags = match self.decoder.get_chunk_type() {
+            ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],
+            ChunkType::Tile => [Tag::TileOffsets, Tag::TileByteCounts],
         };
-        let lengths = self.decoder.get_tag_u64_vec(lengths).map_err(explain)?;
+        let [offsets, lengths] = tags.map(|tag| self.decoder.get_tag_u64_vec(tag).map_err(explain));
+        let places: Vec<(u64, u64)> = offsets?.into_iter().zip(lengths?).collect();
+        let compression = self.decoder.find_tag_unsigned::<u16>(Tag::Compression).map_err(explain)?;
         let across = self.lattice.columns.div_ceil(width);
         for chunk_row in rows.start / depth..rows.end.div_ceil(depth) {
             for chunk_column in columns.start / width..columns.end.div_ceil(width) {
                 let index = chunk_row * across + chunk_column;
+                let &(offset, length) = places.get(index).context("it is damaged: it has too few tiles")?;
                 // A sparse file leaves out the tiles that have no heights.
-                if lengths.get(index) == Some(&0) {
+                if length == 0 {
                     continue;
                 }
                 let index = u32::try_from(index)?;
                 let chunk = self.decoder.read_chunk(index).map_err(explain)?;
+                if compression.is_some_and(|method| DEFLATE.contains(&method)) {
+                    self.verify(offset, length).context("it is damaged: a tile fails its checksum")?;
+                }
                 // Tiles on the east and south edges are cut short.
                 let stride = self.decoder.chunk_data_dimensions(index).0 as usize;
                 let (top, left) = (chunk_row * depth, chunk_column * width);
@@ -82,6 +91,14 @@ impl GeoTiff {
             advance(((chunk_row + 1) * depth - rows.start).min(rows.len()) as f64 / rows.len() as f64);
         }
         Ok(())
+    }
+
+    /// The decoder stops once it has the image's rows, and so never reaches the checksum that ends the stream.
+    fn verify(&mut self, offset: u64, length: u64) -> io::Result<u64> {
+        let file = self.decoder.inner();
+        file.seek(SeekFrom::Start(offset))?;
+        let most = Limits::default().decoding_buffer_size as u64;
+        io::copy(&mut ZlibDecoder::new(file.take(length)).take(most), &mut io::sink())
     }
 }
 
