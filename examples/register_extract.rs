@@ -32,8 +32,8 @@ fn main() -> Result<()> {
     let path = arguments.next().context("give the zip to write")?;
     let devices = arguments.next().map_or(Ok(2_150_000), |count| count.parse())?;
     let mut zip = ZipWriter::new(File::create(path)?);
-    let tables: [(&str, &str, u64, fn(u64) -> String); 4] = [
-        ("site.csv", SITE, SITES, site),
+    let tables = [
+        ("site.csv", SITE, SITES, site as fn(u64) -> String),
         ("licence.csv", LICENCE, LICENCES, licence),
         ("antenna.csv", ANTENNA, ANTENNAS, antenna),
         ("device_details.csv", DEVICE, devices, device),

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::screening::{Outcome, Screening};
 use super::transmitter::Transmitter;
 use super::{Assessment, Verdict};
+use crate::antenna::{MOST_CREDIT, Shape};
 use crate::rules::{Edition, Row};
-use crate::units::{Kilometres, Margin, Megahertz};
+use crate::units::{Dbm, DbmPerHz, Kilometres, Margin, Megahertz};
 
 /// AGD84 coordinates are 200 m off here.
 const BOUNDARY_KM: f64 = 0.25;
@@ -16,12 +17,15 @@ const MARGINAL_DB: f64 = 3.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
+#[derive(utoipa::ToSchema)]
 pub enum CautionCode {
     SpansRows,
     NearBoundary,
     NonUniformEmission,
     Marginal,
     CheckUnit,
+    AntennaPattern,
+    VerticalCredit,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +63,7 @@ pub fn of_screening(transmitter: &Transmitter, screening: &Screening, edition: &
         .chain(near_boundary(transmitter, screening, edition))
         .chain(non_uniform(transmitter, screening))
         .chain(check_unit(transmitter, screening, edition))
+        .chain(antenna(transmitter, screening))
         .collect()
 }
 
@@ -87,6 +92,15 @@ pub fn after_assessment(
         );
         cautions.push(Caution::note(CautionCode::Marginal, message));
     }
+}
+
+/// `row`, with the lowest thresholds of all the rows that the emission is in.
+pub fn strictest(row: Row, transmitter: &Transmitter, edition: &Edition) -> Row {
+    spanned_rows(transmitter, edition).fold(row, |own, other| Row {
+        centre_threshold: DbmPerHz(own.centre_threshold.0.min(other.centre_threshold.0)),
+        area_threshold: Dbm(own.area_threshold.0.min(other.area_threshold.0)),
+        ..own
+    })
 }
 
 /// The rows, other than its own, that the emission overlaps. An edge that only touches a row does not.
@@ -132,6 +146,26 @@ fn non_uniform(transmitter: &Transmitter, screening: &Screening) -> Option<Cauti
     } else {
         caution
     })
+}
+
+/// A pattern matters only where levels are worked out.
+fn antenna(transmitter: &Transmitter, screening: &Screening) -> Vec<Caution> {
+    let Some(equipment) = transmitter.equipment.as_ref().filter(|_| screening.outcome.is_assessed()) else {
+        return Vec::new();
+    };
+    let (antenna, frequency) = (&equipment.antenna, transmitter.frequency);
+    let Shape::Pattern { pattern, tilt, .. } = &antenna.shape else { return Vec::new() };
+    let warning =
+        |text| Caution::note(CautionCode::AntennaPattern, format!("Pattern “{}”: {text}", pattern.name));
+    let credit = antenna.takes_credit(frequency).then(|| {
+        let message = format!(
+            "At the applicant’s request, the gains take credit for the vertical cut with a downtilt of {tilt}: {:.2} \
+             towards the centre, and at most {MOST_CREDIT} on any bearing. The result holds only for that tilt.",
+            antenna.pattern_losses(frequency, screening.azimuth).credit
+        );
+        Caution::note(CautionCode::VerticalCredit, message)
+    });
+    antenna.warnings(frequency).into_iter().map(warning).chain(credit).collect()
 }
 
 fn check_unit(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Option<Caution> {

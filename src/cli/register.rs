@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::input::BadInput;
 use super::progress::Bar;
 use super::{edition_in_force, output};
-use crate::calendar::{Clock, show_date};
+use crate::calendar::show_date;
 use crate::content::Facts;
 use crate::register::{self, CREDIT};
-use crate::service;
+use crate::service::Service;
 use crate::settings::Settings;
 
 #[derive(clap::Subcommand)]
@@ -27,7 +27,8 @@ pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::R
     let extract =
         register::read(path, edition.centre, reach, &|share| bar.set(share)).map_err(BadInput::because)?;
     drop(bar);
-    service::open_store(settings)?.write(|db| db.replace_register(&extract, Clock::default().now()))?;
+    let service = Service::for_command(settings.clone())?;
+    service.store.write(|db| db.replace_register(&extract, service.clock.now()))?;
     extract.notes.iter().for_each(|note| output::tell("note", note));
     let facts = Facts::default()
         .with("Devices read", extract.device_rows)

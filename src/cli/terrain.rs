@@ -9,6 +9,7 @@ use crate::content;
 use crate::geo::{Bounds, Position};
 use crate::intake;
 use crate::rules::Edition;
+use crate::service::Service;
 use crate::settings::Settings;
 use crate::terrain::{self, Description, Lattice, Mosaic, TerrainError, Watcher};
 use crate::units::{Kilometres, trimmed};
@@ -63,6 +64,11 @@ fn credit(text: &str) -> Result<String, String> {
 pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     let (shelf, edition) = (settings.terrain_shelf(), edition_in_force(settings)?);
     let installed = |description: &Description, lattice: &Lattice| {
+        // Servers that share a database take their terrain from it.
+        if !settings.database_url.is_empty() {
+            let service = Service::for_command(settings.clone())?;
+            service.share.publish(&service.store)?;
+        }
         let facts = describe(description, lattice, &edition);
         output::print(format!("Installed in {}\n{facts}", settings.data_dir.display()))
     };

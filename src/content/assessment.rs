@@ -2,8 +2,10 @@
 
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, budget, method};
+use crate::antenna::Shape;
 use crate::assessment::{
-    Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter, Verdict,
+    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter,
+    Verdict,
 };
 use crate::figures;
 use crate::rules::Edition;
@@ -81,7 +83,7 @@ pub fn result(finding: &Finding) -> String {
     }
 }
 
-fn overall(results: &Results) -> Block {
+fn overall(results: &Results) -> [Block; 2] {
     let findings = &results.findings;
     let count = |test: &dyn Fn(&Finding) -> bool| findings.iter().filter(|finding| test(finding)).count();
     let of_all = |count: usize| format!("{count} of {}", counted(findings.len(), "transmitter"));
@@ -116,7 +118,7 @@ fn overall(results: &Results) -> Block {
         }
         Need::Nothing => "With these parameters, MS 32 asks for no assessment or consultation.",
     };
-    Block::callout(tone, title, next)
+    [Block::callout(tone, title, ""), Block::NextStep(next.to_owned())]
 }
 
 pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
@@ -133,7 +135,7 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
             shown(finding.area().map(|test| test.margin)),
         ]);
     }
-    vec![overall(results), Block::Table(table)]
+    overall(results).into_iter().chain([Block::Table(table)]).collect()
 }
 
 pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edition: &Edition) -> Vec<Block> {
@@ -146,7 +148,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
     let (tone, title) = headline(finding);
     let reason = screening::reason(transmitter, screening, edition);
     let mut blocks =
-        vec![Block::callout(tone, title, format!("{reason} {}", next_step(finding, assessment.verdict)))];
+        vec![Block::callout(tone, title, reason), Block::NextStep(next_step(finding, assessment.verdict))];
     if !assessment.doubts.is_empty() {
         blocks.push(Block::callout(
             Tone::Caution,
@@ -167,6 +169,9 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         blocks.push(Block::subheading("Antenna"));
         let plot = figures::antenna_plot(&equipment.antenna, transmitter.frequency, screening, edition);
         blocks.push(Block::Figure(plot));
+        if let Shape::Pattern { pattern, .. } = &equipment.antenna.shape {
+            blocks.push(Block::Figure(figures::pattern_plot(pattern)));
+        }
         blocks.extend(notches(equipment));
     }
     blocks
@@ -181,8 +186,8 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
     }
     if let Some(area) = &assessment.area {
         let survey = format!(
-            "The level was worked out at {} terrain cells within {} of the centre, each over its own path, and is \
-             over the threshold at {}. The worst cell is at {}.",
+            "Of the {} terrain cells within {} of the centre, the level is over the threshold at {}. The worst cell \
+             is at {}. {}",
             area.cells,
             sums.edition.area_radius,
             match area.exceeding_cells {
@@ -190,7 +195,15 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
                 count if area.exceeding_fraction() < 0.001 => format!("{count} of them (under 0.1%)"),
                 count => format!("{count} of them ({:.1}%)", 100.0 * area.exceeding_fraction()),
             },
-            area.position
+            area.position,
+            match area.method {
+                AreaMethod::EveryCell =>
+                    "These figures are by the every-cell method: each cell had its own profile.",
+                AreaMethod::Bounded => {
+                    "These figures are by the bounded method: a cell had its own profile unless bounds on its level \
+                     showed that it could change none of them."
+                }
+            }
         );
         blocks.extend([Block::subheading("Area test"), Block::Paragraph(survey), sums.area(area)]);
         let profile = |plot| figures::path_profile(plot, area.loss.obstructed, "the worst cell");

@@ -1,20 +1,23 @@
 //! The JSON that other programs read, from the commands and the API alike. Numbers are not rounded.
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
-use crate::assessment::{CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict};
+use crate::assessment::{
+    AreaMethod, CautionCode, Finding, Outcome, Results, Screening, Transmitter, Verdict,
+};
 use crate::rules::Edition;
 use crate::terrain::Description;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Report<'a, Item> {
     edition: &'a str,
     terrain: Option<Terrain<'a>>,
     transmitters: Vec<Item>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Terrain<'a> {
     name: &'a str,
     cell_size_arcsec: f64,
@@ -22,7 +25,7 @@ struct Terrain<'a> {
     credit: Option<&'a str>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Screened<'a> {
     name: &'a str,
     latitude: f64,
@@ -32,16 +35,18 @@ pub struct Screened<'a> {
     azimuth_deg: Degrees,
     outcome: Outcome,
     radius_km: Option<Kilometres>,
+    /// The outcome or a caution calls for consultation, whatever the verdict.
+    must_consult: bool,
     cautions: Vec<Caution<'a>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Caution<'a> {
     code: CautionCode,
     message: &'a str,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Assessed<'a> {
     #[serde(flatten)]
     screened: Screened<'a>,
@@ -53,7 +58,7 @@ pub struct Assessed<'a> {
     smooth_earth: Option<SmoothEarth>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Centre {
     gain_dbi: Dbi,
     psd_dbm_hz: DbmPerHz,
@@ -64,7 +69,7 @@ struct Centre {
     margin_db: Margin,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Area {
     latitude: f64,
     longitude: f64,
@@ -74,9 +79,10 @@ struct Area {
     threshold_dbm: Dbm,
     margin_db: Margin,
     exceeding_fraction: f64,
+    method: AreaMethod,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct SmoothEarth {
     path_loss_db: Decibels,
     level_dbm: Dbm,
@@ -117,6 +123,7 @@ impl<'a> Screened<'a> {
             azimuth_deg: screening.azimuth,
             outcome: screening.outcome,
             radius_km: screening.row.map(|row| row.radius),
+            must_consult: screening.must_consult(),
             cautions: cautions
                 .map(|caution| Caution { code: caution.code, message: &caution.message })
                 .collect(),
@@ -149,6 +156,7 @@ impl<'a> Assessed<'a> {
                 threshold_dbm: test.threshold,
                 margin_db: test.margin,
                 exceeding_fraction: test.exceeding_fraction(),
+                method: test.method,
             }),
             smooth_earth: assessment.and_then(|assessment| assessment.smooth_earth.as_ref()).map(
                 |estimate| SmoothEarth {

@@ -11,7 +11,7 @@ pub mod method;
 pub mod screening;
 pub mod terrain;
 
-pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone};
+pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone, without_next_steps};
 
 #[cfg(test)]
 mod verdict_tests;

@@ -59,9 +59,13 @@ pub(super) fn reason(transmitter: &Transmitter, screening: &Screening, edition: 
             transmitter.service.label()
         ),
         Outcome::OutsideFrequencyRange => format!(
-            "{frequency} has no row in Table 1, which covers {} but not its lower limit (section 2.2 and \
-             footnote 9).",
-            edition.frequency_range()
+            "{frequency} has no row in Table 1, which covers {}{} (section 2.2).",
+            edition.frequency_range(),
+            if edition.rows.first().is_some_and(|row| row.lower == frequency) {
+                " but not that lower limit itself, by footnote 9"
+            } else {
+                ""
+            }
         ),
         Outcome::InnerZone => format!(
             "{site}, inside the {} inner zone. A transmitter there is secondary to radio astronomy (sections 3 \
@@ -101,10 +105,10 @@ fn next_step(screening: &Screening) -> String {
              runs the observatory."
         ),
         _ if screening.must_consult() => {
-            format!("But part of the emission falls in a row of Table 1 that does not clear this site. {CONSULT}")
+            format!("Part of the emission falls in a row of Table 1 that does not clear this site. {CONSULT}")
         }
         _ if has(screening, CautionCode::CheckUnit) => {
-            "But the frequency had no unit, and MS 32 would cover it in another. Give it again with its unit before \
+            "The frequency had no unit, and MS 32 would cover it in another. Give it again with its unit before \
              you rely on this."
                 .into()
         }
@@ -117,13 +121,12 @@ fn next_step(screening: &Screening) -> String {
     }
 }
 
-pub(super) fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Block {
+fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> [Block; 2] {
     let (tone, title) = headline(screening);
-    Block::callout(
-        tone,
-        title,
-        format!("{} {}", reason(transmitter, screening, edition), next_step(screening)),
-    )
+    [
+        Block::callout(tone, title, reason(transmitter, screening, edition)),
+        Block::NextStep(next_step(screening)),
+    ]
 }
 
 pub fn caution_title(code: CautionCode) -> &'static str {
@@ -133,6 +136,8 @@ pub fn caution_title(code: CautionCode) -> &'static str {
         CautionCode::NonUniformEmission => "The emission is not uniform",
         CautionCode::Marginal => "The margin is thin",
         CautionCode::CheckUnit => "The frequency has no unit",
+        CautionCode::AntennaPattern => "Check the antenna’s pattern",
+        CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
     }
 }
 
@@ -167,7 +172,7 @@ pub(super) fn situation(screening: &Screening, edition: &Edition) -> Facts {
 }
 
 pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Vec<Block> {
-    let mut blocks = vec![callout(transmitter, screening, edition)];
+    let mut blocks = callout(transmitter, screening, edition).to_vec();
     blocks.extend(cautions(screening));
     blocks.push(situation(screening, edition).block());
     if transmitter.bandwidth.is_none() && screening.outcome != Outcome::OutOfScope {
@@ -201,11 +206,19 @@ pub fn parameters(transmitter: &Transmitter) -> Facts {
 
 fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
     let antenna = &equipment.antenna;
-    let (kind, pointing) = match antenna.shape {
-        Shape::Omni => ("Omnidirectional".to_owned(), None),
-        Shape::Envelope { envelope, azimuth, elevation } => {
-            (format!("{envelope} envelope"), Some((azimuth, elevation)))
+    let (kind, details) = match &antenna.shape {
+        Shape::Omni => ("Omnidirectional".to_owned(), Facts::default()),
+        Shape::Envelope { envelope, elevation, .. } => {
+            (format!("{envelope} envelope"), Facts::default().with("Elevation", elevation))
         }
+        Shape::Pattern { pattern, tilt, vertical_credit, .. } => (
+            format!("Pattern “{}” (checksum {})", pattern.name, pattern.checksum()),
+            Facts::default()
+                .with("Mechanical downtilt", tilt)
+                .with("Vertical credit asked for", yes_or_no(*vertical_credit))
+                .maybe("Pattern’s stated gain", pattern.peak)
+                .maybe("Pattern measured at", pattern.frequency),
+        ),
     };
     let polarisation = match equipment.polarisation {
         Polarisation::Horizontal => "Horizontal",
@@ -213,7 +226,7 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         Polarisation::Other => "Other, or not given",
     };
     let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
-    facts
+    let mut facts = facts
         .with("Transmitter power", format!("{} ({:.2})", equipment.power, equipment.power.dbm()))
         .with("Pulsed", if equipment.pulsed { "Yes, and the power is the peak" } else { "No" })
         .with("Feeder loss", equipment.feeder_loss)
@@ -221,9 +234,9 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         .with("Polarisation", polarisation)
         .with("Antenna", kind)
         .with("Peak gain", antenna.peak)
-        .maybe("Azimuth", pointing.map(|(azimuth, _)| format!("{azimuth} true")))
-        .maybe("Elevation", pointing.map(|(_, elevation)| elevation))
-        .with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
+        .maybe("Azimuth", antenna.shape.azimuth().map(|azimuth| format!("{azimuth} true")));
+    facts.0.extend(details.0);
+    facts.with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
 }
 
 /// One for each place, since several transmitters often share a mast.

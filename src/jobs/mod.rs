@@ -16,7 +16,7 @@ use crate::casework;
 use crate::mail::Rejected;
 use crate::service::Service;
 use crate::store::{Job, Lane, QueuedJob};
-use crate::terrain::{self, Interrupted, Watcher};
+use crate::terrain::{Interrupted, Watcher};
 
 /// A job whose worker has been silent this long is picked up again.
 const LEASE: TimeDelta = TimeDelta::seconds(20);
@@ -131,14 +131,12 @@ fn with_heartbeat(service: &Service, queued: &QueuedJob, is_stopping: &dyn Fn() 
 }
 
 fn fetch_terrain(service: &Service, progress: &Progress, is_stopping: &dyn Fn() -> bool) -> Result<()> {
-    let (source, edition) = (&service.settings.terrain_source, service.edition());
     let watcher = Watcher {
         advance: &|share| progress.set(share),
         warn: &|cause| tracing::warn!("terrain download: {cause}"),
         is_stopping,
     };
-    terrain::fetch(source, &service.shelf, edition.zone_bounds(), edition.terrain_window(), &watcher)
-        .map(drop)
+    service.fetch_terrain(&watcher)
 }
 
 /// With the back-off below, mail is tried for about three days.

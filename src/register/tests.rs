@@ -125,7 +125,7 @@ proptest! {
         });
         let Registration { transmitter, entry, .. } = &extract.unwrap().registrations[0];
         prop_assert_eq!(transmitter.frequency.millihertz(), 1000 * hertz as i64);
-        let parsed = intake::parse(entry, "", Purpose::Assessment(&built_in())).unwrap();
+        let parsed = intake::parse(entry, "", Purpose::Assessment(&built_in()), &intake::no_patterns).unwrap();
         prop_assert_eq!((&parsed.name, parsed.position), (&name, transmitter.position));
         prop_assert_eq!((parsed.frequency, parsed.bandwidth), (transmitter.frequency, transmitter.bandwidth));
     }

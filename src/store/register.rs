@@ -54,10 +54,15 @@ fn to_date(text: Option<String>) -> Result<Option<NaiveDate>> {
 }
 
 impl Db {
-    pub fn replace_register(&mut self, extract: &Extract, now: Moment) -> Result<()> {
-        let text = |date: Option<NaiveDate>| date.map(|date| date.to_string());
+    pub(super) fn forget_register(&mut self) -> Result<()> {
         diesel::delete(kept::table).execute(self.sql())?;
         diesel::delete(imports::table).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub fn replace_register(&mut self, extract: &Extract, now: Moment) -> Result<()> {
+        let text = |date: Option<NaiveDate>| date.map(|date| date.to_string());
+        self.forget_register()?;
         let mut ids = 1_i64..;
         for batch in extract.registrations.chunks(ROWS_PER_INSERT) {
             let rows = batch.iter().zip(&mut ids).map(|(registration, id)| {

@@ -81,8 +81,13 @@ impl Shelf {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             other => other.context("cannot read which terrain is installed")?,
         };
+        self.with_checksum(&checksum).map(Some)
+    }
+
+    /// Any terrain that was ever installed.
+    pub fn with_checksum(&self, checksum: &str) -> anyhow::Result<Arc<Terrain>> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        let path = self.grid_path(&checksum);
+        let path = self.grid_path(checksum);
         // The whole description is compared, because the same ground can be imported again with a credit.
         let is_stale = |terrain: &Arc<Terrain>| match open(&path) {
             Ok((header, ..)) => header.description != terrain.description,
@@ -99,7 +104,7 @@ impl Shelf {
             })?;
             *loaded = Some(Arc::new(terrain));
         }
-        Ok(loaded.clone())
+        loaded.clone().context("the terrain is not loaded")
     }
 
     fn grid_path(&self, checksum: &str) -> PathBuf {

@@ -164,7 +164,7 @@ impl LookUp {
     ) -> Option<Vec<(Entry, Transmitter)>> {
         let mut transmitters = Vec::new();
         for (row, Registration { entry, .. }) in (1..).zip(&self.found) {
-            match intake::parse(entry, &format!("Transmitter {row}"), purpose) {
+            match intake::parse(entry, &format!("Transmitter {row}"), purpose, &intake::no_patterns) {
                 Ok(transmitter) => transmitters.push((entry.clone(), transmitter)),
                 Err(errors) => {
                     errors

@@ -14,7 +14,7 @@ const PATH: &str = "/admin/terrain";
 
 /// Whether verdicts can be final.
 pub fn state(service: &Service) -> Block {
-    match service.shelf.current() {
+    match service.terrain() {
         Ok(Some(terrain)) if terrain.description().is_fine_enough() => {
             Block::callout(Tone::Good, "Terrain is installed", terrain.description().to_string())
         }
@@ -93,5 +93,5 @@ pub fn progress(request: &Request) -> Outcome<Reply> {
     let done = db.queued(&Job::FetchTerrain)?.is_none_or(|job| job.failed);
     let state =
         serde_json::json!({ "done": done, "percent": db.job_progress(&Job::FetchTerrain)?.unwrap_or(0) });
-    Ok(Reply::Text { media_type: "application/json", content: state.to_string() })
+    Ok(Reply::text("application/json", state.to_string()))
 }

@@ -58,12 +58,14 @@ impl Format {
     }
 }
 
+/// Takes a row, a column and the heights from there eastwards. NaN is missing.
+type Put<'a> = &'a mut dyn FnMut(usize, usize, &[f32]) -> Result<()>;
+
 /// The part of a grid that is wanted, and where it goes.
 pub struct Window<'a> {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
-    /// Takes a row, a column and the heights from there eastwards. NaN is missing.
-    pub put: &'a mut dyn FnMut(usize, usize, &[f32]) -> Result<()>,
+    pub put: Put<'a>,
     /// Takes the share of the work that is done.
     pub advance: &'a dyn Fn(f64),
 }
