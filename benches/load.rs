@@ -23,7 +23,10 @@ struct Site {
 impl Site {
     fn start(folder: &Path) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quietzone"));
-        command.args(["demo", "--listen", "127.0.0.1:0", "--data-dir"]).arg(folder).env("QUIETZONE_CALCULATIONS_PER_MINUTE", "100000");
+        command
+            .args(["demo", "--listen", "127.0.0.1:0", "--data-dir"])
+            .arg(folder)
+            .env("QUIETZONE_CALCULATIONS_PER_MINUTE", "100000");
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let first = BufReader::new(process.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
         Self { url: first.rsplit(' ').next().unwrap().to_owned(), process }
@@ -31,15 +34,22 @@ impl Site {
 
     fn get(&self, agent: &ureq::Agent, path: &str, session: &str) -> Duration {
         let started = Instant::now();
-        let mut reply = agent.get(format!("{}{path}", self.url)).header("Cookie", format!("quietzone={session}")).call().unwrap();
+        let mut reply = agent
+            .get(format!("{}{path}", self.url))
+            .header("Cookie", format!("quietzone={session}"))
+            .call()
+            .unwrap();
         assert_eq!(reply.status(), 200, "{path}");
         reply.body_mut().read_to_vec().unwrap();
         started.elapsed()
     }
 
     fn resident_megabytes(&self) -> String {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap_or_default();
-        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap_or_default();
+        let kilobytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
         kilobytes.map_or("unknown".to_owned(), |kilobytes| format!("{:.0} MB", kilobytes / 1024.0))
     }
 }
@@ -63,7 +73,9 @@ fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
         let client = |number: usize| {
             let (agent, (session, cases)) = (agent(), &crowd.people[number % crowd.people.len()]);
             let case = |turn: usize| format!("/cases/{}", cases[(number + turn * 7919) % cases.len()]);
-            running().map(|turn| [site.get(&agent, "/queue", session), site.get(&agent, &case(turn), session)]).collect::<Vec<_>>()
+            running()
+                .map(|turn| [site.get(&agent, "/queue", session), site.get(&agent, &case(turn), session)])
+                .collect::<Vec<_>>()
         };
         let clients: Vec<_> = (0..CLIENTS).map(|number| scope.spawn(move || client(number))).collect();
         let assessor = scope.spawn(|| {
@@ -72,7 +84,10 @@ fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
         });
         thread::sleep(RUN);
         stopping.store(true, Ordering::Relaxed);
-        (clients.into_iter().flat_map(|client| client.join().unwrap()).collect::<Vec<_>>(), assessor.join().unwrap())
+        (
+            clients.into_iter().flat_map(|client| client.join().unwrap()).collect::<Vec<_>>(),
+            assessor.join().unwrap(),
+        )
     });
     let [queue, case] = [0, 1].map(|page| {
         let mut sorted: Vec<Duration> = times.iter().map(|pair| pair[page]).collect();
@@ -80,7 +95,9 @@ fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
         sorted[sorted.len() * 95 / 100].as_secs_f64() * 1000.0
     });
     let rate = 2.0 * times.len() as f64 / RUN.as_secs_f64();
-    println!("  {label}: 95th percentile {queue:.1} ms queue, {case:.1} ms case; {rate:.0} pages/s; {assessments} assessments; no errors");
+    println!(
+        "  {label}: 95th percentile {queue:.1} ms queue, {case:.1} ms case; {rate:.0} pages/s; {assessments} assessments; no errors"
+    );
 }
 
 fn main() {
@@ -95,7 +112,9 @@ fn main() {
         measure("pages alone", &site, &crowd, false);
         println!("  after that: {}", site.resident_megabytes());
         measure("with assessments", &site, &crowd, true);
-        let pack = (0..5).map(|_| site.get(&agent(), &format!("/cases/{}/drafts/submission-pack.pdf", crowd.agreed), session));
+        let pack = (0..5).map(|_| {
+            site.get(&agent(), &format!("/cases/{}/drafts/submission-pack.pdf", crowd.agreed), session)
+        });
         println!("  submission pack, slowest of 5: {:.0} ms", pack.max().unwrap().as_secs_f64() * 1000.0);
     }
 }

@@ -116,6 +116,16 @@ impl Antenna {
         off_band.into_iter().chain(pattern.warnings.iter().cloned()).chain(no_cut).collect()
     }
 
+    /// The bearings at which the gain turns or jumps, however close together they are.
+    pub fn corners(&self) -> Vec<f64> {
+        let mut corners: Vec<f64> =
+            self.notches.iter().flat_map(|notch| [notch.from.0, notch.to.0]).collect();
+        if let Shape::Pattern { pattern, azimuth, .. } = &self.shape {
+            corners.extend(pattern.horizontal.points().iter().map(|(angle, _)| azimuth.0 + angle));
+        }
+        corners
+    }
+
     /// Where notches overlap, only the deepest counts.
     pub fn notch_loss(&self, bearing: Degrees) -> Decibels {
         let covering = self.notches.iter().filter(|notch| notch.covers(bearing));

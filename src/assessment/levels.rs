@@ -12,7 +12,7 @@ use crate::terrain::Terrain;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilohertz, Kilometres, Margin};
 
 /// This one path usually decides the case, and 225 m steps moved it by up to 11 dB.
-const CENTRE_STEP: Kilometres = Kilometres(0.025);
+pub const CENTRE_STEP: Kilometres = Kilometres(0.025);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CentreTest {

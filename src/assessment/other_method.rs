@@ -48,7 +48,17 @@ impl ClaimedLosses {
         }
         let half_angle = edition.area_half_angle(screening.distance).0;
         let bearing = |step: i32| screening.azimuth.0 + half_angle * f64::from(step) / f64::from(BEARINGS);
-        let gains = (-BEARINGS..=BEARINGS).map(|step| source.gain(Degrees(bearing(step))).0);
+        let corners = source
+            .equipment
+            .antenna
+            .corners()
+            .into_iter()
+            .flat_map(|corner| [corner - 1e-9, corner, corner + 1e-9]);
+        let facing = corners.filter(|corner| {
+            ((corner - screening.azimuth.0 + 180.0).rem_euclid(360.0) - 180.0).abs() <= half_angle
+        });
+        let gains =
+            (-BEARINGS..=BEARINGS).map(bearing).chain(facing).map(|bearing| source.gain(Degrees(bearing)).0);
         let area_gain = Dbi(gains.fold(f64::NEG_INFINITY, f64::max));
 
         let centre_level = DbmPerHz(source.psd().0 - self.centre.0 - edition.level_offset.0);

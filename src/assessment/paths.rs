@@ -23,7 +23,13 @@ impl PathTo {
     }
 
     /// `terrain` must be the one that `finding` used.
-    pub fn profile(self, transmitter: &Transmitter, finding: &Finding, edition: &Edition, terrain: &Terrain) -> Option<Profile> {
+    pub fn profile(
+        self,
+        transmitter: &Transmitter,
+        finding: &Finding,
+        edition: &Edition,
+        terrain: &Terrain,
+    ) -> Option<Profile> {
         let (end, step) = match self {
             Self::Centre => (finding.centre().map(|_| edition.centre)?, CENTRE_STEP),
             Self::Area => (finding.area()?.position, area::step(terrain)),

@@ -85,14 +85,16 @@ impl AreaPlot {
         let (lattice, block) = (&self.lattice, self.block);
         let exceeds = |margin: &Option<i8>| margin.is_some_and(|margin| margin < 0);
         let corner = |row: usize, column: usize| {
-            let cell = lattice.centre((row * block).min(lattice.rows) as i64, (column * block).min(lattice.columns) as i64);
+            let cell = lattice
+                .centre((row * block).min(lattice.rows) as i64, (column * block).min(lattice.columns) as i64);
             (cell.latitude + lattice.row_step / 2.0, cell.longitude - lattice.column_step / 2.0)
         };
         let mut found = Vec::new();
         for (row, margins) in self.margins.chunks(lattice.columns.div_ceil(block)).enumerate() {
             let mut column = 0;
             for run in margins.chunk_by(|a, b| exceeds(a) == exceeds(b)) {
-                let ((north, west), (south, east)) = (corner(row, column), corner(row + 1, column + run.len()));
+                let ((north, west), (south, east)) =
+                    (corner(row, column), corner(row + 1, column + run.len()));
                 found.extend(exceeds(&run[0]).then_some(Bounds { north, south, west, east }));
                 column += run.len();
             }

@@ -1,5 +1,7 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 /// How far an assessment or a search has got, readable from another thread.
 #[derive(Default)]
@@ -14,6 +16,31 @@ const STEPS_PER_STAGE: usize = 1000;
 impl Progress {
     pub fn percent(&self) -> usize {
         (100 * self.done.load(Relaxed) / (self.stages.load(Relaxed) * STEPS_PER_STAGE).max(1)).min(100)
+    }
+
+    /// For other work, which knows what share of it is done, from 0 to 1.
+    pub fn set(&self, share: f64) {
+        self.stages.store(1, Relaxed);
+        self.done.store((share * STEPS_PER_STAGE as f64) as usize, Relaxed);
+    }
+
+    /// Runs `work`, while another thread tells `report` the percentage at each `interval`.
+    pub fn watched<T>(
+        &self,
+        interval: Duration,
+        report: impl Fn(usize) + Send,
+        work: impl FnOnce(&Self) -> T,
+    ) -> T {
+        let (running, ended) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
+                    report(self.percent());
+                }
+            });
+            let _running = running;
+            work(self)
+        })
     }
 
     pub(super) fn start(&self, stages: usize) {

@@ -84,7 +84,12 @@ pub fn act(service: &Service, actor: Actor, reference: &Reference, action: &Acti
 }
 
 /// `prepare` gives the action, and may first change the draft, in the same transaction.
-pub(super) fn act_with(service: &Service, actor: Actor, reference: &Reference, prepare: impl Fn(&mut Case) -> Outcome<Action>) -> Outcome<()> {
+pub(super) fn act_with(
+    service: &Service,
+    actor: Actor,
+    reference: &Reference,
+    prepare: impl Fn(&mut Case) -> Outcome<Action>,
+) -> Outcome<()> {
     // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
     loop {
         let (before, _) = view_case(service, actor.person, reference)?;

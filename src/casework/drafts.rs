@@ -121,15 +121,14 @@ pub fn freeze(
 ) -> Outcome<Frozen> {
     ensure_draft_is(case, was)?;
     let parser = Parser::for_case(service, case)?;
-    let transmitters =
-        case.draft.entries().iter().map(|(key, entry)| match parser.parse(*key, entry) {
-            Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
-            Err(errors) => {
-                let name = name_of(*key, entry);
-                let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
-                Err(Failure::blocked(format!("{name} is not complete. {}", causes.join(" "))))
-            }
-        });
+    let transmitters = case.draft.entries().iter().map(|(key, entry)| match parser.parse(*key, entry) {
+        Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
+        Err(errors) => {
+            let name = name_of(*key, entry);
+            let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
+            Err(Failure::blocked(format!("{name} is not complete. {}", causes.join(" "))))
+        }
+    });
     Ok(Frozen {
         transmitters: transmitters.collect::<Outcome<_>>()?,
         edition: service.edition().clone(),

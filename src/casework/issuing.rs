@@ -95,7 +95,10 @@ fn draw(
         Dossier {
             case,
             revision,
-            assessed, plots, searches, terrain: terrain.as_deref(),
+            assessed,
+            plots,
+            searches,
+            terrain: terrain.as_deref(),
             attached,
             date,
             marks,

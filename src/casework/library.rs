@@ -21,7 +21,9 @@ pub fn add_antenna(service: &Service, person: &Person, pattern: &Pattern) -> Out
         match held.iter().find(|(_, known)| known.name.to_lowercase() == pattern.name.to_lowercase()) {
             Some((id, known)) if known == pattern => Ok(*id),
             Some(_) => Err(Failure::invalid("name", "Another pattern in your library has that name.")),
-            None if held.len() >= MOST_PATTERNS => Err(Failure::blocked(format!("A library holds {MOST_PATTERNS} patterns."))),
+            None if held.len() >= MOST_PATTERNS => {
+                Err(Failure::blocked(format!("A library holds {MOST_PATTERNS} patterns.")))
+            }
             None => Ok(db.add_antenna(organisation.id, pattern)?),
         }
     })
@@ -39,10 +41,16 @@ fn full_name(pattern: &Pattern) -> String {
 }
 
 impl<'a> Parser<'a> {
-    fn of<'o>(service: &Service, organisations: impl Iterator<Item = &'o Organisation>, edition: &'a Edition) -> Result<Self> {
+    fn of<'o>(
+        service: &Service,
+        organisations: impl Iterator<Item = &'o Organisation>,
+        edition: &'a Edition,
+    ) -> Result<Self> {
         let mut patterns = Vec::new();
         for organisation in organisations {
-            patterns.extend(service.store.db()?.antennas(organisation.id)?.into_iter().map(|(_, pattern)| pattern));
+            patterns.extend(
+                service.store.db()?.antennas(organisation.id)?.into_iter().map(|(_, pattern)| pattern),
+            );
         }
         Ok(Self { edition, patterns })
     }
@@ -53,12 +61,21 @@ impl<'a> Parser<'a> {
 
     /// With the libraries of the applicant and its consultants, and any pattern that the case has used.
     pub fn for_case(service: &'a Service, case: &'a Case) -> Result<Self> {
-        let consultants = case.consultants.iter().filter_map(|consultant| consultant.person.organisation.as_ref());
-        let mut parser = Self::of(service, consultants.chain([&case.organisation]), case.edition_for_draft(service.edition()))?;
+        let consultants =
+            case.consultants.iter().filter_map(|consultant| consultant.person.organisation.as_ref());
+        let mut parser = Self::of(
+            service,
+            consultants.chain([&case.organisation]),
+            case.edition_for_draft(service.edition()),
+        )?;
         let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
         for used in licensed.chain(case.revisions.iter().flat_map(Revision::proposed)) {
-            if let Some(Shape::Pattern { pattern, .. }) = used.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape)
-                && parser.patterns.iter().all(|known| known.name != pattern.name || known.checksum() != pattern.checksum())
+            if let Some(Shape::Pattern { pattern, .. }) =
+                used.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape)
+                && parser
+                    .patterns
+                    .iter()
+                    .all(|known| known.name != pattern.name || known.checksum() != pattern.checksum())
             {
                 parser.patterns.push(pattern.clone());
             }
@@ -72,16 +89,24 @@ impl<'a> Parser<'a> {
     }
 
     pub fn pattern(&self, text: &str) -> Result<Pattern, String> {
-        let is_named = |pattern: &&Pattern| pattern.name.to_lowercase() == text.to_lowercase() || (text.starts_with(&pattern.name) && full_name(pattern) == text);
+        let is_named = |pattern: &&Pattern| {
+            pattern.name.to_lowercase() == text.to_lowercase()
+                || (text.starts_with(&pattern.name) && full_name(pattern) == text)
+        };
         match &self.patterns.iter().filter(is_named).collect::<Vec<_>>()[..] {
             [] => intake::no_patterns(text),
             [first, rest @ ..] if rest.iter().all(|other| other == first) => Ok((*first).clone()),
-            _ => Err("More than one pattern has that name. Choose it from the list, or give yours another name.".to_owned()),
+            _ => Err(
+                "More than one pattern has that name. Choose it from the list, or give yours another name."
+                    .to_owned(),
+            ),
         }
     }
 
     pub fn parse(&self, key: u32, entry: &Entry) -> Result<Transmitter, Vec<(Field, String)>> {
-        intake::parse(entry, &name_of(key, entry), Purpose::Assessment(self.edition), &|text| self.pattern(text))
+        intake::parse(entry, &name_of(key, entry), Purpose::Assessment(self.edition), &|text| {
+            self.pattern(text)
+        })
     }
 
     pub fn read_table(&self, content: &[u8]) -> Table {

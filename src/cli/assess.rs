@@ -4,14 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
+use strum::IntoEnumIterator;
 
 use super::input::{self, BadInput};
-use super::output::{self, Format, Record, number, text};
+use super::output::{self, Format};
+use super::progress::while_showing;
 use super::{edition_in_force, screen};
-use crate::assessment::{Finding, Plots, Progress, Results, Searched, Transmitter, assess_all, search};
+use crate::assessment::{Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all, search};
 use crate::calendar::Clock;
 use crate::content::{Facts, Paper, advice, assessment, json};
 use crate::documents;
+use crate::documents::results::{self as rows, Export, number, profile_csv, text};
 use crate::intake::Purpose;
 use crate::settings::Settings;
 use crate::terrain::{self, Terrain};
@@ -21,12 +24,18 @@ use crate::units::counted;
 pub struct Arguments {
     /// A CSV file or spreadsheet with the columns for screening, and bandwidth_khz, power_w, height_m and gain_dbi
     file: PathBuf,
-    /// A GeoTIFF, or a folder of them [default: the installed terrain]
+    /// A terrain file, folder or zip [default: the installed terrain]
     #[arg(long, value_name = "PATH")]
     terrain: Option<PathBuf>,
     /// Also write the assessment report to this file
     #[arg(long, value_name = "OUT")]
     pdf: Option<PathBuf>,
+    /// Also write the results to a .csv, .xlsx, .json, .kml or .geojson file. It can be repeated.
+    #[arg(long, value_name = "OUT")]
+    export: Vec<PathBuf>,
+    /// Also write each test's path profile into this folder, as CSV that path-loss reads
+    #[arg(long, value_name = "DIR")]
+    profiles: Option<PathBuf>,
     /// Also say how each transmitter could comply, and search for heights, azimuths and sites
     #[arg(long)]
     advise: bool,
@@ -37,9 +46,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
     let transmitters = input::transmitters(&arguments.file, Purpose::Assessment(&edition))?;
-    if let Some(out) = &arguments.pdf {
-        check_destination(out, arguments)?;
-    }
+    arguments.pdf.iter().chain(&arguments.export).try_for_each(|out| check_destination(out, arguments))?;
+    let exports = arguments
+        .export
+        .iter()
+        .map(|out| format_of(out).map(|format| (out, format)))
+        .collect::<Result<Vec<_>, _>>()?;
     let terrain = match &arguments.terrain {
         Some(path) => {
             let read = terrain::import(std::slice::from_ref(path), edition.terrain_window());
@@ -47,20 +59,34 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         }
         None => settings.terrain_shelf().current()?,
     };
-    let (results, plots) = assess_all(&transmitters, &edition, terrain.as_deref(), &Progress::default());
+    let (results, plots) = while_showing("Assessing", |progress| {
+        assess_all(&transmitters, &edition, terrain.as_deref(), progress)
+    });
     if terrain.is_none() && results.any_assessed() {
-        output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain import`.");
+        output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain fetch`.");
     }
     let assessed = || transmitters.iter().zip(&results.findings);
     let searches = assessed().map(|(transmitter, finding)| {
         let terrain = terrain.as_deref().filter(|_| arguments.advise && finding.needs_advice())?;
-        Some(search(transmitter, finding, &edition, terrain, &Progress::default()))
+        Some(while_showing("Searching", |progress| search(transmitter, finding, &edition, terrain, progress)))
     });
     let searched: Vec<Option<Searched>> = searches.collect();
     if let Some(out) = &arguments.pdf {
         let paper = paper(&arguments.file, &transmitters, &results, &plots, &searched, terrain.as_deref());
-        std::fs::write(out, documents::render(&paper)?)
-            .with_context(|| format!("cannot write {}", out.display()))?;
+        write(out, &documents::render(&paper)?)?;
+    }
+    for (out, format) in exports {
+        write(out, &format.of_results(&transmitters, &results, &plots)?)?;
+    }
+    if let Some((folder, terrain)) = arguments.profiles.as_ref().zip(terrain.as_deref()) {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        for (number, (transmitter, finding)) in (1..).zip(assessed()) {
+            for (to, profile) in PathTo::iter()
+                .filter_map(|to| Some((to, to.profile(transmitter, finding, &edition, terrain)?)))
+            {
+                write(&folder.join(format!("{number}-{}.csv", <&str>::from(to))), &profile_csv(&profile)?)?;
+            }
+        }
     }
     let advised = assessed().zip(&searched).map(|((transmitter, finding), searched)| {
         (transmitter, finding, arguments.advise.then(|| advice::lines(finding, searched.as_ref())))
@@ -71,7 +97,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         }
         Format::Json => output::json(&json::assessment(&transmitters, &results)),
         Format::Csv => output::csv(advised.map(|(transmitter, finding, lines)| {
-            let mut record = record(transmitter, finding, &results);
+            let mut record = rows::assessed(transmitter, finding, &results);
             if let Some(lines) = lines {
                 let power = finding.advice().and_then(|advice| advice.max_power);
                 record.push(("advice_max_power_w", number(power.map(|power| power.0))));
@@ -89,15 +115,27 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     }
 }
 
+fn write(out: &Path, content: &[u8]) -> anyhow::Result<()> {
+    std::fs::write(out, content).with_context(|| format!("cannot write {}", out.display()))
+}
+
+fn format_of(out: &Path) -> Result<Export, BadInput> {
+    let format = out.extension().and_then(|ending| ending.to_str()?.parse().ok());
+    format.ok_or(BadInput::because(format!(
+        "{}: an export must end in .csv, .xlsx, .json, .kml or .geojson",
+        out.display()
+    )))
+}
+
 /// Checked before the work, which can take minutes.
 fn check_destination(out: &Path, arguments: &Arguments) -> Result<(), BadInput> {
     let same = |input: &PathBuf| {
         out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out))
     };
     let cause = if arguments.terrain.iter().chain([&arguments.file]).any(same) {
-        "the report would replace an input file"
+        "it would replace an input file"
     } else if out.is_dir() {
-        "it is a folder; give the report a file name"
+        "it is a folder; give a file name"
     } else if out.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
         "its folder does not exist"
     } else {
@@ -148,36 +186,4 @@ fn entry(transmitter: &Transmitter, finding: &Finding, advice: &[String]) -> Str
     let facts = doubts.fold(facts, |facts, doubt| facts.with("Doubt", doubt));
     let facts = advice.iter().fold(facts, |facts, line| facts.with("Advice", line));
     screen::entry(transmitter, &finding.screening, &assessment::headline(finding).1, facts)
-}
-
-fn record(transmitter: &Transmitter, finding: &Finding, results: &Results) -> Record {
-    let (centre, area, assessment) = (finding.centre(), finding.area(), finding.assessment.as_ref());
-    let estimate = assessment.and_then(|assessment| assessment.smooth_earth.as_ref());
-    let mut record = screen::record(transmitter, &finding.screening, &assessment::headline(finding).1);
-    record.extend([
-        ("verdict", text(finding.verdict().map(<&str>::from))),
-        ("doubts", text(assessment.map(|assessment| assessment.doubts.join(" ")))),
-        ("centre_gain_dbi", number(centre.map(|test| test.gain.0))),
-        ("centre_psd_dbm_hz", number(centre.map(|test| test.psd.0))),
-        ("centre_obstructed", text(centre.map(|test| test.loss.obstructed))),
-        ("centre_path_loss_db", number(centre.map(|test| test.loss.path_loss_db.0))),
-        ("centre_level_dbm_hz", number(centre.map(|test| test.level.0))),
-        ("centre_threshold_dbm_hz", number(centre.map(|test| test.threshold.0))),
-        ("centre_margin_db", number(centre.map(|test| test.margin.0))),
-        ("area_latitude", number(area.map(|test| test.position.latitude))),
-        ("area_longitude", number(area.map(|test| test.position.longitude))),
-        ("area_gain_dbi", number(area.map(|test| test.gain.0))),
-        ("area_path_loss_db", number(area.map(|test| test.loss.path_loss_db.0))),
-        ("area_level_dbm", number(area.map(|test| test.level.0))),
-        ("area_threshold_dbm", number(area.map(|test| test.threshold.0))),
-        ("area_margin_db", number(area.map(|test| test.margin.0))),
-        ("area_exceeding_fraction", number(area.map(|test| test.exceeding_fraction()))),
-        ("area_method", text(area.map(|test| <&str>::from(test.method)))),
-        ("smooth_earth_path_loss_db", number(estimate.map(|estimate| estimate.path_loss.0))),
-        ("smooth_earth_level_dbm", number(estimate.map(|estimate| estimate.level.0))),
-        ("smooth_earth_margin_db", number(estimate.map(|estimate| estimate.margin.0))),
-        ("edition", text(Some(&results.edition.name))),
-        ("terrain", text(results.terrain.as_ref())),
-    ]);
-    record
 }

@@ -6,6 +6,8 @@ mod input;
 mod output;
 mod path_loss;
 mod patterns;
+mod progress;
+mod register;
 mod screen;
 mod serve;
 mod terrain;
@@ -52,6 +54,9 @@ enum Command {
     /// Install and describe the terrain
     #[command(subcommand)]
     Terrain(terrain::Command),
+    /// Import ACMA's Register of Radiocommunications Licences
+    #[command(subcommand)]
+    Register(register::Command),
     /// Write one archive of everything, while the site runs
     Backup { file: PathBuf },
     /// Load an archive into an empty SQLite or PostgreSQL database
@@ -103,6 +108,7 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
+        Some(Command::Register(command)) => register::run(&command, &settings),
         Some(Command::Backup { file }) => custody::backup(settings, &file),
         Some(Command::Restore { file }) => custody::restore(settings, &file),
         Some(Command::Verify { since }) => custody::verify(settings, since.as_deref()),

@@ -7,7 +7,8 @@ use anyhow::Context;
 use serde::Serialize;
 
 use crate::content::Facts;
-use crate::documents::sheet::{self, Cell};
+use crate::documents::results::{Record, tabulate};
+use crate::documents::sheet;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub enum Format {
@@ -16,9 +17,6 @@ pub enum Format {
     Json,
     Csv,
 }
-
-/// A row of CSV, with the name of each column.
-pub type Record = Vec<(&'static str, Cell)>;
 
 pub fn print(bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
     let mut out = std::io::stdout().lock();
@@ -41,17 +39,8 @@ pub fn json(value: &impl Serialize) -> anyhow::Result<()> {
 }
 
 pub fn csv(records: impl IntoIterator<Item = Record>) -> anyhow::Result<()> {
-    let (names, rows): (Vec<Vec<&str>>, Vec<Vec<Cell>>) =
-        records.into_iter().map(|record| record.into_iter().unzip()).unzip();
-    print(sheet::csv(names.first().map_or(&[], Vec::as_slice), &rows)?)
-}
-
-pub fn number(value: impl Into<Option<f64>>) -> Cell {
-    value.into().map_or(Cell::Empty, Cell::Number)
-}
-
-pub fn text(value: Option<impl ToString>) -> Cell {
-    value.map_or(Cell::Empty, |value| Cell::Text(value.to_string()))
+    let (titles, rows) = tabulate(records);
+    print(sheet::csv(&titles, &rows)?)
 }
 
 /// Labels and values in two columns.

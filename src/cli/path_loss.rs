@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::edition_in_force;
 use super::input::{self, BadInput};
-use super::output::{self, Format, number, text};
+use super::output::{self, Format};
 use crate::content::Facts;
+use crate::documents::results::{number, text};
 use crate::intake;
 use crate::propagation::{Link, Polarisation};
 use crate::settings::Settings;

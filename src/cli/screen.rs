@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::output::{self, Format, Record, number, text};
+use super::output::{self, Format};
 use super::{edition_in_force, input};
 use crate::assessment::{self, Screening, Transmitter};
 use crate::content::{Facts, json, screening};
+use crate::documents::results::{self, text};
 use crate::intake::Purpose;
 use crate::settings::Settings;
 use crate::units::counted;
@@ -28,7 +29,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     match arguments.format {
         Format::Json => output::json(&json::screening(&transmitters, &screenings, &edition)),
         Format::Csv => output::csv(screened.map(|(transmitter, found)| {
-            let mut record = record(transmitter, found, screening::headline(found).1);
+            let mut record = results::screened(transmitter, found, screening::headline(found).1);
             record.push(("edition", text(Some(&edition.name))));
             record
         })),
@@ -68,20 +69,4 @@ pub fn tally(results: impl Iterator<Item = String>) -> String {
     }
     let lines: String = counts.iter().map(|(result, count)| format!("{count:>6}  {result}\n")).collect();
     format!("{}:\n{lines}\n", counted(counts.values().sum(), "transmitter"))
-}
-
-pub fn record(transmitter: &Transmitter, screening: &Screening, answer: &str) -> Record {
-    let codes: Vec<&str> = screening.cautions.iter().map(|caution| caution.code.into()).collect();
-    vec![
-        ("name", text(Some(&transmitter.name))),
-        ("latitude", number(transmitter.position.latitude)),
-        ("longitude", number(transmitter.position.longitude)),
-        ("frequency_mhz", number(transmitter.frequency.0)),
-        ("distance_km", number(screening.distance.0)),
-        ("azimuth_deg", number(screening.azimuth.0)),
-        ("outcome", text(Some(<&str>::from(screening.outcome)))),
-        ("radius_km", number(screening.row.map(|row| row.radius.0))),
-        ("cautions", text(Some(codes.join(" ")))),
-        ("answer", text(Some(answer))),
-    ]
 }

@@ -10,8 +10,12 @@ pub mod letters;
 pub mod licence;
 pub mod method;
 pub mod screening;
+pub mod terrain;
 
 pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone, without_next_steps};
+
+/// ACMA's terms require this wherever the register is used.
+pub const REGISTER_CREDIT: &str = "Based on Australian Communications and Media Authority information.";
 
 #[cfg(test)]
 mod verdict_tests;

@@ -18,7 +18,10 @@ pub struct Feature {
 enum Geometry {
     Point(Position),
     /// Closed and anticlockwise. `filled` is for the places that exceed.
-    Rings { rings: Vec<Vec<Position>>, filled: bool },
+    Rings {
+        rings: Vec<Vec<Position>>,
+        filled: bool,
+    },
 }
 
 impl Feature {
@@ -28,13 +31,33 @@ impl Feature {
 }
 
 pub fn zones(edition: &Edition) -> Vec<Feature> {
-    let named = [("Protected area", edition.area_radius), ("Inner zone", edition.inner_radius), ("Outer zone", edition.outer_radius)];
+    let named = [
+        ("Protected area", edition.area_radius),
+        ("Inner zone", edition.inner_radius),
+        ("Outer zone", edition.outer_radius),
+    ];
     let of_rows = edition.rows.iter().map(|row| (format!("Coordination radius, {row}"), row.radius));
-    let circles = named.into_iter().map(|(name, radius)| (name.to_owned(), radius)).chain(of_rows).map(|(name, radius)| {
-        let ring = (0..=360).rev().map(|bearing| edition.centre.travel(Degrees(f64::from(bearing % 360)), radius)).collect();
-        Feature { name, properties: vec![("radius_km", radius.0.into())], geometry: Geometry::Rings { rings: vec![ring], filled: false } }
-    });
-    [Feature::point("Centre of the zone".to_owned(), edition.centre, vec![("edition", edition.name.as_str().into())])].into_iter().chain(circles).collect()
+    let circles = named.into_iter().map(|(name, radius)| (name.to_owned(), radius)).chain(of_rows).map(
+        |(name, radius)| {
+            let ring = (0..=360)
+                .rev()
+                .map(|bearing| edition.centre.travel(Degrees(f64::from(bearing % 360)), radius))
+                .collect();
+            Feature {
+                name,
+                properties: vec![("radius_km", radius.0.into())],
+                geometry: Geometry::Rings { rings: vec![ring], filled: false },
+            }
+        },
+    );
+    [Feature::point(
+        "Centre of the zone".to_owned(),
+        edition.centre,
+        vec![("edition", edition.name.as_str().into())],
+    )]
+    .into_iter()
+    .chain(circles)
+    .collect()
 }
 
 /// The zones, then each transmitter with its worst cell and the places where it exceeds.
@@ -42,36 +65,58 @@ pub fn of_results(transmitters: &[Transmitter], results: &Results, plots: &[Plot
     let mut features = zones(&results.edition);
     for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
         let name = &transmitter.name;
-        let properties = super::results::assessed(transmitter, finding, results).into_iter().skip(1).map(|(column, cell)| match cell {
-            Cell::Text(text) => (column, text.into()),
-            Cell::Number(number) => (column, number.into()),
-            Cell::Empty => (column, Value::Null),
-        });
+        let properties = super::results::assessed(transmitter, finding, results).into_iter().skip(1).map(
+            |(column, cell)| match cell {
+                Cell::Text(text) => (column, text.into()),
+                Cell::Number(number) => (column, number.into()),
+                Cell::Empty => (column, Value::Null),
+            },
+        );
         features.push(Feature::point(name.clone(), transmitter.position, properties.collect()));
         features.extend(finding.area().map(|test| {
-            Feature::point(format!("{name}: worst cell"), test.position, vec![("level_dbm", test.level.0.into()), ("margin_db", test.margin.0.into())])
+            Feature::point(
+                format!("{name}: worst cell"),
+                test.position,
+                vec![("level_dbm", test.level.0.into()), ("margin_db", test.margin.0.into())],
+            )
         }));
-        let exceeding = plots.get(index).and_then(|plots| plots.area.as_ref()).map(|plot| plot.exceeding()).unwrap_or_default();
-        let ring = |Bounds { north, south, west, east }| [(south, west), (south, east), (north, east), (north, west), (south, west)].map(|(y, x)| Position::new(y, x)).into();
+        let exceeding = plots
+            .get(index)
+            .and_then(|plots| plots.area.as_ref())
+            .map(|plot| plot.exceeding())
+            .unwrap_or_default();
+        let ring = |Bounds { north, south, west, east }| {
+            [(south, west), (south, east), (north, east), (north, west), (south, west)]
+                .map(|(y, x)| Position::new(y, x))
+                .into()
+        };
         if !exceeding.is_empty() {
             let geometry = Geometry::Rings { rings: exceeding.into_iter().map(ring).collect(), filled: true };
-            features.push(Feature { name: format!("{name}: patches with a cell over the threshold"), properties: Vec::new(), geometry });
+            features.push(Feature {
+                name: format!("{name}: patches with a cell over the threshold"),
+                properties: Vec::new(),
+                geometry,
+            });
         }
     }
     features
 }
 
 pub fn geojson(features: &[Feature]) -> anyhow::Result<Vec<u8>> {
-    let pair = |position: &Position| [position.longitude, position.latitude].map(|degrees| (degrees * 1e6).round() / 1e6);
+    let pair = |position: &Position| {
+        [position.longitude, position.latitude].map(|degrees| (degrees * 1e6).round() / 1e6)
+    };
     let features = features.iter().map(|feature| {
         let geometry = match &feature.geometry {
             Geometry::Point(position) => json!({ "type": "Point", "coordinates": pair(position) }),
             Geometry::Rings { rings, .. } => {
-                let polygons: Vec<[Vec<[f64; 2]>; 1]> = rings.iter().map(|ring| [ring.iter().map(pair).collect()]).collect();
+                let polygons: Vec<[Vec<[f64; 2]>; 1]> =
+                    rings.iter().map(|ring| [ring.iter().map(pair).collect()]).collect();
                 json!({ "type": "MultiPolygon", "coordinates": polygons })
             }
         };
-        let named = [("name", feature.name.as_str().into())].into_iter().chain(feature.properties.iter().cloned());
+        let named =
+            [("name", feature.name.as_str().into())].into_iter().chain(feature.properties.iter().cloned());
         json!({ "type": "Feature", "geometry": geometry, "properties": named.collect::<Value>() })
     });
     Ok(serde_json::to_vec(&json!({ "type": "FeatureCollection", "features": features.collect::<Value>() }))?)

@@ -19,8 +19,8 @@ pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
 pub use path_profile::path_profile;
 pub use pattern_plot::pattern_plot;
-pub use zone_map::{Site, zone_map, zone_scale};
 pub use site_map::site_map;
+pub use zone_map::{Site, zone_map, zone_map_over, zone_scale};
 
 #[derive(Clone, Debug)]
 pub struct Figure {

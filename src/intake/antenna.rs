@@ -18,6 +18,11 @@ pub fn no_patterns(text: &str) -> Result<Pattern, String> {
     Err(format!("{} is not omni, f699, s465 or a known pattern. Omni is always safe.", quote(text)))
 }
 
+/// The `antenna` column would never take this for a pattern's name.
+pub fn is_built_in_antenna(name: &str) -> bool {
+    Kind::of(&[(Field::Antenna, name)].into_iter().collect()) != Kind::Pattern
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Omni,

@@ -14,12 +14,14 @@ mod values;
 
 use std::fmt;
 
-pub use antenna::{Patterns, no_patterns};
+pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
+pub use coordinates::{latitude, longitude};
 pub use entry::{Purpose, parse, understood};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
+pub use sheet::decode;
 pub use table::{Table, read_table};
-pub use values::{abn, date, frequency, height, number, polarisation};
+pub use values::{abn, date, frequency, height, number, polarisation, power};
 
 /// Something wrong in a file, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]

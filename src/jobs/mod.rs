@@ -3,7 +3,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -16,6 +15,7 @@ use crate::casework;
 use crate::mail::Rejected;
 use crate::service::Service;
 use crate::store::{Job, Lane, QueuedJob};
+use crate::terrain::{Interrupted, Watcher};
 
 /// A job whose worker has been silent this long is picked up again.
 const LEASE: TimeDelta = TimeDelta::seconds(20);
@@ -33,7 +33,8 @@ impl Workers {
     pub fn start(service: Arc<Service>) -> Self {
         let mut workers = Self { service, stopping: Arc::default(), threads: Vec::new() };
         for lane in Lane::iter() {
-            workers.spawn(move |service| run_next(service, lane));
+            let stopping = workers.stopping.clone();
+            workers.spawn(move |service| run_next(service, lane, &|| stopping.load(Ordering::Relaxed)));
         }
         let mut last: Option<Instant> = None;
         workers.spawn(move |service| {
@@ -65,7 +66,7 @@ impl Workers {
     }
 }
 
-/// Lets each running job finish.
+/// Lets each running job finish, except a download, which carries on after the next start.
 impl Drop for Workers {
     fn drop(&mut self) {
         self.stopping.store(true, Ordering::Relaxed);
@@ -87,7 +88,7 @@ pub fn make_rounds(service: &Service) -> Result<()> {
 }
 
 /// Runs the lane's next job, and says whether there was one.
-pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
+pub fn run_next(service: &Service, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
     // Looked for first, so that an idle worker never takes the write lock.
     if service.store.db()?.next_job(lane)?.is_none() {
         return Ok(false);
@@ -96,7 +97,7 @@ pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
     let outcome = if queued.attempts > most_attempts(&queued.job) {
         Err(anyhow!("its worker stopped each time that it ran"))
     } else {
-        with_heartbeat(service, &queued)
+        with_heartbeat(service, &queued, is_stopping)
     };
     match outcome {
         Ok(()) => service.store.write(|db| db.remove_job(queued.id))?,
@@ -105,27 +106,29 @@ pub fn run_next(service: &Service, lane: Lane) -> Result<bool> {
     Ok(true)
 }
 
-fn with_heartbeat(service: &Service, queued: &QueuedJob) -> Result<()> {
-    let progress = &Progress::default();
-    let (running, ended) = mpsc::channel::<()>();
-    thread::scope(|scope| {
-        scope.spawn(move || {
-            while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                if let Err(error) =
-                    service.store.write(|db| db.renew_claim(queued, LEASE, progress.percent()))
-                {
-                    tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
-                }
-            }
-        });
-        let outcome = catch_unwind(AssertUnwindSafe(|| match &queued.job {
-            Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
-            Job::Search { case, revision, transmitter } => casework::search(service, case, *revision, *transmitter, progress),
-            Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
-        }));
-        drop(running);
-        outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
-    })
+fn with_heartbeat(service: &Service, queued: &QueuedJob, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let renew = |percent: usize| {
+        if let Err(error) = service.store.write(|db| db.renew_claim(queued, LEASE, percent)) {
+            tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
+        }
+    };
+    let run = |progress: &Progress| match &queued.job {
+        Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
+        Job::Search { case, revision, transmitter } => casework::search(service, case, *revision, *transmitter, progress),
+        Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
+        Job::FetchTerrain => fetch_terrain(service, progress, is_stopping),
+    };
+    let outcome = catch_unwind(AssertUnwindSafe(|| Progress::default().watched(HEARTBEAT, renew, run)));
+    outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
+}
+
+fn fetch_terrain(service: &Service, progress: &Progress, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let watcher = Watcher {
+        advance: &|share| progress.set(share),
+        warn: &|cause| tracing::warn!("terrain download: {cause}"),
+        is_stopping,
+    };
+    service.fetch_terrain(&watcher)
 }
 
 /// With the back-off below, mail is tried for about three days.
@@ -138,7 +141,12 @@ fn most_attempts(job: &Job) -> i64 {
 
 fn fail(service: &Service, queued: &QueuedJob, error: &anyhow::Error) -> Result<()> {
     tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
-    let worth_retrying = queued.attempts < most_attempts(&queued.job) && !error.is::<Rejected>();
+    let could_pass = match queued.job {
+        // A download has already tried each tile several times.
+        Job::FetchTerrain => error.is::<Interrupted>(),
+        _ => !error.is::<Rejected>(),
+    };
+    let worth_retrying = queued.attempts < most_attempts(&queued.job) && could_pass;
     let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
     if let (Job::Assess { case, revision }, None) = (&queued.job, retry) {
         casework::record_failed_assessment(service, case, *revision)?;

@@ -13,7 +13,7 @@ use crate::mail::Mailer;
 use crate::rules::{Edition, Editions};
 use crate::settings::Settings;
 use crate::store::{Db, Location, Store};
-use crate::terrain::{Shelf, Terrain};
+use crate::terrain::{self, Shelf, Terrain, Watcher};
 use crate::workflow::{Refusal, Today};
 use share::Share;
 
@@ -151,6 +151,12 @@ impl Service {
 
     pub fn install_terrain(&self, terrain: &Terrain) -> Result<()> {
         self.shelf.install(terrain)?;
+        self.share.publish(&self.store)
+    }
+
+    pub fn fetch_terrain(&self, watcher: &Watcher) -> Result<()> {
+        let (source, edition) = (&self.settings.terrain_source, self.edition());
+        terrain::fetch(source, &self.shelf, edition.zone_bounds(), edition.terrain_window(), watcher)?;
         self.share.publish(&self.store)
     }
 

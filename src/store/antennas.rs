@@ -11,7 +11,11 @@ use crate::workflow::OrganisationId;
 impl Db {
     pub fn add_antenna(&mut self, organisation: OrganisationId, pattern: &Pattern) -> Result<i64> {
         let id = self.next_number("antennas")?;
-        let row = (antennas::id.eq(id), antennas::organisation_id.eq(organisation.0), antennas::pattern.eq(serde_json::to_string(pattern)?));
+        let row = (
+            antennas::id.eq(id),
+            antennas::organisation_id.eq(organisation.0),
+            antennas::pattern.eq(serde_json::to_string(pattern)?),
+        );
         diesel::insert_into(antennas::table).values(row).execute(self.sql())?;
         Ok(id)
     }

@@ -96,6 +96,12 @@ tables! {
         transmitters: String, expires: String, has_agreement: bool, confirmed_by_acma: bool, confirmed_by_mro: bool,
         rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String
     }
+    register_imports by imported_at: i64 { imported_at: i64, latest_issue: Option<String>, transmitters: i64 }
+    register_transmitters by id: i64 {
+        id: i64, licence: String, site: String, latitude: f64, longitude: f64, frequency_mhz: f64,
+        bandwidth_khz: Option<f64>, low_millihertz: i64, high_millihertz: i64, issued: Option<String>,
+        expires: Option<String>, entry: String
+    }
 }
 
 impl Db {
@@ -108,11 +114,12 @@ impl Db {
         Ok(files::table.select(files::checksum).load(self.sql())?)
     }
 
-    /// Nothing has been stored, beyond what starting a site leaves. That much is removed.
+    /// Nothing has been stored, beyond what starting a site leaves and a copy of ACMA's register. That much is removed.
     pub fn clear_if_unused(&mut self) -> Result<bool> {
         let unused = counters::table.count().get_result::<i64>(self.sql())? == 0;
         if unused {
             diesel::delete(links::table).execute(self.sql())?;
+            self.forget_register()?;
         }
         Ok(unused)
     }

@@ -18,6 +18,7 @@ pub enum Job {
     Assess { case: Reference, revision: usize },
     Search { case: Reference, revision: usize, transmitter: usize },
     Send(Letter),
+    FetchTerrain,
 }
 
 /// Each lane has its own worker, so a long assessment never holds up mail.
@@ -27,6 +28,7 @@ pub enum Lane {
     Assessment,
     Advice,
     Mail,
+    Terrain,
 }
 
 impl Job {
@@ -35,6 +37,7 @@ impl Job {
             Self::Assess { .. } => Lane::Assessment,
             Self::Search { .. } => Lane::Advice,
             Self::Send(_) => Lane::Mail,
+            Self::FetchTerrain => Lane::Terrain,
         }
     }
 
@@ -42,8 +45,11 @@ impl Job {
     pub fn subject(&self) -> String {
         match self {
             Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
-            Self::Search { case, revision, transmitter } => format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1),
+            Self::Search { case, revision, transmitter } => {
+                format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1)
+            }
             Self::Send(letter) => format!("Email to {}", letter.to),
+            Self::FetchTerrain => "Download of the terrain".to_owned(),
         }
     }
 }
@@ -93,6 +99,19 @@ impl Db {
         );
         diesel::insert_into(jobs::table).values(row).execute(self.sql())?;
         Ok(())
+    }
+
+    /// Does nothing if the same job is waiting or running, and tries again one that has failed.
+    pub fn enqueue_once(&mut self, job: &Job) -> Result<()> {
+        match self.queued(job)? {
+            Some(queued) => self.retry_jobs(Some(queued.id)),
+            None => self.enqueue(job),
+        }
+    }
+
+    pub fn queued(&mut self, job: &Job) -> Result<Option<QueuedJob>> {
+        let same = jobs::table.filter(jobs::subject.eq(job.subject()));
+        same.select(COLUMNS).first(self.sql()).optional()?.map(to_job).transpose()
     }
 
     pub fn send(&mut self, letter: Letter) -> Result<()> {

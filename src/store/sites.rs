@@ -42,7 +42,12 @@ impl Db {
         self.list_sites(&Subject::Licence(licence.id).to_string(), &licence.held.transmitters, until)
     }
 
-    fn list_sites(&mut self, reference: &str, transmitters: &[Proposed], settled_until: Option<NaiveDate>) -> Result<()> {
+    fn list_sites(
+        &mut self,
+        reference: &str,
+        transmitters: &[Proposed],
+        settled_until: Option<NaiveDate>,
+    ) -> Result<()> {
         diesel::delete(sites::table.filter(sites::reference.eq(reference))).execute(self.sql())?;
         for (position, Proposed { transmitter, .. }) in (1..).zip(transmitters) {
             let (low, high) = transmitter.channel();
@@ -64,17 +69,26 @@ impl Db {
     /// The sites and frequencies that are licensed or agreed on `date`, whoever holds them.
     pub fn settled_within(&mut self, bounds: Bounds, date: NaiveDate) -> Result<Vec<(Position, Megahertz)>> {
         let rows: Vec<(f64, f64, i64, i64)> = sites::table
-            .filter(sites::latitude.between(bounds.south, bounds.north).and(sites::longitude.between(bounds.west, bounds.east)))
+            .filter(
+                sites::latitude
+                    .between(bounds.south, bounds.north)
+                    .and(sites::longitude.between(bounds.west, bounds.east)),
+            )
             .filter(sites::settled_until.ge(date_text(date)))
             .select((sites::latitude, sites::longitude, sites::low_millihertz, sites::high_millihertz))
             .load(self.sql())?;
-        Ok(rows.into_iter().map(|(latitude, longitude, low, high)| (Position::new(latitude, longitude), middle(low, high))).collect())
+        Ok(rows
+            .into_iter()
+            .map(|(latitude, longitude, low, high)| (Position::new(latitude, longitude), middle(low, high)))
+            .collect())
     }
 
     /// The cases and licences with an emission that overlaps `channel`.
     pub fn on_channel(&mut self, (low, high): (i64, i64)) -> Result<Vec<Subject>> {
-        let overlapping = sites::table.filter(sites::low_millihertz.lt(high).and(sites::high_millihertz.gt(low)));
-        let references: Vec<String> = overlapping.select(sites::reference).distinct().order(sites::reference).load(self.sql())?;
+        let overlapping =
+            sites::table.filter(sites::low_millihertz.lt(high).and(sites::high_millihertz.gt(low)));
+        let references: Vec<String> =
+            overlapping.select(sites::reference).distinct().order(sites::reference).load(self.sql())?;
         Ok(references.iter().filter_map(|reference| Subject::parse(reference)).collect())
     }
 
@@ -95,12 +109,12 @@ impl Db {
         type SiteRow = (String, i64, String, f64, f64, i64, i64, String);
         let rows: Vec<(ListingRow, bool, SiteRow)> =
             query.order((listings::updated_at.desc(), sites::position)).limit(limit).load(self.sql())?;
-        let sites =
-            rows.into_iter().map(|(listing, has_exception, (_, _, name, latitude, longitude, low, high, _))| {
-                let (position, frequency) =
-                    (Position::new(latitude, longitude), middle(low, high));
+        let sites = rows.into_iter().map(
+            |(listing, has_exception, (_, _, name, latitude, longitude, low, high, _))| {
+                let (position, frequency) = (Position::new(latitude, longitude), middle(low, high));
                 Ok(ListedSite { case: listing.read()?, has_exception, name, position, frequency })
-            });
+            },
+        );
         sites.collect()
     }
 }

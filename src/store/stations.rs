@@ -16,7 +16,11 @@ impl Db {
     /// Moves one that has this name already.
     pub fn put_station(&mut self, station: &Station) -> Result<()> {
         self.remove_station(&station.name)?;
-        let row = (name.eq(&station.name), latitude.eq(station.position.latitude), longitude.eq(station.position.longitude));
+        let row = (
+            name.eq(&station.name),
+            latitude.eq(station.position.latitude),
+            longitude.eq(station.position.longitude),
+        );
         diesel::insert_into(stations).values(row).execute(self.sql())?;
         Ok(())
     }
@@ -28,6 +32,9 @@ impl Db {
 
     pub fn stations(&mut self) -> Result<Vec<Station>> {
         let rows: Vec<(String, f64, f64)> = stations.order(name).load(self.sql())?;
-        Ok(rows.into_iter().map(|(named, south, east)| Station { name: named, position: Position::new(south, east) }).collect())
+        Ok(rows
+            .into_iter()
+            .map(|(named, south, east)| Station { name: named, position: Position::new(south, east) })
+            .collect())
     }
 }

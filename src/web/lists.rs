@@ -4,15 +4,15 @@ use strum::IntoEnumIterator;
 
 use super::case::stage_tag;
 use super::form::Form;
-use super::licence;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Link, Page, Pager, Tag};
+use super::{licence, register};
 use crate::calendar::{perth_date, show_date, show_moment};
 use crate::content::case::parts::capitalised;
 use crate::content::{Block, Tone};
 use crate::documents::results::Export;
 use crate::documents::{geodata, sheet};
-use crate::figures::{Site, zone_map};
+use crate::figures::{Site, zone_map_over};
 use crate::service::{Failure, Outcome};
 use crate::store::{CaseFilter, LicenceFilter, Listing, SiteFilter, Window};
 use crate::units::counted;
@@ -181,7 +181,9 @@ pub fn map(request: &Request) -> Outcome<Reply> {
         label: format!("{}: {}", site.case.reference, site.name),
         link: Some(format!("/cases/{}", site.case.reference)),
     });
-    let map = zone_map(
+    let layer = register::layer(request)?;
+    let map = zone_map_over(
+        &layer.sites,
         request.service.edition(),
         request.service.relief().as_deref(),
         &sites.collect::<Vec<_>>(),
@@ -195,15 +197,25 @@ pub fn map(request: &Request) -> Outcome<Reply> {
     let page = Page::new("Map of cases")
         .lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
     Ok(page
+        .with(layer.switch)
         .with_blocks(&[Block::Figure(map)])
-        .with([view::links(&[Link::new("The same cases as a list", "/cases"), Link::new("Export as KML", "/map.kml"), Link::new("Export as GeoJSON", "/map.geojson")])])
+        .with([view::links(&[
+            Link::new("The same cases as a list", "/cases"),
+            Link::new("Export as KML", "/map.kml"),
+            Link::new("Export as GeoJSON", "/map.geojson"),
+        ])])
+        .with_blocks(&layer.notes)
         .into())
 }
 
 pub fn export_map(request: &Request) -> Outcome<Reply> {
     let mut features = geodata::zones(request.service.edition());
     for site in request.db()?.sites(request.person()?, &SiteFilter::default(), i64::MAX)? {
-        let properties = [("case", site.case.reference.as_str().into()), ("stage", <&str>::from(site.case.stage).into()), ("frequency_mhz", site.frequency.0.into())];
+        let properties = [
+            ("case", site.case.reference.as_str().into()),
+            ("stage", <&str>::from(site.case.stage).into()),
+            ("frequency_mhz", site.frequency.0.into()),
+        ];
         features.push(geodata::Feature::point(site.name, site.position, properties.into()));
     }
     let format: Export = request.parameter("format")?;

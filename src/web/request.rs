@@ -134,7 +134,11 @@ impl Reply {
     }
 
     pub fn export(name: &str, format: Export, content: Vec<u8>) -> Self {
-        Self::Download { name: format!("{name}.{}", <&str>::from(format)), media_type: format.media_type().to_owned(), content }
+        Self::Download {
+            name: format!("{name}.{}", <&str>::from(format)),
+            media_type: format.media_type().to_owned(),
+            content,
+        }
     }
 
     pub fn with_token(self, token: Token) -> Self {

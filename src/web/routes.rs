@@ -2,7 +2,10 @@
 
 use super::limits::Limit;
 use super::request::{Reply, Request};
-use super::{account, admin, antennas, api, assets, calendar, case, entry, licence, lists, metrics, people, public, stations, what_if};
+use super::{
+    account, admin, antennas, api, assets, calendar, case, entry, licence, lists, metrics, people, public,
+    register, stations, terrain, what_if,
+};
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
 
@@ -109,7 +112,8 @@ pub static ROUTES: &[Route] = &[
     get("/cases/{reference}/results.{format}", Record(PARTIES), case::export::results),
     get("/cases/{reference}/profiles/{to}.csv", Record(PARTIES), case::export::profile),
     get("/cases/{reference}/case.zip", Record(PARTIES), case::export::archive),
-    post("/cases/{reference}/advice/search", Record(PARTIES), case::advice::search).limited(Limit::Calculation),
+    post("/cases/{reference}/advice/search", Record(PARTIES), case::advice::search)
+        .limited(Limit::Calculation),
     post("/cases/{reference}/advice/take", Record(APPLICANT), case::advice::take),
     get("/cases/{reference}/revisions", Record(PARTIES), case::results::revisions),
     get("/cases/{reference}/consultation", Record(PARTIES), case::history::consultation),
@@ -129,11 +133,15 @@ pub static ROUTES: &[Route] = &[
     get("/licences", Only(PARTIES), licence::register::list),
     get("/licences.{format}", Only(PARTIES), licence::register::export),
     form("/licences/new", Only(APPLICANT), licence::forms::enter),
+    get("/licences/new/transmitters.csv", Only(APPLICANT), register::table),
     get("/licences/{id}", Record(PARTIES), licence::show),
     get("/licences/{id}/files/{checksum}/{name}", Record(PARTIES), licence::file),
     form("/licences/{id}/actions/{action}", Record(PARTIES), licence::forms::action),
     get("/admin", Only(ADMINISTRATOR), admin::status),
     post("/admin/jobs/{id}/retry", Only(ADMINISTRATOR), admin::retry),
+    get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
+    post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),
+    get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),
     get("/admin/people", Only(ADMINISTRATOR), people::list),
     form("/admin/people/invite", Only(ADMINISTRATOR), people::invite),
     form("/admin/people/{id}", Only(ADMINISTRATOR), people::person),

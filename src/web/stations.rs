@@ -14,9 +14,19 @@ pub fn stations(request: &Request) -> Outcome<Reply> {
         let mut remove = Form::aimed_at(request, "/stations/remove".to_owned(), "Remove");
         remove.carry("name", &station.name);
         let distance = format!("{:.1}", centre.path_to(station.position).length);
-        vec![Cell::Text(station.name), Cell::text(station.position), Cell::Text(distance), Cell::Html(remove.html())]
+        vec![
+            Cell::Text(station.name),
+            Cell::text(station.position),
+            Cell::Text(distance),
+            Cell::Html(remove.html()),
+        ]
     });
-    let grid = Grid::html("Stations", &["Station", "Site", "From the centre", "Action"], rows, "No station has been named.");
+    let grid = Grid::html(
+        "Stations",
+        &["Station", "Site", "From the centre", "Action"],
+        rows,
+        "No station has been named.",
+    );
     let mut form = Form::post(request, "Save the station");
     let name = form.line("name", "Name").hint("Using a name again moves that station").text();
     let latitude = form.line("latitude", "Latitude").short().required(intake::latitude);
@@ -25,12 +35,16 @@ pub fn stations(request: &Request) -> Outcome<Reply> {
         .lead("Each case's Nearby tab shows you its level at these. It is information, and never part of a verdict.")
         .with([grid, view::heading("Add a station")]);
     form.finish(page, name.zip(latitude.zip(longitude)), |(name, (latitude, longitude))| {
-        request.service.write(|db| db.put_station(&Station { name: name.to_string(), position: Position::new(latitude, longitude) }))?;
+        request.service.write(|db| {
+            db.put_station(&Station { name: name.to_string(), position: Position::new(latitude, longitude) })
+        })?;
         Ok(Reply::Redirect("/stations".to_owned()))
     })
 }
 
 pub fn remove(request: &Request) -> Outcome<Reply> {
-    request.service.write(|db| db.remove_station(request.body.as_ref().map_or("", |body| body.values.get("name"))))?;
+    request
+        .service
+        .write(|db| db.remove_station(request.body.as_ref().map_or("", |body| body.values.get("name"))))?;
     Ok(Reply::Redirect("/stations".to_owned()))
 }

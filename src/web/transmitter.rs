@@ -27,14 +27,7 @@ impl Fields<'_, '_> {
         self.entry.set(field, &typed);
     }
 
-    fn list(
-        &mut self,
-        field: Field,
-        label: &str,
-        usual: &str,
-        others: &[(&str, &str)],
-        hint: &str,
-    ) {
+    fn list(&mut self, field: Field, label: &str, usual: &str, others: &[(&str, &str)], hint: &str) {
         let input = self.form.select(field.name(), label, usual, others.iter().copied()).hint(hint).short();
         let chosen = input.initial(Some(self.initial.get(field))).raw();
         self.entry.set(field, &chosen);
@@ -114,7 +107,8 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
     fields.number(Field::HeightM, "Height", "In metres above the ground");
     fields.number(Field::GainDbi, "Peak gain", "In dBi, or dBd with its unit");
     let shapes = [("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")];
-    let shapes: Vec<(&str, &str)> = shapes.into_iter().chain(patterns.iter().map(|(value, label)| (&value[..], &label[..]))).collect();
+    let shapes: Vec<(&str, &str)> =
+        shapes.into_iter().chain(patterns.iter().map(|(value, label)| (&value[..], &label[..]))).collect();
     fields.list(Field::Antenna, "Pattern", "Omnidirectional", &shapes, "Add your own under Antennas");
     let planes = [("V", "Vertical"), ("H", "Horizontal")];
     fields.list(
@@ -130,7 +124,13 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
 
     fields.form.fold("Tilt, for a pattern of your own");
     fields.number(Field::TiltDeg, "Mechanical tilt", "Degrees, positive downwards");
-    fields.list(Field::VerticalCredit, "Claim the vertical credit", "No", &[("yes", "Yes")], "For a beam that points below the horizon");
+    fields.list(
+        Field::VerticalCredit,
+        "Claim the vertical credit",
+        "No",
+        &[("yes", "Yes")],
+        "For a beam that points below the horizon",
+    );
 
     fields.form.fold("Kind of service and emission");
     fields.licence_kind();

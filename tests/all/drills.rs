@@ -12,7 +12,10 @@ use crate::support::*;
 /// The built program on the world's data, in place of the world's own site.
 fn serve(world: &World, program: &Program, data: &std::path::Path) -> Server {
     let mut command = world.command(program, &["serve"]);
-    command.env("QUIETZONE_DATA_DIR", data).env("QUIETZONE_SMTP_URL", &world.mailbox.url).stderr(Stdio::null());
+    command
+        .env("QUIETZONE_DATA_DIR", data)
+        .env("QUIETZONE_SMTP_URL", &world.mailbox.url)
+        .stderr(Stdio::null());
     let server = Server::start(command, "listening");
     world.people().iter().for_each(|(_, browser)| browser.move_to(&server.url));
     server
@@ -34,8 +37,13 @@ fn is_idle(world: &World) -> bool {
 
 /// Says whether the site acknowledged it.
 fn write(browser: &Browser, case: &str, text: &str) -> bool {
-    let page = browser.exchange("GET", &format!("{case}/actions/write"), &[], &[]).filter(|page| page.status == 200);
-    let sent = page.and_then(|page| page.fill("Send a message", &[("text", text)]).attach("files", &format!("{text}.txt"), text.repeat(2000)).exchange());
+    let page =
+        browser.exchange("GET", &format!("{case}/actions/write"), &[], &[]).filter(|page| page.status == 200);
+    let sent = page.and_then(|page| {
+        page.fill("Send a message", &[("text", text)])
+            .attach("files", &format!("{text}.txt"), text.repeat(2000))
+            .exchange()
+    });
     sent.is_some_and(|reply| reply.status == 303)
 }
 
@@ -61,7 +69,11 @@ fn a_hundred_kills_lose_no_acknowledged_action_and_no_email() {
             scope.spawn(move || {
                 for number in (0..).take_while(|_| !stopping.load(Ordering::Relaxed)) {
                     let text = format!("note-{writer}-{number}-end");
-                    if write(browser, case, &text) { acknowledged.lock().unwrap().push(text) } else { thread::sleep(Duration::from_millis(3)) }
+                    if write(browser, case, &text) {
+                        acknowledged.lock().unwrap().push(text)
+                    } else {
+                        thread::sleep(Duration::from_millis(3))
+                    }
                 }
             });
         }
@@ -76,7 +88,8 @@ fn a_hundred_kills_lose_no_acknowledged_action_and_no_email() {
 
     let _server = serve(&world, &program, world.folder.path());
     wait_until("the end of the queue", || is_idle(&world));
-    let timelines: String = cases.iter().map(|case| world.mro.get(&format!("{case}/timeline")).text()).collect();
+    let timelines: String =
+        cases.iter().map(|case| world.mro.get(&format!("{case}/timeline")).text()).collect();
     let acknowledged = acknowledged.into_inner().unwrap();
     for text in &acknowledged {
         assert_eq!(timelines.matches(text).count(), 2, "{text} and its attachment");
@@ -103,14 +116,23 @@ fn a_full_disk_refuses_writes_keeps_the_text_and_recovers() {
     assert!(write(&world.applicant, &case, "before"));
     wait_until("the first email", || is_idle(&world));
     let mut filler = std::fs::File::create(disk.path().join("filler")).unwrap();
-    assert_eq!(std::io::copy(&mut std::io::repeat(0), &mut filler).unwrap_err().kind(), std::io::ErrorKind::StorageFull);
+    assert_eq!(
+        std::io::copy(&mut std::io::repeat(0), &mut filler).unwrap_err().kind(),
+        std::io::ErrorKind::StorageFull
+    );
 
-    let refused = world.applicant.action(&case, "write").complete(&[("text", "Typed on a full disk.")]).with_status(503);
+    let refused = world
+        .applicant
+        .action(&case, "write")
+        .complete(&[("text", "Typed on a full disk.")])
+        .with_status(503);
     assert_eq!(refused.value("text"), "Typed on a full disk.");
     world.mro.get(&format!("{case}/timeline")).shows("before").lacks("Typed on");
     filler.set_len(0).unwrap();
     refused.complete(&[]).shows("Message sent");
-    wait_until("the second email", || world.mailbox.all().iter().filter(|mail| mail.subject.contains("Message sent")).count() == 2);
+    wait_until("the second email", || {
+        world.mailbox.all().iter().filter(|mail| mail.subject.contains("Message sent")).count() == 2
+    });
     assert_verified(&world, &program, disk.path());
 }
 
@@ -129,7 +151,9 @@ fn a_terminate_signal_lets_a_running_assessment_finish() {
 
 /// Enough work to be caught in the middle of.
 fn many_sites() -> Vec<Fields<'static>> {
-    let site = |row: usize| &*changed(TRENTON_HILL, vec![("latitude", &*format!("-27.{row:02}").leak())].leak()).leak();
+    let site = |row: usize| {
+        &*changed(TRENTON_HILL, vec![("latitude", &*format!("-27.{row:02}").leak())].leak()).leak()
+    };
     (1..=12).map(site).collect()
 }
 
@@ -141,11 +165,19 @@ mod on_postgres {
     fn the_site_outlives_a_restart_of_its_database() {
         let control = |verb: &str| {
             let command = format!("{} {verb}", std::env::var("TEST_POSTGRES_CONTROL").unwrap());
-            assert!(std::process::Command::new("sh").args(["-c", &command]).stdout(Stdio::null()).status().unwrap().success());
+            assert!(
+                std::process::Command::new("sh")
+                    .args(["-c", &command])
+                    .stdout(Stdio::null())
+                    .status()
+                    .unwrap()
+                    .success()
+            );
         };
         let world = World::new();
         let case = world.consulting(&[TRENTON_HILL]);
-        let form = world.applicant.action(&case, "write").fill("Send a message", &[("text", "Sent in the outage.")]);
+        let form =
+            world.applicant.action(&case, "write").fill("Send a message", &[("text", "Sent in the outage.")]);
         world.mail();
         control("stop");
         let statuses = [world.visitor().get("/healthz").status, form.exchange().unwrap().status];
@@ -177,9 +209,21 @@ mod on_postgres {
         wait_until("the takeover", || is_idle(&world));
         for server in &others {
             world.applicant.move_to(&server.url);
-            assert_eq!(world.applicant.get(&format!("{case}/timeline")).text().matches("Revision 1 assessed").count(), 1);
+            assert_eq!(
+                world
+                    .applicant
+                    .get(&format!("{case}/timeline"))
+                    .text()
+                    .matches("Revision 1 assessed")
+                    .count(),
+                1
+            );
             world.applicant.document(&case, "Assessment report").shows("Generated terrain");
-            world.applicant.get(&format!("{talking}/timeline")).click("through-the-first").shows("through-the-first");
+            world
+                .applicant
+                .get(&format!("{talking}/timeline"))
+                .click("through-the-first")
+                .shows("through-the-first");
             world.applicant.get("/what-if").shows("Margin at the centre");
         }
         // Both servers work the queue, and each message still goes once.

@@ -8,4 +8,5 @@ mod commands;
 mod drills;
 mod site;
 mod support;
+mod terrain;
 mod validation;

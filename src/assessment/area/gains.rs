@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::fan::Fan;
-use crate::antenna::{Antenna, Shape};
 use crate::assessment::levels::Source;
 use crate::units::Degrees;
 
@@ -23,15 +22,6 @@ impl Gains {
     }
 }
 
-/// The bearings at which the gain turns or jumps, however close together they are.
-fn corners(antenna: &Antenna) -> Vec<f64> {
-    let mut corners: Vec<f64> = antenna.notches.iter().flat_map(|notch| [notch.from.0, notch.to.0]).collect();
-    if let Shape::Pattern { pattern, azimuth, .. } = &antenna.shape {
-        corners.extend(pattern.horizontal.points().iter().map(|(angle, _)| azimuth.0 + angle));
-    }
-    corners
-}
-
 pub fn by_slice(source: &Source, fan: &Fan) -> Vec<Gains> {
     let (start, width, count) = fan.slicing();
     let gain = |bearing: f64| source.gain(Degrees(bearing.rem_euclid(360.0))).0;
@@ -44,7 +34,7 @@ pub fn by_slice(source: &Source, fan: &Fan) -> Vec<Gains> {
         gains
     });
     let mut slices: Vec<Gains> = slices.collect();
-    for edge in corners(&source.equipment.antenna) {
+    for edge in source.equipment.antenna.corners() {
         let next = (((edge - start.0) / width.0 + 1.0).rem_euclid(360.0 / width.0)) as usize;
         for gains in slices.iter_mut().take(next + 1).skip(next.saturating_sub(2)) {
             [edge - 1e-9, edge, edge + 1e-9].into_iter().for_each(|bearing| gains.admit(gain(bearing)));

@@ -219,7 +219,7 @@ pub fn margin_at(source: &Source, terrain: &Terrain, cell: Position) -> Option<M
     Some(source.area_margin(source.gain(path.azimuth), loss(source, terrain, &path)?.0.path_loss_db))
 }
 
-fn step(terrain: &Terrain) -> Kilometres {
+pub fn step(terrain: &Terrain) -> Kilometres {
     Kilometres((0.025 * terrain.lattice().row_step * 3600.0).min(0.225))
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::assessment::{Searched, Verdict};
-use crate::content::{Block, Table};
+use crate::content::{Block, REGISTER_CREDIT, Table};
 use crate::units::{Kilometres, Margin, Megahertz};
 
 pub const NEARBY: Kilometres = Kilometres(100.0);
@@ -32,17 +32,23 @@ impl InUse {
     }
 }
 
-/// `credit` is ACMA's.
-pub fn frequencies(in_use: &[InUse], credit: &str) -> Vec<Block> {
+pub fn frequencies(in_use: &[InUse]) -> Vec<Block> {
     if in_use.is_empty() {
-        return vec![Block::paragraph(format!("No other frequency near this one is known to be licensed or agreed within {NEARBY}."))];
+        return vec![Block::paragraph(format!(
+            "No other frequency near this one is known to be licensed or agreed within {NEARBY}."
+        ))];
     }
     let titles = [">Frequency", "Result on it", ">Centre margin", ">Area margin"];
     let mut table = Table::new(format!("Frequencies that are licensed or agreed within {NEARBY}"), &titles);
     for own in in_use {
-        table.row([own.frequency.to_string(), own.verdict.label().to_owned(), own.centre_margin.to_string(), own.area_margin.to_string()]);
+        table.row([
+            own.frequency.to_string(),
+            own.verdict.label().to_owned(),
+            own.centre_margin.to_string(),
+            own.area_margin.to_string(),
+        ]);
     }
-    let credit = if in_use.iter().any(|own| own.registered) { credit } else { "" };
+    let credit = if in_use.iter().any(|own| own.registered) { REGISTER_CREDIT } else { "" };
     let why = "Sharing one adds little to what the telescopes have already lost (section 4.5), but seldom changes the verdict. ACMA's \
                other coordination rules still apply.";
     vec![Block::Table(table), Block::small_print(format!("{why} {credit}"))]

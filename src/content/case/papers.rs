@@ -1,6 +1,6 @@
 //! A case's documents, ready to be drawn.
 
-use super::found::Found;
+use super::found::{Found, frequencies};
 use super::{pack, parts, revisions};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
@@ -52,6 +52,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
     let transmitters = revision.transmitters();
     let covered =
         || vec![Block::heading("Transmitters"), schedule(&transmitters), revisions::margins(revision)];
+    let searched: Vec<_> =
+        dossier.searches.iter().map(|found| found.as_ref().map(|found| found.searched.clone())).collect();
     let sections = match kind {
         DocumentKind::ScreeningStatement => {
             vec![screening::statement(&transmitters, &assessed.results, terrain)]
@@ -62,9 +64,10 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
                 &transmitters,
                 &assessed.results,
                 &dossier.plots,
-                &[],
+                &searched,
                 terrain,
             )),
+            frequencies_in_use(dossier),
         ],
         DocumentKind::Agreement => {
             let mut parameters =
@@ -95,6 +98,17 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         DocumentKind::SubmissionPack => vec![pack::cover(case, revision)],
     };
     sections.concat()
+}
+
+fn frequencies_in_use(dossier: &Dossier) -> Vec<Block> {
+    let searched = dossier.revision.proposed().iter().zip(&dossier.searches);
+    let found =
+        searched.filter_map(|(proposed, found)| Some((&proposed.transmitter.name, &found.as_ref()?.in_use)));
+    found
+        .flat_map(|(name, in_use)| {
+            [vec![Block::heading(format!("Frequencies in use near {name}"))], frequencies(in_use)].concat()
+        })
+        .collect()
 }
 
 /// Nothing, until the case is decided.

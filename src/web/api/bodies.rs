@@ -50,7 +50,11 @@ impl Problem {
 }
 
 /// A misspelt field is a fault, since a program would never read a note that it was ignored.
-pub fn parse(transmitters: &[Typed], purpose: Purpose, parser: &Parser) -> Result<Vec<(Entry, Transmitter)>, Problem> {
+pub fn parse(
+    transmitters: &[Typed],
+    purpose: Purpose,
+    parser: &Parser,
+) -> Result<Vec<(Entry, Transmitter)>, Problem> {
     let (mut parsed, mut faults) = (Vec::new(), Vec::new());
     for (number, Typed(values)) in (1..).zip(transmitters) {
         let mut fault = |field: &str, cause: String| {

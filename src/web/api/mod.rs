@@ -169,7 +169,8 @@ fn list_cases(request: &Request) -> Outcome<Reply> {
 fn create_case(request: &Request) -> Outcome<Reply> {
     let new: NewCase = body(request)?;
     let mut draft = Draft::default();
-    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition()), &parser(request)?) {
+    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition()), &parser(request)?)
+    {
         Ok(parsed) => parsed.into_iter().for_each(|(entry, _)| _ = draft.add(entry)),
         Err(faults) => return Ok(problem(422, &faults)),
     }

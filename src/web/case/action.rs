@@ -79,7 +79,11 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
     let blocks = match kind {
         AddRevision => {
             let parser = Parser::for_case(viewed.request.service, case).ok();
-            let parsed = case.draft.entries().iter().filter_map(|(key, entry)| parser.as_ref()?.parse(*key, entry).ok());
+            let parsed = case
+                .draft
+                .entries()
+                .iter()
+                .filter_map(|(key, entry)| parser.as_ref()?.parse(*key, entry).ok());
             vec![papers::schedule(&parsed.collect::<Vec<_>>())]
         }
         ConfirmAgreement | AskForChanges => {

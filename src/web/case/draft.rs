@@ -81,8 +81,7 @@ fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry) -> Vec<Cell> {
     ]);
     match parser.parse(key, entry) {
         Ok(transmitter) => {
-            let screening =
-                assessment::screen(&transmitter, parser.edition);
+            let screening = assessment::screen(&transmitter, parser.edition);
             let tone = if screening.outcome.is_assessed() || !screening.cautions.is_empty() {
                 Tone::Caution
             } else {

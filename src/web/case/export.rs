@@ -20,23 +20,40 @@ use crate::workflow::case::{Event, Revision};
 
 pub(super) fn links(viewed: &Viewed, revision: &Revision, index: usize) -> Vec<Link> {
     let query = format!("?revision={}", revision.number);
-    let formats = Export::iter().map(|format| viewed.link(format!("Results as {}", format.label()), &format!("/results.{}{query}", <&str>::from(format))));
+    let formats = Export::iter().map(|format| {
+        viewed.link(
+            format!("Results as {}", format.label()),
+            &format!("/results.{}{query}", <&str>::from(format)),
+        )
+    });
     let finding = revision.assessed().and_then(|assessed| assessed.results.findings.get(index));
-    let paths = PathTo::iter().filter(|to| finding.is_some_and(|finding| to.is_in(finding))).map(<&str>::from);
-    let profiles = paths.map(|to| viewed.link(format!("Profile to the {to} as CSV"), &format!("/profiles/{to}.csv{query}&transmitter={}", index + 1)));
+    let paths =
+        PathTo::iter().filter(|to| finding.is_some_and(|finding| to.is_in(finding))).map(<&str>::from);
+    let profiles = paths.map(|to| {
+        viewed.link(
+            format!("Profile to the {to} as CSV"),
+            &format!("/profiles/{to}.csv{query}&transmitter={}", index + 1),
+        )
+    });
     formats.chain(profiles).collect()
 }
 
 fn exported(request: &Request, revision: &Revision, format: Export) -> Outcome<Vec<u8>> {
     let assessed = revision.assessed().ok_or(Failure::NotFound)?;
-    let plots = (0..assessed.plots.len()).map(|index| casework::plots(request.service, assessed, index)).collect::<Result<Vec<_>, _>>()?;
+    let plots = (0..assessed.plots.len())
+        .map(|index| casework::plots(request.service, assessed, index))
+        .collect::<Result<Vec<_>, _>>()?;
     Ok(format.of_results(&revision.transmitters(), &assessed.results, &plots)?)
 }
 
 pub fn results(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let (revision, format) = (chosen(&viewed)?, request.parameter("format")?);
-    Ok(Reply::export(&format!("{}-r{}-results", viewed.case.reference, revision.number), format, exported(request, revision, format)?))
+    Ok(Reply::export(
+        &format!("{}-r{}-results", viewed.case.reference, revision.number),
+        format,
+        exported(request, revision, format)?,
+    ))
 }
 
 pub fn profile(request: &Request) -> Outcome<Reply> {
@@ -44,9 +61,16 @@ pub fn profile(request: &Request) -> Outcome<Reply> {
     let (revision, to): (_, PathTo) = (chosen(&viewed)?, request.parameter("to")?);
     let number: usize = request.query.get("transmitter").parse().unwrap_or(1);
     let results = &revision.assessed().ok_or(Failure::NotFound)?.results;
-    let (proposed, finding) = revision.proposed().iter().zip(&results.findings).nth(number.wrapping_sub(1)).ok_or(Failure::NotFound)?;
-    let terrain = request.service.terrain_with(&results.terrain.as_ref().ok_or(Failure::NotFound)?.checksum)?;
-    let profile = to.profile(&proposed.transmitter, finding, &results.edition, &terrain).ok_or(Failure::NotFound)?;
+    let (proposed, finding) = revision
+        .proposed()
+        .iter()
+        .zip(&results.findings)
+        .nth(number.wrapping_sub(1))
+        .ok_or(Failure::NotFound)?;
+    let terrain =
+        request.service.terrain_with(&results.terrain.as_ref().ok_or(Failure::NotFound)?.checksum)?;
+    let profile =
+        to.profile(&proposed.transmitter, finding, &results.edition, &terrain).ok_or(Failure::NotFound)?;
     let name = format!("{}-r{}-{number}-{}", viewed.case.reference, revision.number, <&str>::from(to));
     Ok(Reply::export(&name, Export::Csv, profile_csv(&profile)?))
 }
@@ -61,15 +85,27 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
         Ok(zip.write_all(content)?)
     };
     let transmitters: Vec<Vec<Transmitter>> = case.revisions.iter().map(Revision::transmitters).collect();
-    add("case.json".into(), &serde_json::to_vec_pretty(&CaseDetail::new(case, viewed.side, &transmitters)).map_err(anyhow::Error::from)?)?;
+    add(
+        "case.json".into(),
+        &serde_json::to_vec_pretty(&CaseDetail::new(case, viewed.side, &transmitters))
+            .map_err(anyhow::Error::from)?,
+    )?;
     let entries = timeline(case, Some(viewed.side)).into_iter().zip(1..).map(|(told, number)| {
         let internal = if told.internal { " (internal)" } else { "" };
-        format!("{number}. {}{internal}\n{}\n{}\n", told.title, told.signature, told.blocks.iter().map(as_text).collect::<String>())
+        format!(
+            "{number}. {}{internal}\n{}\n{}\n",
+            told.title,
+            told.signature,
+            told.blocks.iter().map(as_text).collect::<String>()
+        )
     });
     add("timeline.txt".into(), entries.collect::<String>().as_bytes())?;
     for revision in case.revisions.iter().filter(|revision| revision.result.is_some()) {
         for format in Export::iter() {
-            add(format!("results/revision-{}.{}", revision.number, <&str>::from(format)), &exported(request, revision, format)?)?;
+            add(
+                format!("results/revision-{}.{}", revision.number, <&str>::from(format)),
+                &exported(request, revision, format)?,
+            )?;
         }
     }
     // Named by the timeline's entry, so that no two clash.
@@ -80,7 +116,11 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
         }
     }
     let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();
-    Ok(Reply::Download { name: format!("{}.zip", case.reference), media_type: "application/zip".to_owned(), content })
+    Ok(Reply::Download {
+        name: format!("{}.zip", case.reference),
+        media_type: "application/zip".to_owned(),
+        content,
+    })
 }
 
 fn as_text(block: &Block) -> String {

@@ -35,7 +35,13 @@ pub(super) fn chosen<'a>(viewed: &'a Viewed) -> Outcome<&'a Revision> {
 pub fn progress(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let revision = chosen(&viewed)?;
-    let searching = request.query.get("search").parse().ok().map(|index| advice::progress(&viewed, revision, index)).transpose()?;
+    let searching = request
+        .query
+        .get("search")
+        .parse()
+        .ok()
+        .map(|index| advice::progress(&viewed, revision, index))
+        .transpose()?;
     let state = match searching {
         Some(percent) => serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(100) }),
         None => serde_json::json!({ "done": !revision.is_running(), "percent": percent(&viewed, revision)? }),
@@ -106,12 +112,18 @@ pub fn results(request: &Request) -> Outcome<Reply> {
         Block::subheading("What this rests on"),
         assessment::basis(results).block(),
     ];
-        let working = without_next_steps(working);
+    let working = without_next_steps(working);
     // The answer, then what would change it, then the sums.
-    let (answer, sums) = working.split_at(working.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
+    let (answer, sums) =
+        working.split_at(working.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
     page = page.with_blocks(&[Block::heading(&transmitter.name)]).with_blocks(answer);
     page = advice::with_advice(page, &viewed, revision, index)?.with_blocks(sums).with_blocks(&basis);
-    Ok(page.with([view::blocks(&[Block::subheading("Download")]), view::links(&export::links(&viewed, revision, index))]).into())
+    Ok(page
+        .with([
+            view::blocks(&[Block::subheading("Download")]),
+            view::links(&export::links(&viewed, revision, index)),
+        ])
+        .into())
 }
 
 pub fn revisions(request: &Request) -> Outcome<Reply> {

@@ -47,13 +47,7 @@ pub fn template(_: &Request) -> Outcome<Reply> {
 }
 
 /// Puts every fault on the form's `field`, by row and column.
-pub fn read_rows(
-    form: &mut Form,
-    field: &str,
-    name: &str,
-    content: &[u8],
-    parser: &Parser,
-) -> Option<Table> {
+pub fn read_rows(form: &mut Form, field: &str, name: &str, content: &[u8], parser: &Parser) -> Option<Table> {
     let table = parser.read_table(content);
     if !table.faults.is_empty() {
         form.fault(

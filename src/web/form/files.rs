@@ -19,7 +19,13 @@ impl<'a> Form<'a> {
     }
 
     /// One file that will be read and not kept: its name and content.
-        pub fn data_file(&mut self, name: &str, label: &str, hint: &str, optional: bool) -> Option<(String, Vec<u8>)> {
+    pub fn data_file(
+        &mut self,
+        name: &str,
+        label: &str,
+        hint: &str,
+        optional: bool,
+    ) -> Option<(String, Vec<u8>)> {
         let check: Check = |name, content| match content.len() {
             0..=LARGEST_BYTES => Ok(DATA),
             _ => Err(format!("“{name}” is larger than {} MB.", LARGEST_BYTES >> 20)),
@@ -33,7 +39,8 @@ impl<'a> Form<'a> {
     /// Files that are read at once and not held.
     pub fn small_files(&mut self, name: &str, label: &str, hint: &str) -> Vec<(&'a str, &'a [u8])> {
         self.field(name, label, Control::Files { held: Vec::new(), many: true }).hint(hint).add();
-        let uploads = self.request.body.iter().flat_map(|body| &body.uploads).filter(|upload| upload.field == name);
+        let uploads =
+            self.request.body.iter().flat_map(|body| &body.uploads).filter(|upload| upload.field == name);
         uploads.map(|upload| (upload.name.as_str(), upload.content.as_slice())).collect()
     }
 

@@ -123,7 +123,12 @@ struct Picker {
 }
 
 /// The zone's map. With the script, a click on it fills in the page's latitude and longitude.
-pub fn picking_map(edition: &Edition, terrain: Option<&Terrain>, sites: &[Site], radius: Option<Kilometres>) -> Html {
+pub fn picking_map(
+    edition: &Edition,
+    terrain: Option<&Terrain>,
+    sites: &[Site],
+    radius: Option<Kilometres>,
+) -> Html {
     let (middle, units_per_km) = zone_scale(edition, sites, radius);
     let map = blocks(&[Block::Figure(zone_map(edition, terrain, sites, radius))]);
     Html::of(&Picker { map, centre: edition.centre, middle, units_per_km })

@@ -241,7 +241,10 @@ impl Case {
         let ready = self.stage.is_before_submission() && self.assessed().is_some();
         let kinds = [
             (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
-            (DocumentKind::AssessmentReport, self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds))),
+            (
+                DocumentKind::AssessmentReport,
+                self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)),
+            ),
             (DocumentKind::Agreement, self.agreement(AgreementStatus::Proposed).is_some()),
             (DocumentKind::SubmissionPack, true),
         ];

@@ -12,14 +12,21 @@ const OVERFLOW: &str = "return document.documentElement.scrollWidth - document.d
 
 /// The same for pages that differ only in which record they show.
 fn kind_of(path: &str) -> String {
-    path.split('?').next().unwrap().split('/').map(|part| if part.contains(|c: char| c.is_ascii_digit()) { "*" } else { part }).collect::<Vec<_>>().join("/")
+    path.split('?')
+        .next()
+        .unwrap()
+        .split('/')
+        .map(|part| if part.contains(|c: char| c.is_ascii_digit()) { "*" } else { part })
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 /// One path for each kind of page that `visitor` can reach and that is not yet in `kinds`.
 fn new_kinds(visitor: &Browser, kinds: &mut BTreeSet<String>) -> Vec<String> {
     let (mut waiting, mut visited, mut found) = (vec!["/".to_owned()], BTreeSet::new(), Vec::new());
     while let Some(path) = waiting.pop() {
-        let is_overview = matches!(kind_of(&path).as_str(), "/cases/*" | "/licences/*" | "/cases" | "/licences" | "/");
+        let is_overview =
+            matches!(kind_of(&path).as_str(), "/cases/*" | "/licences/*" | "/cases" | "/licences" | "/");
         let is_page = path.starts_with('/') && !path.split('?').next().unwrap().contains('.');
         if is_page && visited.insert(path.clone()) && (kinds.insert(kind_of(&path)) || is_overview) {
             waiting.extend(visitor.get(&path).links().into_iter().map(|(_, path)| path));
@@ -43,9 +50,20 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
     let (mut kinds, mut faults, mut checked) = (BTreeSet::new(), Vec::new(), 0);
     let mut check = |what: &str| {
         browser.evaluate(&axe);
-        faults.extend(browser.evaluate(CHECK).as_array().unwrap().iter().map(|violation| format!("{what}: {violation}")));
+        faults.extend(
+            browser
+                .evaluate(CHECK)
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|violation| format!("{what}: {violation}")),
+        );
         browser.resize(320);
-        faults.extend(Some(browser.evaluate(OVERFLOW)).filter(|over| *over != 0).map(|over| format!("{what} overflows by {over} px")));
+        faults.extend(
+            Some(browser.evaluate(OVERFLOW))
+                .filter(|over| *over != 0)
+                .map(|over| format!("{what} overflows by {over} px")),
+        );
         browser.resize(1280);
         checked += 1;
     };
@@ -66,7 +84,13 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
             check("an error page");
             browser.open("/screen?latitude=-27.4&longitude=117.8&frequency=468");
             check("a screening");
-            browser.open("/queue").click("//table//a").press("Withdraw the case").fill("Reasons", "None.").press("Check your answers").shows("This will record");
+            browser
+                .open("/queue")
+                .click("//table//a")
+                .press("Withdraw the case")
+                .fill("Reasons", "None.")
+                .press("Check your answers")
+                .shows("This will record");
             check("check your answers");
         }
     }

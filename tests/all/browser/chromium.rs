@@ -18,13 +18,33 @@ pub struct Chromium {
 
 impl Chromium {
     pub fn start(site: &str, scripts: bool) -> Self {
-        let mut driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut driver = Command::new("chromedriver")
+            .arg("--port=0")
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         let mut lines = BufReader::new(driver.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
-        let port = lines.find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned())).unwrap();
+        let port = lines
+            .find_map(|line| {
+                Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned())
+            })
+            .unwrap();
         let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        let mut browser = Self { driver, session: format!("http://127.0.0.1:{port}/session"), site: site.to_owned(), agent };
+        let mut browser = Self {
+            driver,
+            session: format!("http://127.0.0.1:{port}/session"),
+            site: site.to_owned(),
+            agent,
+        };
 
-        let mut arguments = vec!["--headless", "--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
+        let mut arguments = vec![
+            "--headless",
+            "--disable-gpu",
+            "--disable-quic",
+            "--disable-background-networking",
+            "--disable-component-update",
+        ];
         arguments.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
         // Its sandbox will not start as root.
         let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
@@ -46,7 +66,10 @@ impl Chromium {
 
     pub fn resize(&self, width: u32) {
         let metrics = json!({ "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": false });
-        self.send("/goog/cdp/execute", json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": metrics }));
+        self.send(
+            "/goog/cdp/execute",
+            json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": metrics }),
+        );
     }
 
     /// Takes over a session from the browser without scripts.
@@ -68,7 +91,10 @@ impl Chromium {
     /// Waits for it to appear.
     #[track_caller]
     fn find(&self, xpath: &str) -> String {
-        self.send("/element", json!({ "using": "xpath", "value": xpath }))[ELEMENT].as_str().unwrap().to_owned()
+        self.send("/element", json!({ "using": "xpath", "value": xpath }))[ELEMENT]
+            .as_str()
+            .unwrap()
+            .to_owned()
     }
 
     #[track_caller]
@@ -86,7 +112,9 @@ impl Chromium {
     /// A link, a button or an option, by its words.
     #[track_caller]
     pub fn press(&self, words: &str) -> &Self {
-        self.click(&format!("//*[self::a or self::button or self::label[@class='option']][normalize-space() = \"{words}\"]"))
+        self.click(&format!(
+            "//*[self::a or self::button or self::label[@class='option']][normalize-space() = \"{words}\"]"
+        ))
     }
 
     /// The field with this label. A date is set, since typing one depends on the locale.
@@ -94,7 +122,9 @@ impl Chromium {
     pub fn fill(&self, label: &str, text: &str) -> &Self {
         let field = self.find(&format!("//*[@id = //label[normalize-space(text()) = \"{label}\"]/@for]"));
         let script = "const [field, text] = arguments; field.value = field.type == 'date' ? text : ''; return field.type";
-        if self.send("/execute/sync", json!({ "script": script, "args": [{ ELEMENT: field }, text] })) != "date" {
+        if self.send("/execute/sync", json!({ "script": script, "args": [{ ELEMENT: field }, text] }))
+            != "date"
+        {
             self.send(&format!("/element/{field}/value"), json!({ "text": text }));
         }
         self
@@ -102,7 +132,9 @@ impl Chromium {
 
     /// To whatever has the focus.
     pub fn type_keys(&self, keys: &str) -> &Self {
-        let strokes = keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key.to_string() })));
+        let strokes = keys.chars().flat_map(|key| {
+            ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key.to_string() }))
+        });
         self.send("/actions", json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": strokes.collect::<Value>() }] }));
         self
     }
@@ -110,12 +142,14 @@ impl Chromium {
     /// Tabs until the focus is on the control with this name or these words.
     #[track_caller]
     pub fn tab_to(&self, wanted: &str) -> &Self {
-        let focused = || self.evaluate("const on = document.activeElement; return on.matches('a, button') ? on.textContent.trim() : on.name");
+        let focused = || {
+            self.evaluate("const on = document.activeElement; return on.matches('a, button') ? on.textContent.trim() : on.name")
+        };
         let reached = (0..80).any(|_| {
- self.type_keys(TAB);
- focused() == wanted
- });
- assert!(reached, "the keyboard cannot reach {wanted}");
+            self.type_keys(TAB);
+            focused() == wanted
+        });
+        assert!(reached, "the keyboard cannot reach {wanted}");
         self
     }
 }

@@ -13,21 +13,47 @@ const ON_THE_CASE: &str = "applicant mro officer manager";
 /// Written from the specification, apart from the routes' own rules. A new route fails until it is here.
 fn allowed(route: &str) -> &'static str {
     match route {
-        "/healthz" | "/static/{name}" | "/" | "/screen" | "/method" | "/sign-in" | "/sign-out"
-        | "/register" | "/reset" | "/check-your-email" | "/welcome/{token}" | "/metrics" | "/verify" | "/sign-in/code" | "/api/v1/openapi.json" => EVERYONE,
-        "/account" | "/account/password" | "/account/second-factor-off" | "/account/revoke/{hash}" | "/second-factor" => SIGNED_IN,
+        "/healthz"
+        | "/static/{name}"
+        | "/"
+        | "/screen"
+        | "/method"
+        | "/sign-in"
+        | "/sign-out"
+        | "/register"
+        | "/reset"
+        | "/check-your-email"
+        | "/welcome/{token}"
+        | "/metrics"
+        | "/verify"
+        | "/sign-in/code"
+        | "/api/v1/openapi.json" => EVERYONE,
+        "/account"
+        | "/account/password"
+        | "/account/second-factor-off"
+        | "/account/revoke/{hash}"
+        | "/second-factor" => SIGNED_IN,
         // Each is one person's own.
         "/resume/{checksum}" => "",
         "/antennas/{id}" => "applicant",
         "/access-log" => "mro officer manager admin",
         "/stations" | "/stations/remove" => "mro",
-        "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess" | "/api/v1/cases" => PARTIES,
+        "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess"
+        | "/api/v1/cases" => PARTIES,
         "/antennas" | "/antennas/new" => APPLICANTS,
         "/cases/{reference}/advice/take" => "applicant",
-        "/api/v1/cases/{reference}" | "/cases/{reference}/results.{format}" | "/cases/{reference}/profiles/{to}.csv" | "/cases/{reference}/case.zip" | "/cases/{reference}/advice/search" => ON_THE_CASE,
+        "/api/v1/cases/{reference}"
+        | "/cases/{reference}/results.{format}"
+        | "/cases/{reference}/profiles/{to}.csv"
+        | "/cases/{reference}/case.zip"
+        | "/cases/{reference}/advice/search" => ON_THE_CASE,
         "/queue" | "/cases" | "/cases.{format}" | "/map" | "/calendar" | "/licences"
         | "/licences.{format}" => PARTIES,
-        "/organisation" | "/transmitters.csv" | "/cases/new" | "/licences/new" => APPLICANTS,
+        "/organisation"
+        | "/transmitters.csv"
+        | "/cases/new"
+        | "/licences/new"
+        | "/licences/new/transmitters.csv" => APPLICANTS,
         "/cases/{reference}"
         | "/cases/{reference}/progress"
         | "/cases/{reference}/results"
@@ -51,6 +77,9 @@ fn allowed(route: &str) -> &'static str {
         "/licences/{id}/actions/{action}" => "officer manager",
         "/admin"
         | "/admin/jobs/{id}/retry"
+        | "/admin/terrain"
+        | "/admin/terrain/fetch"
+        | "/admin/terrain/progress"
         | "/admin/people"
         | "/admin/people/invite"
         | "/admin/people/{id}" => "admin",
@@ -82,7 +111,11 @@ fn furnish(world: &World) -> String {
         .attach("files", "letter.pdf", pdf("Support"))
         .send()
         .confirmed();
-    world.applicant.get("/antennas/new").complete(&[("name", "Panel"), ("table", "0 0\n90 10\n180 20\n270 10")]).with_status(200);
+    world
+        .applicant
+        .get("/antennas/new")
+        .complete(&[("name", "Panel"), ("table", "0 0\n90 10\n180 20\n270 10")])
+        .with_status(200);
     world.applicant.get(&format!("{case}/documents")).click("letter.pdf").with_status(200).path
 }
 
@@ -94,7 +127,10 @@ fn example(route: &str, checksum: &str) -> String {
         ("{name}", "letter.pdf"),
         ("{checksum}", checksum),
         ("{token}", &"0".repeat(64)),
-        ("map.{format}", "map.kml"), ("{format}", "csv"), ("{to}", "centre"), ("{hash}", "0"),
+        ("map.{format}", "map.kml"),
+        ("{format}", "csv"),
+        ("{to}", "centre"),
+        ("{hash}", "0"),
         ("{kind}", "submission-pack"),
         ("{action}", action),
         ("{key}", "1"),
@@ -112,11 +148,17 @@ fn post(browser: &Browser, path: &str, csrf: &str) -> Page {
 fn every_route_admits_exactly_the_roles_that_it_should() {
     let world = World::with_terrain();
     let attachment = furnish(&world);
-    let tokens = world.people().map(|(who, browser)| if who == "admin" { String::new() } else { browser.api_token() });
+    let tokens =
+        world.people().map(|(who, browser)| if who == "admin" { String::new() } else { browser.api_token() });
     let visitor = world.visitor();
     for (route, reads, writes) in quietzone::harness::routes() {
         let path = example(route, attachment.split('/').nth(4).unwrap());
-        for ((who, browser), token) in world.people().into_iter().chain([("visitor", &visitor)]).zip(tokens.iter().chain([&String::new()])) {
+        for ((who, browser), token) in world
+            .people()
+            .into_iter()
+            .chain([("visitor", &visitor)])
+            .zip(tokens.iter().chain([&String::new()]))
+        {
             let expected = allowed(route).split(' ').any(|name| name == who);
             let turned_away = |page: &Page| {
                 matches!(page.status, 401 | 403 | 404) || page.header("Location").starts_with("/sign-in?next")
@@ -152,8 +194,9 @@ fn every_route_admits_exactly_the_roles_that_it_should() {
 fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() {
     let world = World::new();
     world.assessed(&[TRENTON_HILL]);
-    for (route, ..) in
-        quietzone::harness::routes().into_iter().filter(|(route, reads, _)| *reads && route.starts_with("/cases/{reference}"))
+    for (route, ..) in quietzone::harness::routes()
+        .into_iter()
+        .filter(|(route, reads, _)| *reads && route.starts_with("/cases/{reference}"))
     {
         let path = example(route, "0");
         for (who, browser) in world.people().into_iter().skip(1) {
@@ -173,7 +216,11 @@ fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() 
 pub fn everything_seen_by(browser: &Browser) -> String {
     let (mut waiting, mut visited, mut seen) = (vec!["/".to_owned()], BTreeSet::new(), String::new());
     while let Some(path) = waiting.pop() {
-        if !path.starts_with('/') || path.starts_with("/calendar?") || path.starts_with("/cases/new?") || !visited.insert(path.clone()) {
+        if !path.starts_with('/')
+            || path.starts_with("/calendar?")
+            || path.starts_with("/cases/new?")
+            || !visited.insert(path.clone())
+        {
             continue;
         }
         let page = browser.get(&path).with_status(200);

@@ -26,25 +26,48 @@ fn one_click_makes_a_suggestion_the_next_revision_and_it_complies() {
 #[test]
 fn a_search_runs_as_a_job_and_shows_frequencies_in_use_without_their_cases() {
     let world = World::with_terrain();
-    let neighbour = |frequency| changed(TRENTON_HILL, &[("name", "Private neighbour"), ("latitude", "-27.4"), ("frequency_mhz", frequency)]);
+    let neighbour = |frequency| {
+        changed(
+            TRENTON_HILL,
+            &[("name", "Private neighbour"), ("latitude", "-27.4"), ("frequency_mhz", frequency)],
+        )
+    };
     world.agree(&world.consulting(&[&neighbour("469.1")]), &[]);
     world.consulting(&[&neighbour("469.2")]);
     let case = world.assessed(&[TRENTON_HILL]);
     let results = format!("{case}/results");
     world.applicant.get(&results).send(SEARCH, &[]);
     world.settle();
-    let page = world.applicant.get(&results).lacks(SEARCH).shows("469.1 MHz").lacks("469.2 MHz").lacks("Private neighbour").lacks("RQZ-2027-0001");
-    world.applicant.get(&format!("{case}/documents")).click("Draft assessment report").shows("How to comply").shows("469.1 MHz");
+    let page = world
+        .applicant
+        .get(&results)
+        .lacks(SEARCH)
+        .shows("469.1 MHz")
+        .lacks("469.2 MHz")
+        .lacks("Private neighbour")
+        .lacks("RQZ-2027-0001");
+    world
+        .applicant
+        .get(&format!("{case}/documents"))
+        .click("Draft assessment report")
+        .shows("How to comply")
+        .shows("469.1 MHz");
 
     page.send("Use this", &[("advice", "Move to 469.1 MHz, which is already in use nearby.")]);
     world.settle();
-    world.applicant.get(&format!("{case}/revisions")).shows("A frequency already in use").shows("468.6625 MHz 469.1 MHz");
+    world
+        .applicant
+        .get(&format!("{case}/revisions"))
+        .shows("A frequency already in use")
+        .shows("468.6625 MHz 469.1 MHz");
 }
 
 #[test]
 fn what_if_works_as_a_plain_form_and_matches_a_case() {
     let world = World::with_terrain();
-    let margin = |page: &Page| page.text().split("Margin at the centre ").nth(1).unwrap().split(" dB").next().unwrap().to_owned();
+    let margin = |page: &Page| {
+        page.text().split("Margin at the centre ").nth(1).unwrap().split(" dB").next().unwrap().to_owned()
+    };
     let page = world.applicant.get("/what-if").send("Update", TRENTON_HILL).shows("How to comply");
     let weaker = page.send("Update", &[("power_w", "3.58")]);
     let [first, second] = [&page, &weaker].map(|page| margin(page).replace('−', "-").parse::<f64>().unwrap());
@@ -61,13 +84,24 @@ fn what_if_works_as_a_plain_form_and_matches_a_case() {
 #[test]
 fn mro_staff_see_levels_at_their_stations_and_the_sum_on_a_channel() {
     let world = World::with_terrain();
-    world.mro.get("/stations").send("Save the station", &[("name", "At the centre"), ("latitude", "26.704167 S"), ("longitude", "116.658889")]).shows("0.0 km");
+    world
+        .mro
+        .get("/stations")
+        .send(
+            "Save the station",
+            &[("name", "At the centre"), ("latitude", "26.704167 S"), ("longitude", "116.658889")],
+        )
+        .shows("0.0 km");
     let case = world.consulting(&[TRENTON_HILL]);
     world.consulting(&[&changed(TRENTON_HILL, &[("name", "Twin")])]);
     world.assessed(&[&changed(TRENTON_HILL, &[("name", "Private draft")])]);
-    let level = world.mro.get(&format!("{case}/results.json")).json()["transmitters"][0]["centre"]["level_dbm_hz"].as_f64().unwrap();
+    let level =
+        world.mro.get(&format!("{case}/results.json")).json()["transmitters"][0]["centre"]["level_dbm_hz"]
+            .as_f64()
+            .unwrap();
     let shown = |level: f64| format!("{level:.1} dBm/Hz").replace('-', "−");
     let page = world.mro.get(&format!("{case}/nearby")).shows("For information only").lacks("Private draft");
-    page.shows(&format!("dBm {}", shown(level))).shows(&format!("The sum of 2 levels {}", shown(level + 3.0103)));
+    page.shows(&format!("dBm {}", shown(level)))
+        .shows(&format!("The sum of 2 levels {}", shown(level + 3.0103)));
     world.mro.get("/stations").send("Remove", &[]).shows("No station");
 }

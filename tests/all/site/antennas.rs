@@ -20,7 +20,10 @@ fn a_pattern_from_the_library_changes_the_gain_and_belongs_to_one_organisation()
     world.other.get("/what-if").send("Update", &pointed).with_status(422).shows("known pattern");
 
     let case = world.assessed(&[&pointed]);
-    let gain = world.applicant.get(&format!("{case}/results.json")).json()["transmitters"][0]["centre"]["gain_dbi"].as_f64().unwrap();
+    let gain =
+        world.applicant.get(&format!("{case}/results.json")).json()["transmitters"][0]["centre"]["gain_dbi"]
+            .as_f64()
+            .unwrap();
     assert!((gain - (5.15 - 20.0)).abs() < 0.01, "{gain}");
     world.applicant.document(&case, "Assessment report").shows("Panel");
 }
@@ -33,8 +36,21 @@ fn a_consultants_pattern_of_the_same_name_is_never_mistaken_for_the_clients() {
     let case = world.draft(&[]);
     world.applicant.act(&case, "share", &[("email", "other@example.org")]);
     let form = world.other.get(&format!("{case}/transmitters/new"));
-    let own = form.source().split("<option value=\"").find(|option| option.starts_with("Panel")).unwrap().split('"').next().unwrap().to_owned();
-    let pointed = |antenna| changed(TRENTON_HILL, &[("azimuth_deg", "126.05")]).into_iter().chain([("antenna", antenna)]).collect::<Vec<_>>();
+    let own = form
+        .source()
+        .split("<option value=\"")
+        .find(|option| option.starts_with("Panel"))
+        .unwrap()
+        .split('"')
+        .next()
+        .unwrap()
+        .to_owned();
+    let pointed = |antenna| {
+        changed(TRENTON_HILL, &[("azimuth_deg", "126.05")])
+            .into_iter()
+            .chain([("antenna", antenna)])
+            .collect::<Vec<_>>()
+    };
     form.send("Save", &pointed("Panel")).with_status(422).shows("More than one pattern");
     form.send("Save", &pointed(&own)).with_status(200);
     world.assess(&case, &[]);
@@ -47,7 +63,12 @@ fn manufacturers_files_are_uploaded_singly_or_in_pairs() {
     let world = World::new();
     let upload = |names: &[&str]| {
         let form = world.applicant.get("/antennas/new").fill("Add the pattern", &[("name", names[0])]);
-        names.iter().fold(form, |form, name| form.attach("files", name, std::fs::read(shared(&format!("antennas/{name}"))).unwrap())).send()
+        names
+            .iter()
+            .fold(form, |form, name| {
+                form.attach("files", name, std::fs::read(shared(&format!("antennas/{name}"))).unwrap())
+            })
+            .send()
     };
     upload(&["kathrein_80010465_791.msi"]).with_status(200).shows("791 MHz");
     upload(&["DB413-B.az", "DB413-B.el"]).with_status(200).shows("Checksum");

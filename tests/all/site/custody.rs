@@ -5,7 +5,12 @@ use crate::support::*;
 /// A submitted case with an attachment, and its pack.
 fn furnished(world: &World) -> (String, Page) {
     let case = world.consulting(&[TRENTON_HILL]);
-    world.mro.action(&case, "write").fill("Send a message", &[("text", "Our advice.")]).attach("files", "advice.pdf", pdf("Advice")).send();
+    world
+        .mro
+        .action(&case, "write")
+        .fill("Send a message", &[("text", "Our advice.")])
+        .attach("files", "advice.pdf", pdf("Advice"))
+        .send();
     world.agree(&case, &[]);
     world.submit(&case);
     world.settle();
@@ -22,13 +27,26 @@ fn verify_finds_any_changed_or_missing_entry_attachment_or_document() {
     let of_case = "subject = 'RQZ-2027-0001'";
     let smallest = "checksum = (SELECT checksum FROM files WHERE length(content) > 100 ORDER BY length(content) LIMIT 1)";
     for (tampering, finding) in [
-        ("UPDATE timeline SET record = replace(record, 'Our advice', 'Our assent')".to_owned(), "of RQZ-2027-0001 has been changed"),
-        (format!("DELETE FROM timeline WHERE {of_case} AND position = 3"), "entry 4 of RQZ-2027-0001 follows a gap"),
+        (
+            "UPDATE timeline SET record = replace(record, 'Our advice', 'Our assent')".to_owned(),
+            "of RQZ-2027-0001 has been changed",
+        ),
+        (
+            format!("DELETE FROM timeline WHERE {of_case} AND position = 3"),
+            "entry 4 of RQZ-2027-0001 follows a gap",
+        ),
         (format!("DELETE FROM timeline WHERE {of_case}"), "the chain should end at"),
-        ("DELETE FROM timeline WHERE sequence = (SELECT max(sequence) FROM timeline)".to_owned(), "the chain should end at"),
+        (
+            "DELETE FROM timeline WHERE sequence = (SELECT max(sequence) FROM timeline)".to_owned(),
+            "the chain should end at",
+        ),
         ("UPDATE timeline SET subject = 'RQZ-2027-0009' WHERE position = 9".to_owned(), "has been changed"),
         (format!("DELETE FROM files WHERE {smallest}"), "names advice.pdf"),
-        ("UPDATE files SET content = substr(content, 2) WHERE checksum IN (SELECT checksum FROM issued)".to_owned(), "submission-pack.pdf, but stored file"),
+        (
+            "UPDATE files SET content = substr(content, 2) WHERE checksum IN (SELECT checksum FROM issued)"
+                .to_owned(),
+            "submission-pack.pdf, but stored file",
+        ),
         ("UPDATE issued SET checksum = 'forged'".to_owned(), "is not in the index"),
     ] {
         let world = World::new();
@@ -57,7 +75,11 @@ fn anyone_can_check_a_document_and_learns_nothing_of_its_case() {
     let code = pack.text().split("Document code ").nth(1).unwrap()[..14].to_owned();
     let check = |content: &[u8], code: &str| {
         let form = world.visitor().get("/verify").fill("Check it", &[("document_code", code)]);
-        form.attach("document", "copy.pdf", content).send().lacks("RQZ-").lacks("Example Minerals").lacks("Submission")
+        form.attach("document", "copy.pdf", content)
+            .send()
+            .lacks("RQZ-")
+            .lacks("Example Minerals")
+            .lacks("Submission")
     };
     check(&pack.bytes, "").shows("exactly what was issued").shows(&code);
     check(&pack.bytes, &code.to_lowercase()).shows("exactly what was issued");
@@ -74,7 +96,12 @@ fn a_stored_assessment_is_run_again_on_the_terrain_that_it_used() {
     world.assessed(&[TRENTON_HILL]);
     std::fs::remove_file(world.folder.path().join("terrain/current")).unwrap();
     let same = run(&world, &["rerun", "RQZ-2027-0001"]);
-    assert!(same.status == Some(0) && same.out.contains("Trenton Hill UHF: Exceeds") && same.out.contains("the same"), "{same:?}");
+    assert!(
+        same.status == Some(0)
+            && same.out.contains("Trenton Hill UHF: Exceeds")
+            && same.out.contains("the same"),
+        "{same:?}"
+    );
     world.tamper(r#"UPDATE timeline SET record = replace(record, '"power":35.8', '"power":3.58')"#);
     let different = run(&world, &["rerun", "RQZ-2027-0001"]);
     assert!(different.status == Some(1) && different.out.contains("DIFFERENT"), "{different:?}");
@@ -84,9 +111,18 @@ fn a_stored_assessment_is_run_again_on_the_terrain_that_it_used() {
 fn a_backup_of_a_running_site_restores_whole_into_either_database() {
     let mut world = World::with_terrain();
     let (case, pack) = furnished(&world);
-    world.applicant.get("/antennas/new").complete(&[("name", "Panel"), ("table", "0 0\n90 10\n180 20\n270 10")]);
+    world
+        .applicant
+        .get("/antennas/new")
+        .complete(&[("name", "Panel"), ("table", "0 0\n90 10\n180 20\n270 10")]);
     let draft = world.draft(&[&changed(TRENTON_HILL, &[("name", "Unassessed")])]);
-    let pages = [format!("{case}/timeline"), format!("{case}/results"), format!("{draft}/transmitters"), "/cases".into(), "/antennas".into()];
+    let pages = [
+        format!("{case}/timeline"),
+        format!("{case}/results"),
+        format!("{draft}/transmitters"),
+        "/cases".into(),
+        "/antennas".into(),
+    ];
     let before = pages.clone().map(|path| world.applicant.get(&path).text());
 
     // From this run's database to SQLite, and back.

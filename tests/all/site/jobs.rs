@@ -70,19 +70,23 @@ fn mail_waits_out_an_outage_of_the_mail_server() {
 
 #[test]
 fn mail_goes_over_tls_and_starttls_with_a_password_and_only_to_a_trusted_server() {
-    for (manner, scheme, options) in [(Manner::Tls, "smtps", ""), (Manner::StartTls, "smtp", "?tls=required")] {
+    for (manner, scheme, options) in [(Manner::Tls, "smtps", ""), (Manner::StartTls, "smtp", "?tls=required")]
+    {
         let mut world = World::new();
         let authority = world.folder.path().join("authority.pem");
         std::fs::write(&authority, &world.mailbox.certificate).unwrap();
         world.mailbox.behave(manner);
         let port = world.mailbox.port;
-        let url = |password: &str| ("smtp_url", &*format!("{scheme}://quietzone:{password}@localhost:{port}{options}").leak());
+        let url = |password: &str| {
+            ("smtp_url", &*format!("{scheme}://quietzone:{password}@localhost:{port}{options}").leak())
+        };
 
         world.settings = vec![url("p%40ss%20word")];
         world.restart();
         ask_for_a_reset(&world);
         wait_for_job(&world, "certificate");
-        world.settings = vec![url("mistyped"), ("smtp_authority", authority.to_str().unwrap().to_owned().leak())];
+        world.settings =
+            vec![url("mistyped"), ("smtp_authority", authority.to_str().unwrap().to_owned().leak())];
         world.restart();
         assert!(world.mail().is_empty());
         world.settings[0] = url("p%40ss%20word");

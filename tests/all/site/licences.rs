@@ -227,7 +227,11 @@ fn notices_of_use_reach_the_mro_calendar_and_late_ones_are_marked() {
 #[test]
 fn no_objection_to_a_variation_gives_up_none_of_the_licences_terms() {
     let world = World::with_terrain();
-    confirmed(&world, TRENTON_HILL, &[("conditions", "Daylight only."), ("notice_hours", "48"), ("renegotiate", "yes")]);
+    confirmed(
+        &world,
+        TRENTON_HILL,
+        &[("conditions", "Daylight only."), ("notice_hours", "48"), ("renegotiate", "yes")],
+    );
     let case = start(&world, "vary");
     world.edit(&case, &[("power_w", "-30 dBm")]);
     world.assess(&case, &[]);
@@ -243,7 +247,13 @@ fn no_objection_to_a_variation_gives_up_none_of_the_licences_terms() {
 fn a_transmitter_that_is_refused_at_renewal_is_not_renewed() {
     let world = World::new();
     let table = "name,latitude,longitude,frequency_mhz,bandwidth_khz\nKept,-28.776,114.6,900,25\nRefused,-28.776,114.6,910,25\n";
-    world.applicant.get("/licences/new").fill("Check your answers", ENTERED).attach("table", "sites.csv", table).send().confirmed();
+    world
+        .applicant
+        .get("/licences/new")
+        .fill("Check your answers", ENTERED)
+        .attach("table", "sites.csv", table)
+        .send()
+        .confirmed();
     world.officer.act(LICENCE, "confirm", &[]);
     world.mro.act(LICENCE, "record-agreement", TERMS);
     let case = start(&world, "renew");
@@ -251,7 +261,10 @@ fn a_transmitter_that_is_refused_at_renewal_is_not_renewed() {
     world.assess(&case, &[]);
     world.submit(&case);
     world.mail();
-    world.officer.act(&case, "decide", &changed(GRANT, &[("outcome_2", "refuse"), ("reasons_2", "It has moved.")])).shows("It is not renewed");
+    world
+        .officer
+        .act(&case, "decide", &changed(GRANT, &[("outcome_2", "refuse"), ("reasons_2", "It has moved.")]))
+        .shows("It is not renewed");
     assert_eq!(world.told("Licence 900/1: Variation granted"), ["mro"]);
     world.applicant.get("/licences").shows("Kept").lacks("Refused");
 }

@@ -49,11 +49,17 @@ impl Authenticator {
         if !page.path.starts_with("/second-factor") {
             return page;
         }
-        self.0.lock().unwrap().insert(who.to_owned(), Device { secret: page.value("secret"), ..Device::default() });
+        self.0
+            .lock()
+            .unwrap()
+            .insert(who.to_owned(), Device { secret: page.value("secret"), ..Device::default() });
         let code = self.code(who, now);
         let fields = [("code", code.as_str()), ("current", super::PASSWORD)];
-        let page = page.complete(&fields[..if page.source().contains(r#"name="current""#) { 2 } else { 1 }]).shows("Your recovery codes");
-        let codes = page.text().split(' ').filter(|word| word.matches('-').count() == 5).map(str::to_owned).collect();
+        let page = page
+            .complete(&fields[..if page.source().contains(r#"name="current""#) { 2 } else { 1 }])
+            .shows("Your recovery codes");
+        let codes =
+            page.text().split(' ').filter(|word| word.matches('-').count() == 5).map(str::to_owned).collect();
         self.0.lock().unwrap().get_mut(who).unwrap().recovery_codes = codes;
         page.click("I have saved them")
     }

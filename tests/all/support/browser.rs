@@ -101,7 +101,13 @@ impl Browser {
     /// A GET, or with a body a POST.
     pub fn api(&self, token: &str, path: &str, body: Option<serde_json::Value>) -> Page {
         let (method, body) = body.map_or(("GET", String::new()), |body| ("POST", body.to_string()));
-        self.exchange(method, &format!("/api/v1{path}"), &[("Authorization", &format!("Bearer {token}"))], body.as_bytes()).unwrap()
+        self.exchange(
+            method,
+            &format!("/api/v1{path}"),
+            &[("Authorization", &format!("Bearer {token}"))],
+            body.as_bytes(),
+        )
+        .unwrap()
     }
 
     pub fn sign_in(&self, email: &str, password: &str) -> Page {

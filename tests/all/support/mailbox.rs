@@ -80,8 +80,17 @@ impl Mailbox {
         let port = listener.local_addr().unwrap().port();
         let identity = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap();
         let key = PrivatePkcs8KeyDer::from(identity.signing_key.serialize_der());
-        let tls = ServerConfig::builder().with_no_client_auth().with_single_cert(vec![identity.cert.der().clone()], key.into()).unwrap();
-        let mailbox = Self { url: format!("smtp://127.0.0.1:{port}"), port, certificate: identity.cert.pem(), tls: Arc::new(tls), state: Arc::default() };
+        let tls = ServerConfig::builder()
+            .with_no_client_auth()
+            .with_single_cert(vec![identity.cert.der().clone()], key.into())
+            .unwrap();
+        let mailbox = Self {
+            url: format!("smtp://127.0.0.1:{port}"),
+            port,
+            certificate: identity.cert.pem(),
+            tls: Arc::new(tls),
+            state: Arc::default(),
+        };
         let server = mailbox.clone();
         thread::spawn(move || {
             for stream in listener.incoming().flatten() {
@@ -95,10 +104,19 @@ impl Mailbox {
     fn converse(&self, socket: TcpStream) -> Option<()> {
         socket.set_nodelay(true).ok()?;
         let manner = Some(self.state.lock().unwrap().manner).filter(|manner| *manner != Manner::Down)?;
-        let secured = || Box::new(StreamOwned::new(ServerConnection::new(self.tls.clone()).unwrap(), socket.try_clone().unwrap()));
+        let secured = || {
+            Box::new(StreamOwned::new(
+                ServerConnection::new(self.tls.clone()).unwrap(),
+                socket.try_clone().unwrap(),
+            ))
+        };
         let mut encrypted = manner == Manner::Tls;
-        let mut stream: Box<dyn Stream> = if encrypted { secured() } else { Box::new(socket.try_clone().ok()?) };
-        let password = format!("AUTH PLAIN {}", base64::engine::general_purpose::STANDARD.encode("\0quietzone\0p@ss word"));
+        let mut stream: Box<dyn Stream> =
+            if encrypted { secured() } else { Box::new(socket.try_clone().ok()?) };
+        let password = format!(
+            "AUTH PLAIN {}",
+            base64::engine::general_purpose::STANDARD.encode("\0quietzone\0p@ss word")
+        );
         let (mut admitted, mut to) = (manner == Manner::Plain, String::new());
         reply(&mut stream, "220 example.org")?;
         loop {
@@ -118,7 +136,11 @@ impl Mailbox {
                 "MAIL" if !admitted => "530 Sign in first",
                 "RCPT" => {
                     to = line.split(['<', '>']).nth(1)?.to_owned();
-                    self.state.lock().unwrap().refusal.unwrap_or(if to.ends_with("@example.org") { "250 OK" } else { "550 Only example.org" })
+                    self.state.lock().unwrap().refusal.unwrap_or(if to.ends_with("@example.org") {
+                        "250 OK"
+                    } else {
+                        "550 Only example.org"
+                    })
                 }
                 "DATA" => {
                     reply(&mut stream, "354 Go on")?;
@@ -134,12 +156,14 @@ impl Mailbox {
 
     fn keep(&self, to: &str, stream: &mut dyn Stream) -> Option<()> {
         // The client sends nothing more until this is answered, so it can be buffered.
-        let (mut lines, mut content) = (std::io::BufRead::lines(std::io::BufReader::new(stream)), String::new());
+        let (mut lines, mut content) =
+            (std::io::BufRead::lines(std::io::BufReader::new(stream)), String::new());
         while let Some(line) = Some(lines.next()?.ok()?).filter(|line| line != ".") {
             content += &format!("{}\r\n", line.strip_prefix('.').unwrap_or(&line));
         }
         let message = mail_parser::MessageParser::new().parse(content.as_bytes()).unwrap();
-        let (text, html) = (message.body_text(0).unwrap().into_owned(), message.body_html(0).unwrap().into_owned());
+        let (text, html) =
+            (message.body_text(0).unwrap().into_owned(), message.body_html(0).unwrap().into_owned());
         let (id, subject) = (message.message_id().unwrap().to_owned(), message.subject().unwrap().to_owned());
         let mail = Mail { id, to: to.to_owned(), subject, text, html };
         let mut state = self.state.lock().unwrap();

@@ -13,12 +13,7 @@ pub struct Server {
 impl Server {
     /// Returns once the program has printed a line that holds `last`.
     pub fn start(mut command: Command, last: &str) -> Self {
-        let mut child = command
-            .args(["--listen", "127.0.0.1:0"])
-            .stdout(Stdio::piped())
-            
-            .spawn()
-            .unwrap();
+        let mut child = command.args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped()).spawn().unwrap();
         let mut greeting = String::new();
         let mut output = BufReader::new(child.stdout.as_mut().unwrap());
         while !greeting.contains(last) {
@@ -30,7 +25,13 @@ impl Server {
 
     /// Asks it to stop, as a service manager would.
     pub fn terminate(&mut self) -> ExitStatus {
-        assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -TERM {}", self.child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
         self.child.wait().unwrap()
     }
 }

@@ -10,9 +10,9 @@ use diesel::{Connection, PgConnection, SqliteConnection};
 use quietzone::harness::{self, RunningSite};
 use tempfile::TempDir;
 
-use super::mailbox::Mail;
 use super::authenticator::Moment;
-use super::{Authenticator, Browser, Mailbox, Page, Program};
+use super::mailbox::Mail;
+use super::{Authenticator, Browser, Mailbox, Page, Program, Tiles};
 
 pub const PASSWORD: &str = "correct paddock windmill";
 /// 10:00 on Monday 1 March 2027 in Perth.
@@ -90,6 +90,8 @@ pub struct World {
     pub settings: Vec<(&'static str, &'static str)>,
     pub authenticator: Authenticator,
     pub mailbox: Mailbox,
+    /// Stands in for the public source of terrain, which no test may reach.
+    pub tiles: Tiles,
     pub applicant: Browser,
     /// Of another organisation.
     pub other: Browser,
@@ -108,8 +110,11 @@ impl World {
             site: None,
             folder,
             database,
-            now: START.to_owned(), settings: Vec::new(), authenticator: Authenticator::default(),
+            now: START.to_owned(),
+            settings: Vec::new(),
+            authenticator: Authenticator::default(),
             mailbox,
+            tiles: Tiles::start(60),
             applicant,
             other,
             mro,
@@ -119,7 +124,11 @@ impl World {
         };
         world.restart();
         let link = world.site().set_up_link().unwrap().unwrap().replace(world.url(), "");
-        let page = world.admin.get(&link).complete(&[("name", "Test admin"), ("email", "admin@example.org"), ("password", PASSWORD)]);
+        let page = world.admin.get(&link).complete(&[
+            ("name", "Test admin"),
+            ("email", "admin@example.org"),
+            ("password", PASSWORD),
+        ]);
         world.authenticator.pass("admin", page, world.now()).shows("Service");
         for (browser, role) in [(&world.mro, "mro"), (&world.officer, "officer"), (&world.manager, "manager")]
         {
@@ -198,12 +207,13 @@ impl World {
     pub fn restart(&mut self) {
         self.stop();
         let mut flags = vec![
- ("sign_ins_per_minute", "1000".to_owned()),
- ("calculations_per_minute", "10000".to_owned()),
+            ("sign_ins_per_minute", "1000".to_owned()),
+            ("calculations_per_minute", "10000".to_owned()),
             ("listen", "127.0.0.1:0".to_owned()),
             ("data_dir", self.folder.path().to_str().unwrap().to_owned()),
             ("database_url", self.database.clone()),
             ("smtp_url", self.mailbox.url.clone()),
+            ("terrain_url", self.tiles.url.clone()),
         ];
         flags.extend(self.settings.iter().map(|(name, value)| (*name, value.to_string())));
         self.site = Some(RunningSite::start(flags, self.now.parse().unwrap()).unwrap());
@@ -230,7 +240,9 @@ impl World {
 
     #[track_caller]
     pub fn sign_in(&self, who: &str, browser: &Browser) -> Page {
-        self.authenticator.pass(who, browser.sign_in(&format!("{who}@example.org"), PASSWORD), self.now()).shows("Sign out")
+        self.authenticator
+            .pass(who, browser.sign_in(&format!("{who}@example.org"), PASSWORD), self.now())
+            .shows("Sign out")
     }
 
     /// The program, aimed at this site's data.
@@ -243,7 +255,9 @@ impl World {
     /// Changes the database behind the site's back.
     pub fn tamper(&self, sql: &str) {
         match self.database.as_str() {
-            "" => SqliteConnection::establish(self.folder.path().join("quietzone.sqlite").to_str().unwrap()).unwrap().batch_execute(&format!("PRAGMA busy_timeout = 9000; {sql}")),
+            "" => SqliteConnection::establish(self.folder.path().join("quietzone.sqlite").to_str().unwrap())
+                .unwrap()
+                .batch_execute(&format!("PRAGMA busy_timeout = 9000; {sql}")),
             url => PgConnection::establish(url).unwrap().batch_execute(sql),
         }
         .unwrap();

@@ -1,0 +1,89 @@
+//! A demonstration that has been grown to many cases, for the load benchmark.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::accounts::{self, Client, Token};
+use crate::calendar::days_after;
+use crate::demo::PASSWORD;
+use crate::service::{Failure, Service};
+use crate::settings::{Settings, Sources};
+use crate::store::{CaseFilter, Db, Window};
+use crate::workflow::case::{Case, Event, Reference, Stage};
+use crate::workflow::{OrganisationId, Person};
+
+const COPIES: &str = "copied cases";
+const PER_TRANSACTION: i64 = 1000;
+/// The demonstration's applicant is one of them.
+const ORGANISATIONS: i64 = 101;
+
+pub struct Crowd {
+    /// A session's token and cases that it may open, for each role. The applicant is first.
+    pub people: Vec<(String, Vec<String>)>,
+    /// One of the applicant's that is ready to submit.
+    pub agreed: String,
+}
+
+impl Crowd {
+    /// Copies the samples, with their timelines, until there are `size` copies.
+    pub fn grow(folder: &Path, size: i64) -> Result<Self> {
+        let flags = vec![("data_dir", folder.to_string_lossy().into_owned())];
+        let service = Service::for_command(Settings::load(&Sources { flags, ..Sources::of_process(None) })?)?;
+        let person = |who: &str| {
+            service
+                .store
+                .db()?
+                .account_at(&format!("{who}@example.org"))?
+                .map(|own| own.person)
+                .context("no such account")
+        };
+        let samples = samples(&service, &person("applicant")?)?;
+        while service.store.db()?.counter(COPIES)? < size {
+            service.store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;
+        }
+        let mut people = Vec::new();
+        for who in ["applicant", "mro", "officer", "manager"] {
+            let client = Client { token: &Token::generate()?, agent: "" };
+            let token = accounts::sign_in(&service, &format!("{who}@example.org"), PASSWORD, client)
+                .map_err(Failure::into_error)?;
+            let cases = service.store.db()?.cases(&person(who)?, &CaseFilter::default(), Window::ALL)?;
+            people.push((
+                token.reveal().to_owned(),
+                cases.iter().map(|case| case.reference.to_string()).collect(),
+            ));
+        }
+        let agreed =
+            samples.iter().find(|case| case.stage == Stage::Agreed).context("no sample is agreed")?;
+        Ok(Self { people, agreed: agreed.reference.to_string() })
+    }
+}
+
+/// Those whose copies would not all bring reminders at once.
+fn samples(service: &Service, applicant: &Person) -> Result<Vec<Case>> {
+    let mut db = service.store.db()?;
+    let far_off = days_after(service.today().date, service.settings.periods.due_reminder_days);
+    let mut listed = db.cases(applicant, &CaseFilter::default(), Window::ALL)?;
+    listed.retain(|case| {
+        !case.reference.as_str().starts_with("RQZ-2000") && case.due.is_none_or(|due| due > far_off)
+    });
+    listed.iter().map(|case| db.case(&case.reference)?.context("a sample is missing")).collect()
+}
+
+fn copy(db: &mut Db, samples: &[Case]) -> Result<()> {
+    let number = db.next_number(COPIES)?;
+    let sample = &samples[number as usize % samples.len()];
+    let mut timeline = sample.timeline.clone();
+    for (record, place) in timeline.iter_mut().zip(0..) {
+        match &mut record.what {
+            Event::Opened(opening) => {
+                opening.reference = Reference::new(2000, number);
+                opening.organisation.id =
+                    OrganisationId(opening.organisation.id.0 + 10 * (number % ORGANISATIONS));
+            }
+            Event::Issued(document) => document.code = format!("{number}-{place}"),
+            _ => {}
+        }
+    }
+    db.save_case(&Case::replay(timeline, sample.draft.clone()).context("a copy does not replay")?)
+}
