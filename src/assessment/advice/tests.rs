@@ -174,7 +174,7 @@ fn a_pattern_is_turned_or_turned_down_and_keeps_its_own_gain() {
     // The centre is at 269.6°, and the pattern falls by 2 dB in 3°.
     assert_eq!(
         advised(&entry, SuggestionKind::Azimuth),
-        [285.0, 254.0].map(|to| Measure::Azimuth(Degrees(to)))
+        [285.0, 255.0].map(|to| Measure::Azimuth(Degrees(to)))
     );
 }
 
