@@ -32,7 +32,7 @@ pub fn accept(password: &str, known: &[&str]) -> Outcome<String> {
         return Err(Failure::invalid("password", cause));
     }
     let known = [known, &["quietzone", "quiet", "zone", "murchison", "acma", "csiro", "demo"]].concat();
-    if zxcvbn::zxcvbn(password, &known).score() < zxcvbn::Score::Three {
+    if zxcvbn::zxcvbn(password, &known).score() < zxcvbn::Score::Four {
         let cause = "That password is too common or too easy to guess. Try a few unrelated words.";
         return Err(Failure::invalid("password", cause));
     }

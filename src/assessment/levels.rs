@@ -41,7 +41,6 @@ pub struct SmoothEarth {
 
 /// The level at a telescope station, in all and by the hertz, worked out as it is for the centre. There is none
 /// if a parameter or some terrain is missing, or the station is within 1 km.
-#[cfg_attr(not(test), expect(dead_code, reason = "no page shows a station's level yet"))]
 pub fn level_at(
     transmitter: &Transmitter,
     edition: &Edition,

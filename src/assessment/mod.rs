@@ -25,9 +25,7 @@ pub use caution::{Caution, CautionCode};
 pub use comparison::{Change, compare};
 pub use engine::{Workbench, assess_all, assess_by};
 pub use entry::{Entry, Field};
-#[cfg_attr(not(test), expect(unused_imports, reason = "no page shows a station's level yet"))]
-pub use levels::level_at;
-pub use levels::{CentreTest, SmoothEarth};
+pub use levels::{CentreTest, SmoothEarth, level_at};
 pub use other_method::{ClaimedLevels, ClaimedLosses};
 pub use paths::PathTo;
 pub use plots::{AreaPlot, Plots, ProfilePlot};

@@ -114,7 +114,9 @@ fn with_heartbeat(service: &Service, queued: &QueuedJob, is_stopping: &dyn Fn() 
     };
     let run = |progress: &Progress| match &queued.job {
         Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
-        Job::Search { case, revision, transmitter } => casework::search(service, case, *revision, *transmitter, progress),
+        Job::Search { case, revision, transmitter } => {
+            casework::search(service, case, *revision, *transmitter, progress)
+        }
         Job::Send(letter) => service.mailer.send(letter, queued.id, &service.base_url),
         Job::FetchTerrain => fetch_terrain(service, progress, is_stopping),
     };

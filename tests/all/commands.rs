@@ -54,7 +54,7 @@ fn screening_gives_the_published_json_and_leaves_no_files() {
     assert_keys(&report, "edition terrain transmitters");
     assert_keys(
         &found[0],
-        "name latitude longitude frequency_mhz distance_km azimuth_deg outcome radius_km cautions",
+        "name latitude longitude frequency_mhz distance_km azimuth_deg outcome radius_km must_consult cautions",
     );
     assert_eq!(
         (&found[0]["outcome"], &found[0]["radius_km"]),

@@ -151,9 +151,7 @@ fn a_terminate_signal_lets_a_running_assessment_finish() {
 
 /// Enough work to be caught in the middle of.
 fn many_sites() -> Vec<Fields<'static>> {
-    let site = |row: usize| {
-        &*changed(TRENTON_HILL, vec![("latitude", &*format!("-27.{row:02}").leak())].leak()).leak()
-    };
+    let site = |row: usize| &*changed(TRENTON_HILL, &[("latitude", format!("-27.{row:02}").leak())]).leak();
     (1..=12).map(site).collect()
 }
 

@@ -103,7 +103,6 @@ impl Suggestion {
     }
 
     /// The entry that reads as the transmitter that was checked, given the one that was advised on.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no page applies a suggestion yet"))]
     pub fn applied_to(&self, entry: &Entry) -> Entry {
         let mut entry = entry.clone();
         let superseded: &[Field] = match self.kind {

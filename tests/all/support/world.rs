@@ -34,7 +34,7 @@ pub const TRENTON_HILL: Fields = &[
 ];
 
 /// `base` with some fields replaced or added.
-pub fn changed<'a>(base: Fields<'a>, changes: Fields<'a>) -> Vec<(&'a str, &'a str)> {
+pub fn changed<'a>(base: &[(&'a str, &'a str)], changes: &[(&'a str, &'a str)]) -> Vec<(&'a str, &'a str)> {
     base.iter()
         .filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name))
         .chain(changes)

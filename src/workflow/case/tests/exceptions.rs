@@ -11,7 +11,12 @@ use crate::workflow::case::*;
 
 /// The requirements whose exception, alone, has this effect.
 fn lifting(run: &Run, effect: impl Fn(&Run) -> bool) -> Vec<Requirement> {
-    Requirement::iter().filter(|requirement| effect(&run.clone().excepted_from(*requirement))).collect()
+    let (open, barred): (Vec<_>, Vec<_>) =
+        Requirement::iter().partition(|own| *own != Requirement::Agreement || run.case.stage != Stage::Draft);
+    for requirement in barred {
+        assert_eq!(run.invalid_field(Applicant, request(requirement, vec![])), "requirement");
+    }
+    open.into_iter().filter(|requirement| effect(&run.clone().excepted_from(*requirement))).collect()
 }
 
 #[test]
