@@ -191,6 +191,7 @@ fn a_reply_to_one_proposal_is_no_answer_to_a_worse_one() {
         .shows("No transmitter's change shows");
     world.assess(&case, &[("measures", "correction")]);
     world.applicant.action(&case, "record-no-agreement").with_status(409).shows("have not replied");
+    world.mro.act(&case, "write", &[("text", "That is far worse.")]);
     world.mro.act(&case, "record-no-agreement", STATEMENT);
     world.applicant.get("/queue").shows("Give your statement");
     // The lower power was undone, so it is no longer a measure taken.

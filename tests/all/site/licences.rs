@@ -111,7 +111,7 @@ fn a_renewal_under_an_agreement_that_ends_or_says_so_goes_back_to_consultation()
         page.shows(why);
         world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
         world.applicant.act(&case, "request-consultation", &[("text", "We need new terms.")]);
-        world.agree(&case, &[("solution", "Fresh terms.")]);
+        world.agree(&case, &[("solution", "Fresh terms."), ("ends", "")]);
         world.submit(&case);
         world.officer.document(&case, "Submission pack").shows(why);
         world.officer.act(&case, "decide", GRANT);

@@ -35,7 +35,7 @@ fn a_first_run_prints_a_link_that_sets_up_the_administrator_once() {
     browser.get(&link).with_status(410);
 
     browser.get("/admin/people/invite").complete(&[("email", "mro@example.org"), ("role", "mro")]);
-    let letter = program.path("quietzone-data/mail/000001.eml");
+    let letter = program.path("quietzone-data/mail/000002.eml");
     while !letter.exists() {
         std::thread::yield_now();
     }

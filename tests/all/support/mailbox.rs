@@ -75,6 +75,7 @@ fn reply(stream: &mut dyn Stream, text: &str) -> Option<()> {
 }
 
 impl Mailbox {
+    #[expect(deprecated, reason = "ring is the provider that the product is built with")]
     pub fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let port = listener.local_addr().unwrap().port();

@@ -208,6 +208,7 @@ impl World {
         self.stop();
         let mut flags = vec![
             ("sign_ins_per_minute", "1000".to_owned()),
+            ("mail_requests_per_hour", "1000".to_owned()),
             ("calculations_per_minute", "10000".to_owned()),
             ("listen", "127.0.0.1:0".to_owned()),
             ("data_dir", self.folder.path().to_str().unwrap().to_owned()),
