@@ -88,7 +88,7 @@ fn damage_is_refused_with_its_file_row_and_column() {
         ("1/2/2021", "6/30/2021", "“6/30/2021” has its month first"),
         (",GAIN", ",GAINS", "antenna.csv: its header has no column for GAIN"),
         ("160000000,12500,7,25,W,,,,30,0,V\n", "1600", "row 6 has 4 cells and the header has 14"),
-        (",Perth", ",\"Perth", "row 3: a quotation mark is not closed"),
+        (",Perth", ",\"Perth\n3,-27,117,Cue", "row 3: a quotation mark is not closed"),
         ("5.15", &format!("\"{}", "x".repeat(2 << 20)), "the row is over 1 MB"),
         ("-27.476556", "-17.476556", "no transmitter of a current licence within 300 km"),
     ] {
