@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::second_factor;
+use super::{invitations, second_factor};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db};
@@ -86,10 +86,11 @@ fn apply(
     };
     db.end_access(user)?;
     db.end_links(&account.email)?;
+    invitations::end_those_sent_by(service, db, user)?;
     announce(service, db, by, AccessChange { email: account.email.clone(), role, deed })
 }
 
-/// Tells the administrators and the managers, and everyone whose cases the account could see.
+/// Tells the person, and then all staff, or for an applicant their colleagues and the administrators.
 pub(super) fn announce(
     service: &Service,
     db: &mut Db,
@@ -98,30 +99,22 @@ pub(super) fn announce(
 ) -> Result<()> {
     let record = Record { at: service.clock.now(), by: by.cloned(), what: change };
     db.log_access(&record)?;
-    let change = &record.what;
+    let affected = db.account_at(&record.what.email)?;
     let mut readers = db.staff(Role::Administrator)?;
-    match db
-        .account_at(&change.email)?
-        .and_then(|account| account.person.organisation)
-        .filter(|_| change.role == Role::Applicant)
-    {
+    match affected.as_ref().and_then(|account| account.person.organisation.as_ref()) {
         Some(organisation) => {
             readers.extend(db.members(organisation.id)?.into_iter().filter(|member| member.active))
         }
         None => {
-            readers.extend(db.staff(Role::Manager)?);
-            for role in [Role::Mro, Role::Officer] {
-                let concerned = |own: Role| own.side() == role.side();
-                if concerned(change.role)
-                    || matches!(change.deed, Deed::MovedFrom(before) if concerned(before))
-                {
-                    readers.extend(db.staff(role)?);
-                }
+            for role in [Role::Mro, Role::Officer, Role::Manager] {
+                readers.extend(db.staff(role)?);
             }
         }
     }
+    // Someone who has been shut out is a witness too.
+    readers.extend(affected.filter(|account| !account.active));
     readers.retain(|reader| by.is_none_or(|by| by.id != reader.person.id));
-    readers.iter().try_for_each(|reader| {
-        db.send(letters::access_changed(reader.email.as_str(), reader.person.role, &record))
-    })
+    readers
+        .iter()
+        .try_for_each(|reader| db.send(letters::access_changed(&reader.email, reader.person.role, &record)))
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::password;
+use crate::calendar::{Moment, show_moment};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Credentials, Db};
@@ -16,7 +17,7 @@ pub const LOCK_MINUTES: i64 = 15;
 pub fn begin(service: &Service, db: &mut Db, account: &Account) -> Result<Option<Credentials>> {
     let (now, known) = (service.clock.now(), db.credentials(account.person.id)?);
     let failures = match known.failures {
-        MOST_FAILURES.. if now < known.failed_at + TimeDelta::minutes(LOCK_MINUTES) => return Ok(None),
+        _ if locked_until(&known).is_some_and(|until| now < until) => return Ok(None),
         MOST_FAILURES.. => 1,
         earlier => earlier + 1,
     };
@@ -52,8 +53,25 @@ pub fn try_password(service: &Service, account: Option<&Account>, typed: &str) -
     Ok(right.then_some(tried.password_hash))
 }
 
+/// Said only to someone who has proved who they are.
+pub fn ensure_unlocked(service: &Service, account: &Account) -> Outcome<()> {
+    let until = locked_until(&service.store.db()?.credentials(account.person.id)?)
+        .filter(|until| service.clock.now() < *until);
+    until.map_or(Ok(()), |until| {
+        Err(Failure::blocked(format!(
+            "After five failures, this account is locked until {}.",
+            show_moment(until)
+        )))
+    })
+}
+
+fn locked_until(known: &Credentials) -> Option<Moment> {
+    (known.failures >= MOST_FAILURES).then(|| known.failed_at + TimeDelta::minutes(LOCK_MINUTES))
+}
+
 /// Asked again before a change to how someone signs in.
 pub fn confirm_password(service: &Service, account: &Account, typed: &str) -> Outcome<()> {
+    ensure_unlocked(service, account)?;
     let cause = format!(
         "That is not your present password. Five failures lock the account for {LOCK_MINUTES} minutes."
     );

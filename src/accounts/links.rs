@@ -4,11 +4,13 @@ use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 
 use super::administration::announce;
+use super::invitations::entitled_to_invite;
 use super::{Client, Token, password, sessions};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db};
-use crate::workflow::{AccessChange, Deed, Organisation, Person, Refusal, Role, UserId};
+use crate::workflow::case::Reference;
+use crate::workflow::{AccessChange, Deed, Organisation, Role, UserId};
 
 /// The set-up link is sent to nobody, and is kept under this address.
 const CONSOLE: &str = "";
@@ -19,6 +21,7 @@ pub enum Purpose {
     SetUp,
     Register { name: String, organisation: String, abn: Option<String> },
     Join { role: Role, organisation: Option<Organisation>, invited_by: UserId },
+    Consult { case: Reference, organisation: Organisation, may_bind: bool, invited_by: UserId },
     Reset,
 }
 
@@ -27,7 +30,7 @@ impl Purpose {
         match self {
             Self::Reset => TimeDelta::hours(1),
             Self::SetUp | Self::Register { .. } => TimeDelta::hours(24),
-            Self::Join { .. } => TimeDelta::days(7),
+            Self::Join { .. } | Self::Consult { .. } => TimeDelta::days(7),
         }
     }
 }
@@ -40,10 +43,16 @@ pub struct Typed<'a> {
 }
 
 /// Returns the link's path.
-fn issue(service: &Service, db: &mut Db, email: &str, purpose: &Purpose) -> anyhow::Result<String> {
+pub(super) fn issue(
+    service: &Service,
+    db: &mut Db,
+    email: &str,
+    purpose: &Purpose,
+) -> anyhow::Result<String> {
     let token = Token::generate()?;
     db.add_link(&token.hash(), email, purpose, service.clock.now() + purpose.lifetime())?;
-    Ok(format!("/welcome/{}", token.reveal()))
+    let page = if matches!(purpose, Purpose::Consult { .. }) { "consult" } else { "welcome" };
+    Ok(format!("/{page}/{}", token.reveal()))
 }
 
 /// A fresh link while the site has no administrator. Earlier ones stop working.
@@ -75,33 +84,6 @@ pub fn register(
     })
 }
 
-/// An applicant invites colleagues, and an administrator invites staff.
-fn entitled_to_invite(role: Role) -> Role {
-    if role == Role::Applicant { Role::Applicant } else { Role::Administrator }
-}
-
-pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> Outcome<()> {
-    if inviter.role != entitled_to_invite(role) {
-        return Err(Refusal::NotYours.into());
-    }
-    let purpose = Purpose::Join { role, organisation: inviter.organisation.clone(), invited_by: inviter.id };
-    service.write(|db| {
-        if role != Role::Applicant {
-            announce(
-                service,
-                db,
-                Some(inviter),
-                AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
-            )?;
-        }
-        let letter = match db.account_at(email)? {
-            Some(_) => letters::already_registered(email),
-            None => letters::invitation(email, inviter, role, issue(service, db, email, &purpose)?),
-        };
-        Ok(db.send(letter)?)
-    })
-}
-
 pub fn request_reset(service: &Service, email: &str) -> Outcome<()> {
     service.write(|db| {
         // Written for any address, so that the answer takes as long.
@@ -127,6 +109,7 @@ fn usable(service: &Service, db: &mut Db, token: &Token) -> anyhow::Result<Optio
         Purpose::Join { invited_by, role, .. } => is_active(
             db.account(*invited_by)?.filter(|inviter| inviter.person.role == entitled_to_invite(*role)),
         ),
+        Purpose::Consult { invited_by, .. } => is_active(db.account(*invited_by)?),
         Purpose::Reset => is_active(db.account_at(&email)?),
     };
     Ok(stands.then_some((email, purpose)))
@@ -144,9 +127,10 @@ pub fn follow_link(service: &Service, token: &Token, typed: &Typed, client: Clie
         let (role, organisation) = match (purpose, existing) {
             (Purpose::Reset, account) => {
                 let account = account.ok_or(Failure::NotFound)?;
-                sessions::replace_password(db, &account, hash)?;
+                sessions::replace_password(service, db, &account, hash)?;
                 return Ok(sessions::start(service, db, &account, client, false)?);
             }
+            (Purpose::Consult { .. }, _) => return Err(Failure::NotFound),
             (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
             (Purpose::SetUp, _) => (Role::Administrator, None),
             (Purpose::Register { organisation, abn, .. }, _) => {

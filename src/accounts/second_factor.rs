@@ -50,6 +50,7 @@ fn step_of(service: &Service, secret: &str, account: &Account, code: &str) -> Re
 
 /// Finishes signing in.
 pub fn give_code(service: &Service, account: &Account, code: &str, client: Client) -> Outcome<Token> {
+    attempts::ensure_unlocked(service, account)?;
     let user = account.person.id;
     let token = service.write(|db| {
         let Some(known) = attempts::begin(service, db, account)? else { return Ok(None) };
@@ -104,7 +105,7 @@ pub fn enrol(
         db.send(letters::account_changed(
             &account.email,
             "A second factor was set up",
-            "Signing in now needs a code from your app.",
+            "Signing in now needs a code from your app. Its other sessions and its API tokens were ended.",
         ))?;
         Ok((sessions::start(service, db, account, client, true)?, codes))
     })

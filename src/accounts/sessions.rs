@@ -4,7 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::attempts::{self, LOCK_MINUTES};
-use super::{Token, must_have_second_factor, password};
+use super::{Token, invitations, must_have_second_factor, password};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, Session};
@@ -123,18 +123,24 @@ pub fn change_password(
     attempts::confirm_password(service, account, current)?;
     let hash = password::accept(new, &[&account.email, &account.person.name])?;
     service.write(|db| {
-        replace_password(db, account, hash)?;
+        replace_password(service, db, account, hash)?;
         Ok(start(service, db, account, client, true)?)
     })
 }
 
-pub(super) fn replace_password(db: &mut Db, account: &Account, hash: String) -> Result<()> {
+pub(super) fn replace_password(
+    service: &Service,
+    db: &mut Db,
+    account: &Account,
+    hash: String,
+) -> Result<()> {
     db.change_credentials(account.person.id, |own| own.password_hash = hash)?;
     db.end_access(account.person.id)?;
     db.end_links(&account.email)?;
+    invitations::end_those_sent_by(service, db, account.person.id)?;
     db.send(letters::account_changed(
         &account.email,
         "Your password was changed",
-        "Its other sessions and its API tokens were ended.",
+        "Its other sessions, API tokens and open invitations were ended.",
     ))
 }

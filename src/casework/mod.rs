@@ -3,6 +3,7 @@
 mod advice;
 mod assessing;
 mod cases;
+mod consultants;
 mod drafts;
 mod files;
 mod issuing;
@@ -15,6 +16,7 @@ mod reminders;
 pub use advice::{request_search, search, take_advice};
 pub use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check, colleagues, open_case, view_case};
+pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, name_of};
 pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;

@@ -1,5 +1,6 @@
 //! `backup`, `restore`, `verify`, `rerun` and `reset-second-factor`: commands on a site's own data.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -16,17 +17,23 @@ use crate::{accounts, custody};
 
 /// Never makes a new site by mistake, as a mistyped directory otherwise would.
 fn existing(settings: Settings) -> Result<Service> {
-    if !Service::exists(&settings) {
-        return Err(BadInput::because(format!(
-            "{} holds no site. Give its --data-dir",
-            settings.data_dir.display()
-        ))
-        .into());
+    let absent = BadInput::because(format!(
+        "{} holds no site that has been set up. Give its --data-dir",
+        settings.data_dir.display()
+    ));
+    let service = Service::exists(&settings).then(|| Service::for_command(settings)).transpose()?;
+    match service {
+        Some(service) if service.store.db()?.counter("users")? > 0 => Ok(service),
+        _ => Err(absent.into()),
     }
-    Service::for_command(settings)
 }
 
-fn report(verified: &custody::Verified, done: &str) -> Result<()> {
+/// Also checks the installed terrain, and each that a result used.
+fn report(service: &Service, mut verified: custody::Verified, done: &str) -> Result<()> {
+    let used = verified.terrains.iter().map(|checksum| service.terrain_with(checksum).err());
+    let damaged: BTreeSet<String> =
+        used.chain([service.terrain().err()]).flatten().map(|error| format!("{error:#}")).collect();
+    verified.faults.extend(damaged);
     verified.faults.iter().for_each(|fault| output::tell("fault", fault));
     ensure!(
         verified.faults.is_empty(),
@@ -42,10 +49,12 @@ fn report(verified: &custody::Verified, done: &str) -> Result<()> {
 }
 
 pub fn verify(settings: Settings, since: Option<&str>) -> Result<()> {
+    let since = since.map(|hash| hash.trim().to_lowercase());
+    if since.as_ref().is_some_and(|hash| hash.len() != 64 || hex::decode(hash).is_err()) {
+        return Err(BadInput::because("--since takes a whole hash: 64 hexadecimal digits").into());
+    }
     let service = existing(settings)?;
-    let mut verified = service.store.snapshot(|db| custody::verify(db, since))?;
-    verified.faults.extend(service.terrain().err().map(|error| format!("{error:#}")));
-    report(&verified, "Checked")
+    report(&service, service.store.snapshot(|db| custody::verify(db, since.as_deref()))?, "Checked")
 }
 
 pub fn backup(settings: Settings, file: &Path) -> Result<()> {
@@ -56,9 +65,10 @@ pub fn backup(settings: Settings, file: &Path) -> Result<()> {
         ))
         .into());
     }
-    let verified = custody::backup(&existing(settings)?, file)
-        .with_context(|| format!("cannot back up to {}", file.display()))?;
-    report(&verified, "Backed up")
+    let service = existing(settings)?;
+    let verified =
+        custody::backup(&service, file).with_context(|| format!("cannot back up to {}", file.display()))?;
+    report(&service, verified, "Backed up")
 }
 
 pub fn restore(settings: Settings, file: &Path) -> Result<()> {
@@ -66,12 +76,12 @@ pub fn restore(settings: Settings, file: &Path) -> Result<()> {
     let verified = custody::restore(&service, file)
         .map_err(|error| BadInput::because(format!("{}: {error:#}", file.display())))?;
     service.mark_if_demonstration()?;
-    report(&verified, "Restored")
+    report(&service, verified, "Restored")
 }
 
 pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
-    let reference =
-        Reference::parse(reference).ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
+    let reference = Reference::parse(&reference.to_uppercase())
+        .ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
     let compared = custody::rerun(&existing(settings)?, &reference)?;
     let shown = |standing: &Standing| {
         let margins = standing

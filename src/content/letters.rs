@@ -44,7 +44,7 @@ pub fn already_registered(to: &str) -> Letter {
     let text = [
         "Someone tried to register or invite this address, but it already has a quietzone account.",
         "Nothing has changed. An address holds one role in one organisation, so another needs another address. \
-         If you have forgotten your password, you can reset it from the sign-in page.",
+         You can reset a forgotten password from the sign-in page, unless the account has been deactivated.",
     ];
     letter(to, "You already have an account", &text, "Sign in", "/sign-in")
 }
@@ -58,6 +58,14 @@ pub fn invitation(to: &str, inviter: &Person, role: Role, path: String) -> Lette
     };
     let text = [&what, "Follow the link within 7 days to choose a password."];
     letter(to, "You are invited to quietzone", &text, "Accept the invitation", path)
+}
+
+pub fn consultant_invitation(to: &str, inviter: &Person, path: String) -> Letter {
+    let text = [
+        &*format!("{inviter} asks you to act as a consultant on a case in quietzone."),
+        "Follow the link within 7 days, and sign in with this address. If you have no account, register as an applicant first.",
+    ];
+    letter(to, "You are invited to act as a consultant", &text, "See the invitation", path)
 }
 
 pub fn reset(to: &str, path: String) -> Letter {

@@ -76,7 +76,7 @@ pub fn restore(service: &Service, path: &Path) -> Result<Verified> {
         (0..zip.len()).map(|index| Ok(zip.by_index(index)?.name()?.into_owned())).collect::<Result<_>>()?;
     let verified = service.store.write(|db| {
         ensure!(
-            manifest.format == FORMAT && manifest.schema == db.schema_version()?,
+            manifest.format == FORMAT && manifest.schema <= db.schema_version()?,
             "it was made by a newer version of quietzone"
         );
         ensure!(db.clear_if_unused()?, "the database is not empty");

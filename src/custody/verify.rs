@@ -1,6 +1,6 @@
 //! Walks the hash chain, and checks every file and issued document that it names.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use anyhow::Result;
 
@@ -13,6 +13,8 @@ pub struct Verified {
     pub files: usize,
     /// The last entry's hash. Kept elsewhere, it later shows that the chain was not rebuilt.
     pub head: String,
+    /// The checksums of the terrain that results used.
+    pub terrains: BTreeSet<String>,
     pub faults: Vec<String>,
 }
 
@@ -100,6 +102,11 @@ impl Walk {
                     if db.issued_with(&document.file.checksum)? != Some((document.code.clone(), record.at)) {
                         faults.push("is not in the index of issued documents".to_owned());
                     }
+                }
+                if let case::Event::Assessed(assessed) = &record.what {
+                    self.found
+                        .terrains
+                        .extend(assessed.results.terrain.iter().map(|used| used.checksum.clone()));
                 }
                 let mut files: Vec<_> = named(record.what.files());
                 files.extend(

@@ -1,9 +1,9 @@
-//! Sample cases for new licences: one in every stage, and one in every stage of an exception.
+//! Sample cases for new licences, in the order that they were opened.
 
 use anyhow::{Context, Result};
 
-use super::Sample;
-use super::story::{Story, Who, message, opinion, text};
+use super::story::{Story, Who, message, text};
+use super::{Sample, exceptions};
 use crate::assessment::{ClaimedLosses, Field};
 use crate::units::Decibels;
 use crate::workflow::case::*;
@@ -11,7 +11,7 @@ use crate::workflow::{Message, Text};
 
 pub const SAMPLES: &[Sample] = &[
     (70, refused_in_inner_zone),
-    (62, exception_granted),
+    (62, exceptions::granted),
     (58, withdrawn),
     (52, cleared),
     (48, submitted_without_agreement),
@@ -19,12 +19,12 @@ pub const SAMPLES: &[Sample] = &[
     (36, overdue_with_mro),
     (30, information_requested),
     (26, submitted_with_agreement),
-    (22, exception_with_manager),
+    (22, exceptions::with_manager),
     (18, agreed),
-    (15, exception_with_officer),
+    (15, exceptions::with_officer),
     (12, terms_to_confirm),
     (9, other_method_proposed),
-    (7, exception_awaiting_support),
+    (7, exceptions::awaiting_support),
     (6, advice_to_answer),
     (3, assessed_draft),
     (2, unfinished_draft),
@@ -46,51 +46,6 @@ fn refused_in_inner_zone(story: &mut Story) -> Result<()> {
     )?;
     story.submit()?;
     story.decide(Who::Manager, "The site is in the inner zone, the harm to radio astronomy is severe, and satellite service is available.", None)
-}
-
-fn request_exception(
-    story: &Story,
-    requirement: Requirement,
-    reasons: &str,
-    evidence: Vec<crate::workflow::StoredFile>,
-) -> Result<()> {
-    story.act(
-        story.applicant,
-        Action::RequestException(ExceptionRequest { requirement, reasons: text(reasons)?, evidence }),
-    )
-}
-
-fn exception_granted(story: &mut Story) -> Result<()> {
-    story.open_assessed(
-        "Airstrip beacon",
-        "Pilot-activated lighting for medical evacuations.",
-        &["Airstrip radio,-27.31,117.88,126.7,25,10,12,2.15"],
-    )?;
-    request_exception(
-        story,
-        Requirement::Consultation,
-        "It transmits for seconds, a few times a year, and is needed before the wet season.",
-        Vec::new(),
-    )?;
-    story.act(
-        Who::Mro,
-        Action::GivePosition(opinion(true, "The use is rare, brief and for safety of life.")?),
-    )?;
-    story.act(
-        Who::Officer,
-        Action::RecommendException(opinion(
-            true,
-            "The MRO entity supports it, and consultation would add nothing.",
-        )?),
-    )?;
-    let conditions = Text::new("The radio is used only for aircraft movements.");
-    story.act(
-        Who::Manager,
-        Action::DecideException {
-            opinion: opinion(true, "For the reasons in the recommendation.")?,
-            conditions,
-        },
-    )
 }
 
 fn withdrawn(story: &mut Story) -> Result<()> {
@@ -218,40 +173,6 @@ fn submitted_with_agreement(story: &mut Story) -> Result<()> {
     )
 }
 
-fn exception_with_manager(story: &mut Story) -> Result<()> {
-    story.open_assessed(
-        "Blast warning siren link",
-        "Triggers the blast sirens.",
-        &["Siren controller,-27.2,117.8,151.4,12.5,5,10,2.15"],
-    )?;
-    let evidence = story.attachment(
-        Who::Applicant,
-        "Letter of support",
-        "This page stands in for a letter of support from the MRO entity.",
-    )?;
-    request_exception(
-        story,
-        Requirement::Consultation,
-        "The MRO entity has already reviewed this link in writing, and blasting cannot start without it.",
-        evidence,
-    )?;
-    story.act(
-        Who::Officer,
-        Action::QueryException(message("How often does it transmit, and for how long?")?),
-    )?;
-    story.act(
-        Who::Applicant,
-        Action::AnswerExceptionQuery(message("For under a minute, at most once a day.")?),
-    )?;
-    story.act(
-        Who::Officer,
-        Action::RecommendException(opinion(
-            true,
-            "The use is brief and for safety, and the support is in writing.",
-        )?),
-    )
-}
-
 fn agreed(story: &mut Story) -> Result<()> {
     let ends = [
         "Bore field end,-27.62,117.45,7.4 GHz,28 MHz,0.1,15,37,f699,112",
@@ -260,28 +181,6 @@ fn agreed(story: &mut Story) -> Result<()> {
     story.open_assessed("Bore field link", "Pump control between the bore field and the plant.", &ends)?;
     story.consult("Both ends are low and use narrow beams.")?;
     story.settle()
-}
-
-fn exception_with_officer(story: &mut Story) -> Result<()> {
-    story.open_assessed(
-        "Weather station uplink",
-        "Hourly readings for flood warning.",
-        &["Flood gauge,-27.35,117.7,151.5,12.5,5,6,2.15"],
-    )?;
-    story.consult("The gauge reports for two seconds each hour.")?;
-    request_exception(
-        story,
-        Requirement::Agreement,
-        "Flood season starts before an agreement could be signed.",
-        Vec::new(),
-    )?;
-    story.act(
-        Who::Mro,
-        Action::GivePosition(opinion(
-            true,
-            "We can flag two seconds an hour, and the warnings protect our road too.",
-        )?),
-    )
 }
 
 fn terms_to_confirm(story: &mut Story) -> Result<()> {
@@ -335,20 +234,6 @@ fn other_method_proposed(story: &mut Story) -> Result<()> {
             levels: revision.proposed().iter().map(claim).collect(),
             report,
         }),
-    )
-}
-
-fn exception_awaiting_support(story: &mut Story) -> Result<()> {
-    story.open_assessed(
-        "Rescue trailer",
-        "A fixed base for the mine rescue team.",
-        &["Rescue base,-27.1,117.9,163.1,12.5,25,9,2.15"],
-    )?;
-    request_exception(
-        story,
-        Requirement::Consultation,
-        "It is switched on only for rescues and a monthly test.",
-        Vec::new(),
     )
 }
 

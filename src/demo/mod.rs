@@ -1,6 +1,7 @@
 //! The demonstration's sample accounts and cases. They are made through the same use cases as real ones.
 
 mod cases;
+mod exceptions;
 mod licences;
 mod story;
 

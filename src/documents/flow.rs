@@ -11,6 +11,8 @@ use crate::figures::scene::{self, Anchor, Colour, NAVY, Paint, Pen, Rect, Shape,
 
 const GAP: f64 = 8.0;
 
+const CONTENTS_KEPT_WHOLE: usize = 30;
+
 pub struct Flow {
     faces: &'static Faces,
     pub strips: Vec<Strip>,
@@ -44,7 +46,7 @@ impl Flow {
     /// Each entry is a bookmark and the index of its page.
     pub fn contents(&mut self, entries: &[(Bookmark, usize)]) {
         self.block(&Block::heading("Contents"));
-        for (Bookmark { depth, title }, page) in entries {
+        for (index, (Bookmark { depth, title }, page)) in entries.iter().enumerate() {
             let (style, indent) = (PROSE.bold_if(*depth == 0), 14.0 * *depth as f64);
             let title = self.faces.fit(title, style, BODY.width - indent - 50.0);
             let (from, y) = (indent + self.faces.width(&title, style) + 5.0, 0.75 * style.leading);
@@ -62,6 +64,7 @@ impl Flow {
                 gap,
                 shapes,
                 link: Some(*page),
+                keep_with_next: entries.len() <= CONTENTS_KEPT_WHOLE && index + 1 < entries.len(),
                 ..Strip::default()
             });
         }

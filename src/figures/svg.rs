@@ -7,8 +7,10 @@ use super::scene::{Anchor, Colour, Paint, Pen, Point, Raster, Rect, Scene, Shape
 
 pub fn draw(scene: &Scene, description: &str) -> String {
     let shapes: String = scene.shapes.iter().map(element).collect();
+    // An image may not hold links.
+    let role = if shapes.contains("<a href=") { "group" } else { "img" };
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" role=\"{role}\" \
          aria-label=\"{}\" font-family=\"system-ui, sans-serif\" stroke-linejoin=\"round\">\
          <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>{shapes}</svg>",
         escape(description),
@@ -31,7 +33,7 @@ fn element(shape: &Shape) -> String {
         Shape::Named { name, link, shape } => {
             let inside = format!("<title>{}</title>{}", escape(name), element(shape));
             match link {
-                // A screen reader takes the image as one thing, so its parts are not tab stops.
+                // There may be thousands, so the keyboard reaches them through the page's list.
                 Some(link) => format!(r#"<a href="{}" tabindex="-1">{inside}</a>"#, escape(link)),
                 None => format!("<g>{inside}</g>"),
             }

@@ -99,7 +99,7 @@ impl Mailer {
     pub fn send(&self, letter: &Letter, number: i64, base_url: &str) -> Result<()> {
         let url = format!("{base_url}{}", letter.path);
         let (plain, html) = (Plain { letter, url: &url }.render()?, Html { letter, url: &url }.render()?);
-        let digest = hex::encode(Sha256::digest(&plain));
+        let digest = hex::encode(Sha256::digest(serde_json::to_vec(letter)?));
         let message = Message::builder()
             .from(self.from.clone())
             .to(letter.to.parse()?)

@@ -145,6 +145,20 @@ impl Db {
         row.map(|(email, purpose)| Ok((email, serde_json::from_str(&purpose)?))).transpose()
     }
 
+    /// Every unexpired link: its hash, address, purpose and expiry.
+    pub fn links<P: DeserializeOwned>(&mut self, now: Moment) -> Result<Vec<(String, String, P, Moment)>> {
+        let live = links::table.filter(links::expires_at.gt(now.timestamp_micros())).order(links::expires_at);
+        let read = |(hash, email, purpose, expires): (String, String, String, i64)| {
+            Ok((hash, email, serde_json::from_str(&purpose)?, to_moment(expires)))
+        };
+        live.load(self.sql())?.into_iter().map(read).collect()
+    }
+
+    pub fn end_link(&mut self, token_hash: &str) -> Result<()> {
+        diesel::delete(links::table.find(token_hash)).execute(self.sql())?;
+        Ok(())
+    }
+
     pub fn end_links(&mut self, email: &str) -> Result<()> {
         diesel::delete(links::table.filter(links::email.eq(email))).execute(self.sql())?;
         Ok(())

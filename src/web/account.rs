@@ -5,6 +5,7 @@ use base64::Engine;
 
 use super::entry::{new_password, next_step, onward};
 use super::form::{Control, Form};
+use super::invitations;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Link, Page};
 use crate::accounts::{self, API_TOKEN_DAYS, Offer, Presence};
@@ -198,14 +199,18 @@ pub fn second_factor(request: &Request) -> Outcome<Reply> {
         description: "A QR code of the key below",
     };
     let why = if signed_in {
-        "Signing in will need a code as well as your password."
+        "Signing in will need a code as well as your password. Your other sessions and API tokens will end."
     } else {
         "Your account needs one before it can be used."
     };
     let page = Page::new("Set up a second factor")
         .lead(format!("{why} Scan this with an authenticator app, or type the key into it."));
-    let page =
-        page.with([Html::of(&picture)]).with_blocks(&[Facts::default().with("Key", &offer.secret).block()]);
+    let page = page.with([Html::of(&picture)]).with_blocks(&[Facts::default()
+        .with(
+            "Key",
+            offer.secret.as_bytes().chunks(4).map(String::from_utf8_lossy).collect::<Vec<_>>().join(" "),
+        )
+        .block()]);
     form.finish(page, code, |code| {
         let (token, codes) =
             accounts::enrol(request.service, account, &offer, &code, current.as_deref(), request.client())?;
@@ -237,10 +242,9 @@ pub fn organisation(request: &Request) -> Outcome<Reply> {
     let page = Page::new(&organisation.name)
         .lead(format!("{abn}When someone leaves, ask this site's administrator to deactivate their account."))
         .with_blocks(&done(request, "Invitation sent", "Its link works for 7 days."))
-        .with([
-            Grid::html("People", &["Name", "Email address", "Account"], members, ""),
-            view::heading("Invite a colleague"),
-        ]);
+        .with([Grid::html("People", &["Name", "Email address", "Account"], members, "")])
+        .with(invitations::open(request)?)
+        .with([view::heading("Invite a colleague")]);
     form.finish(page, email, |email| {
         accounts::invite(request.service, person, &email, Role::Applicant)?;
         Ok(Reply::Redirect("/organisation?done=1".to_owned()))

@@ -176,6 +176,7 @@ pub fn welcome(request: &Request) -> Outcome<Reply> {
             let place = organisation.as_ref().map_or(role.label(), |organisation| &organisation.name);
             ("Accept your invitation", format!("{sent_to} is invited to: {place}."), "Create my account")
         }
+        Purpose::Consult { .. } => return Err(Failure::NotFound),
         Purpose::Reset => (
             "Choose a new password",
             format!("It is for {sent_to}. Your other sessions will end."),

@@ -178,7 +178,7 @@ pub fn map(request: &Request) -> Outcome<Reply> {
     let found = request.db()?.sites(request.person()?, &SiteFilter::default(), SITES_MAPPED)?;
     let sites = found.iter().map(|site| Site {
         position: site.position,
-        label: format!("{}: {}", site.case.reference, site.name),
+        label: site.case.reference.to_string(),
         link: Some(format!("/cases/{}", site.case.reference)),
     });
     let layer = register::layer(request)?;

@@ -3,6 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::form::Form;
+use super::invitations;
 use super::request::{Reply, Request};
 use super::view::{Cell, Grid, Link, Page, Pager, Tag};
 use crate::accounts::{self, Adjustment};
@@ -35,12 +36,13 @@ pub fn list(request: &Request) -> Outcome<Reply> {
         page = page.with_blocks(&[Block::callout(
             Tone::Good,
             "Invitation sent",
-            "They appear here once they accept it, within 7 days.",
+            "Its link works for 7 days, unless you withdraw it below.",
         )]);
     }
     Ok(page
         .with_form(&form)
         .with([Grid::html("People", &["Person", "Role", "Account"], rows, "Nobody matches."), pager])
+        .with(invitations::open(request)?)
         .into())
 }
 

@@ -3,8 +3,8 @@
 use super::limits::Limit;
 use super::request::{Reply, Request};
 use super::{
-    account, admin, antennas, api, assets, calendar, case, entry, licence, lists, metrics, people, public,
-    register, stations, terrain, what_if,
+    account, admin, antennas, api, assets, calendar, case, entry, invitations, licence, lists, metrics,
+    people, public, register, stations, terrain, what_if,
 };
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
@@ -55,6 +55,7 @@ const fn form(path: &'static str, access: Access, handler: Handler) -> Route {
 const PARTIES: &[Role] = &[Role::Applicant, Role::Mro, Role::Officer, Role::Manager];
 const STAFF: &[Role] = &[Role::Mro, Role::Officer, Role::Manager];
 const OVERSEERS: &[Role] = &[Role::Mro, Role::Officer, Role::Manager, Role::Administrator];
+const INVITERS: &[Role] = &[Role::Applicant, Role::Administrator];
 const MRO: &[Role] = &[Role::Mro];
 const APPLICANT: &[Role] = &[Role::Applicant];
 const ADMINISTRATOR: &[Role] = &[Role::Administrator];
@@ -86,6 +87,9 @@ pub static ROUTES: &[Route] = &[
     form("/account/token", Only(PARTIES), account::token).limited(Limit::SignIn),
     post("/account/revoke/{hash}", SignedIn, account::revoke),
     form("/organisation", Only(APPLICANT), account::organisation).limited(Limit::Mail),
+    post("/invitations/{hash}/withdraw", Only(INVITERS), invitations::withdraw),
+    form("/consult/{token}", Only(APPLICANT), invitations::consult),
+    form("/cases/{reference}/actions/share", Record(APPLICANT), case::action::share).limited(Limit::Mail),
     get("/access-log", Only(OVERSEERS), people::access_log),
     get("/api/v1/openapi.json", Anonymous, api::description),
     post("/api/v1/screen", Api(PARTIES), api::screen).limited(Limit::Calculation),

@@ -1,7 +1,7 @@
 //! The submission pack: everything that section 4.6 asks to accompany an application.
 
 use super::papers::{Dossier, body};
-use super::{parts, revisions, timeline};
+use super::{exceptions, parts, revisions, timeline};
 use crate::assessment::Need;
 use crate::content::{Block, Body, Facts, Part, Table, Tone};
 use crate::units::counted;
@@ -144,7 +144,7 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
     let mut all: Vec<Part> = applying.map(|(kind, _)| part(kind.title(), body(kind, &dossier))).collect();
     all.extend(
         standing_exceptions(case)
-            .map(|exception| part("Exception request and decision", parts::exception(exception))),
+            .map(|exception| part("Exception request and decision", exceptions::exception(exception))),
     );
     all.push(part("Mitigation history", mitigation(case)));
     if case.consultation.is_some() {

@@ -1,7 +1,7 @@
 //! A case's documents, ready to be drawn.
 
 use super::found::{Found, frequencies};
-use super::{pack, parts, revisions};
+use super::{exceptions, pack, parts, revisions, standing};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
 use crate::content::{Block, Facts, Paper, Table, assessment, screening, without_next_steps};
@@ -59,7 +59,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             vec![screening::statement(&transmitters, &assessed.results, terrain)]
         }
         DocumentKind::AssessmentReport => vec![
-            parts::standing_of_results(case, revision),
+            standing::standing_of_results(case, revision),
             without_next_steps(assessment::report(
                 &transmitters,
                 &assessed.results,
@@ -76,7 +76,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
 
             vec![
                 case.agreements.last().map(parts::agreement).unwrap_or_default(),
-                parts::other_method(revision),
+                standing::other_method(revision),
                 parameters,
             ]
         }
@@ -85,14 +85,14 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => {
             vec![
-                case.exceptions.last().map(parts::exception).unwrap_or_default(),
+                case.exceptions.last().map(exceptions::exception).unwrap_or_default(),
                 covered(),
                 revisions::measures_tried(case),
             ]
         }
         DocumentKind::RenewalStatement => {
             let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
-            vec![parts::renewal(case), parts::licence_agreement(case), comparison]
+            vec![standing::renewal(case), parts::licence_agreement(case), comparison]
         }
         DocumentKind::DecisionNotice => vec![decision(case), covered()],
         DocumentKind::SubmissionPack => vec![pack::cover(case, revision)],
@@ -115,7 +115,7 @@ fn frequencies_in_use(dossier: &Dossier) -> Vec<Block> {
 pub fn decision(case: &Case) -> Vec<Block> {
     let Some(decision) = &case.decision else { return Vec::new() };
     let mut blocks = parts::rulings(&decision.what, case);
-    blocks.extend(parts::granted_exceptions(case));
+    blocks.extend(exceptions::granted_exceptions(case));
     blocks.push(Block::small_print(format!(
         "Recorded by {}. This is a record of ACMA's decision, and is not itself a licence.",
         decision.signature()

@@ -1,6 +1,6 @@
 //! Each event in words, for the timeline, the consultation record, emails and check-your-answers.
 
-use super::{parts, yes_or_no};
+use super::{parts, standing, yes_or_no};
 use crate::calendar::show_date;
 use crate::content::{Block, Facts};
 use crate::units::counted;
@@ -154,7 +154,7 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
         }
         Action::AnswerMethod(opinion) | Action::GivePosition(opinion) => return words(&opinion.reasons),
         Action::ProposeMethod(method) => {
-            return [words(&method.description), vec![parts::claimed_levels(method, proposed)]].concat();
+            return [words(&method.description), vec![standing::claimed_levels(method, proposed)]].concat();
         }
         Action::Decide(decision) => return parts::rulings(decision, case),
         Action::ChangeDetails(details) => parts::details(details),

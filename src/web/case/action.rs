@@ -2,8 +2,9 @@
 
 use super::{Viewed, fields, load, wording};
 use crate::casework::{self, Actor, Parser};
-use crate::content::case::{papers, parts, revisions, timeline};
+use crate::content::case::{exceptions, papers, parts, revisions, standing, timeline};
 use crate::content::{Block, Facts};
+use crate::mail;
 use crate::service::Outcome;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
@@ -54,6 +55,26 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     })
 }
 
+pub fn share(request: &Request) -> Outcome<Reply> {
+    let viewed = load(request)?;
+    viewed.may(ActionKind::Share)?;
+    let words = wording::of(ActionKind::Share, &viewed.case);
+    let mut form = Form::post(request, words.label);
+    let email = form
+        .email("The consultant's email address")
+        .hint("They are sent a link, and get the case when they accept.")
+        .required(mail::address);
+    let may_bind = form.check("may_bind", "They may confirm agreements, submit and withdraw for us", false);
+    form.finish(viewed.form_page(words.label, "").lead(words.effect), email, |email| {
+        let at_once = casework::share(request.service, request.actor()?, &viewed.case, &email, may_bind)?;
+        Ok(Reply::Redirect(if at_once {
+            format!("{}?done=share", viewed.url)
+        } else {
+            "/organisation?done=1".to_owned()
+        }))
+    })
+}
+
 fn answers(viewed: &Viewed, action: &Action) -> Vec<Block> {
     let revision = viewed.case.revisions.len();
     let summary = Facts::default()
@@ -89,9 +110,9 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
         ConfirmAgreement | AskForChanges => {
             [case.agreements.last().map(parts::agreement).unwrap_or_default(), margins].concat()
         }
-        AnswerMethod => [margins, case.current().map(parts::other_method).unwrap_or_default()].concat(),
+        AnswerMethod => [margins, case.current().map(standing::other_method).unwrap_or_default()].concat(),
         GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
-            [case.exceptions.last().map(parts::exception).unwrap_or_default(), margins].concat()
+            [case.exceptions.last().map(exceptions::exception).unwrap_or_default(), margins].concat()
         }
         GiveInformation => case
             .information_request
@@ -105,7 +126,7 @@ fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
             .collect(),
         Clear | RequestConsultation | ProposeMethod | RequestException | Submit => margins,
         RecordAgreement | RecordNoObjection | Decide => {
-            [margins, parts::granted_exceptions(case), parts::licence_agreement(case)].concat()
+            [margins, exceptions::granted_exceptions(case), parts::licence_agreement(case)].concat()
         }
         _ => Vec::new(),
     };

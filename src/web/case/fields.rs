@@ -1,17 +1,17 @@
 //! The fields of each action.
 
-use chrono::NaiveDate;
 use strum::IntoEnumIterator;
 
 use super::{Viewed, decision};
 use crate::assessment::{CautionCode, ClaimedLosses};
 use crate::calendar::show_date;
-use crate::service::{Failure, Outcome};
+use crate::service::Outcome;
 use crate::units::Decibels;
 use crate::web::form::Form;
+use crate::web::terms;
+use crate::workflow::Message;
 use crate::workflow::case::*;
-use crate::workflow::{Message, Role, Terms};
-use crate::{casework, intake, mail};
+use crate::{casework, intake};
 
 /// `None` while the form is unsent or has errors.
 pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcome<Option<Action>> {
@@ -25,7 +25,6 @@ pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcom
             let choices = people.map(|person| (person.id.0, person.to_string(), person)).collect();
             form.choose("owner", "Owner", choices).map(Action::AssignOwner)
         }
-        ActionKind::Share => consultant(form, viewed)?.map(Action::Share),
         _ => plain(form, kind, viewed),
     })
 }
@@ -81,12 +80,14 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::AnswerMethod => {
             Action::AnswerMethod(opinion(form, "Answer", "Agree to this method", "Decline it")?)
         }
-        Kind::RecordAgreement => Action::RecordAgreement(terms(
+        Kind::RecordAgreement => Action::RecordAgreement(terms::agreement(
             form,
             case.agreements.last().map(|last| &last.terms.what).or(licensed_terms),
             today,
         )?),
-        Kind::RecordNoObjection => Action::RecordNoObjection(no_objection(form, today, licensed_terms)?),
+        Kind::RecordNoObjection => {
+            Action::RecordNoObjection(terms::no_objection(form, today, licensed_terms)?)
+        }
         Kind::ConfirmAgreement => Action::ConfirmAgreement,
         Kind::AskForChanges => Action::AskForChanges(message(form, "The changes that you ask for")?),
         Kind::AddSignedCopy => Action::AddSignedCopy(form.attachments("Signed copy", false)),
@@ -193,19 +194,6 @@ fn revision(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Frozen>> {
     form.submit(Some(()), |()| casework::freeze(viewed.request.service, case, &was, taken, note))
 }
 
-fn consultant(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Consultant>> {
-    let email = form
-        .email("The consultant's email address")
-        .hint("They must have registered as an applicant.")
-        .required(mail::address);
-    let may_bind = form.check("may_bind", "They may confirm agreements, submit and withdraw for us", false);
-    form.submit(email, |email| {
-        let account = viewed.request.db()?.account_at(&email)?.filter(|account| account.active && account.person.role == Role::Applicant);
-        let cause = "The case cannot be shared with that address. Check it, and that they have registered as an applicant.";
-        Ok(Consultant { person: account.ok_or_else(|| Failure::invalid("email", cause))?.person, may_bind })
-    })
-}
-
 fn unit_confirmed(form: &mut Form, case: &Case) -> bool {
     let queried =
         case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
@@ -244,74 +232,6 @@ fn method(form: &mut Form, case: &Case) -> Option<Method> {
         levels.push(claimed.and_then(|claimed| claimed.map_err(|cause| form.fault(&names[1], cause)).ok()));
     }
     Some(Method { description: description?, levels, report })
-}
-
-/// `was` fills the form with the terms last offered.
-pub fn terms(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Option<Terms> {
-    let solution = form
-        .passage("solution", "Technical solution")
-        .hint("What was agreed, in enough detail to check later");
-    let solution = solution.initial(was.map(|was| &was.solution)).text();
-    let conditions = form
-        .passage("conditions", "Conditions")
-        .initial(was.and_then(|was| was.conditions.as_ref()))
-        .optional_text();
-    let impact =
-        form.passage("impact", "Impact on radio astronomy").hint("ACMA must have regard to it (section 4.6)");
-    let impact = impact.initial(was.map(|was| &was.impact)).text();
-    let starts = form.date("starts", "Starts").initial(Some(was.map_or(starts, |was| was.starts))).day();
-    let ends = form.date("ends", "Ends").initial(was.and_then(|was| was.ends)).optional_day();
-    let renegotiate = was.is_some_and(|was| was.renegotiate_at_renewal);
-    let renegotiate_at_renewal =
-        form.check("renegotiate", "It must be renegotiated when the licence is renewed", renegotiate);
-    form.fold("Operational terms and advance notice");
-    let operational =
-        form.passage("operational_terms", "Operational terms").hint("Such as when it may be used");
-    let operational_terms =
-        operational.initial(was.and_then(|was| was.operational_terms.as_ref())).optional_text();
-    let notice = form
-        .line("notice_hours", "Notice of each use")
-        .hint("In hours")
-        .short()
-        .initial(was.and_then(|was| was.notice_hours));
-    let in_range = |typed: &str| typed.parse().ok().filter(|hours| (1..=8760).contains(hours));
-    let notice_hours = notice.optional(|typed| {
-        in_range(typed).ok_or("Give the notice in whole hours, from 1 to 8760.".to_owned())
-    });
-    form.section("");
-    let signed_copy = form.attachments("Signed copy", true);
-    Some(Terms {
-        solution: solution?,
-        conditions,
-        impact: impact?,
-        starts: starts?,
-        ends,
-        renegotiate_at_renewal,
-        operational_terms,
-        notice_hours,
-        signed_copy,
-    })
-}
-
-/// A licence's conditions and operational terms carry over, since having no objection gives none of them up.
-fn no_objection(form: &mut Form, today: NaiveDate, licensed: Option<&Terms>) -> Option<Terms> {
-    let impact = form
-        .passage("impact", "Impact on radio astronomy")
-        .hint("ACMA must have regard to it (section 4.6)")
-        .text();
-    Some(Terms {
-        solution: crate::workflow::Text::new(
-            "The transmitters operate with the parameters of this revision.",
-        )?,
-        conditions: licensed.and_then(|old| old.conditions.clone()),
-        impact: impact?,
-        starts: today,
-        ends: licensed.and_then(|old| old.ends).filter(|ends| *ends >= today),
-        renegotiate_at_renewal: licensed.is_some_and(|old| old.renegotiate_at_renewal),
-        operational_terms: licensed.and_then(|old| old.operational_terms.clone()),
-        notice_hours: licensed.and_then(|old| old.notice_hours),
-        signed_copy: Vec::new(),
-    })
 }
 
 fn statement(form: &mut Form) -> Option<Statement> {

@@ -6,7 +6,7 @@ mod decision;
 pub mod documents;
 pub mod draft;
 pub mod export;
-pub mod fields;
+mod fields;
 pub mod history;
 mod observatory;
 pub mod overview;

@@ -5,7 +5,7 @@ use strum::IntoEnumIterator;
 use super::{Viewed, documents, load, results};
 use crate::assessment::Verdict;
 use crate::calendar::show_date;
-use crate::content::case::{papers, parts, revisions, timeline};
+use crate::content::case::{exceptions, papers, parts, revisions, standing, timeline};
 use crate::content::{Block, Facts, Tone, assessment, without_next_steps};
 use crate::service::Outcome;
 use crate::web::request::{Reply, Request};
@@ -25,7 +25,7 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     if let Some(revision) = case.current() {
         page = results::with_progress(page, &viewed, revision)?;
     }
-    page = page.with_blocks(&standing(&viewed));
+    page = page.with_blocks(&so_far(&viewed));
     if case.assessed().is_some() {
         page = page.with([view::links(&[viewed.link(
             if case.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)) {
@@ -108,7 +108,7 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
 }
 
 /// The outcome so far, with the latest development first.
-fn standing(viewed: &Viewed) -> Vec<Block> {
+fn so_far(viewed: &Viewed) -> Vec<Block> {
     let case = &viewed.case;
     let mut blocks = Vec::new();
     let mut section = |title: &str, body: Vec<Block>| {
@@ -145,12 +145,12 @@ fn standing(viewed: &Viewed) -> Vec<Block> {
         "Exception",
         ungranted
             .into_iter()
-            .chain(parts::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none()))
+            .chain(exceptions::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none()))
             .collect(),
     );
-    section("Renewal", parts::renewal(case));
+    section("Renewal", standing::renewal(case));
     if let (Some(revision), Some(assessed)) = (case.current(), case.assessed()) {
-        let mut result = parts::other_method(revision);
+        let mut result = standing::other_method(revision);
         if case.renews_as_it_stands() {
             result.extend([
                 Block::paragraph("For information: these levels do not count against the renewal."),

@@ -2,7 +2,7 @@
 
 use super::{Viewed, advice, export, load};
 use crate::casework;
-use crate::content::case::{parts, revisions as compared};
+use crate::content::case::{revisions as compared, standing};
 use crate::content::{Block, Tone, assessment, screening, without_next_steps};
 use crate::figures::zone_map;
 use crate::service::{Failure, Outcome};
@@ -76,7 +76,7 @@ pub fn results(request: &Request) -> Outcome<Reply> {
         let text = format!("The current one is revision {}.", case.revisions.len());
         page = page.with_blocks(&[Block::callout(Tone::Neutral, "This is an earlier revision", text)]);
     }
-    page = page.with_blocks(&parts::standing_of_results(case, revision));
+    page = page.with_blocks(&standing::standing_of_results(case, revision));
 
     // The transmitter that needs most is shown first.
     let strictest = (0..results.findings.len())

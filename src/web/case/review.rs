@@ -4,7 +4,7 @@ use super::{Viewed, load, observatory, overview, stage_tag};
 use crate::assessment::Transmitter;
 use crate::casework;
 use crate::content::Block;
-use crate::content::case::{parts, revisions};
+use crate::content::case::{exceptions, revisions};
 use crate::geo::Bounds;
 use crate::service::{Failure, Outcome};
 use crate::store::{ListedSite, SiteFilter};
@@ -110,7 +110,7 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     let mut page = viewed.page().with(turns.map(|task| overview::turn(&viewed, task)));
     page = page
         .with([view::heading("The request")])
-        .with_blocks(&parts::exception(latest))
+        .with_blocks(&exceptions::exception(latest))
         .with([view::links(&evidence)]);
 
     let mut blocks = vec![Block::heading("Margins")];
@@ -126,7 +126,7 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     for exception in earlier.iter().rev() {
         page = page
             .with([view::heading("An earlier request in this case")])
-            .with_blocks(&parts::exception(exception));
+            .with_blocks(&exceptions::exception(exception));
     }
     Ok(page.with([view::links(&viewed.choices(EXCEPTION_ACTIONS).open)]).into())
 }

@@ -11,12 +11,12 @@ use crate::intake::Purpose;
 use crate::register::CREDIT;
 use crate::service::{Failure, Outcome};
 use crate::store::Subject;
-use crate::web::case::{fields, upload};
+use crate::web::case::upload;
 use crate::web::form::{Control, Form, parse_moment};
 use crate::web::register::LookUp;
 use crate::web::request::{Reply, Request, url_of};
-use crate::web::transmitter;
 use crate::web::view::Page;
+use crate::web::{terms, transmitter};
 use crate::workflow::case::Grant;
 use crate::workflow::licence::{Action, ActionKind, Licence, Notice, available, decide};
 use crate::workflow::{Message, Refusal};
@@ -58,7 +58,7 @@ fn read(form: &mut Form, kind: ActionKind, licence: &Licence) -> Option<Action> 
         ActionKind::Vary => Action::Vary,
         ActionKind::Reject => Action::Reject(form.passage("reasons", "Reasons").text()?),
         ActionKind::RecordAgreement => {
-            Action::RecordAgreement(fields::terms(form, None, licence.held.grant.starts)?)
+            Action::RecordAgreement(terms::agreement(form, None, licence.held.grant.starts)?)
         }
         ActionKind::Renew => {
             let expires = licence.held.grant.expires;

@@ -34,7 +34,9 @@ fn allowed(route: &str) -> &'static str {
         | "/account/revoke/{hash}"
         | "/second-factor" => SIGNED_IN,
         // Each is one person's own.
-        "/resume/{checksum}" => "",
+        "/resume/{checksum}" | "/consult/{token}" => "",
+        "/cases/{reference}/actions/share" => "applicant",
+        "/invitations/{hash}/withdraw" => "applicant other admin",
         "/antennas/{id}" => "applicant",
         "/access-log" => "mro officer manager admin",
         "/stations" | "/stations/remove" => "mro",
@@ -292,7 +294,7 @@ fn nobody_can_attach_a_file_by_knowing_its_checksum() {
 fn a_consultant_has_one_case_and_binds_the_organisation_only_if_allowed() {
     let world = World::new();
     let (case, private) = (world.consulting(&[TRENTON_HILL]), world.draft(&[]));
-    world.applicant.act(&case, "share", &[("email", "other@example.org")]);
+    world.share(&case);
     assert_eq!(world.told("Shared with"), ["other"]);
     world.other.get("/cases").shows("RQZ-2027-0001").lacks("RQZ-2027-0002");
     world.other.get(&private).with_status(404);

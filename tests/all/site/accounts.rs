@@ -131,4 +131,50 @@ fn deactivating_someone_ends_their_access_and_invitations_and_keeps_their_histor
     world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
     world.visitor().get(&invitation).with_status(410);
     world.mro.get(&format!("{case}/timeline")).shows("Test applicant");
+    assert_eq!(world.told("Access changed"), ["applicant"]);
+    world.admin.get("/admin/people").click("Test applicant").complete(&[("change", "reactivate")]);
+    world.visitor().get(&invitation).with_status(410);
+}
+
+#[test]
+fn an_invitation_can_be_withdrawn_and_a_new_one_replaces_it() {
+    let world = World::new();
+    let invite = |role: &str| {
+        world.admin.get("/admin/people/invite").complete(&[("email", "new@example.org"), ("role", role)]);
+        world.mail().pop().unwrap().link()
+    };
+    let (first, second) = (invite("manager"), invite("mro"));
+    world.visitor().get(&first).with_status(410);
+    world.applicant.get("/organisation").lacks("new@example.org");
+    world.visitor().get(&second).with_status(200);
+    world
+        .admin
+        .get("/admin/people")
+        .shows("new@example.org MRO staff")
+        .send("Withdraw", &[])
+        .lacks("new@example.org");
+    world.visitor().get(&second).with_status(410);
+}
+
+#[test]
+fn sharing_a_case_tells_nothing_of_an_address_and_only_its_owner_can_accept() {
+    let world = World::new();
+    let case = world.draft(&[]);
+    let [known, unknown] = ["other", "later"].map(|who| {
+        let page = world.applicant.act(&case, "share", &[("email", &format!("{who}@example.org"))]);
+        let text = page.text().replace(&format!("{who}@"), "@");
+        if who == "other" {
+            page.send("Withdraw", &[]);
+        }
+        (text, world.mail().pop().unwrap().link())
+    });
+    assert_eq!(known.0, unknown.0);
+    for link in [&known.1, &unknown.1] {
+        world.other.get(link).with_status(404);
+    }
+    let newcomer = world.visitor();
+    world.register(&newcomer, "later", "Example Engineering");
+    newcomer.get(&case).with_status(404);
+    newcomer.get(&unknown.1).send("Accept", &[]).shows("Haul road radio");
+    newcomer.get(&unknown.1).with_status(404);
 }

@@ -34,7 +34,7 @@ fn a_consultants_pattern_of_the_same_name_is_never_mistaken_for_the_clients() {
     add(&world.applicant, "Panel", PANEL);
     add(&world.other, "Panel", "0 0\n90 1\n180 2\n270 1");
     let case = world.draft(&[]);
-    world.applicant.act(&case, "share", &[("email", "other@example.org")]);
+    world.share(&case);
     let form = world.other.get(&format!("{case}/transmitters/new"));
     let own = form
         .source()

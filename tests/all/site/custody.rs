@@ -167,3 +167,29 @@ fn the_console_can_reset_a_second_factor_and_that_is_logged() {
     world.admin.sign_in("admin@example.org", PASSWORD).shows("Set up a second factor");
     world.manager.get("/access-log").shows("admin@example.org (Administrator) had their second factor reset");
 }
+
+#[test]
+fn terrain_that_a_result_used_must_be_there_for_a_check_or_a_backup_to_pass() {
+    let (world, program) = (World::with_terrain(), Program::new());
+    world.assessed(&[TRENTON_HILL]);
+    std::fs::remove_dir_all(world.folder.path().join("terrain")).unwrap();
+    for arguments in [&["verify"][..], &["backup", program.path("site.zip").to_str().unwrap()]] {
+        let found = run(&world, arguments);
+        assert!(found.status == Some(1) && found.errors.contains(".grid"), "{found:?}");
+    }
+    assert_eq!(run(&world, &["verify", "--since", "abc"]).status, Some(2));
+}
+
+#[test]
+fn a_site_that_was_started_but_never_set_up_can_be_restored_into() {
+    let (world, program) = (World::new(), Program::new());
+    let archive = program.path("site.zip").to_str().unwrap().to_owned();
+    run(&world, &["backup", &archive]);
+    let mut command = program.command(&["serve"]);
+    command.stderr(std::process::Stdio::null());
+    let server = Server::start(command, "No terrain");
+    Browser::new(&server.url).sign_in("admin@example.org", PASSWORD).with_status(422);
+    drop(server);
+    assert!(program.refusal(&["verify"]).contains("holds no site"));
+    assert!(program.out(&["restore", &archive]).starts_with("Restored"));
+}

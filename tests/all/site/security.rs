@@ -96,7 +96,8 @@ fn the_right_password_buys_no_more_guesses_at_the_code() {
     browser
         .get("/sign-in/code")
         .complete(&[("code", &world.authenticator.code("mro", world.now()))])
-        .with_status(422);
+        .with_status(409)
+        .shows("locked until");
     browser.sign_in(MRO, PASSWORD).with_status(422);
 }
 
@@ -183,7 +184,7 @@ fn an_administrator_cannot_gain_access_to_cases_unannounced() {
         .with_status(409)
         .shows("cannot change your own access");
     world.admin.get("/admin/people/invite").complete(&[("email", "alias@example.org"), ("role", "mro")]);
-    assert_eq!(world.told("Access changed: alias@example.org"), ["manager", "mro"]);
+    assert_eq!(world.told("Access changed: alias@example.org"), ["manager", "mro", "officer"]);
 
     people.click("Test officer").complete(&[("change", "mro")]);
     assert_eq!(world.told("Access changed"), ["manager", "mro", "officer"]);

@@ -177,6 +177,12 @@ impl World {
         self.mail();
     }
 
+    /// The other organisation's applicant accepts an invitation to the case.
+    pub fn share(&self, case: &str) {
+        self.applicant.act(case, "share", &[("email", "other@example.org")]);
+        self.other.get(&self.mail().pop().unwrap().link()).send("Accept", &[]).with_status(200);
+    }
+
     pub fn people(&self) -> [(&'static str, &Browser); 6] {
         [
             ("applicant", &self.applicant),

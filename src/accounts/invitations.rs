@@ -1,0 +1,129 @@
+//! Invitations: to a role, to an organisation, or to one case as a consultant.
+
+use anyhow::Result;
+
+use super::administration::announce;
+use super::links::{Purpose, issue};
+use crate::calendar::Moment;
+use crate::content::letters;
+use crate::service::{Failure, Outcome, Service};
+use crate::store::Db;
+use crate::workflow::case::Case;
+use crate::workflow::{AccessChange, Deed, Person, Refusal, Role, UserId};
+
+pub struct Invitation {
+    pub token_hash: String,
+    pub email: String,
+    /// The role, or the case.
+    pub to: String,
+    pub expires: Moment,
+}
+
+/// An applicant invites colleagues, and an administrator invites staff.
+pub(super) fn entitled_to_invite(role: Role) -> Role {
+    if role == Role::Applicant { Role::Applicant } else { Role::Administrator }
+}
+
+/// A consultant's link is kept apart, so that registering does not use it up.
+pub fn consultant_key(email: &str) -> String {
+    format!("consultant {email}")
+}
+
+/// The open invitations of `person`'s organisation, or for an administrator those to staff.
+pub fn invitations(service: &Service, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
+    let open = db.links::<Purpose>(service.clock.now())?.into_iter().filter_map(
+        |(token_hash, key, purpose, expires)| {
+            let (organisation, to) = match purpose {
+                Purpose::Join { organisation, role, .. } => (organisation, role.label().to_owned()),
+                Purpose::Consult { organisation, case, .. } => {
+                    (Some(organisation), format!("Consultant on {case}"))
+                }
+                _ => return None,
+            };
+            let is_own = organisation
+                .map_or(person.role == Role::Administrator, |organisation| person.belongs_to(&organisation));
+            is_own.then(|| Invitation {
+                token_hash,
+                email: key.trim_start_matches(&consultant_key("")).to_owned(),
+                to,
+                expires,
+            })
+        },
+    );
+    Ok(open.collect())
+}
+
+pub fn withdraw_invitation(service: &Service, person: &Person, token_hash: &str) -> Result<()> {
+    service.store.write(|db| end_own(service, db, person, |own| own.token_hash == token_hash))
+}
+
+fn end_own(
+    service: &Service,
+    db: &mut Db,
+    person: &Person,
+    which: impl Fn(&Invitation) -> bool,
+) -> Result<()> {
+    invitations(service, db, person)?
+        .iter()
+        .filter(|own| which(own))
+        .try_for_each(|own| db.end_link(&own.token_hash))
+}
+
+/// For an account that may have been in the wrong hands.
+pub(super) fn end_those_sent_by(service: &Service, db: &mut Db, user: UserId) -> Result<()> {
+    for (token_hash, _, purpose, _) in db.links::<Purpose>(service.clock.now())? {
+        if matches!(purpose, Purpose::Join { invited_by, .. } | Purpose::Consult { invited_by, .. } if invited_by == user)
+        {
+            db.end_link(&token_hash)?;
+        }
+    }
+    Ok(())
+}
+
+/// It replaces any earlier invitation of that address to join.
+pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> Outcome<()> {
+    if inviter.role != entitled_to_invite(role) {
+        return Err(Refusal::NotYours.into());
+    }
+    let purpose = Purpose::Join { role, organisation: inviter.organisation.clone(), invited_by: inviter.id };
+    service.write(|db| {
+        let is_taken = db.account_at(email)?.is_some();
+        if role != Role::Applicant {
+            // An administrator sees every account in any case.
+            if is_taken {
+                return Err(Failure::invalid("email", "That address already has an account."));
+            }
+            announce(
+                service,
+                db,
+                Some(inviter),
+                AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
+            )?;
+        }
+        end_own(service, db, inviter, |own| own.email == email && !own.to.starts_with("Consultant"))?;
+        // Issued either way, so that the list of invitations tells nothing.
+        let path = issue(service, db, email, &purpose)?;
+        Ok(db.send(if is_taken {
+            letters::already_registered(email)
+        } else {
+            letters::invitation(email, inviter, role, path)
+        })?)
+    })
+}
+
+/// The same is done whether or not the address has an account. The caller has checked that `inviter` may share.
+pub fn invite_consultant(
+    service: &Service,
+    inviter: &Person,
+    case: &Case,
+    email: &str,
+    may_bind: bool,
+) -> Result<()> {
+    let (reference, organisation) = (case.reference.clone(), case.organisation.clone());
+    let purpose = Purpose::Consult { case: reference, organisation, may_bind, invited_by: inviter.id };
+    service.write(|db| {
+        end_own(service, db, inviter, |own| own.email == email && own.to.ends_with(case.reference.as_str()))?;
+        let path = issue(service, db, &consultant_key(email), &purpose)?;
+        db.send(letters::consultant_invitation(email, inviter, path))
+    })
+}

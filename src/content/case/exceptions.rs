@@ -1,0 +1,80 @@
+//! An exception request, from its reasons to its decision.
+
+use super::parts::file_names;
+use crate::content::{Block, Facts, Tone};
+use crate::workflow::case::{Case, Exception, ExceptionStage, Opinion};
+
+pub fn exception(exception: &Exception) -> Vec<Block> {
+    let request = &exception.request;
+    let tone = match exception.stage {
+        ExceptionStage::Granted => Tone::Good,
+        ExceptionStage::Refused => Tone::Bad,
+        _ => Tone::Neutral,
+    };
+    let scope = format!(
+        "The request covers revision {}, and lifts only the requirement named (section 5).",
+        exception.revision
+    );
+    let asked = Facts::default()
+        .with("Requirement", request.what.requirement.label())
+        .with("Reasons", &request.what.reasons)
+        .maybe("Evidence of MRO support", file_names(&request.what.evidence))
+        .with("Requested by", request.signature());
+    let mut blocks = vec![Block::callout(tone, exception.stage.label(), scope), asked.block()];
+    blocks.push(Block::subheading("The MRO entity's position"));
+    if exception.is_opposed() {
+        blocks.push(Block::callout(
+            Tone::Bad,
+            "MRO staff object",
+            "Their latest position is against this exception.",
+        ));
+    } else if exception.positions.is_empty() {
+        blocks.push(Block::paragraph("MRO staff have recorded no position here."));
+    }
+    let opinion = |label: &str, words: [&str; 2], opinion: &Opinion| {
+        Facts::default().with(label, words[usize::from(opinion.in_favour)]).with("Reasons", &opinion.reasons)
+    };
+    for position in &exception.positions {
+        blocks.push(
+            opinion("Position", ["Opposes", "Supports"], &position.what)
+                .with("Given by", position.signature())
+                .block(),
+        );
+    }
+    if !exception.correspondence.is_empty() {
+        blocks.push(Block::subheading("Evidence, questions and answers"));
+    }
+    for message in &exception.correspondence {
+        let facts = Facts::default().with("From", message.signature()).with("Message", &message.what.text);
+        blocks.push(facts.maybe("Attached", file_names(&message.what.files)).block());
+    }
+    if let Some(record) = &exception.recommendation {
+        blocks.push(Block::subheading("The officer's recommendation"));
+        blocks.push(
+            opinion("Recommends", ["Refusing it", "Granting it"], &record.what)
+                .with("Made by", record.signature())
+                .block(),
+        );
+    }
+    if let Some(record) = &exception.decision {
+        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.0)
+            .maybe("Conditions", record.what.1.as_ref());
+        blocks.extend([
+            Block::subheading("The manager's decision"),
+            facts.with("Decided by", record.signature()).block(),
+        ]);
+    }
+    blocks
+}
+
+/// What each granted exception lifts, and on what conditions.
+pub fn granted_exceptions(case: &Case) -> Vec<Block> {
+    let set_out = |exception: &Exception| {
+        let conditions = exception.decision.as_ref().and_then(|decision| decision.what.1.as_deref());
+        Facts::default()
+            .with("Exception granted from", exception.request.what.requirement.label())
+            .with("Its conditions", conditions.unwrap_or("None"))
+            .block()
+    };
+    case.granted_exceptions().map(set_out).collect()
+}
