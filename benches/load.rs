@@ -80,7 +80,7 @@ fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
         let clients: Vec<_> = (0..CLIENTS).map(|number| scope.spawn(move || client(number))).collect();
         let assessor = scope.spawn(|| {
             let site_of = |turn: usize| format!("/what-if?latitude=-27.{:04}&longitude=117.8&frequency_mhz=468&bandwidth_khz=25&power_w=5&height_m=30&gain_dbi=5", 4000 + turn);
-            running().take_while(|_| assessing).map(|turn| site.get(&agent(), &site_of(turn), &crowd.people[0].0)).count()
+            running().take_while(|_| assessing).inspect(|turn| _ = site.get(&agent(), &site_of(*turn), &crowd.people[0].0)).count()
         });
         thread::sleep(RUN);
         stopping.store(true, Ordering::Relaxed);

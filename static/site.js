@@ -86,6 +86,11 @@ function followForm(form) {
     body.removeAttribute("aria-busy");
     form.querySelectorAll(".reading, .error").forEach((note) => note.remove());
     fresh.querySelectorAll(".reading").forEach((note) => form.elements[note.previousElementSibling.name].after(note));
+    for (const field of form.querySelectorAll(".field > [id]")) {
+      const isFaulty = fresh.getElementById(field.id)?.hasAttribute("aria-invalid");
+      if (isFaulty) field.setAttribute("aria-invalid", "true");
+      else field.removeAttribute("aria-invalid");
+    }
     status.textContent = body.querySelector("strong")?.textContent ?? "";
     history.replaceState(null, "", url);
     readyPickers();

@@ -7,7 +7,7 @@ use super::transmitter::Transmitter;
 use super::{Assessment, Verdict};
 use crate::antenna::{MOST_CREDIT, Shape};
 use crate::rules::{Edition, Row};
-use crate::units::{Dbm, DbmPerHz, Kilometres, Margin, Megahertz};
+use crate::units::{Dbm, DbmPerHz, Kilohertz, Kilometres, Margin, Megahertz};
 
 /// AGD84 coordinates are 200 m off here.
 const BOUNDARY_KM: f64 = 0.25;
@@ -24,6 +24,7 @@ pub enum CautionCode {
     NonUniformEmission,
     Marginal,
     CheckUnit,
+    CheckBandwidth,
     AntennaPattern,
     VerticalCredit,
 }
@@ -63,6 +64,7 @@ pub fn of_screening(transmitter: &Transmitter, screening: &Screening, edition: &
         .chain(near_boundary(transmitter, screening, edition))
         .chain(non_uniform(transmitter, screening))
         .chain(check_unit(transmitter, screening, edition))
+        .chain(check_bandwidth(transmitter, screening))
         .chain(antenna(transmitter, screening))
         .collect()
 }
@@ -166,6 +168,21 @@ fn antenna(transmitter: &Transmitter, screening: &Screening) -> Vec<Caution> {
         Caution::note(CautionCode::VerticalCredit, message)
     });
     antenna.warnings(frequency).into_iter().map(warning).chain(credit).collect()
+}
+
+/// A narrow channel typed in Hz lowers the level at the centre by 30 dB.
+fn check_bandwidth(transmitter: &Transmitter, screening: &Screening) -> Option<Caution> {
+    let is_narrow_in_hertz =
+        |bandwidth: &Kilohertz| [6250.0, 8330.0, 12_500.0, 25_000.0].contains(&bandwidth.0);
+    let bandwidth = transmitter.bandwidth.filter(|own| {
+        is_narrow_in_hertz(own) && transmitter.frequency.0 < 1000.0 && screening.outcome.is_assessed()
+    })?;
+    let message = format!(
+        "The bandwidth is read as {bandwidth}, which is very wide for {}. If you meant {}, the level at the centre is 30 dB higher.",
+        transmitter.frequency,
+        Kilohertz(bandwidth.0 / 1000.0)
+    );
+    Some(Caution::note(CautionCode::CheckBandwidth, message))
 }
 
 fn check_unit(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Option<Caution> {

@@ -156,7 +156,7 @@ pub fn blocks(
 
 fn table(suggestions: &[Suggestion]) -> Table {
     let mut table = Table::new(
-        "Any one of these is enough. Each has been assessed in full, with nothing else changed.",
+        "Each of these would comply by itself. A limit leaves nothing in hand, so stay inside it.",
         &[">No.", "Change", ">Centre margin", ">Area margin", "Consultation"],
     );
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| format!("{margin:.2}"));

@@ -136,6 +136,7 @@ pub fn caution_title(code: CautionCode) -> &'static str {
         CautionCode::NonUniformEmission => "The emission is not uniform",
         CautionCode::Marginal => "The margin is thin",
         CautionCode::CheckUnit => "The frequency has no unit",
+        CautionCode::CheckBandwidth => "Check the bandwidth’s unit",
         CautionCode::AntennaPattern => "Check the antenna’s pattern",
         CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
     }

@@ -54,8 +54,8 @@ pub enum Unit {
     Named(String),
     /// The register's frequencies, which are in Hz without saying so.
     RegisterHertz,
-    /// The register gives some units in a column of their own.
-    InColumn(usize),
+    /// Units have a column of their own, and the header may name one too.
+    InColumn(usize, Option<String>),
     /// A bare "Bandwidth" or "Power" could be out by 30 dB, so each value must say.
     Unstated,
 }
@@ -69,6 +69,12 @@ pub fn recognise(header: &str) -> Option<(Field, Option<&str>)> {
     let mut words = words(header);
     if words.len() > 1 && ["tx", "transmit", "transmitter"].contains(&keyword(words[0]).as_str()) {
         words.remove(0);
+    }
+    // "Power (W EIRP)" is an EIRP.
+    let is_radiated = |word: &&str| ["eirp", "erp"].contains(&keyword(word).as_str());
+    if let Some(place) = words.iter().position(is_radiated).filter(|_| keyword(words[0]) == "power") {
+        let radiated = words.remove(place);
+        words[0] = radiated;
     }
     NAMES.iter().find_map(|&(field, names, units)| {
         let filler: &[&str] = match field {
@@ -106,13 +112,11 @@ pub fn read(headers: &[String]) -> (Vec<Column>, Vec<String>) {
         // In the register these stand beside the bandwidth and power, and are not the same quantities.
         let secondary = register && ["emission", "eirp", "stationname"].contains(&word.as_str());
         let Some((field, unit)) = recognise(header).filter(|_| !secondary) else {
-            if word.strip_suffix("unit").and_then(&find).is_none() {
-                ignored.push(header.clone());
-            }
+            ignored.push(header.clone());
             continue;
         };
-        let unit = match (field, unit, find(&format!("{word}unit"))) {
-            (_, None, Some(column)) => Unit::InColumn(column),
+        let unit = match (field, unit, unit_column(headers, header, field)) {
+            (_, named, Some(column)) => Unit::InColumn(column, named.map(str::to_owned)),
             (Field::FrequencyMhz, None, _) if register => Unit::RegisterHertz,
             (Field::BandwidthKhz, None, _) if register => Unit::Named("Hz".into()),
             (Field::BandwidthKhz | Field::PowerW | Field::EirpW | Field::ErpW, None, _) if !register => {
@@ -123,6 +127,9 @@ pub fn read(headers: &[String]) -> (Vec<Column>, Vec<String>) {
         };
         columns.push(Column { index, header: header.clone(), field, unit });
     }
+    ignored.retain(|header| {
+        !columns.iter().any(|own| matches!(own.unit, Unit::InColumn(index, _) if headers[index] == *header))
+    });
     // A site's name beats a looser header such as "Site", and neither is a quantity that must agree.
     let best_name = columns
         .iter()
@@ -133,6 +140,34 @@ pub fn read(headers: &[String]) -> (Vec<Column>, Vec<String>) {
         columns.extract_if(.., |c| c.field == Field::Name && Some(c.index) != best_name).map(|c| c.header),
     );
     (columns, ignored)
+}
+
+/// Such as "Gain units" or "TX_POWER_UNIT". Dropping one could leave dBd to be read as dBi.
+fn unit_column(headers: &[String], own: &str, field: Field) -> Option<usize> {
+    let of = |header: &String| {
+        let words = words(header);
+        let (last, rest) = words.split_last()?;
+        let last = last.to_lowercase();
+        let stem = ["units", "unit", "uom"].iter().find_map(|ending| last.strip_suffix(ending))?;
+        Some(format!("{} {stem}", rest.join(" ")))
+    };
+    let exact =
+        headers.iter().position(|header| of(header).is_some_and(|stem| keyword(&stem) == keyword(own)));
+    let names = |stem: &str| field != Field::Name && recognise(stem).is_some_and(|(named, _)| named == field);
+    exact.or(headers.iter().position(|header| of(header).is_some_and(|stem| names(&stem))))
+}
+
+/// The header with a row of units from under it folded in, if that is what `below` is.
+pub fn with_units(headers: &[String], below: &[String]) -> Option<Vec<String>> {
+    let joined = |(index, header): (usize, &String)| {
+        format!("{header} {}", below.get(index).map_or("", String::as_str)).trim().to_owned()
+    };
+    let joined: Vec<String> = headers.iter().enumerate().map(joined).collect();
+    let understood = || headers.iter().zip(&joined).filter(|(header, _)| recognise(header).is_some());
+    let adds_a_unit = understood().any(|(header, joined)| {
+        header != joined && recognise(joined).is_some_and(|(_, unit)| unit.is_some())
+    });
+    (adds_a_unit && understood().all(|(_, joined)| recognise(joined).is_some())).then_some(joined)
 }
 
 fn is_standard(field: Field, unit: &str) -> bool {

@@ -28,6 +28,8 @@ impl Line {
 pub struct Sheet {
     /// The header and the rows under it. None is empty.
     pub lines: Vec<Line>,
+    /// Rows around the table, such as titles.
+    pub remarks: Vec<Line>,
     /// `None` for a spreadsheet.
     pub delimiter: Option<u8>,
 }
@@ -39,7 +41,7 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
         scores.rev().max_by_key(|(_, score)| *score).unwrap_or_default()
     };
     let mut sheet = if is_spreadsheet(bytes) {
-        Sheet { lines: spreadsheet(bytes, |lines| best(lines).1)?, delimiter: None }
+        Sheet { lines: spreadsheet(bytes, |lines| best(lines).1)?, remarks: Vec::new(), delimiter: None }
     } else {
         let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
         let fit = |delimiter: &u8| {
@@ -47,7 +49,11 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
             (best(&head).1, head.iter().filter(|line| line.cells.len() > 1).count())
         };
         let delimiter = [b',', b'|', b';', b'\t'].into_iter().max_by_key(fit).unwrap_or(b',');
-        Sheet { lines: records(&text, delimiter).take(MOST_ROWS + 1).collect(), delimiter: Some(delimiter) }
+        Sheet {
+            lines: records(&text, delimiter).take(MOST_ROWS + 1).collect(),
+            remarks: Vec::new(),
+            delimiter: Some(delimiter),
+        }
     };
     if sheet.lines.is_empty() {
         return Err(Fault::in_file("the file is empty"));
@@ -55,7 +61,7 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
     if sheet.lines.len() > MOST_ROWS {
         return Err(too_many_rows());
     }
-    sheet.lines.drain(..best(&sheet.lines).0);
+    sheet.remarks = sheet.lines.drain(..best(&sheet.lines).0).collect();
     Ok(sheet)
 }
 

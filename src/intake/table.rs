@@ -25,11 +25,20 @@ pub fn read_table(bytes: &[u8], purpose: Purpose, patterns: Patterns) -> Table {
 
 fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose, patterns: Patterns) -> Result<(), Fault> {
     let known = |line: &Line| line.cells.iter().filter(|cell| columns::recognise(cell).is_some()).count();
-    let sheet = sheet::read(bytes, known)?;
+    let mut sheet = sheet::read(bytes, known)?;
+    if let [header, below, ..] = &mut sheet.lines[..]
+        && let Some(joined) = columns::with_units(&header.cells, &below.cells)
+    {
+        header.cells = joined;
+        sheet.lines.remove(1);
+    }
+    let footer = sheet.lines.iter().skip(1).rev().take_while(|line| is_remark(line)).count();
+    sheet.remarks.extend(sheet.lines.drain(sheet.lines.len() - footer..));
     let Some((header, lines)) = sheet.lines.split_first() else { return Ok(()) };
     let (columns, ignored) = columns::read(&header.cells);
     table.ignored_columns = ignored;
     check_required(&columns, header)?;
+    check_remarks(&sheet.remarks, &columns)?;
 
     let numeric: Vec<&Column> = columns.iter().filter(|column| is_numeric(column.field)).collect();
     let numbers = lines.iter().flat_map(|line| numeric.iter().map(|column| line.cell(column.index)));
@@ -46,6 +55,36 @@ fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose, patterns: Patterns) -
         return Err(Fault::in_file("the file has a header but no transmitters"));
     }
     Ok(())
+}
+
+/// Such as "Notes: heights to be confirmed". A lone name is a transmitter with its values missing.
+fn is_remark(line: &Line) -> bool {
+    let mut filled = line.cells.iter().filter(|cell| !cell.is_empty());
+    let opens_one = |cell: &String| {
+        ["note", "notes", "source", "nb"].contains(
+            &columns::words(cell).first().map(|word| word.to_lowercase()).unwrap_or_default().as_str(),
+        )
+    };
+    filled.next().is_some_and(opens_one) && filled.next().is_none()
+}
+
+/// A title or footnote that gives gains in dBd would otherwise leave them 2.15 dB low.
+fn check_remarks(remarks: &[Line], columns: &[Column]) -> Result<(), Fault> {
+    let is_bare = |column: &&Column| {
+        column.field == Field::GainDbi
+            && !column.header.to_lowercase().contains("db")
+            && column.unit == Unit::Standard
+    };
+    let in_dbd =
+        remarks.iter().find(|line| line.cells.iter().any(|cell| cell.to_lowercase().contains("dbd")));
+    match in_dbd.zip(columns.iter().find(is_bare)) {
+        Some((line, column)) => Err(Fault::at(
+            line.number,
+            &column.header,
+            "this row mentions dBd, and the column has no unit. Add dBi or dBd to its header.",
+        )),
+        None => Ok(()),
+    }
 }
 
 fn check_required(columns: &[Column], header: &Line) -> Result<(), Fault> {
@@ -151,7 +190,14 @@ fn cell_text(line: &Line, column: &Column, decimals: Decimals) -> Parsed<String>
     let unit = match &column.unit {
         Unit::Standard => return Ok(text),
         Unit::Named(unit) => unit,
-        Unit::InColumn(index) if !line.cell(*index).is_empty() => line.cell(*index),
+        Unit::InColumn(index, Some(named)) if line.cell(*index).is_empty() => named,
+        Unit::InColumn(index, Some(named)) if !line.cell(*index).eq_ignore_ascii_case(named) => {
+            return Err(format!(
+                "The header says {named}, and the unit's column says {}.",
+                quote(line.cell(*index))
+            ));
+        }
+        Unit::InColumn(index, _) if !line.cell(*index).is_empty() => line.cell(*index),
         Unit::RegisterHertz if values::number(&text, &[])? >= 100_000.0 => "Hz",
         _ => {
             let example = column.field.name();

@@ -114,14 +114,13 @@ impl Db {
         Ok(files::table.select(files::checksum).load(self.sql())?)
     }
 
-    /// Nothing has been stored, beyond what starting a site leaves and a copy of ACMA's register. That much is removed.
+    /// The site has never had an account. What visitors and commands left in it is removed.
     pub fn clear_if_unused(&mut self) -> Result<bool> {
         let unused = self.counter("users")? == 0 && self.chain_length()? == 0;
         if unused {
             diesel::delete(links::table).execute(self.sql())?;
             diesel::delete(counters::table).execute(self.sql())?;
             diesel::delete(jobs::table).execute(self.sql())?;
-            diesel::delete(register_transmitters::table).execute(self.sql())?;
             self.forget_register()?;
         }
         Ok(unused)

@@ -47,8 +47,9 @@ pub fn what_if(request: &Request) -> Outcome<Reply> {
     if let Some(start) = answer.iter().position(|block| matches!(block, Block::Subheading(_))) {
         sums = answer.split_off(start);
     }
-    let (figures, sums): (Vec<Block>, Vec<Block>) =
+    let (figures, mut sums): (Vec<Block>, Vec<Block>) =
         sums.into_iter().partition(|block| matches!(block, Block::Figure(_)));
+    sums.pop_if(|last| matches!(last, Block::Subheading(_)));
     let margins = Facts::default()
         .maybe("Margin at the centre", finding.centre().map(|test| test.margin))
         .maybe("Least margin in the area", finding.area().map(|test| test.margin));

@@ -266,3 +266,46 @@ fn a_pattern_is_found_beside_its_table_and_its_credit_is_declared() {
     assert_eq!(paired["centre"]["gain_dbi"], -20.0);
     assert_eq!(paired["cautions"][0]["code"], "vertical_credit");
 }
+
+#[test]
+fn a_unit_is_honoured_wherever_a_table_gives_it_and_never_dropped() {
+    let program = Program::new();
+    let site = "-27.476556,117.832928,468.6625,12.5";
+    let level = |table: String| {
+        program.write("sites.csv", table);
+        program.json(&["assess", "sites.csv"])["transmitters"][0]["smooth_earth"]["level_dbm"]
+            .as_f64()
+            .unwrap()
+    };
+    let plain = level(format!("lat,lon,freq,bw kHz,power W,height m,gain dBi\n{site},1,30.48,10.15"));
+    for table in [
+        format!(
+            "lat,lon,freq,bw kHz,Tx Power,Power units,Height,HeightUnit,Antenna gain,Gain units\n{site},30,dBm,100,ft,8,dBd"
+        ),
+        format!(
+            "lat,lon,freq,bw,power,height,gain\n,,MHz,kHz,(dBm),ft,dBd\n{site},30,100,8\nNotes: to be confirmed"
+        ),
+        format!("lat,lon,freq,bw kHz,Power (dBm EIRP),height m\n{site},40.15,30.48"),
+    ] {
+        assert!((level(table.clone()) - plain).abs() < 1e-6, "{table}");
+    }
+    for (table, cause) in [
+        (
+            format!("lat,lon,freq,bw kHz,Power (W),Power unit,height,gain\n{site},0.2,dBW,30,8"),
+            "The header says W",
+        ),
+        (format!("All gains in dBd\nlat,lon,freq,bw kHz,power W,height,gain\n{site},1,30,8"), "mentions dBd"),
+        (
+            format!("name,lat,lon,freq,bw kHz,power W,height,gain\nA,{site},1,30,8\nUnfinished site"),
+            "Give the latitude",
+        ),
+    ] {
+        program.write("sites.csv", table);
+        assert!(program.refusal(&["assess", "sites.csv"]).contains(cause), "{cause}");
+    }
+    program.write("sites.csv", format!("lat,lon,freq,bw kHz\n{}", site.replace("12.5", "12500")));
+    assert_eq!(
+        program.json(&["screen", "sites.csv"])["transmitters"][0]["cautions"][0]["code"],
+        "check_bandwidth"
+    );
+}

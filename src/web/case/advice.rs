@@ -1,6 +1,6 @@
 //! Advice on the results page, the search for more, and taking it.
 
-use super::{Viewed, load, reference};
+use super::{Viewed, load, overview, reference};
 use crate::assessment::suggestions;
 use crate::casework::{self, Actor};
 use crate::content::case::found::frequencies;
@@ -63,16 +63,20 @@ pub(super) fn with_advice(
     if revision.number < case.revisions.len() || viewed.may(ActionKind::AddRevision).is_err() {
         return Ok(page);
     }
+    if case.has_unfrozen_changes() {
+        return Ok(page.with(overview::unassessed_changes(viewed)));
+    }
     let retunings = found.iter().flat_map(|found| &found.in_use).map(|own| own.describe());
     let rows: Vec<Vec<Cell>> = suggestions(finding, searched)
         .iter()
         .map(advice::describe)
         .chain(retunings)
-        .map(|wording| {
+        .zip(1..)
+        .map(|(wording, number): (String, usize)| {
             let mut form = button(viewed, "take", "Use this", revision, index);
             form.seen(case.timeline_for(viewed.side).count());
             form.carry("advice", &wording);
-            vec![Cell::Text(wording), Cell::Html(form.html())]
+            vec![Cell::Text(format!("{number}. {wording}")), Cell::Html(form.html())]
         })
         .collect();
     let effect = match case.stage {

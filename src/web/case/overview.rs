@@ -167,7 +167,7 @@ fn so_far(viewed: &Viewed) -> Vec<Block> {
 }
 
 /// They block the next step, so they come before it.
-fn unassessed_changes(viewed: &Viewed) -> Vec<Html> {
+pub(super) fn unassessed_changes(viewed: &Viewed) -> Vec<Html> {
     let case = &viewed.case;
     if viewed.side != Side::Applicant
         || !case.stage.is_before_submission()
@@ -179,7 +179,7 @@ fn unassessed_changes(viewed: &Viewed) -> Vec<Html> {
     let warning = Block::callout(
         Tone::Caution,
         "You have changes that are not assessed",
-        "The result below is for the transmitters as they were.",
+        "The result here is for the transmitters as they were.",
     );
     let mut ways = viewed.choices([ActionKind::AddRevision]).open;
     ways.push(viewed.link("Discard the changes", "/transmitters/discard"));

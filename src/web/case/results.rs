@@ -1,6 +1,7 @@
 //! A revision's results with their working, and revisions side by side.
 
 use super::{Viewed, advice, export, load};
+use crate::assessment::{Finding, Transmitter};
 use crate::casework;
 use crate::content::case::{revisions as compared, standing};
 use crate::content::{Block, Tone, assessment, screening, without_next_steps};
@@ -85,10 +86,17 @@ pub fn results(request: &Request) -> Outcome<Reply> {
     let asked = request.query.get("transmitter").parse().ok().and_then(|number: usize| number.checked_sub(1));
     let index = asked.or(strictest).filter(|index| *index < transmitters.len()).ok_or(Failure::NotFound)?;
     if transmitters.len() > 1 {
-        let link = |(index, name): (usize, &String)| {
-            viewed.link(name, &format!("/results?revision={}&transmitter={}", revision.number, index + 1))
+        let link = |(number, (own, finding)): (usize, (&Transmitter, &Finding))| {
+            let verdict = finding
+                .verdict()
+                .map(|verdict| format!(" ({})", verdict.label().to_lowercase()))
+                .unwrap_or_default();
+            viewed.link(
+                format!("{}{verdict}", own.name),
+                &format!("/results?revision={}&transmitter={number}", revision.number),
+            )
         };
-        let links: Vec<Link> = transmitters.iter().map(|own| &own.name).enumerate().map(link).collect();
+        let links: Vec<Link> = (1..).zip(transmitters.iter().zip(&results.findings)).map(link).collect();
         page = page.with([view::switch("Transmitter", &links, index)]);
     }
     let (transmitter, finding) =

@@ -3,7 +3,7 @@
 use super::{draft, load};
 use crate::assessment::{Field, Transmitter};
 use crate::casework::{DraftChange, Parser};
-use crate::content::case::papers::schedule;
+use crate::content::case::papers::{in_full, schedule};
 use crate::content::{Block, Tone};
 use crate::documents::sheet::{self, Cell};
 use crate::intake::Table;
@@ -90,7 +90,8 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
             let button = format!("Add {}", counted(transmitters.len(), "transmitter"));
             Ok(page
                 .with_blocks(ignored.as_slice())
-                .with_blocks(&[schedule(&transmitters)])
+                .with_blocks(&[schedule(&transmitters), Block::heading("Every value, as it was read")])
+                .with_blocks(&in_full(&transmitters))
                 .with_form(&form.for_checking(&button))
                 .into())
         }

@@ -7,6 +7,7 @@ use crate::service::Failure;
 use crate::web::body::SECRET_FIELDS;
 use crate::web::request::{Request, encode};
 use crate::workflow::Refusal;
+use crate::workflow::case::Reference;
 
 fn error(status: u16, title: &str, lead: &str) -> Page {
     Page { status, ..Page::new(title) }.lead(lead).back("Home", "/")
@@ -36,6 +37,10 @@ pub fn page(failure: &Failure, request: &Request) -> Page {
             "Something went wrong",
             "The fault is ours, and it has been logged. Try again shortly.",
         ),
+    };
+    let page = match Reference::parse(request.parameters.get("reference")) {
+        Some(case) if page.status == 409 => page.back("Back to the case", format!("/cases/{case}")),
+        _ => page,
     };
     with_typed_text(page, request)
 }
@@ -67,7 +72,7 @@ pub fn expired_form(request: &Request) -> Page {
 
 /// Hands back what was typed, when the form itself cannot be shown again.
 fn with_typed_text(page: Page, request: &Request) -> Page {
-    let unseen = [&SECRET_FIELDS[..], &["seen", "was", "step"]].concat();
+    let unseen = [&SECRET_FIELDS[..], &["seen", "was", "step", "revision", "transmitter", "advice"]].concat();
     let typed = request.body.iter().flat_map(|body| &body.values.0);
     let typed = typed.filter(|(name, value)| {
         !value.is_empty() && !name.starts_with("held_") && !unseen.contains(&name.as_str())
