@@ -30,7 +30,7 @@ fn names_and_links_stay_text() {
     let name = r#"<b>"Bore" & 'Mill'"#;
     let sites = [Site { link: Some("/cases/1?a=\"b\"".into()), ..site(90.0, 100.0, name) }];
     let figure = zone_map(&built_in(), None, &sites, None);
-    assert_eq!(texts(&figure, r#"svg[role=img] a[href='/cases/1?a="b"'] title"#), [name]);
+    assert_eq!(texts(&figure, r#"svg[role=group] a[href='/cases/1?a="b"'] title"#), [name]);
     assert!(texts(&figure, "b, style, [style], [id]").is_empty());
 }
 
