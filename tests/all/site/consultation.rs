@@ -175,7 +175,7 @@ fn an_agreement_that_has_ended_cannot_be_submitted() {
 
 #[test]
 fn a_reply_to_one_proposal_is_no_answer_to_a_worse_one() {
-    let world = World::new();
+    let world = World::with_terrain();
     let case = world.consulting(&[TRENTON_HILL]);
     world.mro.act(&case, "write", &[("text", "Please use less power.")]);
     world.edit(&case, &[("power_w", "20")]);
