@@ -30,13 +30,12 @@ pub fn backup(service: &Service, path: &Path) -> Result<Verified> {
     let file = NamedTempFile::new_in(folder)?;
     let mut zip = ZipWriter::new(BufWriter::new(file.as_file()));
     let packed = SimpleFileOptions::default().large_file(true);
+    // Asking for it writes on PostgreSQL, which a snapshot may not.
+    let schema = service.store.db()?.schema_version()?;
     let verified = service.store.snapshot(|db| {
         let verified = verify(db, None)?;
         zip.start_file("manifest.json", packed)?;
-        serde_json::to_writer(
-            &mut zip,
-            &Manifest { format: FORMAT, schema: db.schema_version()?, head: verified.head.clone() },
-        )?;
+        serde_json::to_writer(&mut zip, &Manifest { format: FORMAT, schema, head: verified.head.clone() })?;
         for table in Db::DUMPED_TABLES {
             zip.start_file(format!("tables/{table}.jsonl"), packed)?;
             let mut buffered = BufWriter::new(&mut zip);
