@@ -1,6 +1,6 @@
 //! How the results are worked out, and how we read MS 32 where it is unclear.
 
-use super::{Block, Facts, Table};
+use super::{Block, Table, glossary};
 use crate::antenna::{CREDIT_WINDOW, MOST_CREDIT};
 use crate::propagation::EARTH_RADIUS_KM;
 use crate::rules::{Edition, TERRAIN_FRINGE_KM};
@@ -41,7 +41,7 @@ pub fn explain(edition: &Edition) -> Vec<Block> {
     blocks.extend(path_loss(edition));
     blocks.push(Block::heading("Where MS 32 is unclear"));
     blocks.extend(readings(edition));
-    blocks.extend([Block::heading("Terms"), terms()]);
+    blocks.extend([Block::heading("Terms"), glossary::all().block()]);
     blocks
 }
 
@@ -202,33 +202,4 @@ fn readings(edition: &Edition) -> [Block; 2] {
         Block::paragraph("Where the instruction can be read in more than one way, we read it as follows."),
         Block::List(readings),
     ]
-}
-
-fn terms() -> Block {
-    Facts::default()
-        .with("ACMA", "The Australian Communications and Media Authority, which issues radio licences.")
-        .with("RALI", "A Radiocommunications Assignment and Licensing Instruction: ACMA’s published policy.")
-        .with(
-            "MRO entity",
-            "The body that runs the Murchison Radio-astronomy Observatory. MS 32 gives a CSIRO contact.",
-        )
-        .with(
-            "Coordination radius",
-            "The distance within which a transmitter on a given frequency must be assessed.",
-        )
-        .with(
-            "Service models",
-            "The usual parameters for a kind of service, mostly in ACMA’s RALIs LM 8 and FX 3.",
-        )
-        .with("dB", "Decibels compare two powers. 3 dB is twice the power, and 10 dB is ten times.")
-        .with("dBm", "Power in decibels above one milliwatt. 30 dBm is 1 W.")
-        .with("dBm/Hz", "The power in each hertz of an emission’s bandwidth.")
-        .with("dBi", "An antenna’s gain over one that radiates equally in all directions.")
-        .with("Margin", "How far a level is under its threshold. A negative margin is over it.")
-        .with("Path loss", "How much a signal weakens between two antennas.")
-        .with("Diffraction", "The bending of a signal over hills and the Earth’s curve.")
-        .with("Notch", "A range of bearings in which an antenna is built to radiate less.")
-        .with("9″", "Nine seconds of arc: terrain heights about 250 m apart.")
-        .with("Indicative", "A guide only. It cannot show that a transmitter complies.")
-        .block()
 }

@@ -5,6 +5,7 @@ pub mod assessment;
 mod block;
 mod budget;
 pub mod case;
+pub mod glossary;
 pub mod json;
 pub mod letters;
 pub mod licence;

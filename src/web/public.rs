@@ -70,7 +70,7 @@ pub fn verify(request: &Request) -> Outcome<Reply> {
 }
 
 pub fn method(request: &Request) -> Outcome<Reply> {
-    Ok(Page::new("How quietzone calculates")
+    Ok(Page { is_plain: true, ..Page::new("How quietzone calculates") }
         .with_blocks(&content::method::explain(request.service.edition()))
         .into())
 }

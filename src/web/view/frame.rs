@@ -2,7 +2,8 @@
 
 use askama::Template;
 
-use super::{Link, Page};
+use super::{Html, Link, Page, blocks};
+use crate::content::glossary;
 use crate::service::Mode;
 use crate::web::assets::VERSION;
 use crate::web::request::Request;
@@ -14,6 +15,7 @@ struct Framed<'a> {
     page: &'a Page,
     path: &'a str,
     navigation: Vec<Link>,
+    terms: Option<Html>,
     person: Option<&'a Person>,
     csrf: String,
     demonstration: bool,
@@ -26,6 +28,13 @@ impl Framed<'_> {
         let leading = links.iter().filter(|link| self.path.starts_with(&link.href));
         leading.max_by_key(|link| link.href.len()).is_some_and(|nearest| nearest.href == link.href)
     }
+}
+
+/// Explains whichever terms the page uses.
+fn terms(page: &Page) -> Option<Html> {
+    let words = page.main.iter().chain(&page.aside).flat_map(Html::words);
+    let used = glossary::used_in(&words.chain([page.lead.as_str()]).collect::<Vec<_>>().join(" "));
+    (!used.0.is_empty() && !page.is_plain).then(|| blocks(&[used.block()]))
 }
 
 pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
@@ -58,6 +67,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         page,
         path: &request.path,
         navigation: links.into_iter().map(|(text, href)| Link::new(text, href)).collect(),
+        terms: terms(page),
         person,
         csrf: request.caller.token.csrf(),
         demonstration: request.service.mode == Mode::Demonstration,

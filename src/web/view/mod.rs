@@ -27,6 +27,11 @@ impl Html {
     pub fn of(template: &impl Template) -> Self {
         Self(template.render().unwrap_or_default())
     }
+
+    /// The runs of text between its tags.
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.0.split('<').filter_map(|run| Some(run.split_once('>')?.1))
+    }
 }
 
 impl fmt::Display for Html {
@@ -79,6 +84,8 @@ pub struct Page {
     pub aside_first: bool,
     /// Asked until it answers that the work is done.
     pub progress_url: Option<String>,
+    /// It explains its own terms, so none are listed for it.
+    pub is_plain: bool,
 }
 
 impl Page {

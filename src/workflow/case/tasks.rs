@@ -37,6 +37,12 @@ impl Case {
                 task.due = Some(consultation.due);
             }
         }
+        if let Some(Basis { held, renew_until: Some(_), .. }) = &self.basis {
+            // A late renewal is accepted for a while, but leaves a gap with no licence.
+            for task in tasks.iter_mut().filter(|task| task.audience == Audience::Applicant) {
+                task.due = task.due.or(Some(held.grant.expires));
+            }
+        }
         if let [statement] = &self.statements[..]
             && statement.side() == Some(Side::Applicant)
         {
