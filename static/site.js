@@ -3,6 +3,10 @@
 
 document.querySelector(".problems")?.focus();
 
+if (matchMedia("(max-width: 36rem)").matches) {
+  document.querySelectorAll(".fold").forEach((fold) => fold.removeAttribute("open"));
+}
+
 /**
  * Moves the progress bar, and reloads the page when the work is done.
  * @param {string} url

@@ -10,7 +10,8 @@ use crate::rules::{Edition, Row};
 use crate::terrain::Terrain;
 use crate::units::Decibels;
 
-const TOLERANCE_DB: f64 = 0.05;
+/// A level that moves by no more than this has not changed.
+pub const TOLERANCE_DB: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

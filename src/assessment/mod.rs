@@ -22,7 +22,7 @@ pub use advice::{
 };
 pub use area::{AreaMethod, AreaTest};
 pub use caution::{Caution, CautionCode};
-pub use comparison::{Change, compare};
+pub use comparison::{Change, TOLERANCE_DB, compare};
 pub use engine::{Workbench, assess_all, assess_by};
 pub use entry::{Entry, Field};
 pub use levels::{CentreTest, SmoothEarth, level_at};

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 
 use super::cases::act_with;
-use super::{Actor, fingerprint, freeze, view_case};
-use crate::assessment::{self, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions};
+use super::{Actor, DraftChange, edit_draft, fingerprint, freeze, view_case};
+use crate::assessment::{self, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions};
 use crate::content::advice::describe;
 use crate::content::case::found::{Found, InUse, NEARBY};
 use crate::content::case::timeline::timeline;
@@ -14,8 +14,8 @@ use crate::service::{Failure, Outcome, Service};
 use crate::store::Job;
 use crate::terrain::Terrain;
 use crate::units::Megahertz;
-use crate::workflow::case::{Action, Measure, Reference};
-use crate::workflow::{Person, Side, Text};
+use crate::workflow::case::{Action, Case, Measure, Reference, ensure_assessed_as_typed};
+use crate::workflow::{Person, Proposed, Side, Text};
 
 /// A radio can be retuned by about this share of its frequency.
 const TUNING_RANGE: f64 = 0.1;
@@ -115,6 +115,33 @@ fn in_use(
     Ok(assessed.collect())
 }
 
+/// The transmitter that the advice which reads `wording` is for, its entry once that is taken, and the measure.
+fn advised(
+    service: &Service,
+    case: &Case,
+    index: usize,
+    wording: &str,
+) -> Outcome<(Proposed, Entry, Measure)> {
+    let (revision, assessed) = case.current().zip(case.assessed()).ok_or(Failure::NotFound)?;
+    let (proposed, finding) =
+        revision.proposed().get(index).zip(assessed.results.findings.get(index)).ok_or(Failure::NotFound)?;
+    let found = service.store.db()?.search(&case.reference, revision.number, index)?;
+    let suggested = suggestions(finding, found.as_ref().map(|found| &found.searched))
+        .into_iter()
+        .find(|own| describe(own) == wording);
+    let retuned = found.iter().flat_map(|found| &found.in_use).find(|own| own.describe() == wording);
+    let (entry, measure) = match (suggested, retuned) {
+        (Some(suggestion), _) => (suggestion.applied_to(&proposed.entry), measure_of(suggestion.kind)),
+        (_, Some(in_use)) => {
+            let mut entry = proposed.entry.clone();
+            entry.set(Field::FrequencyMhz, &in_use.frequency.to_string());
+            (entry, Measure::FrequencyInUse)
+        }
+        _ => return Err(Failure::blocked("That advice is not for the current revision.")),
+    };
+    Ok((proposed.clone(), entry, measure))
+}
+
 /// Makes the advice that reads `wording` the next revision, with its measure filled in.
 pub fn take_advice(
     service: &Service,
@@ -125,35 +152,27 @@ pub fn take_advice(
 ) -> Outcome<()> {
     act_with(service, actor, reference, |case| {
         actor.ensure_fresh(timeline(case, Some(Side::Applicant)))?;
-        if case.has_unfrozen_changes() {
-            return Err(Failure::blocked(
-                "The transmitters have changes that are not assessed. Assess them, or discard them.",
-            ));
-        }
-        let (revision, assessed) = case.current().zip(case.assessed()).ok_or(Failure::NotFound)?;
-        let (proposed, finding) = revision
-            .proposed()
-            .get(index)
-            .zip(assessed.results.findings.get(index))
-            .ok_or(Failure::NotFound)?;
-        let found = service.store.db()?.search(reference, revision.number, index)?;
-        let suggested = suggestions(finding, found.as_ref().map(|found| &found.searched))
-            .into_iter()
-            .find(|own| describe(own) == wording);
-        let retuned = found.iter().flat_map(|found| &found.in_use).find(|own| own.describe() == wording);
-        let (entry, measure) = match (suggested, retuned) {
-            (Some(suggestion), _) => (suggestion.applied_to(&proposed.entry), measure_of(suggestion.kind)),
-            (_, Some(in_use)) => {
-                let mut entry = proposed.entry.clone();
-                entry.set(Field::FrequencyMhz, &in_use.frequency.to_string());
-                (entry, Measure::FrequencyInUse)
-            }
-            _ => return Err(Failure::blocked("That advice is not for the current revision.")),
-        };
+        ensure_assessed_as_typed(case)?;
+        let (proposed, entry, measure) = advised(service, case, index, wording)?;
         let note = Text::new(&format!("{}: {wording}", proposed.transmitter.name));
         case.draft.replace(proposed.key, entry);
         Ok(Action::AddRevision(freeze(service, case, &fingerprint(&case.draft), vec![measure], note)?))
     })
+}
+
+/// Puts the advice in the working copy, to be assessed with other changes.
+pub fn draft_advice(
+    service: &Service,
+    actor: Actor,
+    reference: &Reference,
+    index: usize,
+    wording: &str,
+) -> Outcome<()> {
+    let (case, _) = view_case(service, actor.person, reference)?;
+    actor.ensure_fresh(timeline(&case, Some(Side::Applicant)))?;
+    let (proposed, entry, _) = advised(service, &case, index, wording)?;
+    let was = &fingerprint(&proposed.entry);
+    edit_draft(service, actor, reference, DraftChange::Replace { key: proposed.key, was, entry })
 }
 
 fn measure_of(kind: SuggestionKind) -> Measure {

@@ -5,6 +5,7 @@ use anyhow::{Context, Result};
 use super::issuing::{self, Issued};
 use super::{by_service, notify};
 use crate::assessment::{Change, Progress, assess_all, compare};
+use crate::content::letters::News;
 use crate::service::Service;
 use crate::store::checksum;
 use crate::terrain::Terrain;
@@ -48,7 +49,7 @@ pub fn assess(service: &Service, reference: &Reference, number: usize, progress:
             }
             stored_plots.iter().chain(&documents).try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;
-            notify::of_result(db, &before, &after, format!("Revision {number} assessed")).map(|()| true)
+            notify::of_result(db, &before, &after, &News::of_result(&assessed)).map(|()| true)
         })?;
         if stored {
             return Ok(());
@@ -72,6 +73,7 @@ pub fn record_failed_assessment(service: &Service, reference: &Reference, number
         let mut after = before.clone();
         after.apply(by_service(service, Event::AssessmentFailed { revision: number }));
         db.save_case(&after)?;
-        notify::of_result(db, &before, &after, format!("The assessment of revision {number} failed"))
+        let headline = format!("The assessment of revision {number} failed");
+        notify::of_result(db, &before, &after, &News { sentence: format!("{headline}."), headline })
     })
 }

@@ -8,7 +8,7 @@ use crate::content::case::timeline::timeline;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, Job, Subject};
 use crate::workflow::case::*;
-use crate::workflow::{Person, Refusal, Role, Side};
+use crate::workflow::{Organisation, Person, Refusal, Role, Side};
 
 /// A case that `person` may not see answers exactly as one that does not exist.
 pub fn view_case(service: &Service, person: &Person, reference: &Reference) -> Outcome<(Case, Side)> {
@@ -21,13 +21,17 @@ pub(super) fn visible(db: &mut Db, person: &Person, reference: &Reference) -> Ou
     Ok((case, side))
 }
 
-/// The active accounts on one side of a case.
-pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Account>> {
-    let mut accounts = match side {
-        Side::Applicant => db.members(case.organisation.id)?,
+pub(super) fn accounts_on(db: &mut Db, side: Side, applicant: &Organisation) -> anyhow::Result<Vec<Account>> {
+    Ok(match side {
+        Side::Applicant => db.members(applicant.id)?,
         Side::Mro => db.staff(Role::Mro)?,
         Side::Acma => [db.staff(Role::Officer)?, db.staff(Role::Manager)?].concat(),
-    };
+    })
+}
+
+/// The active accounts on one side of a case.
+pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Account>> {
+    let mut accounts = accounts_on(db, side, &case.organisation)?;
     for consultant in case.consultants.iter().filter(|_| side == Side::Applicant) {
         accounts.extend(db.account(consultant.person.id)?);
     }

@@ -15,6 +15,11 @@ pub enum DraftChange<'a> {
         was: &'a str,
         entry: Entry,
     },
+    /// Each entry replaces the one with its key, or is added.
+    Merge {
+        was: &'a str,
+        entries: Vec<(Option<u32>, Entry)>,
+    },
     Remove {
         key: u32,
         was: &'a str,
@@ -71,6 +76,16 @@ fn apply(case: &mut Case, change: DraftChange) -> Outcome<()> {
             ensure_as_shown(&case.draft, key, was)?;
             case.draft.replace(key, entry);
         }
+        DraftChange::Merge { was, entries } => {
+            ensure_draft_is(case, was)?;
+            for (key, entry) in entries {
+                match key {
+                    Some(key) => case.draft.replace(key, entry),
+                    None => _ = case.draft.add(entry),
+                }
+            }
+            ensure_room(case.draft.entries().len())?;
+        }
         DraftChange::Remove { key, was } => {
             ensure_as_shown(&case.draft, key, was)?;
             case.draft.remove(key);
@@ -109,6 +124,15 @@ fn ensure_draft_is(case: &Case, was: &str) -> Outcome<()> {
 
 pub fn name_of(key: u32, entry: &Entry) -> String {
     if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") }
+}
+
+/// Those of the working copy that have nothing missing.
+pub fn complete_transmitters(service: &Service, case: &Case) -> anyhow::Result<Vec<Proposed>> {
+    let parser = Parser::for_case(service, case)?;
+    let parsed = case.draft.entries().iter().filter_map(|(key, entry)| {
+        Some(Proposed { key: *key, entry: entry.clone(), transmitter: parser.parse(*key, entry).ok()? })
+    });
+    Ok(parsed.collect())
 }
 
 /// The draft as a revision, if every transmitter is complete.

@@ -38,8 +38,14 @@ pub(super) fn issue(
     for &kind in kinds {
         let code = random_code(3)?;
         let content = draw(service, case, kind, Unstored { plots, uploads }, Some(&code))?;
+        let earlier =
+            case.documents.iter().filter(|own| (own.what.kind, own.what.revision) == (kind, revision));
+        let ordinal = match earlier.count() {
+            0 => String::new(),
+            count => format!("-{}", count + 1),
+        };
         let file = StoredFile {
-            name: format!("{}-r{revision}-{}.pdf", case.reference, kind.slug()),
+            name: format!("{}-r{revision}-{}{ordinal}.pdf", case.reference, kind.slug()),
             media_type: PDF.to_owned(),
             size: content.len(),
             checksum: checksum(&content),
@@ -82,7 +88,9 @@ fn draw(
         .filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF)
     {
         let fresh = unstored.uploads.iter().find(|content| checksum(content) == file.checksum).cloned();
-        attached.push((file.clone(), fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?));
+        let content = fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?;
+        // An attachment can never be removed, so one that cannot be drawn is only listed.
+        attached.extend(documents::can_append(&content).then(|| (file.clone(), content)));
     }
     let marks = [("Draft", code.is_none()), ("Demonstration data", service.mode == Mode::Demonstration)];
     let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark)).collect();

@@ -1,7 +1,7 @@
 //! Entering, viewing and acting on a licence, and what a closed case does to one.
 
 use super::{Actor, cases, files, notify};
-use crate::assessment::{Entry, Transmitter};
+use crate::assessment::{self, Entry, Transmitter};
 use crate::content::letters::News;
 use crate::content::licence::{action as describe, timeline};
 use crate::service::{Failure, Outcome, Service};
@@ -47,6 +47,13 @@ pub fn enter_licence(
         return Err(Failure::blocked(format!(
             "A licence holds from 1 to {} transmitters.",
             Draft::MOST_TRANSMITTERS
+        )));
+    }
+    if let Some((_, own)) = transmitters.iter().find(|(_, own)| own.service == assessment::Service::Existing)
+    {
+        return Err(Failure::blocked(format!(
+            "Give the kind of service that {} is licensed as, such as a terrestrial station.",
+            own.name
         )));
     }
     let uploads = files::held(service, actor.person, &account.files)?;

@@ -13,11 +13,11 @@ mod notify;
 mod observatory;
 mod reminders;
 
-pub use advice::{request_search, search, take_advice};
+pub use advice::{draft_advice, request_search, search, take_advice};
 pub use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check, colleagues, open_case, view_case};
 pub use consultants::{accept_share, consultant_link, share};
-pub use drafts::{DraftChange, edit_draft, fingerprint, freeze, name_of};
+pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, name_of};
 pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna};

@@ -2,8 +2,7 @@
 
 use anyhow::Result;
 
-use super::colleagues;
-use crate::content::case::timeline::title;
+use super::cases::{accounts_on, colleagues};
 use crate::content::letters::{self, News};
 use crate::store::{Account, Db};
 use crate::workflow::case::{Action, ActionKind, Case, ExceptionStage, Task};
@@ -19,8 +18,7 @@ pub(super) fn of_action(
     actor: &Person,
     action: &Action,
 ) -> Result<()> {
-    let headline = title(action, after.revisions.len());
-    let news = News::of(headline, actor);
+    let news = News::of_action(after, action, actor);
     let mut readers = newly_tasked(db, before, after)?;
     for side in addressed(before, action, actor).into_iter().filter(|side| after.is_seen_by(*side)) {
         readers.extend(responsible(db, after, side.into())?);
@@ -44,9 +42,9 @@ pub(super) fn of_action(
 }
 
 /// For an assessment that has ended, one way or the other.
-pub(super) fn of_result(db: &mut Db, before: &Case, after: &Case, headline: String) -> Result<()> {
+pub(super) fn of_result(db: &mut Db, before: &Case, after: &Case, news: &News) -> Result<()> {
     let readers = newly_tasked(db, before, after)?;
-    tell(db, after, readers, &News { sentence: format!("{headline}."), headline })
+    tell(db, after, readers, news)
 }
 
 /// The sides that an action is meant for, even when it leaves the turn where it was.
@@ -109,11 +107,7 @@ pub(super) fn tell(db: &mut Db, case: &Case, mut readers: Vec<Account>, news: &N
 
 /// Tells everyone on `side` who may see the licence.
 pub(super) fn of_licence(db: &mut Db, licence: &Licence, side: Side, news: &News, next: &str) -> Result<()> {
-    let readers = match side {
-        Side::Applicant => db.members(licence.organisation.id)?,
-        Side::Mro => db.staff(Role::Mro)?,
-        Side::Acma => [db.staff(Role::Officer)?, db.staff(Role::Manager)?].concat(),
-    };
+    let readers = accounts_on(db, side, &licence.organisation)?;
     for reader in readers.iter().filter(|reader| reader.active && licence.side_of(&reader.person).is_some()) {
         db.send(letters::about_licence(&reader.email, licence, news, next))?;
     }

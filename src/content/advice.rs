@@ -12,12 +12,15 @@ use crate::units::{Margin, plain};
 /// A thousandth of the power is no longer the same service.
 const REASONABLE_CUT_DB: f64 = 30.0;
 
+const NOTCH_IS_A_CLAIM: &str = "A notch means that the antenna sends less towards the telescopes, which an ordinary \
+    whip or collinear cannot. Take it only if you will fit one that does: MRO staff and ACMA see it as your claim.";
+
 pub fn describe(suggestion: &Suggestion) -> String {
     match suggestion.measure {
         Measure::Power(power) => format!("Lower the transmitter power to {power}."),
         Measure::Height(height) => format!("Lower the antenna to {height} above the ground."),
         Measure::Azimuth(azimuth) => format!("Turn the antenna to an azimuth of {azimuth}."),
-        Measure::Notch(notch) => format!("Add a notch of {notch} true."),
+        Measure::Notch(notch) => format!("Fit an antenna or a screen with a notch of {notch} true."),
         Measure::Site { position, distance, bearing } => {
             let escape = match suggestion.is_beyond_radius() {
                 true => ", which is cleared only because it is beyond the radius and is not assessed",
@@ -131,11 +134,18 @@ pub fn blocks(
         ));
     }
     let warning = last_resort(advice, &suggestions, searched.is_some());
+    let caption = match warning {
+        Some(_) => "These would comply, but are unlikely to leave a usable service",
+        None => "Each of these would comply by itself. Most only just do, so allow some margin.",
+    };
     blocks.extend(warning.map(|(title, text)| Block::callout(Tone::Bad, title, text)));
     if !suggestions.is_empty() {
-        blocks.push(Block::Table(table(&suggestions)));
+        blocks.push(Block::Table(table(caption, &suggestions)));
     }
-    let notes = notes(&suggestions, searched);
+    let mut notes = notes(&suggestions, searched);
+    if suggestions.iter().any(|own| own.kind == SuggestionKind::Notch) {
+        notes.insert(0, NOTCH_IS_A_CLAIM.to_owned());
+    }
     blocks.extend((!notes.is_empty()).then_some(Block::List(notes)));
     if let Some(map) = searched.and_then(|searched| searched.map.as_ref()) {
         let sites = (1..).zip(&suggestions).filter_map(|(number, suggestion)| match suggestion.measure {
@@ -154,16 +164,12 @@ pub fn blocks(
     blocks
 }
 
-fn table(suggestions: &[Suggestion]) -> Table {
-    let mut table = Table::new(
-        "Each of these would comply by itself. A limit leaves nothing in hand, so stay inside it.",
-        &[">No.", "Change", ">Centre margin", ">Area margin", "Consultation"],
-    );
+fn table(caption: &str, suggestions: &[Suggestion]) -> Table {
+    let mut table = Table::new(caption, &["Change", ">Centre margin", ">Area margin", "Consultation"]);
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| format!("{margin:.2}"));
     for (number, suggestion) in (1..).zip(suggestions) {
         table.row([
-            format!("{number}"),
-            describe(suggestion),
+            format!("{number}. {}", describe(suggestion)),
             shown(suggestion.centre_margin),
             shown(suggestion.area_margin),
             if suggestion.must_consult { "Still needed" } else { "Not needed" }.to_owned(),

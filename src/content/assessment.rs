@@ -1,15 +1,15 @@
 //! What an assessment found: the answer first, then the working.
 
+pub use super::report::report;
 use super::screening::{self, CONSULT};
-use super::{Block, Facts, Table, Tone, advice, budget, method};
+use super::{Block, Facts, Table, Tone, budget};
 use crate::antenna::Shape;
 use crate::assessment::{
-    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Searched,
-    Transmitter, Verdict,
+    AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter,
+    Verdict,
 };
 use crate::figures;
 use crate::rules::Edition;
-use crate::terrain::Terrain;
 use crate::units::{Margin, counted, plain};
 
 /// "the centre threshold by 16.6 dB", if either test fails.
@@ -51,6 +51,31 @@ pub fn headline(finding: &Finding) -> (Tone, String) {
     }
 }
 
+/// The least margin, for someone who does not think in decibels.
+fn in_plain_words(finding: &Finding) -> Option<String> {
+    let margin = finding.assessment.as_ref().filter(|own| own.verdict == Verdict::Exceeds)?.least_margin()?;
+    let times = 10f64.powf(-margin.0 / 10.0);
+    let step = 10f64.powf(times.log10().floor() - 1.0);
+    let size = match times {
+        ..2.0 => format!("{}% over", ((times - 1.0) * 100.0).ceil()),
+        ..10.0 => format!("about {times:.1} times"),
+        ..1e6 => format!("about {} times", grouped(((times / step).round() * step) as usize)),
+        _ => "over a million times".to_owned(),
+    };
+    Some(format!("Its signal would be {size} the strongest that is allowed."))
+}
+
+/// With commas between the thousands.
+fn grouped(count: usize) -> String {
+    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
+}
+
+/// A result never stands without the applicant's claims that it rests on.
+pub fn with_claims(result: String, transmitter: &Transmitter, verdict: Option<Verdict>) -> String {
+    let notched = transmitter.equipment.as_ref().is_some_and(|own| !own.antenna.notches.is_empty());
+    if notched && verdict.is_some() { format!("{result} (with a claimed notch)") } else { result }
+}
+
 fn next_step(finding: &Finding, verdict: Verdict) -> String {
     match verdict {
         Verdict::Exceeds => format!(
@@ -83,7 +108,7 @@ pub fn result(finding: &Finding) -> String {
     }
 }
 
-fn overall(results: &Results) -> [Block; 2] {
+pub fn overall_headline(results: &Results) -> (Tone, String) {
     let findings = &results.findings;
     let count = |test: &dyn Fn(&Finding) -> bool| findings.iter().filter(|finding| test(finding)).count();
     let of_all = |count: usize| format!("{count} of {}", counted(findings.len(), "transmitter"));
@@ -93,7 +118,7 @@ fn overall(results: &Results) -> [Block; 2] {
     let consulting = count(&|finding| finding.need() == Need::Consultation);
     let cautioned = count(&|finding| !finding.screening.cautions.is_empty());
     let unit_in_doubt = results.has_caution(CautionCode::CheckUnit);
-    let (tone, title) = match (findings.as_slice(), results.need()) {
+    match (findings.as_slice(), results.need()) {
         ([only], _) => headline(only),
         _ if exceeding > 0 => (Tone::Bad, format!("A threshold is exceeded by {}", of_all(exceeding))),
         _ if inner > 0 => (Tone::Bad, format!("In the inner zone: {}", of_all(inner))),
@@ -107,10 +132,14 @@ fn overall(results: &Results) -> [Block; 2] {
             (Tone::Good, "Every transmitter that needs an assessment complies".into())
         }
         (_, Need::Nothing) => (Tone::Good, "No coordination is needed under MS 32".into()),
-    };
+    }
+}
+
+pub fn overall(results: &Results) -> [Block; 2] {
+    let (tone, title) = overall_headline(results);
     let next = match results.need() {
         Need::Consultation => CONSULT,
-        _ if unit_in_doubt => {
+        _ if results.has_caution(CautionCode::CheckUnit) => {
             "A frequency had no unit, and MS 32 would cover it in another. Give it again with its unit."
         }
         Need::AssessmentOnly => {
@@ -118,7 +147,8 @@ fn overall(results: &Results) -> [Block; 2] {
         }
         Need::Nothing => "With these parameters, MS 32 asks for no assessment or consultation.",
     };
-    [Block::callout(tone, title, ""), Block::NextStep(next.to_owned())]
+    let text = if let [only] = results.findings.as_slice() { in_plain_words(only) } else { None };
+    [Block::callout(tone, title, text.unwrap_or_default()), Block::NextStep(next.to_owned())]
 }
 
 pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
@@ -126,14 +156,17 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
     let mut table = Table::new("Results. A negative margin is over the threshold.", &titles);
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| margin.to_string());
     for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
-        table.row([
-            (index + 1).to_string(),
-            transmitter.name.clone(),
-            plain(transmitter.frequency.0),
-            result(finding),
-            shown(finding.centre().map(|test| test.margin)),
-            shown(finding.area().map(|test| test.margin)),
-        ]);
+        table.row_emphasised_if(
+            transmitters.len() > 1 && finding.verdict() == Some(Verdict::Exceeds),
+            [
+                (index + 1).to_string(),
+                transmitter.name.clone(),
+                plain(transmitter.frequency.0),
+                with_claims(result(finding), transmitter, finding.verdict()),
+                shown(finding.centre().map(|test| test.margin)),
+                shown(finding.area().map(|test| test.margin)),
+            ],
+        );
     }
     overall(results).into_iter().chain([Block::Table(table)]).collect()
 }
@@ -146,7 +179,9 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         return blocks;
     };
     let (tone, title) = headline(finding);
-    let reason = screening::reason(transmitter, screening, edition);
+    let reason =
+        in_plain_words(finding).into_iter().chain([screening::reason(transmitter, screening, edition)]);
+    let reason = reason.collect::<Vec<_>>().join(" ");
     let mut blocks =
         vec![Block::callout(tone, title, reason), Block::NextStep(next_step(finding, assessment.verdict))];
     if !assessment.doubts.is_empty() {
@@ -156,7 +191,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
             assessment.doubts.join("\n"),
         ));
     }
-    blocks.extend(screening::cautions(screening));
+    blocks.extend(screening::cautions(screening).chain(transmitter.equipment.as_ref().and_then(notches)));
     blocks.extend([
         Block::subheading("Parameters"),
         screening::parameters(transmitter).block(),
@@ -172,7 +207,6 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
         if let Shape::Pattern { pattern, .. } = &equipment.antenna.shape {
             blocks.push(Block::Figure(figures::pattern_plot(pattern)));
         }
-        blocks.extend(notches(equipment));
     }
     blocks
 }
@@ -186,22 +220,20 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
     }
     if let Some(area) = &assessment.area {
         let survey = format!(
-            "Of the {} terrain cells within {} of the centre, the level is over the threshold at {}. The worst cell \
-             is at {}. {}",
-            area.cells,
+            "Terrain cells within {} of the centre: {}. Over the threshold: {}. The worst cell is at {}. {}",
             sums.edition.area_radius,
+            grouped(area.cells),
             match area.exceeding_cells {
-                0 => "none of them".to_owned(),
-                count if area.exceeding_fraction() < 0.001 => format!("{count} of them (under 0.1%)"),
-                count => format!("{count} of them ({:.1}%)", 100.0 * area.exceeding_fraction()),
+                0 => "none".to_owned(),
+                count if area.exceeding_fraction() < 0.001 => format!("{} (under 0.1%)", grouped(count)),
+                count => format!("{} ({:.1}%)", grouped(count), 100.0 * area.exceeding_fraction()),
             },
             area.position,
             match area.method {
                 AreaMethod::EveryCell =>
                     "These figures are by the every-cell method: each cell had its own profile.",
                 AreaMethod::Bounded => {
-                    "These figures are by the bounded method: a cell had its own profile unless bounds on its level \
-                     showed that it could change none of them."
+                    "These figures are by the bounded method: each cell that could affect them had its own profile."
                 }
             }
         );
@@ -228,33 +260,12 @@ fn notches(equipment: &Equipment) -> Option<Block> {
     let claims: Vec<String> = equipment.antenna.notches.iter().map(|notch| format!("{notch} true")).collect();
     (!claims.is_empty()).then(|| {
         let text = format!(
-            "The gains above rely on these extra losses, which have not been verified: {}.",
+            "The result relies on the antenna radiating less in these directions, which has not been verified: {}. An \
+             ordinary whip or collinear has no notch. Be ready to show the antenna’s pattern.",
             claims.join("; ")
         );
-        Block::callout(Tone::Neutral, "Notches claimed by the applicant", text)
+        Block::callout(Tone::Caution, "Notches claimed by the applicant", text)
     })
-}
-
-pub fn report(
-    transmitters: &[Transmitter],
-    results: &Results,
-    plots: &[Plots],
-    searched: &[Option<Searched>],
-    terrain: Option<&Terrain>,
-) -> Vec<Block> {
-    let mut blocks = vec![Block::heading("Summary")];
-    blocks.extend(summary(transmitters, results));
-    blocks.push(screening::map(transmitters, results, terrain));
-    let none = Plots::default();
-    for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
-        blocks.push(screening::numbered_heading(index, transmitter, transmitters.len() > 1));
-        blocks.extend(working(transmitter, finding, plots.get(index).unwrap_or(&none), &results.edition));
-        let searched = searched.get(index).and_then(Option::as_ref);
-        blocks.extend(advice::blocks(transmitter, finding, searched, &results.edition));
-    }
-    blocks.push(Block::heading("Method"));
-    blocks.extend(method::for_report(&results.edition));
-    blocks
 }
 
 pub fn basis(results: &Results) -> Facts {

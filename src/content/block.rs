@@ -39,6 +39,8 @@ pub struct Table {
     pub caption: String,
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
+    /// It is read down its columns, so a narrow screen must not set each row out by itself.
+    pub is_ruled: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -108,11 +110,37 @@ impl Block {
     pub fn callout(tone: Tone, title: impl Into<String>, text: impl Into<String>) -> Self {
         Self::Callout { tone, title: title.into(), text: text.into() }
     }
+
+    /// As lines of plain text.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Heading(text)
+            | Self::Subheading(text)
+            | Self::Paragraph(text)
+            | Self::SmallPrint(text)
+            | Self::NextStep(text) => format!("{text}\n"),
+            Self::Callout { title, text, .. } => format!("{title}. {text}\n"),
+            Self::Facts(facts) => facts.iter().map(|(label, value)| format!("{label}: {value}\n")).collect(),
+            Self::Table(table) => table.rows.iter().map(|row| row.cells.join("; ") + "\n").collect(),
+            Self::List(items) => items.iter().map(|item| format!("{item}\n")).collect(),
+            Self::Figure(figure) => format!("{}\n", figure.caption),
+        }
+    }
 }
 
 /// A case knows its own next step, which an agreement, an exception or a renewal can change.
 pub fn without_next_steps(mut blocks: Vec<Block>) -> Vec<Block> {
     blocks.retain(|block| !matches!(block, Block::NextStep(_)));
+    blocks
+}
+
+/// Demotes each answer, which is a callout with its next step, where something else governs.
+pub fn qualified(mut blocks: Vec<Block>, qualifier: &str) -> Vec<Block> {
+    for index in 1..blocks.len() {
+        if let [Block::Callout { tone, title, .. }, Block::NextStep(_)] = &mut blocks[index - 1..=index] {
+            (*tone, *title) = (Tone::Neutral, format!("{qualifier}: {title}"));
+        }
+    }
     blocks
 }
 
@@ -142,7 +170,16 @@ impl Table {
             title: title.strip_prefix('>').unwrap_or(title).to_owned(),
             numeric: title.starts_with('>'),
         });
-        Self { caption: caption.into(), columns: columns.collect(), rows: Vec::new() }
+        Self { caption: caption.into(), columns: columns.collect(), rows: Vec::new(), is_ruled: false }
+    }
+
+    pub fn ruled(self) -> Self {
+        Self { is_ruled: true, ..self }
+    }
+
+    /// On a narrow screen each row is set out by itself.
+    pub fn stacks(&self) -> bool {
+        !self.is_ruled && self.columns.len() > 3
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {

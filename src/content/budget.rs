@@ -11,7 +11,7 @@ struct Budget(Table);
 
 impl Budget {
     fn new(caption: String) -> Self {
-        Self(Table::new(caption, &["Line", "Term", "Working", ">Value", "Unit"]))
+        Self(Table::new(caption, &["Line", "Term", "Working", ">Value", "Unit"]).ruled())
     }
 
     fn push(&mut self, total: bool, term: &str, working: String, value: String, unit: &str) -> char {

@@ -4,12 +4,21 @@ use super::Facts;
 
 const TERMS: &[(&str, &str)] = &[
     ("ACMA", "The Australian Communications and Media Authority, which issues radio licences."),
-    ("MS 32", "ACMA’s published instruction (a RALI) on licensing transmitters near the Murchison telescopes."),
-    ("MRO", "The Murchison Radio-astronomy Observatory. The “MRO entity” runs it: MS 32 gives a CSIRO contact."),
+    (
+        "MS 32",
+        "ACMA’s published instruction (a RALI) on licensing transmitters near the Murchison telescopes.",
+    ),
+    (
+        "MRO",
+        "The Murchison Radio-astronomy Observatory. The “MRO entity” runs it: MS 32 gives a CSIRO contact.",
+    ),
     ("Table 1", "The table in MS 32 that gives a coordination radius and two thresholds for each band."),
     ("Coordination radius", "The distance within which a transmitter on a given frequency must be assessed."),
     ("Service model", "The usual parameters for a kind of service, mostly in ACMA’s RALIs LM 8 and FX 3."),
-    ("Threshold", "The strongest signal allowed. One applies at the zone’s centre, and one in the area around it."),
+    (
+        "Threshold",
+        "The strongest signal allowed. One applies at the zone’s centre, and one in the area around it.",
+    ),
     ("Margin", "How far a signal is under its threshold. A negative margin is over it."),
     ("Indicative", "A guide only. It cannot show that a transmitter complies."),
     ("Revision", "One version of a case’s transmitters, kept exactly as it was assessed."),

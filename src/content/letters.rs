@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::assessment::overall_headline;
+use super::case::timeline::title;
 use crate::calendar::show_date;
-use crate::workflow::case::{Case, Task};
+use crate::workflow::case::{Action, Assessed, Case, Grant, Task};
 use crate::workflow::licence::Licence;
-use crate::workflow::{AccessChange, Person, Record, Role};
+use crate::workflow::{AccessChange, Person, Record, Role, Side};
 
 /// What happened, what to do, and where.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,7 +80,7 @@ pub fn reset(to: &str, path: String) -> Letter {
 
 pub fn account_changed(to: &str, what: &str, effect: &str) -> Letter {
     let text = [
-        &*format!("{what} on your quietzone account. {effect}"),
+        &*format!("Your quietzone account has changed. {what}. {effect}"),
         "If you did not expect this, reset your password now and tell the site's administrator.",
     ];
     letter(to, what, &text, "Open your account", "/account")
@@ -96,7 +98,10 @@ pub fn locked(to: &str, minutes: i64) -> Letter {
 
 pub fn access_changed(to: &str, reader: Role, record: &Record<AccessChange>) -> Letter {
     let text = [
-        &*format!("{}: {}.", record.what, record.signature()),
+        &*match record.by {
+            Some(_) => format!("{}, by {}.", record.what, record.signature()),
+            None => format!("{}, from the server's command line, {}.", record.what, record.signature()),
+        },
         "You are told so that nobody gains access to cases unnoticed. If it is a surprise, ask about it.",
     ];
     let (link, path) = if reader == Role::Applicant {
@@ -117,6 +122,38 @@ impl News {
     pub fn of(headline: String, actor: &Person) -> Self {
         Self { sentence: format!("{headline}. This was done by {actor}."), headline }
     }
+
+    /// `case` is as the action left it.
+    pub fn of_action(case: &Case, action: &Action, actor: &Person) -> Self {
+        let news = Self::of(title(action, case.revisions.len()), actor);
+        match action {
+            Action::Write { .. } => Self {
+                headline: format!("New message from {}", actor.role.side().map_or("", Side::label)),
+                sentence: format!("{actor} has sent a message. Read it on the case's page."),
+            },
+            Action::Decide(decision) if !decision.grants().is_empty() => {
+                let term = |grant: &Grant| {
+                    format!(" Licence {} runs until {}.", grant.number, show_date(grant.expires))
+                };
+                let terms: String = decision.grants().into_iter().map(term).collect();
+                let caution = "The decision notice gives its conditions, and is not itself a licence.";
+                Self { sentence: format!("{}{terms} {caution}", news.sentence), ..news }
+            }
+            _ => news,
+        }
+    }
+
+    pub fn of_result(assessed: &Assessed) -> Self {
+        let headline = format!("Revision {} assessed", assessed.revision);
+        // A renewal's levels may not count against it, which only its page explains.
+        let (_, result) = overall_headline(&assessed.results);
+        let sentence = if assessed.changes.is_empty() {
+            format!("{headline}. {result}.")
+        } else {
+            format!("{headline}.")
+        };
+        Self { headline, sentence }
+    }
 }
 
 /// `own` holds the reader's tasks.
@@ -127,19 +164,15 @@ pub fn about_case(to: &str, case: &Case, news: &News, own: &[&Task]) -> Letter {
         own.iter().map(|task| format!("Your turn: {}.{}", task.text, by_when(task).unwrap_or_default()));
     let next = match (own, case.tasks().first()) {
         ([], Some(task)) => {
-            format!("It is now with {}. There is nothing for you to do.", task.audience.label())
+            vec![format!("It is now with {}. There is nothing for you to do.", task.audience.label())]
         }
-        ([], None) => "The case is closed. Its documents stay on its page.".to_owned(),
-        _ => steps.collect::<Vec<_>>().join(" "),
+        ([], None) => vec!["The case is closed. Its documents stay on its page.".to_owned()],
+        _ => steps.collect(),
     };
-    let subject = format!("{}: {}", case.reference, news.headline);
-    letter(
-        to,
-        &subject,
-        &[&news.sentence, &next, &which],
-        "Open the case",
-        format!("/cases/{}", case.reference),
-    )
+    let subject = format!("{}: {} ({})", case.reference, news.headline, case.details.title);
+    let text: Vec<&str> =
+        [&news.sentence].into_iter().chain(&next).chain([&which]).map(String::as_str).collect();
+    letter(to, &subject, &text, "Open the case", format!("/cases/{}", case.reference))
 }
 
 pub fn about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Letter {

@@ -10,13 +10,18 @@ pub mod json;
 pub mod letters;
 pub mod licence;
 pub mod method;
+pub mod report;
 pub mod screening;
 pub mod terrain;
 
-pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone, without_next_steps};
+pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Tone, qualified, without_next_steps};
 
 /// ACMA's terms require this wherever the register is used.
 pub const REGISTER_CREDIT: &str = "Based on Australian Communications and Media Authority information.";
+
+fn yes_or_no(yes: bool) -> &'static str {
+    if yes { "Yes" } else { "No" }
+}
 
 #[cfg(test)]
 mod verdict_tests;

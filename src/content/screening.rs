@@ -1,6 +1,6 @@
 //! What a screening means for the person who asked.
 
-use super::{Block, Facts, Table, Tone};
+use super::{Block, Facts, Table, Tone, yes_or_no};
 use crate::antenna::{self, Shape};
 use crate::assessment::{Caution, CautionCode, Equipment, Outcome, Results, Screening, Transmitter};
 use crate::figures::{self, Site};
@@ -184,10 +184,6 @@ pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Editio
     blocks
 }
 
-fn yes_or_no(yes: bool) -> &'static str {
-    if yes { "Yes" } else { "No" }
-}
-
 /// Revisions are compared by these labels, so none of them may depend on a value.
 pub fn parameters(transmitter: &Transmitter) -> Facts {
     let facts = Facts::default()
@@ -266,7 +262,11 @@ pub(super) fn map(transmitters: &[Transmitter], results: &Results, terrain: Opti
 pub fn statement(transmitters: &[Transmitter], results: &Results, terrain: Option<&Terrain>) -> Vec<Block> {
     let screened = || transmitters.iter().zip(results.findings.iter().map(|finding| &finding.screening));
     let several = transmitters.len() > 1;
-    let mut blocks = Vec::new();
+    let mut blocks = vec![Block::small_print(format!(
+        "This statement holds only for the parameters below. It is not a licence. Distances and bearings are \
+         geodesic on GRS80, to the centre at {}.",
+        results.edition.centre
+    ))];
     if several {
         let caption = format!("The outcome for each of {}", counted(transmitters.len(), "transmitter"));
         let mut table = Table::new(caption, &[">No.", "Transmitter", ">MHz", ">Distance (km)", "Answer"]);
@@ -289,11 +289,6 @@ pub fn statement(transmitters: &[Transmitter], results: &Results, terrain: Optio
     if !several {
         blocks.push(map(transmitters, results, terrain));
     }
-    blocks.push(Block::small_print(format!(
-        "Distances and bearings are geodesic on GRS80, to the centre at {}. This statement holds only for the \
-         parameters above. It is not a licence.",
-        results.edition.centre
-    )));
     blocks
 }
 

@@ -15,7 +15,7 @@ pub mod results;
 pub mod sheet;
 mod style;
 
-pub use pdf::render;
+pub use pdf::{can_append, render};
 
 #[cfg(test)]
 pub mod tests;

@@ -34,6 +34,10 @@ pub fn render(paper: &Paper) -> anyhow::Result<Vec<u8>> {
     finish(&draw(faces, paper, &pages)?, &pages, attachments, layers)
 }
 
+pub fn can_append(pdf: &[u8]) -> bool {
+    attached::import(pdf, &mut Document::new(), &mut Layers::default()).is_ok()
+}
+
 /// The title, the paper's own blocks, and the contents of `later`, which start at index `first`.
 fn front_pages(faces: &'static Faces, paper: &Paper, later: &[Page], first: usize) -> Vec<Page> {
     let mut flow = Flow::new(faces);

@@ -17,7 +17,8 @@ pub struct LicenceListing {
     pub organisation: String,
     pub transmitters: String,
     pub expires: NaiveDate,
-    pub has_agreement: bool,
+    /// `None` until MRO staff have said.
+    pub has_agreement: Option<bool>,
     pub status: Status,
 }
 
@@ -137,7 +138,7 @@ impl LicenceRow {
             organisation: self.organisation,
             transmitters: self.transmitters,
             expires,
-            has_agreement: self.has_agreement,
+            has_agreement: self.confirmed_by_mro.then_some(self.has_agreement),
             status: Status::of(
                 self.rejected,
                 self.confirmed_by_acma && self.confirmed_by_mro,

@@ -68,12 +68,13 @@ fn listed(request: &Request, mut page: Page, waiting: bool, none: &str) -> Outco
     let titles = ["Case", "Applicant", "Stage", "Next step", "Due", "Owner"];
     let rows = cases.into_iter().map(|case| row(request, case));
     let grid = Grid::html("Cases", &titles, rows, if form.is_sent() { "No case matches." } else { none });
-    Ok(page.with_form(&form).with([grid, pager]).with(exports))
+    let filters = (exports.is_some() || form.is_sent()).then(|| form.html());
+    Ok(page.reporting(&form).with(filters).with([grid, pager]).with(exports))
 }
 
 fn row(request: &Request, case: Listing) -> Vec<Cell> {
     let whose = match case.turn {
-        Some(_) if case.waiting => "Your turn".to_owned(),
+        Some(_) if case.waiting => format!("Your turn. Last changed {}", show_date(perth_date(case.updated))),
         Some(audience) => format!("With {}", audience.label()),
         None => format!("Closed on {}", show_date(perth_date(case.updated))),
     };
@@ -95,8 +96,14 @@ fn row(request: &Request, case: Listing) -> Vec<Cell> {
 
 pub fn queue(request: &Request) -> Outcome<Reply> {
     let page = Page::new("Waiting for you").lead("Cases where it is your turn, with the soonest due first.");
-    let mut page = listed(request, page, true, "No case is waiting for you.")?;
     let (person, today) = (request.person()?, request.service.today());
+    let none = match person.role {
+        Role::Applicant => {
+            "No case is waiting for you. For a new transmitter, screen its site or start a case."
+        }
+        _ => "No case is waiting for you.",
+    };
+    let mut page = listed(request, page, true, none)?;
     let (title, filter) = match person.role {
         Role::Applicant => (
             "Licences that can be renewed",

@@ -129,6 +129,7 @@ pub static ROUTES: &[Route] = &[
     get("/cases/{reference}/nearby", Record(STAFF), case::review::nearby),
     form("/cases/{reference}/actions/{action}", Record(PARTIES), case::action::action),
     get("/cases/{reference}/transmitters", Record(APPLICANT), case::draft::list),
+    get("/cases/{reference}/transmitters.xlsx", Record(APPLICANT), case::upload::download),
     form("/cases/{reference}/transmitters/new", Record(APPLICANT), case::draft::add),
     form("/cases/{reference}/transmitters/upload", Record(APPLICANT), case::upload::upload),
     form("/cases/{reference}/transmitters/discard", Record(APPLICANT), case::draft::discard),

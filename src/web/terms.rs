@@ -3,7 +3,10 @@
 use chrono::NaiveDate;
 
 use super::form::Form;
+use crate::calendar::show_date;
 use crate::workflow::{Terms, Text};
+
+const AS_REVISED: &str = "The transmitters operate with the parameters of this revision.";
 
 /// `was` fills the form with the terms last offered.
 pub fn agreement(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Option<Terms> {
@@ -13,6 +16,7 @@ pub fn agreement(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Opt
     let solution = solution.initial(was.map(|was| &was.solution)).text();
     let conditions = form
         .passage("conditions", "Conditions")
+        .hint("They do not change the assessed figures. For less power or height, ask for a new revision.")
         .initial(was.and_then(|was| was.conditions.as_ref()))
         .optional_text();
     let impact =
@@ -52,18 +56,24 @@ pub fn agreement(form: &mut Form, was: Option<&Terms>, starts: NaiveDate) -> Opt
     })
 }
 
-/// A licence's conditions and operational terms carry over, since having no objection gives none of them up.
+/// A licence's agreed terms carry over, since having no objection gives none of them up.
 pub fn no_objection(form: &mut Form, today: NaiveDate, licensed: Option<&Terms>) -> Option<Terms> {
     let impact = form
         .passage("impact", "Impact on radio astronomy")
         .hint("ACMA must have regard to it (section 4.6)")
         .text();
+    let ends = licensed.and_then(|old| old.ends).and_then(|ends| {
+        let hint =
+            format!("The licence's agreement was to end on {}. Leave it empty for no end.", show_date(ends));
+        form.date("ends", "Ends").hint(&hint).initial(Some(ends)).optional_day()
+    });
+    let kept = licensed.map_or("", |old| old.solution.trim_end_matches(AS_REVISED).trim_end());
     Some(Terms {
-        solution: Text::new("The transmitters operate with the parameters of this revision.")?,
+        solution: Text::new(&format!("{kept}\n{AS_REVISED}"))?,
         conditions: licensed.and_then(|old| old.conditions.clone()),
         impact: impact?,
         starts: today,
-        ends: licensed.and_then(|old| old.ends).filter(|ends| *ends >= today),
+        ends,
         renegotiate_at_renewal: licensed.is_some_and(|old| old.renegotiate_at_renewal),
         operational_terms: licensed.and_then(|old| old.operational_terms.clone()),
         notice_hours: licensed.and_then(|old| old.notice_hours),

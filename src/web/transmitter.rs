@@ -34,7 +34,11 @@ impl Fields<'_, '_> {
     }
 
     fn site(&mut self) {
-        self.number(Field::Latitude, "Latitude", "Such as −27.4766 or 27°28′36″S");
+        self.number(
+            Field::Latitude,
+            "Latitude",
+            "Such as −27.4766 or 27°28′36″S. You can paste both numbers from a map here.",
+        );
         self.number(Field::Longitude, "Longitude", "Such as 117.8329 or 117°49′59″E");
     }
 
@@ -48,7 +52,13 @@ impl Fields<'_, '_> {
     fn licence_kind(&mut self) {
         let others: Vec<_> =
             Service::iter().skip(1).map(|service| (service.into(), service.label())).collect();
-        self.list(Field::Service, "Kind of service", Service::default().label(), &others, "");
+        self.list(
+            Field::Service,
+            "Kind of service",
+            Service::default().label(),
+            &others,
+            "A repeater, even for CB, is a terrestrial station",
+        );
         let hint = "As in RALI LM 8 or FX 3. Most do.";
         self.list(Field::Conforms, "Conforms to ACMA's service models", "Yes", &[("no", "No")], hint);
     }
@@ -95,35 +105,61 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
     fields.grid_reference();
 
     fields.form.section("Emission");
-    fields.number(Field::FrequencyMhz, "Frequency", "In MHz, or with a unit: 7.5 GHz");
-    fields.number(Field::BandwidthKhz, "Bandwidth", "In kHz, or with a unit: 28 MHz");
+    fields.number(Field::FrequencyMhz, "Frequency", "What it transmits on, in MHz or with a unit: 7.5 GHz");
+    fields.number(
+        Field::BandwidthKhz,
+        "Bandwidth",
+        "The channel's width, in kHz or with a unit. Most two-way radios use 12.5.",
+    );
     fields.number(Field::PowerW, "Transmitter power", "In watts, dBm or dBW. The peak, if pulsed.");
-    fields.number(Field::FeederLossDb, "Feeder loss (optional)", "In dB, between transmitter and antenna");
+    fields.number(
+        Field::FeederLossDb,
+        "Feeder loss (optional)",
+        "In dB, lost in the cable. Leave it empty if you do not know.",
+    );
     fields.form.fold("Give the radiated power (EIRP or ERP) instead");
     fields.number(Field::EirpW, "EIRP", "In watts, dBm or dBW");
     fields.number(Field::ErpW, "ERP", "In watts, dBm or dBW");
 
     fields.form.section("Antenna");
     fields.number(Field::HeightM, "Height", "In metres above the ground");
-    fields.number(Field::GainDbi, "Peak gain", "In dBi, or dBd with its unit");
+    fields.number(
+        Field::GainDbi,
+        "Peak gain",
+        "From the antenna's label, in dBi or with its unit. If that says only dB, write dBd.",
+    );
     let shapes = [("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")];
     let shapes: Vec<(&str, &str)> =
         shapes.into_iter().chain(patterns.iter().map(|(value, label)| (&value[..], &label[..]))).collect();
-    fields.list(Field::Antenna, "Pattern", "Omnidirectional", &shapes, "Add your own under Antennas");
+    fields.list(
+        Field::Antenna,
+        "Pattern",
+        "Omnidirectional",
+        &shapes,
+        "A whip or collinear is omnidirectional. Add your own under Antennas.",
+    );
     let planes = [("V", "Vertical"), ("H", "Horizontal")];
     fields.list(
         Field::Polarisation,
         "Polarisation",
         "Other or not known",
         &planes,
-        "If not known, the worse is taken",
+        "An upright whip is vertical. If not known, the worse is taken.",
     );
-    fields.number(Field::AzimuthDeg, "Azimuth", "Degrees true. Not for omnidirectional.");
+    fields.number(
+        Field::AzimuthDeg,
+        "Azimuth",
+        "Where it points, in degrees from true north. Not for omnidirectional.",
+    );
+
+    fields.form.fold("Elevation, notches and tilt");
     fields.number(Field::ElevationDeg, "Elevation (optional)", "Degrees above the horizon");
     fields.number(Field::Notches, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15");
-
-    fields.form.fold("Tilt, for a pattern of your own");
-    fields.number(Field::TiltDeg, "Mechanical tilt", "Degrees, positive downwards");
+    fields.number(
+        Field::TiltDeg,
+        "Mechanical tilt",
+        "Degrees, positive downwards. For a pattern of your own.",
+    );
     fields.list(
         Field::VerticalCredit,
         "Claim the vertical credit",

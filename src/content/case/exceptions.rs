@@ -2,7 +2,23 @@
 
 use super::parts::file_names;
 use crate::content::{Block, Facts, Tone};
-use crate::workflow::case::{Case, Exception, ExceptionStage, Opinion};
+use crate::workflow::case::{Case, Exception, ExceptionStage, Opinion, Requirement};
+
+pub(super) const ASKED: &str = "Asks to be excused from";
+
+fn effect(requirement: Requirement) -> &'static str {
+    match requirement {
+        Requirement::Thresholds => {
+            "An excess alone no longer calls for consultation or measures. A site in the outer zone still consults."
+        }
+        Requirement::Consultation => "The applicant may submit to ACMA without consulting.",
+        Requirement::Agreement => "The applicant may submit to ACMA before the consultation ends.",
+        Requirement::Mitigation => {
+            "The applicant may submit with no measure, and no reasons for taking none."
+        }
+        Requirement::Other => "It stands on the record for the decision, and lifts nothing by itself.",
+    }
+}
 
 pub fn exception(exception: &Exception) -> Vec<Block> {
     let request = &exception.request;
@@ -16,11 +32,12 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
         exception.revision
     );
     let asked = Facts::default()
-        .with("Requirement", request.what.requirement.label())
+        .with(ASKED, request.what.requirement.label())
+        .with("What a grant allows", format!("{} It is not a licence.", effect(request.what.requirement)))
         .with("Reasons", &request.what.reasons)
         .maybe("Evidence of MRO support", file_names(&request.what.evidence))
         .with("Requested by", request.signature());
-    let mut blocks = vec![Block::callout(tone, exception.stage.label(), scope), asked.block()];
+    let mut blocks = vec![Block::callout(tone, exception.stage_label(), scope), asked.block()];
     blocks.push(Block::subheading("The MRO entity's position"));
     if exception.is_opposed() {
         blocks.push(Block::callout(
@@ -29,7 +46,9 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
             "Their latest position is against this exception.",
         ));
     } else if exception.positions.is_empty() {
-        blocks.push(Block::paragraph("MRO staff have recorded no position here."));
+        let unconfirmed = exception.files().next().map(|_| " Nor have they confirmed the attached evidence.");
+        let text = format!("MRO staff have recorded no position here.{}", unconfirmed.unwrap_or_default());
+        blocks.push(Block::Paragraph(text));
     }
     let opinion = |label: &str, words: [&str; 2], opinion: &Opinion| {
         Facts::default().with(label, words[usize::from(opinion.in_favour)]).with("Reasons", &opinion.reasons)

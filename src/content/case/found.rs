@@ -49,7 +49,7 @@ pub fn frequencies(in_use: &[InUse]) -> Vec<Block> {
         ]);
     }
     let credit = if in_use.iter().any(|own| own.registered) { REGISTER_CREDIT } else { "" };
-    let why = "Sharing one adds little to what the telescopes have already lost (section 4.5), but seldom changes the verdict. ACMA's \
+    let why = "Sharing one adds little to what the telescopes have already lost (section 4.5). It seldom changes the verdict, but may help you reach agreement. ACMA's \
                other coordination rules still apply.";
     vec![Block::Table(table), Block::small_print(format!("{why} {credit}"))]
 }

@@ -40,11 +40,14 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         None if excepted => (Tone::Caution, "It rests on an exception"),
         None => (Tone::Caution, "The consultation that MS 32 calls for is not complete"),
     };
-    let standings = revision.standings();
-    let over = standings.iter().filter(|standing| standing.has_negative_margin()).count();
+    let (standings, over) = (revision.standings(), revision.over_a_threshold());
     let mut text = format!("{} for {}.", case.kind().label(), counted(standings.len(), "transmitter"));
     if over > 0 {
         text += &format!(" A Table 1 threshold is exceeded by {}.", counted(over, "transmitter"));
+    }
+    let cautioned = standings.iter().filter(|standing| standing.caution.is_some()).count();
+    if cautioned > 0 {
+        text += &format!(" A caution calls for consultation on {}.", counted(cautioned, "transmitter"));
     }
     text.extend(case.reserved_for_manager().map(|why| format!(" {why}, so the decision is the manager's.")));
     let submission = case.submission.as_ref();
@@ -52,16 +55,15 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         .maybe("Purpose", case.details.purpose.as_ref())
         .maybe("Cover note", submission.and_then(|submission| submission.what.cover_note.as_ref()))
         .maybe("Submitted by", submission.map(|submission| submission.signature()));
-    let summary = [
+    vec![
         Block::heading("Summary"),
         Block::callout(tone, basis, text),
         facts.block(),
+        Block::heading("Checklist against section 4.6"),
+        checklist(case, revision),
+        Block::heading("Margins"),
         revisions::margins(revision),
-    ];
-    summary
-        .into_iter()
-        .chain([Block::heading("Checklist against section 4.6"), checklist(case, revision)])
-        .collect()
+    ]
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {
@@ -97,6 +99,7 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
     };
     let in_agreement = if agreed { "Included: the agreement" } else { "There is no agreement in this case" };
     let statements = match case.statements.len() {
+        0 if !agreed && case.need() == Some(Need::Consultation) => "Lifted by an exception",
         0 => "Does not apply",
         1 => "Included: one side's statement. The other has given none",
         _ => "Included: both sides' statements",
@@ -115,7 +118,7 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         [
             "The impact on radio astronomy",
             "4, 4.6",
-            if agreed { in_agreement } else { "See the margins above" },
+            if agreed { in_agreement } else { "Not stated in an agreement: see the margins below" },
         ],
         [
             "Without agreement: its basis, the measures taken to resolve it, and the matters agreed",
@@ -147,7 +150,7 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
             .map(|exception| part("Exception request and decision", exceptions::exception(exception))),
     );
     all.push(part("Mitigation history", mitigation(case)));
-    if case.consultation.is_some() {
+    if case.seen_by_mro {
         all.push(part("Consultation record", consultation(case)));
     }
     let files = attachments(case);
@@ -173,7 +176,11 @@ fn mitigation(case: &Case) -> Vec<Block> {
     let reasons = case.submission.as_ref().and_then(|submission| submission.what.no_measure_reasons.as_ref());
     let reasons = reasons
         .map(|text| Facts::default().with("Why no measure, or no further one, is reasonable", text).block());
-    revisions::measures_tried(case).into_iter().chain(reasons).chain(revisions::side_by_side(case)).collect()
+    [revisions::measures_tried(case)]
+        .into_iter()
+        .chain(reasons)
+        .chain(revisions::side_by_side(case))
+        .collect()
 }
 
 fn consultation(case: &Case) -> Vec<Block> {

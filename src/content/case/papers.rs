@@ -1,10 +1,12 @@
 //! A case's documents, ready to be drawn.
 
 use super::found::{Found, frequencies};
-use super::{exceptions, pack, parts, revisions, standing};
+use super::outcome::{decision, section};
+use super::{changes, exceptions, pack, parts, revisions, standing};
+use crate::antenna::{Antenna, Shape};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
-use crate::content::{Block, Facts, Paper, Table, assessment, screening, without_next_steps};
+use crate::content::{Block, Facts, Paper, Table, assessment, screening};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
 use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
@@ -60,13 +62,17 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::AssessmentReport => vec![
             standing::standing_of_results(case, revision),
-            without_next_steps(assessment::report(
-                &transmitters,
-                &assessed.results,
-                &dossier.plots,
-                &searched,
-                terrain,
-            )),
+            standing::in_case(
+                case,
+                revision,
+                assessment::report(
+                    &transmitters,
+                    &standing::advisable(revision, &assessed.results),
+                    &dossier.plots,
+                    &searched,
+                    terrain,
+                ),
+            ),
             frequencies_in_use(dossier),
         ],
         DocumentKind::Agreement => {
@@ -81,20 +87,28 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             ]
         }
         DocumentKind::Disagreement => {
-            vec![parts::disagreement(case), covered(), revisions::measures_tried(case)]
+            vec![parts::disagreement(case), covered(), revisions::mitigation_tried(case)]
         }
         DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => {
             vec![
                 case.exceptions.last().map(exceptions::exception).unwrap_or_default(),
                 covered(),
-                revisions::measures_tried(case),
+                revisions::mitigation_tried(case),
             ]
         }
         DocumentKind::RenewalStatement => {
             let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
             vec![standing::renewal(case), parts::licence_agreement(case), comparison]
         }
-        DocumentKind::DecisionNotice => vec![decision(case), covered()],
+        DocumentKind::DecisionNotice => {
+            let terms = case.terms_that_stand().map(|terms| parts::terms(terms).block());
+            vec![
+                decision(case),
+                section("The agreement with the MRO entity", terms.into_iter().collect()),
+                section("Changes to the licence", changes::to_licence(case)),
+                covered(),
+            ]
+        }
         DocumentKind::SubmissionPack => vec![pack::cover(case, revision)],
     };
     sections.concat()
@@ -102,6 +116,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
 
 fn frequencies_in_use(dossier: &Dossier) -> Vec<Block> {
     let searched = dossier.revision.proposed().iter().zip(&dossier.searches);
+    let searched = searched.filter(|_| dossier.revision.governing_method().is_none());
     let found =
         searched.filter_map(|(proposed, found)| Some((&proposed.transmitter.name, &found.as_ref()?.in_use)));
     found
@@ -109,18 +124,6 @@ fn frequencies_in_use(dossier: &Dossier) -> Vec<Block> {
             [vec![Block::heading(format!("Frequencies in use near {name}"))], frequencies(in_use)].concat()
         })
         .collect()
-}
-
-/// Nothing, until the case is decided.
-pub fn decision(case: &Case) -> Vec<Block> {
-    let Some(decision) = &case.decision else { return Vec::new() };
-    let mut blocks = parts::rulings(&decision.what, case);
-    blocks.extend(exceptions::granted_exceptions(case));
-    blocks.push(Block::small_print(format!(
-        "Recorded by {}. This is a record of ACMA's decision, and is not itself a licence.",
-        decision.signature()
-    )));
-    blocks
 }
 
 /// Every parameter. With many transmitters each takes one row, and what they all share is said once.
@@ -148,7 +151,7 @@ pub fn in_full(transmitters: &[Transmitter]) -> Vec<Block> {
 
 /// The main parameters of each transmitter, on one line.
 pub fn schedule(transmitters: &[Transmitter]) -> Block {
-    let titles = ["Transmitter", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", ">Peak gain"];
+    let titles = ["Transmitter", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", "Antenna"];
     let mut table = Table::new("Parameters", &titles);
     for transmitter in transmitters {
         let equipment = transmitter.equipment.as_ref();
@@ -156,11 +159,21 @@ pub fn schedule(transmitters: &[Transmitter]) -> Block {
             transmitter.bandwidth.map(|bandwidth| bandwidth.to_string()),
             equipment.map(|equipment| equipment.power.to_string()),
             equipment.map(|equipment| equipment.height.to_string()),
-            equipment.map(|equipment| equipment.antenna.peak.to_string()),
+            equipment.map(|equipment| antenna(&equipment.antenna)),
         ];
         let known =
             [transmitter.name.clone(), transmitter.position.to_string(), transmitter.frequency.to_string()];
         table.row(known.into_iter().chain(optional.map(|value| value.unwrap_or("–".to_owned()))));
     }
     Block::Table(table)
+}
+
+fn antenna(antenna: &Antenna) -> String {
+    let shape = match &antenna.shape {
+        Shape::Omni => "omnidirectional".to_owned(),
+        Shape::Envelope { envelope, azimuth, .. } => format!("{envelope} towards {azimuth}"),
+        Shape::Pattern { pattern, azimuth, .. } => format!("“{}” towards {azimuth}", pattern.name),
+    };
+    let notches = antenna.notches.iter().map(|notch| format!(", with a notch of {notch}"));
+    format!("{}, {shape}{}", antenna.peak, notches.collect::<String>())
 }

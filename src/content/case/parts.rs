@@ -1,8 +1,7 @@
 //! Agreements, statements and decisions, as both pages and documents set them out.
 
-use super::yes_or_no;
 use crate::calendar::show_date;
-use crate::content::{Block, Facts, Table, Tone};
+use crate::content::{Block, Facts, Table, Tone, yes_or_no};
 use crate::units::counted;
 use crate::workflow::case::*;
 use crate::workflow::{Side, StoredFile, Terms};
@@ -102,6 +101,13 @@ pub fn disagreement(case: &Case) -> Vec<Block> {
     blocks
 }
 
+pub fn submission(submission: &Submission) -> Facts {
+    Facts::default()
+        .maybe("Cover note", submission.cover_note.as_ref())
+        .maybe("Why no measure, or no further one, is reasonable", submission.no_measure_reasons.as_ref())
+        .maybe("Frequency", submission.unit_confirmed.then_some("Confirmed to be in MHz"))
+}
+
 pub fn grant(grant: &Grant) -> Facts {
     Facts::default()
         .with("Licence number", &grant.number)
@@ -111,7 +117,7 @@ pub fn grant(grant: &Grant) -> Facts {
 }
 
 /// Transmitters with the same ruling are set out together.
-pub fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
+pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
     let mut groups: Vec<(&Ruling, Table)> = Vec::new();
     for (ruling, proposed) in decision.rulings.iter().zip(case.current().map_or(&[][..], Revision::proposed))
     {

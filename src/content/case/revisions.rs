@@ -1,7 +1,9 @@
 //! Revisions side by side: what changed, and what it did to the margins.
 
 use super::timeline::measures;
-use crate::content::screening::parameters;
+use crate::assessment::{Outcome, TOLERANCE_DB};
+use crate::content::assessment::with_claims;
+use crate::content::screening::{caution_title, parameters};
 use crate::content::{Block, Table};
 use crate::units::{Margin, counted};
 use crate::workflow::Proposed;
@@ -9,6 +11,8 @@ use crate::workflow::case::{Case, Revision, Standing};
 
 /// More would not fit across a page.
 const COLUMNS_PER_TABLE: usize = 4;
+/// With more transmitters, only the parameters that change are shown.
+const SET_OUT_IN_FULL: usize = 2;
 const ABSENT: &str = "–";
 
 /// One transmitter on the licence or in one revision.
@@ -19,11 +23,19 @@ struct Version {
     by_other_method: bool,
 }
 
-pub fn verdict(standing: &Standing) -> &'static str {
-    standing.verdict.map_or(standing.outcome.label(), |verdict| verdict.label())
+/// The verdict, or the outcome if there is none, with anything that takes its reassurance away.
+pub fn verdict(standing: &Standing) -> String {
+    let label = standing.verdict.map_or(standing.outcome.label(), |verdict| verdict.label());
+    match standing.caution {
+        Some(code) => format!("{label}. {}", caution_title(code)),
+        None if standing.verdict.is_some() && standing.outcome == Outcome::InnerZone => {
+            format!("{label}; inner zone")
+        }
+        None => label.to_owned(),
+    }
 }
 
-fn margin(margin: Option<Margin>) -> String {
+pub fn margin(margin: Option<Margin>) -> String {
     margin.map_or(ABSENT.to_owned(), |margin| margin.to_string())
 }
 
@@ -32,22 +44,40 @@ pub fn margins(revision: &Revision) -> Block {
     let method =
         if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
     let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
-    let mut table = Table::new(format!("Revision {}{method}", revision.number), &titles);
+    let mut table = Table::new(
+        format!("Revision {}{method}. A negative margin is over the threshold.", revision.number),
+        &titles,
+    );
     for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
         let (name, frequency) =
             (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
-        let result = verdict(&standing).to_owned();
-        table.row([name, frequency, result, margin(standing.centre_margin), margin(standing.area_margin)]);
+        let result = with_claims(verdict(&standing), &proposed.transmitter, standing.verdict);
+        table.row_emphasised_if(
+            revision.proposed().len() > 1 && standing.has_negative_margin(),
+            [name, frequency, result, margin(standing.centre_margin), margin(standing.area_margin)],
+        );
     }
     Block::Table(table)
 }
 
+pub fn mitigation_tried(case: &Case) -> Vec<Block> {
+    vec![Block::heading("Mitigation tried"), measures_tried(case)]
+}
+
 /// The measures taken and those rejected.
-pub fn measures_tried(case: &Case) -> Vec<Block> {
-    let taken = case.revisions.iter().map(|Revision { number, frozen, .. }| {
+pub(super) fn measures_tried(case: &Case) -> Block {
+    if case.revisions.len() < 2 && case.rejected_measures.is_empty() {
+        return Block::paragraph("None. The proposal has not been changed.");
+    }
+    let taken = case.revisions.iter().map(|revision| {
+        let Revision { number, frozen, .. } = revision;
+        let (all, over) = (revision.proposed().len(), revision.over_a_threshold());
+        let tally =
+            (all > 1 && revision.result.is_some()).then(|| format!("\nOver a threshold: {over} of {all}"));
+        let tally = tally.unwrap_or_default();
         let named = measures(&frozen.what).unwrap_or("The first proposal".to_owned());
         let note = frozen.what.note.as_ref().map(|note| format!("\n{note}")).unwrap_or_default();
-        (format!("Revision {number}"), format!("{named}{note}\n{}", frozen.signature()))
+        (format!("Revision {number}"), format!("{named}{note}{tally}\n{}", frozen.signature()))
     });
     let rejected = case.rejected_measures.iter().map(|record| {
         (
@@ -55,7 +85,7 @@ pub fn measures_tried(case: &Case) -> Vec<Block> {
             format!("{}\n{}\n{}", record.what.measure.label(), record.what.reason, record.signature()),
         )
     });
-    vec![Block::Facts(taken.chain(rejected).collect())]
+    Block::Facts(taken.chain(rejected).collect())
 }
 
 pub fn side_by_side(case: &Case) -> Vec<Block> {
@@ -81,7 +111,8 @@ pub fn side_by_side(case: &Case) -> Vec<Block> {
             continue;
         }
         for start in (0..versions.len()).step_by(COLUMNS_PER_TABLE) {
-            blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start)));
+            let in_full = transmitters.len() <= SET_OUT_IN_FULL;
+            blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start, in_full)));
         }
     }
     let rest = (unchanged > 0)
@@ -114,14 +145,14 @@ fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> 
     licensed.chain(revised).collect()
 }
 
-fn table(name: &str, versions: &[Version], start: usize) -> Table {
+fn table(name: &str, versions: &[Version], start: usize, in_full: bool) -> Table {
     let shown = start..versions.len().min(start + COLUMNS_PER_TABLE);
     let titles: Vec<&str> =
         ["Parameter"].into_iter().chain(versions[shown.clone()].iter().map(|v| v.title.as_str())).collect();
-    let mut table = Table::new(name, &titles);
+    let mut table = Table::new(name, &titles).ruled();
     let mut add = |label: &str, may_change: bool, value: &dyn Fn(usize) -> Option<String>| {
         let changed = may_change && shown.clone().any(|index| index > 0 && value(index) != value(index - 1));
-        if shown.clone().any(|index| value(index).is_some()) {
+        if (in_full || changed || !may_change) && shown.clone().any(|index| value(index).is_some()) {
             let cells = shown.clone().map(|index| value(index).unwrap_or(ABSENT.to_owned()));
             table.row_emphasised_if(changed, [label.to_owned()].into_iter().chain(cells));
         }
@@ -150,7 +181,7 @@ fn table(name: &str, versions: &[Version], start: usize) -> Table {
         add(&format!("Effect on the {} margin", test.to_lowercase()), false, &|index| {
             let gain = margin(index)?.0 - margin(index.checked_sub(1)?)?.0;
             Some(match gain {
-                _ if gain.abs() < 0.05 => "No change".to_owned(),
+                _ if gain.abs() < TOLERANCE_DB => "No change".to_owned(),
                 0.0.. => format!("{gain:.1} dB better"),
                 _ => format!("{:.1} dB worse", -gain),
             })

@@ -1,9 +1,8 @@
 //! What changes the meaning of a revision's own results: another propagation method, or a renewal.
 
 use super::parts::file_names;
-use super::yes_or_no;
-use crate::assessment::Change;
-use crate::content::{Block, Facts, Table, Tone};
+use crate::assessment::{Change, Results, TOLERANCE_DB};
+use crate::content::{Block, Facts, Table, Tone, qualified, without_next_steps, yes_or_no};
 use crate::units::Margin;
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Method, ProposedMethod, Revision, Standing};
@@ -75,11 +74,33 @@ pub fn other_method(revision: &Revision) -> Vec<Block> {
     ]
 }
 
+fn is_spared(case: &Case, revision: &Revision) -> bool {
+    revision.number == case.revisions.len() && case.renews_as_it_stands()
+}
+
+/// The engine's answers, as they read in a case.
+pub fn in_case(case: &Case, revision: &Revision, answers: Vec<Block>) -> Vec<Block> {
+    without_next_steps(match revision.governing_method() {
+        Some(_) => qualified(answers, "By the Annex’s method, for comparison only"),
+        None if is_spared(case, revision) => qualified(answers, "For information"),
+        None => answers,
+    })
+}
+
+/// Advice rests on our path losses, so there is none where other ones govern.
+pub fn advisable(revision: &Revision, results: &Results) -> Results {
+    let mut results = results.clone();
+    if revision.governing_method().is_some() {
+        results.findings.iter_mut().flat_map(|own| &mut own.assessment).for_each(|own| own.advice = None);
+    }
+    results
+}
+
 /// What must be read before a revision's own results, because it changes what they mean.
 pub fn standing_of_results(case: &Case, revision: &Revision) -> Vec<Block> {
-    let is_spared = revision.number == case.revisions.len() && case.renews_as_it_stands();
     let text = "This renewal adds nothing to the interference, so it needs no consultation, whatever the levels (section 4.7).";
-    let spared = is_spared.then(|| Block::callout(Tone::Neutral, "These results are for information", text));
+    let spared = is_spared(case, revision)
+        .then(|| Block::callout(Tone::Neutral, "These results are for information", text));
     spared.into_iter().chain(other_method(revision)).collect()
 }
 
@@ -125,7 +146,7 @@ pub fn renewal(case: &Case) -> Vec<Block> {
     }
     let rule = format!(
         "It has increased if a transmitter is added, an emission reaches outside its licensed channel, or the level at \
-         the centre or at any cell of the area rises by more than 0.05 dB. Both are computed on the same terrain, under {}.",
+         the centre or at any cell of the area rises by more than {TOLERANCE_DB} dB. Both are computed on the same terrain, under {}.",
         basis.held.edition.name
     );
     vec![answer, Block::Table(table), Block::small_print(rule)]

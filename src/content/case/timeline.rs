@@ -1,8 +1,8 @@
 //! Each event in words, for the timeline, the consultation record, emails and check-your-answers.
 
-use super::{parts, standing, yes_or_no};
+use super::{exceptions, outcome, parts, standing};
 use crate::calendar::show_date;
-use crate::content::{Block, Facts};
+use crate::content::{Block, Facts, yes_or_no};
 use crate::units::counted;
 use crate::workflow::case::*;
 use crate::workflow::{Record, Side, StoredFile, Text};
@@ -36,16 +36,10 @@ pub fn timeline(case: &Case, side: Option<Side>) -> Vec<Told<'_>> {
             blocks,
             files: record.what.files(),
             internal: record.what.is_internal(),
-            in_consultation: kind.is_some_and(is_consultation),
+            in_consultation: kind.is_some_and(ActionKind::is_consultation),
         }
     };
     visible.into_iter().map(tell).collect()
-}
-
-fn is_consultation(kind: ActionKind) -> bool {
-    use ActionKind::*;
-    (RequestConsultation..=Reopen).contains(&kind)
-        || matches!(kind, AddRevision | RejectMeasure | GivePosition)
 }
 
 fn event(case: &Case, event: &Event, revision: usize) -> (String, Vec<Block>) {
@@ -156,7 +150,7 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
         Action::ProposeMethod(method) => {
             return [words(&method.description), vec![standing::claimed_levels(method, proposed)]].concat();
         }
-        Action::Decide(decision) => return parts::rulings(decision, case),
+        Action::Decide(decision) => return outcome::rulings(decision, case),
         Action::ChangeDetails(details) => parts::details(details),
         Action::AddRevision(frozen) => none
             .with("Proposal", counted(frozen.transmitters.len(), "transmitter"))
@@ -172,18 +166,15 @@ pub fn action(case: &Case, action: &Action, revision: usize) -> Vec<Block> {
         Action::RecordAgreement(terms) | Action::RecordNoObjection(terms) => parts::terms(terms),
         Action::RecordNoAgreement(statement) => parts::statement(statement),
         Action::RequestException(request) => {
-            none.with("Requirement", request.requirement.label()).with("Reasons", &request.reasons)
+            none.with(exceptions::ASKED, request.requirement.label()).with("Reasons", &request.reasons)
         }
         Action::RecommendException(opinion) => none
-            .with("Recommends granting it", yes_or_no(opinion.in_favour))
+            .with("Recommends", if opinion.in_favour { "Granting it" } else { "Refusing it" })
             .with("Reasons", &opinion.reasons),
         Action::DecideException { opinion, conditions } => {
             none.with("Reasons", &opinion.reasons).maybe("Conditions", conditions.as_ref())
         }
-        Action::Submit(submission) => none
-            .maybe("Cover note", submission.cover_note.as_ref())
-            .maybe("Why no measure, or no further one, is reasonable", submission.no_measure_reasons.as_ref())
-            .maybe("Frequency", submission.unit_confirmed.then_some("Confirmed to be in MHz")),
+        Action::Submit(submission) => parts::submission(submission),
         Action::AskForInformation { message, reply_by } => {
             none.with("Request", &message.text).maybe("Reply by", reply_by.map(show_date))
         }

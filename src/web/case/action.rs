@@ -1,16 +1,16 @@
 //! The page for any action: its form, a check of the answers where it binds, and then the deed.
 
-use super::{Viewed, fields, load, wording};
-use crate::casework::{self, Actor, Parser};
-use crate::content::case::{exceptions, papers, parts, revisions, standing, timeline};
+use super::{Viewed, background, fields, load, wording};
+use crate::casework::{self, Actor};
+use crate::content::case::{parts, timeline};
 use crate::content::{Block, Facts};
 use crate::mail;
 use crate::service::Outcome;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
-use crate::web::view::{self, Page};
+use crate::web::view::Page;
 use crate::workflow::Refusal;
-use crate::workflow::case::{Action, ActionKind, DocumentKind};
+use crate::workflow::case::{Action, ActionKind};
 
 pub fn action(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
@@ -34,6 +34,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     let mut form = Form::post(request, words.label);
     let actor = Actor { seen: form.seen(case.timeline_for(viewed.side).count()), ..request.actor()? };
     let action = fields::read(&mut form, kind, &viewed)?;
+    let background = background::of(kind, &viewed)?;
     if wording::is_binding(kind) && form.has_inputs() {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
@@ -41,15 +42,16 @@ pub fn action(request: &Request) -> Outcome<Reply> {
                 casework::check(request.service, actor, case, &action).map(|_| action)
             })?;
             return Ok(match checked {
-                Some(action) => with_background(page, kind, &viewed)
+                Some(action) => page
                     .with_blocks(&answers(&viewed, &action))
-                    .with_form(&form.for_checking(words.label)),
-                None => with_background(page, kind, &viewed).with_form(&form),
+                    .with_form(&form.for_checking(wording::confirmation(&action).unwrap_or(words.label)))
+                    .with(background),
+                None => page.with(background).with_form(&form),
             }
             .into());
         }
     }
-    form.finish(with_background(page, kind, &viewed), action, |action| {
+    form.finish(page.with(background), action, |action| {
         casework::act(request.service, actor, &case.reference, &action)?;
         Ok(Reply::Redirect(format!("{}?done={}", viewed.url, kind.slug())))
     })
@@ -78,66 +80,15 @@ pub fn share(request: &Request) -> Outcome<Reply> {
 fn answers(viewed: &Viewed, action: &Action) -> Vec<Block> {
     let revision = viewed.case.revisions.len();
     let summary = Facts::default()
-        .with("This will record", timeline::title(action, revision))
+        .with("The timeline will say", timeline::title(action, revision))
         .maybe("Attached", parts::file_names(action.files()));
     [
-        vec![Block::heading("Check your answers"), summary.block()],
+        vec![
+            Block::heading("Check your answers"),
+            Block::paragraph("Nothing is recorded until you confirm."),
+            summary.block(),
+        ],
         timeline::action(&viewed.case, action, revision),
     ]
     .concat()
-}
-
-/// What someone needs in front of them to take the action.
-fn with_background(page: Page, kind: ActionKind, viewed: &Viewed) -> Page {
-    use ActionKind::*;
-    let case = &viewed.case;
-    let margins: Vec<Block> = case
-        .current()
-        .filter(|revision| revision.result.is_some())
-        .map(revisions::margins)
-        .into_iter()
-        .collect();
-    let blocks = match kind {
-        AddRevision => {
-            let parser = Parser::for_case(viewed.request.service, case).ok();
-            let parsed = case
-                .draft
-                .entries()
-                .iter()
-                .filter_map(|(key, entry)| parser.as_ref()?.parse(*key, entry).ok());
-            vec![papers::schedule(&parsed.collect::<Vec<_>>())]
-        }
-        ConfirmAgreement | AskForChanges => {
-            [case.agreements.last().map(parts::agreement).unwrap_or_default(), margins].concat()
-        }
-        AnswerMethod => [margins, case.current().map(standing::other_method).unwrap_or_default()].concat(),
-        GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
-            [case.exceptions.last().map(exceptions::exception).unwrap_or_default(), margins].concat()
-        }
-        GiveInformation => case
-            .information_request
-            .iter()
-            .map(|request| {
-                Facts::default()
-                    .with("ACMA asked", &request.what.0.text)
-                    .with("Asked by", request.signature())
-                    .block()
-            })
-            .collect(),
-        Clear | RequestConsultation | ProposeMethod | RequestException | Submit => margins,
-        RecordAgreement | RecordNoObjection | Decide => {
-            [margins, exceptions::granted_exceptions(case), parts::licence_agreement(case)].concat()
-        }
-        _ => Vec::new(),
-    };
-    let draft = match kind {
-        Submit => Some(DocumentKind::SubmissionPack),
-        ConfirmAgreement => Some(DocumentKind::Agreement),
-        Clear => Some(DocumentKind::ScreeningStatement),
-        _ => None,
-    };
-    let draft = draft
-        .filter(|kind| case.previews().contains(kind))
-        .map(|kind| view::links(&[super::documents::preview_link(viewed, kind)]));
-    page.with_blocks(&blocks).with(draft)
 }

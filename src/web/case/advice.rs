@@ -3,7 +3,7 @@
 use super::{Viewed, load, overview, reference};
 use crate::assessment::suggestions;
 use crate::casework::{self, Actor};
-use crate::content::case::found::frequencies;
+use crate::content::case::found::{InUse, frequencies};
 use crate::content::{Block, advice};
 use crate::service::{Failure, Outcome};
 use crate::store::Job;
@@ -11,6 +11,10 @@ use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Cell, Grid, Html, Page, Underway};
 use crate::workflow::case::{ActionKind, Revision, Stage};
+
+const GATHER: &str = "Add to my changes";
+/// The step that gathers advice without assessing it.
+const LATER: &str = "later";
 
 /// `None` unless a search is waiting or running.
 pub(super) fn progress(viewed: &Viewed, revision: &Revision, transmitter: usize) -> Outcome<Option<i64>> {
@@ -32,62 +36,77 @@ pub(super) fn with_advice(
     index: usize,
 ) -> Outcome<Page> {
     let (case, results) = (&viewed.case, &revision.assessed().ok_or(Failure::NotFound)?.results);
-    let (transmitter, finding) = (&revision.proposed()[index].transmitter, &results.findings[index]);
+    let (proposed, finding) = (&revision.proposed()[index], &results.findings[index]);
     // Asked first, so that a search that ends meanwhile is not offered again.
     let searching = progress(viewed, revision, index)?;
     let found = viewed.request.db()?.search(&case.reference, revision.number, index)?;
     let searched = found.as_ref().map(|found| &found.searched);
-    page = page.with_blocks(&advice::blocks(transmitter, finding, searched, &results.edition));
+    let blocks = advice::blocks(&proposed.transmitter, finding, searched, &results.edition);
     if !finding.needs_advice() {
-        return Ok(page);
+        return Ok(page.with_blocks(&blocks));
     }
+    let may_revise = revision.number == case.revisions.len() && viewed.may(ActionKind::AddRevision).is_ok();
+    let may_take = may_revise && case.draft.get(proposed.key) == Some(&proposed.entry);
+    let offer = |blocks: &[Block], wordings: Vec<String>| match may_take {
+        true => with_buttons(blocks, wordings.iter().map(|wording| taking(viewed, revision, index, wording))),
+        false => vec![view::blocks(blocks)],
+    };
+    page = page.with(offer(&blocks, suggestions(finding, searched).iter().map(advice::describe).collect()));
     page = match (&found, searching) {
-        (Some(found), _) => page.with_blocks(&frequencies(&found.in_use)),
+        (Some(found), _) => {
+            page.with(offer(&frequencies(&found.in_use), found.in_use.iter().map(InUse::describe).collect()))
+        }
         (None, Some(percent)) => {
             page.progress_url =
                 Some(format!("{}/progress?revision={}&search={index}", viewed.url, revision.number));
-            page.with([Html::of(&Underway {
-                label: "Searching for heights, directions, sites and frequencies",
-                percent,
-            })])
+            let label = "Searching for heights, directions, sites and frequencies";
+            page.with([Html::of(&Underway { label, percent })])
         }
-        (None, None) => page.with([button(
-            viewed,
-            "search",
-            "Search for heights, directions, sites and frequencies",
-            revision,
-            index,
-        )
-        .html()]),
+        (None, None) => {
+            let label = "Search for heights, directions, sites and frequencies";
+            page.with([button(viewed, "search", label, revision, index).html()])
+        }
     };
-    if revision.number < case.revisions.len() || viewed.may(ActionKind::AddRevision).is_err() {
-        return Ok(page);
-    }
-    if case.has_unfrozen_changes() {
+    if may_revise && case.has_unfrozen_changes() {
         return Ok(page.with(overview::unassessed_changes(viewed)));
     }
-    let retunings = found.iter().flat_map(|found| &found.in_use).map(|own| own.describe());
-    let rows: Vec<Vec<Cell>> = suggestions(finding, searched)
-        .iter()
-        .map(advice::describe)
-        .chain(retunings)
-        .zip(1..)
-        .map(|(wording, number): (String, usize)| {
-            let mut form = button(viewed, "take", "Use this", revision, index);
-            form.seen(case.timeline_for(viewed.side).count());
-            form.carry("advice", &wording);
-            vec![Cell::Text(format!("{number}. {wording}")), Cell::Html(form.html())]
-        })
-        .collect();
     let effect = match case.stage {
-        Stage::Draft if case.exceptions.is_empty() => "It is assessed at once, with its measure filled in.",
-        _ => "It is assessed at once, and MRO staff see it. Any agreement or exception is superseded.",
+        Stage::Draft if case.exceptions.is_empty() => "with its measure filled in.",
+        _ => "which MRO staff see. Any agreement or exception is superseded.",
     };
-    let heading = [Block::subheading("Make one of these the next revision"), Block::paragraph(effect)];
-    let choices = (!rows.is_empty()).then(|| {
-        [view::blocks(&heading), Grid::html("Advice that can be taken", &["Change", "Action"], rows, "")]
-    });
-    Ok(page.with(choices.into_iter().flatten()))
+    let effect =
+        may_take.then(|| Block::small_print(format!("“Use this” assesses a new revision at once, {effect}")));
+    Ok(page.with_blocks(effect.as_slice()))
+}
+
+/// With several transmitters, changes can be gathered and assessed together.
+fn taking(viewed: &Viewed, revision: &Revision, index: usize, wording: &str) -> Html {
+    let mut form = button(viewed, "take", "Use this", revision, index);
+    form.seen(viewed.case.timeline_for(viewed.side).count());
+    form.carry("advice", wording);
+    if viewed.case.has_unfrozen_changes() {
+        form.relabel(GATHER);
+        form.carry("step", LATER);
+    } else if revision.proposed().len() > 1 {
+        form.button(LATER, GATHER);
+    }
+    form.html()
+}
+
+/// Gives each row of the table among `blocks` its button.
+fn with_buttons(blocks: &[Block], mut buttons: impl Iterator<Item = Html>) -> Vec<Html> {
+    let draw = |block: &Block| match block {
+        Block::Table(table) => {
+            let titles = table.columns.iter().map(|column| column.title.as_str()).chain(["Action"]);
+            let rows = table.rows.iter().zip(&mut buttons).map(|(row, button)| {
+                row.cells.iter().map(Cell::text).chain([Cell::Html(button)]).collect::<Vec<_>>()
+            });
+            let grid = Grid::html(&table.caption, &titles.collect::<Vec<_>>(), rows, "");
+            vec![view::blocks(&[Block::paragraph(&table.caption)]), grid]
+        }
+        other => vec![view::blocks(std::slice::from_ref(other))],
+    };
+    blocks.iter().flat_map(draw).collect()
 }
 
 fn sent(request: &Request, name: &str) -> Outcome<usize> {
@@ -109,12 +128,11 @@ pub fn take(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let actor = Actor { seen: Some(sent(request, "seen")?), ..request.actor()? };
     let wording = request.body.as_ref().map_or("", |body| body.values.get("advice"));
-    casework::take_advice(
-        request.service,
-        actor,
-        &reference(request)?,
-        sent(request, "transmitter")?,
-        wording,
-    )?;
+    let (reference, index) = (reference(request)?, sent(request, "transmitter")?);
+    if request.step() == LATER {
+        casework::draft_advice(request.service, actor, &reference, index, wording)?;
+        return Ok(Reply::Redirect(format!("{}/results", viewed.url)));
+    }
+    casework::take_advice(request.service, actor, &reference, index, wording)?;
     Ok(Reply::Redirect(format!("{}?done={}", viewed.url, ActionKind::AddRevision.slug())))
 }

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use crate::intake;
 use crate::web::form::Form;
 use crate::workflow::Text;
-use crate::workflow::case::{Case, Decision, Grant, Ruling};
+use crate::workflow::case::{AgreementStatus, Case, Decision, Grant, Ruling};
 
 /// A ruling as far as it is typed.
 #[derive(Clone, Default)]
@@ -109,13 +109,19 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
     Some(Decision { rulings: typed.into_iter().map(Typed::ruling).collect::<Option<_>>()? })
 }
 
-/// The licence being varied or renewed, as the case asks for it, with the conditions of any exception.
+/// The licence being varied or renewed, as the case asks for it, with the conditions of its agreement and exceptions.
 fn suggested(case: &Case, today: NaiveDate) -> Typed {
     let held = case.basis.as_ref().map(|basis| &basis.held.grant);
     let of_exceptions =
         case.granted_exceptions().filter_map(|exception| exception.decision.as_ref()?.what.1.as_deref());
-    let conditions: Vec<&str> =
-        held.and_then(|grant| grant.conditions.as_deref()).into_iter().chain(of_exceptions).collect();
+    let mut conditions: Vec<&str> = held.and_then(|grant| grant.conditions.as_deref()).into_iter().collect();
+    let agreed =
+        case.agreement(AgreementStatus::InForce).and_then(|own| own.terms.what.conditions.as_deref());
+    for condition in agreed.into_iter().chain(of_exceptions) {
+        if conditions.iter().all(|known| !known.contains(condition)) {
+            conditions.push(condition);
+        }
+    }
     Typed {
         number: held.and_then(|grant| Text::new(&grant.number)),
         starts: Some(held.map_or(today, |grant| grant.starts)),

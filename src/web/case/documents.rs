@@ -6,6 +6,7 @@ use crate::casework;
 use crate::service::Outcome;
 use crate::web::request::{Reply, Request, file_url};
 use crate::web::view::{self, Cell, Grid, Html, Link, file_size};
+use crate::workflow::StoredFile;
 use crate::workflow::case::{DocumentKind, Event};
 
 pub(super) fn preview_link(viewed: &Viewed, kind: DocumentKind) -> Link {
@@ -14,7 +15,7 @@ pub(super) fn preview_link(viewed: &Viewed, kind: DocumentKind) -> Link {
 }
 
 /// The last of each kind for the current revision.
-pub(super) fn latest(viewed: &Viewed) -> Option<Html> {
+pub(super) fn latest(viewed: &Viewed) -> Vec<Link> {
     let mut links: Vec<Link> = Vec::new();
     for document in viewed.case.documents.iter().rev().map(|record| &record.what) {
         let text = format!("{} (PDF)", document.kind.title());
@@ -22,16 +23,30 @@ pub(super) fn latest(viewed: &Viewed) -> Option<Html> {
             links.push(Link::new(text, file_url(&viewed.url, &document.file)));
         }
     }
-    (!links.is_empty()).then(|| view::panel("Documents", &[view::links(&links)]))
+    links
+}
+
+pub(super) fn file_links<'a>(viewed: &Viewed, files: impl Iterator<Item = &'a StoredFile>) -> Html {
+    let link = |file: &StoredFile| Link::new(format!("Open {}", file.name), file_url(&viewed.url, file));
+    view::links(&files.map(link).collect::<Vec<_>>())
 }
 
 pub fn documents(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
-    let issued = viewed.case.documents.iter().rev().map(|record| {
+    let all = &viewed.case.documents;
+    let issued = all.iter().enumerate().rev().map(|(index, record)| {
         let document = &record.what;
+        // A case can have several exceptions at once.
+        let is_replaced =
+            !matches!(document.kind, DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision)
+                && all[index + 1..].iter().any(|later| later.what.kind == document.kind);
+        let is_old = is_replaced || document.revision < viewed.case.revisions.len();
         let link = Link::new(document.kind.title(), file_url(&viewed.url, &document.file));
         vec![
-            Cell::Link(link, format!("PDF, {}", file_size(document.file.size))),
+            Cell::Link(
+                link,
+                format!("PDF, {}{}", file_size(document.file.size), if is_old { ". Superseded" } else { "" }),
+            ),
             Cell::text(document.revision),
             Cell::Text(show_moment(record.at)),
         ]

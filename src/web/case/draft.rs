@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use super::{Viewed, fields, load};
+use super::{Viewed, fields, load, ranking};
 use crate::assessment::{self, Entry, Field};
 use crate::casework::{self, DraftChange, Parser, fingerprint};
 use crate::content::{Block, Facts, Tone};
@@ -11,7 +11,7 @@ use crate::web::form::Form;
 use crate::web::request::{Reply, Request, url_of};
 use crate::web::transmitter;
 use crate::web::view::{self, Cell, Grid, Link, Page, Tag};
-use crate::workflow::case::{ActionKind, Draft};
+use crate::workflow::case::{ActionKind, Draft, Standing};
 
 /// A site that was screened comes along in the query.
 pub fn new_case(request: &Request) -> Outcome<Reply> {
@@ -44,8 +44,13 @@ pub fn list(request: &Request) -> Outcome<Reply> {
         return Ok(viewed.page().with_blocks(&[note].into_iter().chain(typed).collect::<Vec<_>>()).into());
     }
     let parser = Parser::for_case(request.service, case)?;
-    let rows = case.draft.entries().iter().map(|(key, entry)| row(&viewed, &parser, *key, entry));
-    let titles = ["Transmitter", "Site", "Frequency", "Screening", "Actions"];
+    let assessed = case.current().map(|own| (own.proposed(), own.standings())).unwrap_or_default();
+    let rows = case.draft.entries().iter().map(|(key, entry)| {
+        let mut assessed = assessed.0.iter().zip(&assessed.1);
+        let standing = assessed.find(|(own, _)| own.key == *key && own.entry == *entry);
+        row(&viewed, &parser, *key, entry, standing.map(|(_, standing)| standing))
+    });
+    let titles = ["Transmitter", "Site", "Frequency", "Result", "Actions"];
     let grid = Grid::html(
         "Transmitters",
         &titles,
@@ -69,10 +74,17 @@ pub fn list(request: &Request) -> Outcome<Reply> {
     } else if case.current().is_some() {
         page = page.with_blocks(&[Block::paragraph("To mitigate, edit a transmitter and assess it as a new revision. Earlier revisions stay as they are.")]);
     }
-    Ok(page.with([grid, view::buttons(&buttons)]).into())
+    let download =
+        viewed.link("Download them as a table (XLSX), to change and upload again", "/transmitters.xlsx");
+    Ok(match case.draft.entries().len() {
+        0 => page.with([grid, view::buttons(&buttons)]),
+        _ => page.with([view::buttons(&buttons), grid, view::links(&[download])]),
+    }
+    .into())
 }
 
-fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry) -> Vec<Cell> {
+/// One that is as it was assessed has a `standing`. Any other shows its screening.
+fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry, standing: Option<&Standing>) -> Vec<Cell> {
     let path = format!("/transmitters/{key}");
     let actions = Cell::Links(vec![
         viewed.link("Edit", &path),
@@ -96,7 +108,12 @@ fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry) -> Vec<Cell> {
                     format!("{:.1} from the centre", screening.distance),
                 ),
                 Cell::text(transmitter.frequency),
-                Cell::Tag(Tag::new(tone, screening.outcome.label()), cautions.join(" ")),
+                match standing.and_then(|own| Some((own, own.least_margin()?))) {
+                    Some((own, least)) => {
+                        Cell::Tag(ranking::tag(own), format!("Least margin {least}. {}", cautions.join(" ")))
+                    }
+                    None => Cell::Tag(Tag::new(tone, screening.outcome.label()), cautions.join(" ")),
+                },
                 actions,
             ]
         }

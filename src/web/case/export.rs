@@ -18,7 +18,7 @@ use crate::web::request::{Reply, Request};
 use crate::web::view::Link;
 use crate::workflow::case::{Event, Revision};
 
-pub(super) fn links(viewed: &Viewed, revision: &Revision, index: usize) -> Vec<Link> {
+pub(super) fn links(viewed: &Viewed, revision: &Revision, index: Option<usize>) -> Vec<Link> {
     let query = format!("?revision={}", revision.number);
     let formats = Export::iter().map(|format| {
         viewed.link(
@@ -26,13 +26,13 @@ pub(super) fn links(viewed: &Viewed, revision: &Revision, index: usize) -> Vec<L
             &format!("/results.{}{query}", <&str>::from(format)),
         )
     });
-    let finding = revision.assessed().and_then(|assessed| assessed.results.findings.get(index));
+    let finding = revision.assessed().and_then(|assessed| assessed.results.findings.get(index?));
     let paths =
         PathTo::iter().filter(|to| finding.is_some_and(|finding| to.is_in(finding))).map(<&str>::from);
     let profiles = paths.map(|to| {
         viewed.link(
             format!("Profile to the {to} as CSV"),
-            &format!("/profiles/{to}.csv{query}&transmitter={}", index + 1),
+            &format!("/profiles/{to}.csv{query}&transmitter={}", index.unwrap_or(0) + 1),
         )
     });
     formats.chain(profiles).collect()
@@ -96,7 +96,7 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
             "{number}. {}{internal}\n{}\n{}\n",
             told.title,
             told.signature,
-            told.blocks.iter().map(as_text).collect::<String>()
+            told.blocks.iter().map(Block::text).collect::<String>()
         )
     });
     add("timeline.txt".into(), entries.collect::<String>().as_bytes())?;
@@ -121,14 +121,4 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
         media_type: "application/zip".to_owned(),
         content,
     })
-}
-
-fn as_text(block: &Block) -> String {
-    match block {
-        Block::Paragraph(text) => format!("{text}\n"),
-        Block::Callout { title, text, .. } => format!("{title}. {text}\n"),
-        Block::Facts(facts) => facts.iter().map(|(label, value)| format!("{label}: {value}\n")).collect(),
-        Block::Table(table) => table.rows.iter().map(|row| row.cells.join("; ") + "\n").collect(),
-        _ => String::new(),
-    }
 }

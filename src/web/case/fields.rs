@@ -3,7 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, decision};
-use crate::assessment::{CautionCode, ClaimedLosses};
+use crate::assessment::ClaimedLosses;
 use crate::calendar::show_date;
 use crate::service::Outcome;
 use crate::units::Decibels;
@@ -188,16 +188,16 @@ fn revision(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Frozen>> {
     let was = form.guard("was", casework::fingerprint(&case.draft));
     let (mut taken, mut note) = (Vec::new(), None);
     if case.current().is_some() {
-        taken = form.choose_any("measures", "What measures does this revision take?", measures().collect());
+        let shown = case.measures_shown_by(&casework::complete_transmitters(viewed.request.service, case)?);
+        let question = "What measures does this revision take?";
+        taken = form.choose_any("measures", question, measures().collect(), &shown);
         note = form.passage("note", "Note").hint("What changed, and why").optional_text();
     }
     form.submit(Some(()), |()| casework::freeze(viewed.request.service, case, &was, taken, note))
 }
 
 fn unit_confirmed(form: &mut Form, case: &Case) -> bool {
-    let queried =
-        case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
-    queried
+    case.has_unit_in_doubt()
         && form.check(
             "unit_confirmed",
             "I confirm that each frequency that was typed with no unit is in MHz",

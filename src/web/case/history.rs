@@ -7,7 +7,7 @@ use crate::content::case::timeline::timeline as entries;
 use crate::service::Outcome;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
-use crate::web::view::{self, Html};
+use crate::web::view;
 use crate::workflow::case::{ActionKind, Stage};
 
 pub fn timeline(request: &Request) -> Outcome<Reply> {
@@ -56,6 +56,6 @@ pub fn consultation(request: &Request) -> Outcome<Reply> {
         Reopen,
         AddNote,
     ]);
-    page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
+    page.aside.extend(choices.panel("You can also"));
     Ok(page.into())
 }

@@ -2,6 +2,7 @@
 
 pub mod action;
 pub mod advice;
+mod background;
 mod decision;
 pub mod documents;
 pub mod draft;
@@ -10,6 +11,7 @@ mod fields;
 pub mod history;
 mod observatory;
 pub mod overview;
+mod ranking;
 pub mod results;
 pub mod review;
 pub mod upload;

@@ -2,18 +2,18 @@
 
 use strum::IntoEnumIterator;
 
-use super::{Viewed, documents, load, results};
-use crate::assessment::Verdict;
+use super::{Viewed, documents, load, ranking, results};
 use crate::calendar::show_date;
-use crate::content::case::{exceptions, papers, parts, revisions, standing, timeline};
+use crate::content::case::{outcome, parts, standing, timeline};
 use crate::content::{Block, Facts, Tone, assessment, without_next_steps};
 use crate::service::Outcome;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Turn};
-use crate::workflow::Side;
-use crate::workflow::case::{ActionKind, AgreementStatus, ExceptionStage, Stage, Task};
+use crate::workflow::case::{Action, ActionKind, AgreementStatus, Stage, Task};
+use crate::workflow::{Record, Side};
 
 const RECENT_ENTRIES: usize = 4;
+const RESULTS_SHOWN: usize = 8;
 
 pub fn overview(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
@@ -25,21 +25,11 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     if let Some(revision) = case.current() {
         page = results::with_progress(page, &viewed, revision)?;
     }
-    page = page.with_blocks(&so_far(&viewed));
-    if case.assessed().is_some() {
-        page = page.with([view::links(&[viewed.link(
-            if case.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)) {
-                "See how to comply, and the working"
-            } else {
-                "See the working, profiles and maps"
-            },
-            "/results",
-        )])]);
-    }
+    page = page.with(last_word(&viewed)).with_blocks(&outcome::so_far(case)).with(result(&viewed));
     let recent = timeline::timeline(case, Some(viewed.side)).into_iter().rev().take(RECENT_ENTRIES);
     let recent = recent.map(|told| timeline::Told { blocks: Vec::new(), ..told });
     page = page.with([
-        view::heading("Latest"),
+        view::heading("Latest steps"),
         view::timeline(recent, &viewed.url),
         view::links(&[viewed.link("The whole timeline", "/timeline")]),
     ]);
@@ -52,11 +42,10 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     if viewed.side == Side::Applicant && case.stage.is_before_submission() {
         choices.open.insert(0, viewed.link("Edit the transmitters", "/transmitters"));
     }
-    if choices.open.len() + choices.blocked.len() > 0 {
-        page.aside.push(view::panel("You can also", &[Html::of(&choices)]));
-    }
-    page.aside.push(view::panel("On your side", &[Html::of(&viewed.choices(own_side))]));
-    page.aside.extend(documents::latest(&viewed));
+    page.aside.extend(choices.panel("You can also"));
+    page.aside.extend(viewed.choices(own_side).panel("On your side"));
+    let documents = documents::latest(&viewed);
+    page.aside.extend((!documents.is_empty()).then(|| view::panel("Documents", &[view::links(&documents)])));
     page.aside
         .push(view::panel("Details", &[view::blocks(&[details(&viewed).block()]), licence_links(&viewed)?]));
     Ok(page.into())
@@ -96,6 +85,9 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
         )
     {
         choices.open.push(viewed.link("Edit the transmitters", "/transmitters"));
+        if viewed.case.stage == Stage::Draft && viewed.case.could_comply_instead() {
+            choices.open.insert(0, viewed.link("See what would comply", "/results"));
+        }
     }
     Html::of(&Turn {
         own,
@@ -107,63 +99,61 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
     })
 }
 
-/// The outcome so far, with the latest development first.
-fn so_far(viewed: &Viewed) -> Vec<Block> {
+/// The current revision's result, with the way to its working.
+fn result(viewed: &Viewed) -> Vec<Html> {
     let case = &viewed.case;
-    let mut blocks = Vec::new();
-    let mut section = |title: &str, body: Vec<Block>| {
-        if !body.is_empty() {
-            blocks.push(Block::heading(title));
-            blocks.extend(body);
-        }
+    let (Some(revision), Some(assessed)) = (case.current(), case.assessed()) else { return Vec::new() };
+    let (count, exceeds) = (revision.proposed().len(), revision.over_a_threshold() > 0);
+    let mut blocks = vec![Block::heading(format!("Result of revision {}", revision.number))];
+    blocks.extend(standing::other_method(revision));
+    if case.renews_as_it_stands() {
+        blocks.push(Block::paragraph("For information: these levels do not count against the renewal."));
+    } else if case.agreement(AgreementStatus::InForce).is_some() {
+        blocks.extend(
+            exceeds.then(|| Block::paragraph("It is over a threshold, and was agreed on that basis.")),
+        );
+    } else if revision.governing_method().is_none() {
+        blocks.extend(without_next_steps(assessment::overall(&assessed.results).into()));
+    }
+    let is_advised = exceeds && seeks_a_way(viewed);
+    blocks.extend(is_advised.then(|| {
+        Block::paragraph(
+            "That is not a refusal. You can change the proposal, or seek the observatory's agreement to it.",
+        )
+    }));
+    blocks.push(Block::small_print(
+        "A margin is how far a signal is under its threshold. A negative one is over it.",
+    ));
+    let text = match () {
+        () if count > RESULTS_SHOWN => format!("See all {count} results"),
+        () if is_advised => "See how to comply, and the working".to_owned(),
+        () => "See the working, profiles and maps".to_owned(),
     };
-    section("Decision", papers::decision(case));
-    if let Some(request) = &case.information_request {
-        section(
-            "ACMA's request",
-            vec![Block::paragraph(request.what.0.text.to_string()), Block::small_print(request.signature())],
-        );
-    }
-    if let Some(agreement) =
-        case.agreements.last().filter(|agreement| agreement.status != AgreementStatus::Superseded)
-    {
-        section("Agreement", parts::agreement(agreement));
-    }
-    if !case.statements.is_empty() {
-        section("No agreement", parts::disagreement(case));
-    }
-    let ungranted =
-        case.exceptions.last().filter(|exception| exception.stage != ExceptionStage::Granted).map(
-            |exception| {
-                Facts::default()
-                    .with("Requirement", exception.request.what.requirement.label())
-                    .with("Stage", exception.stage.label())
-                    .block()
-            },
-        );
-    section(
-        "Exception",
-        ungranted
-            .into_iter()
-            .chain(exceptions::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none()))
-            .collect(),
-    );
-    section("Renewal", standing::renewal(case));
-    if let (Some(revision), Some(assessed)) = (case.current(), case.assessed()) {
-        let mut result = standing::other_method(revision);
-        if case.renews_as_it_stands() {
-            result.extend([
-                Block::paragraph("For information: these levels do not count against the renewal."),
-                revisions::margins(revision),
-            ]);
-        } else if revision.governing_method().is_none() {
-            result
-                .extend(without_next_steps(assessment::summary(&revision.transmitters(), &assessed.results)));
-        }
-        section(&format!("Result of revision {}", revision.number), result);
-    }
-    section("The licence's agreement", parts::licence_agreement(case));
-    blocks
+    vec![
+        view::blocks(&blocks),
+        ranking::grid(viewed, revision, RESULTS_SHOWN),
+        view::links(&[viewed.link(text, "/results")]),
+    ]
+}
+
+fn seeks_a_way(viewed: &Viewed) -> bool {
+    viewed.side == Side::Applicant
+        && matches!(viewed.case.stage, Stage::Draft | Stage::Consulting)
+        && !viewed.case.renews_as_it_stands()
+}
+
+/// The other side's words, while they are what is to be answered.
+fn last_word(viewed: &Viewed) -> Vec<Html> {
+    let last = viewed.case.shared_timeline().rev().find(|record| record.by.is_some());
+    let is_to_answer = last.filter(|record| record.side() != Some(viewed.side)).is_some_and(|record| {
+        use ActionKind::*;
+        let kind = record.what.action().map(Action::kind);
+        matches!(kind, Some(RequestConsultation | Write | AskForChanges | Reopen | Return | GiveInformation))
+    });
+    let Some(signature) = last.filter(|_| is_to_answer).map(Record::signature) else { return Vec::new() };
+    let told =
+        timeline::timeline(&viewed.case, None).into_iter().rev().find(|told| told.signature == signature);
+    vec![view::heading("Latest message"), view::timeline(told.into_iter(), &viewed.url)]
 }
 
 /// They block the next step, so they come before it.

@@ -1,16 +1,18 @@
 //! A revision's results with their working, and revisions side by side.
 
-use super::{Viewed, advice, export, load};
-use crate::assessment::{Finding, Transmitter};
+use super::{Viewed, advice, export, load, overview, ranking};
 use crate::casework;
 use crate::content::case::{revisions as compared, standing};
-use crate::content::{Block, Tone, assessment, screening, without_next_steps};
+use crate::content::{Block, Tone, assessment, screening};
 use crate::figures::zone_map;
 use crate::service::{Failure, Outcome};
 use crate::store::Job;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Page, Underway};
-use crate::workflow::case::{ActionKind, Revision};
+use crate::workflow::case::{ActionKind, Revision, Standing};
+
+/// More transmitters get a list of their own.
+const SWITCHED_BETWEEN: usize = 4;
 
 fn percent(viewed: &Viewed, revision: &Revision) -> Outcome<i64> {
     let job = Job::Assess { case: viewed.case.reference.clone(), revision: revision.number };
@@ -72,75 +74,90 @@ pub fn results(request: &Request) -> Outcome<Reply> {
         });
         return Ok(with_progress(page, &viewed, revision)?.with_blocks(failed.as_slice()).into());
     };
-    let (transmitters, results) = (revision.transmitters(), &assessed.results);
     if revision.number < case.revisions.len() {
         let text = format!("The current one is revision {}.", case.revisions.len());
         page = page.with_blocks(&[Block::callout(Tone::Neutral, "This is an earlier revision", text)]);
     }
     page = page.with_blocks(&standing::standing_of_results(case, revision));
 
-    // The transmitter that needs most is shown first.
-    let strictest = (0..results.findings.len())
-        .rev()
-        .max_by_key(|index| (results.findings[*index].need(), results.findings[*index].verdict()));
     let asked = request.query.get("transmitter").parse().ok().and_then(|number: usize| number.checked_sub(1));
-    let index = asked.or(strictest).filter(|index| *index < transmitters.len()).ok_or(Failure::NotFound)?;
-    if transmitters.len() > 1 {
-        let link = |(number, (own, finding)): (usize, (&Transmitter, &Finding))| {
-            let verdict = finding
-                .verdict()
-                .map(|verdict| format!(" ({})", verdict.label().to_lowercase()))
-                .unwrap_or_default();
-            viewed.link(
-                format!("{}{verdict}", own.name),
-                &format!("/results?revision={}&transmitter={number}", revision.number),
-            )
-        };
-        let links: Vec<Link> = (1..).zip(transmitters.iter().zip(&results.findings)).map(link).collect();
-        page = page.with([view::switch("Transmitter", &links, index)]);
+    let ranked = ranking::ranked(revision);
+    if asked.is_none() && ranked.len() > SWITCHED_BETWEEN {
+        let overall = standing::in_case(case, revision, assessment::overall(&assessed.results).into());
+        return Ok(page
+            .with_blocks(&overall)
+            .with(overview::unassessed_changes(&viewed))
+            .with([ranking::grid(&viewed, revision, usize::MAX), downloads(&viewed, revision, None)])
+            .into());
     }
-    let (transmitter, finding) =
-        (&transmitters[index], results.findings.get(index).ok_or(Failure::NotFound)?);
-    let working = assessment::working(
-        transmitter,
-        finding,
-        &casework::plots(request.service, assessed, index)?,
-        &results.edition,
-    );
+    let index = asked.or(ranked.first().map(|(index, _)| *index));
+    let index = index.filter(|index| *index < ranked.len()).ok_or(Failure::NotFound)?;
+    Ok(of_one(page.with(others(&viewed, revision, &ranked, index)), &viewed, revision, index)?.into())
+}
+
+/// The ways from one transmitter's result to the others'.
+fn others(viewed: &Viewed, revision: &Revision, ranked: &[(usize, Standing)], index: usize) -> Option<Html> {
+    let name = |index: usize| &revision.proposed()[index].transmitter.name;
+    let place = ranked.iter().position(|(own, _)| *own == index).filter(|_| ranked.len() > 1)?;
+    if ranked.len() > SWITCHED_BETWEEN {
+        let all = viewed
+            .link(format!("All {} results", ranked.len()), &format!("/results?revision={}", revision.number));
+        let next = ranked
+            .get(place + 1)
+            .map(|(next, _)| ranking::link(viewed, format!("Next: {}", name(*next)), revision, *next));
+        return Some(view::links(&[all].into_iter().chain(next).collect::<Vec<_>>()));
+    }
+    let link = |(index, standing): &(usize, Standing)| {
+        let verdict = standing.verdict.map(|verdict| format!(" ({})", verdict.label().to_lowercase()));
+        ranking::link(viewed, format!("{}{}", name(*index), verdict.unwrap_or_default()), revision, *index)
+    };
+    Some(view::switch("Transmitter", &ranked.iter().map(link).collect::<Vec<_>>(), place))
+}
+
+fn downloads(viewed: &Viewed, revision: &Revision, index: Option<usize>) -> Html {
+    view::panel("Download", &[view::links(&export::links(viewed, revision, index))])
+}
+
+/// The answer, then what would change it, then the sums.
+fn of_one(page: Page, viewed: &Viewed, revision: &Revision, index: usize) -> Outcome<Page> {
+    let (service, assessed) = (viewed.request.service, revision.assessed().ok_or(Failure::NotFound)?);
+    let (proposed, results) = (&revision.proposed()[index], &assessed.results);
+    let (transmitter, finding) = (&proposed.transmitter, &results.findings[index]);
+    let plots = casework::plots(service, assessed, index)?;
+    let working = assessment::working(transmitter, finding, &plots, &results.edition);
+    let mut answer = standing::in_case(&viewed.case, revision, working);
+    let mut sums =
+        answer.split_off(answer.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
     let sites = screening::sites(std::slice::from_ref(transmitter));
-    let map = zone_map(
-        &results.edition,
-        request.service.relief().as_deref(),
-        &sites,
-        finding.screening.row.map(|row| row.radius),
-    );
-    let basis = [
+    let radius = finding.screening.row.map(|row| row.radius);
+    sums.extend([
         Block::subheading("Site"),
-        Block::Figure(map),
+        Block::Figure(zone_map(&results.edition, service.relief().as_deref(), &sites, radius)),
         Block::subheading("What this rests on"),
         assessment::basis(results).block(),
-    ];
-    let working = without_next_steps(working);
-    // The answer, then what would change it, then the sums.
-    let (answer, sums) =
-        working.split_at(working.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
-    page = page.with_blocks(&[Block::heading(&transmitter.name)]).with_blocks(answer);
-    page = advice::with_advice(page, &viewed, revision, index)?.with_blocks(sums).with_blocks(&basis);
-    Ok(page
-        .with([
-            view::blocks(&[Block::subheading("Download")]),
-            view::links(&export::links(&viewed, revision, index)),
-        ])
-        .into())
+    ]);
+    let mut page = page.with_blocks(&[Block::heading(&transmitter.name)]).with_blocks(&answer);
+    // Advice rests on our path losses.
+    if revision.governing_method().is_none() {
+        page = advice::with_advice(page, viewed, revision, index)?;
+    }
+    let editable =
+        viewed.may(ActionKind::AddRevision).is_ok() && viewed.case.draft.get(proposed.key).is_some();
+    let edit =
+        editable.then(|| viewed.link("Edit this transmitter", &format!("/transmitters/{}", proposed.key)));
+    Ok(page.with([
+        view::links(edit.as_slice()),
+        view::fold("The working, profiles and maps", &[view::blocks(&sums)], true),
+        downloads(viewed, revision, Some(index)),
+    ]))
 }
 
 pub fn revisions(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
     let blocks = [
+        compared::mitigation_tried(&viewed.case),
         vec![Block::heading("Side by side")],
         compared::side_by_side(&viewed.case),
-        vec![Block::heading("Measures")],
-        compared::measures_tried(&viewed.case),
     ];
     Ok(viewed
         .page()

@@ -1,6 +1,6 @@
 //! What a reviewer needs on one page: an exception in its setting, and the cases around this one.
 
-use super::{Viewed, load, observatory, overview, stage_tag};
+use super::{Viewed, documents, load, observatory, overview, stage_tag};
 use crate::assessment::Transmitter;
 use crate::casework;
 use crate::content::Block;
@@ -9,7 +9,7 @@ use crate::geo::Bounds;
 use crate::service::{Failure, Outcome};
 use crate::store::{ListedSite, SiteFilter};
 use crate::units::Kilometres;
-use crate::web::request::{Reply, Request, file_url};
+use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Cell, Grid, Html, Link};
 use crate::workflow::Side;
 use crate::workflow::case::ActionKind::{self, *};
@@ -99,24 +99,15 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     let (latest, earlier) = case.exceptions.split_last().ok_or(Failure::NotFound)?;
     let tasks = case.tasks();
     let turns = tasks.iter().filter(|task| task.actions.iter().any(|kind| EXCEPTION_ACTIONS.contains(kind)));
-    let evidence = latest
-        .request
-        .what
-        .evidence
-        .iter()
-        .chain(latest.correspondence.iter().flat_map(|message| &message.what.files));
-    let evidence: Vec<Link> =
-        evidence.map(|file| Link::new(&file.name, file_url(&viewed.url, file))).collect();
     let mut page = viewed.page().with(turns.map(|task| overview::turn(&viewed, task)));
     page = page
         .with([view::heading("The request")])
-        .with_blocks(&exceptions::exception(latest))
-        .with([view::links(&evidence)]);
+        .with([documents::file_links(&viewed, latest.files())])
+        .with_blocks(&exceptions::exception(latest));
 
     let mut blocks = vec![Block::heading("Margins")];
     blocks.extend(case.revision(latest.revision).map(revisions::margins));
-    blocks.push(Block::heading("Mitigation tried"));
-    blocks.extend(revisions::measures_tried(case));
+    blocks.extend(revisions::mitigation_tried(case));
     blocks.extend(if case.revisions.len() > 1 { revisions::side_by_side(case) } else { Vec::new() });
     page = page.with_blocks(&blocks);
     if viewed.side != Side::Applicant {
@@ -144,7 +135,7 @@ fn exceptions_nearby(viewed: &Viewed) -> Outcome<Html> {
                 case_cell(site, "/exception"),
                 Cell::Text(format!("{distance:.1}")),
                 requirement,
-                Cell::text(exception.stage.label()),
+                Cell::text(exception.stage_label()),
             ]
         }));
     }

@@ -1,7 +1,7 @@
 //! What each action is called, and what it is said to do.
 
 use crate::workflow::case::ActionKind::{self, *};
-use crate::workflow::case::Case;
+use crate::workflow::case::{Action, AgreementStatus, Case};
 
 pub struct Wording {
     pub label: &'static str,
@@ -15,6 +15,28 @@ pub fn is_binding(kind: ActionKind) -> bool {
             kind,
             RecordAgreement | RequestException | GivePosition | RecommendException | AnswerMethod
         )
+}
+
+/// The last button's words, where the action's own would not say which way it goes.
+pub fn confirmation(action: &Action) -> Option<&'static str> {
+    let (in_favour, [yes, no]) = match action {
+        Action::AnswerMethod(own) => (own.in_favour, ["Agree to the method", "Decline the method"]),
+        Action::GivePosition(own) => (own.in_favour, ["Support the exception", "Oppose the exception"]),
+        Action::RecommendException(own) => {
+            (own.in_favour, ["Recommend granting it", "Recommend refusing it"])
+        }
+        Action::DecideException { opinion, .. } => {
+            (opinion.in_favour, ["Grant the exception", "Refuse the exception"])
+        }
+        Action::Decide(decision) if decision.rulings.iter().all(|ruling| ruling.grant.is_some()) => {
+            return Some("Record the grant");
+        }
+        Action::Decide(decision) => {
+            (decision.grants().is_empty(), ["Record the refusal", "Record the grant in part"])
+        }
+        _ => return None,
+    };
+    Some(if in_favour { yes } else { no })
 }
 
 pub fn of(kind: ActionKind, case: &Case) -> Wording {
@@ -58,7 +80,11 @@ pub fn of(kind: ActionKind, case: &Case) -> Wording {
         ),
         AnswerMethod => (
             "Answer the proposed method",
-            "If you agree, the applicant's path losses govern this revision in place of ours.",
+            "If you agree, the applicant's path losses govern this revision in place of those by the Annex's method.",
+        ),
+        RecordAgreement if case.agreement(AgreementStatus::Proposed).is_some() => (
+            "Change the proposed agreement",
+            "These terms replace the ones that the applicant has yet to confirm.",
         ),
         RecordAgreement => (
             "Record an agreement",
@@ -74,6 +100,10 @@ pub fn of(kind: ActionKind, case: &Case) -> Wording {
         ),
         AskForChanges => ("Ask for changes", "The terms go back to MRO staff with your message."),
         AddSignedCopy => ("Add a signed copy", "It is kept with the agreement."),
+        RecordNoAgreement if !case.statements.is_empty() => (
+            "Give your statement of the disagreement",
+            "It goes to the ACMA manager beside the other side's (section 4.6).",
+        ),
         RecordNoAgreement => (
             "State that no agreement was reached",
             "Your statement is forwarded to the ACMA manager, who can then see the case. The other side is asked for its own (section 4.6).",

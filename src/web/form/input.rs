@@ -125,13 +125,18 @@ impl<'a> Form<'a> {
         chosen.map(|(.., meaning)| meaning)
     }
 
-    pub fn choose_any<T>(
+    pub fn choose_any<T: PartialEq>(
         &mut self,
         name: &str,
         label: &str,
         choices: Vec<(impl ToString, impl ToString, T)>,
+        initial: &[T],
     ) -> Vec<T> {
-        let field = self.field(name, label, Control::Checks(options(&choices)));
+        let mut field = self.field(name, label, Control::Checks(options(&choices)));
+        if !field.form.is_sent() {
+            let ticked = choices.iter().filter(|(.., meaning)| initial.contains(meaning));
+            field.input.values = ticked.map(|(value, ..)| value.to_string()).collect();
+        }
         let chosen = choices.into_iter().filter(|(value, ..)| field.input.has(&value.to_string()));
         let chosen = chosen.map(|(.., meaning)| meaning).collect();
         field.add();

@@ -7,7 +7,7 @@ use strum::IntoEnumIterator;
 
 use super::calendar::notices_grid;
 use super::request::{Reply, Request};
-use super::view::{self, Choices, Html, Link, Page};
+use super::view::{self, Choices, Html, Link, Page, Turn};
 use crate::calendar::show_date;
 use crate::casework;
 use crate::content::case::{papers, parts};
@@ -38,23 +38,8 @@ pub fn show(request: &Request) -> Outcome<Reply> {
     if let Some(latest) = history.last().filter(|_| !request.query.get("done").is_empty()) {
         blocks.push(Block::callout(Tone::Good, &latest.title, "Those who need to know are being emailed."));
     }
-    for waited_for in [Side::Acma, Side::Mro].into_iter().filter(|side| licence.waits_for((*side).into())) {
-        let what = if waited_for == Side::Acma {
-            "ACMA must confirm the licence"
-        } else {
-            "MRO staff must confirm the agreement, or that there is none,"
-        };
-        let title = if waited_for == side {
-            "Your turn".to_owned()
-        } else {
-            format!("Waiting for {}", waited_for.label())
-        };
-        blocks.push(Block::callout(
-            Tone::Caution,
-            title,
-            format!("{what} before this can be varied or renewed."),
-        ));
-    }
+    let mut choices = choices(request, &licence, &url)?;
+    page = page.with_blocks(&std::mem::take(&mut blocks)).with(turns(&licence, side, &mut choices));
     let (opens, closes) = today.periods.renewal_window(held.grant.expires);
     let window = format!("{} to {}", show_date(opens), show_date(closes));
     blocks.push(
@@ -79,11 +64,27 @@ pub fn show(request: &Request) -> Outcome<Reply> {
         page = page.with([view::heading("Notices of use"), notices_grid(&notices, "None has been lodged.")]);
     }
     page = page.with([view::heading("History"), view::timeline(history.into_iter().rev(), &url)]);
-    page.aside.extend(choices(request, &licence, &url)?.into_iter().chain(cases(request, &licence, side)?));
+    page.aside.extend(choices.panel("What you can do").into_iter().chain(cases(request, &licence, side)?));
     Ok(page.into())
 }
 
-fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Option<Html>> {
+/// Who must still confirm it. The person's own turn comes first, and takes their `choices`.
+fn turns(licence: &Licence, side: Side, choices: &mut Choices) -> Vec<Html> {
+    let mut tasks = [
+        (Side::Acma, "Confirm the licence against ACMA's records"),
+        (Side::Mro, "Confirm its agreement, or that it has none"),
+    ];
+    tasks.sort_by_key(|(whose, _)| *whose != side);
+    let turn = |(whose, text): (Side, &str)| {
+        let own = whose == side;
+        let choices = if own { std::mem::take(choices) } else { Choices::default() };
+        let (whose, text) = (whose.label().to_owned(), text.to_owned());
+        Html::of(&Turn { own, whose, text, due: None, overdue: false, choices })
+    };
+    tasks.into_iter().filter(|(whose, _)| licence.waits_for((*whose).into())).map(turn).collect()
+}
+
+fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Choices> {
     let mut choices = Choices::default();
     for kind in ActionKind::iter() {
         let (label, _) = forms::wording(kind);
@@ -93,8 +94,7 @@ fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Option<Ht
             Err(_) => {}
         }
     }
-    Ok((choices.open.len() + choices.blocked.len() > 0)
-        .then(|| view::panel("What you can do", &[Html::of(&choices)])))
+    Ok(choices)
 }
 
 /// The licence's cases that this person may see.

@@ -33,10 +33,10 @@ fn filters<'a>(request: &'a Request) -> (Form<'a>, LicenceFilter) {
 }
 
 fn agreement(licence: &LicenceListing) -> String {
-    match (licence.has_agreement, licence.status) {
-        (true, _) => "Yes",
-        (false, Status::Current | Status::Expired) => "None",
-        (false, _) => "Not yet known",
+    match licence.has_agreement {
+        Some(true) => "Yes",
+        Some(false) => "None",
+        None => "Not yet known",
     }
     .to_owned()
 }

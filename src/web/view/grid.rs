@@ -28,7 +28,7 @@ impl Cell {
 #[template(path = "parts/grid.html")]
 pub struct Grid {
     pub caption: String,
-    pub titles: Vec<&'static str>,
+    pub titles: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
     /// Shown in place of a table with no rows.
     pub empty: String,
@@ -37,12 +37,13 @@ pub struct Grid {
 impl Grid {
     pub fn html(
         caption: &str,
-        titles: &[&'static str],
+        titles: &[&str],
         rows: impl IntoIterator<Item = Vec<Cell>>,
         empty: &str,
     ) -> Html {
         let (caption, empty) = (caption.to_owned(), empty.to_owned());
-        Html::of(&Self { caption, titles: titles.to_vec(), rows: rows.into_iter().collect(), empty })
+        let titles = titles.iter().map(|title| (*title).to_owned()).collect();
+        Html::of(&Self { caption, titles, rows: rows.into_iter().collect(), empty })
     }
 }
 

@@ -68,12 +68,32 @@ pub fn panel(title: &str, parts: &[Html]) -> Html {
     Html::of(&Panel { title, parts })
 }
 
+#[derive(Template)]
+#[template(path = "parts/fold.html")]
+struct Fold<'a> {
+    summary: &'a str,
+    parts: &'a [Html],
+    open: bool,
+}
+
+/// One that starts `open` is closed by the script on a narrow screen.
+pub fn fold(summary: &str, parts: &[Html], open: bool) -> Html {
+    Html::of(&Fold { summary, parts, open })
+}
+
 /// What someone can do, and why they cannot yet do the rest.
 #[derive(Template, Default)]
 #[template(path = "parts/choices.html")]
 pub struct Choices {
     pub open: Vec<Link>,
     pub blocked: Vec<(&'static str, String)>,
+}
+
+impl Choices {
+    /// Nothing, if there are none.
+    pub fn panel(&self, title: &str) -> Option<Html> {
+        (self.open.len() + self.blocked.len() > 0).then(|| panel(title, &[Html::of(self)]))
+    }
 }
 
 /// Whose turn it is.

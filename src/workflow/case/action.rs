@@ -116,6 +116,29 @@ impl ActionKind {
         matches!(self, Self::AddNote | Self::AssignOwner | Self::Share | Self::Unshare)
     }
 
+    /// Part of the exchange between the applicant and the MRO entity.
+    pub fn is_consultation(self) -> bool {
+        matches!(
+            self,
+            Self::AddRevision
+                | Self::RejectMeasure
+                | Self::RequestConsultation
+                | Self::Write
+                | Self::ProposeDate
+                | Self::AnswerDate
+                | Self::ProposeMethod
+                | Self::AnswerMethod
+                | Self::RecordAgreement
+                | Self::RecordNoObjection
+                | Self::ConfirmAgreement
+                | Self::AskForChanges
+                | Self::AddSignedCopy
+                | Self::RecordNoAgreement
+                | Self::Reopen
+                | Self::GivePosition
+        )
+    }
+
     /// Every party to the case is told.
     pub fn is_outcome(self) -> bool {
         matches!(

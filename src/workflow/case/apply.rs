@@ -1,7 +1,6 @@
 //! Replays events into a case. Nothing here refuses anything: what is recorded has happened.
 
 use super::*;
-use crate::workflow::Terms;
 
 impl Case {
     /// `None` unless the timeline starts with the case being opened.

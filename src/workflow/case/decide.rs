@@ -1,9 +1,9 @@
 //! The one way that a person changes a case.
 
 use super::*;
-use crate::assessment::{CautionCode, Service, Transmitter};
+use crate::assessment::{Service, Transmitter};
 use crate::calendar::{days_after, show_date};
-use crate::workflow::{Proposed, Refusal, Terms, Today, ensure_ready, ensure_valid};
+use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
 
 /// The events that an action causes, or why it is refused.
 pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
@@ -11,6 +11,10 @@ pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Res
     check(case, person, &action, today)?;
     let starts_round = match &action {
         Action::RequestConsultation(_) | Action::Reopen(_) => true,
+        // Otherwise a revision that comes after the due date would leave MRO staff no time at all.
+        Action::AddRevision(_) if case.stage == Stage::Consulting => {
+            case.consultation.as_ref().is_some_and(|consultation| today.date > consultation.due)
+        }
         Action::AddRevision(_) => matches!(case.stage, Stage::Agreed | Stage::NotAgreed),
         Action::Return { to, .. } => *to == Stage::Consulting,
         _ => false,
@@ -130,6 +134,14 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
 /// MS 32 §2.2 leaves out a licensed transmitter, but not a new one or a change to one (section 4.2).
 fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(), Refusal> {
     let new = &proposed.transmitter;
+    // MS 32 §4.7: a renewal is compared with the licence, and needs its levels for that.
+    ensure_ready(
+        new.service != Service::Existing || basis.is_none_or(|basis| basis.renew_until.is_none()),
+        format!(
+            "Leave the kind of service of {} as it is licensed. A renewal finds what is unchanged by itself.",
+            new.name
+        ),
+    )?;
     let unchanged = basis.and_then(|basis| basis.held.transmitter(proposed.key)).is_some_and(|old| {
         let (name, service, unit_assumed) = (new.name.clone(), new.service, new.unit_assumed);
         *new == Transmitter { name, service, unit_assumed, ..old.transmitter.clone() }
@@ -142,10 +154,8 @@ fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(
 }
 
 fn check_unit(case: &Case, confirmed: bool) -> Result<(), Refusal> {
-    let queried =
-        case.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit));
     ensure_valid(
-        confirmed || !queried,
+        confirmed || !case.has_unit_in_doubt(),
         "unit_confirmed",
         "Confirm that the frequency is in MHz, or correct it.",
     )

@@ -30,8 +30,7 @@ pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -
         ensure_ready(case.assessed().is_some(), why)?;
     }
     if matches!(kind, Clear | RequestConsultation | RequestException | Submit) {
-        let why = "The transmitters have changes that are not assessed. Assess them, or discard them.";
-        ensure_ready(!case.has_unfrozen_changes(), why)?;
+        ensure_assessed_as_typed(case)?;
     }
     if matches!(kind, Clear | Submit | RequestException) {
         ensure_ready(
@@ -46,6 +45,11 @@ pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -
         ensure_ready(current, "A later edition of the rules is in force. Assess the transmitters again.")?;
     }
     particular(case, person, kind, today)
+}
+
+pub fn ensure_assessed_as_typed(case: &Case) -> Result<(), Refusal> {
+    let why = "The transmitters have changes that are not assessed. Assess them, or discard them.";
+    ensure_ready(!case.has_unfrozen_changes(), why)
 }
 
 fn sides(kind: ActionKind) -> &'static [Side] {
@@ -151,7 +155,7 @@ fn particular(case: &Case, person: &Person, kind: ActionKind, today: Today) -> R
                 .standings()
                 .iter()
                 .all(|standing| standing.verdict.is_none_or(|v| v == Verdict::Complies));
-            ensure_ready(clean, "Not every assessed transmitter complies. Record an agreement instead.")
+            ensure_ready(clean, "It needs every assessed transmitter to comply.")
         }
         ConfirmAgreement => {
             let ended =
@@ -162,7 +166,11 @@ fn particular(case: &Case, person: &Person, kind: ActionKind, today: Today) -> R
             let due = show_date(consultation.due);
             let heard =
                 consultation.mro_replied || today.date > consultation.due || !case.statements.is_empty();
-            ensure_ready(heard, format!("MRO staff have not replied yet, and have until {due}."))
+            let why = match person.role {
+                Role::Mro => "Reply to the applicant first.".to_owned(),
+                _ => format!("MRO staff have not replied yet, and have until {due}."),
+            };
+            ensure_ready(heard, why)
         }),
         Submit => may_submit(case, today),
         Decide => case.reserved_for_manager().map_or(Ok(()), |why| {
@@ -200,7 +208,12 @@ pub(super) fn ready_for_acma(case: &Case) -> Result<(), Refusal> {
                 !nothing_to_apply,
                 "MS 32 asks nothing of this case. Close it with a screening statement.",
             )?;
-            ensure_ready(!case.must_consult(), "The MRO entity must be consulted first (section 4.2).")
+            ensure_ready(!case.must_consult(), "The MRO entity must be consulted first (section 4.2).")?;
+            // Otherwise a return to draft would take the MRO entity's terms or objection out of the decision.
+            ensure_ready(
+                !case.has_concluded_a_consultation() || case.is_excepted_from(Requirement::Consultation),
+                "The return set aside what the consultation came to. Request consultation again.",
+            )
         }
         Stage::Consulting => {
             let lifted = case.is_excepted_from(Requirement::Agreement)

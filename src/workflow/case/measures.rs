@@ -1,11 +1,8 @@
 //! Whether a revision's measures are real (sections 4.2 and 4.5).
 
 use super::{Case, Measure, Revision};
-use crate::assessment::{Equipment, Finding, Transmitter};
+use crate::assessment::{Equipment, Finding, TOLERANCE_DB, Transmitter};
 use crate::workflow::Proposed;
-
-/// A margin that falls by less than this has not changed.
-const TOLERANCE_DB: f64 = 0.05;
 
 impl Measure {
     /// Whether going from `old` to `new` takes it. `None` for a measure that parameters cannot show.
@@ -30,6 +27,11 @@ impl Measure {
         matches!(self, Self::OtherCarriage | Self::Operational | Self::Other)
     }
 
+    /// The parameters alone do not say which way it moves the levels.
+    fn may_help_or_harm(self) -> bool {
+        matches!(self, Self::Antenna | Self::Notch | Self::Relocation)
+    }
+
     /// Some transmitter's change bears it out, or it is of a kind that none could.
     pub(super) fn is_borne_out(self, before: &[Proposed], after: &[Proposed]) -> bool {
         let mut pairs = after.iter().flat_map(|new| {
@@ -47,11 +49,13 @@ impl Measure {
     }
 }
 
-fn margins(finding: &Finding) -> [Option<f64>; 3] {
+/// The least margin, by the estimate if there are no tests.
+fn least(finding: &Finding) -> Option<f64> {
     let estimate = finding.assessment.as_ref().and_then(|assessment| assessment.smooth_earth.as_ref());
     let (centre, area) =
         (finding.centre().map(|test| test.margin.0), finding.area().map(|test| test.margin.0));
-    [centre, area, estimate.filter(|_| centre.is_none()).map(|estimate| estimate.margin.0)]
+    let estimate = estimate.filter(|_| centre.is_none()).map(|estimate| estimate.margin.0);
+    [centre, area, estimate].into_iter().flatten().reduce(f64::min)
 }
 
 impl Revision {
@@ -62,7 +66,6 @@ impl Revision {
 
     /// It adds an assessed transmitter, or one of its transmitters has less in hand on its tighter test.
     pub(super) fn is_worse_than(&self, earlier: &Revision) -> bool {
-        let least = |finding: &Finding| margins(finding).into_iter().flatten().reduce(f64::min);
         self.findings().filter(|(_, finding)| finding.assessment.is_some()).any(|(key, now)| {
             match earlier.findings().find(|(own, _)| *own == key) {
                 Some((_, before)) if before.assessment.is_some() => {
@@ -72,16 +75,36 @@ impl Revision {
             }
         })
     }
+
+    /// Every transmitter of `earlier` is still here, and none has more in hand than it had.
+    fn is_no_better_than(&self, earlier: &Revision) -> bool {
+        earlier.findings().filter(|(_, finding)| finding.assessment.is_some()).all(|(key, before)| {
+            let now = self.findings().find(|(own, _)| *own == key).and_then(|(_, now)| least(now));
+            now.zip(least(before)).is_some_and(|(now, before)| now <= before + TOLERANCE_DB)
+        })
+    }
 }
 
 impl Case {
-    /// A measure counts only while the current revision still shows it.
+    /// The measures that the working copy plainly takes, to offer with the next revision.
+    pub fn measures_shown_by(&self, proposed: &[Proposed]) -> Vec<Measure> {
+        let before = self.current().map_or(&[][..], Revision::proposed);
+        let plain = [Measure::Power, Measure::Height, Measure::Relocation, Measure::Antenna];
+        plain.into_iter().filter(|measure| measure.is_borne_out(before, proposed)).collect()
+    }
+
+    /// A measure counts only while the current revision still shows it, and is the better for it.
     pub fn measures_taken(&self) -> impl Iterator<Item = Measure> {
         let current = self.current().map_or(&[][..], Revision::proposed);
         self.revisions.windows(2).flat_map(move |pair| {
             let named = pair[1].frozen.what.measures.iter().copied();
             named.filter(move |measure| {
-                *measure != Measure::Correction && measure.is_borne_out(pair[0].proposed(), current)
+                let in_vain = measure.may_help_or_harm()
+                    && pair[0].result.is_some()
+                    && self.current().is_some_and(|now| now.is_no_better_than(&pair[0]));
+                *measure != Measure::Correction
+                    && measure.is_borne_out(pair[0].proposed(), current)
+                    && !in_vain
             })
         })
     }

@@ -21,12 +21,12 @@ pub use action::{Action, ActionKind};
 pub use decide::decide;
 pub use draft::Draft;
 pub use event::{Assessed, Basis, Details, Document, DocumentKind, Event, Opening};
-pub use guards::available;
+pub use guards::{available, ensure_assessed_as_typed};
 pub use needs::Standing;
 pub use parts::*;
 pub use tasks::Task;
 
-use super::{Message, Organisation, Person, Record, Role, Side};
+use super::{Message, Organisation, Person, Record, Role, Side, Terms};
 use crate::assessment::Verdict;
 use crate::rules::Edition;
 
@@ -222,6 +222,12 @@ impl Case {
     /// The latest agreement, if it has this status.
     pub fn agreement(&self, status: AgreementStatus) -> Option<&Agreement> {
         self.agreements.last().filter(|agreement| agreement.status == status)
+    }
+
+    /// With no new agreement a licence's old one stays, so that its terms are still asked about at renewal.
+    pub fn terms_that_stand(&self) -> Option<&Terms> {
+        let agreed = self.agreement(AgreementStatus::InForce).map(|agreement| &agreement.terms.what);
+        agreed.or(self.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref()))
     }
 
     pub fn open_exception(&self) -> Option<&Exception> {

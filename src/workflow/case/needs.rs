@@ -1,7 +1,7 @@
 //! What MS 32 asks of a case, given its current revision.
 
 use super::*;
-use crate::assessment::{Finding, Need, Outcome, Verdict};
+use crate::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
 use crate::units::Margin;
 
 /// One transmitter's result, by the agreed propagation method if there is one.
@@ -11,6 +11,8 @@ pub struct Standing {
     pub verdict: Option<Verdict>,
     pub centre_margin: Option<Margin>,
     pub area_margin: Option<Margin>,
+    /// A caution that calls for consultation, whatever the verdict.
+    pub caution: Option<CautionCode>,
 }
 
 impl Standing {
@@ -20,11 +22,16 @@ impl Standing {
             verdict: finding.verdict(),
             centre_margin: finding.centre().map(|centre| centre.margin),
             area_margin: finding.area().map(|area| area.margin),
+            caution: finding.screening.cautions.iter().find(|own| own.must_consult).map(|own| own.code),
         }
     }
 
     pub fn has_negative_margin(&self) -> bool {
         self.centre_margin.into_iter().chain(self.area_margin).any(|margin| !margin.passes())
+    }
+
+    pub fn least_margin(&self) -> Option<Margin> {
+        self.centre_margin.into_iter().chain(self.area_margin).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }
 
@@ -42,6 +49,18 @@ impl Revision {
             }
         }
         standings
+    }
+
+    /// How many of its transmitters have a negative margin.
+    pub fn over_a_threshold(&self) -> usize {
+        self.standings().iter().filter(|standing| standing.has_negative_margin()).count()
+    }
+}
+
+fn need_but_for_excess(finding: &Finding) -> Need {
+    match finding.verdict() {
+        Some(Verdict::Exceeds) if !finding.screening.must_consult() => Need::AssessmentOnly,
+        _ => finding.need(),
     }
 }
 
@@ -102,14 +121,27 @@ impl Case {
     /// Whether consultation is still needed once granted exceptions are counted.
     pub fn must_consult(&self) -> bool {
         let thresholds_lifted = self.is_excepted_from(Requirement::Thresholds);
-        let need = self.need_if(|finding| match finding.verdict() {
-            Some(Verdict::Exceeds) if thresholds_lifted && !finding.screening.must_consult() => {
-                Need::AssessmentOnly
-            }
-            _ => finding.need(),
-        });
+        let need = if thresholds_lifted { self.need_if(need_but_for_excess) } else { self.need() };
         need.is_none_or(|need| need == Need::Consultation)
             && !self.is_excepted_from(Requirement::Consultation)
+    }
+
+    pub(super) fn has_concluded_a_consultation(&self) -> bool {
+        use ActionKind::*;
+        let mut kinds = self.timeline.iter().filter_map(|record| record.what.action()).map(Action::kind);
+        kinds.any(|kind| matches!(kind, ConfirmAgreement | RecordNoObjection | RecordNoAgreement))
+    }
+
+    /// A frequency was typed with no unit, and MS 32 would cover it in another.
+    pub fn has_unit_in_doubt(&self) -> bool {
+        self.assessed().is_some_and(|assessed| assessed.results.has_caution(CautionCode::CheckUnit))
+    }
+
+    /// Complying would be enough to spare the case a consultation.
+    pub fn could_comply_instead(&self) -> bool {
+        let but_for_excess = self.need_if(need_but_for_excess);
+        self.need() == Some(Need::Consultation)
+            && but_for_excess.is_some_and(|need| need < Need::Consultation)
     }
 
     pub fn is_in_inner_zone(&self) -> bool {

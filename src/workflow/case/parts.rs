@@ -219,7 +219,7 @@ impl ExceptionStage {
         self <= Self::Recommended
     }
 
-    pub fn label(self) -> &'static str {
+    fn label(self) -> &'static str {
         match self {
             Self::AwaitingSupport => "Awaiting MRO support",
             Self::Lodged => "Lodged",
@@ -247,6 +247,19 @@ pub struct Exception {
 }
 
 impl Exception {
+    pub fn stage_label(&self) -> &'static str {
+        match self.stage {
+            ExceptionStage::AwaitingSupport if self.is_opposed() => "Opposed by MRO staff",
+            stage => stage.label(),
+        }
+    }
+
+    /// The evidence, and whatever was attached later.
+    pub fn files(&self) -> impl Iterator<Item = &StoredFile> {
+        let later = self.correspondence.iter().flat_map(|message| &message.what.files);
+        self.request.what.evidence.iter().chain(later)
+    }
+
     pub fn is_opposed(&self) -> bool {
         self.positions.last().is_some_and(|position| !position.what.in_favour)
     }

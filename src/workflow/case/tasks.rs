@@ -72,6 +72,9 @@ impl Case {
             Stage::Draft if self.need() == Some(Need::Nothing) => {
                 applicant("Close the case with a screening statement", &[Clear])
             }
+            Stage::Draft if self.could_comply_instead() => {
+                applicant("Change the proposal to comply, or request consultation", &[RequestConsultation])
+            }
             Stage::Draft => applicant("Request consultation with the MRO entity", &[RequestConsultation]),
             Stage::Consulting => self.consultation_task(revision),
             Stage::NotAgreed
@@ -90,13 +93,11 @@ impl Case {
                 ..applicant("Answer ACMA's request for information", &[GiveInformation])
             },
             _ => {
-                let audience =
-                    if self.reserved_for_manager().is_some() { Audience::Manager } else { Audience::Officer };
-                task(
-                    audience,
-                    "Review the submission and record the decision",
-                    &[Decide, AskForInformation, Return],
-                )
+                let (audience, text) = match self.reserved_for_manager() {
+                    Some(_) => (Audience::Manager, "Decide the submission, as only the manager may"),
+                    None => (Audience::Officer, "Review the submission and record the decision"),
+                };
+                task(audience, text, &[Decide, AskForInformation, Return])
             }
         }
     }

@@ -1,7 +1,8 @@
 //! What a decision leaves licensed.
 
 use super::Held;
-use crate::workflow::case::{AgreementStatus, Case, Kind};
+use crate::assessment::Service;
+use crate::workflow::case::{Case, Kind};
 
 /// One for each licence that the case's decision grants.
 pub fn held_after(case: &Case) -> Vec<Held> {
@@ -10,16 +11,16 @@ pub fn held_after(case: &Case) -> Vec<Held> {
         return Vec::new();
     };
     let before = case.basis.as_ref().map(|basis| &basis.held);
-    // With no new agreement the old one stays, so that its terms are still asked about at renewal.
-    let agreement = case.agreement(AgreementStatus::InForce).map(|agreement| &agreement.terms.what);
-    let agreement = agreement.or(before.and_then(|held| held.agreement.as_ref()));
     // MS 32 §4.7: a renewal stays under the edition that the licence was granted under.
     let renewed = before.filter(|_| case.kind() == Kind::Renewal);
     let edition = renewed.map_or(&assessed.results.edition, |held| &held.edition);
     let grants = decision.what.grants().into_iter().map(|grant| {
         let ruled = revision.proposed().iter().zip(&decision.what.rulings);
         let transmitters = ruled.filter_map(|(proposed, ruling)| match &ruling.grant {
-            Some(own) => (own == grant).then_some(proposed),
+            Some(own) if own != grant => None,
+            // “Already licensed” is a claim in one case, and not a kind of service to license.
+            Some(_) if proposed.transmitter.service == Service::Existing => before?.transmitter(proposed.key),
+            Some(_) => Some(proposed),
             // A refused variation leaves that transmitter as it was. A refused renewal lets it lapse.
             None => before.filter(|_| case.opened_as == Kind::Variation)?.transmitter(proposed.key),
         });
@@ -27,7 +28,7 @@ pub fn held_after(case: &Case) -> Vec<Held> {
             grant: grant.clone(),
             transmitters: transmitters.cloned().collect(),
             edition: edition.clone(),
-            agreement: agreement.cloned(),
+            agreement: case.terms_that_stand().cloned(),
         }
     });
     grants.collect()

@@ -90,7 +90,7 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
                 .press("Withdraw the case")
                 .fill("Reasons", "None.")
                 .press("Check your answers")
-                .shows("This will record");
+                .shows("The timeline will say");
             check("check your answers");
         }
     }

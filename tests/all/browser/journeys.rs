@@ -99,7 +99,7 @@ fn the_main_path_works_with_and_without_scripts() {
             .fill("Licence number", "1/1")
             .fill("Expires", "2028-02-29")
             .press("Check your answers")
-            .press("Record the decision");
+            .press("Record the grant");
         browser.shows("Granted for 1 transmitter").press("Licence 1/1").shows("29 February 2028");
     }
 }
@@ -116,8 +116,9 @@ fn the_exception_path_works_with_and_without_scripts() {
                 .press(option)
                 .fill("Reasons", "It is for flood warnings.")
                 .press("Check your answers")
-                .press(action)
-                .shows("Latest");
+                .shows("Nothing is recorded until you confirm")
+                .click("//button[@value = 'confirm']")
+                .shows("Latest steps");
         };
         answer(&browser, "Request an exception", "Consulting the MRO entity before applying (section 4.2)");
         answer(as_person(&browser, &world.mro), "Support or oppose the exception", "Support the exception");

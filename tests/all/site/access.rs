@@ -71,6 +71,7 @@ fn allowed(route: &str) -> &'static str {
         | "/licences/{id}/files/{checksum}/{name}" => ON_THE_CASE,
         "/cases/{reference}/nearby" => "mro officer manager",
         "/cases/{reference}/transmitters"
+        | "/cases/{reference}/transmitters.xlsx"
         | "/cases/{reference}/transmitters/new"
         | "/cases/{reference}/transmitters/upload"
         | "/cases/{reference}/transmitters/discard"

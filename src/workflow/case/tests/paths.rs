@@ -211,3 +211,29 @@ fn a_case_cannot_be_given_to_or_shared_with_another_side() {
     let share = Action::Share(Consultant { person: Officer.person(), may_bind: true });
     assert_eq!(run.invalid_field(Applicant, share), "email");
 }
+
+#[test]
+fn a_move_that_does_not_help_is_no_measure() {
+    let moved = Run::new(&[Site::Exceeds]).edited(&[Site::OuterExceeds]);
+    let revision = Action::AddRevision(Frozen { measures: vec![Measure::Relocation], ..moved.frozen() });
+    let run = moved.with(Applicant, revision).assessed().agreed();
+    assert_eq!(run.invalid_field(Applicant, unexplained()), "no_measure_reasons");
+}
+
+#[test]
+fn a_revision_after_the_due_date_gives_mro_staff_time_again() {
+    let run = Run::new(&[Site::Exceeds]).advised().on("2026-04-01").revised(&[Site::OuterExceeds]);
+    assert!(run.is_blocked(Applicant, RecordNoAgreement));
+    assert_eq!(run.case.consultation.unwrap().due, date("2026-05-01"));
+}
+
+#[test]
+fn a_return_to_draft_is_no_way_around_what_a_voluntary_consultation_came_to() {
+    let run = Run::new(&[Site::Complies]);
+    for concluded in [run.clone().agreed(), run.clone().advised().then(Mro, RecordNoAgreement)] {
+        let returned = concluded.submitted().returned(Stage::Draft);
+        assert!(!returned.may_submit());
+        assert!(returned.agreed().may_submit());
+    }
+    assert!(run.submitted().returned(Stage::Draft).may_submit());
+}

@@ -122,10 +122,10 @@ fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_paramet
 
 #[test]
 fn a_changed_transmitter_cannot_leave_the_scope_as_already_licensed() {
-    let mut old = held(LOUD, None);
-    old.transmitters[0].transmitter.service = Service::Existing;
-    for opened in [Run::variation(old.clone()), Run::renewal(old.clone())] {
-        for (sites, accepted) in [(LOUD, true), (&[Site::Inner], false), (&[Site::OuterExceeds; 2], false)] {
+    let old = held(LOUD, None);
+    for (opened, varies) in [(Run::variation(old.clone()), true), (Run::renewal(old.clone()), false)] {
+        for (sites, accepted) in [(LOUD, varies), (&[Site::Inner], false), (&[Site::OuterExceeds; 2], false)]
+        {
             let mut run = opened.clone().edited(sites);
             let mut frozen = run.frozen();
             frozen.transmitters.iter_mut().for_each(|one| one.transmitter.service = Service::Existing);
@@ -136,4 +136,21 @@ fn a_changed_transmitter_cannot_leave_the_scope_as_already_licensed() {
             );
         }
     }
+}
+
+#[test]
+fn a_transmitter_that_a_variation_leaves_alone_stays_on_the_licence_as_it_was() {
+    let old = held(LOUD, None);
+    let run = Run::variation(old.clone());
+    let mut frozen = run.frozen();
+    frozen.transmitters[0].transmitter.service = Service::Existing;
+    let run = run.with(Applicant, Action::AddRevision(frozen));
+    let results = run.results(1);
+    let decided = run.assessed_as(results).submitted().then(Officer, Decide);
+    assert_eq!(held_after(&decided.case)[0].transmitters, old.transmitters);
+}
+
+#[test]
+fn a_renewal_is_due_by_the_day_that_the_licence_expires() {
+    assert_eq!(unchanged(None).case.tasks()[0].due, Some(held(LOUD, None).grant.expires));
 }

@@ -97,7 +97,8 @@ impl Site {
     pub fn finding(self, transmitter: &Transmitter) -> Finding {
         let screening = screen(transmitter, &EDITION);
         let (verdict, margin) = match self {
-            Self::Exceeds | Self::OuterExceeds => (Verdict::Exceeds, Some(-12.3)),
+            Self::Exceeds => (Verdict::Exceeds, Some(-12.3)),
+            Self::OuterExceeds => (Verdict::Exceeds, Some(-30.0)),
             Self::Indicative | Self::Inner => (Verdict::Indicative, None),
             _ => (Verdict::Complies, Some(6.1)),
         };

@@ -1,0 +1,55 @@
+//! What differs between two sets of transmitters, in a line for each.
+
+use crate::content::screening::parameters;
+use crate::content::{Block, Facts, Table};
+use crate::units::counted;
+use crate::workflow::Proposed;
+use crate::workflow::case::Case;
+
+fn differences(old: &Proposed, new: &Proposed) -> Vec<String> {
+    let (old, new) = (parameters(&old.transmitter), parameters(&new.transmitter));
+    let value = |facts: &Facts, label: &str| {
+        facts.0.iter().find(|(own, _)| own == label).map_or("none".to_owned(), |(_, value)| value.clone())
+    };
+    let changed = new.0.iter().filter(|fact| !old.0.contains(fact));
+    changed.map(|(label, now)| format!("{label}: {} → {now}", value(&old, label))).collect()
+}
+
+fn gone<'a>(before: &'a [Proposed], after: &[Proposed]) -> impl Iterator<Item = &'a Proposed> {
+    before.iter().filter(|old| after.iter().all(|new| new.key != old.key))
+}
+
+pub fn between(before: &[Proposed], after: &[Proposed]) -> Block {
+    let lines = after.iter().map(|new| match before.iter().find(|old| old.key == new.key) {
+        Some(old) => (new, differences(old, new).join("\n")),
+        None => (new, "Added".to_owned()),
+    });
+    let (same, changed): (Vec<_>, Vec<_>) = lines.partition(|(_, change)| change.is_empty());
+    let caption = match same.len() {
+        0 => "What changes".to_owned(),
+        count => format!("What changes. Unchanged: {}.", counted(count, "transmitter")),
+    };
+    let mut table = Table::new(caption, &["Transmitter", "Change"]);
+    for (own, change) in changed.into_iter().chain(gone(before, after).map(|old| (old, "Removed".to_owned())))
+    {
+        table.row([own.transmitter.name.clone(), change]);
+    }
+    if table.rows.is_empty() { Block::paragraph("No parameter changes.") } else { Block::Table(table) }
+}
+
+/// The licensed transmitters and the proposed ones, once a variation or renewal has a revision.
+fn licensed_and_proposed(case: &Case) -> Option<(&[Proposed], &[Proposed])> {
+    Some((&case.basis.as_ref()?.held.transmitters, case.current()?.proposed()))
+}
+
+/// Nothing, unless the case would change a licence's transmitters.
+pub(super) fn to_licence(case: &Case) -> Vec<Block> {
+    let differing = licensed_and_proposed(case).filter(|(before, after)| before != after);
+    differing.map(|(before, after)| between(before, after)).into_iter().collect()
+}
+
+/// The names of the licensed transmitters that the case leaves out.
+pub(super) fn removed(case: &Case) -> Vec<&str> {
+    let gone = licensed_and_proposed(case).into_iter().flat_map(|(before, after)| gone(before, after));
+    gone.map(|old| old.transmitter.name.as_str()).collect()
+}

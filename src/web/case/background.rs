@@ -1,0 +1,106 @@
+//! What someone needs in front of them to take an action.
+
+use super::{Viewed, documents};
+use crate::casework;
+use crate::content::case::{changes, exceptions, outcome, papers, parts, revisions, standing};
+use crate::content::{Block, Facts};
+use crate::service::Outcome;
+use crate::units::counted;
+use crate::web::view::{self, Html};
+use crate::workflow::case::ActionKind::{self, *};
+use crate::workflow::case::{Case, DocumentKind, Exception, Revision};
+
+/// A longer table would push the form out of sight.
+const ROWS_UNFOLDED: usize = 8;
+
+pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
+    let case = &viewed.case;
+    let mut parts = vec![view::blocks(&matter(kind, viewed)?)];
+    let method = case.current().and_then(|revision| revision.method.as_ref());
+    parts.push(match kind {
+        AnswerMethod => {
+            documents::file_links(viewed, method.iter().flat_map(|own| &own.proposal.what.report))
+        }
+        GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
+            documents::file_links(viewed, case.exceptions.last().into_iter().flat_map(Exception::files))
+        }
+        ConfirmAgreement | AskForChanges => documents::file_links(
+            viewed,
+            case.agreements.last().into_iter().flat_map(|own| &own.terms.what.signed_copy),
+        ),
+        _ => Html::default(),
+    });
+    let assessed = case.current().filter(|revision| revision.result.is_some());
+    parts.extend(assessed.and_then(|revision| figures(kind, revision)));
+    let draft = match kind {
+        Submit => Some(DocumentKind::SubmissionPack),
+        ConfirmAgreement => Some(DocumentKind::Agreement),
+        Clear => Some(DocumentKind::ScreeningStatement),
+        _ => None,
+    };
+    let draft = draft.filter(|kind| case.previews().contains(kind));
+    parts.extend(draft.map(|kind| view::links(&[documents::preview_link(viewed, kind)])));
+    parts.extend((kind == Decide).then(|| view::links(&documents::latest(viewed))));
+    Ok(parts)
+}
+
+fn matter(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Block>> {
+    let case = &viewed.case;
+    Ok(match kind {
+        AddRevision => {
+            let typed = casework::complete_transmitters(viewed.request.service, case)?;
+            let licensed = case.basis.as_ref().map(|basis| &basis.held.transmitters[..]);
+            vec![match case.current().map(Revision::proposed).or(licensed) {
+                Some(before) => changes::between(before, &typed),
+                None if typed.len() > ROWS_UNFOLDED => {
+                    Block::Paragraph(format!("It has {}.", counted(typed.len(), "transmitter")))
+                }
+                None => papers::schedule(&typed.into_iter().map(|own| own.transmitter).collect::<Vec<_>>()),
+            }]
+        }
+        ConfirmAgreement | AskForChanges => case.agreements.last().map(parts::agreement).unwrap_or_default(),
+        AnswerMethod => case.current().map(standing::other_method).unwrap_or_default(),
+        GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
+            case.exceptions.last().map(exceptions::exception).unwrap_or_default()
+        }
+        RecordNoAgreement if !case.statements.is_empty() => parts::disagreement(case),
+        GiveInformation => request(case),
+        RecordAgreement | RecordNoObjection => {
+            [exceptions::granted_exceptions(case), parts::licence_agreement(case)].concat()
+        }
+        Decide => {
+            let applicant = parts::application(case).block();
+            [vec![applicant], outcome::so_far(case), revisions::mitigation_tried(case)].concat()
+        }
+        _ => Vec::new(),
+    })
+}
+
+fn request(case: &Case) -> Vec<Block> {
+    let asked = case.information_request.iter().map(|request| {
+        Facts::default().with("ACMA asked", &request.what.0.text).with("Asked by", request.signature())
+    });
+    asked.map(Facts::block).collect()
+}
+
+/// The margins, and for whoever sets terms on them the parameters too.
+fn figures(kind: ActionKind, revision: &Revision) -> Option<Html> {
+    let margins = revisions::margins(revision);
+    let blocks = match kind {
+        RecordAgreement | RecordNoObjection | ConfirmAgreement | AskForChanges | Decide => {
+            vec![papers::schedule(&revision.transmitters()), margins]
+        }
+        Clear | RequestConsultation | ProposeMethod | AnswerMethod | RecordNoAgreement | RequestException
+        | GivePosition | RecommendException | DecideException | AnswerExceptionQuery | Submit => {
+            vec![margins]
+        }
+        _ => return None,
+    };
+    let (all, tables) = (revision.proposed().len(), view::blocks(&blocks));
+    if all <= ROWS_UNFOLDED {
+        return Some(tables);
+    }
+    let over = revision.over_a_threshold();
+    let summary = format!("Revision {}: {over} of {all} transmitters are over a threshold", revision.number);
+    Some(view::fold(&summary, &[tables], false))
+}
