@@ -48,7 +48,7 @@ pub struct AreaPlot {
     lattice: Lattice,
     /// Cells along a block's side.
     block: usize,
-    margins: Vec<Option<i8>>,
+    margins: Vec<Option<i16>>,
 }
 
 impl AreaPlot {
@@ -83,7 +83,7 @@ impl AreaPlot {
     /// The blocks that hold a cell over the threshold, joined along each row.
     pub fn exceeding(&self) -> Vec<Bounds> {
         let (lattice, block) = (&self.lattice, self.block);
-        let exceeds = |margin: &Option<i8>| margin.is_some_and(|margin| margin < 0);
+        let exceeds = |margin: &Option<i16>| margin.is_some_and(|margin| margin < 0);
         let corner = |row: usize, column: usize| {
             let cell = lattice
                 .centre((row * block).min(lattice.rows) as i64, (column * block).min(lattice.columns) as i64);
@@ -102,7 +102,11 @@ impl AreaPlot {
         found
     }
 
-    pub fn margin_at(&self, position: Position) -> Option<i8> {
+    pub fn best(&self) -> Option<i16> {
+        self.margins.iter().flatten().copied().max()
+    }
+
+    pub fn margin_at(&self, position: Position) -> Option<i16> {
         let (row, column) = self.lattice.locate(position);
         let nearest =
             |index: f64, count: usize| usize::try_from(index.round() as i64).ok().filter(|i| *i < count);
@@ -118,14 +122,14 @@ pub(super) struct Band<'a> {
     /// The lattice's rows that it covers.
     pub rows: Range<usize>,
     block: u32,
-    margins: &'a mut [Option<i8>],
+    margins: &'a mut [Option<i16>],
 }
 
 impl Band<'_> {
     #[inline]
     pub fn mark(&mut self, column: usize, margin: Margin) {
         let slot = &mut self.margins[(column as u32 / self.block) as usize];
-        let whole = margin.0.floor() as i8;
+        let whole = margin.0.floor() as i16;
         *slot = Some(slot.map_or(whole, |least| least.min(whole)));
     }
 }

@@ -1,7 +1,7 @@
 //! The margin at every place in the protected area.
 
 use super::Figure;
-use super::bands::Bands;
+use super::bands::{Bands, edge_below};
 use super::labels::Labels;
 use super::legend::Legend;
 use super::projection::{Projection, arrowhead, cross, north_arrow};
@@ -9,25 +9,18 @@ use super::scene::{Colour, INK, NAVY, Paint, Pen, Point, RUST, Rect, Scene, Shap
 use crate::assessment::{AreaMethod, AreaPlot, AreaTest};
 use crate::geo::Position;
 use crate::rules::Edition;
-use crate::units::Kilometres;
+use crate::units::{Kilometres, Margin};
 
 const FRAME: Rect = Rect::new(0.0, 0.0, 400.0, 370.0);
-const BANDS: Bands = Bands(&[
-    (i8::MIN, Colour(122, 40, 4), "Over by more than 10 dB"),
-    (-10, Colour(217, 104, 22), "Over by up to 10 dB"),
-    (0, Colour(128, 174, 214), "Under by 0 to 10 dB"),
-    (10, Colour(174, 205, 231), "Under by 10 to 20 dB"),
-    (20, Colour(208, 226, 241), "Under by 20 to 40 dB"),
-    (40, Colour(232, 240, 248), "Under by 40 dB or more"),
-]);
 
 pub fn area_map(plot: &AreaPlot, worst: &AreaTest, site: Position, edition: &Edition) -> Figure {
     let projection = Projection::new(edition.centre, FRAME, Kilometres(1.13 * edition.area_radius.0));
     let (middle, radius) = (FRAME.middle(), projection.length(edition.area_radius));
     let bearing = edition.centre.path_to(site).azimuth.0;
     let worst_point = projection.point(worst.position);
+    let bands = bands(worst.margin);
     let mut shapes = vec![
-        BANDS.image(plot, &projection),
+        bands.image(plot, &projection),
         Shape::Circle(middle, radius, Paint::outline(Pen::solid(NAVY, 1.6))),
         cross(middle),
         arrow(towards(middle, bearing, radius + 11.0), bearing),
@@ -41,7 +34,7 @@ pub fn area_map(plot: &AreaPlot, worst: &AreaTest, site: Position, edition: &Edi
     labels.keep_clear(Rect::around(towards(middle, bearing, radius + 11.0), 9.0));
     labels.beside(Text::new(worst_point, worst.margin.to_string()).bold(), 11.0);
     shapes.extend(labels.shapes);
-    shapes.extend(key(worst));
+    shapes.extend(key(&bands, worst));
 
     let description = format!(
         "Map of the margin within {} of the centre. {} of {} cells are over the limit. The worst is at {}, with a \
@@ -62,10 +55,24 @@ pub fn area_map(plot: &AreaPlot, worst: &AreaTest, site: Position, edition: &Edi
     Figure { caption, description, scene: Scene { height: FRAME.height, shapes } }
 }
 
-fn key(worst: &AreaTest) -> Vec<Shape> {
+/// They start from the worst margin, so that the most exposed ground stands out however far it is from the limit.
+fn bands(worst: Margin) -> Bands {
+    let edge = edge_below(worst.0.floor() as i16);
+    let over = [(i16::MIN, Colour(122, 40, 4)), ((edge + 10).min(-10), Colour(217, 104, 22))];
+    let under = [
+        (0, Colour(128, 174, 214)),
+        (10, Colour(174, 205, 231)),
+        (20, Colour(208, 226, 241)),
+        (40, Colour(232, 240, 248)),
+    ];
+    let under = under.map(|(above, colour)| (edge.max(0) + above, colour));
+    Bands(over.into_iter().filter(|_| !worst.passes()).chain(under).collect())
+}
+
+fn key(bands: &Bands, worst: &AreaTest) -> Vec<Shape> {
     let (left, top) = (FRAME.right() + 20.0, 90.0);
     let mut legend = Legend::new((left, top), 1, 0.0);
-    BANDS.explain(&mut legend, "No terrain, so no level");
+    bands.explain(&mut legend, "No terrain, so no level");
     legend.add("Worst cell", ring);
     legend.add("Centre of the zone", |at| [cross(at)]);
     legend.add("Towards the transmitter", |at| [arrow(at, 90.0)]);

@@ -2,7 +2,7 @@
 
 /// Every figure is this wide, so that their text comes out the same size.
 pub const WIDTH: f64 = 640.0;
-pub const TEXT_SIZE: f64 = 12.0;
+const TEXT_SIZE: f64 = 12.0;
 
 pub type Point = (f64, f64);
 

@@ -2,7 +2,7 @@
 
 use super::Figure;
 use super::area_map::{arrow, ring};
-use super::bands::Bands;
+use super::bands::{Bands, edge_below};
 use super::labels::Labels;
 use super::legend::Legend;
 use super::projection::{Projection, north_arrow};
@@ -13,14 +13,6 @@ use crate::rules::Edition;
 use crate::units::{Degrees, Kilometres, counted};
 
 const FRAME: Rect = Rect::new(0.0, 0.0, 370.0, 370.0);
-const BANDS: Bands = Bands(&[
-    (i8::MIN, Colour(74, 24, 4), "Over by more than 30 dB"),
-    (-30, Colour(128, 46, 6), "Over by 20 to 30 dB"),
-    (-20, Colour(184, 80, 12), "Over by 10 to 20 dB"),
-    (-10, Colour(232, 132, 48), "Over by up to 10 dB"),
-    (0, Colour(160, 198, 228), "Under by 0 to 10 dB"),
-    (10, Colour(214, 229, 243), "Under by 10 dB or more"),
-]);
 const RADIUS: Pen = Pen::dashed(INK, 1.6, &[6.0, 4.0]);
 
 /// `sites` are those that are suggested, each with its number.
@@ -33,10 +25,11 @@ pub fn site_map(
 ) -> Figure {
     let projection = Projection::new(site, FRAME, Kilometres(1.04 * SITE_REACH.0));
     let (middle, bearing) = (FRAME.middle(), screening.azimuth.0);
+    let bands = bands(map.margins.best().unwrap_or(0));
     let mut shapes =
-        vec![BANDS.image(&map.margins, &projection), FRAME.painted(Paint::outline(Pen::solid(RULE, 0.8)))];
+        vec![bands.image(&map.margins, &projection), FRAME.painted(Paint::outline(Pen::solid(RULE, 0.8)))];
     let mut legend = Legend::new((FRAME.right() + 20.0, 70.0), 1, 0.0);
-    BANDS.explain(&mut legend, "Inner zone, sea or no terrain");
+    bands.explain(&mut legend, "Inner zone, sea or no terrain");
     legend.add("Proposed site", ring);
     legend.add("Towards the centre", |at| [arrow(at, 90.0)]);
     if let Some(radius) = screening.row.map(|row| row.radius) {
@@ -75,6 +68,19 @@ pub fn site_map(
                    a guide, from the centre test and the area’s most exposed cells. The full area test can give less, \
                    and only the suggested sites have passed it or need none.";
     Figure { caption: caption.into(), description, scene: Scene { height: FRAME.height, shapes } }
+}
+
+/// They start from the best margin, so that the best shielded ground stands out even where none complies.
+fn bands(best: i16) -> Bands {
+    let edge = (edge_below(best) - 5).min(-10);
+    Bands(vec![
+        (i16::MIN, Colour(116, 40, 4)),
+        (edge - 20, Colour(180, 78, 12)),
+        (edge - 10, Colour(224, 120, 38)),
+        (edge, Colour(245, 168, 92)),
+        (0, Colour(178, 208, 233)),
+        (10, Colour(220, 233, 245)),
+    ])
 }
 
 /// The part of a circle about the zone's centre that is on the map.

@@ -80,3 +80,25 @@ fn a_pattern_is_drawn_with_the_cuts_that_it_has() {
         assert!(figure.description.contains("25.0 dB down at 180°"));
     }
 }
+
+#[test]
+fn the_area_map_shows_the_most_exposed_ground_however_far_it_is_from_the_limit() {
+    use crate::assessment::Workbench;
+    use crate::assessment::tests::{PLAIN, transmitter};
+    let (edition, bench) = (built_in(), Workbench::default());
+    for (margin, first) in [
+        (-42.0, "Over by more than 35 dB"),
+        (-3.0, "Over by more than 10 dB"),
+        (47.0, "Under by 45 to 55 dB"),
+        (131.0, "Under by 130 to 140 dB"),
+    ] {
+        let mut source = transmitter(120.0, 450.0);
+        let now = bench.assess(&source, &edition, Some(&PLAIN)).0.area().unwrap().margin;
+        source.equipment.as_mut().unwrap().feeder_loss.0 = margin - now.0;
+        let (finding, plots) = bench.assess(&source, &edition, Some(&PLAIN));
+        let figure = area_map(&plots.area.unwrap(), finding.area().unwrap(), source.position, &edition);
+        assert_eq!(texts(&figure, "text").iter().find(|words| words.contains(" by ")).unwrap(), first);
+        let scene::Shape::Image(_, raster) = &figure.scene.shapes[0] else { panic!("no image") };
+        assert!(raster.pixels.contains(&1) && (margin == -3.0 || raster.pixels.contains(&0)), "{margin}");
+    }
+}

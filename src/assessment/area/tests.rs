@@ -148,7 +148,7 @@ proptest! {
         prop_assert_eq!(area.passes(), passes);
         for position in (0..area.cells()).map(|cell| area.losses.disc.position(cell)) {
             let [shown, exact] = [&fast_plots, &plots].map(|plots| plots.area.as_ref()?.margin_at(position));
-            prop_assert!(shown <= exact && shown.map(i8::is_negative) == exact.map(i8::is_negative));
+            prop_assert!(shown <= exact && shown.map(i16::is_negative) == exact.map(i16::is_negative));
         }
     }
 
