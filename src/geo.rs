@@ -105,6 +105,8 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    pub const AUSTRALIA: Self = Self { north: -9.0, south: -44.0, west: 112.0, east: 154.0 };
+
     /// A box that holds every point within `radius` of `centre`.
     pub fn around(centre: Position, radius: Kilometres) -> Self {
         // A degree of latitude is never under 110.5 km, nor one of longitude under 111.3 km × cos(latitude).

@@ -7,9 +7,6 @@ use crate::antenna::{Envelope, Pattern, Shape};
 use crate::assessment::{Entry, Field};
 use crate::units::{Dbi, Degrees, Megahertz};
 
-/// A typed gain may be this far under its pattern's, from rounding.
-const GAIN_AGREES_DB: f64 = 0.051;
-
 /// Finds the pattern that the `antenna` column names, or says why it cannot.
 pub type Patterns<'a> = &'a dyn Fn(&str) -> Result<Pattern, String>;
 
@@ -86,7 +83,7 @@ impl Reader<'_> {
 /// The higher of the two, since the lower could give a false pass.
 fn peak(typed: Option<Dbi>, pattern: &mut Pattern) -> Option<Dbi> {
     match (typed, pattern.peak) {
-        (Some(typed), Some(stated)) if stated.0 > typed.0 + GAIN_AGREES_DB => {
+        (Some(typed), Some(stated)) if stated.0 > typed.0 + values::ROUNDED_DB => {
             pattern
                 .warnings
                 .push(format!("It states a gain of {stated}, which is used in place of the {typed} given."));

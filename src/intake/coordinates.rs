@@ -6,10 +6,10 @@ use proj4rs::Proj;
 
 use super::quote;
 use super::values::{Parsed, number, tidy};
-use crate::geo::Position;
+use crate::geo::{Bounds, Position};
 
-const LATITUDES: RangeInclusive<f64> = -44.0..=-9.0;
-const LONGITUDES: RangeInclusive<f64> = 112.0..=154.0;
+const LATITUDES: RangeInclusive<f64> = Bounds::AUSTRALIA.south..=Bounds::AUSTRALIA.north;
+const LONGITUDES: RangeInclusive<f64> = Bounds::AUSTRALIA.west..=Bounds::AUSTRALIA.east;
 
 pub fn latitude(text: &str) -> Parsed<f64> {
     match angle(text, "north", "south")? {
@@ -126,6 +126,6 @@ pub fn from_grid(zone: u8, easting: f64, northing: f64) -> Parsed<Position> {
     };
     convert()
         .ok()
-        .filter(|site| LATITUDES.contains(&site.latitude) && LONGITUDES.contains(&site.longitude))
+        .filter(|site| Bounds::AUSTRALIA.holds(*site))
         .ok_or_else(|| "That grid reference is outside Australia. Check the zone.".into())
 }

@@ -62,7 +62,7 @@ fn quote(text: &str) -> String {
 }
 
 /// A name with single spaces, and nothing that would move a terminal's cursor.
-fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join(" ")
 }

@@ -58,8 +58,9 @@ pub fn read(bytes: &[u8], score: impl Fn(&Line) -> usize) -> Result<Sheet, Fault
     if sheet.lines.is_empty() {
         return Err(Fault::in_file("the file is empty"));
     }
-    if sheet.lines.len() > MOST_ROWS {
-        return Err(too_many_rows());
+    let is_wide = |line: &Line| line.cells.iter().skip(MOST_COLUMNS as usize).any(|cell| !cell.is_empty());
+    if sheet.lines.len() > MOST_ROWS || sheet.lines.iter().any(is_wide) {
+        return Err(too_large());
     }
     sheet.remarks = sheet.lines.drain(..best(&sheet.lines).0).collect();
     Ok(sheet)
@@ -69,7 +70,7 @@ pub fn is_spreadsheet(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0])
 }
 
-fn too_many_rows() -> Fault {
+fn too_large() -> Fault {
     Fault::in_file(format!("the file has more than {MOST_ROWS} rows or {MOST_COLUMNS} columns"))
 }
 
@@ -140,14 +141,14 @@ fn spreadsheet(bytes: &[u8], score: impl Fn(&[Line]) -> usize) -> Result<Vec<Lin
                 }
             }
             if columns > MOST_COLUMNS || u64::from(rows) * u64::from(columns) > 20 * MOST_ROWS as u64 {
-                return Err(too_many_rows());
+                return Err(too_large());
             }
         }
         let range = book.worksheet_range(&name).map_err(damaged)?;
         let first = range.start().map_or(0, |(row, _)| row as usize) + 1;
         let rows = (first..).zip(range.rows());
         let lines: Vec<Line> =
-            rows.filter_map(|(number, row)| line(number, row.iter().map(Data::to_string))).collect();
+            rows.filter_map(|(number, row)| line(number, row.iter().map(cell_text))).collect();
         sheets.push((score(&lines), name, lines));
     }
     sheets.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
@@ -160,6 +161,17 @@ fn spreadsheet(bytes: &[u8], score: impl Fn(&[Line]) -> usize) -> Result<Vec<Lin
         )));
     }
     Ok(sheets.into_iter().next().map(|(_, _, lines)| lines).unwrap_or_default())
+}
+
+/// A spreadsheet can turn a typed 12.5 into 12 May, which must not be read as its count of days since 1900.
+fn cell_text(cell: &Data) -> String {
+    match cell {
+        Data::DateTime(date) if date.is_datetime() => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            format!("{day}/{month}/{year}")
+        }
+        other => other.to_string(),
+    }
 }
 
 /// Counts what really comes out, since a zip's own sizes can lie.

@@ -5,7 +5,7 @@ use super::decimals::Decimals;
 use super::entry::{self, Purpose};
 use super::sheet::{self, Line};
 use super::values::{self, Parsed};
-use super::{Fault, Patterns, quote};
+use super::{Fault, Patterns, longitude, quote};
 use crate::assessment::{Entry, Field, Transmitter};
 
 pub struct Table {
@@ -38,6 +38,7 @@ fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose, patterns: Patterns) -
     let (columns, ignored) = columns::read(&header.cells);
     table.ignored_columns = ignored;
     check_required(&columns, header)?;
+    check_none_left_out(&sheet.remarks, header)?;
     check_remarks(&sheet.remarks, &columns)?;
 
     let numeric: Vec<&Column> = columns.iter().filter(|column| is_numeric(column.field)).collect();
@@ -68,6 +69,28 @@ fn is_remark(line: &Line) -> bool {
     filled.next().is_some_and(opens_one) && filled.next().is_none()
 }
 
+/// Sorting a sheet with its header, or joining two tables, leaves transmitters among the titles.
+fn check_none_left_out(remarks: &[Line], header: &Line) -> Result<(), Fault> {
+    let layouts: Vec<Vec<Column>> =
+        remarks.iter().chain([header]).map(|line| columns::read(&line.cells).0).collect();
+    let is_transmitter = |line: &&Line| {
+        let has_figures = |column: &Column| match (column.field, line.cell(column.index)) {
+            (Field::Longitude, cell) => longitude(&cell.replace(',', ".")).is_ok(),
+            (_, cell) => cell.contains(|c: char| c.is_ascii_digit()),
+        };
+        layouts.iter().any(|columns| {
+            let has = |field: &Field| columns.iter().any(|own| own.field == *field && has_figures(own));
+            required(columns).iter().all(has)
+        })
+    };
+    let Some(line) = remarks.iter().find(is_transmitter) else { return Ok(()) };
+    let cause = format!(
+        "it looks like a transmitter, but the header is below it in row {}. Keep one header, above them all",
+        header.number
+    );
+    Err(Fault { row: Some(line.number), column: None, cause })
+}
+
 /// A title or footnote that gives gains in dBd would otherwise leave them 2.15 dB low.
 fn check_remarks(remarks: &[Line], columns: &[Column]) -> Result<(), Fault> {
     let is_bare = |column: &&Column| {
@@ -87,14 +110,21 @@ fn check_remarks(remarks: &[Line], columns: &[Column]) -> Result<(), Fault> {
     }
 }
 
-fn check_required(columns: &[Column], header: &Line) -> Result<(), Fault> {
-    let has = |field: &Field| columns.iter().any(|column| column.field == *field);
-    let required: &[Field] = if has(&Field::Easting) && !has(&Field::Latitude) {
-        &[Field::Northing, Field::Zone, Field::FrequencyMhz]
+fn has_column(columns: &[Column], field: Field) -> bool {
+    columns.iter().any(|column| column.field == field)
+}
+
+fn required(columns: &[Column]) -> [Field; 3] {
+    if has_column(columns, Field::Easting) && !has_column(columns, Field::Latitude) {
+        [Field::Northing, Field::Zone, Field::FrequencyMhz]
     } else {
-        &[Field::Latitude, Field::Longitude, Field::FrequencyMhz]
-    };
-    let missing: Vec<&str> = required.iter().filter(|field| !has(field)).map(|field| field.name()).collect();
+        [Field::Latitude, Field::Longitude, Field::FrequencyMhz]
+    }
+}
+
+fn check_required(columns: &[Column], header: &Line) -> Result<(), Fault> {
+    let missing = required(columns).into_iter().filter(|field| !has_column(columns, *field));
+    let missing: Vec<&str> = missing.map(Field::name).collect();
     if missing.is_empty() {
         return Ok(());
     }
@@ -217,6 +247,7 @@ fn agree(field: Field, first: &str, second: &str) -> bool {
     let rounding = match field {
         Field::Latitude | Field::Longitude => 2e-4,
         Field::FrequencyMhz => 1e-6,
+        Field::GainDbi | Field::FeederLossDb => values::ROUNDED_DB,
         _ => 0.012 * a.abs(),
     };
     (a - b).abs() <= rounding

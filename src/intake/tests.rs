@@ -113,9 +113,39 @@ fn a_spreadsheet_reads_like_its_csv() {
 }
 
 #[test]
+fn a_number_that_a_spreadsheet_turned_into_a_date_is_refused() {
+    use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet.write_row_matrix(0, 0, CLEAN.lines().map(|line| line.split(','))).unwrap();
+    let may = ExcelDateTime::from_ymd(2026, 5, 12).unwrap();
+    sheet.write_datetime_with_format(1, 4, may, &Format::new().set_num_format("d.m")).unwrap();
+    let table = read_table(&book.save_to_buffer().unwrap(), Purpose::Screening, &no_patterns);
+    assert!(table.faults[0].to_string().starts_with("row 2, column bandwidth_khz: “12/5/2026”"));
+}
+
+#[test]
+fn a_transmitter_above_the_header_is_not_taken_for_a_title() {
+    let sorted = format!("Bore,-26.9,116.7,450,12.5,10,30,0\n{CLEAN}");
+    assert!(faults(&sorted)[0].starts_with("row 1: it looks like a transmitter"));
+    let joined = format!("freq,lat,long\n450,-26.9,116.7\n{CLEAN}");
+    assert!(faults(&joined)[0].starts_with("row 2: it looks like a transmitter"));
+    assert_eq!(rows(format!("Job 12,Rev 3,1/2/2026,Page 1\nCentre,-26.704,116.659\n{CLEAN}")), rows(CLEAN));
+}
+
+#[test]
+fn two_gains_agree_only_within_rounding() {
+    let both = |dbi: &str, dbd: &str| {
+        faults(&CLEAN.replace("gain_dbi", "gain_dbi,gain_dbd").replace("5.15", &format!("{dbi},{dbd}")))
+    };
+    assert!(both("2.2", "0").is_empty());
+    assert!(both("45", "43.35")[0].contains("disagrees"));
+}
+
+#[test]
 fn a_grid_reference_and_a_radiated_power_are_converted() {
     let text =
-        "Easting,Northing,Zone,Freq (MHz),BW (kHz),ERP (W),Height (m)\n582300,6960400,50,450,25,100,20\n";
+        "Easting,Northing,Zone,Freq (MHz),BW (kHz),ERP (W),Height (m)\n582300 E,6960400 N,50,450,25,100,20\n";
     let transmitter = rows(text).remove(0);
     assert_eq!(transmitter.position.to_string(), "27.477494° S, 117.833041° E");
     assert!((transmitter.equipment.unwrap().power_into_antenna().0 - 52.15).abs() < 1e-9);
@@ -146,6 +176,7 @@ fn a_table_that_could_be_misread_is_refused() {
         (String::new(), "empty"),
         ("latitude,longitude,frequency_mhz\n".into(), "no transmitters"),
         (CLEAN.replace("longitude", "x"), "no column for longitude"),
+        ("lat,".repeat(1001), "1000 columns"),
         (CLEAN.replace("12.5", "12,5"), "9 cells"),
         (CLEAN.replace("bandwidth_khz", "Bandwidth"), "no unit"),
         (

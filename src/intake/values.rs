@@ -43,7 +43,8 @@ impl Amount {
             format!("{} is unclear. Write one number, with a point for decimals.", quote(typed))
         })?;
         let mut exponent = 0;
-        if let Some(after) = rest.strip_prefix(['e', 'E']) {
+        // A lone E is for east.
+        if let Some(after) = rest.strip_prefix(['e', 'E']).filter(|after| !after.is_empty()) {
             let end = after.find(|c: char| !matches!(c, '0'..='9' | '+' | '-')).unwrap_or(after.len());
             exponent = i32::from(after[..end].parse::<i8>().map_err(|_| not_a_number())?);
             rest = &after[end..];
@@ -189,6 +190,9 @@ pub fn power(text: &str) -> Parsed<Watts> {
     let (least, most) = Watts::USABLE_DBM.into_inner();
     within(Watts(watts).dbm().0, least, most, "The power", " dBm").map(|_| Watts(watts))
 }
+
+/// Two statements of one gain or loss may differ by this much, from rounding.
+pub const ROUNDED_DB: f64 = 0.051;
 
 /// A half-wave dipole's gain, which dBd and ERP are measured against.
 pub const DIPOLE_DBI: f64 = 2.15;
