@@ -30,7 +30,7 @@ pub enum TerrainError {
     Elsewhere { name: String, window: Bounds, spans: Bounds },
     #[error(
         "{name} has more than {MOST_CELLS} cells in the zone. Resample it to 1″ with: gdalwarp -tr 0.000277777778 \
-         0.000277777778 -r bilinear IN OUT.tif"
+         0.000277777778 -r bilinear -dstnodata -9999 IN OUT.tif"
     )]
     TooLarge { name: String },
     #[error(
@@ -113,7 +113,7 @@ impl Mosaic {
         for grid in grids {
             let Some(corner) = base.offset_of(&grid.lattice) else {
                 let cause = "its cells do not line up with the first file's. Join them with: gdalwarp -r bilinear \
-                             *.tif OUT.tif";
+                             -dstnodata -9999 *.tif OUT.tif";
                 return Err(in_file(&grid.member)(anyhow!(cause)));
             };
             tiles.push((grid, corner));

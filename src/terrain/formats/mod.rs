@@ -15,7 +15,8 @@ use super::Lattice;
 use crate::packed::{Member, as_text};
 use geotiff::GeoTiff;
 
-const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear IN OUT.tif";
+/// Without `-dstnodata`, gdalwarp writes 0 m wherever its input does not reach.
+const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear -dstnodata -9999 IN OUT.tif";
 const REWRITE: &str = "Convert it with: gdal_translate -b 1 -unscale -ot Float32 -co COMPRESS=DEFLATE \
                        -co TILED=YES IN OUT.tif";
 const RESCALE: &str = "its heights are not in metres. If they are in feet, convert it with: gdal_translate -ot \

@@ -144,7 +144,7 @@ fn a_void_is_missing_whether_or_not_its_marker_is_declared() {
 #[test]
 fn a_grid_that_cannot_be_trusted_is_refused_with_the_cause() {
     for (from, to, cause) in [
-        ("116", "500000", "gdalwarp -t_srs EPSG:4283"),
+        ("116", "500000", "gdalwarp -t_srs EPSG:4283 -r bilinear -dstnodata -9999"),
         (" -6", "", "cut short"),
         ("-6", "-6 7", "more heights than"),
         ("5.5", "5,5", "row 2, column 2: “5,5” is not a height"),
