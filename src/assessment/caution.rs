@@ -7,7 +7,7 @@ use super::transmitter::Transmitter;
 use super::{Assessment, Verdict};
 use crate::antenna::{MOST_CREDIT, Shape};
 use crate::rules::{Edition, Row};
-use crate::units::{Dbm, DbmPerHz, Kilohertz, Kilometres, Margin, Megahertz};
+use crate::units::{Dbm, DbmPerHz, Kilohertz, Kilometres, Megahertz};
 
 /// AGD84 coordinates are 200 m off here.
 const BOUNDARY_KM: f64 = 0.25;
@@ -78,8 +78,8 @@ pub fn after_assessment(
 ) {
     let spanning = cautions.iter_mut().filter(|caution| caution.code == CautionCode::SpansRows);
     for (caution, row) in spanning.zip(spanned_rows(transmitter, edition)) {
-        let centre = assessment.centre.as_ref().map(|centre| Margin(row.centre_threshold.0 - centre.level.0));
-        let area = assessment.area.as_ref().map(|area| Margin(row.area_threshold.0 - area.level.0));
+        let centre = assessment.centre.as_ref().map(|centre| row.centre_margin(centre.level));
+        let area = assessment.area.as_ref().map(|area| row.area_margin(area.level));
         if centre.into_iter().chain(area).any(|margin| !margin.passes()) {
             *caution = spans(row).calling_for_consultation("A threshold of that row is exceeded");
         }

@@ -95,8 +95,8 @@ impl Engine<'_> {
     pub fn test(&self, transmitter: &Transmitter) -> (Finding, Plots) {
         let (finding, plots) = self.test_by(AreaMethod::Bounded, transmitter);
         let limits = finding.screening.row.map(|row| caution::strictest(row, transmitter, self.edition));
-        let margin = limits.zip(finding.area()).map(|(limits, area)| limits.area_threshold.0 - area.level.0);
-        let close = margin.is_some_and(|margin| margin < CONFIRM_UNDER_DB);
+        let margin = limits.zip(finding.area()).map(|(limits, area)| limits.area_margin(area.level));
+        let close = margin.is_some_and(|margin| margin.0 < CONFIRM_UNDER_DB);
         if self.confirms && close && finding.verdict() == Some(Verdict::Complies) {
             return self.test_by(AreaMethod::EveryCell, transmitter);
         }
@@ -127,9 +127,7 @@ impl Engine<'_> {
         if let (Some(centre), Some(area), true) =
             (&assessment.centre, &assessment.area, assessment.doubts.is_empty())
         {
-            // MS 32 §4.2 says "column 3 and 4"; failing either one counts.
-            let passes = centre.margin.passes() && area.margin.passes();
-            assessment.verdict = if passes { Verdict::Complies } else { Verdict::Exceeds };
+            assessment.verdict = Verdict::of(centre.margin, area.margin);
         }
         caution::after_assessment(&mut screening.cautions, transmitter, &assessment, self.edition);
         (Finding { screening, assessment: Some(assessment) }, plots)

@@ -85,7 +85,7 @@ impl<'a> Source<'a> {
     }
 
     /// Towards the centre.
-    pub fn psd(&self) -> DbmPerHz {
+    fn psd(&self) -> DbmPerHz {
         let gain = self.gain(self.to_centre.azimuth);
         DbmPerHz(self.equipment.power_into_antenna().0 - self.bandwidth.decibels().0 + gain.0)
     }
@@ -94,8 +94,12 @@ impl<'a> Source<'a> {
         Dbm(self.equipment.power_into_antenna().0 + gain.0 - path_loss.0 - self.edition.level_offset.0)
     }
 
+    pub fn centre_level(&self, path_loss: Decibels) -> DbmPerHz {
+        DbmPerHz(self.psd().0 - path_loss.0 - self.edition.level_offset.0)
+    }
+
     pub fn area_margin(&self, gain: Dbi, path_loss: Decibels) -> Margin {
-        Margin(self.row.area_threshold.0 - self.received(gain, path_loss).0)
+        self.row.area_margin(self.received(gain, path_loss))
     }
 
     /// Fails with the first place on the path that has no height.
@@ -104,9 +108,9 @@ impl<'a> Source<'a> {
         let loss = self.link.path_loss(&profile);
         let gain = self.gain(self.to_centre.azimuth);
         let psd = self.psd();
-        let level = DbmPerHz(psd.0 - loss.path_loss_db.0 - self.edition.level_offset.0);
+        let level = self.centre_level(loss.path_loss_db);
         let threshold = self.row.centre_threshold;
-        let test = CentreTest { gain, psd, loss, level, threshold, margin: Margin(threshold.0 - level.0) };
+        let test = CentreTest { gain, psd, loss, level, threshold, margin: self.row.centre_margin(level) };
         Ok((test, ProfilePlot::new(&profile, &self.link)))
     }
 
@@ -123,7 +127,7 @@ impl<'a> Source<'a> {
         let path_loss = Decibels(free_space.0 + spherical.0 - adjustment.0);
         let level = self.received(gain, path_loss);
         let threshold = self.row.area_threshold;
-        let margin = Margin(threshold.0 - level.0);
+        let margin = self.row.area_margin(level);
         SmoothEarth { distance, gain, free_space, spherical, adjustment, path_loss, level, threshold, margin }
     }
 }

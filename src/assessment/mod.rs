@@ -56,6 +56,11 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// MS 32 §4.2 says "column 3 and 4"; failing either one counts.
+    fn of(centre: Margin, area: Margin) -> Self {
+        if centre.passes() && area.passes() { Self::Complies } else { Self::Exceeds }
+    }
+
     pub fn label(self) -> &'static str {
         match self {
             Self::Complies => "Complies",

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::levels::Source;
 use super::{Outcome, Transmitter, Verdict, screen};
+use crate::antenna::signed;
 use crate::rules::Edition;
 use crate::units::{Dbi, Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin};
 
@@ -54,21 +55,18 @@ impl ClaimedLosses {
             .corners()
             .into_iter()
             .flat_map(|corner| [corner - 1e-9, corner, corner + 1e-9]);
-        let facing = corners.filter(|corner| {
-            ((corner - screening.azimuth.0 + 180.0).rem_euclid(360.0) - 180.0).abs() <= half_angle
-        });
+        let facing = corners.filter(|corner| signed(corner - screening.azimuth.0).abs() <= half_angle);
         let gains =
             (-BEARINGS..=BEARINGS).map(bearing).chain(facing).map(|bearing| source.gain(Degrees(bearing)).0);
         let area_gain = Dbi(gains.fold(f64::NEG_INFINITY, f64::max));
 
-        let centre_level = DbmPerHz(source.psd().0 - self.centre.0 - edition.level_offset.0);
+        let centre_level = source.centre_level(self.centre);
         let area_level = source.received(area_gain, self.area);
-        let centre_margin = Margin(source.row.centre_threshold.0 - centre_level.0);
-        let area_margin = Margin(source.row.area_threshold.0 - area_level.0);
+        let centre_margin = source.row.centre_margin(centre_level);
+        let area_margin = source.row.area_margin(area_level);
         let verdict = match screening.outcome {
             Outcome::InnerZone => Verdict::Indicative,
-            _ if centre_margin.passes() && area_margin.passes() => Verdict::Complies,
-            _ => Verdict::Exceeds,
+            _ => Verdict::of(centre_margin, area_margin),
         };
         Ok(ClaimedLevels {
             losses: self,

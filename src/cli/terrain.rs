@@ -56,7 +56,7 @@ fn degrees(text: &str, most: f64) -> Result<f64, String> {
 }
 
 fn credit(text: &str) -> Result<String, String> {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let line = intake::one_line(text);
     let fits = (1..=LONGEST_CREDIT).contains(&line.chars().count());
     fits.then_some(line).ok_or(format!("It must be from 1 to {LONGEST_CREDIT} characters."))
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub use corridor::{Corridor, Ground, Side};
 pub use profile::Profile;
-pub use spherical::Sphere;
+use spherical::Sphere;
 
 use crate::units::{Decibels, Kilometres, Megahertz, Metres};
 

@@ -37,7 +37,7 @@ impl<'a> Value<'a> {
     pub fn text(self) -> String {
         let bytes: Vec<u8> = self.bytes.iter().map(|byte| (*byte).max(b' ')).collect();
         let text = intake::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
-        text.split_whitespace().collect::<Vec<_>>().join(" ")
+        intake::one_line(&text)
     }
 
     pub fn number(self) -> Result<Option<f64>> {

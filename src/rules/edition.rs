@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::geo::{Bounds, Position};
-use crate::units::{Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Megahertz, Metres, plain};
+use crate::units::{Dbm, DbmPerHz, Decibels, Degrees, Kilometres, Margin, Megahertz, Metres, plain};
 
 /// Terrain is kept this far beyond the largest radius, for services that are assessed outside it.
 pub const TERRAIN_FRINGE_KM: f64 = 40.0;
@@ -50,6 +50,16 @@ pub struct Row {
     pub area_threshold: Dbm,
 }
 
+impl Row {
+    pub fn centre_margin(&self, level: DbmPerHz) -> Margin {
+        Margin(self.centre_threshold.0 - level.0)
+    }
+
+    pub fn area_margin(&self, level: Dbm) -> Margin {
+        Margin(self.area_threshold.0 - level.0)
+    }
+}
+
 impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}–{}", plain(self.lower.0), self.upper)
@@ -65,10 +75,7 @@ impl Edition {
 
     fn check(&self) -> anyhow::Result<()> {
         ensure!(!self.name.trim().is_empty(), "it needs a name");
-        ensure!(
-            (-44.0..-9.0).contains(&self.centre.latitude) && (112.0..154.0).contains(&self.centre.longitude),
-            "the centre must be in Australia"
-        );
+        ensure!(Bounds::AUSTRALIA.holds(self.centre), "the centre must be in Australia");
         let radii = [1.0, self.area_radius.0, self.inner_radius.0, self.outer_radius.0, 1000.0];
         ensure!(radii.is_sorted(), "the area, inner and outer radii must rise, between 1 and 1000 km");
         let terms = [

@@ -67,8 +67,8 @@ impl<'a> Adviser<'a> {
     /// At the centre, and in the area.
     fn margins(&self, finding: &Finding) -> Option<(Margin, Margin)> {
         Some((
-            Margin(self.limits.centre_threshold.0 - finding.centre()?.level.0),
-            Margin(self.limits.area_threshold.0 - finding.area()?.level.0),
+            self.limits.centre_margin(finding.centre()?.level),
+            self.limits.area_margin(finding.area()?.level),
         ))
     }
 
