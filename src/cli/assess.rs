@@ -12,9 +12,10 @@ use super::progress::while_showing;
 use super::{edition_in_force, screen};
 use crate::assessment::{Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all, search};
 use crate::calendar::Clock;
+use crate::content::report::report;
 use crate::content::{Facts, Paper, advice, assessment, json};
 use crate::documents;
-use crate::documents::results::{self as rows, Export, number, profile_csv, text};
+use crate::documents::results::{self as rows, Export, profile_csv, text};
 use crate::intake::Purpose;
 use crate::settings::Settings;
 use crate::terrain::{self, Terrain};
@@ -76,7 +77,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         write(out, &documents::render(&paper)?)?;
     }
     for (out, format) in exports {
-        write(out, &format.of_results(&transmitters, &results, &plots)?)?;
+        write(out, &format.of_results(&transmitters, &results, &plots, &[])?)?;
     }
     if let Some((folder, terrain)) = arguments.profiles.as_ref().zip(terrain.as_deref()) {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
@@ -99,8 +100,6 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         Format::Csv => output::csv(advised.map(|(transmitter, finding, lines)| {
             let mut record = rows::assessed(transmitter, finding, &results);
             if let Some(lines) = lines {
-                let power = finding.advice().and_then(|advice| advice.max_power);
-                record.push(("advice_max_power_w", number(power.map(|power| power.0))));
                 record.push(("advice", text(Some(lines.join(" ")))));
             }
             record
@@ -162,7 +161,7 @@ fn paper(
         facts: assessment::basis(results).0,
         date: Clock::default().now(),
         marks: assessment::marks(results),
-        blocks: assessment::report(transmitters, results, plots, searched, terrain),
+        blocks: report(transmitters, results, plots, searched, terrain),
         parts: Vec::new(),
     }
 }

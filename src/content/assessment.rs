@@ -1,6 +1,5 @@
 //! What an assessment found: the answer first, then the working.
 
-pub use super::report::report;
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, budget};
 use crate::antenna::Shape;

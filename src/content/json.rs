@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 
 use super::advice::{describe, lines};
 use crate::assessment::{
-    AreaMethod, CautionCode, Field, Finding, Outcome, Results, Screening, Searched, SuggestionKind,
-    Transmitter, Verdict, suggestions,
+    AreaMethod, CautionCode, ClaimedLevels, Field, Finding, Outcome, Results, Screening, Searched,
+    SuggestionKind, Transmitter, Verdict, suggestions,
 };
 use crate::rules::Edition;
 use crate::terrain::Description;
@@ -60,10 +60,20 @@ pub struct Assessed<'a> {
     centre: Option<Centre>,
     area: Option<Area>,
     smooth_earth: Option<SmoothEarth>,
+    /// Only in a case where the MRO entity has agreed to another propagation method. It governs over the rest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    agreed_method: Option<AgreedMethod>,
     /// Left out unless it is asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Advice>)]
     advice: Option<Option<Advice>>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct AgreedMethod {
+    verdict: Verdict,
+    centre_margin_db: Margin,
+    area_margin_db: Margin,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -195,12 +205,24 @@ impl<'a> Assessed<'a> {
                     margin_db: estimate.margin,
                 },
             ),
+            agreed_method: None,
             advice: None,
         }
     }
 }
 
 impl Report<'_, Assessed<'_>> {
+    pub fn with_agreed_method(mut self, agreed: &[Option<ClaimedLevels>]) -> Self {
+        for (item, levels) in self.transmitters.iter_mut().zip(agreed) {
+            item.agreed_method = levels.as_ref().map(|levels| AgreedMethod {
+                verdict: levels.verdict,
+                centre_margin_db: levels.centre_margin,
+                area_margin_db: levels.area_margin,
+            });
+        }
+        self
+    }
+
     pub fn with_advice(mut self, results: &Results, searched: &[Option<Searched>]) -> Self {
         for (index, (item, finding)) in self.transmitters.iter_mut().zip(&results.findings).enumerate() {
             item.advice = Some(Advice::new(finding, searched.get(index).and_then(Option::as_ref)));

@@ -3,6 +3,7 @@
 use askama::Template;
 use serde_json::{Value, json};
 
+use super::results::Record;
 use super::sheet::Cell;
 use crate::assessment::{Plots, Results, Transmitter};
 use crate::geo::{Bounds, Position};
@@ -61,17 +62,22 @@ pub fn zones(edition: &Edition) -> Vec<Feature> {
 }
 
 /// The zones, then each transmitter with its worst cell and the places where it exceeds.
-pub fn of_results(transmitters: &[Transmitter], results: &Results, plots: &[Plots]) -> Vec<Feature> {
+pub fn of_results(
+    transmitters: &[Transmitter],
+    results: &Results,
+    plots: &[Plots],
+    records: impl Iterator<Item = Record>,
+) -> Vec<Feature> {
     let mut features = zones(&results.edition);
-    for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
+    for (index, ((transmitter, finding), record)) in
+        transmitters.iter().zip(&results.findings).zip(records).enumerate()
+    {
         let name = &transmitter.name;
-        let properties = super::results::assessed(transmitter, finding, results).into_iter().skip(1).map(
-            |(column, cell)| match cell {
-                Cell::Text(text) => (column, text.into()),
-                Cell::Number(number) => (column, number.into()),
-                Cell::Empty => (column, Value::Null),
-            },
-        );
+        let properties = record.into_iter().skip(1).map(|(column, cell)| match cell {
+            Cell::Text(text) => (column, text.into()),
+            Cell::Number(number) => (column, number.into()),
+            Cell::Empty => (column, Value::Null),
+        });
         features.push(Feature::point(name.clone(), transmitter.position, properties.collect()));
         features.extend(finding.area().map(|test| {
             Feature::point(

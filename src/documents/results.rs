@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::geodata::{self, Feature};
 use super::sheet::{self, Cell};
-use crate::assessment::{Finding, Plots, Results, Screening, Transmitter};
+use crate::assessment::{ClaimedLevels, Finding, Plots, Results, Screening, Transmitter};
 use crate::content::{assessment, json};
 use crate::propagation::Profile;
 
@@ -58,21 +58,28 @@ impl Export {
         })
     }
 
+    /// `agreed` is empty unless another propagation method governs.
     pub fn of_results(
         self,
         transmitters: &[Transmitter],
         results: &Results,
         plots: &[Plots],
+        agreed: &[Option<ClaimedLevels>],
     ) -> Result<Vec<u8>> {
+        let records =
+            transmitters.iter().zip(&results.findings).enumerate().map(|(index, (own, finding))| {
+                let record = assessed(own, finding, results);
+                agreed.get(index).into_iter().fold(record, by_agreed_method)
+            });
         let content = match self {
-            Self::Json => Some(serde_json::to_vec_pretty(&json::assessment(transmitters, results))?),
+            Self::Json => Some(serde_json::to_vec_pretty(
+                &json::assessment(transmitters, results).with_agreed_method(agreed),
+            )?),
             Self::Kml | Self::GeoJson => {
-                self.of_features(&geodata::of_results(transmitters, results, plots))?
+                self.of_features(&geodata::of_results(transmitters, results, plots, records))?
             }
             Self::Csv | Self::Xlsx => {
-                let findings = transmitters.iter().zip(&results.findings);
-                let (titles, rows) =
-                    tabulate(findings.map(|(transmitter, finding)| assessed(transmitter, finding, results)));
+                let (titles, rows) = tabulate(records);
                 self.of_table(&titles, &rows)?
             }
         };
@@ -120,12 +127,30 @@ pub fn screened(transmitter: &Transmitter, screening: &Screening, answer: &str) 
         ("radius_km", number(screening.row.map(|row| row.radius.0))),
         ("cautions", text(Some(codes.join(" ")))),
         ("answer", text(Some(answer))),
+        ("must_consult", text(Some(screening.must_consult()))),
     ]
+}
+
+fn by_agreed_method(mut record: Record, levels: &Option<ClaimedLevels>) -> Record {
+    let levels = levels.as_ref();
+    if let Some((levels, (_, answer))) = levels.zip(record.iter_mut().find(|(name, _)| *name == "answer")) {
+        *answer = Cell::Text(format!(
+            "{}, by the agreed propagation method, which governs",
+            levels.verdict.label()
+        ));
+    }
+    record.extend([
+        ("agreed_method_verdict", text(levels.map(|levels| <&str>::from(levels.verdict)))),
+        ("agreed_method_centre_margin_db", number(levels.map(|levels| levels.centre_margin.0))),
+        ("agreed_method_area_margin_db", number(levels.map(|levels| levels.area_margin.0))),
+    ]);
+    record
 }
 
 pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results) -> Record {
     let (centre, area, assessment) = (finding.centre(), finding.area(), finding.assessment.as_ref());
     let estimate = assessment.and_then(|assessment| assessment.smooth_earth.as_ref());
+    let equipment = transmitter.equipment.as_ref();
     let mut record = screened(transmitter, &finding.screening, &assessment::headline(finding).1);
     record.extend([
         ("verdict", text(finding.verdict().map(<&str>::from))),
@@ -149,6 +174,14 @@ pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results)
         ("smooth_earth_path_loss_db", number(estimate.map(|estimate| estimate.path_loss.0))),
         ("smooth_earth_level_dbm", number(estimate.map(|estimate| estimate.level.0))),
         ("smooth_earth_margin_db", number(estimate.map(|estimate| estimate.margin.0))),
+        ("bandwidth_khz", number(transmitter.bandwidth.map(|width| width.0))),
+        ("power_w", number(equipment.map(|own| own.power.0))),
+        ("height_m", number(equipment.map(|own| own.height.0))),
+        ("peak_gain_dbi", number(equipment.map(|own| own.antenna.peak.0))),
+        (
+            "advice_max_power_w",
+            number(finding.advice().and_then(|advice| advice.max_power).map(|power| power.0)),
+        ),
         ("edition", text(Some(&results.edition.name))),
         ("terrain", text(results.terrain.as_ref())),
     ]);

@@ -39,6 +39,20 @@ pub fn longitude(text: &str) -> Parsed<f64> {
     }
 }
 
+/// Both at once, as a map gives them to be pasted. `None` unless that can be read in just one way.
+pub fn pair(text: &str) -> Option<Position> {
+    let text = text.trim().trim_start_matches('(').trim_end_matches(')');
+    let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | ';');
+    let mut readings = text.match_indices(is_gap).filter_map(|(gap, _)| {
+        let (first, second) = text.split_at(gap);
+        Some(Position::new(
+            latitude(first.trim_matches(is_gap)).ok()?,
+            longitude(second.trim_matches(is_gap)).ok()?,
+        ))
+    });
+    readings.next().filter(|first| readings.all(|other| other == *first))
+}
+
 /// Decimal degrees, or degrees and minutes, or degrees, minutes and seconds; signed or with a hemisphere.
 fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
     let unclear = || {

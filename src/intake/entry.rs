@@ -63,9 +63,7 @@ impl Reader<'_> {
         if on_grid && !self.has_any(&[Field::Latitude, Field::Longitude]) {
             return grid;
         }
-        let latitude = self.required(Field::Latitude, "the latitude", coordinates::latitude);
-        let longitude = self.required(Field::Longitude, "the longitude", coordinates::longitude);
-        let position = Position::new(latitude?, longitude?);
+        let position = self.degrees()?;
         if let Some(apart) =
             grid.map(|grid| grid.path_to(position).length).filter(|apart| apart.0 > SITE_AGREES_KM)
         {
@@ -74,6 +72,17 @@ impl Reader<'_> {
             self.errors.push((Field::Easting, cause));
         }
         Some(position)
+    }
+
+    fn degrees(&mut self) -> Option<Position> {
+        if let ("", both) | (both, "") = (self.entry.get(Field::Latitude), self.entry.get(Field::Longitude))
+            && let Some(position) = coordinates::pair(both)
+        {
+            return Some(position);
+        }
+        let latitude = self.required(Field::Latitude, "the latitude", coordinates::latitude);
+        let longitude = self.required(Field::Longitude, "the longitude", coordinates::longitude);
+        Some(Position::new(latitude?, longitude?))
     }
 
     fn grid_reference(&mut self) -> Option<Position> {
@@ -204,5 +213,6 @@ pub(super) fn quantity(field: Field, text: &str) -> Option<(f64, String)> {
 
 /// How a typed value was understood, to show beside it.
 pub fn understood(field: Field, text: &str) -> Option<String> {
-    quantity(field, text).map(|(_, reading)| reading)
+    let pair = || coordinates::pair(text).filter(|_| matches!(field, Field::Latitude | Field::Longitude));
+    quantity(field, text).map(|(_, reading)| reading).or_else(|| pair().map(|both| both.to_string()))
 }

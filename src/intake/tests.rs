@@ -253,3 +253,30 @@ fn one_stray_byte_does_not_garble_the_other_names() {
     let names: Vec<String> = rows(mixed).into_iter().map(|transmitter| transmitter.name).collect();
     assert_eq!(names, ["Café hill", "Noël"]);
 }
+
+#[test]
+fn both_coordinates_can_be_pasted_into_either_field() {
+    let read = |latitude: &str, longitude: &str| {
+        let fields =
+            [(Field::Latitude, latitude), (Field::Longitude, longitude), (Field::FrequencyMhz, "468")];
+        parse(&fields.into_iter().collect(), "", Purpose::Screening, &no_patterns)
+            .ok()
+            .map(|own| own.position)
+    };
+    let expected = read("-27.5", "117.75");
+    for both in ["-27.5, 117.75", "(-27.5,117.75)", "27°30'00.0\"S 117°45'00.0\"E", "27.5° S, 117.75° E"]
+    {
+        assert!(expected.is_some() && read(both, "") == expected && read("", both) == expected, "{both}");
+    }
+    for (latitude, longitude) in [("-27.5, 117.75", "118"), ("117.75, -27.5", ""), ("27.5, 117.75", "")] {
+        assert_eq!(read(latitude, longitude), None, "{latitude}");
+    }
+}
+
+#[test]
+fn a_channel_or_a_gain_in_plain_decibels_is_refused_with_what_to_give() {
+    for typed in ["UHF CB channel 3", "ch3", "3 CB"] {
+        assert!(values::frequency(typed).unwrap_err().contains("Give its frequency"), "{typed}");
+    }
+    assert!(values::gain("6 dB").unwrap_err().contains("dBd is the safer"));
+}

@@ -130,6 +130,14 @@ fn above_zero(value: f64, what: &str) -> Parsed<f64> {
 }
 
 pub fn frequency(text: &str) -> Parsed<Megahertz> {
+    let lowered = text.to_lowercase();
+    let mut words = lowered.split(|c: char| !c.is_alphabetic());
+    if words.any(|word| matches!(word, "ch" | "chan" | "channel" | "cb")) {
+        return Err(format!(
+            "{} looks like a channel. Give its frequency: UHF CB is from 476.4 to 477.4 MHz.",
+            quote(text)
+        ));
+    }
     let amount = Amount::read(text).map_err(|cause| match cause.contains("a range") {
         true => format!(
             "{} looks like a range. Give the centre frequency, and the bandwidth separately.",
@@ -202,6 +210,9 @@ pub fn gain(text: &str) -> Parsed<Dbi> {
     let value = match amount.unit().as_str() {
         "" | "dbi" => amount.value(),
         "dbd" => amount.value() + DIPOLE_DBI,
+        "db" => {
+            return Err("“dB” does not say which unit it is. Use dBi or dBd. If the antenna's label says only dB, dBd is the safer.".into());
+        }
         _ => return Err(amount.unknown_unit("dBi or dBd")),
     };
     within(value, -30.0, 85.0, "An antenna's gain", " dBi").map(Dbi)

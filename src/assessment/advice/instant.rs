@@ -11,6 +11,8 @@ use crate::units::{Dbm, Decibels, Degrees, Margin, Watts};
 pub const DEEPEST_NOTCH: Decibels = Decibels(40.0);
 /// A notch's edges are multiples of this, and at least a degree clear of what it must cover.
 const NOTCH_STEP: f64 = 5.0;
+/// Nothing narrower could be built, or kept on its bearing.
+const NARROWEST_NOTCH: f64 = 20.0;
 
 impl Adviser<'_> {
     pub fn advise(&self, finding: &Finding) -> Option<Advice> {
@@ -64,8 +66,10 @@ impl Adviser<'_> {
         let area = (!area.passes())
             .then(|| Area::new(&source, self.terrain, self.engine.cache).exceeding_bearings());
         let bearings = || centre.into_iter().chain(area.flatten()).flatten().map(|bearing| bearing.0);
-        let from = ((bearings().reduce(f64::min)? - 1.0) / NOTCH_STEP).floor();
-        let to = ((bearings().reduce(f64::max)? + 1.0) / NOTCH_STEP).ceil();
+        let (first, last) = (bearings().reduce(f64::min)?, bearings().reduce(f64::max)?);
+        let clearance = ((NARROWEST_NOTCH - (last - first)) / 2.0).max(1.0);
+        let (from, to) =
+            (((first - clearance) / NOTCH_STEP).floor(), ((last + clearance) / NOTCH_STEP).ceil());
         let edge = |steps: f64| Degrees((steps * NOTCH_STEP + 360.0) % 360.0);
         Some((edge(from), edge(to)))
     }

@@ -6,6 +6,7 @@ use super::{changes, exceptions, pack, parts, revisions, standing};
 use crate::antenna::{Antenna, Shape};
 use crate::assessment::{Plots, Transmitter};
 use crate::calendar::Moment;
+use crate::content::report::report;
 use crate::content::{Block, Facts, Paper, Table, assessment, screening};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
@@ -65,7 +66,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             standing::in_case(
                 case,
                 revision,
-                assessment::report(
+                report(
                     &transmitters,
                     &standing::advisable(revision, &assessed.results),
                     &dossier.plots,

@@ -209,7 +209,9 @@ impl<'a> CaseDetail<'a> {
         let revisions = case.revisions.iter().zip(transmitters).map(|(revision, transmitters)| Revision {
             number: revision.number,
             transmitters: revision.proposed().iter().map(|proposed| (&proposed.entry).into()).collect(),
-            results: revision.assessed().map(|assessed| json::assessment(transmitters, &assessed.results)),
+            results: revision.assessed().map(|assessed| {
+                json::assessment(transmitters, &assessed.results).with_agreed_method(revision.agreed_levels())
+            }),
             governing_verdicts: revision
                 .standings()
                 .iter()

@@ -10,6 +10,7 @@ use super::{Viewed, load};
 use crate::assessment::{PathTo, Transmitter};
 use crate::casework;
 use crate::content::Block;
+use crate::content::case::standing::advisable;
 use crate::content::case::timeline::timeline;
 use crate::documents::results::{Export, profile_csv};
 use crate::service::{Failure, Outcome};
@@ -43,7 +44,12 @@ fn exported(request: &Request, revision: &Revision, format: Export) -> Outcome<V
     let plots = (0..assessed.plots.len())
         .map(|index| casework::plots(request.service, assessed, index))
         .collect::<Result<Vec<_>, _>>()?;
-    Ok(format.of_results(&revision.transmitters(), &assessed.results, &plots)?)
+    Ok(format.of_results(
+        &revision.transmitters(),
+        &advisable(revision, &assessed.results),
+        &plots,
+        revision.agreed_levels(),
+    )?)
 }
 
 pub fn results(request: &Request) -> Outcome<Reply> {

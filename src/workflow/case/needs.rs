@@ -40,8 +40,7 @@ impl Revision {
     pub fn standings(&self) -> Vec<Standing> {
         let findings = self.assessed().map_or(&[][..], |assessed| &assessed.results.findings);
         let mut standings: Vec<Standing> = findings.iter().map(Standing::of).collect();
-        let claimed = self.governing_method().map_or(&[][..], |method| &method.levels);
-        for (standing, levels) in standings.iter_mut().zip(claimed) {
+        for (standing, levels) in standings.iter_mut().zip(self.agreed_levels()) {
             if let Some(levels) = levels {
                 standing.verdict = Some(levels.verdict);
                 standing.centre_margin = Some(levels.centre_margin);

@@ -50,6 +50,11 @@ impl Revision {
         let method = self.method.as_ref()?;
         method.answer.as_ref()?.what.in_favour.then_some(&method.proposal.what)
     }
+
+    /// Empty unless another method governs.
+    pub fn agreed_levels(&self) -> &[Option<ClaimedLevels>] {
+        self.governing_method().map_or(&[], |method| &method.levels)
+    }
 }
 
 /// Section 4.5.

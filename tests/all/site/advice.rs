@@ -105,3 +105,51 @@ fn mro_staff_see_levels_at_their_stations_and_the_sum_on_a_channel() {
         .shows(&format!("The sum of 2 levels {}", shown(level + 3.0103)));
     world.mro.get("/stations").send("Remove", &[]).shows("No station");
 }
+
+#[test]
+fn advice_for_several_transmitters_is_gathered_into_one_revision() {
+    let world = World::with_terrain();
+    let names = ["A", "B", "C", "D", "E"];
+    let sites = names.map(|name| {
+        changed(TRENTON_HILL, &[("name", name), ("power_w", if name < "D" { "0.000001" } else { "35.8" })])
+    });
+    let case = world.assessed(&sites.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    let list = world.applicant.get(&format!("{case}/results")).shows("exceeded by 2 of 5 transmitters");
+    let results = list.links().into_iter().filter(|(_, path)| path.contains("&transmitter="));
+    assert_eq!(results.map(|(name, _)| name).collect::<String>(), "DEABC");
+
+    let gather = |number: usize| {
+        let page = world.applicant.get(&format!("{case}/results?transmitter={number}"));
+        page.send("Add to my changes", &[]).shows("You have changed it since")
+    };
+    gather(4);
+    gather(5).lacks("Revision 2");
+    world.applicant.get(&format!("{case}/results?transmitter=4")).lacks("Add to my changes");
+    world
+        .applicant
+        .action(&case, "add-revision")
+        .shows("Unchanged: 3 transmitters")
+        .shows("35.8 W (45.54 dBm) →");
+    world.assess(&case, &[]).shows("Result of revision 2").lacks("Exceeds");
+    world.applicant.get(&format!("{case}/revisions")).shows("Lower power Over a threshold: 0 of 5");
+}
+
+#[test]
+fn a_result_that_rests_on_a_claimed_notch_always_says_so() {
+    let world = World::with_terrain();
+    let case = world.consulting(&[&changed(TRENTON_HILL, &[("notches", "270-340:40")])]);
+    world.applicant.get(&format!("{case}/results")).shows("has not been verified");
+    for page in [world.applicant.get(&case), world.mro.action(&case, "record-agreement")] {
+        page.shows("with a claimed notch");
+    }
+}
+
+#[test]
+fn a_page_explains_its_excess_and_its_terms_to_a_newcomer() {
+    let world = World::with_terrain();
+    let case = world.assessed(&[TRENTON_HILL]);
+    world.applicant.get(&case).shows("times the strongest that is allowed").shows("That is not a refusal");
+    world.applicant.get(&format!("{case}/results")).shows("dBm Power in decibels above one milliwatt");
+    world.applicant.document(&case, "Assessment report").shows("Power in decibels above one milliwatt");
+    world.applicant.get("/account").lacks("Power in decibels");
+}

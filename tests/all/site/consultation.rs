@@ -226,3 +226,48 @@ fn an_agreed_method_that_exceeds_is_never_shown_under_our_pass() {
         .shows("for comparison only")
         .lacks("asks for no consultation");
 }
+
+#[test]
+fn our_pass_is_only_for_comparison_once_an_agreed_method_fails() {
+    let world = World::with_terrain();
+    let case = world.consulting(&[&changed(TRENTON_HILL, &[("power_w", "0.001")])]);
+    let results = format!("{case}/results");
+    world.mro.get(&results).shows("Headroom");
+    let form = world.applicant.action(&case, "propose-method");
+    form.fill(&form.button(), &[("description", "P.452"), ("centre_1", "150"), ("area_1", "140")])
+        .attach("files", "report.pdf", pdf("Losses"))
+        .send();
+    world.mro.action(&case, "answer-method").click("Open report.pdf").shows("Losses");
+    world.mro.act(&case, "answer-method", &[("answer", "yes"), ("reasons", "It is sound.")]);
+
+    for page in [results.clone(), format!("{case}/drafts/submission-pack.pdf")] {
+        world.applicant.get(&page).shows("for comparison only: Complies").lacks("Headroom");
+    }
+    let json = world.mro.get(&format!("{results}.json")).json();
+    assert_eq!(json["transmitters"][0]["agreed_method"]["verdict"], "exceeds");
+    for format in ["csv", "kml", "geojson"] {
+        let export = world.mro.get(&format!("{results}.{format}")).source();
+        assert!(export.contains("Exceeds, by the agreed propagation method"), "{export}");
+    }
+}
+
+#[test]
+fn the_decision_and_its_notice_carry_the_agreement() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.agree(&case, &[("conditions", "Mustering only."), ("ends", "2027-06-30")]);
+    world.submit(&case);
+    let form = world.officer.action(&case, "decide").shows("One channel is flagged.").shows("No other site");
+    assert_eq!(form.value("conditions").trim(), "Mustering only.");
+    let grant = [("outcome", "grant"), ("reasons", "Agreed."), ("number", "9/1"), ("expires", "2031-12-31")];
+    world.mail();
+    form.send("Check your answers", &grant)
+        .shows("The agreement ends before the licence does")
+        .send("Record the grant", &[]);
+    assert!(world.mail().iter().any(|mail| mail.text.contains("Licence 9/1 runs until 31 December 2031")));
+    world
+        .applicant
+        .document(&case, "Decision notice")
+        .shows("One channel is flagged.")
+        .shows("Transmit only once");
+}

@@ -258,3 +258,28 @@ fn what_people_type_stays_text_everywhere() {
     let mail = world.mail().pop().unwrap();
     assert!(mail.to == "mro@example.org" && mail.text.contains(hostile) && !mail.html.contains("<script>"));
 }
+
+#[test]
+fn a_table_can_be_downloaded_and_its_rows_update_the_transmitters_of_their_names() {
+    let world = World::new();
+    let case =
+        world.draft(&[TRENTON_HILL, &changed(TRENTON_HILL, &[("name", "=Second"), ("gain_dbi", "3 dBd")])]);
+    let upload = |name: &str, content: &[u8]| {
+        let form = world.applicant.get(&format!("{case}/transmitters/upload"));
+        form.fill("Read the table", &[]).attach("table", name, content).send()
+    };
+    let list = world.applicant.get(&format!("{case}/transmitters"));
+    upload("same.xlsx", &list.click("Download them").bytes).shows("Changed: 0. The same: 2. New: 0.");
+
+    let table = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi,azimuth_deg\n\
+        Trenton Hill UHF,-27.4,117.8,468,25,5,10,2,\nThird,-27.5,117.8,468,25,5,10,2,90\n";
+    let preview = upload("next.csv", table.as_bytes()).shows("Changed: 1. The same: 0. New: 1.");
+    let preview = preview.shows("Height above ground: 30 m → 10 m").shows("count as omnidirectional Third");
+    world.edit(&case, &[("height_m", "31")]);
+    preview.send("Update those with the same name", &[]).with_status(409).shows("were edited");
+    let list = upload("next.csv", table.as_bytes()).send("Update those with the same name", &[]);
+    assert_eq!(list.shows("Third").text().matches("Trenton Hill UHF").count(), 1);
+    assert_eq!(world.applicant.get(&format!("{case}/transmitters/1")).value("height_m"), "10");
+    let list = upload("next.csv", table.as_bytes()).send("Add every row as a new transmitter", &[]);
+    assert_eq!(list.text().matches("Trenton Hill UHF").count(), 2);
+}
