@@ -91,6 +91,16 @@ impl Settings {
         Editions::load(&self.data_dir.join("editions"))
     }
 
+    /// A command line that works on this site, whichever directory it is typed in.
+    pub fn command_line(&self, words: &str) -> String {
+        let folder = std::path::absolute(&self.data_dir).unwrap_or_else(|_| self.data_dir.clone());
+        let folder = folder.to_string_lossy();
+        match folder.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+            true => format!("quietzone {words} --data-dir {folder}"),
+            false => format!("quietzone {words} --data-dir '{}'", folder.replace('\'', r"'\''")),
+        }
+    }
+
     pub fn terrain_shelf(&self) -> Shelf {
         Shelf::new(self.data_dir.join("terrain"))
     }

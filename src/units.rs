@@ -36,12 +36,23 @@ quantity!(Metres, " m", plain);
 quantity!(Kilometres, " km", plain);
 quantity!(Degrees, "°", plain);
 
+/// A half-wave dipole's gain, which dBd and ERP are measured against.
+pub const DIPOLE_DBI: f64 = 2.15;
+
 impl Watts {
     /// The powers that can be entered.
     pub const USABLE_DBM: RangeInclusive<f64> = -90.0..=140.0;
 
     pub fn dbm(self) -> Dbm {
         Dbm(10.0 * self.0.log10() + 30.0)
+    }
+
+    /// Rounded down to three figures, and then lower by `steps` in the last of them.
+    pub fn three_figures_less(self, steps: f64) -> Self {
+        let exponent = self.0.log10().floor() - 2.0;
+        let figures = (self.0 / 10f64.powf(exponent)).floor() - steps;
+        // Through text, so that it is the very number that someone would type.
+        Self(format!("{figures}e{exponent}").parse().unwrap_or(0.0))
     }
 }
 
@@ -124,6 +135,13 @@ fn significant(value: f64) -> String {
 /// "1 transmitter", "3 transmitters".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn file_size(bytes: usize) -> String {
+    match bytes {
+        0..1_000_000 => format!("{} kB", bytes.div_ceil(1000)),
+        _ => format!("{:.1} MB", bytes as f64 / 1e6),
+    }
 }
 
 #[cfg(test)]

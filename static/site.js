@@ -14,11 +14,13 @@ if (matchMedia("(max-width: 36rem)").matches) {
  */
 async function followProgress(url) {
   try {
-    /** @type {{done: boolean, percent: number}} */
+    /** @type {{done: boolean, percent: number, label?: string}} */
     const state = await (await fetch(url)).json();
     if (state.done) return location.reload();
     const bar = document.querySelector("progress");
     if (bar) bar.value = state.percent;
+    const label = bar?.labels[0];
+    if (label && state.label && label.textContent !== state.label) label.textContent = state.label;
     setTimeout(followProgress, 500, url);
   } catch {
     setTimeout(followProgress, 5000, url);

@@ -8,15 +8,20 @@ use crate::calendar::Moment;
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::Db;
-use crate::workflow::case::Case;
+use crate::workflow::case::{Case, Reference};
 use crate::workflow::{AccessChange, Deed, Person, Refusal, Role, UserId};
 
 pub struct Invitation {
     pub token_hash: String,
     pub email: String,
-    /// The role, or the case.
-    pub to: String,
+    pub to: Place,
     pub expires: Moment,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Place {
+    Role(Role),
+    ConsultantOn(Reference),
 }
 
 /// An applicant invites colleagues, and an administrator invites staff.
@@ -34,9 +39,9 @@ pub fn invitations(service: &Service, db: &mut Db, person: &Person) -> Result<Ve
     let open = db.links::<Purpose>(service.clock.now())?.into_iter().filter_map(
         |(token_hash, key, purpose, expires)| {
             let (organisation, to) = match purpose {
-                Purpose::Join { organisation, role, .. } => (organisation, role.label().to_owned()),
+                Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
                 Purpose::Consult { organisation, case, .. } => {
-                    (Some(organisation), format!("Consultant on {case}"))
+                    (Some(organisation), Place::ConsultantOn(case))
                 }
                 _ => return None,
             };
@@ -100,7 +105,7 @@ pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> O
                 AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
             )?;
         }
-        end_own(service, db, inviter, |own| own.email == email && !own.to.starts_with("Consultant"))?;
+        end_own(service, db, inviter, |own| own.email == email && matches!(own.to, Place::Role(_)))?;
         // Issued either way, so that the list of invitations tells nothing.
         let path = issue(service, db, email, &purpose)?;
         Ok(db.send(if is_taken {
@@ -121,8 +126,9 @@ pub fn invite_consultant(
 ) -> Result<()> {
     let (reference, organisation) = (case.reference.clone(), case.organisation.clone());
     let purpose = Purpose::Consult { case: reference, organisation, may_bind, invited_by: inviter.id };
+    let place = Place::ConsultantOn(case.reference.clone());
     service.write(|db| {
-        end_own(service, db, inviter, |own| own.email == email && own.to.ends_with(case.reference.as_str()))?;
+        end_own(service, db, inviter, |own| own.email == email && own.to == place)?;
         let path = issue(service, db, &consultant_key(email), &purpose)?;
         db.send(letters::consultant_invitation(email, inviter, path))
     })

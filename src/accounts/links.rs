@@ -19,9 +19,24 @@ const CONSOLE: &str = "";
 #[serde(rename_all = "snake_case")]
 pub enum Purpose {
     SetUp,
-    Register { name: String, organisation: String, abn: Option<String> },
-    Join { role: Role, organisation: Option<Organisation>, invited_by: UserId },
-    Consult { case: Reference, organisation: Organisation, may_bind: bool, invited_by: UserId },
+    /// `onward` is the page that they were going to.
+    Register {
+        name: String,
+        organisation: String,
+        abn: Option<String>,
+        onward: Option<String>,
+    },
+    Join {
+        role: Role,
+        organisation: Option<Organisation>,
+        invited_by: UserId,
+    },
+    Consult {
+        case: Reference,
+        organisation: Organisation,
+        may_bind: bool,
+        invited_by: UserId,
+    },
     Reset,
 }
 
@@ -73,8 +88,10 @@ pub fn register(
     name: &str,
     organisation: &str,
     abn: Option<String>,
+    onward: Option<String>,
 ) -> Outcome<()> {
-    let purpose = Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn };
+    let purpose =
+        Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn, onward };
     service.write(|db| {
         let letter = match db.account_at(email)? {
             Some(_) => letters::already_registered(email),

@@ -11,7 +11,7 @@ mod sessions;
 
 pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
 pub use api_tokens::{API_TOKEN_DAYS, bearer, create_api_token};
-pub use invitations::{consultant_key, invitations, invite, invite_consultant, withdraw_invitation};
+pub use invitations::{Place, consultant_key, invitations, invite, invite_consultant, withdraw_invitation};
 pub use links::{Purpose, Typed, follow_link, open_link, register, request_reset, set_up_link};
 pub use password::{SHORTEST_PASSWORD, hash_password};
 pub use second_factor::{Offer, enrol, give_code, must_have_second_factor, withdraw_second_factor};

@@ -11,7 +11,7 @@ use crate::calendar::Clock;
 use crate::content::case::revisions::verdict;
 use crate::service::{Mode, Service};
 use crate::settings::Settings;
-use crate::units::counted;
+use crate::units::{counted, file_size};
 use crate::workflow::case::{Reference, Standing};
 use crate::{accounts, custody};
 
@@ -68,21 +68,38 @@ pub fn backup(settings: Settings, file: &Path) -> Result<()> {
     let service = existing(settings)?;
     let verified =
         custody::backup(&service, file).with_context(|| format!("cannot back up to {}", file.display()))?;
-    report(&service, verified, "Backed up")
+    let size = file_size(file.metadata()?.len() as usize);
+    report(&service, verified, &format!("Backed up to {} ({size})", file.display()))?;
+    output::tell(
+        "note",
+        "it holds the database, terrain and editions, but no settings. Guard it like the database",
+    );
+    Ok(())
 }
 
 pub fn restore(settings: Settings, file: &Path) -> Result<()> {
     let service = Service::open(settings, Mode::Real, "http://localhost", Clock::default())?;
-    let verified = custody::restore(&service, file)
-        .map_err(|error| BadInput::because(format!("{}: {error:#}", file.display())))?;
-    service.mark_if_demonstration()?;
-    report(&service, verified, "Restored")
+    let verified =
+        custody::restore(&service, file).map_err(|error| match error.is::<custody::NotEmpty>() {
+            true => BadInput::because(error),
+            false => BadInput::because(format!("{}: {error:#}", file.display())),
+        })?;
+    let start = if service.mark_if_demonstration()? { "demo" } else { "serve" };
+    report(&service, verified, "Restored")?;
+    output::tell(
+        "note",
+        format!("start it, with your settings, by: {}", service.settings.command_line(start)),
+    );
+    Ok(())
 }
 
 pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
     let reference = Reference::parse(&reference.to_uppercase())
         .ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
-    let compared = custody::rerun(&existing(settings)?, &reference)?;
+    let service = existing(settings)?;
+    let case = service.store.db()?.case(&reference)?;
+    let case = case.ok_or_else(|| BadInput::because(format!("there is no case {reference}")))?;
+    let compared = custody::rerun(&service, &case)?;
     let shown = |standing: &Standing| {
         let margins = standing
             .centre_margin

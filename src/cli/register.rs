@@ -6,8 +6,8 @@ use super::input::BadInput;
 use super::progress::Bar;
 use super::{edition_in_force, output};
 use crate::calendar::show_date;
-use crate::content::Facts;
-use crate::register::{self, CREDIT};
+use crate::content::{Facts, REGISTER_CREDIT};
+use crate::register;
 use crate::service::Service;
 use crate::settings::Settings;
 
@@ -37,5 +37,5 @@ pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::R
             format!("{}, of current licences within {reach}", extract.registrations.len()),
         )
         .maybe("Newest licence", extract.latest_issue.map(show_date));
-    output::print(format!("{}{CREDIT}\n", output::aligned(&facts, "")))
+    output::print(format!("{}{REGISTER_CREDIT}\n", output::aligned(&facts, "")))
 }

@@ -7,7 +7,7 @@ use crate::assessment::{
 };
 use crate::figures;
 use crate::rules::Edition;
-use crate::units::{Margin, plain};
+use crate::units::{DIPOLE_DBI, Dbm, Margin, plain};
 
 /// A thousandth of the power is no longer the same service.
 const REASONABLE_CUT_DB: f64 = 30.0;
@@ -36,13 +36,17 @@ pub fn describe(suggestion: &Suggestion) -> String {
 
 /// The headroom of a transmitter that is within every threshold.
 fn headroom(advice: &Advice) -> String {
+    let rise = format!("The level could rise by {} before it reached a threshold.", advice.headroom.size(1));
     let power =
-        advice.max_power.map(|power| format!(" The highest transmitter power that complies is {power}."));
-    format!(
-        "The level could rise by {} before it reached a threshold.{}",
-        advice.headroom.size(1),
-        power.unwrap_or_default()
-    )
+        advice.max_power.map(|power| format!("The highest transmitter power that complies is {power}."));
+    [rise].into_iter().chain(power).chain(radiated(advice)).collect::<Vec<_>>().join(" ")
+}
+
+/// A transmitter power that is mistaken for an ERP can be too high.
+fn radiated(advice: &Advice) -> Option<String> {
+    let (power, eirp) = advice.max_power.zip(advice.max_eirp)?;
+    let [eirp, erp] = [0.0, DIPOLE_DBI].map(|less| Dbm(eirp.0 - less).watts().three_figures_less(0.0));
+    Some(format!("With this antenna, {power} is an EIRP of {eirp}, or an ERP of {erp}."))
 }
 
 /// That no suggestion is one that an engineer would want, if so.
@@ -65,9 +69,9 @@ fn last_resort(
 }
 
 /// What the suggestions leave unsaid: the kinds that found nothing, and the azimuths.
-fn notes(suggestions: &[Suggestion], searched: Option<&Searched>) -> Vec<String> {
+fn notes(advice: &Advice, suggestions: &[Suggestion], searched: Option<&Searched>) -> Vec<String> {
     let lacks = |kind| !suggestions.iter().any(|suggestion| suggestion.kind == kind);
-    let mut notes = Vec::new();
+    let mut notes: Vec<String> = radiated(advice).into_iter().collect();
     if lacks(SuggestionKind::Power) {
         notes.push("No usable power complies.".to_owned());
     }
@@ -111,7 +115,11 @@ pub fn lines(finding: &Finding, searched: Option<&Searched>) -> Vec<String> {
     let suggestions = suggestions(finding, searched);
     let warning =
         last_resort(advice, &suggestions, searched.is_some()).map(|(title, text)| format!("{title}. {text}"));
-    warning.into_iter().chain(suggestions.iter().map(describe)).chain(notes(&suggestions, searched)).collect()
+    warning
+        .into_iter()
+        .chain(suggestions.iter().map(describe))
+        .chain(notes(advice, &suggestions, searched))
+        .collect()
 }
 
 /// Empty when there is no verdict, or an indicative one.
@@ -142,7 +150,7 @@ pub fn blocks(
     if !suggestions.is_empty() {
         blocks.push(Block::Table(table(caption, &suggestions)));
     }
-    let mut notes = notes(&suggestions, searched);
+    let mut notes = notes(advice, &suggestions, searched);
     if suggestions.iter().any(|own| own.kind == SuggestionKind::Notch) {
         notes.insert(0, NOTCH_IS_A_CLAIM.to_owned());
     }

@@ -20,9 +20,15 @@ const FORMAT: u32 = 1;
 struct Manifest {
     format: u32,
     schema: String,
+    /// In the order that they load. A later version may have more, which start empty.
+    tables: Vec<String>,
     /// The hash of the timeline's last entry.
     head: String,
 }
+
+#[derive(Debug, thiserror::Error)]
+#[error("the database is not empty. Give a new --data-dir, or the database_url of an empty database")]
+pub struct NotEmpty;
 
 /// The site may keep running. The archive appears at `path` only once it is whole.
 pub fn backup(service: &Service, path: &Path) -> Result<Verified> {
@@ -35,7 +41,11 @@ pub fn backup(service: &Service, path: &Path) -> Result<Verified> {
     let verified = service.store.snapshot(|db| {
         let verified = verify(db, None)?;
         zip.start_file("manifest.json", packed)?;
-        serde_json::to_writer(&mut zip, &Manifest { format: FORMAT, schema, head: verified.head.clone() })?;
+        let tables = Db::DUMPED_TABLES.iter().map(ToString::to_string).collect();
+        serde_json::to_writer(
+            &mut zip,
+            &Manifest { format: FORMAT, schema, tables, head: verified.head.clone() },
+        )?;
         for table in Db::DUMPED_TABLES {
             zip.start_file(format!("tables/{table}.jsonl"), packed)?;
             let mut buffered = BufWriter::new(&mut zip);
@@ -78,8 +88,8 @@ pub fn restore(service: &Service, path: &Path) -> Result<Verified> {
             manifest.format == FORMAT && manifest.schema <= db.schema_version()?,
             "it was made by a newer version of quietzone"
         );
-        ensure!(db.clear_if_unused()?, "the database is not empty");
-        for table in Db::DUMPED_TABLES {
+        ensure!(db.clear_if_unused()?, NotEmpty);
+        for table in &manifest.tables {
             let rows = zip.by_name(&format!("tables/{table}.jsonl"))?;
             db.load_table(table, BufReader::new(rows))
                 .with_context(|| format!("its table {table} is damaged"))?;

@@ -4,6 +4,6 @@ mod archive;
 mod rerun;
 mod verify;
 
-pub use archive::{backup, restore};
+pub use archive::{NotEmpty, backup, restore};
 pub use rerun::rerun;
 pub use verify::{Verified, verify};

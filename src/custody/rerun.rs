@@ -1,11 +1,11 @@
 //! Runs a stored assessment again from its recorded inputs, and compares.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::assessment::{Finding, Progress, assess_all};
 use crate::service::Service;
 use crate::units::Margin;
-use crate::workflow::case::{Reference, Standing};
+use crate::workflow::case::{Case, Standing};
 
 /// Another processor may round differently, but never by this much.
 const SAME_WITHIN_DB: f64 = 0.001;
@@ -19,9 +19,7 @@ pub struct Rerun {
 }
 
 /// Every transmitter of every assessed revision, on the terrain and under the edition that it used.
-pub fn rerun(service: &Service, reference: &Reference) -> Result<Vec<Rerun>> {
-    let case =
-        service.store.db()?.case(reference)?.with_context(|| format!("there is no case {reference}"))?;
+pub fn rerun(service: &Service, case: &Case) -> Result<Vec<Rerun>> {
     let mut compared = Vec::new();
     for (revision, assessed) in
         case.revisions.iter().filter_map(|revision| Some((revision, revision.assessed()?)))

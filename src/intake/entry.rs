@@ -1,13 +1,13 @@
 //! Turns a typed transmitter into one that the engine can use, or into everything that is wrong with it.
 
 use super::antenna::{Kind, Patterns};
-use super::values::{self, DIPOLE_DBI, Parsed};
+use super::values::{self, Parsed};
 use super::{coordinates, one_line};
 use crate::antenna::Antenna;
 use crate::assessment::{self, Entry, Equipment, Field, Transmitter};
 use crate::geo::Position;
 use crate::rules::Edition;
-use crate::units::{Dbi, Dbm, Decibels, Megahertz, Watts, plain};
+use crate::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Megahertz, Watts, plain};
 
 const LONGEST_NAME: usize = 200;
 /// Two statements of one power or one site may differ by this much, from rounding.

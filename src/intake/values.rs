@@ -6,7 +6,7 @@ use super::quote;
 use crate::antenna::Notch;
 use crate::assessment::Service;
 use crate::propagation::Polarisation;
-use crate::units::{Dbi, Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts, plain};
+use crate::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts, plain};
 
 pub type Parsed<T> = Result<T, String>;
 
@@ -201,9 +201,6 @@ pub fn power(text: &str) -> Parsed<Watts> {
 
 /// Two statements of one gain or loss may differ by this much, from rounding.
 pub const ROUNDED_DB: f64 = 0.051;
-
-/// A half-wave dipole's gain, which dBd and ERP are measured against.
-pub const DIPOLE_DBI: f64 = 2.15;
 
 pub fn gain(text: &str) -> Parsed<Dbi> {
     let amount = Amount::read(text)?;

@@ -94,25 +94,36 @@ pub fn run_next(service: &Service, lane: Lane, is_stopping: &dyn Fn() -> bool) -
         return Ok(false);
     }
     let Some(queued) = service.store.write(|db| db.claim_job(lane, LEASE))? else { return Ok(false) };
-    let outcome = if queued.attempts > most_attempts(&queued.job) {
+    let Some(job) = &queued.job else {
+        service
+            .store
+            .write(|db| db.record_failure(&queued, "what was stored for it cannot be read", None))?;
+        return Ok(true);
+    };
+    let outcome = if queued.attempts > most_attempts(job) {
         Err(anyhow!("its worker stopped each time that it ran"))
     } else {
-        with_heartbeat(service, &queued, is_stopping)
+        with_heartbeat(service, &queued, job, is_stopping)
     };
     match outcome {
         Ok(()) => service.store.write(|db| db.remove_job(queued.id))?,
-        Err(error) => fail(service, &queued, &error)?,
+        Err(error) => fail(service, &queued, job, &error)?,
     }
     Ok(true)
 }
 
-fn with_heartbeat(service: &Service, queued: &QueuedJob, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+fn with_heartbeat(
+    service: &Service,
+    queued: &QueuedJob,
+    job: &Job,
+    is_stopping: &dyn Fn() -> bool,
+) -> Result<()> {
     let renew = |percent: usize| {
         if let Err(error) = service.store.write(|db| db.renew_claim(queued, LEASE, percent)) {
             tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
         }
     };
-    let run = |progress: &Progress| match &queued.job {
+    let run = |progress: &Progress| match job {
         Job::Assess { case, revision } => casework::assess(service, case, *revision, progress),
         Job::Search { case, revision, transmitter } => {
             casework::search(service, case, *revision, *transmitter, progress)
@@ -141,16 +152,16 @@ fn most_attempts(job: &Job) -> i64 {
     }
 }
 
-fn fail(service: &Service, queued: &QueuedJob, error: &anyhow::Error) -> Result<()> {
+fn fail(service: &Service, queued: &QueuedJob, job: &Job, error: &anyhow::Error) -> Result<()> {
     tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
-    let could_pass = match queued.job {
+    let could_pass = match job {
         // A download has already tried each tile several times.
         Job::FetchTerrain => error.is::<Interrupted>(),
         _ => !error.is::<Rejected>(),
     };
-    let worth_retrying = queued.attempts < most_attempts(&queued.job) && could_pass;
+    let worth_retrying = queued.attempts < most_attempts(job) && could_pass;
     let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
-    if let (Job::Assess { case, revision }, None) = (&queued.job, retry) {
+    if let (Job::Assess { case, revision }, None) = (job, retry) {
         casework::record_failed_assessment(service, case, *revision)?;
     }
     service.store.write(|db| db.record_failure(queued, &format!("{error:#}"), retry))

@@ -12,8 +12,6 @@ use crate::assessment::Entry;
 use crate::geo::Position;
 use crate::units::{Kilohertz, Megahertz};
 
-pub use crate::content::REGISTER_CREDIT as CREDIT;
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct RegisteredTransmitter {
     pub licence: String,

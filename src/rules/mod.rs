@@ -49,6 +49,11 @@ impl Editions {
         Ok(())
     }
 
+    /// In order of effect.
+    pub fn all(&self) -> impl Iterator<Item = &Edition> {
+        [&self.built_in].into_iter().chain(&self.later)
+    }
+
     pub fn in_force(&self, date: NaiveDate) -> &Edition {
         self.later.iter().rfind(|edition| edition.effective <= date).unwrap_or(&self.built_in)
     }

@@ -126,9 +126,13 @@ impl Service {
         Self::open(settings, mode, "http://localhost", Clock::default())
     }
 
-    /// A demonstration that has been restored is still one.
-    pub fn mark_if_demonstration(&self) -> Result<()> {
-        if self.store.db()?.counter(DEMONSTRATION_MARKER)? > 0 { mark_folder(&self.settings) } else { Ok(()) }
+    /// A demonstration that has been restored is still one. Says whether this is.
+    pub fn mark_if_demonstration(&self) -> Result<bool> {
+        let is_one = self.store.db()?.counter(DEMONSTRATION_MARKER)? > 0;
+        if is_one {
+            mark_folder(&self.settings)?;
+        }
+        Ok(is_one)
     }
 
     pub fn has_terrain(&self) -> Result<bool> {

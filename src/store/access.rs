@@ -133,7 +133,7 @@ impl Db {
         Ok(())
     }
 
-    /// The address that an unexpired link was sent to, and what it is for.
+    /// The address that an unexpired link was sent to, and what it is for. An unreadable one is dead.
     pub fn link<P: DeserializeOwned>(
         &mut self,
         token_hash: &str,
@@ -142,16 +142,16 @@ impl Db {
         let live = links::table.find(token_hash).filter(links::expires_at.gt(now.timestamp_micros()));
         let row: Option<(String, String)> =
             live.select((links::email, links::purpose)).first(self.sql()).optional()?;
-        row.map(|(email, purpose)| Ok((email, serde_json::from_str(&purpose)?))).transpose()
+        Ok(row.and_then(|(email, purpose)| Some((email, serde_json::from_str(&purpose).ok()?))))
     }
 
     /// Every unexpired link: its hash, address, purpose and expiry.
     pub fn links<P: DeserializeOwned>(&mut self, now: Moment) -> Result<Vec<(String, String, P, Moment)>> {
         let live = links::table.filter(links::expires_at.gt(now.timestamp_micros())).order(links::expires_at);
         let read = |(hash, email, purpose, expires): (String, String, String, i64)| {
-            Ok((hash, email, serde_json::from_str(&purpose)?, to_moment(expires)))
+            Some((hash, email, serde_json::from_str(&purpose).ok()?, to_moment(expires)))
         };
-        live.load(self.sql())?.into_iter().map(read).collect()
+        Ok(live.load(self.sql())?.into_iter().filter_map(read).collect())
     }
 
     pub fn end_link(&mut self, token_hash: &str) -> Result<()> {

@@ -4,6 +4,7 @@ use std::io::{BufRead, Write};
 
 use anyhow::{Result, bail};
 use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::Db;
 use super::schema::*;
@@ -13,6 +14,17 @@ const ROWS_AT_A_TIME: i64 = 2000;
 /// Each table, with the first column of its key, and its columns' types in order.
 macro_rules! tables {
     ($($table:ident by $key:ident: $key_type:ty { $($column:ident: $type:ty),* })*) => {
+        /// Columns go by name, so that a backup still loads once an optional one has been added.
+        #[allow(non_camel_case_types)]
+        mod rows {
+            use super::*;
+            $(
+                #[derive(Serialize, Deserialize)]
+                #[serde(deny_unknown_fields)]
+                pub struct $table { $(pub $column: $type),* }
+            )*
+        }
+
         impl Db {
             /// In an order that satisfies foreign keys.
             pub const DUMPED_TABLES: &[&str] = &[$(stringify!($table)),*];
@@ -30,8 +42,9 @@ macro_rules! tables {
                             if let Some(until) = first.clone() {
                                 rows = rows.filter($table::$key.lt(until));
                             }
-                            for row in rows.select(($($table::$column,)*)).load::<($($type,)*)>(self.sql())? {
-                                writeln!(sink, "{}", serde_json::to_string(&row)?)?;
+                            let rows = rows.select(($($table::$column,)*)).load::<($($type,)*)>(self.sql())?;
+                            for ($($column,)*) in rows {
+                                writeln!(sink, "{}", serde_json::to_string(&rows::$table { $($column),* })?)?;
                             }
                         }
                     })*
@@ -44,7 +57,7 @@ macro_rules! tables {
                 match table {
                     $(stringify!($table) => {
                         for line in source.lines() {
-                            let ($($column,)*): ($($type,)*) = serde_json::from_str(&line?)?;
+                            let rows::$table { $($column),* } = serde_json::from_str(&line?)?;
                             let row = ($($table::$column.eq($column),)*);
                             diesel::insert_into($table::table).values(row).execute(self.sql())?;
                         }

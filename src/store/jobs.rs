@@ -42,7 +42,7 @@ impl Job {
     }
 
     /// What it is for, without any case's content.
-    pub fn subject(&self) -> String {
+    fn subject(&self) -> String {
         match self {
             Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
             Self::Search { case, revision, transmitter } => {
@@ -57,28 +57,22 @@ impl Job {
 #[derive(Clone, Debug)]
 pub struct QueuedJob {
     pub id: i64,
-    pub job: Job,
+    /// Absent when what was stored cannot be read.
+    pub job: Option<Job>,
+    pub subject: String,
     /// Counts the one that is running, and tells this worker's claim from a later one.
     pub attempts: i64,
     pub run_at: Moment,
     pub failed: bool,
+    pub percent: i64,
     pub error: Option<String>,
 }
 
-type JobRow = (i64, String, i64, i64, bool, Option<String>);
+type JobRow = (i64, String, String, String, i64, i64, bool, i64, Option<String>);
 
-const COLUMNS: (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::failed, jobs::error) =
-    (jobs::id, jobs::payload, jobs::attempts, jobs::run_at, jobs::failed, jobs::error);
-
-fn to_job((id, payload, attempts, run_at, failed, error): JobRow) -> Result<QueuedJob> {
-    Ok(QueuedJob {
-        id,
-        job: serde_json::from_str(&payload)?,
-        attempts,
-        run_at: to_moment(run_at),
-        failed,
-        error,
-    })
+fn to_job((id, _, subject, payload, attempts, run_at, failed, percent, error): JobRow) -> QueuedJob {
+    let job = serde_json::from_str(&payload).ok();
+    QueuedJob { id, job, subject, attempts, run_at: to_moment(run_at), failed, percent, error }
 }
 
 fn after(delay: TimeDelta) -> i64 {
@@ -110,8 +104,9 @@ impl Db {
     }
 
     pub fn queued(&mut self, job: &Job) -> Result<Option<QueuedJob>> {
-        let same = jobs::table.filter(jobs::subject.eq(job.subject()));
-        same.select(COLUMNS).first(self.sql()).optional()?.map(to_job).transpose()
+        let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(job.lane())));
+        let same = in_lane.filter(jobs::payload.eq(serde_json::to_string(job)?));
+        Ok(same.first(self.sql()).optional()?.map(to_job))
     }
 
     pub fn send(&mut self, letter: Letter) -> Result<()> {
@@ -121,7 +116,7 @@ impl Db {
     pub fn next_job(&mut self, lane: Lane) -> Result<Option<QueuedJob>> {
         let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(lane)).and(jobs::failed.eq(false)));
         let due = in_lane.filter(jobs::run_at.le(after(TimeDelta::zero()))).order((jobs::run_at, jobs::id));
-        due.select(COLUMNS).first(self.sql()).optional()?.map(to_job).transpose()
+        Ok(due.first(self.sql()).optional()?.map(to_job))
     }
 
     /// Takes the next job for `lease`.
@@ -166,8 +161,7 @@ impl Db {
     }
 
     pub fn job_progress(&mut self, job: &Job) -> Result<Option<i64>> {
-        let queued = jobs::table.filter(jobs::subject.eq(job.subject()).and(jobs::failed.eq(false)));
-        Ok(queued.select(jobs::progress).first(self.sql()).optional()?)
+        Ok(self.queued(job)?.filter(|queued| !queued.failed).map(|queued| queued.percent))
     }
 
     pub fn count_jobs(&mut self, lane: Lane, failed: bool) -> Result<i64> {
@@ -180,6 +174,6 @@ impl Db {
     /// Failed ones first.
     pub fn jobs(&mut self, limit: i64) -> Result<Vec<QueuedJob>> {
         let ordered = jobs::table.order((jobs::failed.desc(), jobs::id)).limit(limit);
-        ordered.select(COLUMNS).load(self.sql())?.into_iter().map(to_job).collect()
+        Ok(ordered.load(self.sql())?.into_iter().map(to_job).collect())
     }
 }

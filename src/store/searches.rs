@@ -23,6 +23,8 @@ impl Db {
                 searches::revision.eq(revision as i64),
                 searches::position.eq(transmitter as i64),
             );
+            let unreadable = searches::table.find((case.as_str(), revision as i64, transmitter as i64));
+            diesel::delete(unreadable).execute(self.sql())?;
             diesel::insert_into(searches::table)
                 .values((key, searches::found.eq(serde_json::to_string(found)?)))
                 .execute(self.sql())?;
@@ -30,15 +32,12 @@ impl Db {
         Ok(())
     }
 
+    /// One that cannot be read counts as not yet made, since it can be made again.
     pub fn search(&mut self, case: &Reference, revision: usize, transmitter: usize) -> Result<Option<Found>> {
         let found = searches::table
             .find((case.as_str(), revision as i64, transmitter as i64))
             .select(searches::found);
-        Ok(found
-            .first::<String>(self.sql())
-            .optional()?
-            .map(|found| serde_json::from_str(&found))
-            .transpose()?)
+        Ok(found.first::<String>(self.sql()).optional()?.and_then(|found| serde_json::from_str(&found).ok()))
     }
 
     pub fn searches(

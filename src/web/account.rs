@@ -27,11 +27,6 @@ fn present_password(form: &mut Form) -> String {
     form.password("current", "Present password", "", "current-password")
 }
 
-fn done(request: &Request, title: &str, text: &str) -> Vec<Block> {
-    let is_done = !request.query.get("done").is_empty() && request.body.is_none();
-    is_done.then(|| Block::callout(Tone::Good, title, text)).into_iter().collect()
-}
-
 fn subpage(title: &str) -> Page {
     Page::new(title).back("Your account", "/account")
 }
@@ -85,9 +80,9 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
             action,
         ]
     });
-    let mut page = Page::new("Your account")
-        .with_blocks(&done(request, "Done", "Your account is changed."))
-        .with_blocks(&[facts.block()]);
+    let done = (!request.query.get("done").is_empty())
+        .then(|| Block::callout(Tone::Good, "Done", "Your account is changed."));
+    let mut page = Page::new("Your account").with_blocks(done.as_slice()).with_blocks(&[facts.block()]);
     page = page.with([
         view::links(&links),
         view::heading("Sessions"),
@@ -241,12 +236,12 @@ pub fn organisation(request: &Request) -> Outcome<Reply> {
     let abn = organisation.abn.as_ref().map(|abn| format!("ABN {abn}. ")).unwrap_or_default();
     let page = Page::new(&organisation.name)
         .lead(format!("{abn}When someone leaves, ask this site's administrator to deactivate their account."))
-        .with_blocks(&done(request, "Invitation sent", "Its link works for 7 days."))
+        .with_blocks(invitations::just_sent(request).as_slice())
         .with([Grid::html("People", &["Name", "Email address", "Account"], members, "")])
         .with(invitations::open(request)?)
         .with([view::heading("Invite a colleague")]);
     form.finish(page, email, |email| {
         accounts::invite(request.service, person, &email, Role::Applicant)?;
-        Ok(Reply::Redirect("/organisation?done=1".to_owned()))
+        Ok(Reply::Redirect("/organisation?invited=1".to_owned()))
     })
 }

@@ -4,9 +4,9 @@ use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Link, Page, Tag};
 use super::{register, terrain};
-use crate::calendar::show_moment;
+use crate::calendar::{show_date, show_moment};
 use crate::content::{Block, Facts, Tone};
-use crate::service::Outcome;
+use crate::service::{Outcome, Service};
 use crate::store::QueuedJob;
 use crate::workflow::Role;
 
@@ -14,41 +14,17 @@ const JOBS_SHOWN: i64 = 100;
 
 pub fn status(request: &Request) -> Outcome<Reply> {
     let service = request.service;
-    let mut blocks = Vec::new();
-    for role in [Role::Mro, Role::Officer, Role::Manager] {
-        if request.db()?.staff(role)?.is_empty() {
-            let title = format!("Nobody has the role {}", role.label());
-            blocks.push(Block::callout(
-                Tone::Caution,
-                title,
-                "Cases that need it will wait. Invite someone from People.",
-            ));
-        }
-    }
-    blocks.extend([Block::heading("Terrain"), terrain::state(service)]);
     let link = if service.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
-    let page =
-        Page::new("Service").with_blocks(&blocks).with([view::buttons(&[Link::new(link, "/admin/terrain")])]);
-    let mut blocks = register::state(request)?;
-    blocks.push(Block::heading("Mail"));
-    blocks.push(match service.mailer.folder() {
-        Some(folder) => {
-            let text = format!(
-                "Nobody receives it. It is written to {} until the smtp_url setting names a server.",
-                folder.display()
-            );
-            Block::callout(Tone::Caution, "Mail is not being sent", text)
-        }
-        None => Block::callout(
-            Tone::Good,
-            "Mail is sent over SMTP",
-            format!("It comes from {}.", service.settings.mail_from),
-        ),
-    });
-    let facts = Facts::default()
-        .with("Links in mail lead to", &service.base_url)
-        .with("Edition in force", &service.edition().name);
-    blocks.extend([facts.block(), Block::heading("Jobs")]);
+    let page = Page::new("Service")
+        .lead("What this site needs before people rely on it, and how it is running.")
+        .with_blocks(&mail(service))
+        .with_blocks(&[Block::heading("Terrain"), terrain::state(service)])
+        .with([view::links(&[Link::new(link, "/admin/terrain")])])
+        .with_blocks(&[Block::heading("Staff"), staff(request)?])
+        .with([view::links(&[Link::new("Invite staff", "/admin/people/invite")])])
+        .with_blocks(&register::state(request)?)
+        .with_blocks(&editions(service))
+        .with([view::heading("Jobs")]);
     let jobs = request.db()?.jobs(JOBS_SHOWN)?;
     let several_failed = jobs.iter().filter(|job| job.failed).count() > 1;
     let retry_all = several_failed
@@ -59,7 +35,53 @@ pub fn status(request: &Request) -> Outcome<Reply> {
         jobs.iter().map(|job| job_row(request, job)),
         "No job is waiting, and none has failed.",
     );
-    Ok(page.with_blocks(&blocks).with(retry_all).with([jobs]).into())
+    Ok(page.with(retry_all).with([jobs]).into())
+}
+
+fn mail(service: &Service) -> [Block; 3] {
+    let state = match service.mailer.folder() {
+        Some(folder) => {
+            let text = format!(
+                "Nobody receives it, invitations included. It is written to {} until the smtp_url setting names a \
+                 server.",
+                folder.display()
+            );
+            Block::callout(Tone::Caution, "Mail is not being sent", text)
+        }
+        None => {
+            let text = format!("It comes from {}.", service.settings.mail_from);
+            Block::callout(Tone::Good, "Mail is sent over SMTP", text)
+        }
+    };
+    let links = format!("Its links lead to {}, which the base_url setting changes.", service.base_url);
+    [Block::heading("Mail"), state, Block::paragraph(links)]
+}
+
+fn staff(request: &Request) -> Outcome<Block> {
+    let mut vacant = Vec::new();
+    for role in [Role::Mro, Role::Officer, Role::Manager] {
+        if request.db()?.staff(role)?.is_empty() {
+            vacant.push(role.label());
+        }
+    }
+    Ok(match vacant.is_empty() {
+        true => Block::callout(Tone::Good, "Every role is held", "Applicants register themselves."),
+        false => Block::callout(
+            Tone::Caution,
+            format!("Roles that nobody holds: {}", vacant.join(", ")),
+            "Cases that need them will wait.",
+        ),
+    })
+}
+
+fn editions(service: &Service) -> [Block; 3] {
+    let facts = service.editions.all().fold(Facts::default(), |facts, edition| {
+        let state = if edition.name == service.edition().name { ", in force now" } else { "" };
+        facts.with(format!("From {}", show_date(edition.effective)), format!("{}{state}", edition.name))
+    });
+    let folder = service.settings.data_dir.join("editions");
+    let later = format!("A later edition is a file in {}, which is read at start-up.", folder.display());
+    [Block::heading("Rules"), facts.block(), Block::small_print(later)]
 }
 
 fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
@@ -74,7 +96,7 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
     let retry =
         job.failed.then(|| Form::aimed_at(request, format!("/admin/jobs/{}/retry", job.id), "Retry").html());
     vec![
-        Cell::Text(job.job.subject()),
+        Cell::Text(job.subject.clone()),
         state,
         Cell::Text(job.error.clone().unwrap_or_default()),
         Cell::Html(retry.unwrap_or_default()),

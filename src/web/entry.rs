@@ -39,6 +39,11 @@ pub fn onward(request: &Request) -> String {
     if is_local { next } else { "/" }.to_owned()
 }
 
+/// The new case that a visitor was starting. No other page is kept, since its address could hold a token.
+fn case_being_started(request: &Request) -> Option<String> {
+    Some(onward(request)).filter(|next| next.starts_with("/cases/new?"))
+}
+
 /// The page that someone who is not yet signed in needs next.
 pub fn next_step(presence: &Presence) -> &'static str {
     match presence {
@@ -49,10 +54,10 @@ pub fn next_step(presence: &Presence) -> &'static str {
 }
 
 /// Takes a new session on to its second factor if it needs one, and otherwise to where it was going.
-fn proceed(request: &Request, token: Token) -> Outcome<Reply> {
+fn proceed(request: &Request, token: Token, onward: String) -> Outcome<Reply> {
     let to = match accounts::presence(request.service, &token)? {
-        Presence::SignedIn(_) => onward(request),
-        halfway => format!("{}?next={}", next_step(&halfway), encode(&onward(request))),
+        Presence::SignedIn(_) => onward,
+        halfway => format!("{}?next={}", next_step(&halfway), encode(&onward)),
     };
     Ok(Reply::Redirect(to).with_token(token))
 }
@@ -67,7 +72,11 @@ pub fn code(request: &Request) -> Outcome<Reply> {
     let hint = "The six digits from your authenticator app, or one of your recovery codes";
     let code = form.field("code", "Code", Control::Line("text", "one-time-code")).hint(hint).text();
     form.finish(Page::new("Enter your code"), code, |code| {
-        proceed(request, accounts::give_code(request.service, account, &code, request.client())?)
+        proceed(
+            request,
+            accounts::give_code(request.service, account, &code, request.client())?,
+            onward(request),
+        )
     })
 }
 
@@ -78,15 +87,22 @@ pub fn sign_in(request: &Request) -> Outcome<Reply> {
     let signed_in =
         form.submit(email, |email| accounts::sign_in(request.service, &email, &password, request.client()))?;
     if let Some(token) = signed_in {
-        return proceed(request, token);
+        return proceed(request, token, onward(request));
     }
+    let starting = case_being_started(request).map(|next| format!("?next={}", encode(&next)));
     let others = [
         Link::new("I have forgotten my password", "/reset"),
-        Link::new("Register as an applicant", "/register"),
+        Link::new(
+            "Register as an applicant",
+            format!("/register{}", starting.as_deref().unwrap_or_default()),
+        ),
     ];
     let mut page = Page::new("Sign in").with_form(&form).with([view::links(&others)]);
     if request.query.get("next").starts_with("/resume/") {
         page = page.lead("Your session timed out. What you typed is kept: sign in to carry on.");
+    } else if starting.is_some() {
+        page = page
+            .lead("A case needs an account. Sign in, or register below: the site that you screened is kept.");
     }
     if request.service.mode == Mode::Demonstration {
         let accounts = demo::ACCOUNTS
@@ -120,7 +136,7 @@ pub fn register(request: &Request) -> Outcome<Reply> {
     let page = Page::new("Register as an applicant")
         .lead("This founds a new organisation. If yours is already here, ask a colleague to invite you. MRO and ACMA staff are invited by the administrator.");
     form.finish(page, name.zip(email).zip(organisation), |((name, email), organisation)| {
-        accounts::register(request.service, &email, &name, &organisation, abn)?;
+        accounts::register(request.service, &email, &name, &organisation, abn, case_being_started(request))?;
         Ok(Reply::Redirect("/check-your-email".to_owned()))
     })
 }
@@ -173,8 +189,11 @@ pub fn welcome(request: &Request) -> Outcome<Reply> {
             "Create my account",
         ),
         Purpose::Join { role, organisation, .. } => {
-            let place = organisation.as_ref().map_or(role.label(), |organisation| &organisation.name);
-            ("Accept your invitation", format!("{sent_to} is invited to: {place}."), "Create my account")
+            let place = match organisation {
+                Some(organisation) => format!("to join {}", organisation.name),
+                None => format!("with the role {}", role.label()),
+            };
+            ("Accept your invitation", format!("You are invited {place}, as {sent_to}."), "Create my account")
         }
         Purpose::Consult { .. } => return Err(Failure::NotFound),
         Purpose::Reset => (
@@ -198,8 +217,12 @@ pub fn welcome(request: &Request) -> Outcome<Reply> {
         name: name.as_deref().unwrap_or_default(),
         password: &password,
     };
+    let to = match &purpose {
+        Purpose::Register { onward: Some(kept), .. } => kept.clone(),
+        _ => onward(request),
+    };
     form.finish(Page::new(title).lead(lead), Some(typed), |typed| {
-        proceed(request, accounts::follow_link(request.service, &token, &typed, request.client())?)
+        proceed(request, accounts::follow_link(request.service, &token, &typed, request.client())?, to)
     })
 }
 

@@ -3,11 +3,29 @@
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Page};
-use crate::accounts::{self, Purpose, Token};
+use crate::accounts::{self, Place, Purpose, Token};
 use crate::calendar::show_moment;
 use crate::casework;
+use crate::content::{Block, Tone};
 use crate::service::{Failure, Outcome};
 use crate::workflow::Role;
+
+/// For the page that follows an invitation.
+pub fn just_sent(request: &Request) -> Option<Block> {
+    let life = "Its link works for 7 days, unless you withdraw it below.";
+    let is_sent = !request.query.get("invited").is_empty() && request.body.is_none();
+    is_sent.then(|| match request.service.mailer.folder() {
+        None => Block::callout(Tone::Good, "Invitation sent", life),
+        Some(_) => Block::callout(
+            Tone::Caution,
+            "The invitation is written, but was not sent",
+            format!(
+                "This site has no mail server, so whoever runs it must pass the message on from the mail folder of \
+                 its data directory. {life}"
+            ),
+        ),
+    })
+}
 
 /// Nothing, if there are none.
 pub fn open(request: &Request) -> Outcome<Vec<Html>> {
@@ -17,7 +35,10 @@ pub fn open(request: &Request) -> Outcome<Vec<Html>> {
             Form::aimed_at(request, format!("/invitations/{}/withdraw", own.token_hash), "Withdraw");
         vec![
             Cell::text(&own.email),
-            Cell::text(&own.to),
+            match &own.to {
+                Place::Role(role) => Cell::text(role.label()),
+                Place::ConsultantOn(case) => Cell::Text(format!("Consultant on {case}")),
+            },
             Cell::Text(show_moment(own.expires)),
             Cell::Html(withdraw.html()),
         ]

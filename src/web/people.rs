@@ -30,15 +30,8 @@ pub fn list(request: &Request) -> Outcome<Reply> {
             Cell::Tag(Tag::new(tone, state), String::new()),
         ]
     });
-    let mut page = Page::new("People");
+    let mut page = Page::new("People").with_blocks(invitations::just_sent(request).as_slice());
     page.actions.push(Link::new("Invite staff", "/admin/people/invite"));
-    if !request.query.get("invited").is_empty() {
-        page = page.with_blocks(&[Block::callout(
-            Tone::Good,
-            "Invitation sent",
-            "Its link works for 7 days, unless you withdraw it below.",
-        )]);
-    }
     Ok(page
         .with_form(&form)
         .with([Grid::html("People", &["Person", "Role", "Account"], rows, "Nobody matches."), pager])
@@ -46,12 +39,24 @@ pub fn list(request: &Request) -> Outcome<Reply> {
         .into())
 }
 
+fn duties(role: Role) -> &'static str {
+    match role {
+        Role::Applicant => "files cases for one organisation",
+        Role::Mro => "advises for the observatory, and records agreements",
+        Role::Officer => "reviews submissions, and records decisions",
+        Role::Manager => {
+            "as an officer, and decides exceptions, cases with no agreement and inner-zone cases"
+        }
+        Role::Administrator => "invites staff and runs the service, and sees no case",
+    }
+}
+
 pub fn invite(request: &Request) -> Outcome<Reply> {
     let mut form = Form::post(request, "Send the invitation");
     let email = form.email("Their email address").required(mail::address);
     let roles = Role::iter()
         .filter(|role| *role != Role::Applicant)
-        .map(|role| (<&str>::from(role), role.label(), role));
+        .map(|role| (<&str>::from(role), format!("{}: {}", role.label(), duties(role)), role));
     let role = form.choose("role", "Role", roles.collect());
     let page = Page::new("Invite staff")
         .back("People", "/admin/people")
@@ -76,16 +81,25 @@ pub fn person(request: &Request) -> Outcome<Reply> {
     let adjustment = form.choose("change", "Change", choices.collect());
     let facts = Facts::default()
         .with("Email address", &account.email)
-        .with("Role", account.person.role.label())
+        .with("Role", format!("{}: {}", account.person.role.label(), duties(account.person.role)))
         .maybe("Organisation", account.person.organisation.as_ref().map(|own| &own.name))
+        .with("Account", if account.active { "Active" } else { "Deactivated" })
         .with("Second factor", if account.has_second_factor { "On" } else { "Off" });
     let effect = "Any change ends their sessions and tokens, and is logged and announced. What they did stays on the record.";
+    let done = (!request.query.get("changed").is_empty() && !form.is_sent()).then(|| {
+        Block::callout(Tone::Good, "The change is made", "It is in the access log, and is being announced.")
+    });
     let page = Page::new(&account.person.name)
         .back("People", "/admin/people")
-        .with_blocks(&[facts.block(), Block::paragraph(effect)]);
-    form.finish(page, adjustment, |adjustment| {
+        .with_blocks(done.as_slice())
+        .with_blocks(&[facts.block()]);
+    if account.person.id == request.person()?.id && !form.is_sent() {
+        let own = "This is you. Only another administrator can change your access.";
+        return Ok(page.with_blocks(&[Block::paragraph(own)]).into());
+    }
+    form.finish(page.with_blocks(&[Block::paragraph(effect)]), adjustment, |adjustment| {
         accounts::adjust(request.service, request.person()?, account.person.id, adjustment)?;
-        Ok(Reply::Redirect("/admin/people".to_owned()))
+        Ok(Reply::Redirect(format!("{}?changed=1", request.path)))
     })
 }
 
@@ -99,7 +113,7 @@ pub fn access_log(request: &Request) -> Outcome<Reply> {
     })?;
     let rows = records.iter().map(|record| vec![Cell::text(&record.what), Cell::Text(record.signature())]);
     let page = Page::new("Access log")
-        .lead("Every change to who holds a role. It is on the hash chain, and nobody can edit it.");
+        .lead("Every change to who holds a role. It is on the hash chain, so a later edit can be found.");
     Ok(page
         .with([Grid::html("Access log", &["Change", "By"], rows, "Nothing has changed yet."), pager])
         .into())

@@ -8,11 +8,11 @@ use super::view::{self, Html, Link};
 use crate::assessment::{Entry, Field, Transmitter};
 use crate::calendar::{perth_date, show_date, show_moment};
 use crate::casework;
-use crate::content::{Block, Facts, Table, Tone};
+use crate::content::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::documents::sheet::{self, Cell};
 use crate::figures::Site;
 use crate::intake::{self, Purpose};
-use crate::register::{CREDIT, Registration};
+use crate::register::Registration;
 use crate::service::{Failure, Outcome};
 use crate::store::RegisterImport;
 use crate::units::counted;
@@ -21,19 +21,19 @@ use crate::workflow::case::Draft;
 const SITES_MAPPED: i64 = 3000;
 
 fn credit(import: &RegisterImport) -> Block {
-    Block::small_print(format!("{CREDIT} Imported on {}.", show_date(perth_date(import.imported))))
+    Block::small_print(format!("{REGISTER_CREDIT} Imported on {}.", show_date(perth_date(import.imported))))
 }
 
 /// For the Service page.
 pub fn state(request: &Request) -> Outcome<Vec<Block>> {
-    let command = "quietzone register import spectra_rrl.zip";
+    let command = request.service.settings.command_line("register import spectra_rrl.zip");
     let mut blocks = vec![Block::heading("ACMA's register")];
     match request.db()?.register_import()? {
         None => blocks.push(Block::callout(
             Tone::Neutral,
             "The register has not been imported",
             format!(
-                "It fills in existing licences, and shows what is licensed nearby. Import it with: {command}"
+                "It fills in existing licences, and shows what is licensed nearby. Import it on the server with:\n{command}"
             ),
         )),
         Some(import) => {
@@ -42,7 +42,7 @@ pub fn state(request: &Request) -> Outcome<Vec<Block>> {
                 .maybe("Newest licence in it", import.latest_issue.map(show_date))
                 .with("Transmitters near the zone", import.transmitters)
                 .with("To bring it up to date", command);
-            blocks.extend([facts.block(), Block::small_print(CREDIT)]);
+            blocks.extend([facts.block(), Block::small_print(REGISTER_CREDIT)]);
         }
     }
     Ok(blocks)
@@ -222,7 +222,7 @@ pub fn table(request: &Request) -> Outcome<Reply> {
             (PowerW | EirpW, level) => Cell::Text(level.replacen('-', "−", 1)),
             (_, value) => cell(value),
         });
-        cells.chain([Cell::Text(CREDIT.to_owned())]).collect()
+        cells.chain([Cell::Text(REGISTER_CREDIT.to_owned())]).collect()
     };
     let titles: Vec<&str> = fields.iter().map(|field| field.name()).chain(["credit"]).collect();
     Ok(Reply::Download {

@@ -37,10 +37,9 @@ pub fn show(request: &Request) -> Outcome<Reply> {
     // Read before the terrain, so that a download which ends in between is not missed by both.
     let job = request.db()?.queued(&Job::FetchTerrain)?;
     let mut page = Page::new("Terrain");
-    let running = job.as_ref().is_some_and(|job| !job.failed);
-    if running {
+    let running = job.as_ref().filter(|job| !job.failed).map(|job| job.percent);
+    if let Some(percent) = running {
         page.progress_url = Some(format!("{PATH}/progress"));
-        let percent = request.db()?.job_progress(&Job::FetchTerrain)?.unwrap_or(0);
         let label = format!("Downloading {}", Source::PRODUCT);
         page = page.with([Html::of(&Underway { label: &label, percent })]);
     }
@@ -74,10 +73,13 @@ pub fn show(request: &Request) -> Outcome<Reply> {
         ),
         Err(cause) => format!("{}.", capitalised(&cause.to_string())),
     }));
-    let button = (host.is_ok() && !running)
+    let button = (host.is_ok() && running.is_none())
         .then(|| Form::aimed_at(request, format!("{PATH}/fetch"), "Download the terrain").html());
-    let own = "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server: \
-               quietzone terrain import FILE";
+    let own = format!(
+        "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server, with the \
+         site's own settings:\n{}",
+        service.settings.command_line("terrain import FILE")
+    );
     Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(own)]).into())
 }
 
@@ -89,9 +91,7 @@ pub fn fetch(request: &Request) -> Outcome<Reply> {
 }
 
 pub fn progress(request: &Request) -> Outcome<Reply> {
-    let mut db = request.db()?;
-    let done = db.queued(&Job::FetchTerrain)?.is_none_or(|job| job.failed);
-    let state =
-        serde_json::json!({ "done": done, "percent": db.job_progress(&Job::FetchTerrain)?.unwrap_or(0) });
+    let percent = request.db()?.job_progress(&Job::FetchTerrain)?;
+    let state = serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(0) });
     Ok(Reply::text("application/json", state.to_string()))
 }

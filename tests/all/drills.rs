@@ -131,7 +131,7 @@ fn a_full_disk_refuses_writes_keeps_the_text_and_recovers() {
     filler.set_len(0).unwrap();
     refused.complete(&[]).shows("Message sent");
     wait_until("the second email", || {
-        world.mailbox.all().iter().filter(|mail| mail.subject.contains("Message sent")).count() == 2
+        world.mailbox.all().iter().filter(|mail| mail.subject.contains("New message")).count() == 2
     });
     assert_verified(&world, &program, disk.path());
 }
@@ -183,7 +183,7 @@ mod on_postgres {
         assert_eq!(statuses, [503, 503]);
         wait_until("recovery", || world.visitor().get("/healthz").status == 200);
         form.send().shows("Message sent");
-        assert_eq!(world.told("Message sent"), ["mro"]);
+        assert_eq!(world.told("New message"), ["mro"]);
         assert_verified(&world, &Program::new(), world.folder.path());
     }
 

@@ -114,7 +114,6 @@ CREATE TABLE jobs (
   error TEXT
 );
 CREATE INDEX jobs_by_turn ON jobs (lane, failed, run_at, id);
-CREATE INDEX jobs_by_subject ON jobs (subject);
 
 CREATE TABLE deadlines (
   subject TEXT NOT NULL,

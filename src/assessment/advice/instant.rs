@@ -17,27 +17,30 @@ const NARROWEST_NOTCH: f64 = 20.0;
 impl Adviser<'_> {
     pub fn advise(&self, finding: &Finding) -> Option<Advice> {
         let headroom = self.headroom(finding)?;
-        let power = self.transmitter.equipment.as_ref()?.power;
+        let equipment = self.transmitter.equipment.as_ref()?;
+        let power = equipment.power;
+        let advice = |max_power: Option<Watts>, suggestions| {
+            let gain = equipment.antenna.peak.0 - equipment.feeder_loss.0;
+            let max_eirp = max_power.map(|power| Dbm(power.dbm().0 + gain));
+            Some(Advice { headroom, max_power, max_eirp, suggestions })
+        };
         if headroom.passes() {
             // No change is suggested, so there is nothing for the every-cell method to confirm.
             let quick = Self { engine: Engine { confirms: false, ..self.engine }, ..*self };
             let higher = quick.highest_power(power, headroom).map(|(highest, _)| highest);
             let max_power = higher.filter(|highest| *highest > power).or(Some(power));
-            return Some(Advice { headroom, max_power, suggestions: Vec::new() });
+            return advice(max_power, Vec::new());
         }
         let (max_power, lower) = self.highest_power(power, headroom).unzip();
-        let suggestions = lower.into_iter().chain(self.notch(finding)).collect();
-        Some(Advice { headroom, max_power, suggestions })
+        advice(max_power, lower.into_iter().chain(self.notch(finding)).collect())
     }
 
     /// To three figures, rounded down.
     fn highest_power(&self, power: Watts, headroom: Margin) -> Option<(Watts, Suggestion)> {
-        let limit = Dbm((power.dbm().0 + headroom.0).min(*Watts::USABLE_DBM.end())).watts().0;
-        let exponent = limit.log10().floor() - 2.0;
-        let figures = (limit / 10f64.powf(exponent)).floor();
+        let limit = Dbm((power.dbm().0 + headroom.0).min(*Watts::USABLE_DBM.end())).watts();
         // The first can be over the limit by a rounding error.
-        [figures, figures - 1.0].into_iter().find_map(|figures| {
-            let power = Watts(format!("{figures}e{exponent}").parse().ok()?);
+        [0.0, 1.0].into_iter().find_map(|less| {
+            let power = limit.three_figures_less(less);
             Watts::USABLE_DBM.contains(&power.dbm().0).then_some(())?;
             Some((power, self.check(Measure::Power(power)).ok()?))
         })

@@ -17,7 +17,7 @@ use super::levels::Source;
 use super::{Finding, Transmitter, Verdict, caution};
 use crate::rules::Row;
 use crate::terrain::Terrain;
-use crate::units::{Margin, Watts};
+use crate::units::{Dbm, Margin, Watts};
 
 /// The advice that comes with every verdict that is not indicative.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +26,8 @@ pub struct Advice {
     pub headroom: Margin,
     /// The highest transmitter power that complies, unless it is too low to be entered.
     pub max_power: Option<Watts>,
+    /// The EIRP at that power, for those who know their transmitter by it.
+    pub max_eirp: Option<Dbm>,
     /// A lower power and a notch, where they are needed and would work.
     pub suggestions: Vec<Suggestion>,
 }

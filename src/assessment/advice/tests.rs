@@ -100,7 +100,7 @@ fn the_advised_power_complies_and_one_percent_more_does_not() {
 fn a_transmitter_that_complies_is_told_its_headroom_and_nothing_else() {
     let entry = entry(DISH, Field::PowerW, 6.0);
     let found = recorded(&read(&entry), &HILLS);
-    let Advice { headroom, max_power, suggestions } = found.advice().unwrap();
+    let Advice { headroom, max_power, suggestions, .. } = found.advice().unwrap();
     assert!((headroom.0 - 6.0).abs() < 1e-9 && suggestions.is_empty());
     assert!(found.area().unwrap().margin < found.centre().unwrap().margin, "the area should decide");
     let at = |factor: f64| exceeds(&entry, Measure::Power(Watts(max_power.unwrap().0 * factor)));
@@ -109,7 +109,7 @@ fn a_transmitter_that_complies_is_told_its_headroom_and_nothing_else() {
 }
 
 #[test]
-fn the_advised_notch_complies_and_a_shallower_or_narrower_one_does_not() {
+fn the_advised_notch_complies_and_could_be_built_and_a_shallower_one_does_not_comply() {
     let notched = [MOBILE, &[(Field::Notches, "200-300:7.25")]].concat();
     for (entry, depth) in [
         (entry(MOBILE, Field::PowerW, -16.6), 17.0),
@@ -119,8 +119,19 @@ fn the_advised_notch_complies_and_a_shallower_or_narrower_one_does_not() {
         let [Measure::Notch(notch)] = advised(&entry, SuggestionKind::Notch)[..] else { panic!("{entry:?}") };
         assert_eq!(notch.loss.0, depth);
         assert!(exceeds(&entry, Measure::Notch(Notch { loss: Decibels(depth - 1.0), ..notch })));
-        assert!(notch.to.0 - notch.from.0 <= 10.0, "{notch}");
+        // The narrowest that is advised, out to the next multiples of 5°.
+        assert!([20.0, 25.0].contains(&(notch.to.0 - notch.from.0)), "{notch}");
     }
+}
+
+#[test]
+fn the_advised_power_is_also_given_as_an_eirp() {
+    let site = with_centre_margin(transmitter(80.0, 450.0), -4.5);
+    let equipment = site.equipment.as_ref().unwrap();
+    let found = finding(&site, Some(&PLAIN));
+    let Advice { headroom, max_eirp, .. } = found.advice().unwrap();
+    let limit = equipment.power_into_antenna().0 + equipment.antenna.peak.0 + headroom.0;
+    assert!((0.0..0.05).contains(&(limit - max_eirp.unwrap().0)));
 }
 
 #[test]
@@ -128,7 +139,7 @@ fn a_notch_may_cross_north() {
     let position = small_edition().centre.travel(Degrees(180.0), Kilometres(80.0));
     let south = with_centre_margin(Transmitter { position, ..transmitter(80.0, 450.0) }, -4.5);
     let notch = suggestions(&finding(&south, Some(&PLAIN)), None).remove(1);
-    assert_eq!(notch.changes, [(Field::Notches, "355-5:5".to_owned())]);
+    assert_eq!(notch.changes, [(Field::Notches, "350-10:5".to_owned())]);
 }
 
 #[test]

@@ -122,7 +122,8 @@ impl Grid {
 
 /// Files often leave their void marker undeclared, so what no ground could be is missing too.
 fn height(value: f32, no_data: Option<f32>) -> f32 {
-    if Some(value) != no_data && value.abs() < 9000.0 { value } else { f32::NAN }
+    let is_marker = Some(value) == no_data || (-1000.0..=-999.0).contains(&value);
+    if !is_marker && value.abs() < 9000.0 { value } else { f32::NAN }
 }
 
 fn in_degrees(lattice: Lattice) -> Result<Lattice> {

@@ -130,7 +130,7 @@ fn hgt_tiles_join_on_their_shared_edge_and_a_gap_stays_missing() {
 #[test]
 fn a_void_is_missing_whether_or_not_its_marker_is_declared() {
     let is_missing = |files: Files| read(files).unwrap().heights[0].is_nan();
-    for marker in ["-9999", "-32768", "-3.4028235e+38", "nan"] {
+    for marker in ["-999", "-999.9", "-9999", "-32768", "-3.4028235e+38", "nan"] {
         assert!(
             is_missing(&[("a.asc", ASCII.replace("\n1 ", &format!("\n{marker} ")).as_bytes())]),
             "{marker}"

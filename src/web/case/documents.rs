@@ -4,8 +4,9 @@ use super::{Viewed, load, reference};
 use crate::calendar::show_moment;
 use crate::casework;
 use crate::service::Outcome;
+use crate::units::file_size;
 use crate::web::request::{Reply, Request, file_url};
-use crate::web::view::{self, Cell, Grid, Html, Link, file_size};
+use crate::web::view::{self, Cell, Grid, Html, Link};
 use crate::workflow::StoredFile;
 use crate::workflow::case::{DocumentKind, Event};
 

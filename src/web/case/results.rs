@@ -6,7 +6,7 @@ use crate::content::case::{revisions as compared, standing};
 use crate::content::{Block, Tone, assessment, screening};
 use crate::figures::zone_map;
 use crate::service::{Failure, Outcome};
-use crate::store::Job;
+use crate::store::{Job, Lane};
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Page, Underway};
 use crate::workflow::case::{ActionKind, Revision, Standing};
@@ -14,9 +14,14 @@ use crate::workflow::case::{ActionKind, Revision, Standing};
 /// More transmitters get a list of their own.
 const SWITCHED_BETWEEN: usize = 4;
 
-fn percent(viewed: &Viewed, revision: &Revision) -> Outcome<i64> {
-    let job = Job::Assess { case: viewed.case.reference.clone(), revision: revision.number };
-    Ok(viewed.request.db()?.job_progress(&job)?.unwrap_or(0))
+/// What the progress bar says, and how full it is.
+fn underway(viewed: &Viewed, revision: &Revision) -> Outcome<(String, i64)> {
+    let (mut db, number) = (viewed.request.db()?, revision.number);
+    let queued = db.queued(&Job::Assess { case: viewed.case.reference.clone(), revision: number })?;
+    let is_waiting =
+        queued.as_ref().is_some_and(|own| own.attempts == 0) && db.count_jobs(Lane::Assessment, false)? > 1;
+    let state = if is_waiting { ": waiting for another assessment to finish" } else { "" };
+    Ok((format!("Assessing revision {number}{state}"), queued.map_or(0, |own| own.percent)))
 }
 
 /// Adds a progress bar while the revision is being assessed.
@@ -25,8 +30,8 @@ pub(super) fn with_progress(mut page: Page, viewed: &Viewed, revision: &Revision
         return Ok(page);
     }
     page.progress_url = Some(format!("{}/progress?revision={}", viewed.url, revision.number));
-    let label = format!("Assessing revision {}", revision.number);
-    Ok(page.with([Html::of(&Underway { label: &label, percent: percent(viewed, revision)? })]))
+    let (label, percent) = underway(viewed, revision)?;
+    Ok(page.with([Html::of(&Underway { label: &label, percent })]))
 }
 
 /// The one that the query names, or else the current one.
@@ -47,7 +52,10 @@ pub fn progress(request: &Request) -> Outcome<Reply> {
         .transpose()?;
     let state = match searching {
         Some(percent) => serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(100) }),
-        None => serde_json::json!({ "done": !revision.is_running(), "percent": percent(&viewed, revision)? }),
+        None => {
+            let (label, percent) = underway(&viewed, revision)?;
+            serde_json::json!({ "done": !revision.is_running(), "percent": percent, "label": label })
+        }
     };
     Ok(Reply::text("application/json", state.to_string()))
 }

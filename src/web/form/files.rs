@@ -3,8 +3,8 @@
 use super::{Control, Form};
 use crate::casework;
 use crate::intake::attachment::{self, LARGEST_BYTES};
+use crate::units::file_size;
 use crate::web::body::MOST_FILES;
-use crate::web::view::file_size;
 use crate::workflow::StoredFile;
 
 type Check = fn(&str, &[u8]) -> Result<&'static str, String>;

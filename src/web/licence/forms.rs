@@ -6,9 +6,8 @@ use crate::assessment::{Entry, Transmitter};
 use crate::calendar::show_date;
 use crate::casework::{self, Actor, Parser};
 use crate::content::case::{papers, parts};
-use crate::content::{Block, licence as words};
+use crate::content::{Block, REGISTER_CREDIT, licence as words};
 use crate::intake::Purpose;
-use crate::register::CREDIT;
 use crate::service::{Failure, Outcome};
 use crate::store::Subject;
 use crate::web::case::upload;
@@ -164,7 +163,7 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
                 .maybe("Attached", parts::file_names(&account.files));
             let shown =
                 [Block::heading("Check your answers"), facts.block(), papers::schedule(&transmitters)];
-            let page = page.with_blocks(known.map(|_| Block::small_print(CREDIT)).as_slice());
+            let page = page.with_blocks(known.map(|_| Block::small_print(REGISTER_CREDIT)).as_slice());
             Ok(page.with_blocks(&shown).with_form(&form.for_checking("Send it to be confirmed")).into())
         }
         (step, entered) => {

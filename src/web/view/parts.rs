@@ -9,7 +9,7 @@ use crate::figures::{Site, zone_map, zone_scale};
 use crate::geo::Position;
 use crate::rules::Edition;
 use crate::terrain::Terrain;
-use crate::units::Kilometres;
+use crate::units::{Kilometres, file_size};
 use crate::web::request::file_url;
 use crate::workflow::StoredFile;
 
@@ -152,11 +152,4 @@ pub fn picking_map(
     let (middle, units_per_km) = zone_scale(edition, sites, radius);
     let map = blocks(&[Block::Figure(zone_map(edition, terrain, sites, radius))]);
     Html::of(&Picker { map, centre: edition.centre, middle, units_per_km })
-}
-
-pub fn file_size(bytes: usize) -> String {
-    match bytes {
-        0..1_000_000 => format!("{} kB", bytes.div_ceil(1000)),
-        _ => format!("{:.1} MB", bytes as f64 / 1e6),
-    }
 }

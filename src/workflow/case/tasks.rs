@@ -69,7 +69,7 @@ impl Case {
                 let renewal = self.opened_as == Kind::Renewal;
                 applicant("Submit the case to ACMA", if renewal { &[Submit, Withdraw] } else { &[Submit] })
             }
-            Stage::Draft if self.need() == Some(Need::Nothing) => {
+            Stage::Draft if self.opened_as == Kind::NewLicence && self.need() == Some(Need::Nothing) => {
                 applicant("Close the case with a screening statement", &[Clear])
             }
             Stage::Draft if self.could_comply_instead() => {

@@ -178,3 +178,31 @@ fn sharing_a_case_tells_nothing_of_an_address_and_only_its_owner_can_accept() {
     newcomer.get(&unknown.1).send("Accept", &[]).shows("Haul road radio");
     newcomer.get(&unknown.1).with_status(404);
 }
+
+#[test]
+fn a_screened_site_is_kept_through_registration() {
+    let world = World::new();
+    let visitor = world.visitor();
+    let screened = visitor.get("/screen?latitude=-27.476556&longitude=117.832928&frequency=468.6625+MHz");
+    let fields =
+        [("name", "Test owner"), ("email", "owner@example.org"), ("organisation", "Example Station")];
+    let sign_in = screened.click("Start a case for this site").shows("the site that you screened is kept");
+    sign_in.click("Register as an applicant").complete(&fields);
+    // Another browser, as when the email is opened on a phone.
+    let new_case =
+        world.visitor().get(&world.mail().pop().unwrap().link()).complete(&[("password", PASSWORD)]);
+    assert_eq!(new_case.complete(&[("title", "Homestead repeater")]).value("latitude"), "-27.476556");
+}
+
+#[test]
+fn without_a_mail_server_an_invitation_is_not_said_to_be_sent() {
+    let mut world = World::new();
+    world.settings = vec![("smtp_url", "")];
+    world.restart();
+    let fields = [("email", "new@example.org"), ("role", "mro")];
+    let by_administrator = world.admin.get("/admin/people/invite").complete(&fields);
+    let by_applicant = world.applicant.get("/organisation").complete(&fields[..1]);
+    for page in [by_administrator, by_applicant] {
+        page.shows("was not sent").lacks("Invitation sent");
+    }
+}

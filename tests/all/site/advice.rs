@@ -12,7 +12,8 @@ fn query(fields: Fields) -> String {
 fn one_click_makes_a_suggestion_the_next_revision_and_it_complies() {
     let world = World::with_terrain();
     let case = world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("eirp_w", "117")])]);
-    let results = world.applicant.get(&case).click("See how to comply").shows("How to comply");
+    let results =
+        world.applicant.get(&case).click("See how to comply").shows("How to comply").shows("or an ERP of");
     let taking = results.fill("Use this", &[]);
     taking.send().shows("Revision 2 added");
     taking.send();

@@ -253,7 +253,7 @@ fn our_pass_is_only_for_comparison_once_an_agreed_method_fails() {
 
 #[test]
 fn the_decision_and_its_notice_carry_the_agreement() {
-    let world = World::new();
+    let world = World::with_terrain();
     let case = world.consulting(&[TRENTON_HILL]);
     world.agree(&case, &[("conditions", "Mustering only."), ("ends", "2027-06-30")]);
     world.submit(&case);

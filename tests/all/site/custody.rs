@@ -102,6 +102,7 @@ fn a_stored_assessment_is_run_again_on_the_terrain_that_it_used() {
             && same.out.contains("the same"),
         "{same:?}"
     );
+    assert_eq!(run(&world, &["rerun", "RQZ-2027-0002"]).status, Some(2));
     world.tamper(r#"UPDATE timeline SET record = replace(record, '"power":35.8', '"power":3.58')"#);
     let different = run(&world, &["rerun", "RQZ-2027-0001"]);
     assert!(different.status == Some(1) && different.out.contains("DIFFERENT"), "{different:?}");

@@ -38,12 +38,12 @@ fn an_owner_gets_their_sides_mail_and_can_be_changed() {
     second.get("/queue?owner=me").shows("RQZ-2027-0001");
     world.mro.get("/queue?owner=me").lacks("RQZ-");
     world.applicant.act(&case, "write", &[("text", "Any news?")]).lacks("Second MRO");
-    assert_eq!(world.told("Message sent"), ["second"]);
+    assert_eq!(world.told("New message from the applicant"), ["second"]);
     world.mro.action(&case, "assign-owner").complete(&[("owner", "5")]).with_status(422);
 
     world.admin.get("/admin/people").click("Second MRO").complete(&[("change", "deactivate")]);
     world.applicant.act(&case, "write", &[("text", "Still waiting.")]);
-    assert_eq!(world.told("Message sent"), ["mro"]);
+    assert_eq!(world.told("New message from the applicant"), ["mro"]);
 }
 
 #[test]

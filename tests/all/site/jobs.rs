@@ -48,6 +48,36 @@ fn an_assessment_that_keeps_failing_gives_no_verdict_and_can_be_run_again() {
     world.assess(&case, &[("measures", "correction")]).shows("Result of revision 2");
 }
 
+#[test]
+fn a_job_or_link_that_cannot_be_read_blocks_nothing() {
+    let world = World::new();
+    world.tamper(
+        "INSERT INTO jobs VALUES (9999, 'mail', 'Email to lost@example.org', '{', 0, 0, false, 0, NULL);
+         INSERT INTO links VALUES ('hash', 'lost@example.org', '{', 9000000000000000)",
+    );
+    ask_for_a_reset(&world);
+    assert_eq!(world.told("Reset your password"), ["applicant"]);
+    world.admin.get("/admin").shows("Email to lost@example.org").shows("cannot be read");
+    world.admin.get("/admin/people").with_status(200);
+}
+
+#[test]
+fn an_assessment_says_when_it_is_waiting_for_another() {
+    let world = World::new();
+    let shelf = world.folder.path().join("terrain");
+    std::fs::create_dir(&shelf).unwrap();
+    std::fs::write(shelf.join("current"), "missing").unwrap();
+    let case = world.draft(&[TRENTON_HILL]);
+    world.applicant.act(&case, "add-revision", &[]).lacks("waiting for another");
+    world.settle();
+    world.tamper(
+        "DELETE FROM timeline WHERE record LIKE '%assessment_failed%';
+         UPDATE jobs SET failed = false, attempts = 0, run_at = 9000000000000000;
+         INSERT INTO jobs VALUES (9999, 'assessment', 'Another', '{', 1, 9000000000000000, false, 0, NULL)",
+    );
+    world.applicant.get(&case).shows("waiting for another assessment");
+}
+
 fn ask_for_a_reset(world: &World) {
     world.visitor().get("/reset").complete(&[("email", "applicant@example.org")]);
 }

@@ -34,7 +34,7 @@ fn walk(world: &World) -> [Page; 3] {
         .click("RQZ-2027-0001")
         .click("Consultation")
         .send("Send", &[("text", "Try a lower mast.")]);
-    assert_eq!(world.told("Message sent"), ["applicant"]);
+    assert_eq!(world.told("New message from the MRO entity"), ["applicant"]);
 
     world.edit(&case, MITIGATED);
     let second = world.assess(&case, &[("measures", "power"), ("measures", "height")]);
@@ -149,7 +149,7 @@ fn with_no_terrain_a_result_is_indicative_and_must_be_consulted_on() {
         .mro
         .action(&case, "record-no-objection")
         .with_status(409)
-        .shows("Not every assessed transmitter complies");
+        .shows("It needs every assessed transmitter to comply");
 }
 
 #[test]

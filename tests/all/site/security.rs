@@ -177,12 +177,10 @@ fn a_session_that_times_out_loses_no_half_written_form() {
 fn an_administrator_cannot_gain_access_to_cases_unannounced() {
     let world = World::new();
     let people = world.admin.get("/admin/people");
-    world
-        .admin
-        .get("/admin/people/1")
-        .complete(&[("change", "mro")])
-        .with_status(409)
-        .shows("cannot change your own access");
+    world.admin.get("/admin/people/1").shows("This is you").lacks("Make the change");
+    let mut own = people.click("Test officer").fill("Make the change", &[("change", "mro")]);
+    own.path = "/admin/people/1".to_owned();
+    own.send().with_status(409).shows("cannot change your own access");
     world.admin.get("/admin/people/invite").complete(&[("email", "alias@example.org"), ("role", "mro")]);
     assert_eq!(world.told("Access changed: alias@example.org"), ["manager", "mro", "officer"]);
 

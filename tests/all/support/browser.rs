@@ -25,7 +25,7 @@ pub struct Page {
 #[derive(Clone)]
 pub struct Filled {
     browser: Browser,
-    path: String,
+    pub path: String,
     is_post: bool,
     multipart: bool,
     pub values: Vec<(String, String)>,
