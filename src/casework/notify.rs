@@ -23,6 +23,10 @@ pub(super) fn of_action(
     for side in addressed(before, action, actor).into_iter().filter(|side| after.is_seen_by(*side)) {
         readers.extend(responsible(db, after, side.into())?);
     }
+    let awaits_manager = after.open_exception().is_some_and(|open| open.stage == ExceptionStage::Recommended);
+    if awaits_manager && action.kind() == ActionKind::GivePosition {
+        readers.extend(responsible(db, after, Audience::Manager)?);
+    }
     if let Action::AssignOwner(person) | Action::Share(crate::workflow::case::Consultant { person, .. }) =
         action
     {

@@ -139,6 +139,10 @@ impl News {
                 let caution = "The decision notice gives its conditions, and is not itself a licence.";
                 Self { sentence: format!("{}{terms} {caution}", news.sentence), ..news }
             }
+            Action::Return { .. } if !case.agreements.is_empty() => Self {
+                sentence: format!("{} Any agreement reached in this case no longer stands.", news.sentence),
+                ..news
+            },
             _ => news,
         }
     }

@@ -175,8 +175,8 @@ fn submitted_with_agreement(story: &mut Story) -> Result<()> {
 
 fn agreed(story: &mut Story) -> Result<()> {
     let ends = [
-        "Bore field end,-27.62,117.45,7.4 GHz,28 MHz,0.1,15,37,f699,112",
-        "Plant end,-27.68,117.62,7.56 GHz,28 MHz,0.1,12,37,f699,292",
+        "Bore field end,-27.44,117.12,7.4 GHz,28 MHz,0.1,15,37,f699,62",
+        "Plant end,-27.36,117.29,7.56 GHz,28 MHz,0.1,12,37,f699,242",
     ];
     story.open_assessed("Bore field link", "Pump control between the bore field and the plant.", &ends)?;
     story.consult("Both ends are low and use narrow beams.")?;

@@ -104,8 +104,9 @@ pub fn words(line: &str) -> Vec<&str> {
     let mut start = 0;
     for (space, _) in line.match_indices(' ') {
         let next = line[space + 1..].split(' ').next().unwrap_or_default();
-        let measured = line[..space].ends_with(|c: char| c.is_ascii_digit())
-            && UNITS.contains(&next.trim_end_matches(['.', ',', ';', ':', ')']));
+        let unit = next.trim_end_matches(['.', ',', ';', ':', ')']);
+        let measured = (line[..space].ends_with(|c: char| c.is_ascii_digit()) && UNITS.contains(&unit))
+            || (line[..space].ends_with('°') && ["S", "E"].contains(&unit));
         if !measured && (!line[..space].ends_with("MS") || !next.starts_with("32")) {
             words.push(&line[start..space]);
             start = space + 1;

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use askama::Template;
-use lettre::message::{Mailbox, MultiPart};
+use lettre::message::header::ContentTransferEncoding;
+use lettre::message::{Body, Mailbox, MultiPart, SinglePart};
 use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 use lettre::{Address, Message, SmtpTransport, Transport};
 use sha2::{Digest, Sha256};
@@ -95,6 +96,17 @@ impl Mailer {
         if let Route::Folder(folder) = &self.route { Some(folder) } else { None }
     }
 
+    /// A file may be read in an editor, where the usual encoding would break its link across lines.
+    fn plain_part(&self, text: String) -> SinglePart {
+        match self.route {
+            Route::Smtp(_) => SinglePart::plain(text),
+            Route::Folder(_) => {
+                let lines = text.replace('\n', "\r\n").into_bytes();
+                SinglePart::plain(Body::dangerous_pre_encoded(lines, ContentTransferEncoding::EightBit))
+            }
+        }
+    }
+
     /// `number` is the same on each attempt, so a letter that is sent twice is recognised as one.
     pub fn send(&self, letter: &Letter, number: i64, base_url: &str) -> Result<()> {
         let url = format!("{base_url}{}", letter.path);
@@ -105,7 +117,11 @@ impl Mailer {
             .to(letter.to.parse()?)
             .subject(letter.subject.split_whitespace().collect::<Vec<_>>().join(" "))
             .message_id(Some(format!("<{number}.{}@{}>", &digest[..16], self.from.email.domain())))
-            .multipart(MultiPart::alternative_plain_html(plain, html))?;
+            .multipart(
+                MultiPart::alternative()
+                    .singlepart(self.plain_part(plain))
+                    .singlepart(SinglePart::html(html)),
+            )?;
         match &self.route {
             Route::Smtp(transport) => match transport.send(&message) {
                 Err(error) if error.is_permanent() => Err(Rejected(error.to_string()).into()),

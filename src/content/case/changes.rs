@@ -5,6 +5,7 @@ use crate::content::{Block, Facts, Table};
 use crate::units::counted;
 use crate::workflow::Proposed;
 use crate::workflow::case::Case;
+use crate::workflow::licence::held_after;
 
 fn differences(old: &Proposed, new: &Proposed) -> Vec<String> {
     let (old, new) = (parameters(&old.transmitter), parameters(&new.transmitter));
@@ -42,9 +43,14 @@ fn licensed_and_proposed(case: &Case) -> Option<(&[Proposed], &[Proposed])> {
     Some((&case.basis.as_ref()?.held.transmitters, case.current()?.proposed()))
 }
 
-/// Nothing, unless the case would change a licence's transmitters.
+/// Nothing, unless the case would change a licence's transmitters. Once it is decided, only what was granted.
 pub(super) fn to_licence(case: &Case) -> Vec<Block> {
-    let differing = licensed_and_proposed(case).filter(|(before, after)| before != after);
+    let granted = held_after(case).pop();
+    let changes = licensed_and_proposed(case).and_then(|(before, proposed)| match case.stage.is_open() {
+        true => Some((before, proposed)),
+        false => Some((before, &granted.as_ref()?.transmitters[..])),
+    });
+    let differing = changes.filter(|(before, after)| before != after);
     differing.map(|(before, after)| between(before, after)).into_iter().collect()
 }
 

@@ -27,13 +27,19 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
         ExceptionStage::Refused => Tone::Bad,
         _ => Tone::Neutral,
     };
-    let scope = format!(
-        "The request covers revision {}, and lifts only the requirement named (section 5).",
-        exception.revision
-    );
+    let may_lift = exception.stage <= ExceptionStage::Granted;
+    let scope = match may_lift {
+        true => {
+            format!("It covers revision {}, and only the requirement named (section 5).", exception.revision)
+        }
+        false => {
+            format!("It was for revision {}, and lifts nothing: the requirement stands.", exception.revision)
+        }
+    };
+    let allowed = may_lift.then(|| format!("{} It is not a licence.", effect(request.what.requirement)));
     let asked = Facts::default()
         .with(ASKED, request.what.requirement.label())
-        .with("What a grant allows", format!("{} It is not a licence.", effect(request.what.requirement)))
+        .maybe("What a grant allows", allowed)
         .with("Reasons", &request.what.reasons)
         .maybe("Evidence of MRO support", file_names(&request.what.evidence))
         .with("Requested by", request.signature());
@@ -90,9 +96,11 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
 pub fn granted_exceptions(case: &Case) -> Vec<Block> {
     let set_out = |exception: &Exception| {
         let conditions = exception.decision.as_ref().and_then(|decision| decision.what.1.as_deref());
+        let objection = exception.positions.last().filter(|_| exception.is_opposed());
         Facts::default()
             .with("Exception granted from", exception.request.what.requirement.label())
             .with("Its conditions", conditions.unwrap_or("None"))
+            .maybe("MRO staff objected to it", objection.map(|position| &position.what.reasons))
             .block()
     };
     case.granted_exceptions().map(set_out).collect()

@@ -4,7 +4,7 @@ use super::{changes, exceptions, parts, standing};
 use crate::calendar::show_date;
 use crate::content::{Block, Facts, Tone};
 use crate::workflow::Terms;
-use crate::workflow::case::{AgreementStatus, Case, Decision, ExceptionStage};
+use crate::workflow::case::{Action, Agreement, AgreementStatus, Case, Decision, ExceptionStage};
 
 /// With the latest development first.
 pub fn so_far(case: &Case) -> Vec<Block> {
@@ -12,7 +12,6 @@ pub fn so_far(case: &Case) -> Vec<Block> {
         [Block::paragraph(request.what.0.text.to_string()), Block::small_print(request.signature())]
     });
     let submission = case.submission.iter().map(|record| parts::submission(&record.what));
-    let agreement = case.agreements.last().filter(|own| own.status != AgreementStatus::Superseded);
     let ungranted = case.exceptions.last().filter(|own| own.stage != ExceptionStage::Granted).map(|own| {
         Facts::default()
             .with(exceptions::ASKED, own.request.what.requirement.label())
@@ -24,14 +23,42 @@ pub fn so_far(case: &Case) -> Vec<Block> {
         ("Decision", decision(case)),
         ("ACMA's request", request.collect()),
         ("Submission", submission.filter(|facts| !facts.0.is_empty()).map(Facts::block).collect()),
-        ("Agreement", agreement.map(parts::agreement).unwrap_or_default()),
-        ("No agreement", if case.statements.is_empty() { Vec::new() } else { parts::disagreement(case) }),
+        ("Agreement", case.agreements.last().map(agreement).unwrap_or_default()),
+        ("No agreement", parts::disagreement(case)),
         ("Exception", ungranted.into_iter().chain(granted).collect()),
         ("Renewal", standing::renewal(case)),
         ("Changes to the licence", changes::to_licence(case)),
         ("The licence's agreement", parts::licence_agreement(case)),
     ];
     sections.into_iter().flat_map(|(title, body)| section(title, body)).collect()
+}
+
+/// Terms that once stood are said to have lapsed, so that nobody goes on relying on them.
+fn agreement(agreement: &Agreement) -> Vec<Block> {
+    let stood = agreement.confirmed.is_some() || agreement.no_objection;
+    match agreement.status {
+        AgreementStatus::Superseded if stood => {
+            let text = "A later revision, a reopening or a return set it aside. It is kept under Documents.";
+            vec![Block::callout(Tone::Caution, "The agreement is superseded, and no longer stands", text)]
+        }
+        AgreementStatus::Superseded => Vec::new(),
+        _ => parts::agreement(agreement),
+    }
+}
+
+/// What ACMA has asked since the submission, and the replies. The pack was issued before them.
+pub fn since_submission(case: &Case) -> Vec<Block> {
+    let set_out = case.since_submission().filter_map(|record| {
+        let (label, message) = match record.what.action()? {
+            Action::AskForInformation { message, .. } => ("ACMA asked", message),
+            Action::GiveInformation(message) => ("The applicant replied", message),
+            Action::Write { message, .. } => ("Message", message),
+            _ => return None,
+        };
+        Some(Facts::default().with(label, format!("{}\n{}", message.text, record.signature())).0)
+    });
+    let facts: Vec<_> = set_out.flatten().collect();
+    section("Since the submission", (!facts.is_empty()).then_some(Block::Facts(facts)).into_iter().collect())
 }
 
 /// Nothing, if there is no body.

@@ -26,8 +26,12 @@ fn standing_exceptions(case: &Case) -> impl Iterator<Item = &Exception> {
         .filter(|exception| exception.revision == case.revisions.len() && exception.decision.is_some())
 }
 
+/// Of a case that calls for consultation: an exception lets it go to ACMA without concluding one.
+fn is_lifted(case: &Case) -> bool {
+    case.is_excepted_from(Requirement::Agreement) || !case.must_consult()
+}
+
 pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
-    let excepted = case.granted_exceptions().next().is_some();
     let (tone, basis) = match case.agreement(AgreementStatus::InForce) {
         Some(agreement) if agreement.no_objection => (Tone::Good, "The MRO entity has no objection"),
         Some(_) => (Tone::Good, "The applicant and the MRO entity have an agreement"),
@@ -37,7 +41,7 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         None if case.need() != Some(Need::Consultation) => {
             (Tone::Good, "MS 32 does not call for consultation")
         }
-        None if excepted => (Tone::Caution, "It rests on an exception"),
+        None if is_lifted(case) => (Tone::Caution, "It rests on an exception"),
         None => (Tone::Caution, "The consultation that MS 32 calls for is not complete"),
     };
     let (standings, over) = (revision.standings(), revision.over_a_threshold());
@@ -80,13 +84,13 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         () => "Not needed: see the screening statement",
     };
     let consultation = match () {
+        () if case.must_consult() && (case.stage == Stage::Draft || case.consultation.is_none()) => "Missing",
         () if case.consultation.as_ref().is_some_and(|own| own.mro_replied) => {
             "Included: the consultation record"
         }
         () if case.consultation.is_some() => "Requested, but MRO staff have not replied to this proposal",
         () if case.need() != Some(Need::Consultation) => "Not needed",
-        () if !case.must_consult() => "Lifted by an exception",
-        () => "Missing",
+        () => "Lifted by an exception",
     };
     let measures = match () {
         () if case.measures_taken().next().is_some() => "Included: the mitigation history",
@@ -97,9 +101,17 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         () if case.calls_for_measures() => "Missing",
         () => "Not needed",
     };
-    let in_agreement = if agreed { "Included: the agreement" } else { "There is no agreement in this case" };
+    let in_agreement = match () {
+        () if agreed => Some("Included: the agreement"),
+        () if case.renews_as_it_stands() && case.terms_that_stand().is_some() => {
+            Some("Included: the licence's agreement, in the renewal statement")
+        }
+        () => None,
+    };
+    let is_owed = !agreed && case.need() == Some(Need::Consultation);
     let statements = match case.statements.len() {
-        0 if !agreed && case.need() == Some(Need::Consultation) => "Lifted by an exception",
+        0 if is_owed && is_lifted(case) => "Lifted by an exception",
+        0 if is_owed => "Missing, unless an agreement is reached",
         0 => "Does not apply",
         1 => "Included: one side's statement. The other has given none",
         _ => "Included: both sides' statements",
@@ -114,11 +126,15 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         ["Assessment of the potential to interfere", "4.2, 4.4", assessment],
         ["Consultation with the MRO entity", "4.2", consultation],
         ["Reasonable measures to reduce the levels", "4.2, 4.5", measures],
-        ["The agreed technical solution, confirmed and described", "4.6", in_agreement],
+        [
+            "The agreed technical solution, confirmed and described",
+            "4.6",
+            in_agreement.unwrap_or("There is no agreement in this case"),
+        ],
         [
             "The impact on radio astronomy",
             "4, 4.6",
-            if agreed { in_agreement } else { "Not stated in an agreement: see the margins below" },
+            in_agreement.unwrap_or("Not stated in an agreement: see the margins below"),
         ],
         [
             "Without agreement: its basis, the measures taken to resolve it, and the matters agreed",

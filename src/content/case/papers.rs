@@ -10,7 +10,7 @@ use crate::content::report::report;
 use crate::content::{Block, Facts, Paper, Table, assessment, screening};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
-use crate::workflow::case::{Assessed, Case, DocumentKind, Revision};
+use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Revision};
 
 const SET_OUT_SINGLY: usize = 3;
 
@@ -53,8 +53,13 @@ pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
 pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
     let Dossier { case, revision, assessed, terrain, .. } = *dossier;
     let transmitters = revision.transmitters();
-    let covered =
-        || vec![Block::heading("Transmitters"), schedule(&transmitters), revisions::margins(revision)];
+    let covered = || {
+        vec![
+            Block::heading("The transmitters, as proposed"),
+            schedule(&transmitters),
+            revisions::margins(revision),
+        ]
+    };
     let searched: Vec<_> =
         dossier.searches.iter().map(|found| found.as_ref().map(|found| found.searched.clone())).collect();
     let sections = match kind {
@@ -102,11 +107,15 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             vec![standing::renewal(case), parts::licence_agreement(case), comparison]
         }
         DocumentKind::DecisionNotice => {
-            let terms = case.terms_that_stand().map(|terms| parts::terms(terms).block());
+            let agreed =
+                case.agreement(AgreementStatus::InForce).map(|own| parts::terms(&own.terms.what).block());
+            let earlier = if agreed.is_some() { Vec::new() } else { parts::licence_agreement(case) };
             vec![
                 decision(case),
-                section("The agreement with the MRO entity", terms.into_iter().collect()),
                 section("Changes to the licence", changes::to_licence(case)),
+                section("The agreement with the MRO entity", agreed.into_iter().collect()),
+                section("The disagreement with the MRO entity", parts::disagreement(case)),
+                section("The licence's earlier agreement", earlier),
                 covered(),
             ]
         }

@@ -88,7 +88,11 @@ pub fn statement(statement: &Statement) -> Facts {
         .with("Matters agreed", &statement.matters_agreed)
 }
 
+/// Nothing, unless a side has stated that there is no agreement.
 pub fn disagreement(case: &Case) -> Vec<Block> {
+    if case.statements.is_empty() {
+        return Vec::new();
+    }
     let text = "These statements are forwarded to the Manager, Spectrum Engineering Section, ACMA (sections 4 and 4.6).";
     let mut blocks = vec![Block::callout(Tone::Caution, "No agreement was reached", text)];
     for side in [Side::Applicant, Side::Mro] {

@@ -8,7 +8,7 @@ use crate::service::Outcome;
 use crate::units::counted;
 use crate::web::view::{self, Html};
 use crate::workflow::case::ActionKind::{self, *};
-use crate::workflow::case::{Case, DocumentKind, Exception, Revision};
+use crate::workflow::case::{Action, Case, DocumentKind, Exception, Revision};
 
 /// A longer table would push the form out of sight.
 const ROWS_UNFOLDED: usize = 8;
@@ -40,7 +40,14 @@ pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
     };
     let draft = draft.filter(|kind| case.previews().contains(kind));
     parts.extend(draft.map(|kind| view::links(&[documents::preview_link(viewed, kind)])));
-    parts.extend((kind == Decide).then(|| view::links(&documents::latest(viewed))));
+    if kind == Decide {
+        let later = case.since_submission().filter_map(|record| record.what.action()).flat_map(Action::files);
+        parts.extend([
+            view::links(&documents::latest(viewed)),
+            documents::file_links(viewed, later),
+            view::heading("Your decision"),
+        ]);
+    }
     Ok(parts)
 }
 
@@ -63,14 +70,16 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Block>> {
         GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
             case.exceptions.last().map(exceptions::exception).unwrap_or_default()
         }
-        RecordNoAgreement if !case.statements.is_empty() => parts::disagreement(case),
+        RecordNoAgreement => parts::disagreement(case),
         GiveInformation => request(case),
         RecordAgreement | RecordNoObjection => {
             [exceptions::granted_exceptions(case), parts::licence_agreement(case)].concat()
         }
         Decide => {
             let applicant = parts::application(case).block();
-            [vec![applicant], outcome::so_far(case), revisions::mitigation_tried(case)].concat()
+            let (so_far, since) = (outcome::so_far(case), outcome::since_submission(case));
+            let proposal = vec![Block::heading("The transmitters, as proposed")];
+            [vec![applicant], since, so_far, revisions::mitigation_tried(case), proposal].concat()
         }
         _ => Vec::new(),
     })

@@ -7,6 +7,9 @@ use crate::web::form::Form;
 use crate::workflow::Text;
 use crate::workflow::case::{AgreementStatus, Case, Decision, Grant, Ruling};
 
+const SUGGESTED: &str =
+    "Filled in from the licence as held, the agreement and any exception. Change what you need to.";
+
 /// A ruling as far as it is typed.
 #[derive(Clone, Default)]
 struct Typed {
@@ -30,6 +33,7 @@ impl Typed {
             form.date(&format!("expires{suffix}"), "Expires").initial(initial.expires).read(intake::date);
         self.conditions = form
             .passage(&format!("conditions{suffix}"), "Licence conditions")
+            .hint(if initial.conditions.is_some() { SUGGESTED } else { "" })
             .initial(initial.conditions.as_ref())
             .optional_text();
         self
@@ -114,11 +118,16 @@ fn suggested(case: &Case, today: NaiveDate) -> Typed {
     let held = case.basis.as_ref().map(|basis| &basis.held.grant);
     let of_exceptions =
         case.granted_exceptions().filter_map(|exception| exception.decision.as_ref()?.what.1.as_deref());
-    let mut conditions: Vec<&str> = held.and_then(|grant| grant.conditions.as_deref()).into_iter().collect();
-    let agreed =
-        case.agreement(AgreementStatus::InForce).and_then(|own| own.terms.what.conditions.as_deref());
+    let agreement = case.agreement(AgreementStatus::InForce);
+    let agreed = agreement.and_then(|own| own.terms.what.conditions.as_deref());
+    // A new agreement takes the place of the old one, and so of the lines that the licence took from it.
+    let old = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref()?.conditions.as_deref());
+    let replaced = old.filter(|_| agreement.is_some()).unwrap_or_default();
+    let licensed = held.and_then(|grant| grant.conditions.as_deref()).unwrap_or_default().lines();
+    let mut conditions: Vec<&str> =
+        licensed.filter(|line| replaced.lines().all(|own| own != *line)).collect();
     for condition in agreed.into_iter().chain(of_exceptions) {
-        if conditions.iter().all(|known| !known.contains(condition)) {
+        if !conditions.join("\n").contains(condition) {
             conditions.push(condition);
         }
     }

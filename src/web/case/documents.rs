@@ -15,12 +15,12 @@ pub(super) fn preview_link(viewed: &Viewed, kind: DocumentKind) -> Link {
         .link(format!("Draft {} (PDF)", kind.title().to_lowercase()), &format!("/drafts/{}.pdf", kind.slug()))
 }
 
-/// The last of each kind for the current revision.
+/// The last of each kind that still stands.
 pub(super) fn latest(viewed: &Viewed) -> Vec<Link> {
     let mut links: Vec<Link> = Vec::new();
-    for document in viewed.case.documents.iter().rev().map(|record| &record.what) {
+    for (index, document) in viewed.case.documents.iter().map(|record| &record.what).enumerate().rev() {
         let text = format!("{} (PDF)", document.kind.title());
-        if document.revision == viewed.case.revisions.len() && links.iter().all(|link| link.text != text) {
+        if !viewed.case.is_superseded(index) && links.iter().all(|link| link.text != text) {
             links.push(Link::new(text, file_url(&viewed.url, &document.file)));
         }
     }
@@ -34,14 +34,9 @@ pub(super) fn file_links<'a>(viewed: &Viewed, files: impl Iterator<Item = &'a St
 
 pub fn documents(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
-    let all = &viewed.case.documents;
-    let issued = all.iter().enumerate().rev().map(|(index, record)| {
+    let issued = viewed.case.documents.iter().enumerate().rev().map(|(index, record)| {
         let document = &record.what;
-        // A case can have several exceptions at once.
-        let is_replaced =
-            !matches!(document.kind, DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision)
-                && all[index + 1..].iter().any(|later| later.what.kind == document.kind);
-        let is_old = is_replaced || document.revision < viewed.case.revisions.len();
+        let is_old = viewed.case.is_superseded(index);
         let link = Link::new(document.kind.title(), file_url(&viewed.url, &document.file));
         vec![
             Cell::Link(

@@ -65,6 +65,11 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
         }
         // MS 32 §5: a request needs evidence of the MRO entity's support.
         Action::LodgeException(_) => attached("evidence of the MRO entity's support"),
+        Action::DecideException { opinion, conditions } => ensure_valid(
+            opinion.in_favour || conditions.is_none(),
+            "conditions",
+            "A refusal has no conditions. Move this to the reasons, or remove it.",
+        ),
         Action::Submit(submission) => {
             check_unit(case, submission.unit_confirmed)?;
             let explained = !case.must_explain_no_measures() || submission.no_measure_reasons.is_some();
@@ -201,30 +206,15 @@ fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), 
             let why =
                 format!("The licence cannot run past {}, the term that this case covers.", show_date(limit));
             ensure_valid(grant.expires <= limit, "expires", why)?;
+            // A later start would leave the transmitters that are on the air with no licence meanwhile.
+            let unbroken = if renew_until.is_some() { days_after(own.expires, 1) } else { own.starts };
+            let latest = unbroken.max(today.date);
+            let why =
+                format!("Licence {number} is already held, so it cannot start after {}.", show_date(latest));
+            ensure_valid(grant.starts <= latest, "starts", why)?;
             let why = format!("A renewal must run past the present expiry, {}.", show_date(own.expires));
             ensure_valid(renew_until.is_none() || grant.expires > own.expires, "expires", why)?;
         }
     }
     Ok(())
-}
-
-impl Case {
-    /// The documents that are issued with `action`, which took the case from `before` to this.
-    pub fn documents_after(&self, before: &Case, action: ActionKind) -> Vec<DocumentKind> {
-        let lodged =
-            |case: &Case| case.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
-        match action {
-            ActionKind::Clear => vec![DocumentKind::ScreeningStatement],
-            ActionKind::ConfirmAgreement | ActionKind::RecordNoObjection => vec![DocumentKind::Agreement],
-            ActionKind::RecordNoAgreement => vec![DocumentKind::Disagreement],
-            _ if lodged(self) && !lodged(before) => vec![DocumentKind::ExceptionRequest],
-            ActionKind::DecideException => vec![DocumentKind::ExceptionDecision],
-            ActionKind::Submit if self.renews_as_it_stands() => {
-                vec![DocumentKind::RenewalStatement, DocumentKind::SubmissionPack]
-            }
-            ActionKind::Submit => vec![DocumentKind::SubmissionPack],
-            ActionKind::Decide => vec![DocumentKind::DecisionNotice],
-            _ => Vec::new(),
-        }
-    }
 }

@@ -3,6 +3,7 @@
 mod action;
 mod apply;
 mod decide;
+mod documents;
 mod draft;
 mod event;
 mod guards;
@@ -27,7 +28,6 @@ pub use parts::*;
 pub use tasks::Task;
 
 use super::{Message, Organisation, Person, Record, Role, Side, Terms};
-use crate::assessment::Verdict;
 use crate::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
@@ -206,6 +206,14 @@ impl Case {
         self.timeline.iter().filter(|record| !record.what.is_internal())
     }
 
+    /// The shared entries after the submission that stands.
+    pub fn since_submission(&self) -> impl Iterator<Item = &Record<Event>> {
+        let is_submission = |record: &Record<Event>| matches!(record.what.action(), Some(Action::Submit(_)));
+        let last = self.timeline.iter().rposition(is_submission).filter(|_| self.submission.is_some());
+        let later = last.map_or(&[][..], |index| &self.timeline[index + 1..]);
+        later.iter().filter(|record| !record.what.is_internal())
+    }
+
     pub fn current(&self) -> Option<&Revision> {
         self.revisions.last()
     }
@@ -240,21 +248,6 @@ impl Case {
             .as_ref()
             .filter(|_| self.opened_as == Kind::Renewal)
             .map_or(in_force, |basis| &basis.held.edition)
-    }
-
-    /// The documents that can be seen as drafts before they are issued.
-    pub fn previews(&self) -> Vec<DocumentKind> {
-        let ready = self.stage.is_before_submission() && self.assessed().is_some();
-        let kinds = [
-            (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
-            (
-                DocumentKind::AssessmentReport,
-                self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)),
-            ),
-            (DocumentKind::Agreement, self.agreement(AgreementStatus::Proposed).is_some()),
-            (DocumentKind::SubmissionPack, true),
-        ];
-        kinds.into_iter().filter(|(_, applies)| ready && *applies).map(|(kind, _)| kind).collect()
     }
 
     /// The working copy differs from what was last frozen.

@@ -28,6 +28,14 @@ impl Case {
         let main =
             (self.open_exception().is_none() || self.stage == Stage::Consulting).then(|| self.main_task());
         let mut tasks: Vec<Task> = self.exception_task().into_iter().chain(main).collect();
+        // It holds nothing up, but support that is claimed in the MRO entity's name should not pass unread.
+        if self
+            .open_exception()
+            .is_some_and(|own| own.stage >= ExceptionStage::Lodged && own.positions.is_empty())
+        {
+            let text = "Confirm or dispute the MRO support that the applicant claims for an exception";
+            tasks.push(task(Audience::Mro, text, &[ActionKind::GivePosition]));
+        }
         if let Some(consultation) = self.consultation.as_ref().filter(|_| self.stage == Stage::Consulting) {
             if let Some((by, date)) = consultation.proposed_date {
                 let text = format!("Accept or decline {} as the completion date", show_date(date));

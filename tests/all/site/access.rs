@@ -217,11 +217,16 @@ fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() 
 
 /// Everything that can be reached by following links, as text.
 pub fn everything_seen_by(browser: &Browser) -> String {
+    seen_by(browser, |_| true)
+}
+
+pub fn seen_by(browser: &Browser, is_wanted: fn(&str) -> bool) -> String {
     let (mut waiting, mut visited, mut seen) = (vec!["/".to_owned()], BTreeSet::new(), String::new());
     while let Some(path) = waiting.pop() {
         if !path.starts_with('/')
             || path.starts_with("/calendar?")
             || path.starts_with("/cases/new?")
+            || !is_wanted(&path)
             || !visited.insert(path.clone())
         {
             continue;

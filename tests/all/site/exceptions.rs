@@ -75,7 +75,10 @@ fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted
 fn a_refused_exception_leaves_the_requirement_in_place() {
     let world = World::new();
     let case = recommended(&world);
+    let with_conditions = changed(NO, &[("conditions", "By day.")]);
+    world.manager.action(&case, "decide-exception").complete(&with_conditions).with_status(422);
     world.manager.act(&case, "decide-exception", NO).shows("Exception refused");
+    world.applicant.document(&case, "Exception decision").shows("lifts nothing").lacks("may submit");
     world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
     world.applicant.get("/queue").shows("Request consultation");
 }
@@ -115,13 +118,19 @@ fn attached_evidence_lodges_it_and_the_manager_sees_an_objection() {
     let form = world.applicant.action(&case, "request-exception").fill("Check your answers", REQUEST);
     form.attach("files", "letter.pdf", pdf("We support it")).send().confirmed().shows("Lodged");
     assert_eq!(world.told("Exception requested"), ["mro", "officer"]);
+    world.officer.act(&case, "recommend-exception", YES);
+    world.mro.get("/queue").shows("Confirm or dispute");
     world.mro.act(&case, "give-position", NO);
-    world.officer.act(&case, "recommend-exception", NO);
+    assert_eq!(world.told("opposed"), ["applicant", "manager", "officer"]);
+    world.mro.get("/queue").lacks("Confirm or dispute");
     world
         .manager
         .action(&case, "decide-exception")
         .shows("MRO staff object")
         .shows("It would spoil a survey.");
+    world.manager.act(&case, "decide-exception", YES);
+    world.submit(&case);
+    world.manager.action(&case, "decide").shows("It would spoil a survey.");
 }
 
 #[test]

@@ -82,6 +82,46 @@ fn a_variation_shows_its_differences_and_changes_the_licence_only_when_granted()
 }
 
 #[test]
+fn a_variations_notice_lists_only_the_changes_that_were_granted() {
+    let world = World::new();
+    let licence = changed(TRENTON_HILL, &[("conditions", "Keep a log.\nBy day only.")]);
+    confirmed(&world, &licence, &[("conditions", "By day only.")]);
+    let case = start(&world, "vary");
+    world.edit(&case, &[("height_m", "45")]);
+    world
+        .applicant
+        .get(&format!("{case}/transmitters/new"))
+        .send("Save", &changed(TRENTON_HILL, &[("name", "Spare")]));
+    world.assess(&case, &[]);
+    world.applicant.act(&case, "request-consultation", &[("text", "A taller mast, and a spare.")]);
+    world.agree(&case, &[("conditions", "By night only.")]);
+    world.submit(&case);
+    let form = world.officer.action(&case, "decide").shows("30 m → 45 m");
+    assert_eq!(form.value("conditions").trim(), "Keep a log.\nBy night only.");
+    form.complete(&changed(GRANT, &[("starts", "2027-05-01")])).with_status(422).shows("cannot start after");
+    form.complete(&changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "It is too tall.")]));
+    for page in [world.applicant.get(&case), world.applicant.document(&case, "Decision notice")] {
+        page.shows("Spare Added").lacks("30 m → 45 m");
+    }
+}
+
+#[test]
+fn a_notice_that_grants_over_a_disagreement_says_so() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[("renegotiate", "yes")]);
+    let (case, _) = renewal(&world, &[]);
+    world.applicant.act(&case, "request-consultation", &[("text", "We need new terms.")]);
+    world.mro.act(&case, "write", &[("text", "We cannot give them.")]);
+    let statement =
+        [("basis", "It spoils a survey."), ("measures_taken", "We met."), ("matters_agreed", "None.")];
+    world.mro.act(&case, "record-no-agreement", &statement);
+    world.submit(&case);
+    world.manager.act(&case, "decide", GRANT);
+    let notice = world.applicant.document(&case, "Decision notice").shows("It spoils a survey.");
+    notice.shows("earlier agreement").lacks("The agreement with the MRO entity");
+}
+
+#[test]
 fn an_unchanged_renewal_needs_no_consultation() {
     let world = World::with_terrain();
     confirmed(&world, TRENTON_HILL, &[]);
@@ -90,6 +130,7 @@ fn an_unchanged_renewal_needs_no_consultation() {
     world.submit(&case);
     world.mro.get(&case).with_status(404);
     world.officer.document(&case, "Renewal statement").shows("Every parameter is as licensed");
+    world.officer.document(&case, "Submission pack").lacks("There is no agreement").lacks("Not stated");
     world.officer.act(&case, "decide", GRANT);
     world
         .applicant

@@ -13,6 +13,7 @@ mod jobs;
 mod licences;
 mod main_path;
 mod register;
+mod released;
 mod review;
 mod screening;
 mod security;

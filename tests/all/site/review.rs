@@ -34,6 +34,7 @@ fn acma_asks_for_information_cancels_and_returns() {
         .complete(&[("text", "The new one.")])
         .shows("Submitted");
     assert_eq!(world.told("Information given"), ["officer"]);
+    world.officer.action(&case, "decide").shows("Which mast?").shows("The new one.");
     world.officer.act(&case, "ask-for-information", &[("text", "Which feeder?")]);
     world.officer.act(&case, "cancel-request", &[]);
     assert_eq!(world.told("cancelled"), ["applicant"]);
@@ -47,6 +48,10 @@ fn acma_asks_for_information_cancels_and_returns() {
     world.officer.act(&case, "return", &[("to", "draft"), ("reasons", "The site is wrong.")]);
     assert_eq!(world.told("Returned"), ["applicant", "mro", "officer"]);
     world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.get(&case).shows("The agreement is superseded").lacks("Agreement (PDF)");
+    let documents = world.applicant.get(&format!("{case}/documents"));
+    assert_eq!(documents.text().matches(". Superseded").count(), 2, "the agreement and the pack");
+    documents.click("Draft submission pack").shows("Missing").lacks("Lifted by an exception");
 }
 
 #[test]

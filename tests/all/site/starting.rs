@@ -39,7 +39,10 @@ fn a_first_run_prints_a_link_that_sets_up_the_administrator_once() {
     while !letter.exists() {
         std::thread::yield_now();
     }
-    assert!(std::fs::read_to_string(letter).unwrap().contains("To: mro@example.org"));
+    let letter = std::fs::read_to_string(letter).unwrap();
+    assert!(letter.contains("To: mro@example.org"));
+    let copied = letter.lines().find_map(|line| line.strip_prefix(&server.url)).unwrap();
+    Browser::new(&server.url).get(copied).shows("Accept your invitation");
     drop(server);
     assert!(!start().greeting.contains("/welcome/"));
     let refused = program.run(&["demo", "--data-dir", "quietzone-data", "--listen", "127.0.0.1:0"]);

@@ -1,0 +1,57 @@
+//! Which documents a case issues, and which of them still stand.
+
+use super::*;
+use crate::assessment::Verdict;
+
+impl Case {
+    /// The documents that are issued with `action`, which took the case from `before` to this.
+    pub fn documents_after(&self, before: &Case, action: ActionKind) -> Vec<DocumentKind> {
+        let lodged =
+            |case: &Case| case.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
+        match action {
+            ActionKind::Clear => vec![DocumentKind::ScreeningStatement],
+            ActionKind::ConfirmAgreement | ActionKind::RecordNoObjection => vec![DocumentKind::Agreement],
+            ActionKind::RecordNoAgreement => vec![DocumentKind::Disagreement],
+            _ if lodged(self) && !lodged(before) => vec![DocumentKind::ExceptionRequest],
+            ActionKind::DecideException => vec![DocumentKind::ExceptionDecision],
+            ActionKind::Submit if self.renews_as_it_stands() => {
+                vec![DocumentKind::RenewalStatement, DocumentKind::SubmissionPack]
+            }
+            ActionKind::Submit => vec![DocumentKind::SubmissionPack],
+            ActionKind::Decide => vec![DocumentKind::DecisionNotice],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The documents that can be seen as drafts before they are issued.
+    pub fn previews(&self) -> Vec<DocumentKind> {
+        let ready = self.stage.is_before_submission() && self.assessed().is_some();
+        let kinds = [
+            (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
+            (
+                DocumentKind::AssessmentReport,
+                self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)),
+            ),
+            (DocumentKind::Agreement, self.agreement(AgreementStatus::Proposed).is_some()),
+            (DocumentKind::SubmissionPack, true),
+        ];
+        kinds.into_iter().filter(|(_, applies)| ready && *applies).map(|(kind, _)| kind).collect()
+    }
+
+    /// Whether the issued document at `index` has been replaced, or what it records has been set aside.
+    pub fn is_superseded(&self, index: usize) -> bool {
+        let document = &self.documents[index].what;
+        let is_replaced = self.documents[index + 1..].iter().any(|later| later.what.kind == document.kind);
+        document.revision < self.revisions.len()
+            || match document.kind {
+                // A revision can have several exceptions at once.
+                DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => false,
+                DocumentKind::Agreement => is_replaced || self.agreement(AgreementStatus::InForce).is_none(),
+                DocumentKind::Disagreement => is_replaced || self.statements.is_empty(),
+                DocumentKind::SubmissionPack | DocumentKind::RenewalStatement => {
+                    is_replaced || self.submission.is_none()
+                }
+                _ => is_replaced,
+            }
+    }
+}
