@@ -21,6 +21,7 @@ pub fn transmitter(distance: f64, frequency: f64) -> Transmitter {
         uniform_emission: true,
         equipment: Some(Equipment {
             power: Watts(10.0),
+            power_is_eirp: false,
             pulsed: false,
             feeder_loss: Decibels(0.0),
             height: Metres(30.0),

@@ -35,6 +35,8 @@ impl Transmitter {
 pub struct Equipment {
     /// The peak, if pulsed.
     pub power: Watts,
+    /// Only a radiated power is known, so `power` is the EIRP, with no gain or feeder loss beside it.
+    pub power_is_eirp: bool,
     pub pulsed: bool,
     pub feeder_loss: Decibels,
     /// Above ground.
@@ -46,6 +48,11 @@ pub struct Equipment {
 impl Equipment {
     pub fn power_into_antenna(&self) -> Dbm {
         Dbm(self.power.dbm().0 - self.feeder_loss.0)
+    }
+
+    /// At the antenna's peak.
+    pub fn eirp(&self) -> Dbm {
+        Dbm(self.power_into_antenna().0 + self.antenna.peak.0)
     }
 
     pub fn link(&self, frequency: Megahertz, edition: &Edition) -> Link {

@@ -9,6 +9,7 @@ mod files;
 mod issuing;
 mod library;
 mod licences;
+mod merging;
 mod notify;
 mod observatory;
 mod reminders;
@@ -22,6 +23,7 @@ pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna};
 pub use licences::{act_on_licence, enter_licence, view_licence};
+pub use merging::merge;
 pub use observatory::{Contribution, on_same_channel};
 pub use reminders::send_reminders;
 

@@ -7,7 +7,7 @@ use crate::assessment::{
 };
 use crate::figures;
 use crate::rules::Edition;
-use crate::units::{DIPOLE_DBI, Dbm, Margin, plain};
+use crate::units::{DIPOLE_DBI, Dbm, Margin, Watts, plain};
 
 /// A thousandth of the power is no longer the same service.
 const REASONABLE_CUT_DB: f64 = 30.0;
@@ -17,6 +17,9 @@ const NOTCH_IS_A_CLAIM: &str = "A notch means that the antenna sends less toward
 
 pub fn describe(suggestion: &Suggestion) -> String {
     match suggestion.measure {
+        Measure::Power(eirp) if suggestion.power_is_eirp => {
+            format!("Lower the EIRP to {eirp}, which is an ERP of {}.", erp(eirp.dbm()))
+        }
         Measure::Power(power) => format!("Lower the transmitter power to {power}."),
         Measure::Height(height) => format!("Lower the antenna to {height} above the ground."),
         Measure::Azimuth(azimuth) => format!("Turn the antenna to an azimuth of {azimuth}."),
@@ -37,16 +40,32 @@ pub fn describe(suggestion: &Suggestion) -> String {
 /// The headroom of a transmitter that is within every threshold.
 fn headroom(advice: &Advice) -> String {
     let rise = format!("The level could rise by {} before it reached a threshold.", advice.headroom.size(1));
-    let power =
-        advice.max_power.map(|power| format!("The highest transmitter power that complies is {power}."));
+    let power = advice.max_power.map(|power| match advice.max_eirp {
+        Some(_) => format!("The highest transmitter power that complies is {power}."),
+        None => {
+            format!("The highest EIRP that complies is {power}, which is an ERP of {}.", erp(power.dbm()))
+        }
+    });
     [rise].into_iter().chain(power).chain(radiated(advice)).collect::<Vec<_>>().join(" ")
 }
 
 /// A transmitter power that is mistaken for an ERP can be too high.
 fn radiated(advice: &Advice) -> Option<String> {
     let (power, eirp) = advice.max_power.zip(advice.max_eirp)?;
-    let [eirp, erp] = [0.0, DIPOLE_DBI].map(|less| Dbm(eirp.0 - less).watts().three_figures_less(0.0));
-    Some(format!("With this antenna, {power} is an EIRP of {eirp}, or an ERP of {erp}."))
+    Some(format!(
+        "With this antenna, {power} is an EIRP of {}, or an ERP of {}.",
+        rounded_down(eirp),
+        erp(eirp)
+    ))
+}
+
+fn erp(eirp: Dbm) -> Watts {
+    rounded_down(Dbm(eirp.0 - DIPOLE_DBI))
+}
+
+/// The nudge keeps a power that is exactly three figures from losing one to the logarithm.
+fn rounded_down(power: Dbm) -> Watts {
+    Dbm(power.0 + 1e-9).watts().three_figures_less(0.0)
 }
 
 /// That no suggestion is one that an engineer would want, if so.

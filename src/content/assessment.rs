@@ -39,7 +39,10 @@ pub fn headline(finding: &Finding) -> (Tone, String) {
         (_, Some(excess), _) => (Tone::Bad, format!("Exceeds {excess}")),
         (Verdict::Complies, None, Some(margin)) => {
             let thin = screening::has(&finding.screening, CautionCode::Marginal);
-            let words = format!("Complies by {}{}", if thin { "only " } else { "" }, margin.size(1));
+            let words = match margin.0 < 0.05 {
+                true => "Complies by under 0.1 dB".to_owned(),
+                false => format!("Complies by {}{}", if thin { "only " } else { "" }, margin.size(1)),
+            };
             match finding.need() {
                 Need::Consultation => (Tone::Caution, format!("{words}, but consultation is still required")),
                 _ if finding.screening.cautions.is_empty() => (Tone::Good, words),
@@ -111,7 +114,7 @@ pub fn overall_headline(results: &Results) -> (Tone, String) {
     let findings = &results.findings;
     let count = |test: &dyn Fn(&Finding) -> bool| findings.iter().filter(|finding| test(finding)).count();
     let of_all = |count: usize| format!("{count} of {}", counted(findings.len(), "transmitter"));
-    let exceeding = count(&|finding| finding.verdict() == Some(Verdict::Exceeds));
+    let exceeding = count(&|finding| excess(finding).is_some());
     let inner = count(&|finding| finding.screening.outcome == Outcome::InnerZone);
     let indicative = count(&|finding| finding.verdict() == Some(Verdict::Indicative));
     let consulting = count(&|finding| finding.need() == Need::Consultation);
@@ -119,7 +122,9 @@ pub fn overall_headline(results: &Results) -> (Tone, String) {
     let unit_in_doubt = results.has_caution(CautionCode::CheckUnit);
     match (findings.as_slice(), results.need()) {
         ([only], _) => headline(only),
-        _ if exceeding > 0 => (Tone::Bad, format!("A threshold is exceeded by {}", of_all(exceeding))),
+        _ if results.any(Verdict::Exceeds) => {
+            (Tone::Bad, format!("A threshold is exceeded by {}", of_all(exceeding)))
+        }
         _ if inner > 0 => (Tone::Bad, format!("In the inner zone: {}", of_all(inner))),
         _ if indicative > 0 => (Tone::Caution, format!("Indicative only for {}", of_all(indicative))),
         (_, Need::Consultation) => {
@@ -156,7 +161,7 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| margin.to_string());
     for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
         table.row_emphasised_if(
-            transmitters.len() > 1 && finding.verdict() == Some(Verdict::Exceeds),
+            transmitters.len() > 1 && excess(finding).is_some(),
             [
                 (index + 1).to_string(),
                 transmitter.name.clone(),

@@ -105,7 +105,11 @@ impl Sums<'_> {
     }
 
     fn power(&self, budget: &mut Budget) -> char {
-        let Equipment { power, feeder_loss, pulsed, .. } = self.equipment;
+        let Equipment { power, power_is_eirp, feeder_loss, pulsed, .. } = self.equipment;
+        if *power_is_eirp {
+            let term = if *pulsed { "Peak EIRP" } else { "EIRP" };
+            return budget.line(term, format!("10 log({power}) + 30"), power.dbm().0, "dBm");
+        }
         let term = if *pulsed { "Peak transmitter power" } else { "Transmitter power" };
         let output = budget.line(term, format!("10 log({power}) + 30"), power.dbm().0, "dBm");
         let feeder = budget.line("Feeder loss", "As given", feeder_loss.0, "dB");
@@ -116,6 +120,9 @@ impl Sums<'_> {
     fn gain(&self, budget: &mut Budget, bearing: Degrees, gain: Dbi) -> char {
         let (antenna, frequency) = (&self.equipment.antenna, self.transmitter.frequency);
         let mut working = match antenna.shape {
+            Shape::Omni if self.equipment.power_is_eirp => {
+                "Omnidirectional, and already in the EIRP".to_owned()
+            }
             Shape::Omni => format!("Omnidirectional, {}", antenna.peak),
             Shape::Envelope { envelope, azimuth, elevation } => {
                 format!("{envelope} at {:.2} off axis", antenna::off_axis(azimuth, elevation, bearing))

@@ -223,14 +223,19 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         Polarisation::Other => "Other, or not given",
     };
     let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
+    let (power, is_known) =
+        (format!("{} ({:.2})", equipment.power, equipment.power.dbm()), !equipment.power_is_eirp);
     let mut facts = facts
-        .with("Transmitter power", format!("{} ({:.2})", equipment.power, equipment.power.dbm()))
+        .with(if is_known { "Transmitter power" } else { "EIRP" }, power)
         .with("Pulsed", if equipment.pulsed { "Yes, and the power is the peak" } else { "No" })
-        .with("Feeder loss", equipment.feeder_loss)
+        .maybe("Feeder loss", is_known.then_some(equipment.feeder_loss))
         .with("Height above ground", equipment.height)
         .with("Polarisation", polarisation)
         .with("Antenna", kind)
-        .with("Peak gain", antenna.peak)
+        .with(
+            "Peak gain",
+            if is_known { antenna.peak.to_string() } else { "Not given: the EIRP includes it".to_owned() },
+        )
         .maybe("Azimuth", antenna.shape.azimuth().map(|azimuth| format!("{azimuth} true")));
     facts.0.extend(details.0);
     facts.with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })

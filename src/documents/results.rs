@@ -151,6 +151,7 @@ pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results)
     let (centre, area, assessment) = (finding.centre(), finding.area(), finding.assessment.as_ref());
     let estimate = assessment.and_then(|assessment| assessment.smooth_earth.as_ref());
     let equipment = transmitter.equipment.as_ref();
+    let in_parts = equipment.filter(|own| !own.power_is_eirp);
     let mut record = screened(transmitter, &finding.screening, &assessment::headline(finding).1);
     record.extend([
         ("verdict", text(finding.verdict().map(<&str>::from))),
@@ -175,9 +176,10 @@ pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results)
         ("smooth_earth_level_dbm", number(estimate.map(|estimate| estimate.level.0))),
         ("smooth_earth_margin_db", number(estimate.map(|estimate| estimate.margin.0))),
         ("bandwidth_khz", number(transmitter.bandwidth.map(|width| width.0))),
-        ("power_w", number(equipment.map(|own| own.power.0))),
+        ("power_w", number(in_parts.map(|own| own.power.0))),
+        ("eirp_w", number(equipment.map(|own| own.eirp().watts().0))),
         ("height_m", number(equipment.map(|own| own.height.0))),
-        ("peak_gain_dbi", number(equipment.map(|own| own.antenna.peak.0))),
+        ("peak_gain_dbi", number(in_parts.map(|own| own.antenna.peak.0))),
         (
             "advice_max_power_w",
             number(finding.advice().and_then(|advice| advice.max_power).map(|power| power.0)),

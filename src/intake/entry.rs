@@ -75,9 +75,7 @@ impl Reader<'_> {
     }
 
     fn degrees(&mut self) -> Option<Position> {
-        if let ("", both) | (both, "") = (self.entry.get(Field::Latitude), self.entry.get(Field::Longitude))
-            && let Some(position) = coordinates::pair(both)
-        {
+        if let Some(position) = pasted_pair(self.entry) {
             return Some(position);
         }
         let latitude = self.required(Field::Latitude, "the latitude", coordinates::latitude);
@@ -96,17 +94,27 @@ impl Reader<'_> {
         let radiated_only = self.has_any(&[Field::EirpW, Field::ErpW]) && !self.entry.has(Field::PowerW);
         let kind = Kind::of(self.entry);
         let (peak, shape) = self.antenna(kind, frequency);
-        // With a radiated power and an omni, the gain cancels out.
-        let peak = peak.or((radiated_only && kind == Kind::Omni).then_some(Dbi(0.0)));
+        // With a radiated power and an omni, the gain and the feeder cancel out.
+        let power_is_eirp = peak.is_none() && radiated_only && kind == Kind::Omni;
+        let peak = peak.or(power_is_eirp.then_some(Dbi(0.0)));
         self.has_peak = peak.is_some();
-        let feeder_loss = self.optional(Field::FeederLossDb, values::feeder_loss).unwrap_or_default();
+        let feeder_loss = self.optional(Field::FeederLossDb, values::feeder_loss);
+        let feeder_loss = feeder_loss.filter(|_| !power_is_eirp).unwrap_or_default();
         let power = self.power(peak, feeder_loss);
         let height = self.optional(Field::HeightM, values::height);
         let pulsed = self.optional(Field::Pulsed, values::yes_or_no).unwrap_or(false);
         let polarisation = self.optional(Field::Polarisation, values::polarisation).unwrap_or_default();
         let notches = self.optional(Field::Notches, values::notches).unwrap_or_default();
         let antenna = Antenna { peak: peak?, shape: shape?, notches };
-        Some(Equipment { power: power?, pulsed, feeder_loss, height: height?, polarisation, antenna })
+        Some(Equipment {
+            power: power?,
+            power_is_eirp,
+            pulsed,
+            feeder_loss,
+            height: height?,
+            polarisation,
+            antenna,
+        })
     }
 
     /// The transmitter's power, as given or worked back from EIRP or ERP.
@@ -116,6 +124,8 @@ impl Reader<'_> {
             let (Some(radiated), Some(gain)) = (self.optional(field, values::power), gain) else { continue };
             let implied = Dbm(radiated.dbm().0 + reference - gain.0 + feeder_loss.0);
             match power {
+                // Kept to the last bit, so that advised EIRP reads back as what was checked.
+                None if implied == radiated.dbm() => power = Some(radiated),
                 None => power = Some(implied.watts()),
                 Some(given) if (given.dbm().0 - implied.0).abs() > POWER_AGREES_DB => {
                     let cause =
@@ -138,6 +148,14 @@ impl Reader<'_> {
         if !self.has_peak && !unread {
             self.require(Field::GainDbi, "the antenna's peak gain");
         }
+    }
+}
+
+/// Both coordinates in one field, as a map gives them.
+pub fn pasted_pair(entry: &Entry) -> Option<Position> {
+    match (entry.get(Field::Latitude), entry.get(Field::Longitude)) {
+        ("", both) | (both, "") => coordinates::pair(both),
+        _ => None,
     }
 }
 

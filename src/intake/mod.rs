@@ -16,7 +16,7 @@ use std::fmt;
 
 pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
 pub use coordinates::{latitude, longitude};
-pub use entry::{Purpose, parse, understood};
+pub use entry::{Purpose, parse, pasted_pair, understood};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
 pub use sheet::decode;

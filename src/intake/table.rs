@@ -11,12 +11,15 @@ use crate::assessment::{Entry, Field, Transmitter};
 pub struct Table {
     /// The rows that have no fault.
     pub rows: Vec<(Entry, Transmitter)>,
+    /// Those that it has a column for.
+    pub fields: Vec<Field>,
     pub ignored_columns: Vec<String>,
     pub faults: Vec<Fault>,
 }
 
 pub fn read_table(bytes: &[u8], purpose: Purpose, patterns: Patterns) -> Table {
-    let mut table = Table { rows: Vec::new(), ignored_columns: Vec::new(), faults: Vec::new() };
+    let mut table =
+        Table { rows: Vec::new(), fields: Vec::new(), ignored_columns: Vec::new(), faults: Vec::new() };
     if let Err(fault) = fill(&mut table, bytes, purpose, patterns) {
         table.faults.push(fault);
     }
@@ -37,6 +40,7 @@ fn fill(table: &mut Table, bytes: &[u8], purpose: Purpose, patterns: Patterns) -
     let Some((header, lines)) = sheet.lines.split_first() else { return Ok(()) };
     let (columns, ignored) = columns::read(&header.cells);
     table.ignored_columns = ignored;
+    table.fields = columns.iter().map(|column| column.field).collect();
     check_required(&columns, header)?;
     check_none_left_out(&sheet.remarks, header)?;
     check_remarks(&sheet.remarks, &columns)?;

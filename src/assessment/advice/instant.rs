@@ -2,9 +2,9 @@
 
 use super::{Advice, Adviser, Measure, Suggestion};
 use crate::antenna::Notch;
-use crate::assessment::Finding;
 use crate::assessment::area::Area;
 use crate::assessment::engine::Engine;
+use crate::assessment::{Equipment, Finding};
 use crate::units::{Dbm, Decibels, Degrees, Margin, Watts};
 
 /// Reflections from the mast and the ground fill in anything deeper.
@@ -20,8 +20,8 @@ impl Adviser<'_> {
         let equipment = self.transmitter.equipment.as_ref()?;
         let power = equipment.power;
         let advice = |max_power: Option<Watts>, suggestions| {
-            let gain = equipment.antenna.peak.0 - equipment.feeder_loss.0;
-            let max_eirp = max_power.map(|power| Dbm(power.dbm().0 + gain));
+            let at = |power| Equipment { power, ..equipment.clone() }.eirp();
+            let max_eirp = max_power.filter(|_| !equipment.power_is_eirp).map(at);
             Some(Advice { headroom, max_power, max_eirp, suggestions })
         };
         if headroom.passes() {

@@ -26,7 +26,7 @@ pub struct Advice {
     pub headroom: Margin,
     /// The highest transmitter power that complies, unless it is too low to be entered.
     pub max_power: Option<Watts>,
-    /// The EIRP at that power, for those who know their transmitter by it.
+    /// The EIRP at that power. Absent when the transmitter is known only by its EIRP, which `max_power` then is.
     pub max_eirp: Option<Dbm>,
     /// A lower power and a notch, where they are needed and would work.
     pub suggestions: Vec<Suggestion>,

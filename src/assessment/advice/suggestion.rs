@@ -48,6 +48,7 @@ impl Measure {
     /// A number prints as the shortest text that reads back as itself.
     fn fields(self, changed: &Transmitter) -> Vec<(Field, String)> {
         match self {
+            Self::Power(power) if power_is_eirp(changed) => vec![(Field::EirpW, power.0.to_string())],
             Self::Power(power) => vec![(Field::PowerW, power.0.to_string())],
             Self::Height(height) => vec![(Field::HeightM, height.0.to_string())],
             Self::Azimuth(azimuth) => vec![(Field::AzimuthDeg, azimuth.0.to_string())],
@@ -75,7 +76,8 @@ pub struct Suggestion {
     pub area_margin: Option<Margin>,
     /// It would comply, but MS 32 would still call for consultation.
     pub must_consult: bool,
-    omni: bool,
+    /// The transmitter is known only by its radiated power.
+    pub power_is_eirp: bool,
 }
 
 impl Suggestion {
@@ -93,7 +95,7 @@ impl Suggestion {
             centre_margin,
             area_margin,
             must_consult: need == Need::Consultation,
-            omni: is_omni(changed),
+            power_is_eirp: power_is_eirp(changed),
         }
     }
 
@@ -111,15 +113,11 @@ impl Suggestion {
             _ => &[],
         };
         superseded.iter().for_each(|field| entry.set(*field, ""));
-        // An omni needs no gain beside a radiated power, and is then read as 0 dBi.
-        if self.kind == SuggestionKind::Power && self.omni && !entry.has(Field::GainDbi) {
-            entry.set(Field::GainDbi, "0");
-        }
         self.changes.iter().for_each(|(field, text)| entry.set(*field, text));
         entry
     }
 }
 
-fn is_omni(transmitter: &Transmitter) -> bool {
-    transmitter.equipment.as_ref().is_none_or(|equipment| equipment.antenna.shape == Shape::Omni)
+fn power_is_eirp(transmitter: &Transmitter) -> bool {
+    transmitter.equipment.as_ref().is_some_and(|equipment| equipment.power_is_eirp)
 }

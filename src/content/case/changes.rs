@@ -13,7 +13,10 @@ fn differences(old: &Proposed, new: &Proposed) -> Vec<String> {
         facts.0.iter().find(|(own, _)| own == label).map_or("none".to_owned(), |(_, value)| value.clone())
     };
     let changed = new.0.iter().filter(|fact| !old.0.contains(fact));
-    changed.map(|(label, now)| format!("{label}: {} → {now}", value(&old, label))).collect()
+    let dropped = old.0.iter().filter(|(label, _)| new.0.iter().all(|(own, _)| own != label));
+    let line =
+        |(label, _): &(String, String)| format!("{label}: {} → {}", value(&old, label), value(&new, label));
+    changed.chain(dropped).map(line).collect()
 }
 
 fn gone<'a>(before: &'a [Proposed], after: &[Proposed]) -> impl Iterator<Item = &'a Proposed> {

@@ -3,8 +3,8 @@
 use super::found::{Found, frequencies};
 use super::outcome::{decision, section};
 use super::{changes, exceptions, pack, parts, revisions, standing};
-use crate::antenna::{Antenna, Shape};
-use crate::assessment::{Plots, Transmitter};
+use crate::antenna::Shape;
+use crate::assessment::{Equipment, Plots, Transmitter};
 use crate::calendar::Moment;
 use crate::content::report::report;
 use crate::content::{Block, Facts, Paper, Table, assessment, screening};
@@ -156,7 +156,9 @@ pub fn in_full(transmitters: &[Transmitter]) -> Vec<Block> {
             own.map(|(label, value)| format!("{label}: {value}")).collect::<Vec<_>>().join("; "),
         ]);
     }
-    vec![Block::subheading("What they all share"), Block::Facts(shared), Block::Table(table)]
+    let shared =
+        (!shared.is_empty()).then(|| [Block::subheading("What they all share"), Block::Facts(shared)]);
+    shared.into_iter().flatten().chain([Block::Table(table)]).collect()
 }
 
 /// The main parameters of each transmitter, on one line.
@@ -167,9 +169,9 @@ pub fn schedule(transmitters: &[Transmitter]) -> Block {
         let equipment = transmitter.equipment.as_ref();
         let optional = [
             transmitter.bandwidth.map(|bandwidth| bandwidth.to_string()),
-            equipment.map(|equipment| equipment.power.to_string()),
+            equipment.map(|own| format!("{}{}", own.power, if own.power_is_eirp { " EIRP" } else { "" })),
             equipment.map(|equipment| equipment.height.to_string()),
-            equipment.map(|equipment| antenna(&equipment.antenna)),
+            equipment.map(antenna),
         ];
         let known =
             [transmitter.name.clone(), transmitter.position.to_string(), transmitter.frequency.to_string()];
@@ -178,12 +180,14 @@ pub fn schedule(transmitters: &[Transmitter]) -> Block {
     Block::Table(table)
 }
 
-fn antenna(antenna: &Antenna) -> String {
+fn antenna(equipment: &Equipment) -> String {
+    let antenna = &equipment.antenna;
     let shape = match &antenna.shape {
         Shape::Omni => "omnidirectional".to_owned(),
         Shape::Envelope { envelope, azimuth, .. } => format!("{envelope} towards {azimuth}"),
         Shape::Pattern { pattern, azimuth, .. } => format!("“{}” towards {azimuth}", pattern.name),
     };
     let notches = antenna.notches.iter().map(|notch| format!(", with a notch of {notch}"));
-    format!("{}, {shape}{}", antenna.peak, notches.collect::<String>())
+    let gain = if equipment.power_is_eirp { "Gain not given".to_owned() } else { antenna.peak.to_string() };
+    format!("{gain}, {shape}{}", notches.collect::<String>())
 }

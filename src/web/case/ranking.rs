@@ -17,7 +17,10 @@ pub(super) fn ranked(revision: &Revision) -> Vec<(usize, Standing)> {
     let mut ranked: Vec<_> = revision.standings().into_iter().enumerate().collect();
     let least = |standing: &Standing| standing.least_margin().map_or(f64::INFINITY, |margin| margin.0);
     ranked.sort_by(|(_, a), (_, b)| least(a).total_cmp(&least(b)));
-    ranked.sort_by_key(|(index, own)| Reverse((findings[*index].need() == Need::Consultation, own.verdict)));
+    ranked.sort_by_key(|(index, own)| {
+        let verdict = if own.has_negative_margin() { Some(Verdict::Exceeds) } else { own.verdict };
+        Reverse((findings[*index].need() == Need::Consultation, verdict))
+    });
     ranked
 }
 

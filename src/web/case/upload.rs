@@ -5,13 +5,13 @@ use strum::IntoEnumIterator;
 use super::{Viewed, draft, load};
 use crate::antenna::Shape;
 use crate::assessment::{Entry, Field, Transmitter};
-use crate::casework::{DraftChange, Parser, complete_transmitters, fingerprint, name_of};
+use crate::casework::{DraftChange, Parser, complete_transmitters, fingerprint, merge, name_of};
 use crate::content::case::changes;
 use crate::content::case::papers::{in_full, schedule};
 use crate::content::{Block, Tone};
 use crate::documents::results::Export;
 use crate::documents::sheet::{self, Cell};
-use crate::intake::Table;
+use crate::intake::{Table, pasted_pair};
 use crate::service::Outcome;
 use crate::units::counted;
 use crate::web::form::Form;
@@ -81,7 +81,13 @@ pub fn read_rows(form: &mut Form, field: &str, name: &str, content: &[u8], parse
 /// The working copy, in the columns that an upload reads.
 pub fn download(request: &Request) -> Outcome<Reply> {
     let viewed = load(request)?;
-    let entries = viewed.case.draft.entries();
+    let mut entries = viewed.case.draft.entries().to_vec();
+    for (_, entry) in &mut entries {
+        if let Some(position) = pasted_pair(entry) {
+            entry.set(Field::Latitude, &position.latitude.to_string());
+            entry.set(Field::Longitude, &position.longitude.to_string());
+        }
+    }
     let is_used = |field: &Field| *field == Field::Name || entries.iter().any(|(_, entry)| entry.has(*field));
     let fields: Vec<Field> = Field::iter().filter(is_used).collect();
     let cell =
@@ -96,21 +102,6 @@ pub fn download(request: &Request) -> Outcome<Reply> {
     let titles: Vec<&str> = fields.iter().map(|field| field.name()).collect();
     let content = sheet::xlsx(&titles, &rows.collect::<Vec<_>>())?;
     Ok(Reply::export(&format!("{}-transmitters", viewed.case.reference), Export::Xlsx, content))
-}
-
-/// The rows that differ from the working copy, each with the key of the transmitter of its name.
-/// Where a name is used more than once, they pair off in order.
-fn merged(draft: &Draft, parser: &Parser, table: &Table) -> Vec<(Option<u32>, Entry, Transmitter)> {
-    let mut unpaired: Vec<&(u32, Entry)> = draft.entries().iter().collect();
-    let differing = table.rows.iter().filter_map(|(entry, new)| {
-        let namesake =
-            unpaired.iter().position(|(key, old)| entry.has(Field::Name) && name_of(*key, old) == new.name);
-        let old = namesake.map(|place| unpaired.remove(place));
-        let read = old.and_then(|(key, old)| parser.parse(*key, old).ok());
-        let is_same = read.is_some_and(|old| *new == Transmitter { unit_assumed: new.unit_assumed, ..old });
-        (!is_same).then(|| (old.map(|(key, _)| *key), entry.clone(), new.clone()))
-    });
-    differing.collect()
 }
 
 fn cautions(table: &Table) -> Vec<Block> {
@@ -130,19 +121,31 @@ fn cautions(table: &Table) -> Vec<Block> {
 }
 
 fn preview(page: Page, viewed: &Viewed, parser: &Parser, table: &Table, form: Form) -> Outcome<Page> {
-    let merged = merged(&viewed.case.draft, parser, table);
-    let (all, added) = (table.rows.len(), merged.iter().filter(|(key, ..)| key.is_none()).count());
+    let merged = merge(&viewed.case.draft, parser, table);
+    let (all, added) = (table.rows.len(), merged.iter().filter(|own| own.key.is_none()).count());
+    let same = all - merged.len();
     let mut blocks = cautions(table);
     let form = if added == all {
+        let is_taken =
+            |name: &&str| viewed.case.draft.entries().iter().any(|(key, old)| name_of(*key, old) == *name);
+        let taken: Vec<&str> = table.rows.iter().map(|(_, own)| own.name.as_str()).filter(is_taken).collect();
+        let title = "These could each be several transmitters of the case, so they update none";
+        blocks.extend((!taken.is_empty()).then(|| Block::callout(Tone::Caution, title, taken.join(", "))));
         form.for_checking(&format!("Add {}", counted(all, "transmitter")))
     } else {
         let before = complete_transmitters(viewed.request.service, &viewed.case)?;
-        let updated = merged.iter().filter_map(|(key, entry, transmitter)| {
-            Some(Proposed { key: (*key)?, entry: entry.clone(), transmitter: transmitter.clone() })
+        // Keys start at 1, so 0 matches nothing and shows as added.
+        let after = merged.into_iter().map(|own| Proposed {
+            key: own.key.unwrap_or(0),
+            entry: own.entry,
+            transmitter: own.transmitter,
         });
-        let after: Vec<Proposed> = updated.collect();
+        let after: Vec<Proposed> = after.collect();
         let before = before.into_iter().filter(|old| after.iter().any(|new| new.key == old.key));
-        let text = format!("Changed: {}. The same: {}. New: {added}.", after.len(), all - merged.len());
+        let text = format!(
+            "Changed: {}. The same: {same}. New: {added}. A column that the table lacks stays as it is.",
+            after.len() - added
+        );
         blocks.push(Block::callout(
             Tone::Neutral,
             "Some rows have the names of transmitters in the case",
@@ -180,8 +183,8 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
         let change = if step == AS_NEW {
             DraftChange::Add(table.rows.into_iter().map(|(entry, _)| entry).collect())
         } else {
-            let entries = merged(&viewed.case.draft, &parser, &table).into_iter();
-            DraftChange::Merge { was: &was, entries: entries.map(|(key, entry, _)| (key, entry)).collect() }
+            let entries = merge(&viewed.case.draft, &parser, &table).into_iter();
+            DraftChange::Merge { was: &was, entries: entries.map(|own| (own.key, own.entry)).collect() }
         };
         draft::change(&viewed, change)
     })

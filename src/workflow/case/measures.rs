@@ -1,5 +1,7 @@
 //! Whether a revision's measures are real (sections 4.2 and 4.5).
 
+use strum::IntoEnumIterator;
+
 use super::{Case, Measure, Revision};
 use crate::assessment::{Equipment, Finding, TOLERANCE_DB, Transmitter};
 use crate::workflow::Proposed;
@@ -11,7 +13,10 @@ impl Measure {
         let in_equipment =
             |test: fn(&Equipment, &Equipment) -> bool| equipment.is_some_and(|(old, new)| test(old, new));
         Some(match self {
-            Self::Power => in_equipment(|old, new| new.power_into_antenna() < old.power_into_antenna()),
+            Self::Power => in_equipment(|old, new| match old.power_is_eirp || new.power_is_eirp {
+                true => new.eirp() < old.eirp(),
+                false => new.power_into_antenna() < old.power_into_antenna(),
+            }),
             Self::Height => in_equipment(|old, new| new.height < old.height),
             Self::Antenna => {
                 in_equipment(|old, new| (&old.antenna, old.polarisation) != (&new.antenna, new.polarisation))
@@ -35,18 +40,25 @@ impl Measure {
     /// Some transmitter's change bears it out, or it is of a kind that none could.
     pub(super) fn is_borne_out(self, before: &[Proposed], after: &[Proposed]) -> bool {
         let mut pairs = after.iter().flat_map(|new| {
-            // A transmitter that was replaced, and not edited, is compared with each one that has gone.
+            // A transmitter that was replaced, and not edited, is compared with each like it that has gone.
             let kept = before.iter().any(|old| old.key == new.key);
             let is_gone = |old: &Proposed| after.iter().all(|own| own.key != old.key);
             before
                 .iter()
-                .filter(move |old| old.key == new.key || (!kept && is_gone(old)))
+                .filter(move |old| {
+                    old.key == new.key
+                        || (!kept && is_gone(old) && is_alike(&old.transmitter, &new.transmitter))
+                })
                 .map(move |old| (old, new))
         });
         self.needs_describing()
             || self == Self::Correction
             || pairs.any(|(old, new)| self.shows_in(&old.transmitter, &new.transmitter) == Some(true))
     }
+}
+
+fn is_alike(old: &Transmitter, new: &Transmitter) -> bool {
+    old.name == new.name || old.frequency == new.frequency || old.position == new.position
 }
 
 /// The least margin, by the estimate if there are no tests.
@@ -89,8 +101,21 @@ impl Case {
     /// The measures that the working copy plainly takes, to offer with the next revision.
     pub fn measures_shown_by(&self, proposed: &[Proposed]) -> Vec<Measure> {
         let before = self.current().map_or(&[][..], Revision::proposed);
-        let plain = [Measure::Power, Measure::Height, Measure::Relocation, Measure::Antenna];
-        plain.into_iter().filter(|measure| measure.is_borne_out(before, proposed)).collect()
+        let notches = |own: &mut Transmitter| {
+            own.equipment.as_mut().map(|own| std::mem::take(&mut own.antenna.notches)).unwrap_or_default()
+        };
+        let mut shown = Vec::new();
+        // Only edits, since whether a new transmitter stands for a removed one is for the applicant to say.
+        for (old, new) in
+            proposed.iter().filter_map(|new| Some((before.iter().find(|old| old.key == new.key)?, new)))
+        {
+            let (mut old, mut new) = (old.transmitter.clone(), new.transmitter.clone());
+            let (had, has) = (notches(&mut old), notches(&mut new));
+            shown.extend(has.iter().any(|notch| !had.contains(notch)).then_some(Measure::Notch));
+            let plain = [Measure::Power, Measure::Height, Measure::Relocation, Measure::Antenna];
+            shown.extend(plain.into_iter().filter(|measure| measure.shows_in(&old, &new) == Some(true)));
+        }
+        Measure::iter().filter(|measure| shown.contains(measure)).collect()
     }
 
     /// A measure counts only while the current revision still shows it, and is the better for it.

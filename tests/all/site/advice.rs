@@ -154,3 +154,45 @@ fn a_page_explains_its_excess_and_its_terms_to_a_newcomer() {
     world.applicant.document(&case, "Assessment report").shows("Power in decibels above one milliwatt");
     world.applicant.get("/account").lacks("Power in decibels");
 }
+
+#[test]
+fn a_transmitter_known_only_by_its_erp_is_never_given_a_power_or_a_gain() {
+    let world = World::with_terrain();
+    let case =
+        world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "25")])]);
+    let results =
+        world.applicant.get(&format!("{case}/results")).shows("EIRP 41.0147 W").lacks("Transmitter power");
+    results.shows("Lower the EIRP to").lacks("Peak gain 0 dBi").send("Use this", &[]);
+    world.settle();
+    world.applicant.get(&format!("{case}/results")).shows("Complies").shows("The highest EIRP that complies");
+    let form = world.applicant.get(&format!("{case}/transmitters/1"));
+    assert_eq!(["power_w", "gain_dbi", "erp_w"].map(|name| form.value(name)), ["", "", ""]);
+}
+
+#[test]
+fn a_transmitter_in_the_inner_zone_is_counted_and_ranked_by_its_margin() {
+    let world = World::with_terrain();
+    let inner = changed(TRENTON_HILL, &[("name", "Inner"), ("latitude", "-27.1"), ("longitude", "117.1")]);
+    let case = world.assessed(&[TRENTON_HILL, &inner]);
+    let text = world.applicant.get(&case).shows("exceeded by 2 of 2 transmitters").text();
+    assert!(text.find("Inner 468").unwrap() < text.find("Trenton Hill UHF 468").unwrap());
+}
+
+#[test]
+fn only_what_an_edit_shows_is_offered_as_a_measure() {
+    let world = World::new();
+    let other = |name, latitude, frequency| {
+        changed(TRENTON_HILL, &[("name", name), ("latitude", latitude), ("frequency_mhz", frequency)])
+    };
+    let case = world.assessed(&[TRENTON_HILL, &other("Old", "-27.3", "160")]);
+    world.edit(&case, &[("notches", "280-320:9")]);
+    world.applicant.get(&format!("{case}/transmitters/2/remove")).complete(&[]);
+    world
+        .applicant
+        .get(&format!("{case}/transmitters/new"))
+        .send("Save", &other("Unrelated", "-27.2", "900"));
+    let form = world.applicant.action(&case, "add-revision");
+    let offered = form.fill(&form.button(), &[]).values.into_iter().filter(|(name, _)| name == "measures");
+    assert_eq!(offered.map(|(_, value)| value).collect::<Vec<_>>(), ["notch"]);
+    form.complete(&[("measures", "relocation")]).with_status(422).shows("No transmitter's change shows");
+}

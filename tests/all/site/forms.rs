@@ -283,3 +283,34 @@ fn a_table_can_be_downloaded_and_its_rows_update_the_transmitters_of_their_names
     let list = upload("next.csv", table.as_bytes()).send("Add every row as a new transmitter", &[]);
     assert_eq!(list.text().matches("Trenton Hill UHF").count(), 2);
 }
+
+#[test]
+fn an_update_finds_its_own_namesake_and_keeps_what_the_table_lacks() {
+    let world = World::new();
+    let hill = |more| changed(&changed(TRENTON_HILL, &[("name", "Two  Hills")]), more);
+    let pasted = [
+        ("frequency_mhz", "2400"),
+        ("latitude", "-27.2, 117.35"),
+        ("longitude", ""),
+        ("notches", "280-320:9"),
+    ];
+    let case = world.draft(&[&hill(&[("frequency_mhz", "160.5")]), &hill(&pasted)]);
+    let upload = |content: &[u8]| {
+        let form = world.applicant.get(&format!("{case}/transmitters/upload"));
+        form.fill("Read the table", &[]).attach("table", "table", content).send()
+    };
+    let own = world.applicant.get(&format!("{case}/transmitters")).click("Download them");
+    upload(&own.bytes).shows("Changed: 0. The same: 2. New: 0.");
+
+    let header = "name,latitude,longitude,frequency_mhz,bandwidth_khz,erp_w,height_m";
+    upload(format!("{header}\nTwo Hills,-27.9,117.9,900,25,5,9\n").as_bytes()).shows("Add 1 transmitter");
+    upload(format!("{header}\ntwo hills,-27.2,117.35,2400,25,5,9\nExtra,-27,117,900,25,5,9\n").as_bytes())
+        .shows("Extra Added")
+        .send("Update those with the same name", &[]);
+    let values = |key: u32| {
+        let form = world.applicant.get(&format!("{case}/transmitters/{key}"));
+        ["frequency_mhz", "height_m", "power_w", "erp_w", "gain_dbi", "notches"].map(|name| form.value(name))
+    };
+    assert_eq!(values(1), ["160.5", "30", "35.8", "", "5.15", ""]);
+    assert_eq!(values(2), ["2400", "9", "", "5", "5.15", "280-320:9"]);
+}

@@ -32,6 +32,9 @@ fn a_backup_in_format_1_restores_and_every_page_of_it_opens() {
         "One narrow channel may be flagged in long integrations.",
         "Urgent survey after a wall slip.",
         "The use is brief and for safety",
+        "Lower the EIRP to 1.45 W",
+        "No lower antenna complies",
+        "Pattern “Panel”",
     ] {
         assert!(seen.iter().any(|own| own.contains(kept)), "{kept}");
     }
