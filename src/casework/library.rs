@@ -109,6 +109,11 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// For rows that update transmitters, and so need only a site and a frequency of their own.
+    pub fn read_partial_table(&self, content: &[u8]) -> Table {
+        intake::read_table(content, Purpose::Screening, &|text| self.pattern(text))
+    }
+
     pub fn read_table(&self, content: &[u8]) -> Table {
         intake::read_table(content, Purpose::Assessment(self.edition), &|text| self.pattern(text))
     }

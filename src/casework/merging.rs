@@ -16,6 +16,7 @@ pub struct Merged {
     pub key: Option<u32>,
     pub entry: Entry,
     pub transmitter: Transmitter,
+    pub is_changed: bool,
 }
 
 struct Known<'a> {
@@ -26,27 +27,44 @@ struct Known<'a> {
     read: Option<Transmitter>,
 }
 
-/// The rows that differ from the working copy.
-pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Vec<Merged> {
+/// Each row as it would be saved, or else everything that would be wrong with them.
+pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged>, Vec<String>> {
+    let (mut merged, mut faults) = (Vec::new(), Vec::new());
+    for ((row, alone), old) in table.rows.iter().zip(pair(known(draft, parser), table)) {
+        let entry = old.as_ref().map_or(row.clone(), |old| overlaid(old.entry, row, &table.fields));
+        let transmitter = match parser.parse(0, &entry) {
+            Ok(read) => Transmitter { name: alone.name.clone(), ..read },
+            Err(errors) => {
+                let kept = if old.is_some() { ", with the values that it keeps" } else { "" };
+                let tell = |(field, cause): (Field, String)| {
+                    format!("{}{kept}, {}: {cause}", alone.name, field.name())
+                };
+                faults.extend(errors.into_iter().map(tell));
+                continue;
+            }
+        };
+        // Half of the equipment reads as none, so then only the text can show a change.
+        let is_changed = old.as_ref().is_none_or(|old| {
+            !old.read.as_ref().is_some_and(|read| is_same(read, &transmitter))
+                || (transmitter.equipment.is_none() && *old.entry != entry)
+        });
+        merged.push(Merged { key: old.map(|old| old.key), entry, transmitter, is_changed });
+    }
+    if faults.is_empty() { Ok(merged) } else { Err(faults) }
+}
+
+pub fn updates_any(draft: &Draft, parser: &Parser, table: &Table) -> bool {
+    pair(known(draft, parser), table).iter().any(Option::is_some)
+}
+
+fn known<'a>(draft: &'a Draft, parser: &Parser) -> Vec<Known<'a>> {
     let known = draft.entries().iter().map(|(key, entry)| Known {
         key: *key,
         entry,
         name: one_line(&name_of(*key, entry)).to_lowercase(),
         read: parser.parse(*key, entry).ok(),
     });
-    let paired = table.rows.iter().zip(pair(known.collect(), table));
-    let differing = paired.filter_map(|((row, alone), old)| {
-        let Some(old) = old else {
-            return Some(Merged { key: None, entry: row.clone(), transmitter: alone.clone() });
-        };
-        let entry = overlaid(old.entry, row, &table.fields);
-        // What is kept may not suit the row, which is whole by itself.
-        let (entry, transmitter) =
-            parser.parse(old.key, &entry).map_or((row.clone(), alone.clone()), |read| (entry, read));
-        let is_same = old.read.is_some_and(|old| is_same(&old, &transmitter));
-        (!is_same).then_some(Merged { key: Some(old.key), entry, transmitter })
-    });
-    differing.collect()
+    known.collect()
 }
 
 fn is_same(old: &Transmitter, new: &Transmitter) -> bool {
@@ -56,14 +74,16 @@ fn is_same(old: &Transmitter, new: &Transmitter) -> bool {
 /// Namesakes are told apart by frequency and site. A row that could be either of two updates neither.
 fn pair<'a>(mut unpaired: Vec<Known<'a>>, table: &Table) -> Vec<Option<Known<'a>>> {
     type Likeness = fn(Option<&Transmitter>, &Transmitter) -> bool;
-    let passes: [(Likeness, bool); 5] = [
+    let passes: [(Likeness, bool); 4] = [
         (|old, new| old.is_some_and(|old| is_same(old, new)), true),
         (
             |old, new| old.is_some_and(|old| (old.frequency, old.position) == (new.frequency, new.position)),
             false,
         ),
-        (|old, new| old.is_some_and(|old| old.frequency == new.frequency), false),
-        (|old, new| old.is_some_and(|old| old.position == new.position), false),
+        (
+            |old, new| old.is_some_and(|old| old.frequency == new.frequency || old.position == new.position),
+            false,
+        ),
         (|_, _| true, false),
     ];
     let mut pairs: Vec<Option<Known>> = table.rows.iter().map(|_| None).collect();

@@ -23,7 +23,7 @@ pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna};
 pub use licences::{act_on_licence, enter_licence, view_licence};
-pub use merging::merge;
+pub use merging::{Merged, merge, updates_any};
 pub use observatory::{Contribution, on_same_channel};
 pub use reminders::send_reminders;
 

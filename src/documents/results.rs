@@ -177,6 +177,7 @@ pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results)
         ("smooth_earth_margin_db", number(estimate.map(|estimate| estimate.margin.0))),
         ("bandwidth_khz", number(transmitter.bandwidth.map(|width| width.0))),
         ("power_w", number(in_parts.map(|own| own.power.0))),
+        ("feeder_loss_db", number(in_parts.map(|own| own.feeder_loss.0))),
         ("eirp_w", number(equipment.map(|own| own.eirp().watts().0))),
         ("height_m", number(equipment.map(|own| own.height.0))),
         ("peak_gain_dbi", number(in_parts.map(|own| own.antenna.peak.0))),

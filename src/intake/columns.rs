@@ -111,7 +111,9 @@ pub fn read(headers: &[String]) -> (Vec<Column>, Vec<String>) {
         let word = keyword(header);
         // In the register these stand beside the bandwidth and power, and are not the same quantities.
         let secondary = register && ["emission", "eirp", "stationname"].contains(&word.as_str());
-        let Some((field, unit)) = recognise(header).filter(|_| !secondary) else {
+        // In our own results it is the bearing to the centre, and not the antenna's.
+        let is_bearing = word == "azimuthdeg" && find("outcome").is_some() && find("distancekm").is_some();
+        let Some((field, unit)) = recognise(header).filter(|_| !secondary && !is_bearing) else {
             ignored.push(header.clone());
             continue;
         };

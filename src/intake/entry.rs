@@ -10,6 +10,8 @@ use crate::rules::Edition;
 use crate::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Megahertz, Watts, plain};
 
 const LONGEST_NAME: usize = 200;
+/// Closer than a margin is shown.
+const SAME_POWER_DB: f64 = 0.005;
 /// Two statements of one power or one site may differ by this much, from rounding.
 const POWER_AGREES_DB: f64 = 0.5;
 const SITE_AGREES_KM: f64 = 0.02;
@@ -132,6 +134,8 @@ impl Reader<'_> {
                         format!("This implies a transmitter power of {}, not {given}.", implied.watts());
                     self.errors.push((field, format!("{cause} Give only one of them.")));
                 }
+                // Of two that nearly agree, only the higher is safe.
+                Some(given) if implied.0 > given.dbm().0 + SAME_POWER_DB => power = Some(implied.watts()),
                 Some(_) => {}
             }
         }

@@ -14,6 +14,7 @@ pub mod overview;
 mod ranking;
 pub mod results;
 pub mod review;
+pub mod tables;
 pub mod upload;
 mod wording;
 

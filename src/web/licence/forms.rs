@@ -204,7 +204,7 @@ fn licensed_transmitters(
             None
         }
         Some((name, content)) => {
-            upload::read_rows(form, "table", &name, &content, parser).map(|table| table.rows)
+            upload::accepted(form, "table", &name, parser.read_table(&content)).map(|table| table.rows)
         }
         None if look_up.has_several() => {
             look_up.transmitters(form, "table", Purpose::Assessment(parser.edition))

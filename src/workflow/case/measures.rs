@@ -6,6 +6,8 @@ use super::{Case, Measure, Revision};
 use crate::assessment::{Equipment, Finding, TOLERANCE_DB, Transmitter};
 use crate::workflow::Proposed;
 
+const ROUNDING_DB: f64 = 1e-6;
+
 impl Measure {
     /// Whether going from `old` to `new` takes it. `None` for a measure that parameters cannot show.
     fn shows_in(self, old: &Transmitter, new: &Transmitter) -> Option<bool> {
@@ -13,9 +15,11 @@ impl Measure {
         let in_equipment =
             |test: fn(&Equipment, &Equipment) -> bool| equipment.is_some_and(|(old, new)| test(old, new));
         Some(match self {
-            Self::Power => in_equipment(|old, new| match old.power_is_eirp || new.power_is_eirp {
-                true => new.eirp() < old.eirp(),
-                false => new.power_into_antenna() < old.power_into_antenna(),
+            // Less power that more gain makes up for is a change of antenna.
+            Self::Power => in_equipment(|old, new| {
+                let is_comparable = !old.power_is_eirp && !new.power_is_eirp;
+                new.eirp().0 < old.eirp().0 - ROUNDING_DB
+                    && (!is_comparable || new.power_into_antenna() < old.power_into_antenna())
             }),
             Self::Height => in_equipment(|old, new| new.height < old.height),
             Self::Antenna => {

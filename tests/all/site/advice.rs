@@ -185,7 +185,7 @@ fn only_what_an_edit_shows_is_offered_as_a_measure() {
         changed(TRENTON_HILL, &[("name", name), ("latitude", latitude), ("frequency_mhz", frequency)])
     };
     let case = world.assessed(&[TRENTON_HILL, &other("Old", "-27.3", "160")]);
-    world.edit(&case, &[("notches", "280-320:9")]);
+    world.edit(&case, &[("notches", "280-320:9"), ("power_w", "20"), ("gain_dbi", "9")]);
     world.applicant.get(&format!("{case}/transmitters/2/remove")).complete(&[]);
     world
         .applicant
@@ -193,6 +193,6 @@ fn only_what_an_edit_shows_is_offered_as_a_measure() {
         .send("Save", &other("Unrelated", "-27.2", "900"));
     let form = world.applicant.action(&case, "add-revision");
     let offered = form.fill(&form.button(), &[]).values.into_iter().filter(|(name, _)| name == "measures");
-    assert_eq!(offered.map(|(_, value)| value).collect::<Vec<_>>(), ["notch"]);
+    assert_eq!(offered.map(|(_, value)| value).collect::<Vec<_>>(), ["antenna", "notch"]);
     form.complete(&[("measures", "relocation")]).with_status(422).shows("No transmitter's change shows");
 }

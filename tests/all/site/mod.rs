@@ -19,3 +19,4 @@ mod screening;
 mod security;
 mod starting;
 mod terrain;
+mod updates;
