@@ -60,7 +60,8 @@ pub fn enter_licence(
     let transmitters =
         (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
     let edition = service.editions.in_force(grant.starts).clone();
-    let held = Box::new(Held { grant, transmitters: transmitters.collect(), edition, agreement: None });
+    let transmitters = transmitters.collect();
+    let held = Box::new(Held { grant, transmitters, edition, agreement: None, outgrew_agreement: false });
     actor.once(service, |db| {
         uploads.iter().try_for_each(|content| db.add_file(content))?;
         let licence = start(service, db, actor, Event::Entered { organisation, held, account })?;

@@ -6,7 +6,7 @@ use super::{Block, Facts};
 use crate::calendar::{show_date, show_moment};
 use crate::workflow::Side;
 use crate::workflow::case::Kind;
-use crate::workflow::licence::{Action, Event, Licence};
+use crate::workflow::licence::{Action, Event, Held, Licence};
 
 /// What `side` may see, oldest first.
 pub fn timeline(licence: &Licence, side: Side) -> Vec<Told<'_>> {
@@ -20,8 +20,9 @@ pub fn timeline(licence: &Licence, side: Side) -> Vec<Told<'_>> {
 
 pub fn event(event: &Event) -> (String, Vec<Block>) {
     match event {
-        Event::Entered { account, .. } => {
-            ("Entered by its holder".to_owned(), vec![Block::paragraph(account.text.to_string())])
+        Event::Entered { account, held, .. } => {
+            let said = Block::paragraph(account.text.to_string());
+            ("Entered by its holder".to_owned(), [said].into_iter().chain(holding(held)).collect())
         }
         Event::Granted { held, case, kind, .. } => {
             let verb = match kind {
@@ -29,17 +30,17 @@ pub fn event(event: &Event) -> (String, Vec<Block>) {
                 Kind::Variation => "Varied",
                 Kind::Renewal => "Renewed",
             };
-            let transmitters: Vec<_> =
-                held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
-            (
-                format!("{verb} by {case}"),
-                vec![parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)],
-            )
+            (format!("{verb} by {case}"), holding(held).into())
         }
         Event::CaseOpened { case, kind } => (format!("{} opened as {case}", kind.label()), Vec::new()),
         Event::CaseClosed { case } => (format!("{case} closed, with no change to the licence"), Vec::new()),
         Event::Acted(acted) => action(acted),
     }
+}
+
+fn holding(held: &Held) -> [Block; 2] {
+    let transmitters: Vec<_> = held.transmitters.iter().map(|own| own.transmitter.clone()).collect();
+    [parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)]
 }
 
 pub fn action(action: &Action) -> (String, Vec<Block>) {

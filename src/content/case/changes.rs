@@ -1,5 +1,6 @@
 //! What differs between two sets of transmitters, in a line for each.
 
+use super::parts;
 use crate::content::screening::parameters;
 use crate::content::{Block, Facts, Table};
 use crate::units::counted;
@@ -7,15 +8,14 @@ use crate::workflow::Proposed;
 use crate::workflow::case::Case;
 use crate::workflow::licence::held_after;
 
-fn differences(old: &Proposed, new: &Proposed) -> Vec<String> {
-    let (old, new) = (parameters(&old.transmitter), parameters(&new.transmitter));
+fn differences(old: &Facts, new: &Facts) -> Vec<String> {
     let value = |facts: &Facts, label: &str| {
         facts.0.iter().find(|(own, _)| own == label).map_or("none".to_owned(), |(_, value)| value.clone())
     };
     let changed = new.0.iter().filter(|fact| !old.0.contains(fact));
     let dropped = old.0.iter().filter(|(label, _)| new.0.iter().all(|(own, _)| own != label));
     let line =
-        |(label, _): &(String, String)| format!("{label}: {} → {}", value(&old, label), value(&new, label));
+        |(label, _): &(String, String)| format!("{label}: {} → {}", value(old, label), value(new, label));
     changed.chain(dropped).map(line).collect()
 }
 
@@ -25,7 +25,9 @@ fn gone<'a>(before: &'a [Proposed], after: &[Proposed]) -> impl Iterator<Item = 
 
 pub fn between(before: &[Proposed], after: &[Proposed]) -> Block {
     let lines = after.iter().map(|new| match before.iter().find(|old| old.key == new.key) {
-        Some(old) => (new, differences(old, new).join("\n")),
+        Some(old) => {
+            (new, differences(&parameters(&old.transmitter), &parameters(&new.transmitter)).join("\n"))
+        }
         None => (new, "Added".to_owned()),
     });
     let (same, changed): (Vec<_>, Vec<_>) = lines.partition(|(_, change)| change.is_empty());
@@ -46,7 +48,7 @@ fn licensed_and_proposed(case: &Case) -> Option<(&[Proposed], &[Proposed])> {
     Some((&case.basis.as_ref()?.held.transmitters, case.current()?.proposed()))
 }
 
-/// Nothing, unless the case would change a licence's transmitters. Once it is decided, only what was granted.
+/// Nothing, unless the case would change a licence. Once it is decided, only what was granted.
 pub(super) fn to_licence(case: &Case) -> Vec<Block> {
     let granted = held_after(case).pop();
     let changes = licensed_and_proposed(case).and_then(|(before, proposed)| match case.stage.is_open() {
@@ -54,7 +56,11 @@ pub(super) fn to_licence(case: &Case) -> Vec<Block> {
         false => Some((before, &granted.as_ref()?.transmitters[..])),
     });
     let differing = changes.filter(|(before, after)| before != after);
-    differing.map(|(before, after)| between(before, after)).into_iter().collect()
+    let term = case.basis.as_ref().zip(granted.as_ref()).map(|(basis, now)| {
+        differences(&parts::grant(&basis.held.grant), &parts::grant(&now.grant)).join("\n")
+    });
+    let term = term.filter(|lines| !lines.is_empty()).map(Block::Paragraph);
+    differing.map(|(before, after)| between(before, after)).into_iter().chain(term).collect()
 }
 
 /// The names of the licensed transmitters that the case leaves out.

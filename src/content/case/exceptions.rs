@@ -96,11 +96,15 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
 pub fn granted_exceptions(case: &Case) -> Vec<Block> {
     let set_out = |exception: &Exception| {
         let conditions = exception.decision.as_ref().and_then(|decision| decision.what.1.as_deref());
-        let objection = exception.positions.last().filter(|_| exception.is_opposed());
+        let position = match exception.positions.last() {
+            None => "Not recorded here. The applicant attached evidence of support.".to_owned(),
+            Some(own) if own.what.in_favour => "Supported it".to_owned(),
+            Some(own) => format!("Objected: {}", own.what.reasons),
+        };
         Facts::default()
             .with("Exception granted from", exception.request.what.requirement.label())
             .with("Its conditions", conditions.unwrap_or("None"))
-            .maybe("MRO staff objected to it", objection.map(|position| &position.what.reasons))
+            .with("The MRO entity's position", position)
             .block()
     };
     case.granted_exceptions().map(set_out).collect()

@@ -1,6 +1,6 @@
 //! Where a case has got to, for its front page and for whoever decides it.
 
-use super::{changes, exceptions, parts, standing};
+use super::{changes, exceptions, papers, parts, standing};
 use crate::calendar::show_date;
 use crate::content::{Block, Facts, Tone};
 use crate::workflow::Terms;
@@ -96,6 +96,17 @@ pub(super) fn decision(case: &Case) -> Vec<Block> {
 pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
     let mut blocks = parts::rulings(decision, case);
     let Some(expires) = decision.grants().iter().map(|grant| grant.expires).max() else { return blocks };
+    let kept: Vec<_> = decision.kept(case).into_iter().map(|(kept, _)| kept.clone()).collect();
+    if !kept.is_empty() {
+        let title = "These stay on the licence with their present parameters";
+        blocks.push(match decision.departs_from_agreement(case) {
+            true => {
+                Block::callout(Tone::Bad, title, "That is not the combination that the MRO entity agreed to.")
+            }
+            false => Block::callout(Tone::Neutral, title, ""),
+        });
+        blocks.push(papers::schedule(&kept));
+    }
     let removed = changes::removed(case).join(", ");
     if !removed.is_empty() {
         blocks.push(Block::callout(

@@ -103,10 +103,11 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
     };
     let in_agreement = match () {
         () if agreed => Some("Included: the agreement"),
-        () if case.renews_as_it_stands() && case.terms_that_stand().is_some() => {
+        () if case.terms_that_stand().is_none() => None,
+        () if case.renews_as_it_stands() && case.basis.iter().all(|own| !own.held.outgrew_agreement) => {
             Some("Included: the licence's agreement, in the renewal statement")
         }
-        () => None,
+        () => Some("None for this proposal. The licence's earlier agreement is included"),
     };
     let is_owed = !agreed && case.need() == Some(Need::Consultation);
     let statements = match case.statements.len() {
@@ -116,10 +117,13 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         1 => "Included: one side's statement. The other has given none",
         _ => "Included: both sides' statements",
     };
-    let exception = if standing_exceptions(case).next().is_some() {
-        "Included: the request and decision"
-    } else {
-        "Does not apply"
+    let exception = match () {
+        () if standing_exceptions(case).any(Exception::is_opposed) => "Included, but MRO staff object to it",
+        () if standing_exceptions(case).any(|own| own.positions.is_empty()) => {
+            "Included, with the applicant's evidence, which MRO staff have not confirmed"
+        }
+        () if standing_exceptions(case).next().is_some() => "Included: the request and decision",
+        () => "Does not apply",
     };
     let mut table = Table::new("What must accompany the application", &["Item", "Section", "In this pack"]);
     for row in [
@@ -165,6 +169,10 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
         standing_exceptions(case)
             .map(|exception| part("Exception request and decision", exceptions::exception(exception))),
     );
+    // A renewal's statement has it already.
+    if case.opened_as == Kind::Variation && case.basis.iter().any(|own| own.held.agreement.is_some()) {
+        all.push(part("The licence's earlier agreement", parts::licence_agreement(case)));
+    }
     all.push(part("Mitigation history", mitigation(case)));
     if case.seen_by_mro {
         all.push(part("Consultation record", consultation(case)));

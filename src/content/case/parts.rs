@@ -4,6 +4,7 @@ use crate::calendar::show_date;
 use crate::content::{Block, Facts, Table, Tone, yes_or_no};
 use crate::units::counted;
 use crate::workflow::case::*;
+use crate::workflow::licence::Held;
 use crate::workflow::{Side, StoredFile, Terms};
 
 /// "The MRO entity", from "the MRO entity".
@@ -160,9 +161,21 @@ pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
 
 /// Nothing, unless the case varies or renews a licence that has an agreement.
 pub fn licence_agreement(case: &Case) -> Vec<Block> {
-    let Some(held) = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref()) else {
+    let Some((held, agreed)) =
+        case.basis.as_ref().and_then(|basis| Some((&basis.held, basis.held.agreement.as_ref()?)))
+    else {
         return Vec::new();
     };
-    let text = "They were agreed for the parameters as licensed. They stay with the licence, unless this case reaches new ones.";
-    vec![Block::callout(Tone::Neutral, "The licence has agreed terms", text), terms(held).block()]
+    let text = "They were agreed for the parameters as licensed before this case. They stay with the licence, unless \
+                this case reaches new ones.";
+    let standing =
+        outgrown(held).unwrap_or(Block::callout(Tone::Neutral, "The licence has agreed terms", text));
+    vec![standing, terms(agreed).block()]
+}
+
+pub fn outgrown(held: &Held) -> Option<Block> {
+    let text = "The licence has since been varied to ones that the MRO entity did not agree to, or was not asked about. \
+                The terms stay on its record.";
+    held.outgrew_agreement
+        .then(|| Block::callout(Tone::Caution, "These terms were agreed for other parameters", text))
 }

@@ -49,6 +49,7 @@ pub fn show(request: &Request) -> Outcome<Reply> {
             .block(),
     );
     blocks.push(Block::heading("Agreement with the MRO entity"));
+    blocks.extend(parts::outgrown(held));
     blocks.push(match &held.agreement {
         Some(terms) => parts::terms(terms).block(),
         None if licence.confirmed_by_mro => Block::paragraph("It has none."),

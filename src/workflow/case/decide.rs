@@ -87,7 +87,16 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
             "to",
             "Return it to consulting or to draft.",
         ),
-        Action::Decide(decision) => check_decision(case, decision, today),
+        Action::Decide(decision) => {
+            check_decision(case, decision, today)?;
+            let why = "A transmitter that is refused keeps its licensed parameters, and the MRO entity agreed to the \
+                       rest only with its change. Return the case, or leave this decision to the manager.";
+            ensure_valid(
+                person.role == Role::Manager || !decision.departs_from_agreement(case),
+                "outcome",
+                why,
+            )
+        }
         Action::AssignOwner(owner) => ensure_valid(
             case.side_of(owner) == case.side_of(person),
             "owner",
@@ -112,10 +121,10 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
         case.draft.matches(&frozen.transmitters),
         "The transmitters changed while you were checking them.",
     )?;
-    frozen
-        .transmitters
-        .iter()
-        .try_for_each(|proposed| check_unchanged_claim(case.basis.as_ref(), proposed))?;
+    frozen.transmitters.iter().try_for_each(|proposed| {
+        check_unchanged_claim(case.basis.as_ref(), proposed)?;
+        case.basis.iter().try_for_each(|basis| check_stays_in_scope(basis, proposed))
+    })?;
     let Some(before) = case.current() else {
         return ensure_valid(
             frozen.measures.is_empty(),
@@ -156,6 +165,24 @@ fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(
         new.name
     );
     ensure_ready(new.service != Service::Existing || unchanged, why)
+}
+
+/// Otherwise naming another kind of service would put any power on a licence, unassessed.
+fn check_stays_in_scope(basis: &Basis, proposed: &Proposed) -> Result<(), Refusal> {
+    let (held, new) = (&basis.held, &proposed.transmitter);
+    let is_out_already = |old: &Proposed| old.transmitter.service == new.service;
+    let may = new.service.in_scope()
+        || new.service == Service::Existing
+        || held
+            .transmitter(proposed.key)
+            .map_or(held.transmitters.iter().all(is_out_already), is_out_already);
+    let why = format!(
+        "{} cannot go on licence {} as “{}”, which is another kind of licence. Choose the kind of service that is licensed.",
+        new.name,
+        held.grant.number,
+        new.service.label()
+    );
+    ensure_ready(may, why)
 }
 
 fn check_unit(case: &Case, confirmed: bool) -> Result<(), Refusal> {
@@ -212,6 +239,9 @@ fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), 
             let why =
                 format!("Licence {number} is already held, so it cannot start after {}.", show_date(latest));
             ensure_valid(grant.starts <= latest, "starts", why)?;
+            let why =
+                format!("Licence {number} started on {}, and cannot be backdated.", show_date(own.starts));
+            ensure_valid(grant.starts >= own.starts, "starts", why)?;
             let why = format!("A renewal must run past the present expiry, {}.", show_date(own.expires));
             ensure_valid(renew_until.is_none() || grant.expires > own.expires, "expires", why)?;
         }

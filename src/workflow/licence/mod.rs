@@ -34,6 +34,9 @@ pub struct Held {
     /// The edition that it was granted under. A later one never counts against its renewal.
     pub edition: Edition,
     pub agreement: Option<Terms>,
+    /// The transmitters have since been varied to something that the agreement was not made for.
+    #[serde(default)]
+    pub outgrew_agreement: bool,
 }
 
 impl Held {

@@ -1,8 +1,42 @@
 //! What a decision leaves licensed.
 
 use super::Held;
-use crate::assessment::Service;
-use crate::workflow::case::{Case, Kind};
+use crate::assessment::{Equipment, Service, Transmitter};
+use crate::calendar::days_after;
+use crate::workflow::case::{AgreementStatus, Case, Decision, Grant, Kind};
+
+impl Decision {
+    /// Each licensed transmitter whose variation is refused, as it stays and as it was proposed.
+    pub fn kept<'a>(&self, case: &'a Case) -> Vec<(&'a Transmitter, &'a Transmitter)> {
+        let (Some(basis), Some(revision), Kind::Variation) = (&case.basis, case.current(), case.opened_as)
+        else {
+            return Vec::new();
+        };
+        let refused =
+            revision.proposed().iter().zip(&self.rulings).filter(|(_, ruling)| ruling.grant.is_none());
+        refused
+            .filter_map(|(new, _)| Some((&basis.held.transmitter(new.key)?.transmitter, &new.transmitter)))
+            .collect()
+    }
+
+    /// It grants part of what was agreed, and refuses a change that may have been the price of that part.
+    pub fn departs_from_agreement(&self, case: &Case) -> bool {
+        case.agreement(AgreementStatus::InForce).is_some()
+            && !self.grants().is_empty()
+            && self.kept(case).into_iter().any(|(kept, agreed)| !is_within(kept, agreed))
+    }
+}
+
+/// The same but for its name, or less power.
+fn is_within(kept: &Transmitter, agreed: &Transmitter) -> bool {
+    let raised =
+        kept.equipment.clone().zip(agreed.equipment.as_ref()).filter(|(own, limit)| own.power <= limit.power);
+    let equipment =
+        raised.map(|(own, limit)| Equipment { power: limit.power, ..own }).or(kept.equipment.clone());
+    let (name, unit_assumed) = (agreed.name.clone(), agreed.unit_assumed);
+    agreed.service == Service::Existing
+        || *agreed == Transmitter { name, unit_assumed, equipment, ..kept.clone() }
+}
 
 /// One for each licence that the case's decision grants.
 pub fn held_after(case: &Case) -> Vec<Held> {
@@ -14,6 +48,12 @@ pub fn held_after(case: &Case) -> Vec<Held> {
     // MS 32 §4.7: a renewal stays under the edition that the licence was granted under.
     let renewed = before.filter(|_| case.kind() == Kind::Renewal);
     let edition = renewed.map_or(&assessed.results.edition, |held| &held.edition);
+    let outgrew_agreement = match case.agreement(AgreementStatus::InForce) {
+        Some(_) => decision.what.departs_from_agreement(case),
+        None => before.is_some_and(|held| {
+            held.outgrew_agreement || (held.agreement.is_some() && case.kind() == Kind::Variation)
+        }),
+    };
     let grants = decision.what.grants().into_iter().map(|grant| {
         let ruled = revision.proposed().iter().zip(&decision.what.rulings);
         let transmitters = ruled.filter_map(|(proposed, ruling)| match &ruling.grant {
@@ -24,8 +64,14 @@ pub fn held_after(case: &Case) -> Vec<Held> {
             // A refused variation leaves that transmitter as it was. A refused renewal lets it lapse.
             None => before.filter(|_| case.opened_as == Kind::Variation)?.transmitter(proposed.key),
         });
+        // A renewal that follows on leaves the present term running.
+        let followed = before.filter(|held| grant.starts <= days_after(held.grant.expires, 1));
+        let starts = followed
+            .filter(|_| case.opened_as == Kind::Renewal)
+            .map_or(grant.starts, |held| held.grant.starts);
         Held {
-            grant: grant.clone(),
+            grant: Grant { starts, ..grant.clone() },
+            outgrew_agreement,
             transmitters: transmitters.cloned().collect(),
             edition: edition.clone(),
             agreement: case.terms_that_stand().cloned(),

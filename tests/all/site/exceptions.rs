@@ -131,6 +131,7 @@ fn attached_evidence_lodges_it_and_the_manager_sees_an_objection() {
     world.manager.act(&case, "decide-exception", YES);
     world.submit(&case);
     world.manager.action(&case, "decide").shows("It would spoil a survey.");
+    world.manager.document(&case, "Submission pack").shows("MRO staff object to it");
 }
 
 #[test]

@@ -99,10 +99,82 @@ fn a_variations_notice_lists_only_the_changes_that_were_granted() {
     let form = world.officer.action(&case, "decide").shows("30 m → 45 m");
     assert_eq!(form.value("conditions").trim(), "Keep a log.\nBy night only.");
     form.complete(&changed(GRANT, &[("starts", "2027-05-01")])).with_status(422).shows("cannot start after");
-    form.complete(&changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "It is too tall.")]));
+    form.complete(&changed(GRANT, &[("starts", "1990-01-01")])).with_status(422).shows("backdated");
+    let in_part =
+        changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "Too tall."), ("expires", "2027-05-31")]);
+    form.complete(&in_part).with_status(422).shows("leave this decision to the manager");
+    world.manager.act(&case, "decide", &in_part);
     for page in [world.applicant.get(&case), world.applicant.document(&case, "Decision notice")] {
-        page.shows("Spare Added").lacks("30 m → 45 m");
+        let page = page.shows("Spare Added").shows("30 June 2027 → 31 May 2027").lacks("30 m → 45 m");
+        page.shows("not the combination that the MRO entity agreed to");
     }
+    world.mro.get(LICENCE).shows("agreed for other parameters");
+}
+
+#[test]
+fn an_officer_may_refuse_more_power_and_grant_the_rest_of_what_was_agreed() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[]);
+    let case = start(&world, "vary");
+    world.edit(&case, &[("power_w", "50")]);
+    world.applicant.get(&format!("{case}/transmitters/new")).send("Save", TRENTON_HILL);
+    world.assess(&case, &[]);
+    world.applicant.act(&case, "request-consultation", &[("text", "More of everything.")]);
+    world.agree(&case, &[]);
+    world.submit(&case);
+    world.officer.act(
+        &case,
+        "decide",
+        &changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "Too loud.")]),
+    );
+    world.mro.get(LICENCE).lacks("50 W").lacks("other parameters");
+}
+
+#[test]
+fn a_licensed_station_cannot_leave_the_instruction_by_naming_another_service() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[]);
+    let itinerant = changed(TRENTON_HILL, &[("power_w", "500"), ("service", "itinerant")]);
+    for (action, transmitter) in [("renew", "1"), ("vary", "1"), ("vary", "new")] {
+        let case = start(&world, action);
+        world.applicant.get(&format!("{case}/transmitters/{transmitter}")).send("Save", &itinerant);
+        world.applicant.action(&case, "add-revision").complete(&[]).shows("another kind of licence");
+        world.applicant.act(&case, "withdraw", &[("reasons", "Only a trial.")]);
+    }
+}
+
+#[test]
+fn terms_that_a_variation_went_beyond_are_never_again_said_to_cover_the_licence() {
+    let world = World::new();
+    confirmed(&world, TRENTON_HILL, &[("conditions", "No more than 40 W.")]);
+    let case = start(&world, "vary");
+    world.edit(&case, &[("power_w", "90")]);
+    world.assess(&case, &[]);
+    world.applicant.act(&case, "request-consultation", &[("text", "We need more.")]);
+    disagree(&world, &case);
+    world.manager.document(&case, "Submission pack").shows("No more than 40 W.");
+    world.manager.act(&case, "decide", GRANT);
+    world.mro.get(LICENCE).shows("agreed for other parameters").shows("35.8 W");
+
+    let (case, _) = renewal(&world, &[]);
+    world.submit(&case);
+    let pack = world.officer.document(&case, "Submission pack").shows("agreed for other parameters");
+    pack.lacks("agreed for the parameters as licensed");
+    world.officer.act(&case, "decide", &changed(GRANT, &[("starts", "2027-07-01")]));
+    world
+        .mro
+        .get(LICENCE)
+        .shows("agreed for other parameters")
+        .shows("Starts 1 July 2020 Expires 30 June 2028");
+}
+
+/// MRO staff state that there is no agreement, and the applicant submits.
+fn disagree(world: &World, case: &str) {
+    world.mro.act(case, "write", &[("text", "We cannot agree.")]);
+    let statement =
+        [("basis", "It spoils a survey."), ("measures_taken", "We met."), ("matters_agreed", "None.")];
+    world.mro.act(case, "record-no-agreement", &statement);
+    world.submit(case);
 }
 
 #[test]
@@ -111,11 +183,7 @@ fn a_notice_that_grants_over_a_disagreement_says_so() {
     confirmed(&world, TRENTON_HILL, &[("renegotiate", "yes")]);
     let (case, _) = renewal(&world, &[]);
     world.applicant.act(&case, "request-consultation", &[("text", "We need new terms.")]);
-    world.mro.act(&case, "write", &[("text", "We cannot give them.")]);
-    let statement =
-        [("basis", "It spoils a survey."), ("measures_taken", "We met."), ("matters_agreed", "None.")];
-    world.mro.act(&case, "record-no-agreement", &statement);
-    world.submit(&case);
+    disagree(&world, &case);
     world.manager.act(&case, "decide", GRANT);
     let notice = world.applicant.document(&case, "Decision notice").shows("It spoils a survey.");
     notice.shows("earlier agreement").lacks("The agreement with the MRO entity");

@@ -115,7 +115,8 @@ fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_paramet
     let old = held(&[Site::Exceeds, Site::OuterExceeds], Some(terms()));
     let run = Run::variation(old.clone()).revised(&[Site::Complies; 3]).submitted();
     let partly = run.clone().with(Officer, decision([Some(old.grant), None, None]));
-    assert_eq!(held_after(&partly.case), [held(&[Site::Complies, Site::OuterExceeds], Some(terms()))]);
+    let varied = held(&[Site::Complies, Site::OuterExceeds], Some(terms()));
+    assert_eq!(held_after(&partly.case), [Held { outgrew_agreement: true, ..varied }]);
     let refused = run.with(Officer, decision([None, None, None]));
     assert_eq!((refused.case.stage, held_after(&refused.case)), (Stage::Refused, vec![]));
 }

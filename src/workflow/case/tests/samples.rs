@@ -204,5 +204,11 @@ pub fn decision(grants: impl IntoIterator<Item = Option<Grant>>) -> Action {
 /// A licence that expires on 30 June 2026.
 pub fn held(sites: &[Site], agreement: Option<Terms>) -> Held {
     let transmitters = sites.iter().zip(1..).map(|(site, key)| site.proposed(key)).collect();
-    Held { grant: grant(date("2026-06-30")), transmitters, edition: EDITION.clone(), agreement }
+    Held {
+        grant: grant(date("2026-06-30")),
+        transmitters,
+        edition: EDITION.clone(),
+        agreement,
+        outgrew_agreement: false,
+    }
 }
