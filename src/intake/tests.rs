@@ -155,7 +155,7 @@ fn a_grid_reference_and_a_radiated_power_are_converted() {
 fn the_higher_of_two_powers_that_nearly_agree_is_used() {
     let header = "latitude,longitude,frequency_mhz,bandwidth_khz,height_m,gain_dbi,power_w,eirp_w";
     for (given, used) in [("1.4,1.56", 1.56), ("1.56,1.4", 1.56), ("1.4,1.401", 1.4)] {
-        let transmitter = rows(&format!("{header}\n-27,117,450,25,20,0,{given}\n")).remove(0);
+        let transmitter = rows(format!("{header}\n-27,117,450,25,20,0,{given}\n")).remove(0);
         assert!((transmitter.equipment.unwrap().power.0 - used).abs() < 1e-12, "{given}");
     }
 }
