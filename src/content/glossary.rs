@@ -1,5 +1,9 @@
 //! The terms that a newcomer meets, each explained once for every page and document.
 
+use std::sync::LazyLock;
+
+use aho_corasick::{AhoCorasick, Match};
+
 use super::Facts;
 
 const TERMS: &[(&str, &str)] = &[
@@ -50,14 +54,17 @@ pub fn all() -> Facts {
 
 /// The terms that stand in `text` as whole words, singular or plural.
 pub fn used_in(text: &str) -> Facts {
-    let text = text.to_lowercase();
-    explained(|term| {
-        text.match_indices(&term.to_lowercase()).any(|(start, found)| {
-            let after = &text[start + found.len()..];
-            let after = after.strip_prefix("es").or(after.strip_prefix('s')).unwrap_or(after);
-            !text[..start].ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric)
-        })
-    })
+    static FINDER: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
+        AhoCorasick::builder().ascii_case_insensitive(true).build(TERMS.iter().map(|(term, _)| term)).ok()
+    });
+    let is_whole = |found: &Match| {
+        let after = &text[found.end()..];
+        let after = after.strip_prefix("es").or(after.strip_prefix('s')).unwrap_or(after);
+        !text[..found.start()].ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric)
+    };
+    let found = FINDER.iter().flat_map(|finder| finder.find_overlapping_iter(text)).filter(is_whole);
+    let used: Vec<&str> = found.map(|found| TERMS[found.pattern().as_usize()].0).collect();
+    explained(|term| used.contains(&term))
 }
 
 fn explained(is_wanted: impl Fn(&str) -> bool) -> Facts {
@@ -73,6 +80,7 @@ mod tests {
     fn only_whole_words_are_explained() {
         let terms = |text| used_in(text).0.into_iter().map(|(term, _)| term).collect::<Vec<_>>();
         assert_eq!(terms("Both margins, at −95 dBm, with two notches"), ["Margin", "dBm", "Notch"]);
+        assert_eq!(terms("−224 dBm/Hz on 9″ terrain"), ["dBm", "dBm/Hz", "9″"]);
         assert_eq!(terms("A marginal, excellent interpretation of 59″"), [""; 0]);
     }
 }
