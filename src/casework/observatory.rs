@@ -43,9 +43,9 @@ pub fn on_same_channel(
             Subject::Case(reference) => pending.extend(
                 db.case(&reference)?.filter(|other| other.stage.is_open() && other.side_of(person).is_some()),
             ),
-            Subject::Licence(id) => licences.extend(
-                db.licence(id)?.filter(|licence| licence.status(service.today().date) == Status::Current),
-            ),
+            Subject::Licence(id) => licences.extend(db.licence(id)?.filter(|licence| {
+                matches!(licence.status(service.today().date), Status::Future | Status::Current)
+            })),
         }
     }
     for other in &pending {

@@ -106,8 +106,8 @@ tables! {
     }
     licences by id: i64 {
         id: i64, number: String, issued_number: Option<String>, organisation_id: i64, organisation: String,
-        transmitters: String, expires: String, has_agreement: bool, confirmed_by_acma: bool, confirmed_by_mro: bool,
-        rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String
+        transmitters: String, starts: String, expires: String, has_agreement: bool, confirmed_by_acma: bool,
+        confirmed_by_mro: bool, rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String
     }
     register_imports by imported_at: i64 { imported_at: i64, latest_issue: Option<String>, transmitters: i64 }
     register_transmitters by id: i64 {

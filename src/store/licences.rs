@@ -42,6 +42,7 @@ struct LicenceRow {
     organisation_id: i64,
     organisation: String,
     transmitters: String,
+    starts: String,
     expires: String,
     has_agreement: bool,
     confirmed_by_acma: bool,
@@ -63,6 +64,7 @@ impl Db {
             issued_number: licence.confirmed_by_acma.then(|| number.to_lowercase()),
             organisation_id: licence.organisation.id.0,
             organisation: licence.organisation.name.clone(),
+            starts: date_text(held.grant.starts),
             expires: date_text(held.grant.expires),
             has_agreement: held.agreement.is_some(),
             confirmed_by_acma: licence.confirmed_by_acma,
@@ -97,7 +99,7 @@ impl Db {
         today: NaiveDate,
         window: Window,
     ) -> Result<Vec<LicenceListing>> {
-        use licences::{confirmed_by_acma, confirmed_by_mro, expires, rejected};
+        use licences::{confirmed_by_acma, confirmed_by_mro, expires, rejected, starts};
         let mut query = licences::table.into_boxed();
         query = match (person.role.side(), &person.organisation, filter.waiting) {
             (Some(Side::Applicant), Some(own), false) => query.filter(licences::organisation_id.eq(own.id.0)),
@@ -114,7 +116,10 @@ impl Db {
         query = match filter.status {
             Some(Status::Rejected) => query.filter(rejected),
             Some(Status::Unconfirmed) => query.filter(diesel::dsl::not(confirmed.or(rejected))),
-            Some(Status::Current) => query.filter(confirmed.and(expires.ge(date_text(today)))),
+            Some(Status::Future) => query.filter(confirmed.and(starts.gt(date_text(today)))),
+            Some(Status::Current) => {
+                query.filter(confirmed.and(starts.le(date_text(today))).and(expires.ge(date_text(today))))
+            }
             Some(Status::Expired) => query.filter(confirmed.and(expires.lt(date_text(today)))),
             None => query,
         };
@@ -142,7 +147,7 @@ impl LicenceRow {
             status: Status::of(
                 self.rejected,
                 self.confirmed_by_acma && self.confirmed_by_mro,
-                expires,
+                self.starts.parse()?..=expires,
                 today,
             ),
         })

@@ -215,6 +215,7 @@ diesel::table! {
         organisation_id -> BigInt,
         organisation -> Text,
         transmitters -> Text,
+        starts -> Text,
         expires -> Text,
         has_agreement -> Bool,
         confirmed_by_acma -> Bool,

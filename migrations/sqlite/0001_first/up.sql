@@ -172,6 +172,7 @@ CREATE TABLE licences (
   organisation_id BIGINT NOT NULL,
   organisation TEXT NOT NULL,
   transmitters TEXT NOT NULL,
+  starts TEXT NOT NULL,
   expires TEXT NOT NULL,
   has_agreement BOOLEAN NOT NULL,
   confirmed_by_acma BOOLEAN NOT NULL,

@@ -15,6 +15,7 @@ use crate::workflow::licence::Status;
 
 pub fn status_tag(status: Status) -> Tag {
     let tone = match status {
+        Status::Future => Tone::Neutral,
         Status::Current => Tone::Good,
         Status::Unconfirmed => Tone::Caution,
         Status::Rejected | Status::Expired => Tone::Bad,

@@ -5,6 +5,8 @@ mod rules;
 
 use std::fmt;
 
+use std::ops::RangeInclusive;
+
 use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
@@ -125,16 +127,18 @@ pub struct LodgedNotice {
 pub enum Status {
     Unconfirmed,
     Rejected,
+    Future,
     Current,
     Expired,
 }
 
 impl Status {
-    pub fn of(rejected: bool, confirmed: bool, expires: NaiveDate, today: NaiveDate) -> Self {
+    pub fn of(rejected: bool, confirmed: bool, term: RangeInclusive<NaiveDate>, today: NaiveDate) -> Self {
         match () {
             () if rejected => Self::Rejected,
             () if !confirmed => Self::Unconfirmed,
-            () if expires < today => Self::Expired,
+            () if today < *term.start() => Self::Future,
+            () if *term.end() < today => Self::Expired,
             () => Self::Current,
         }
     }
@@ -143,6 +147,7 @@ impl Status {
         match self {
             Self::Unconfirmed => "To be confirmed",
             Self::Rejected => "Not confirmed",
+            Self::Future => "Not yet started",
             Self::Current => "Current",
             Self::Expired => "Expired",
         }
@@ -241,7 +246,8 @@ impl Licence {
     }
 
     pub fn status(&self, today: NaiveDate) -> Status {
-        Status::of(self.rejected, self.is_confirmed(), self.held.grant.expires, today)
+        let grant = &self.held.grant;
+        Status::of(self.rejected, self.is_confirmed(), grant.starts..=grant.expires, today)
     }
 
     pub fn notice_hours(&self) -> Option<u32> {

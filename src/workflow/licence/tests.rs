@@ -83,6 +83,7 @@ enum State {
     Rejected,
     WithoutMro,
     WithoutNotice,
+    NotStarted,
     Early,
     CaseOpen,
     InGrace,
@@ -100,6 +101,7 @@ impl State {
             Self::Rejected => (with(entered(None), Officer, sample(Reject)), START),
             Self::WithoutMro => (granted(None), START),
             Self::WithoutNotice => (granted(Some(terms())), "2026-06-30"),
+            Self::NotStarted => (granted(Some(terms())), "2021-06-30"),
             Self::Early => (granted(Some(with_notice())), "2025-06-01"),
             Self::CaseOpen => (opened(granted(Some(with_notice()))), START),
             Self::InGrace => (granted(Some(with_notice())), "2026-07-01"),
@@ -114,6 +116,7 @@ fn with_status(status: Status) -> &'static [State] {
     match status {
         Status::Unconfirmed => &[Entered, AcmaConfirmed, MroConfirmed],
         Status::Rejected => &[Rejected],
+        Status::Future => &[NotStarted],
         Status::Current => &[BothConfirmed, WithoutMro, WithoutNotice, Early, CaseOpen],
         Status::Expired => &[InGrace, Lapsed],
     }
@@ -125,7 +128,7 @@ fn allowed(kind: ActionKind) -> (&'static [Who], &'static [State]) {
         Confirm | Reject => (&[Officer, Manager], &[Entered, MroConfirmed]),
         RecordAgreement | ConfirmNoAgreement => (&[Mro], &[Entered, AcmaConfirmed]),
         LodgeNotice => (&[Applicant, Colleague], &[BothConfirmed, Early, CaseOpen]),
-        Vary => (&[Applicant, Colleague], &[BothConfirmed, WithoutMro, WithoutNotice, Early]),
+        Vary => (&[Applicant, Colleague], &[BothConfirmed, WithoutMro, WithoutNotice, NotStarted, Early]),
         Renew => (&[Applicant, Colleague], &[BothConfirmed, WithoutMro, WithoutNotice, InGrace]),
     }
 }

@@ -377,3 +377,22 @@ fn a_transmitter_that_is_refused_at_renewal_is_not_renewed() {
     assert_eq!(world.told("Licence 900/1: Variation granted"), ["mro"]);
     world.applicant.get("/licences").shows("Kept").lacks("Refused");
 }
+
+#[test]
+fn a_licence_is_current_from_its_first_day_in_perth() {
+    let mut world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.agree(&case, &[]);
+    world.submit(&case);
+    let term = [("number", "900/1"), ("starts", "2027-07-01"), ("expires", "2028-06-30")];
+    world.officer.act(&case, "decide", &changed(GRANT, &term));
+    for (moment, status, label, other) in [
+        ("2027-06-30T15:59:59Z", "future", "Not yet started", "current"),
+        ("2027-06-30T16:00:00Z", "current", "Current", "future"),
+    ] {
+        world.travel_to(moment);
+        world.applicant.get(LICENCE).shows(label);
+        world.officer.get(&format!("/licences?status={status}")).shows("900/1");
+        world.officer.get(&format!("/licences?status={other}")).lacks("900/1");
+    }
+}
