@@ -45,7 +45,7 @@ pub fn compare(
     terrain: Option<&Terrain>,
 ) -> Change {
     let Some(old) = old else { return Change::Added };
-    if *old == (Transmitter { name: old.name.clone(), unit_assumed: old.unit_assumed, ..new.clone() }) {
+    if old.is_like(new) {
         return Change::None;
     }
     let ((old_low, old_high), (low, high)) = (old.channel(), new.channel());

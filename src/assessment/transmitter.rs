@@ -23,6 +23,11 @@ pub struct Transmitter {
 }
 
 impl Transmitter {
+    /// The same but for its name, and how its frequency was typed.
+    pub fn is_like(&self, other: &Self) -> bool {
+        *self == Self { name: self.name.clone(), unit_assumed: self.unit_assumed, ..other.clone() }
+    }
+
     /// The emission's edges in whole millihertz, so that rounding cannot push one over a limit.
     pub fn channel(&self) -> (i64, i64) {
         // Every emission has some width, even when none is given.

@@ -38,7 +38,7 @@ pub fn event(event: &Event) -> (String, Vec<Block>) {
     }
 }
 
-fn holding(held: &Held) -> [Block; 2] {
+pub fn holding(held: &Held) -> [Block; 2] {
     let transmitters: Vec<_> = held.transmitters.iter().map(|own| own.transmitter.clone()).collect();
     [parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)]
 }

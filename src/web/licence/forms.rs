@@ -88,8 +88,6 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         _ => {}
     }
     let (label, effect) = wording(kind);
-    let transmitters: Vec<_> =
-        licence.held.transmitters.iter().map(|held| held.transmitter.clone()).collect();
     let page = Page { context: format!("Licence {}", licence.held.grant.number), ..Page::new(label) };
     let page = page.back("Back to the licence", format!("/licences/{}", licence.id)).lead(effect);
 
@@ -110,11 +108,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         }
         .into());
     }
-    let shown = if form.has_inputs() {
-        Vec::new()
-    } else {
-        vec![parts::grant(&licence.held.grant).block(), papers::schedule(&transmitters)]
-    };
+    let shown = if form.has_inputs() { Vec::new() } else { words::holding(&licence.held).into() };
     form.finish(page.with_blocks(&shown), action, |action| {
         Ok(Reply::Redirect(match casework::act_on_licence(request.service, actor, licence.id, &action)? {
             case @ Subject::Case(_) => format!("{}/transmitters", url_of(&case)),

@@ -156,10 +156,9 @@ fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(
             new.name
         ),
     )?;
-    let unchanged = basis.and_then(|basis| basis.held.transmitter(proposed.key)).is_some_and(|old| {
-        let (name, service, unit_assumed) = (new.name.clone(), new.service, new.unit_assumed);
-        *new == Transmitter { name, service, unit_assumed, ..old.transmitter.clone() }
-    });
+    let unchanged = basis
+        .and_then(|basis| basis.held.transmitter(proposed.key))
+        .is_some_and(|old| new.is_like(&Transmitter { service: new.service, ..old.transmitter.clone() }));
     let why = format!(
         "{} is not on this case's licence as it stands, so it is not “already licensed, and unchanged”. Choose its kind of service.",
         new.name

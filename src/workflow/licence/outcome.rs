@@ -33,9 +33,8 @@ fn is_within(kept: &Transmitter, agreed: &Transmitter) -> bool {
         kept.equipment.clone().zip(agreed.equipment.as_ref()).filter(|(own, limit)| own.power <= limit.power);
     let equipment =
         raised.map(|(own, limit)| Equipment { power: limit.power, ..own }).or(kept.equipment.clone());
-    let (name, unit_assumed) = (agreed.name.clone(), agreed.unit_assumed);
-    agreed.service == Service::Existing
-        || *agreed == Transmitter { name, unit_assumed, equipment, ..kept.clone() }
+
+    agreed.service == Service::Existing || agreed.is_like(&Transmitter { equipment, ..kept.clone() })
 }
 
 /// One for each licence that the case's decision grants.
