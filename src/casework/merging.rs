@@ -17,6 +17,8 @@ pub struct Merged {
     pub entry: Entry,
     pub transmitter: Transmitter,
     pub is_changed: bool,
+    /// The working copy has a transmitter of its name.
+    pub has_namesake: bool,
 }
 
 struct Known<'a> {
@@ -30,7 +32,9 @@ struct Known<'a> {
 /// Each row as it would be saved, or else everything that would be wrong with them.
 pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged>, Vec<String>> {
     let (mut merged, mut faults) = (Vec::new(), Vec::new());
-    for ((row, alone), old) in table.rows.iter().zip(pair(known(draft, parser), table)) {
+    let known = known(draft, parser);
+    let names: Vec<String> = known.iter().map(|old| old.name.clone()).collect();
+    for ((row, alone), old) in table.rows.iter().zip(pair(known, table)) {
         let entry = old.as_ref().map_or(row.clone(), |old| overlaid(old.entry, row, &table.fields));
         let transmitter = match parser.parse(0, &entry) {
             Ok(read) => Transmitter { name: alone.name.clone(), ..read },
@@ -48,7 +52,8 @@ pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged
             !old.read.as_ref().is_some_and(|read| is_same(read, &transmitter))
                 || (transmitter.equipment.is_none() && *old.entry != entry)
         });
-        merged.push(Merged { key: old.map(|old| old.key), entry, transmitter, is_changed });
+        let has_namesake = names.contains(&alone.name.to_lowercase());
+        merged.push(Merged { key: old.map(|old| old.key), entry, transmitter, is_changed, has_namesake });
     }
     if faults.is_empty() { Ok(merged) } else { Err(faults) }
 }

@@ -3,9 +3,7 @@
 use super::{Viewed, draft, load};
 use crate::antenna::Shape;
 use crate::assessment::{Field, Transmitter};
-use crate::casework::{
-    DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, name_of, updates_any,
-};
+use crate::casework::{DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, updates_any};
 use crate::content::case::changes;
 use crate::content::case::papers::{in_full, schedule};
 use crate::content::{Block, Tone};
@@ -83,7 +81,7 @@ fn read_upload(
     }
 }
 
-fn cautions(upload: &Upload, draft: &Draft) -> Vec<Block> {
+fn cautions(upload: &Upload) -> Vec<Block> {
     let named = |test: &dyn Fn(&Merged) -> bool| {
         let names = upload.merged.iter().filter(|own| test(own)).map(|own| own.transmitter.name.as_str());
         names.collect::<Vec<_>>().join(", ")
@@ -92,10 +90,7 @@ fn cautions(upload: &Upload, draft: &Draft) -> Vec<Block> {
         let equipment = own.transmitter.equipment.as_ref();
         own.entry.has(Field::AzimuthDeg) && equipment.is_some_and(|own| own.antenna.shape == Shape::Omni)
     };
-    let is_in_doubt = |own: &Merged| {
-        own.key.is_none()
-            && draft.entries().iter().any(|(key, old)| name_of(*key, old) == own.transmitter.name)
-    };
+    let is_in_doubt = |own: &Merged| own.key.is_none() && own.has_namesake;
     let cautions = [
         ("Some columns were ignored", upload.table.ignored_columns.join(", ")),
         (
@@ -132,7 +127,7 @@ fn updates(viewed: &Viewed, merged: &[Merged]) -> Outcome<[Block; 2]> {
 }
 
 fn preview(page: Page, viewed: &Viewed, upload: &Upload, form: Form) -> Outcome<Page> {
-    let (merged, mut blocks) = (&upload.merged, cautions(upload, &viewed.case.draft));
+    let (merged, mut blocks) = (&upload.merged, cautions(upload));
     let form = if merged.iter().all(|own| own.key.is_none()) {
         form.for_checking(&format!("Add {}", counted(merged.len(), "transmitter")))
     } else {

@@ -97,5 +97,7 @@ fn a_row_with_one_namesakes_frequency_and_anothers_site_updates_neither() {
     let case = world.draft(&[TRENTON_HILL, &second]);
     let table = "name,latitude,longitude,frequency_mhz,bandwidth_khz,erp_w,height_m\n\
         Trenton Hill UHF,-27.6,117.832928,468.6625,25,5,9\n";
-    uploaded(&world, &case, table).shows("single out no transmitter").lacks(UPDATE);
+    for table in [table.to_owned(), table.replace("Trenton Hill", "TRENTON HILL")] {
+        uploaded(&world, &case, table).shows("single out no transmitter").lacks(UPDATE);
+    }
 }
