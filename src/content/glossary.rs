@@ -57,12 +57,13 @@ pub fn used_in(text: &str) -> Facts {
     static FINDER: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
         AhoCorasick::builder().ascii_case_insensitive(true).build(TERMS.iter().map(|(term, _)| term)).ok()
     });
+    let text = text.to_ascii_lowercase();
     let is_whole = |found: &Match| {
         let after = &text[found.end()..];
         let after = after.strip_prefix("es").or(after.strip_prefix('s')).unwrap_or(after);
         !text[..found.start()].ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric)
     };
-    let found = FINDER.iter().flat_map(|finder| finder.find_overlapping_iter(text)).filter(is_whole);
+    let found = FINDER.iter().flat_map(|finder| finder.find_overlapping_iter(&text)).filter(is_whole);
     let used: Vec<&str> = found.map(|found| TERMS[found.pattern().as_usize()].0).collect();
     explained(|term| used.contains(&term))
 }
@@ -80,6 +81,7 @@ mod tests {
     fn only_whole_words_are_explained() {
         let terms = |text| used_in(text).0.into_iter().map(|(term, _)| term).collect::<Vec<_>>();
         assert_eq!(terms("Both margins, at −95 dBm, with two notches"), ["Margin", "dBm", "Notch"]);
+        assert_eq!(terms("MARGINS AND NOTCHES"), ["Margin", "Notch"]);
         assert_eq!(terms("−224 dBm/Hz on 9″ terrain"), ["dBm", "dBm/Hz", "9″"]);
         assert_eq!(terms("A marginal, excellent interpretation of 59″"), [""; 0]);
     }
