@@ -10,7 +10,12 @@ use crate::workflow::licence::held_after;
 
 fn differences(old: &Facts, new: &Facts) -> Vec<String> {
     let value = |facts: &Facts, label: &str| {
-        facts.0.iter().find(|(own, _)| own == label).map_or("none".to_owned(), |(_, value)| value.clone())
+        // Each change has one line, so that its two sides can be told apart.
+        facts
+            .0
+            .iter()
+            .find(|(own, _)| own == label)
+            .map_or("none".to_owned(), |(_, value)| value.replace('\n', " "))
     };
     let changed = new.0.iter().filter(|fact| !old.0.contains(fact));
     let dropped = old.0.iter().filter(|(label, _)| new.0.iter().all(|(own, _)| own != label));

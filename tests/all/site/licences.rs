@@ -108,6 +108,8 @@ fn a_variations_notice_lists_only_the_changes_that_were_granted() {
         let page = page.shows("Spare Added").shows("30 June 2027 → 31 May 2027").lacks("30 m → 45 m");
         page.shows("not the combination that the MRO entity agreed to");
     }
+    let html = String::from_utf8(world.applicant.get(&case).bytes.clone()).unwrap();
+    assert!(html.contains("Keep a log. By day only. → Keep a log. By night only."));
     world.mro.get(LICENCE).shows("agreed for other parameters");
 }
 
