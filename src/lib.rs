@@ -17,6 +17,8 @@ pub mod harness;
 mod intake;
 mod jobs;
 mod mail;
+#[cfg(test)]
+mod mutation;
 mod packed;
 mod propagation;
 mod register;
