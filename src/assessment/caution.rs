@@ -27,6 +27,26 @@ pub enum CautionCode {
     CheckBandwidth,
     AntennaPattern,
     VerticalCredit,
+    CheckSite,
+    CheckEquipment,
+}
+
+impl CautionCode {
+    /// It says that what was given may not be what was meant, or was not all used.
+    pub fn is_about_input(self) -> bool {
+        match self {
+            Self::CheckUnit
+            | Self::CheckBandwidth
+            | Self::AntennaPattern
+            | Self::CheckSite
+            | Self::CheckEquipment => true,
+            Self::SpansRows
+            | Self::NearBoundary
+            | Self::NonUniformEmission
+            | Self::Marginal
+            | Self::VerticalCredit => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +86,7 @@ pub fn of_screening(transmitter: &Transmitter, screening: &Screening, edition: &
         .chain(check_unit(transmitter, screening, edition))
         .chain(check_bandwidth(transmitter, screening))
         .chain(antenna(transmitter, screening))
+        .chain(from_input(transmitter, screening))
         .collect()
 }
 
@@ -168,6 +189,15 @@ fn antenna(transmitter: &Transmitter, screening: &Screening) -> Vec<Caution> {
         Caution::note(CautionCode::VerticalCredit, message)
     });
     antenna.warnings(frequency).into_iter().map(warning).chain(credit).collect()
+}
+
+/// Each is raised only where it could change the answer.
+fn from_input(transmitter: &Transmitter, screening: &Screening) -> impl Iterator<Item = Caution> {
+    let doubts = &transmitter.input_cautions;
+    let site = (CautionCode::CheckSite, &doubts.site, screening.outcome != Outcome::OutsideFrequencyRange);
+    let equipment = (CautionCode::CheckEquipment, &doubts.equipment, screening.outcome.is_assessed());
+    let raised = [site, equipment].into_iter().filter(|(_, text, matters)| *matters && !text.is_empty());
+    raised.map(|(code, text, _)| Caution::note(code, text.clone()))
 }
 
 /// A narrow channel typed in Hz lowers the level at the centre by 30 dB.

@@ -47,11 +47,39 @@ pub enum Field {
     Service,
     Conforms,
     UniformEmission,
+    /// What the table that it came from left in doubt. It stays until someone clears it.
+    SiteCaution,
+    EquipmentCaution,
 }
 
 impl Field {
     pub fn name(self) -> &'static str {
         self.into()
+    }
+
+    pub fn is_numeric(self) -> bool {
+        use Field::*;
+        match self {
+            Latitude | Longitude | Easting | Northing | Zone | FrequencyMhz | BandwidthKhz | PowerW
+            | EirpW | ErpW | FeederLossDb | HeightM | GainDbi | AzimuthDeg | ElevationDeg | TiltDeg => true,
+            Name | Pulsed | Polarisation | Antenna | VerticalCredit | Notches | Service | Conforms
+            | UniformEmission | SiteCaution | EquipmentCaution => false,
+        }
+    }
+
+    /// Screening does not need it.
+    pub fn is_equipment(self) -> bool {
+        use Field::*;
+        match self {
+            PowerW | EirpW | ErpW | Pulsed | FeederLossDb | HeightM | GainDbi | Polarisation | Antenna
+            | AzimuthDeg | ElevationDeg | TiltDeg | VerticalCredit | Notches | EquipmentCaution => true,
+            Name | Latitude | Longitude | Easting | Northing | Zone | FrequencyMhz | BandwidthKhz
+            | Service | Conforms | UniformEmission | SiteCaution => false,
+        }
+    }
+
+    pub fn is_caution(self) -> bool {
+        matches!(self, Self::SiteCaution | Self::EquipmentCaution)
     }
 }
 
@@ -78,6 +106,12 @@ impl Entry {
             "" => self.0.remove(&field),
             text => self.0.insert(field, text.to_owned()),
         };
+    }
+
+    pub fn add_caution(&mut self, field: Field, sentence: &str) {
+        if !self.get(field).contains(sentence) {
+            self.set(field, &format!("{} {sentence}", self.get(field)));
+        }
     }
 }
 

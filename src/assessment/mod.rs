@@ -31,7 +31,7 @@ pub use paths::PathTo;
 pub use plots::{AreaPlot, Plots, ProfilePlot};
 pub use progress::Progress;
 pub use screening::{Outcome, Screening, screen};
-pub use transmitter::{Equipment, Service, Transmitter};
+pub use transmitter::{Equipment, InputCautions, Service, Transmitter};
 
 use crate::rules::Edition;
 use crate::terrain;

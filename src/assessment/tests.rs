@@ -15,6 +15,7 @@ pub fn transmitter(distance: f64, frequency: f64) -> Transmitter {
         position: built_in().centre.travel(Degrees(90.0), Kilometres(distance)),
         frequency: Megahertz(frequency),
         unit_assumed: false,
+        input_cautions: InputCautions::default(),
         bandwidth: Some(Kilohertz(12.5)),
         service: Service::Terrestrial,
         conforms: true,

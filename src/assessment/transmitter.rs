@@ -20,12 +20,28 @@ pub struct Transmitter {
     pub uniform_emission: bool,
     /// Absent when only screening is needed.
     pub equipment: Option<Equipment>,
+    #[serde(default, skip_serializing_if = "InputCautions::is_empty")]
+    pub input_cautions: InputCautions,
+}
+
+/// What the table or register that a transmitter came from left in doubt. Either can be empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct InputCautions {
+    pub site: String,
+    pub equipment: String,
+}
+
+impl InputCautions {
+    fn is_empty(&self) -> bool {
+        self.site.is_empty() && self.equipment.is_empty()
+    }
 }
 
 impl Transmitter {
-    /// The same but for its name, and how its frequency was typed.
+    /// The same but for its name, and how it was given.
     pub fn is_like(&self, other: &Self) -> bool {
-        *self == Self { name: self.name.clone(), unit_assumed: self.unit_assumed, ..other.clone() }
+        let (name, input_cautions) = (self.name.clone(), self.input_cautions.clone());
+        *self == Self { name, unit_assumed: self.unit_assumed, input_cautions, ..other.clone() }
     }
 
     /// The emission's edges in whole millihertz, so that rounding cannot push one over a limit.

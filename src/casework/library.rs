@@ -5,10 +5,10 @@ use anyhow::Result;
 use super::name_of;
 use crate::antenna::{Pattern, Shape};
 use crate::assessment::{Entry, Field, Transmitter};
-use crate::intake::{self, Purpose, Table};
+use crate::intake::{self, Matches, Purpose, Reading, Table};
 use crate::rules::Edition;
 use crate::service::{Failure, Outcome, Service};
-use crate::workflow::case::{Case, Revision};
+use crate::workflow::case::{Case, Draft, Revision};
 use crate::workflow::{Organisation, Person, Refusal};
 
 const MOST_PATTERNS: usize = 500;
@@ -110,11 +110,19 @@ impl<'a> Parser<'a> {
     }
 
     /// For rows that update transmitters, and so need only a site and a frequency of their own.
-    pub fn read_partial_table(&self, content: &[u8]) -> Table {
-        intake::read_table(content, Purpose::Screening, &|text| self.pattern(text))
+    pub fn read_partial_table(&self, content: &[u8], matches: Matches) -> Table {
+        self.read_for(Purpose::Update, content, matches)
     }
 
-    pub fn read_table(&self, content: &[u8]) -> Table {
-        intake::read_table(content, Purpose::Assessment(self.edition), &|text| self.pattern(text))
+    pub fn read_table(&self, content: &[u8], matches: Matches) -> Table {
+        self.read_for(Purpose::Assessment(self.edition), content, matches)
+    }
+
+    fn read_for(&self, purpose: Purpose, content: &[u8], matches: Matches) -> Table {
+        let patterns = &|text: &str| self.pattern(text);
+        intake::read_table(
+            content,
+            Reading { purpose, patterns, matches, most_rows: Draft::MOST_TRANSMITTERS },
+        )
     }
 }

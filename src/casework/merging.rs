@@ -35,7 +35,10 @@ pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged
     let known = known(draft, parser);
     let names: Vec<String> = known.iter().map(|old| old.name.clone()).collect();
     for ((row, alone), old) in table.rows.iter().zip(pair(known, table)) {
-        let entry = old.as_ref().map_or(row.clone(), |old| overlaid(old.entry, row, &table.fields));
+        let mut entry = old.as_ref().map_or(row.clone(), |old| overlaid(old.entry, row, &table.fields));
+        if let Some(old) = &old {
+            renew_cautions(&mut entry, row, old, parser);
+        }
         let transmitter = match parser.parse(0, &entry) {
             Ok(read) => Transmitter { name: alone.name.clone(), ..read },
             Err(errors) => {
@@ -50,6 +53,7 @@ pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged
         // Half of the equipment reads as none, so then only the text can show a change.
         let is_changed = old.as_ref().is_none_or(|old| {
             !old.read.as_ref().is_some_and(|read| is_same(read, &transmitter))
+                || old.entry.get(Field::EquipmentCaution) != entry.get(Field::EquipmentCaution)
                 || (transmitter.equipment.is_none() && *old.entry != entry)
         });
         let has_namesake = names.contains(&alone.name.to_lowercase());
@@ -73,7 +77,7 @@ fn known<'a>(draft: &'a Draft, parser: &Parser) -> Vec<Known<'a>> {
 }
 
 fn is_same(old: &Transmitter, new: &Transmitter) -> bool {
-    *new == Transmitter { unit_assumed: new.unit_assumed, ..old.clone() }
+    old.name == new.name && old.is_like(new)
 }
 
 /// Namesakes are told apart by frequency and site. A row that could be either of two updates neither.
@@ -110,6 +114,20 @@ fn pair<'a>(mut unpaired: Vec<Known<'a>>, table: &Table) -> Vec<Option<Known<'a>
         }
     }
     pairs
+}
+
+/// A caution stands or goes with the values that it is about.
+fn renew_cautions(entry: &mut Entry, row: &Entry, old: &Known, parser: &Parser) {
+    let Some((before, after)) = old.read.as_ref().zip(parser.parse(0, entry).ok()) else { return };
+    let site = if before.position == after.position { old.entry } else { row };
+    entry.set(Field::SiteCaution, site.get(Field::SiteCaution));
+    let keeps_some =
+        entry.fields().any(|(field, _)| field.is_equipment() && !field.is_caution() && !row.has(field));
+    entry.set(Field::EquipmentCaution, row.get(Field::EquipmentCaution));
+    if keeps_some || before.equipment == after.equipment {
+        entry.set(Field::EquipmentCaution, old.entry.get(Field::EquipmentCaution));
+        entry.add_caution(Field::EquipmentCaution, row.get(Field::EquipmentCaution));
+    }
 }
 
 /// An empty cell clears its field, and a column that the table lacks leaves it as it was.

@@ -3,6 +3,7 @@
 mod advice;
 mod assessing;
 mod cases;
+mod column_matches;
 mod consultants;
 mod drafts;
 mod files;
@@ -17,6 +18,7 @@ mod reminders;
 pub use advice::{draft_advice, request_search, search, take_advice};
 pub use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check, colleagues, open_case, view_case};
+pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, name_of};
 pub use files::{case_file, hold_upload, licence_file, plots};

@@ -25,6 +25,8 @@ use crate::units::counted;
 pub struct Arguments {
     /// A CSV file or spreadsheet with the columns for screening, and bandwidth_khz, power_w, height_m and gain_dbi
     file: PathBuf,
+    #[command(flatten)]
+    columns: input::Columns,
     /// A terrain file, folder or zip [default: the installed terrain]
     #[arg(long, value_name = "PATH")]
     terrain: Option<PathBuf>,
@@ -46,7 +48,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
-    let transmitters = input::transmitters(&arguments.file, Purpose::Assessment(&edition))?;
+    let transmitters =
+        input::transmitters(&arguments.file, Purpose::Assessment(&edition), &arguments.columns)?;
     arguments.pdf.iter().chain(&arguments.export).try_for_each(|out| check_destination(out, arguments))?;
     let exports = arguments
         .export

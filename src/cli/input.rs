@@ -1,12 +1,15 @@
 //! The files that a command is given, and what is wrong with them.
 
 use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use super::output;
 use super::patterns::PatternFiles;
 use crate::assessment::Transmitter;
-use crate::intake::{self, Fault, Patterns, Purpose};
+use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading};
+use crate::units::counted;
 
 /// Faults that the user can put right, one to a line.
 #[derive(Debug, thiserror::Error)]
@@ -23,25 +26,73 @@ impl BadInput {
     }
 }
 
+/// A pipe has no size to check first, so the reading is bounded too.
 pub fn read(path: &Path) -> Result<Vec<u8>, BadInput> {
-    std::fs::read(path)
-        .map_err(|error| BadInput::because(format!("{}: cannot be read: {error}", path.display())))
+    let unreadable = |error| BadInput::because(format!("{}: cannot be read: {error}", path.display()));
+    let file = File::open(path).map_err(unreadable)?;
+    let too_large =
+        || BadInput::because(format!("{}: it is over {} MB", path.display(), LARGEST_TABLE_BYTES >> 20));
+    if file.metadata().map_err(unreadable)?.len() > LARGEST_TABLE_BYTES as u64 {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(LARGEST_TABLE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+#[derive(clap::Args)]
+pub struct Columns {
+    /// Read the table's column HEADER as one of ours, such as power_dbm, or ignore it. It can be repeated.
+    #[arg(long = "column", value_name = "HEADER=OURS|ignore", value_parser = column_match)]
+    matches: Vec<(String, String)>,
+}
+
+fn column_match(text: &str) -> Result<(String, String), String> {
+    let (header, ours) = text.rsplit_once('=').ok_or("Write it like \"PA out=power_dbm\".")?;
+    Ok((intake::one_line(header), intake::check_match(ours.trim())?))
 }
 
 /// All of the rows or none, so that a partial answer cannot pass for a whole one.
-pub fn transmitters(path: &Path, purpose: Purpose) -> Result<Vec<Transmitter>, BadInput> {
+pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<Vec<Transmitter>, BadInput> {
     let files = PatternFiles::beside(path);
     let patterns: Patterns = match purpose {
-        Purpose::Screening => &intake::no_patterns,
+        Purpose::Screening | Purpose::Update => &intake::no_patterns,
         Purpose::Assessment(_) => &|name| files.get(name),
     };
-    let table = intake::read_table(&read(path)?, purpose, patterns);
+    let matches = &|header: &str| {
+        let given = columns.matches.iter().find(|(own, _)| own.eq_ignore_ascii_case(header));
+        given.map(|(_, ours)| ours.clone())
+    };
+    let table =
+        intake::read_table(&read(path)?, Reading { purpose, patterns, matches, most_rows: usize::MAX });
+    let note = |text: String| output::tell("note", format!("{}: {text}", path.display()));
     if !table.ignored_columns.is_empty() {
-        let columns = table.ignored_columns.join(", ");
-        output::tell("note", format!("{}: these columns were ignored: {columns}", path.display()));
+        note(format!("these columns were ignored: {}", table.ignored_columns.join(", ")));
+    }
+    if table.receivers > 0 {
+        note(format!(
+            "{} left out, since MS 32 covers only transmitters",
+            counted(table.receivers, "receiver")
+        ));
+    }
+    if let Some(column) = table.matchable.iter().find(|column| column.cause.is_some()) {
+        let header = &column.header;
+        note(format!(
+            "match a column like --column \"{header}=power_dbm\", or leave it out with --column \"{header}=ignore\""
+        ));
     }
     if !table.faults.is_empty() {
         return Err(BadInput::in_file(path, &table.faults));
+    }
+    let is_in_table = |header: &str| {
+        let mut known = table.matchable.iter().map(|own| &own.header).chain(&table.ignored_columns);
+        known.any(|own| own.eq_ignore_ascii_case(header))
+    };
+    if let Some((header, _)) = columns.matches.iter().find(|(header, _)| !is_in_table(header)) {
+        return Err(BadInput::because(format!(
+            "{}: it has no values under “{header}” to match",
+            path.display()
+        )));
     }
     Ok(table.rows.into_iter().map(|(_, transmitter)| transmitter).collect())
 }

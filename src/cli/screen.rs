@@ -16,13 +16,15 @@ use crate::units::counted;
 pub struct Arguments {
     /// A CSV file or spreadsheet with latitude, longitude and frequency_mhz columns
     file: PathBuf,
+    #[command(flatten)]
+    columns: input::Columns,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
-    let transmitters = input::transmitters(&arguments.file, Purpose::Screening)?;
+    let transmitters = input::transmitters(&arguments.file, Purpose::Screening, &arguments.columns)?;
     let screenings: Vec<Screening> =
         transmitters.iter().map(|transmitter| assessment::screen(transmitter, &edition)).collect();
     let screened = transmitters.iter().zip(&screenings);

@@ -146,6 +146,9 @@ pub fn overall(results: &Results) -> [Block; 2] {
         _ if results.has_caution(CautionCode::CheckUnit) => {
             "A frequency had no unit, and MS 32 would cover it in another. Give it again with its unit."
         }
+        _ if results.has_caution(CautionCode::CheckSite) => {
+            "Some coordinates may have been misread. Check them before you rely on this."
+        }
         Need::AssessmentOnly => {
             "MS 32 asks for no consultation. Send the assessment with the licence application."
         }
@@ -172,7 +175,9 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
             ],
         );
     }
-    overall(results).into_iter().chain([Block::Table(table)]).collect()
+    let screenings = results.findings.iter().map(|finding| &finding.screening);
+    let cautions = screening::input_cautions(transmitters.iter().zip(screenings));
+    overall(results).into_iter().chain(cautions).chain([Block::Table(table)]).collect()
 }
 
 pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edition: &Edition) -> Vec<Block> {

@@ -9,6 +9,8 @@ use crate::rules::Edition;
 use crate::terrain::Terrain;
 use crate::units::{counted, fixed, plain};
 
+const MOST_CAUTIONS_LISTED: usize = 12;
+
 pub(super) fn has(screening: &Screening, code: CautionCode) -> bool {
     screening.cautions.iter().any(|caution| caution.code == code)
 }
@@ -24,6 +26,7 @@ pub fn headline(screening: &Screening) -> (Tone, &'static str) {
         Outcome::AssessmentRequired => (Tone::Caution, "An assessment is required"),
         _ if screening.must_consult() => (Tone::Caution, "Consultation is required"),
         _ if has(screening, CautionCode::CheckUnit) => (Tone::Caution, "Check the frequency’s unit first"),
+        _ if has(screening, CautionCode::CheckSite) => (Tone::Caution, "Check the coordinates first"),
         _ if has(screening, CautionCode::NearBoundary) => {
             (Tone::Caution, "Only just beyond the radius: check the coordinates")
         }
@@ -43,6 +46,7 @@ pub(super) fn rider(screening: &Screening) -> &'static str {
         [] => "",
         cautions if cautions.iter().any(|caution| caution.must_consult) => "; must consult",
         _ if has(screening, CautionCode::CheckUnit) => "; check the unit",
+        _ if has(screening, CautionCode::CheckSite) => "; check the coordinates",
         _ => "; with a caution",
     }
 }
@@ -112,6 +116,9 @@ fn next_step(screening: &Screening) -> String {
              you rely on this."
                 .into()
         }
+        _ if has(screening, CautionCode::CheckSite) => {
+            "The coordinates may have been misread. Check them before you rely on this.".into()
+        }
         Outcome::BeyondRadius => {
             "If the coordinates are right and the service conforms to ACMA’s service models, as most land mobile \
              and fixed links do, you need no assessment or consultation. Apply to ACMA in the usual way."
@@ -139,7 +146,43 @@ pub fn caution_title(code: CautionCode) -> &'static str {
         CautionCode::CheckBandwidth => "Check the bandwidth’s unit",
         CautionCode::AntennaPattern => "Check the antenna’s pattern",
         CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
+        CautionCode::CheckSite => "Check how the coordinates were read",
+        CautionCode::CheckEquipment => "Check how the equipment was read",
     }
+}
+
+/// For a list or a summary: the cautions on how transmitters were given, each once, with the names that it is on.
+pub fn input_cautions<'a>(screened: impl Iterator<Item = (&'a Transmitter, &'a Screening)>) -> Vec<Block> {
+    let mut raised: Vec<(&Caution, Vec<&str>)> = Vec::new();
+    let mut unlisted = 0;
+    for (transmitter, screening) in screened {
+        for caution in screening.cautions.iter().filter(|caution| caution.code.is_about_input()) {
+            match raised.iter().position(|(known, _)| *known == caution) {
+                Some(place) => raised[place].1.push(&transmitter.name),
+                None if raised.len() < MOST_CAUTIONS_LISTED => {
+                    raised.push((caution, vec![&transmitter.name]))
+                }
+                None => unlisted += 1,
+            }
+        }
+    }
+    let mut codes: Vec<CautionCode> = raised.iter().map(|(caution, _)| caution.code).collect();
+    codes.sort_by_key(|code| caution_title(*code));
+    codes.dedup();
+    let callout = |code: CautionCode| {
+        let lines = raised.iter().filter(|(caution, _)| caution.code == code).map(|(caution, names)| {
+            let whose = if names.len() > 4 { counted(names.len(), "transmitter") } else { names.join(", ") };
+            format!("{whose}: {}", caution.message)
+        });
+        Block::callout(Tone::Caution, caution_title(code), lines.collect::<Vec<_>>().join("\n"))
+    };
+    let more = (unlisted > 0).then(|| {
+        Block::paragraph(format!(
+            "{} like these will be found with each result.",
+            counted(unlisted, "more caution")
+        ))
+    });
+    codes.into_iter().map(callout).chain(more).collect()
 }
 
 pub(super) fn cautions(screening: &Screening) -> impl Iterator<Item = Block> {

@@ -31,7 +31,8 @@ impl Kind {
     pub fn of(entry: &Entry) -> Self {
         match keyword(entry.get(Field::Antenna)).trim_start_matches("itur") {
             _ if !entry.has(Field::Antenna) => Self::Omni,
-            "omni" | "omnidirectional" => Self::Omni,
+            // The register and ACMA's broadcast lists write OD and ND.
+            "omni" | "omnidirectional" | "od" | "nd" | "nondirectional" => Self::Omni,
             "f699" => Self::Envelope(Envelope::F699),
             "s465" => Self::Envelope(Envelope::S465),
             _ => Self::Pattern,
@@ -66,7 +67,7 @@ impl Reader<'_> {
     fn pattern(&mut self, elevation: Degrees) -> Option<Pattern> {
         let found = (self.patterns)(self.entry.get(Field::Antenna));
         let pattern = match self.purpose {
-            Purpose::Screening => found.ok()?,
+            Purpose::Screening | Purpose::Update => found.ok()?,
             Purpose::Assessment(_) => self.keep(Field::Antenna, found)?,
         };
         self.require_azimuth();

@@ -85,6 +85,7 @@ fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
     if let Some(value) = body.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0) {
         return Ok(sign * value);
     }
+    let body = &with_marks(body).ok_or_else(unclear)?;
     let marks = [' ', '°', 'º', '˚', '\'', '′', '’', '‘', '"', '″', '”', '“', ':', '-'];
     let parts: Vec<&str> = body.split(marks).filter(|part| !part.is_empty()).collect();
     let Some((_, whole)) = parts.split_last().filter(|_| parts.len() <= 3 && !body.starts_with('-')) else {
@@ -98,11 +99,108 @@ fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
     }
     let values: Vec<f64> =
         parts.iter().map(|part| part.parse()).collect::<Result<_, _>>().map_err(|_| unclear())?;
-    if values[1..].iter().any(|value| *value >= 60.0) {
+    // A program that rounds the last part can carry it up to 60.
+    let is_rounded_up =
+        |place: usize| values[place] == 60.0 && values[place + 1..].iter().all(|rest| *rest == 0.0);
+    if (1..values.len()).any(|place| values[place] >= 60.0 && !is_rounded_up(place)) {
         return Err(format!("The minutes and seconds of {} must be under 60.", quote(typed)));
     }
     Ok(sign
         * values.iter().zip([1.0, 60.0, 3600.0]).map(|(value, per_degree)| value / per_degree).sum::<f64>())
+}
+
+/// `26d 02m 42.36s` as `26° 02′ 42.36″`. `None` if its letters are not those, in that order.
+fn with_marks(body: &str) -> Option<String> {
+    let spellings = [
+        ("°", ["d", "deg", "degree", "degrees"]),
+        ("′", ["m", "min", "minute", "minutes"]),
+        ("″", ["s", "sec", "second", "seconds"]),
+    ];
+    let (mut marked, mut rest) = (String::new(), body);
+    while let Some(start) = rest.find(|c: char| c.is_ascii_alphabetic()) {
+        marked.push_str(&rest[..start]);
+        let end =
+            rest[start..].find(|c: char| !c.is_ascii_alphabetic()).map_or(rest.len(), |end| start + end);
+        let numbers =
+            marked.split(|c: char| !c.is_ascii_digit() && c != '.').filter(|run| !run.is_empty()).count();
+        let (mark, words) = spellings.get(numbers.checked_sub(1)?)?;
+        words.contains(&&rest[start..end]).then(|| marked.push_str(mark))?;
+        rest = &rest[end..];
+    }
+    // The last letter of `26d 42s` has been taken for south, and its seconds must not pass for minutes.
+    let skips_minutes = marked.ends_with('°') && rest.trim().parse::<f64>().is_ok();
+    (!skips_minutes).then_some(marked + rest)
+}
+
+/// What follows the degrees, where a coordinate is written as one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Packing {
+    /// `27.2836` or `272836`, for 27° 28′ 36″.
+    Seconds,
+    /// `27.286` or `2728.6`, for 27° 28.6′.
+    Minutes,
+}
+
+/// A coordinate that is one number, with any sign or hemisphere around it.
+pub struct LoneNumber<'a> {
+    before: &'a str,
+    pub whole: &'a str,
+    pub fraction: &'a str,
+    after: &'a str,
+}
+
+pub fn lone_number(text: &str) -> Option<LoneNumber<'_>> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let (first, last) = (text.find(is_digit)?, text.rfind(is_digit)?);
+    let figures = &text[first..=last];
+    let (whole, fraction) = figures.split_once('.').unwrap_or((figures, ""));
+    let (before, after) = (&text[..first], &text[last + 1..]);
+    let is_lone =
+        whole.chars().chain(fraction.chars()).all(is_digit) && !after.contains(['°', 'º', 'd', 'D']);
+    is_lone.then_some(LoneNumber { before, whole, fraction, after })
+}
+
+impl LoneNumber<'_> {
+    pub fn could_be_packed(&self) -> bool {
+        self.whole.len() <= 3 && [0, 2].iter().all(|place| self.fraction.as_bytes().get(*place) < Some(&b'6'))
+    }
+}
+
+/// A packed coordinate with its parts set apart. Any other is left as it is.
+pub fn unpack(text: &str, packing: Packing) -> Parsed<String> {
+    let Some(LoneNumber { before, whole, fraction, after }) = lone_number(text) else {
+        return Ok(text.to_owned());
+    };
+    let degrees = match (whole.len(), packing) {
+        (..=3, _) => whole.len(),
+        (4..=5, Packing::Minutes) => whole.len() - 2,
+        (6..=7, Packing::Seconds) => whole.len() - 4,
+        _ => return Err(format!("{} does not have the digits that its header describes.", quote(text))),
+    };
+    // A spreadsheet drops the zeros at the end of 25.5500.
+    let digits = format!("{:0<4}", format!("{}{fraction}", &whole[degrees..]));
+    let with_point =
+        |digits: &str| format!("{}.{}", &digits[..2], &digits[2..]).trim_end_matches('.').to_owned();
+    let rest = match packing {
+        Packing::Seconds => format!("{}′ {}″", &digits[..2], with_point(&digits[2..])),
+        Packing::Minutes => format!("{}′", with_point(&digits)),
+    };
+    // Unlike parts that are set apart, digits of 60 here are far more likely to be a decimal.
+    let tens = if packing == Packing::Seconds { &[0, 2][..] } else { &[0] };
+    if tens.iter().any(|place| digits.as_bytes()[*place] > b'5') {
+        return Err(format!(
+            "The header says that {} is packed minutes and seconds, which must be under 60. If it is decimal \
+             degrees, change the header.",
+            quote(text)
+        ));
+    }
+    Ok(format!("{before}{}° {rest}{after}", &whole[..degrees]))
+}
+
+/// Where a site would be if its decimals were `DD.MMSS`.
+pub fn as_packed(south: &str, east: &str) -> Option<Position> {
+    let unpacked = |text: &str| lone_number(text).and_then(|_| unpack(text, Packing::Seconds).ok());
+    Some(Position::new(latitude(&unpacked(south)?).ok()?, longitude(&unpacked(east)?).ok()?))
 }
 
 pub fn easting(text: &str) -> Parsed<f64> {

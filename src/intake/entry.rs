@@ -4,7 +4,7 @@ use super::antenna::{Kind, Patterns};
 use super::values::{self, Parsed};
 use super::{coordinates, one_line};
 use crate::antenna::Antenna;
-use crate::assessment::{self, Entry, Equipment, Field, Transmitter};
+use crate::assessment::{self, Entry, Equipment, Field, InputCautions, Transmitter};
 use crate::geo::Position;
 use crate::rules::Edition;
 use crate::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Megahertz, Watts, plain};
@@ -20,8 +20,16 @@ const SITE_AGREES_KM: f64 = 0.02;
 pub enum Purpose<'a> {
     /// Needs only the site and the frequency.
     Screening,
+    /// Needs no more than screening, but whatever else it gives will be assessed.
+    Update,
     /// Also needs the bandwidth, and the equipment wherever this edition calls for an assessment.
     Assessment(&'a Edition),
+}
+
+impl Purpose<'_> {
+    pub(super) fn needs_equipment(self) -> bool {
+        !matches!(self, Self::Screening)
+    }
 }
 
 pub type Errors = Vec<(Field, String)>;
@@ -203,6 +211,10 @@ pub fn parse(
         conforms,
         uniform_emission,
         equipment,
+        input_cautions: InputCautions {
+            site: one_line(entry.get(Field::SiteCaution)),
+            equipment: one_line(entry.get(Field::EquipmentCaution)),
+        },
     });
     if let Purpose::Assessment(edition) = purpose {
         reader.require(Field::BandwidthKhz, "the bandwidth");

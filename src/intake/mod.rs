@@ -2,12 +2,12 @@
 
 mod antenna;
 pub mod attachment;
-mod columns;
 mod coordinates;
 mod decimals;
 mod entry;
 mod pattern;
 mod profile;
+pub mod register_values;
 mod sheet;
 mod table;
 mod values;
@@ -19,9 +19,12 @@ pub use coordinates::{latitude, longitude};
 pub use entry::{Purpose, parse, pasted_pair, understood};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
-pub use sheet::decode;
-pub use table::{Table, read_table};
+pub use sheet::{LARGEST_TABLE_BYTES, decode};
+pub use table::{IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, read_table};
 pub use values::{abn, date, frequency, height, number, polarisation, power};
+
+/// Reading stops after this many, so that a file of nothing but faults is as cheap as any other.
+const MOST_FAULTS: usize = 500;
 
 /// Something wrong in a file, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +38,14 @@ pub struct Fault {
 impl Fault {
     fn in_file(cause: impl Into<String>) -> Self {
         Self { row: None, column: None, cause: cause.into() }
+    }
+
+    fn in_row(row: usize, cause: impl Into<String>) -> Self {
+        Self { row: Some(row), column: None, cause: cause.into() }
+    }
+
+    fn too_many(row: usize) -> Self {
+        Self::in_row(row, format!("reading stopped here, after {MOST_FAULTS} faults"))
     }
 
     fn at(row: usize, column: &str, cause: impl Into<String>) -> Self {

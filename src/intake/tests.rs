@@ -7,11 +7,15 @@ use crate::assessment::{Entry, Field, Transmitter};
 use crate::rules::built_in;
 use crate::units::*;
 
-const CLEAN: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi\n\
+pub const CLEAN: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi\n\
                      Café hill,-27.5,117.75,1842.5,12.5,10,30,5.15\n";
 
-fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {
-    let table = read_table(bytes.as_ref(), Purpose::Assessment(&built_in()), &no_patterns);
+pub fn table_of(bytes: &[u8], purpose: Purpose) -> Table {
+    read_table(bytes, Reading { purpose, patterns: &no_patterns, matches: &|_| None, most_rows: usize::MAX })
+}
+
+pub fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {
+    let table = table_of(bytes.as_ref(), Purpose::Assessment(&built_in()));
     assert_eq!(table.faults, []);
     table
         .rows
@@ -20,12 +24,8 @@ fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {
         .collect()
 }
 
-fn faults(text: &str) -> Vec<String> {
-    read_table(text.as_bytes(), Purpose::Assessment(&built_in()), &no_patterns)
-        .faults
-        .iter()
-        .map(Fault::to_string)
-        .collect()
+pub fn faults(text: impl AsRef<[u8]>) -> Vec<String> {
+    table_of(text.as_ref(), Purpose::Assessment(&built_in())).faults.iter().map(Fault::to_string).collect()
 }
 
 #[test]
@@ -34,6 +34,11 @@ fn values_are_read_whole_with_their_units() {
         (Field::Latitude, "−26.5", "26.5° S"),
         (Field::Latitude, "26° 30′ 36″ S", "26.51° S"),
         (Field::Latitude, "S 26 30.6", "26.51° S"),
+        (Field::Latitude, "26d 30m 36s S", "26.51° S"),
+        (Field::Latitude, "-26d30m36.0s", "26.51° S"),
+        (Field::Latitude, "S 26 deg 30.6 min", "26.51° S"),
+        (Field::Latitude, "27 26 60S", "27.45° S"),
+        (Field::Longitude, "116d 15m 00s", "116.25° E"),
         (Field::Longitude, "116:15:00 East", "116.25° E"),
         (Field::FrequencyMhz, "0.694 GHz", "694 MHz"),
         (Field::FrequencyMhz, "18,700", "18700 MHz"),
@@ -56,6 +61,10 @@ fn slips_are_refused_with_the_cause() {
         (Field::Latitude, "116.5", "swapped"),
         (Field::Latitude, "26 61 S", "under 60"),
         (Field::Latitude, "26° 30″ S", "not a coordinate"),
+        (Field::Latitude, "26d 30s", "not a coordinate"),
+        (Field::Latitude, "26m 30d S", "not a coordinate"),
+        (Field::Latitude, "26 60 01 S", "under 60"),
+        (Field::HeightM, "480 m AMSL", "above sea level"),
         (Field::Latitude, "--26.5", "not a coordinate"),
         (Field::Longitude, "116.5 W", "east"),
         (Field::FrequencyMhz, "150000000", "hertz"),
@@ -74,7 +83,7 @@ fn slips_are_refused_with_the_cause() {
         (Field::Conforms, "maybe", "yes or no"),
         (Field::EirpW, "10", "implies"),
     ] {
-        let mut entry = read_table(CLEAN.as_bytes(), Purpose::Screening, &no_patterns).rows.remove(0).0;
+        let mut entry = table_of(CLEAN.as_bytes(), Purpose::Screening).rows.remove(0).0;
         entry.set(field, typed);
         let errors = parse(&entry, "", Purpose::Screening, &no_patterns).unwrap_err();
         assert!(errors.iter().any(|(_, error)| error.contains(cause)), "{typed}: {errors:?}");
@@ -120,7 +129,7 @@ fn a_number_that_a_spreadsheet_turned_into_a_date_is_refused() {
     sheet.write_row_matrix(0, 0, CLEAN.lines().map(|line| line.split(','))).unwrap();
     let may = ExcelDateTime::from_ymd(2026, 5, 12).unwrap();
     sheet.write_datetime_with_format(1, 4, may, &Format::new().set_num_format("d.m")).unwrap();
-    let table = read_table(&book.save_to_buffer().unwrap(), Purpose::Screening, &no_patterns);
+    let table = table_of(&book.save_to_buffer().unwrap(), Purpose::Screening);
     assert!(table.faults[0].to_string().starts_with("row 2, column bandwidth_khz: “12/5/2026”"));
 }
 
@@ -136,7 +145,7 @@ fn a_transmitter_above_the_header_is_not_taken_for_a_title() {
 #[test]
 fn two_gains_agree_only_within_rounding() {
     let both = |dbi: &str, dbd: &str| {
-        faults(&CLEAN.replace("gain_dbi", "gain_dbi,gain_dbd").replace("5.15", &format!("{dbi},{dbd}")))
+        faults(CLEAN.replace("gain_dbi", "gain_dbi,gain_dbd").replace("5.15", &format!("{dbi},{dbd}")))
     };
     assert!(both("2.2", "0").is_empty());
     assert!(both("45", "43.35")[0].contains("disagrees"));
@@ -163,7 +172,7 @@ fn the_higher_of_two_powers_that_nearly_agree_is_used() {
 #[test]
 fn the_registers_columns_are_in_hertz() {
     let header = "LICENCE_NO,FREQUENCY,BANDWIDTH,TRANSMITTER_POWER,LATITUDE,LONGITUDE\n";
-    let read = |row: &str| read_table(format!("{header}{row}").as_bytes(), Purpose::Screening, &no_patterns);
+    let read = |row: &str| table_of(format!("{header}{row}").as_bytes(), Purpose::Screening);
     let (_, transmitter) = read("1/1,4561500,3000.0,100.0,-27.4,117.9").rows.remove(0);
     assert_eq!((transmitter.frequency, transmitter.bandwidth), (Megahertz(4.5615), Some(Kilohertz(3.0))));
     assert!(!transmitter.unit_assumed);
@@ -172,7 +181,7 @@ fn the_registers_columns_are_in_hertz() {
 
 #[test]
 fn every_fault_is_reported_with_its_row_and_column() {
-    let found = faults(&format!("{CLEAN}\nB,27.5,117.75,450,0,10,30,0\nC,-27.5,117.75,450,25,,30,0\n"));
+    let found = faults(format!("{CLEAN}\nB,27.5,117.75,450,0,10,30,0\nC,-27.5,117.75,450,25,,30,0\n"));
     assert_eq!(found.len(), 3);
     assert!(found[0].starts_with("row 4, column latitude: “27.5” is in the northern"));
     assert!(found[1].starts_with("row 4, column bandwidth_khz"));
@@ -210,6 +219,15 @@ fn a_profile_names_the_row_at_fault() {
     assert_eq!(read_profile(b"Height (m);Distance (m)\n10;0\n20,5;1500\n").unwrap().points()[1], (1.5, 20.5));
     let faults = read_profile(b"distance_km,height_m\n0,10\n2,20\n1,20\n").unwrap_err();
     assert!(faults[0].to_string().starts_with("row 4, column distance_km"));
+    for (text, cause) in [
+        ("distance_km,height_m,Clutter height\n0,10,5\n2,20,5\n", "would not be used"),
+        ("Heights in feet\nDistance,Height\n0,10\n2,20\n", "a unit above the header"),
+    ] {
+        assert!(read_profile(text.as_bytes()).unwrap_err()[0].cause.contains(cause), "{text}");
+    }
+    assert_eq!(read_profile("x,y\n".repeat(5000).as_bytes()).unwrap_err().len(), MOST_FAULTS + 1);
+    let samples = ["0,10\n1.5,20\n3,15\n", "Path\nHeight (m);Distance (m)\n10;0\n20,5;1500\n"];
+    crate::mutation::survives("profile", &samples, 1000, |bytes| read_profile(bytes).is_ok());
 }
 
 #[test]
@@ -242,7 +260,7 @@ proptest! {
         let entry: Entry = Field::iter().zip(&texts).collect();
         let parsed = parse(&entry, "", Purpose::Assessment(&built_in()), &no_patterns);
         prop_assert!(parsed.is_ok() || !parsed.unwrap_err().is_empty());
-        let table = read_table(format!("{CLEAN}{}", texts.join(",")).as_bytes(), Purpose::Screening, &no_patterns);
+        let table = table_of(format!("{CLEAN}{}", texts.join(",")).as_bytes(), Purpose::Screening);
         prop_assert!(table.rows.len() + table.faults.len() >= 1);
     }
 

@@ -221,6 +221,9 @@ pub fn length(text: &str) -> Parsed<Metres> {
         "" | "m" | "metre" | "metres" | "meter" | "meters" => Ok(Metres(amount.value())),
         "km" => Ok(Metres(amount.scaled(3))),
         "ft" | "feet" | "foot" | "'" | "′" => Ok(Metres(amount.value() * 0.3048)),
+        unit if ["asl", "msl", "ahd", "sea"].iter().any(|word| unit.contains(word)) => {
+            Err(format!("{} is above sea level. Give the height above the ground.", quote(text)))
+        }
         _ => Err(amount.unknown_unit("m or ft")),
     }
 }
@@ -244,6 +247,10 @@ pub fn azimuth(text: &str) -> Parsed<Degrees> {
 
 pub fn elevation(text: &str) -> Parsed<Degrees> {
     within(degrees(text)?, -90.0, 90.0, "The angle", "°").map(Degrees)
+}
+
+pub(super) fn words(text: &str) -> Vec<&str> {
+    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
 }
 
 /// Lower case, with everything but letters and digits taken out.

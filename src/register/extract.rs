@@ -12,6 +12,7 @@ use super::values::{Omissions, date, is_month_first, key, level, shown};
 use super::{Extract, RegisteredTransmitter, Registration};
 use crate::assessment::{Entry, Field};
 use crate::geo::{Bounds, Position};
+use crate::intake::register_values;
 use crate::packed::{self, Member};
 use crate::units::{Kilohertz, Kilometres, Megahertz};
 
@@ -32,8 +33,6 @@ struct Device {
     transmitter: RegisteredTransmitter,
     entry: Entry,
     antenna: Key,
-    /// With its unit.
-    eirp: String,
 }
 
 #[derive(Default)]
@@ -64,7 +63,7 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
     let devices = reader.devices(devices, &sites, advance)?;
     let gains = reader.gains(antennas, &devices)?;
     let terms = reader.terms(licences, &devices)?;
-    for Device { transmitter, mut entry, antenna, eirp } in devices {
+    for Device { transmitter, mut entry, antenna } in devices {
         let (issued, expires) = match terms.get(&transmitter.licence) {
             Some(Term::Current { issued, expires }) => (*issued, *expires),
             Some(Term::Ended) => continue,
@@ -75,13 +74,8 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
                 continue;
             }
         };
-        let gain = gains.get(&antenna).copied().flatten();
-        entry.set(Field::GainDbi, &shown(gain));
-        // The register's EIRP is rounded, so it stands in only where power and gain are not both given.
-        if !eirp.is_empty() && (gain.is_none() || !entry.has(Field::PowerW)) {
-            entry.set(Field::PowerW, "");
-            entry.set(Field::EirpW, &eirp);
-        }
+        entry.set(Field::GainDbi, &shown(gains.get(&antenna).copied().flatten()));
+        register_values::settle(&mut entry, &String::from_utf8_lossy(&antenna), "");
         reader.extract.registrations.push(Registration { transmitter, issued, expires, entry });
     }
 
@@ -115,7 +109,8 @@ impl Reader {
             if !id.is_empty() && bounds.holds(position) && centre.path_to(position).length <= reach {
                 ensure!(sites.len() < MOST_KEPT, "there are more than {MOST_KEPT} sites near the zone");
                 let name = name.text().chars().take(LONGEST_NAME).collect();
-                sites.insert(key(id)?.to_vec(), Site { name, position });
+                let earlier = sites.insert(key(id)?.to_vec(), Site { name, position });
+                ensure!(earlier.is_none_or(|own| own.position == position), id.fault("has two positions"));
             }
             Ok(())
         })?;
@@ -140,9 +135,13 @@ impl Reader {
             let [power, power_unit, eirp, eirp_unit, feeder_loss, height, azimuth, polarisation] = equipment;
             let [sends, receives] = [b"T", b"R"].map(|letter| kind.key().eq_ignore_ascii_case(letter));
             self.extract.device_rows += usize::from(sends || receives);
-            let Some(site) = sites.get(site.key()).filter(|_| sends) else {
+            let Some(site) = sites.get(site.key()).filter(|_| !receives) else {
                 return Ok(());
             };
+            if !sends {
+                self.left_out.add(|| format!("{}, {}", file.name(), kind.fault("is not T or R")));
+                return Ok(());
+            }
             let Some(hertz) = frequency.number()?.filter(|hertz| *hertz > 0.0) else {
                 self.left_out.add(|| format!("{}, {}", file.name(), frequency.fault("is not a frequency")));
                 return Ok(());
@@ -159,9 +158,9 @@ impl Reader {
                     .filter(|hertz| *hertz > 0.0)
                     .map(|hertz| Kilohertz(hertz / 1e3)),
             };
-            let mut lenient = |value| self.unreadable.forgive(file, value);
-            // The register writes 0 for a height or an azimuth that it does not know.
-            let mut known = |value: Value| shown(lenient(value.number()).filter(|number| *number != 0.0));
+            let mut known = |value: Value| {
+                shown(self.unreadable.forgive(file, value.number()).filter(|number| *number != 0.0))
+            };
             let mut entry = Entry::from_iter([
                 (Field::Name, site.name.clone()),
                 (Field::Latitude, site.position.latitude.to_string()),
@@ -176,15 +175,17 @@ impl Reader {
             if let plane @ ("H" | "V") = polarisation.text().to_uppercase().as_str() {
                 entry.set(Field::Polarisation, plane);
             }
-            let mut level =
-                |value, unit| self.unreadable.forgive(file, level(value, unit)).unwrap_or_default();
-            entry.set(Field::PowerW, &level(power, power_unit));
-            devices.push(Device {
-                transmitter,
-                entry,
-                antenna: key(antenna)?.to_vec(),
-                eirp: level(eirp, eirp_unit),
-            });
+            for (field, value, unit) in [(Field::PowerW, power, power_unit), (Field::EirpW, eirp, eirp_unit)]
+            {
+                let level = level(value, unit);
+                if level.is_err() {
+                    let doubt =
+                        format!("The register has a level that cannot be read: {}.", value.with_unit(unit));
+                    entry.add_caution(Field::EquipmentCaution, &doubt);
+                }
+                entry.set(field, &self.unreadable.forgive(file, level).unwrap_or_default());
+            }
+            devices.push(Device { transmitter, entry, antenna: key(antenna)?.to_vec() });
             Ok(())
         })?;
         Ok(devices)
@@ -194,7 +195,9 @@ impl Reader {
         let mut gains: HashMap<_, _> = devices.iter().map(|device| (device.antenna.clone(), None)).collect();
         each_row(file, ["ANTENNA_ID", "GAIN"], &|_| (), |[id, gain]| {
             if let Some(wanted) = gains.get_mut(id.key()).filter(|_| !id.is_empty()) {
-                *wanted = self.unreadable.forgive(file, gain.number());
+                let gain = self.unreadable.forgive(file, gain.number());
+                // Of an antenna that is listed twice, the higher gain is the safe one.
+                *wanted = gain.into_iter().chain(*wanted).reduce(f64::max);
             }
             Ok(())
         })?;

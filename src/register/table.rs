@@ -52,6 +52,12 @@ impl<'a> Value<'a> {
         number.map(Some).ok_or_else(|| self.fault("is not a plain number"))
     }
 
+    /// As a message shows it.
+    pub fn with_unit(self, unit: Self) -> String {
+        let shown: String = format!("{} {}", self.text(), unit.text()).trim().chars().take(40).collect();
+        format!("{} “{shown}”", self.column)
+    }
+
     pub fn fault(self, cause: &str) -> anyhow::Error {
         let shown: String = self.text().chars().take(40).collect();
         anyhow!("row {}, column {}: “{shown}” {cause}", self.row, self.column)

@@ -21,7 +21,7 @@ const TABLES: [(&str, &str); 4] = [
         "device_details.csv",
         "LICENCE_NO,DEVICE_TYPE,SITE_ID,FREQUENCY,BANDWIDTH,ANTENNA_ID,TRANSMITTER_POWER,TRANSMITTER_POWER_UNIT,EIRP,\
          EIRP_UNIT,FEEDER_LOSS,HEIGHT,AZIMUTH,POLARISATION\n\
-         1/1,T,1,468662500,12500,7,500,mW,1.6,W,1.5,30,0,V\n\
+         1/1,T,1,468662500,12500,7,500,mW,1.1,W,1.5,30,0,V\n\
          2/1,T,1,78725000,,,50,W,19,dBW,,0,45,SR\n\
          1/1,R,1,459162500,12500,7,,,,,,30,0,V\n\
          1/1,T,2,468662500,12500,7,25,W,,,,30,0,V\n\
@@ -56,7 +56,48 @@ fn only_the_transmitters_of_current_licences_near_the_zone_are_kept() {
     assert_eq!(first.entry, [&site[..], &emission, &antenna].concat().into_iter().collect());
     // With no gain the EIRP stands in, and a height of 0 is not a height.
     let rest = [(FrequencyMhz, "78.725 MHz"), (EirpW, "19 dBW"), (AzimuthDeg, "45")];
-    assert_eq!(second.entry, [site, rest].concat().into_iter().collect());
+    let said = "The register gives a power of 50 W, with no gain, and states an EIRP of 79.4328 W. The stated EIRP \
+                gives the higher level, and is used.";
+    assert_eq!(second.entry, [&site[..], &rest, &[(EquipmentCaution, said)]].concat().into_iter().collect());
+}
+
+#[test]
+fn a_device_has_the_higher_of_its_two_levels_whatever_stands_for_unknown() {
+    let level = |device: &str, antennas: &str| {
+        let extract = read_changed(|_, text| {
+            text.replace("7,500,mW,1.1,W,1.5", device).replace("7,5.15", antennas).into()
+        });
+        let entry = extract.unwrap().registrations.remove(0).entry;
+        let parsed =
+            intake::parse(&entry, "", Purpose::Assessment(&built_in()), &intake::no_patterns).ok()?;
+        Some((format!("{:.1}", parsed.equipment?.eirp().watts()), entry.has(Field::EquipmentCaution)))
+    };
+    let some = |eirp: &str, has_caution| Some((eirp.to_owned(), has_caution));
+    assert_eq!(level("1,20,W,66,W,0", "1,3"), some("66.0 W", true));
+    assert_eq!(level("7,20,W,66,W,0", "7,0"), some("66.0 W", true));
+    assert_eq!(level("7,2,W,6,W,9", "7,8"), some("6.0 W", true));
+    assert_eq!(level("7,1E-06,W,5000,W,", "7,2.2"), some("5000.0 W", true));
+    assert_eq!(level("7,10,W,1,W,", "7,3\n7,10"), some("100.0 W", true));
+    assert_eq!(level("7,10,W,101,W,", "7,10"), some("101.0 W", false));
+    assert_eq!(level("7,10,W,500,,", "7,10"), some("100.0 W", true));
+    assert_eq!(level("7,1E-06,W,,,", "7,10"), None);
+    assert_eq!(level("1,20,W,,,", "1,0"), None);
+}
+
+#[test]
+fn a_damaged_extract_is_read_or_refused() {
+    use std::io::Write;
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, text) in TABLES {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(text.as_bytes()).unwrap();
+    }
+    let (folder, edition) = (tempfile::tempdir().unwrap(), built_in());
+    let path = folder.path().join("extract.zip");
+    crate::mutation::survives("register", &[zip.finish().unwrap().into_inner()], 500, |bytes| {
+        std::fs::write(&path, bytes).unwrap();
+        read(&path, edition.centre, edition.reach(), &|_| ()).is_ok()
+    });
 }
 
 #[test]
@@ -99,7 +140,7 @@ fn damage_is_refused_with_its_file_row_and_column() {
 
 #[test]
 fn what_is_left_out_is_counted_and_a_unit_is_never_guessed() {
-    let extract = replacing("500,mW,1.6,W", "500,,,").unwrap();
+    let extract = replacing("500,mW,1.1,W", "500,,,").unwrap();
     assert!(!extract.registrations[0].entry.has(Field::PowerW));
     assert!(extract.notes[0].contains("row 2, column TRANSMITTER_POWER: “500” has no unit"));
     assert!(replacing("-31.95", "").unwrap().notes[0].contains("row 3, column SITE_ID: “2” has no position"));

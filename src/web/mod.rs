@@ -8,6 +8,7 @@ mod assets;
 mod body;
 mod calendar;
 mod case;
+mod columns;
 mod dispatch;
 mod entry;
 mod form;

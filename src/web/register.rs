@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use super::form::Form;
 use super::request::{Reply, Request, encode};
 use super::view::{self, Html, Link};
-use crate::assessment::{Entry, Field, Transmitter};
+use crate::assessment::{CautionCode, Entry, Field, Transmitter};
 use crate::calendar::{perth_date, show_date, show_moment};
 use crate::casework;
+use crate::content::screening::caution_title;
 use crate::content::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::documents::sheet::{self, Cell};
 use crate::figures::Site;
@@ -129,6 +130,7 @@ impl LookUp {
         let mut download = None;
         if found.len() > 1 {
             blocks.push(schedule(&found));
+            blocks.extend(cautions(&found));
             let url = format!("/licences/new/transmitters.csv?lookup={}", encode(&number));
             download = Some(view::links(&[Link::new("Download these as a table to correct (CSV)", url)]));
         }
@@ -181,6 +183,14 @@ impl LookUp {
         }
         form.is_sound().then_some(transmitters)
     }
+}
+
+fn cautions(found: &[Registration]) -> Option<Block> {
+    let doubtful = (1..).zip(found).filter(|(_, own)| own.entry.has(Field::EquipmentCaution));
+    let lines: Vec<String> =
+        doubtful.map(|(row, own)| format!("No. {row}: {}", own.entry.get(Field::EquipmentCaution))).collect();
+    let title = caution_title(CautionCode::CheckEquipment);
+    (!lines.is_empty()).then(|| Block::callout(Tone::Caution, title, lines.join("\n")))
 }
 
 fn schedule(found: &[Registration]) -> Block {

@@ -33,6 +33,16 @@ impl Fields<'_, '_> {
         self.entry.set(field, &chosen);
     }
 
+    /// Shown only while there is one.
+    fn caution(&mut self, field: Field, label: &str) {
+        if self.initial.has(field) {
+            let hint = "From the table or register. It shows with the results until you delete it here.";
+            let input =
+                self.form.passage(field.name(), label).hint(hint).initial(Some(self.initial.get(field)));
+            self.entry.set(field, &input.raw());
+        }
+    }
+
     fn site(&mut self) {
         self.number(
             Field::Latitude,
@@ -102,6 +112,7 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
     let name = name.marked_optional(true).raw();
     fields.entry.set(Field::Name, &name);
     fields.site();
+    fields.caution(Field::SiteCaution, "Caution on the coordinates");
     fields.grid_reference();
 
     fields.form.section("Emission");
@@ -117,6 +128,7 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
         "Feeder loss (optional)",
         "In dB, lost in the cable. Leave it empty if you do not know.",
     );
+    fields.caution(Field::EquipmentCaution, "Caution on the equipment");
     fields.form.fold("Give the radiated power (EIRP or ERP) instead");
     fields.number(Field::EirpW, "EIRP", "In watts, dBm or dBW");
     fields.number(Field::ErpW, "ERP", "In watts, dBm or dBW");

@@ -8,5 +8,6 @@ mod commands;
 mod drills;
 mod site;
 mod support;
+mod tables;
 mod terrain;
 mod validation;

@@ -109,7 +109,7 @@ impl Suggestion {
         let mut entry = entry.clone();
         let superseded: &[Field] = match self.kind {
             SuggestionKind::Power => &[Field::EirpW, Field::ErpW],
-            SuggestionKind::Site => &[Field::Easting, Field::Northing, Field::Zone],
+            SuggestionKind::Site => &[Field::Easting, Field::Northing, Field::Zone, Field::SiteCaution],
             _ => &[],
         };
         superseded.iter().for_each(|field| entry.set(*field, ""));

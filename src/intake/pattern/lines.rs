@@ -18,8 +18,9 @@ pub fn read(bytes: &[u8]) -> Parsed<Vec<Line>> {
     }
     let sentence = |fault| format!("{fault}.");
     let raw: Vec<(usize, String)> = if sheet::is_spreadsheet(bytes) {
-        let rows = sheet::read(bytes, |_| 0).map_err(sentence)?.lines;
-        rows.into_iter().map(|row| (row.number, row.cells.join(" "))).collect()
+        let sheet = sheet::read(bytes, |_| false).map_err(sentence)?;
+        let text = |row: sheet::Line| row.filled().map(|(_, cell)| cell).collect::<Vec<_>>().join(" ");
+        sheet.lines().into_iter().map(|row| (row.number, text(row))).collect()
     } else {
         let text = sheet::decode(bytes).map_err(sentence)?.replace("\r\n", "\n");
         (1..).zip(text.split(['\n', '\r']).map(str::to_owned)).collect()

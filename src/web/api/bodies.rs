@@ -49,6 +49,10 @@ impl Problem {
     }
 }
 
+fn longest(field: Field) -> usize {
+    if field.is_caution() { LONGEST_PASSAGE } else { LONGEST_LINE }
+}
+
 /// A misspelt field is a fault, since a program would never read a note that it was ignored.
 pub fn parse(
     transmitters: &[Typed],
@@ -65,7 +69,7 @@ pub fn parse(
             match (name.parse::<Field>(), value) {
                 (Err(_), _) => fault(name, "There is no such field.".to_owned()),
                 (_, Value::Null) => {}
-                (Ok(field), Value::String(text)) if text.chars().count() <= LONGEST_LINE => {
+                (Ok(field), Value::String(text)) if text.chars().count() <= longest(field) => {
                     entry.set(field, &text.replace('\0', ""))
                 }
                 (Ok(field), Value::Number(_) | Value::Bool(_)) => entry.set(field, &value.to_string()),

@@ -7,6 +7,7 @@ use crate::assessment::{Need, Verdict};
 use crate::content::Tone;
 use crate::content::assessment::with_claims;
 use crate::content::case::revisions::{margin, verdict};
+use crate::content::screening::caution_title;
 use crate::web::view::{Cell, Grid, Html, Link, Tag};
 use crate::workflow::Side;
 use crate::workflow::case::{Revision, Standing};
@@ -50,15 +51,17 @@ pub(super) fn grid(viewed: &Viewed, revision: &Revision, limit: usize) -> Html {
         let is_edited = is_live
             && viewed.side == Side::Applicant
             && case.draft.get(proposed.key) != Some(&proposed.entry);
-        let note = match () {
-            () if is_edited => "You have changed it since",
-            () if finding.need() == Need::Consultation => "Calls for consultation",
-            () if !finding.screening.cautions.is_empty() => "Read its caution",
-            () => "",
+        let step = if is_edited {
+            Some("You have changed it since")
+        } else {
+            (finding.need() == Need::Consultation).then_some("Calls for consultation")
         };
+        let cautions = finding.screening.cautions.iter().map(|caution| caution_title(caution.code));
+        let mut notes: Vec<&str> = step.into_iter().chain(cautions).collect();
+        notes.dedup();
         vec![
             Cell::Link(link(viewed, &own.name, revision, index), own.frequency.to_string()),
-            Cell::Tag(tag(&standing), with_claims(note.to_owned(), own, standing.verdict)),
+            Cell::Tag(tag(&standing), with_claims(notes.join(". "), own, standing.verdict)),
             Cell::Text(margin(standing.centre_margin)),
             Cell::Text(margin(standing.area_margin)),
         ]

@@ -3,13 +3,17 @@
 use super::{Viewed, draft, load};
 use crate::antenna::Shape;
 use crate::assessment::{Field, Transmitter};
-use crate::casework::{DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, updates_any};
+use crate::casework::{
+    DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, remember_matches, updates_any,
+};
 use crate::content::case::changes;
 use crate::content::case::papers::{in_full, schedule};
 use crate::content::{Block, Tone};
-use crate::intake::Table;
+use crate::intake::{Matches, Table};
+use crate::rules::Edition;
 use crate::service::Outcome;
 use crate::units::counted;
+use crate::web::columns::{self, Matching};
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Link, Page};
@@ -19,29 +23,6 @@ use crate::workflow::case::Draft;
 const MOST_FAULTS_SHOWN: usize = 500;
 /// The step that adds rows even though their names are in use.
 const AS_NEW: &str = "as-new";
-
-/// Puts every fault on the form's `field`, by row and column.
-pub fn accepted(form: &mut Form, field: &str, name: &str, table: Table) -> Option<Table> {
-    if !table.faults.is_empty() {
-        form.fault(
-            field,
-            format!("“{name}” has {}. Correct it and choose it again.", counted(table.faults.len(), "error")),
-        );
-    } else if table.rows.len() > Draft::MOST_TRANSMITTERS {
-        form.fault(
-            field,
-            format!(
-                "“{name}” has {} transmitters, and the limit is {}.",
-                table.rows.len(),
-                Draft::MOST_TRANSMITTERS
-            ),
-        );
-    }
-    for fault in table.faults.iter().take(MOST_FAULTS_SHOWN) {
-        form.fault("", crate::content::case::parts::capitalised(&fault.to_string()));
-    }
-    form.is_sound().then_some(table)
-}
 
 /// A table, and its rows as they would be saved.
 struct Upload {
@@ -56,15 +37,18 @@ fn read_upload(
     name: &str,
     content: &[u8],
     parser: &Parser,
+    matches: Matches,
     draft: &Draft,
 ) -> Option<Upload> {
-    let whole = parser.read_table(content);
-    let partial = (!whole.faults.is_empty())
-        .then(|| parser.read_partial_table(content))
-        .filter(|table| table.faults.is_empty() && table.rows.len() <= Draft::MOST_TRANSMITTERS)
+    let whole = parser.read_table(content, matches);
+    // Only a row can be short of values, so any other fault would be found again.
+    let may_be_partial = !whole.faults.is_empty() && whole.faults.iter().all(|fault| fault.column.is_some());
+    let partial = (may_be_partial && !draft.entries().is_empty())
+        .then(|| parser.read_partial_table(content, matches))
+        .filter(|table| table.faults.is_empty())
         .filter(|table| updates_any(draft, parser, table));
     let stands_alone = partial.is_none();
-    let table = accepted(form, "table", name, partial.unwrap_or(whole))?;
+    let table = columns::accepted(form, "table", name, partial.unwrap_or(whole))?;
     match merge(draft, parser, &table) {
         Ok(merged) => {
             let keeps_nothing = merged.iter().zip(&table.rows).all(|(own, (_, row))| own.transmitter == *row);
@@ -92,7 +76,6 @@ fn cautions(upload: &Upload) -> Vec<Block> {
     };
     let is_in_doubt = |own: &Merged| own.key.is_none() && own.has_namesake;
     let cautions = [
-        ("Some columns were ignored", upload.table.ignored_columns.join(", ")),
         (
             "These have an azimuth but no antenna pattern, so they count as omnidirectional",
             named(&is_unaimed),
@@ -126,8 +109,11 @@ fn updates(viewed: &Viewed, merged: &[Merged]) -> Outcome<[Block; 2]> {
     Ok([Block::callout(Tone::Neutral, title, text), changes::between(&before, &after)])
 }
 
-fn preview(page: Page, viewed: &Viewed, upload: &Upload, form: Form) -> Outcome<Page> {
-    let (merged, mut blocks) = (&upload.merged, cautions(upload));
+fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form: Form) -> Outcome<Page> {
+    let merged = &upload.merged;
+    let transmitters: Vec<Transmitter> = merged.iter().map(|own| own.transmitter.clone()).collect();
+    let mut blocks = columns::how_it_was_read(&upload.table, &transmitters, edition);
+    blocks.extend(cautions(upload));
     let form = if merged.iter().all(|own| own.key.is_none()) {
         form.for_checking(&format!("Add {}", counted(merged.len(), "transmitter")))
     } else {
@@ -138,7 +124,6 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, form: Form) -> Outcome<
         }
         form
     };
-    let transmitters: Vec<Transmitter> = merged.iter().map(|own| own.transmitter.clone()).collect();
     blocks.push(schedule(&transmitters));
     let in_full = [view::blocks(&in_full(&transmitters))];
     let in_full = view::fold("Every value, as it would be saved", &in_full, merged.len() < 4);
@@ -152,14 +137,16 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
     let parser = Parser::for_case(request.service, &viewed.case)?;
     let was = form.guard("was", fingerprint(&viewed.case.draft));
     let file = form.data_file("table", "Table of transmitters", hint, false);
-    let upload =
-        file.and_then(|(name, content)| read_upload(&mut form, &name, &content, &parser, &viewed.case.draft));
+    let matching = Matching::of(request)?;
+    let upload = file.and_then(|(name, content)| {
+        read_upload(&mut form, &name, &content, &parser, &|header| matching.get(header), &viewed.case.draft)
+    });
     let page = viewed.form_page("Upload a table of transmitters", "/transmitters").lead(
         "Nothing changes until you have seen how it was read. A row can update the transmitter of the same name.",
     );
     let step = request.step();
     if let Some(upload) = upload.as_ref().filter(|_| step.is_empty()) {
-        return Ok(preview(page, &viewed, upload, form)?.into());
+        return Ok(preview(page, &viewed, upload, parser.edition, form)?.into());
     }
     let page = page.with([view::links(&[Link::new("Download a template (CSV)", "/transmitters.csv")])]);
     form.finish(page, upload, |Upload { table, merged, .. }| {
@@ -169,6 +156,7 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
             let changed = merged.into_iter().filter(|own| own.is_changed);
             DraftChange::Merge { was: &was, entries: changed.map(|own| (own.key, own.entry)).collect() }
         };
+        remember_matches(request.service, request.person()?, &table.matchable)?;
         draft::change(&viewed, change)
     })
 }

@@ -183,6 +183,12 @@ impl Field<'_, '_> {
         self
     }
 
+    /// What it holds, whatever was sent.
+    pub fn holding(mut self, value: &str) -> Self {
+        self.input.values = vec![value.to_owned()];
+        self
+    }
+
     pub fn marked_optional(mut self, optional: bool) -> Self {
         self.input.optional = optional;
         self

@@ -7,10 +7,10 @@ use crate::calendar::show_date;
 use crate::casework::{self, Actor, Parser};
 use crate::content::case::{papers, parts};
 use crate::content::{Block, REGISTER_CREDIT, licence as words};
-use crate::intake::Purpose;
+use crate::intake::{Purpose, Table};
 use crate::service::{Failure, Outcome};
 use crate::store::Subject;
-use crate::web::case::upload;
+use crate::web::columns::{self, Matching};
 use crate::web::form::{Control, Form, parse_moment};
 use crate::web::register::LookUp;
 use crate::web::request::{Reply, Request, url_of};
@@ -135,36 +135,34 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
     let text = form.passage("text", "About the licence").hint(hint).text();
     let files = form.attachments("The licence, and any agreement", true);
     let edition = request.service.editions.in_force(starts.unwrap_or(request.service.today().date));
-    let transmitters = licensed_transmitters(
-        &mut form,
-        &look_up,
-        &Parser::for_person(request.service, request.person()?, edition)?,
-    );
+    let parser = Parser::for_person(request.service, request.person()?, edition)?;
+    let table = licensed_transmitters(&mut form, &look_up, &parser, &Matching::of(request)?);
 
     let entered = (|| {
         let grant = Grant { number: number?.to_string(), starts: starts?, expires: expires?, conditions };
-        Some((grant, transmitters?, Message { text: text?, files }))
+        Some((grant, table?, Message { text: text?, files }))
     })();
     let page = Page::new("Enter an existing licence")
         .back("Licences", "/licences")
         .lead("For a licence that predates this site. Once ACMA and MRO staff have confirmed it, you can vary and renew it here.");
     match (request.step(), entered) {
-        ("", Some((grant, transmitters, account))) if form.is_sound() => {
-            let transmitters: Vec<Transmitter> =
-                transmitters.into_iter().map(|(_, transmitter)| transmitter).collect();
+        ("", Some((grant, table, account))) if form.is_sound() => {
+            let transmitters: Vec<Transmitter> = table.rows.iter().map(|(_, own)| own.clone()).collect();
             let facts = parts::grant(&grant)
                 .with("About the licence", account.text)
                 .maybe("Attached", parts::file_names(&account.files));
-            let shown =
-                [Block::heading("Check your answers"), facts.block(), papers::schedule(&transmitters)];
+            let mut shown = vec![Block::heading("Check your answers"), facts.block()];
+            shown.extend(columns::how_it_was_read(&table, &transmitters, edition));
+            shown.push(papers::schedule(&transmitters));
             let page = page.with_blocks(known.map(|_| Block::small_print(REGISTER_CREDIT)).as_slice());
             Ok(page.with_blocks(&shown).with_form(&form.for_checking("Send it to be confirmed")).into())
         }
         (step, entered) => {
             let page = page.with(look_up.parts);
-            form.finish(page, entered.filter(|_| step == "confirm"), |(grant, transmitters, account)| {
+            form.finish(page, entered.filter(|_| step == "confirm"), |(grant, table, account)| {
+                casework::remember_matches(request.service, request.person()?, &table.matchable)?;
                 let licence =
-                    casework::enter_licence(request.service, request.actor()?, grant, transmitters, account)?;
+                    casework::enter_licence(request.service, request.actor()?, grant, table.rows, account)?;
                 Ok(Reply::Redirect(format!("{}?done=1", url_of(&licence))))
             })
         }
@@ -176,14 +174,17 @@ fn licensed_transmitters(
     form: &mut Form,
     look_up: &LookUp,
     parser: &Parser,
-) -> Option<Vec<(Entry, Transmitter)>> {
+    matching: &Matching,
+) -> Option<Table> {
     let (fold, replaced) = match look_up.has_several() {
         true => ("Give a corrected table of transmitters", "those in the register"),
         false => ("The licence has several transmitters", "the fields below"),
     };
     form.fold(fold);
     let hint = format!("CSV or a spreadsheet, in place of {replaced}.");
-    let table = form.data_file("table", "Table of transmitters", &hint, true);
+    let table = form.data_file("table", "Table of transmitters", &hint, true).map(|(name, content)| {
+        columns::accepted(form, "table", &name, parser.read_table(&content, &|header| matching.get(header)))
+    });
     let entry = match look_up.licence() {
         _ if look_up.has_several() => Entry::default(),
         known => transmitter::all_fields(
@@ -192,20 +193,19 @@ fn licensed_transmitters(
             &parser.choices(),
         ),
     };
-    match table {
+    let rows = match table {
         Some(_) if entry != Entry::default() => {
             form.fault("table", "Give a table or type one transmitter, but not both.");
-            None
+            return None;
         }
-        Some((name, content)) => {
-            upload::accepted(form, "table", &name, parser.read_table(&content)).map(|table| table.rows)
-        }
+        Some(table) => return table,
         None if look_up.has_several() => {
-            look_up.transmitters(form, "table", Purpose::Assessment(parser.edition))
+            look_up.transmitters(form, "table", Purpose::Assessment(parser.edition))?
         }
         None => {
             let parsed = parser.parse(1, &entry).map_err(|errors| transmitter::report(form, errors));
-            Some(vec![(entry, parsed.ok()?)])
+            vec![(entry, parsed.ok()?)]
         }
-    }
+    };
+    Some(Table { rows, ..Table::default() })
 }

@@ -18,5 +18,6 @@ mod review;
 mod screening;
 mod security;
 mod starting;
+mod tables;
 mod terrain;
 mod updates;

@@ -1,0 +1,156 @@
+//! Any CSV or spreadsheet file as numbered rows of text.
+//!
+//! The spreadsheet readers are ours because each cell must be paid for from a `Budget` before it is held, and
+//! because a number's format can carry its unit.
+
+mod grid;
+mod number_format;
+mod ods;
+mod package;
+mod text;
+mod xls;
+mod xlsx;
+
+pub use grid::{Line, UNSAVED_FORMULA};
+pub use text::decode;
+
+use super::{Fault, quote};
+use grid::{Budget, Grid};
+
+pub const LARGEST_TABLE_BYTES: usize = 500 << 20;
+/// How far down a header may be, under title rows.
+const HEADER_WITHIN_ROWS: usize = 50;
+/// Only so many of a row's cells count towards its looking like the header.
+const CELLS_SCORED: usize = 100;
+/// So many known columns make a table, and ignoring one would drop its rows silently.
+const TABLE_SCORE: usize = 3;
+
+pub struct Sheet {
+    grid: Grid,
+    /// Which of `lines` looks most like the header. There is always one.
+    pub header: usize,
+    /// `None` for a spreadsheet.
+    pub delimiter: Option<u8>,
+}
+
+impl Sheet {
+    /// The rows that are not empty.
+    pub fn lines(&self) -> Vec<Line<'_>> {
+        self.grid.lines().collect()
+    }
+
+    /// How many cells the header has, with any empty ones at its end.
+    pub fn width(&self, header: Line) -> usize {
+        self.grid.width(header)
+    }
+}
+
+/// `is_known` says whether a cell names a column that the caller wants. The row with most of them is the header.
+pub fn read(bytes: &[u8], is_known: impl Fn(&str) -> bool) -> Result<Sheet, Fault> {
+    if bytes.len() > LARGEST_TABLE_BYTES {
+        return Err(Fault::in_file(format!("the file is larger than {} MB", LARGEST_TABLE_BYTES >> 20)));
+    }
+    let mut budget = Budget::for_file(bytes.len());
+    let (grid, delimiter) = if is_spreadsheet(bytes) {
+        (worksheet(bytes, &mut budget, &is_known)?, None)
+    } else {
+        let text = text::with_line_feeds(decode(bytes)?);
+        check_not_markup(&text)?;
+        let fit = |delimiter: &u8| {
+            let head = text::cells(&text, *delimiter, HEADER_WITHIN_ROWS, &mut budget.clone()).ok()?;
+            Some((header(&head, &is_known).score, head.lines().filter(|line| head.width(*line) > 1).count()))
+        };
+        // A file that is too wide by its true delimiter must not be read as one column by another.
+        let fits = [b',', b'|', b';', b'\t'].map(|delimiter| (fit(&delimiter), delimiter));
+        let best = fits.iter().max_by_key(|(fit, _)| fit.unwrap_or((0, usize::MAX)));
+        let delimiter = best.map_or(b',', |(_, delimiter)| *delimiter);
+        (text::cells(&text, delimiter, usize::MAX, &mut budget)?, Some(delimiter))
+    };
+    if grid.len() == 0 {
+        return Err(Fault::in_file("the file is empty"));
+    }
+    grid.check_rows()?;
+    Ok(Sheet { header: header(&grid, &is_known).place, grid, delimiter })
+}
+
+pub fn is_spreadsheet(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(xls::SIGNATURE)
+}
+
+#[derive(Default)]
+struct Header {
+    place: usize,
+    score: usize,
+}
+
+/// On a tie, the first row that is wider than a title.
+fn header(grid: &Grid, is_known: &impl Fn(&str) -> bool) -> Header {
+    let rows = grid.lines().take(HEADER_WITHIN_ROWS).enumerate().map(|(place, line)| {
+        let score = line.filled().take(CELLS_SCORED).filter(|(_, cell)| is_known(cell)).count();
+        (Header { place, score }, line.filled().nth(2).is_some())
+    });
+    let best = rows.max_by_key(|(own, is_wide)| (own.score, *is_wide, std::cmp::Reverse(own.place)));
+    best.map(|(header, _)| header).unwrap_or_default()
+}
+
+/// Some programs save a web page or XML under a spreadsheet's name.
+fn check_not_markup(text: &str) -> Result<(), Fault> {
+    let head = text.trim_start().chars().take(500).collect::<String>().to_lowercase();
+    let kinds = [
+        ("<kml", "KML"),
+        ("<gpx", "GPX"),
+        ("<html", "a web page"),
+        ("<table", "a web page"),
+        ("<?xml", "XML"),
+    ];
+    match kinds.iter().find(|(mark, _)| head.starts_with('<') && head.contains(mark)) {
+        Some((_, kind)) => Err(not_a_table(kind)),
+        None => Ok(()),
+    }
+}
+
+fn not_a_table(kind: &str) -> Fault {
+    Fault::in_file(format!("the file is {kind}. Save the table as CSV, XLSX or ODS"))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Fault {
+    let cause: String = cause.to_string().chars().take(100).collect();
+    Fault::in_file(format!("the spreadsheet is damaged or cut short ({})", super::one_line(&cause)))
+}
+
+fn locked() -> Fault {
+    Fault::in_file("the spreadsheet needs a password. Save a copy without one")
+}
+
+/// The one worksheet that holds the table.
+fn worksheet(bytes: &[u8], budget: &mut Budget, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
+    let sheets = if bytes.starts_with(xls::SIGNATURE) {
+        xls::read(bytes, budget)?
+    } else {
+        let mut package = package::Package::open(bytes)?;
+        match package.kind()? {
+            package::Kind::Xlsx => xlsx::read(&mut package, budget)?,
+            package::Kind::Ods => ods::read(&mut package, budget)?,
+        }
+    };
+    let filled = sheets.into_iter().filter(|(_, grid)| grid.len() > 0);
+    let mut sheets: Vec<_> = filled.map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
+    sheets.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
+    // A template with no rows yet is no rival.
+    let mut tables = sheets.iter().enumerate().filter(|(_, (score, _, grid))| {
+        *score >= TABLE_SCORE && grid.lines().nth(header(grid, is_known).place + 1).is_some()
+    });
+    let chosen = match (tables.next(), tables.next()) {
+        (Some((_, (_, first, _))), Some((_, (_, second, _)))) => {
+            let (first, second) = (quote(first), quote(second));
+            return Err(Fault::in_file(format!(
+                "the sheets {first} and {second} both hold a table; keep only one"
+            )));
+        }
+        (only, _) => only.map_or(0, |(place, _)| place),
+    };
+    Ok(sheets.into_iter().nth(chosen).map(|(_, _, grid)| grid).unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests;

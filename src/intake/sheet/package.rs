@@ -1,0 +1,151 @@
+//! The zip that an XLSX or ODS file is, and the XML in it.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::io::{self, BufReader, Cursor};
+
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use super::grid::Allowance;
+use super::{damaged, locked, not_a_table};
+use crate::intake::Fault;
+use crate::packed::{Watched, as_text};
+
+const MOST_MEMBERS: usize = 10_000;
+const DEEPEST: usize = 64;
+/// Of one tag, or one run of text. A cell holds at most 32,767 characters.
+const LONGEST_BYTES: u64 = 1 << 20;
+
+pub enum Kind {
+    Xlsx,
+    Ods,
+}
+
+pub struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// In lower case, with forward slashes.
+    names: Vec<String>,
+}
+
+pub enum Xml<'a> {
+    /// With its name, less any prefix.
+    Open(&'a str, &'a BytesStart<'a>),
+    Close(&'a str),
+    Text(&'a str),
+}
+
+impl<'a> Package<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
+        // Each member's entry in the directory starts with this, and opening the zip holds them all.
+        if bytes.windows(4).filter(|mark| mark == b"PK\x01\x02").count() > MOST_MEMBERS {
+            return Err(not_a_table(&format!("a zip of more than {MOST_MEMBERS} files")));
+        }
+        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let names =
+            archive.file_names().map(|name| name.unwrap_or_default().replace('\\', "/").to_lowercase());
+        Ok(Self { names: names.collect(), archive })
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names.contains(&name.to_lowercase())
+    }
+
+    pub fn kind(&self) -> Result<Kind, Fault> {
+        let has_ending = |ending: &str| self.names.iter().any(|name| name.ends_with(ending));
+        let others = [
+            ("workbook.bin", "a binary Excel workbook (XLSB)"),
+            ("word/document.xml", "a Word document"),
+            ("ppt/presentation.xml", "a PowerPoint presentation"),
+            (".iwa", "an Apple Numbers or Pages document"),
+            (".kml", "a Google Earth file (KMZ)"),
+            (".paf", "a Planet antenna file (PAFX)"),
+        ];
+        match others.iter().find(|(ending, _)| has_ending(ending)) {
+            _ if has_ending("workbook.xml") => Ok(Kind::Xlsx),
+            _ if self.has("content.xml") => Ok(Kind::Ods),
+            Some((_, kind)) => Err(not_a_table(kind)),
+            None if self.has("encrypted-package") => Err(locked()),
+            None => Err(Fault::in_file("the file is a zip, and not a spreadsheet. Unzip it first")),
+        }
+    }
+
+    /// Gives `each` a part's XML, piece by piece.
+    pub fn walk(
+        &mut self,
+        name: &str,
+        unzipped: &mut Allowance,
+        mut each: impl FnMut(Xml) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let wanted = name.to_lowercase();
+        let index = self.names.iter().position(|own| *own == wanted);
+        let index = index.ok_or_else(|| damaged(format!("it lacks {name}")))?;
+        let member = self.archive.by_index(index).map_err(damaged)?;
+        let size = member.size();
+        unzipped.spend(usize::try_from(size).unwrap_or(usize::MAX))?;
+        let (count, piece_start) = (Cell::new(0), Cell::new(0));
+        let watched = Watched::new(member, |read| {
+            count.set(read);
+            // The size that a zip declares can lie.
+            match read > size || read - piece_start.get() > LONGEST_BYTES {
+                true => Err(io::Error::other("a part or a cell is larger than it can be")),
+                false => Ok(()),
+            }
+        });
+        let mut reader = quick_xml::Reader::from_reader(BufReader::new(as_text(watched)));
+        let (mut buffer, mut depth) = (Vec::new(), 0);
+        loop {
+            buffer.clear();
+            piece_start.set(count.get());
+            match reader.read_event_into(&mut buffer).map_err(damaged)? {
+                Event::Start(_) if depth == DEEPEST => return Err(damaged("its XML is nested too deeply")),
+                Event::Start(tag) => {
+                    depth += 1;
+                    each(Xml::Open(tag.local_name().as_ref(), &tag))?;
+                }
+                Event::End(tag) => {
+                    depth -= 1;
+                    each(Xml::Close(tag.local_name().as_ref()))?;
+                }
+                Event::Empty(tag) => {
+                    each(Xml::Open(tag.local_name().as_ref(), &tag))?;
+                    each(Xml::Close(tag.local_name().as_ref()))?;
+                }
+                Event::Text(text) => each(Xml::Text(&text.xml10_content()))?,
+                Event::CData(text) => each(Xml::Text(&text.xml10_content()))?,
+                Event::GeneralRef(name) => {
+                    let escaped = format!("&{};", name.xml10_content());
+                    each(Xml::Text(&quick_xml::escape::unescape(&escaped).map_err(damaged)?))?;
+                }
+                Event::Eof if depth > 0 => return Err(damaged(format!("{name} ends early"))),
+                Event::Eof => return Ok(()),
+                Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
+            }
+        }
+    }
+}
+
+/// The values of these attributes, whatever their prefixes. One that is absent is empty.
+pub fn attributes<'a, const N: usize>(
+    tag: &'a BytesStart,
+    names: [&str; N],
+) -> Result<[Cow<'a, str>; N], Fault> {
+    let mut values = [const { Cow::Borrowed("") }; N];
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(damaged)?;
+        if let Some(place) = names.iter().position(|name| *name == attribute.key.local_name().as_ref()) {
+            values[place] = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(damaged)?;
+        }
+    }
+    Ok(values)
+}
+
+/// Adds to a cell's text, which can come in any number of runs.
+pub fn append(cell: &mut String, text: &str) -> Result<(), Fault> {
+    if cell.len() + text.len() > LONGEST_BYTES as usize {
+        return Err(damaged("a cell holds over 1 MB of text"));
+    }
+    cell.push_str(text);
+    Ok(())
+}

@@ -1,0 +1,278 @@
+//! A file of transmitters. Whatever it says that bears on the answer is used, or is a fault, by row and column.
+
+mod columns;
+mod headers;
+mod matching;
+mod remarks;
+mod row;
+mod unknown;
+
+use std::collections::BTreeSet;
+
+pub use matching::{IGNORE, MATCH_CHOICES, Matchable, Matches, check_match};
+
+use super::decimals::Decimals;
+use super::entry::Purpose;
+use super::sheet::{self, Line, UNSAVED_FORMULA};
+use super::values::is_bare;
+use super::{Fault, MOST_FAULTS, Patterns, coordinates, one_line, quote};
+use crate::assessment::{Entry, Field, Transmitter};
+use crate::units::counted;
+use columns::{Layout, MOST_ALIKE, Unit};
+use headers::{Meaning, Notation};
+use unknown::{Bearing, Risk};
+
+const LONGEST_HEADER: usize = 100;
+
+/// How a table is to be read.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub purpose: Purpose<'a>,
+    pub patterns: Patterns<'a>,
+    pub matches: Matches<'a>,
+    pub most_rows: usize,
+}
+
+#[derive(Default)]
+pub struct Table {
+    /// Empty if there is any fault.
+    pub rows: Vec<(Entry, Transmitter)>,
+    /// Those that it has a column for.
+    pub fields: Vec<Field>,
+    pub ignored_columns: Vec<String>,
+    /// Rows that the register marks as receivers, which MS 32 does not cover.
+    pub receivers: usize,
+    pub matchable: Vec<Matchable>,
+    pub faults: Vec<Fault>,
+}
+
+pub fn read_table(bytes: &[u8], reading: Reading) -> Table {
+    let mut table = Table::default();
+    if let Err(fault) = table.fill(bytes, reading) {
+        table.faults.push(fault);
+    }
+    if !table.faults.is_empty() {
+        table.rows = Vec::new();
+    }
+    table
+}
+
+fn header_text(cell: &str) -> String {
+    one_line(&cell.chars().take(LONGEST_HEADER).collect::<String>())
+}
+
+fn headers_of(line: Line, width: usize) -> Vec<String> {
+    (0..width).map(|index| header_text(line.cell(index))).collect()
+}
+
+impl Table {
+    fn fill(&mut self, bytes: &[u8], reading: Reading) -> Result<(), Fault> {
+        let is_known = |cell: &str| {
+            let matched = (reading.matches)(&header_text(cell));
+            headers::recognise(matched.as_deref().unwrap_or(cell)).is_some()
+        };
+        let sheet = sheet::read(bytes, is_known)?;
+        let mut lines = sheet.lines();
+        let mut remarks: Vec<Line> = lines.drain(..sheet.header).collect();
+        let header = lines.remove(0);
+        if header.filled().any(|(_, cell)| cell == UNSAVED_FORMULA) {
+            return Err(Fault::in_row(header.number, row::UNSAVED));
+        }
+        lines.retain(|line| !line.is_like(header) && !line.filled().all(|(_, cell)| remarks::is_blank(cell)));
+        let widest = lines.iter().map(|line| line.width()).fold(header.width(), usize::max);
+        let width = sheet.width(header);
+        let mut headers =
+            headers_of(header, if sheet.delimiter.is_some() { widest.min(width) } else { widest });
+        if let Some(joined) =
+            lines.first().and_then(|below| remarks::with_units(&headers, *below, reading.matches))
+        {
+            headers = joined;
+            lines.remove(0);
+        }
+        let unnamed: Vec<bool> = headers.iter().map(String::is_empty).collect();
+        for (index, header) in headers.iter_mut().enumerate().filter(|(_, header)| header.is_empty()) {
+            *header = matching::unnamed(index);
+        }
+        let layout = Layout::of(&headers, reading.matches);
+        remarks::check_none_left_out(&remarks, &layout, header.number)?;
+        let footnotes = lines.iter().rev().take(50).take_while(|line| remarks::is_footnote(**line)).count();
+        remarks.extend(lines.drain(lines.len() - footnotes..));
+        if let Some(index) = layout.register.and_then(|register| register.device_type) {
+            self.receivers = lines.extract_if(.., |line| line.cell(index).eq_ignore_ascii_case("R")).count();
+        }
+
+        let mut rows = row::Rows {
+            layout: &layout,
+            headers: &headers,
+            decimals: decimals(&layout, &lines, sheet.delimiter),
+            purpose: reading.purpose,
+            patterns: reading.patterns,
+            comments: layout
+                .unknown
+                .iter()
+                .copied()
+                .filter(|own| !unknown::is_harmless(&headers[*own]))
+                .collect(),
+            unused: None,
+            looks_packed: false,
+        };
+        rows.unused = self.sort_columns(&rows, &lines, &unnamed, reading.matches, header.number);
+        check_columns(&layout, header.number)?;
+        remarks::check_words(&remarks, &lines, &layout, reading.purpose.needs_equipment())?;
+        if lines.is_empty() {
+            return Err(Fault::in_file("the file has a header but no transmitters"));
+        } else if lines.len() > reading.most_rows {
+            let (count, limit) = (lines.len(), reading.most_rows);
+            return Err(Fault::in_file(format!(
+                "the file has {count} rows of transmitters, and the limit is {limit}"
+            )));
+        }
+        rows.looks_packed = looks_packed(&layout, &lines, rows.decimals);
+        for line in lines {
+            if self.faults.len() >= MOST_FAULTS {
+                return Err(Fault::too_many(line.number));
+            }
+            match check_shape(line, width, sheet.delimiter).and_then(|()| rows.read(line)) {
+                Ok(row) if self.faults.is_empty() => self.rows.push(row),
+                Ok(_) => {}
+                Err(faults) => self.faults.extend(faults),
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists the columns by what became of them. Gives the caution that unused ones call for.
+    fn sort_columns(
+        &mut self,
+        rows: &row::Rows,
+        lines: &[Line],
+        unnamed: &[bool],
+        matches: Matches,
+        header_row: usize,
+    ) -> Option<String> {
+        let (layout, headers) = (rows.layout, rows.headers);
+        let fields = layout.columns.iter().filter_map(|column| match column.meaning {
+            Meaning::HeightAboveSea => Some(Field::HeightM),
+            _ => column.field(),
+        });
+        self.fields = fields.collect();
+        let matched: Vec<Option<String>> = headers.iter().map(|header| matches(header)).collect();
+        let mut is_matchable: Vec<bool> = matched.iter().map(Option::is_some).collect();
+        layout.unknown.iter().for_each(|index| is_matchable[*index] = true);
+        for column in layout.columns.iter().filter(|column| column.unit == Unit::Unstated) {
+            is_matchable[column.index] = lines.iter().take(50).any(|line| is_bare(line.cell(column.index)));
+        }
+        let samples = unknown::samples(lines, headers.len(), |index| is_matchable.get(index) == Some(&true));
+        let mut unused = Vec::new();
+        for (index, (header, sample)) in headers.iter().zip(&samples).enumerate() {
+            let is_unknown = layout.unknown.binary_search(&index).is_ok();
+            if unnamed[index] && sample.first.is_empty() {
+                continue;
+            } else if is_unknown || layout.set_aside.contains(&index) {
+                self.ignored_columns.push(header.clone());
+            }
+            let mut cause = None;
+            match if is_unknown { unknown::risk(header, sample) } else { Risk::None } {
+                Risk::Stop(bearing, why)
+                    if bearing == Bearing::Screening || rows.purpose.needs_equipment() =>
+                {
+                    let fix = "Match it to one of our columns, or leave it out.";
+                    self.faults.push(Fault::at(header_row, header, format!("{why} {fix}")));
+                    self.ignored_columns.pop();
+                    cause = Some(why);
+                }
+                Risk::Caution => unused.push(quote(header)),
+                Risk::Stop(..) | Risk::None => {}
+            }
+            if is_matchable[index] && !sample.first.is_empty() {
+                self.matchable.push(Matchable {
+                    header: header.clone(),
+                    is_unnamed: unnamed[index],
+                    first_value: sample.first.clone(),
+                    matched: matched[index].clone(),
+                    cause,
+                });
+            }
+        }
+        let more = unused.len().checked_sub(4).map(|more| format!(" and {}", counted(more + 1, "other")));
+        let named = unused.iter().take(3).cloned().collect::<Vec<_>>().join(", ") + &more.unwrap_or_default();
+        (!unused.is_empty()).then(|| {
+            format!(
+                "The table's {named} was not used. Check that it does not change the power, gain or height."
+            )
+        })
+    }
+}
+
+fn decimals(layout: &Layout, lines: &[Line], delimiter: Option<u8>) -> Decimals {
+    let numeric = layout.columns.iter().filter(|column| column.is_numeric() && column.field().is_some());
+    let places: BTreeSet<usize> =
+        numeric.flat_map(|column| column.parts.iter().copied().chain([column.index])).collect();
+    let cells = lines.iter().flat_map(|line| line.filled()).filter(|(index, _)| places.contains(index));
+    Decimals::of(cells.map(|(_, cell)| cell), delimiter)
+}
+
+fn check_columns(layout: &Layout, header_row: usize) -> Result<(), Fault> {
+    let missing = layout.required().into_iter().filter(|field| !layout.has(*field));
+    let missing: Vec<&str> = missing.map(Field::name).collect();
+    if !missing.is_empty() {
+        return Err(Fault::in_row(
+            header_row,
+            format!("the header has no column for {}", missing.join(", ")),
+        ));
+    }
+    match layout.columns.iter().find(|column| layout.all(column.meaning).count() > MOST_ALIKE) {
+        Some(column) => {
+            Err(Fault::at(header_row, &column.header, format!("Over {MOST_ALIKE} columns give this.")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Whether coordinates under plain headers could all be `DD.MMSS`. One round figure is no sign of it.
+fn looks_packed(layout: &Layout, lines: &[Line], decimals: Decimals) -> bool {
+    let columns: Vec<_> = layout.columns.iter().filter(|column| column.is_coordinate()).collect();
+    let is_labelled = |column: &&columns::Column| {
+        column.notation != Notation::Unlabelled
+            || !column.parts.is_empty()
+            || matches!(column.unit, Unit::InColumn(_))
+    };
+    if layout.is_ours || layout.register.is_some() || columns.iter().any(is_labelled) {
+        return false;
+    }
+    let (mut most_places, mut distinct) = (0, BTreeSet::new());
+    for cell in lines.iter().flat_map(|line| columns.iter().map(|column| line.cell(column.index))) {
+        let text = decimals.normalise(cell).unwrap_or_default();
+        let Some(number) = coordinates::lone_number(&text) else { continue };
+        if !number.could_be_packed() {
+            return false;
+        }
+        most_places = most_places.max(number.fraction.len());
+        if distinct.len() < 3 {
+            distinct.insert(cell);
+        }
+    }
+    most_places > 2 || (most_places == 2 && distinct.len() > 2)
+}
+
+/// A stray comma or quote shifts or swallows cells, and what is left might still parse.
+fn check_shape(line: Line, width: usize, delimiter: Option<u8>) -> Result<(), Vec<Fault>> {
+    let Some(delimiter) = delimiter.map(char::from) else { return Ok(()) };
+    let holds_a_row = |(_, cell): (usize, &str)| {
+        cell.lines().skip(1).any(|inner| inner.matches(delimiter).count() + 1 >= width)
+    };
+    let cause = if line.filled().any(holds_a_row) {
+        "a quotation mark is not closed, so the rows below are caught inside it".to_owned()
+    } else if line.width() > width {
+        let cells = line.width();
+        format!(
+            "it has {cells} cells and the header has {width}. Put quotes around text with a {delimiter:?}"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(vec![Fault::in_row(line.number, cause)])
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,317 @@
+//! One row of a table, as it would be typed into the form.
+
+use super::columns::{Column, Layout, Unit};
+use super::headers::{Meaning, Notation};
+use super::remarks::is_blank;
+use super::unknown::{self, Bearing, OLD_DATUM, is_listed};
+use crate::assessment::{Entry, Field, Transmitter};
+use crate::intake::decimals::Decimals;
+use crate::intake::entry::{self, Purpose};
+use crate::intake::sheet::{Line, UNSAVED_FORMULA};
+use crate::intake::values::{self, Parsed, keyword};
+use crate::intake::{Fault, Patterns, coordinates, quote, register_values};
+use crate::units::{Metres, plain};
+
+const LONGEST_CELL: usize = 2000;
+/// A mast is seldom taller than the ground under it is high, unless that is near the coast.
+const INLAND_M: f64 = 50.0;
+/// Three heights may each be rounded to a metre.
+const HEIGHTS_AGREE_M: f64 = 1.5;
+
+/// What is the same for every row.
+pub struct Rows<'a> {
+    pub layout: &'a Layout,
+    pub headers: &'a [String],
+    pub decimals: Decimals,
+    pub purpose: Purpose<'a>,
+    pub patterns: Patterns<'a>,
+    /// The columns whose text is looked through for doubts.
+    pub comments: Vec<usize>,
+    /// Cautions for every row.
+    pub unused: Option<String>,
+    pub looks_packed: bool,
+}
+
+struct Row<'a> {
+    line: Line<'a>,
+    entry: Entry,
+    faults: Vec<(&'a Column, String)>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn read(&self, line: Line<'a>) -> Result<(Entry, Transmitter), Vec<Fault>> {
+        let mut row = Row { line, entry: Entry::default(), faults: Vec::new() };
+        self.values(&mut row);
+        let is_above_sea = self.datums(&mut row);
+        if self.purpose.needs_equipment() {
+            self.heights(&mut row, is_above_sea);
+        } else if is_above_sea {
+            row.entry.set(Field::HeightM, "");
+        }
+        if let Some(register) = self.layout.register {
+            let cell = |index: Option<usize>| index.map_or("", |index| line.cell(index));
+            register_values::settle(&mut row.entry, cell(register.antenna), cell(register.emission));
+        }
+        self.cautions(&mut row);
+
+        let Row { entry, faults: faulty, .. } = row;
+        let at = |(column, cause): &(&Column, String)| Fault::at(line.number, &column.header, cause);
+        let mut faults: Vec<Fault> = faulty.iter().map(at).collect();
+        match entry::parse(&entry, &format!("Row {}", line.number), self.purpose, self.patterns) {
+            Ok(transmitter) if faults.is_empty() => return Ok((entry, transmitter)),
+            Ok(_) => {}
+            Err(errors) => {
+                let is_told = |field: Field| {
+                    let about_height =
+                        |column: &Column| column.field().is_none() && column.meaning != Meaning::Datum;
+                    faulty.iter().any(|(column, _)| {
+                        column.field() == Some(field) || (field == Field::HeightM && about_height(column))
+                    })
+                };
+                let fresh = errors.into_iter().filter(|(field, _)| !is_told(*field));
+                faults.extend(
+                    fresh.map(|(field, cause)| Fault::at(line.number, self.header(line, field), cause)),
+                );
+            }
+        }
+        Err(faults)
+    }
+
+    /// The first column of that meaning with something in this row.
+    fn filled(&self, line: Line, meaning: Meaning) -> Option<&'a Column> {
+        self.layout.all(meaning).find(|column| !is_blank(line.cell(column.index)))
+    }
+
+    fn header(&self, line: Line, field: Field) -> &str {
+        let meaning = Meaning::Value(field);
+        self.filled(line, meaning).or(self.layout.all(meaning).next()).map_or(field.name(), |own| &own.header)
+    }
+
+    fn values(&self, row: &mut Row<'a>) {
+        for column in &self.layout.columns {
+            let (Some(field), cell) = (column.field(), row.line.cell(column.index)) else { continue };
+            let is_no_grid =
+                matches!(field, Field::Easting | Field::Northing | Field::Zone) && cell.parse() == Ok(0.0);
+            if cell.is_empty() || (is_blank(cell) && field != Field::Name) || is_no_grid {
+                continue;
+            }
+            let cause = match self.text(row.line, column) {
+                Err(cause) => cause,
+                Ok(text) if !row.entry.has(field) => {
+                    row.entry.set(field, &text);
+                    continue;
+                }
+                Ok(text) if agree(field, row.entry.get(field), &text) => continue,
+                Ok(text) => {
+                    let (other, theirs) = (self.header(row.line, field), quote(row.entry.get(field)));
+                    format!("{} disagrees with {theirs} in column {other}.", quote(&text))
+                }
+            };
+            if self.purpose.needs_equipment() || !field.is_equipment() {
+                row.faults.push((column, cause));
+            }
+        }
+    }
+
+    /// The cell as a form would need it typed: with a decimal point, and with its column's unit.
+    fn text(&self, line: Line, column: &Column) -> Parsed<String> {
+        let unit_column = if let Unit::InColumn(index) = column.unit { Some(index) } else { None };
+        for cell in column.parts.iter().chain(&unit_column).chain([&column.index]).map(|own| line.cell(*own))
+        {
+            if cell == UNSAVED_FORMULA {
+                return Err(UNSAVED.to_owned());
+            } else if cell.len() > LONGEST_CELL {
+                return Err(format!("It is longer than {LONGEST_CELL} characters."));
+            }
+        }
+        let cell = line.cell(column.index);
+        if !column.is_numeric() {
+            return Ok(cell.to_owned());
+        }
+        let text = self.decimals.normalise(cell)?;
+        let in_column = unit_column.map(|index| line.cell(index)).filter(|unit| !is_blank(unit));
+        if column.is_coordinate() {
+            return self.coordinate(line, column, text, in_column);
+        } else if !values::is_bare(&text) {
+            return Ok(text);
+        }
+        let unit = match (&column.unit, in_column, &column.named_unit) {
+            (Unit::Standard, ..) => return Ok(text),
+            (Unit::Named(unit), ..) => unit,
+            (_, Some(given), Some(named)) if !given.eq_ignore_ascii_case(named) => {
+                return Err(format!("The header says {named}, and the unit's column says {}.", quote(given)));
+            }
+            (_, Some(given), _) => given,
+            (_, None, Some(named)) => named,
+            _ if self.layout.register.is_some() && values::number(&text, &[])? == 0.0 => return Ok(text),
+            (Unit::RegisterHertz, ..) if values::number(&text, &[])? >= 100_000.0 => "Hz",
+            _ => {
+                let example = column.field().map_or("height_m", Field::name);
+                return Err(format!(
+                    "{} has no unit. Add it to the value or the header, as in {example}.",
+                    quote(cell)
+                ));
+            }
+        };
+        Ok(format!("{text} {unit}"))
+    }
+
+    fn coordinate(
+        &self,
+        line: Line,
+        column: &Column,
+        mut text: String,
+        unit: Option<&str>,
+    ) -> Parsed<String> {
+        let parts: Vec<&str> = column.parts.iter().map(|index| line.cell(*index)).collect();
+        let is_figure = |part: &&str| part.starts_with(|c: char| c.is_ascii_digit());
+        if parts.iter().skip_while(|part| !is_blank(part)).any(is_figure) {
+            return Err("Its minutes are missing.".to_owned());
+        }
+        let notation = match unit.map(keyword).as_deref() {
+            None => column.notation,
+            Some("dms" | "ddmmss") => Notation::Packed(coordinates::Packing::Seconds),
+            Some("" | "dd" | "deg" | "degrees" | "decimal" | "decimaldegrees") => Notation::Decimal,
+            Some(other) => {
+                return Err(format!("{} is not a unit for a coordinate. Use degrees or DMS.", quote(other)));
+            }
+        };
+        if let Notation::Packed(packing) = notation
+            && !parts.iter().any(is_figure)
+        {
+            text = coordinates::unpack(&text, packing)?;
+        }
+        for part in parts.into_iter().filter(|part| !is_blank(part)) {
+            text = format!("{text} {}", self.decimals.normalise(part)?);
+        }
+        let is_south = column.named_unit.as_ref().is_some_and(|unit| is_listed(unit, "s south"));
+        Ok(if is_south && !text.contains(char::is_alphabetic) { format!("{text} S") } else { text })
+    }
+
+    /// Checks the row's datum, and says whether its height is given above the sea.
+    fn datums(&self, row: &mut Row<'a>) -> bool {
+        let mut is_above_sea = false;
+        for column in self.layout.all(Meaning::Datum).chain(self.layout.all(Meaning::HeightReference)) {
+            let cell = row.line.cell(column.index);
+            let letters = if cell.len() > LONGEST_CELL { String::new() } else { keyword(cell) };
+            let says = |list: &str| list.split(' ').any(|word| letters.contains(word));
+            let is_modern =
+                says("gda wgs mga itrf atrf geocentric 4283 4326 7843 7844 2834 2835 7849 785 3275 3274");
+            let cause = match column.meaning {
+                _ if is_blank(cell) => continue,
+                _ if cell == UNSAVED_FORMULA => UNSAVED.to_owned(),
+                Meaning::Datum if says("agd amg 4202 4203") => OLD_DATUM.to_owned(),
+                Meaning::Datum if is_modern => continue,
+                _ if says("asl msl ahd sea") => {
+                    is_above_sea = true;
+                    continue;
+                }
+                _ if says("agl ground") => continue,
+                Meaning::Datum => {
+                    format!("{} is not a datum that is known. Use GDA2020, GDA94 or WGS84.", quote(cell))
+                }
+                _ if self.purpose.needs_equipment() => format!("{} is not AGL or AMSL.", quote(cell)),
+                _ => continue,
+            };
+            row.faults.push((column, cause));
+        }
+        is_above_sea
+    }
+
+    fn heights(&self, row: &mut Row<'a>, is_above_sea: bool) {
+        let line = row.line;
+        let metres =
+            |column: &Column| self.text(line, column).and_then(|text| values::length(&text)).map(|own| own.0);
+        let ground = self.filled(line, Meaning::Ground).and_then(|column| metres(column).ok());
+        let mut given = self.filled(line, Meaning::Value(Field::HeightM));
+        let mut above_sea = self.filled(line, Meaning::HeightAboveSea);
+        // Beside a height that is plainly above the ground, a datum is for the ground's.
+        if is_above_sea && !given.is_some_and(|column| column.is_above_ground && ground.is_some()) {
+            above_sea = given.take().or(above_sea);
+            row.entry.set(Field::HeightM, "");
+        }
+        let above_ground = given.and_then(|column| metres(column).ok());
+        if let Some((height, ground)) = above_ground.zip(ground)
+            && ground >= INLAND_M
+            && height >= ground
+        {
+            let (height, ground) = (Metres(height), Metres(ground));
+            let doubt = format!(
+                "The antenna's height of {height} is taken as above the ground, which the table puts at {ground}. If \
+                 it is above sea level, the antenna is {} high.",
+                Metres(height.0 - ground.0)
+            );
+            row.entry.add_caution(Field::EquipmentCaution, &doubt);
+        }
+        let Some(column) = above_sea else { return };
+        let cause = match (metres(column), ground, above_ground) {
+            (_, None, Some(_)) => return,
+            (Err(cause), ..) => cause,
+            (Ok(_), None, None) => {
+                "This height is above sea level. Give the antenna's height above the ground, or add a column of \
+                 ground elevations."
+                    .to_owned()
+            }
+            (Ok(sea), Some(ground), None) if sea > ground => {
+                return row.entry.set(Field::HeightM, &plain(sea - ground));
+            }
+            (Ok(sea), Some(ground), None) => {
+                format!("{} above sea level is not above the ground, which is at {}.", Metres(sea), Metres(ground))
+            }
+            // A lone "AMSL" beside the other two can be the ground's height again.
+            (Ok(sea), Some(ground), Some(height))
+                if (sea - ground - height).abs().min((sea - ground).abs()) <= HEIGHTS_AGREE_M =>
+            {
+                return;
+            }
+            (Ok(sea), Some(ground), Some(height)) => format!(
+                "{} above sea level disagrees with an antenna {} above ground of {}.",
+                Metres(sea),
+                Metres(height),
+                Metres(ground)
+            ),
+        };
+        row.faults.push((column, cause));
+    }
+
+    fn cautions(&self, row: &mut Row) {
+        if self.looks_packed
+            && let Some(other) =
+                coordinates::as_packed(row.entry.get(Field::Latitude), row.entry.get(Field::Longitude))
+        {
+            let doubt = format!(
+                "The coordinates are read as decimal degrees, but all in the table could be DD.MMSS, which would put \
+                 this site at {other}. Add “decimal” or “DMS” to their headers."
+            );
+            row.entry.add_caution(Field::SiteCaution, &doubt);
+        }
+        if let Some(unused) = &self.unused {
+            row.entry.add_caution(Field::EquipmentCaution, unused);
+        }
+        let comments = row.line.filled().filter(|(index, _)| self.comments.binary_search(index).is_ok());
+        let doubts = comments.filter_map(|(index, cell)| Some((index, cell, unknown::doubt_in(cell)?)));
+        for (index, cell, bearing) in doubts.take(3) {
+            let field =
+                if bearing == Bearing::Screening { Field::SiteCaution } else { Field::EquipmentCaution };
+            let doubt =
+                format!("Column {} says {}, which was not used.", quote(&self.headers[index]), quote(cell));
+            row.entry.add_caution(field, &doubt);
+        }
+    }
+}
+
+pub const UNSAVED: &str =
+    "It has a formula with no saved value. Open the file in a spreadsheet program and save it again.";
+
+fn agree(field: Field, first: &str, second: &str) -> bool {
+    let (Some((a, _)), Some((b, _))) = (entry::quantity(field, first), entry::quantity(field, second)) else {
+        return first.eq_ignore_ascii_case(second);
+    };
+    let rounding = match field {
+        Field::Latitude | Field::Longitude => 2e-4,
+        Field::FrequencyMhz => 1e-6,
+        Field::GainDbi | Field::FeederLossDb => values::ROUNDED_DB,
+        _ => 0.012 * a.abs(),
+    };
+    (a - b).abs() <= rounding
+}

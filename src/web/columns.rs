@@ -1,0 +1,112 @@
+//! An uploaded table's columns: the lists that match unknown ones to ours, and what became of each.
+
+use std::collections::HashMap;
+
+use super::form::Form;
+use super::request::Request;
+use crate::assessment::{Transmitter, screen};
+use crate::casework::{self, fingerprint};
+use crate::content::case::parts::capitalised;
+use crate::content::screening::input_cautions;
+use crate::content::{Block, Tone};
+use crate::intake::{IGNORE, MATCH_CHOICES, Matchable, Table, check_match};
+use crate::rules::Edition;
+use crate::service::Outcome;
+use crate::units::counted;
+
+const MOST_LISTS: usize = 60;
+
+/// The matches that the form has sent, over those that the organisation made before.
+pub struct Matching {
+    sent: HashMap<String, String>,
+    remembered: HashMap<String, String>,
+}
+
+/// By its header and not its place, so that a choice never passes to another file's column.
+fn field_name(header: &str) -> String {
+    format!("column-{}", &fingerprint(&header)[..16])
+}
+
+impl Matching {
+    pub fn of(request: &Request) -> Outcome<Self> {
+        let values = request.body.iter().flat_map(|body| &body.values.0);
+        Ok(Self {
+            sent: values.filter(|(name, _)| name.starts_with("column-")).cloned().collect(),
+            remembered: casework::remembered_matches(request.service, request.person()?)?,
+        })
+    }
+
+    pub fn get(&self, header: &str) -> Option<String> {
+        let sent = if self.sent.is_empty() { None } else { self.sent.get(&field_name(header)) };
+        check_match(sent.or(self.remembered.get(header))?).ok()
+    }
+}
+
+/// Puts the table's lists on the form, and its faults by row and column. The file is the form's `field`.
+pub fn accepted(form: &mut Form, field: &str, name: &str, table: Table) -> Option<Table> {
+    let mut columns: Vec<&Matchable> = table.matchable.iter().collect();
+    columns.sort_by_key(|column| (column.cause.is_none(), column.matched.is_none()));
+    columns.truncate(MOST_LISTS);
+    if !table.faults.is_empty() {
+        let fix = match columns.is_empty() {
+            true => "Correct it and choose it again.",
+            false => "Match its columns below, or correct it and choose it again.",
+        };
+        form.fault(field, format!("“{name}” has {}. {fix}", counted(table.faults.len(), "error")));
+    }
+    form.section("Match the table's columns to ours");
+    for column in &columns {
+        let name = field_name(&column.header);
+        if form.has_field(&name) {
+            continue;
+        }
+        let hint = format!("Its first value is “{}”.", column.first_value);
+        let list = form.select(&name, &column.header, "Not matched", MATCH_CHOICES).hint(&hint).short();
+        list.holding(column.matched.as_deref().unwrap_or_default()).raw();
+        if let Some(cause) = &column.cause {
+            form.fault(
+                &name,
+                format!("Column “{}”: {cause} Say what it is, or leave it out.", column.header),
+            );
+        }
+    }
+    for fault in &table.faults {
+        let is_on_a_list = |own: &&Matchable| {
+            fault.column.as_ref() == Some(&own.header)
+                && own.cause.as_ref().is_some_and(|own| fault.cause.starts_with(own))
+        };
+        if !columns.iter().any(is_on_a_list) {
+            form.fault("", capitalised(&fault.to_string()));
+        }
+    }
+    form.is_sound().then_some(table)
+}
+
+/// For a preview: all that was not simply read as it stands.
+pub fn how_it_was_read(table: &Table, transmitters: &[Transmitter], edition: &Edition) -> Vec<Block> {
+    let label =
+        |matched: &str| MATCH_CHOICES.iter().find(|(own, _)| *own == matched).map(|(_, label)| *label);
+    let matched = table.matchable.iter().filter_map(|column| {
+        let matched = column.matched.as_deref()?;
+        let meaning = if matched == IGNORE { "left out" } else { label(matched).unwrap_or(matched) };
+        Some(format!("{}: {meaning}", column.header))
+    });
+    let matched: Vec<String> = matched.collect();
+    let mut blocks = Vec::new();
+    if !matched.is_empty() {
+        let text =
+            format!("{}\nYour organisation's next upload is matched in the same way.", matched.join("\n"));
+        blocks.push(Block::callout(Tone::Neutral, "Columns that are matched to ours", text));
+    }
+    if !table.ignored_columns.is_empty() {
+        let text = format!("{}\nTo use one, go back and match it.", table.ignored_columns.join(", "));
+        blocks.push(Block::callout(Tone::Caution, "Some columns were ignored", text));
+    }
+    if table.receivers > 0 {
+        let title = format!("Left out: {}", counted(table.receivers, "receiver"));
+        blocks.push(Block::callout(Tone::Neutral, title, "MS 32 covers only transmitters."));
+    }
+    let screenings: Vec<_> = transmitters.iter().map(|own| screen(own, edition)).collect();
+    blocks.extend(input_cautions(transmitters.iter().zip(&screenings)));
+    blocks
+}
