@@ -65,9 +65,13 @@ fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
     };
     let text = tidy(typed).to_lowercase();
     let (mut text, mut hemisphere) = (text.trim_start_matches('\''), None);
+    // The last letter of `min` is not for north.
+    let ends_in_a_word =
+        ["min", "minute", "minutes", "degree", "degrees", "seconds"].iter().any(|own| text.ends_with(own));
     for (word, sign) in [(positive, 1.0), (negative, -1.0), (&positive[..1], 1.0), (&negative[..1], -1.0)] {
         if hemisphere.is_none()
-            && let Some(rest) = text.strip_prefix(word).or_else(|| text.strip_suffix(word))
+            && let Some(rest) =
+                text.strip_prefix(word).or_else(|| text.strip_suffix(word).filter(|_| !ends_in_a_word))
         {
             (text, hemisphere) = (rest.trim(), Some(sign));
         }

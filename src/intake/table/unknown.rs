@@ -38,12 +38,12 @@ enum Kind {
 const KINDS: [(Kind, Bearing, &str); 9] = [
     (Kind::Datum, Bearing::Screening, "datum epsg crs agd amg"),
     (Kind::Coordinate, Bearing::Screening, "latitude longitude lat lon lng long easting northing coord"),
-    (Kind::Frequency, Bearing::Screening, "freq frq bandwidth bw bwi hz khz mhz ghz"),
     (Kind::Declaration, Bearing::Screening, "conform uniform"),
     (Kind::Power, Bearing::Assessment, "power pwr txw watt w kw mw dbm dbw eirp erp emrp pep output"),
     (Kind::Gain, Bearing::Assessment, "gain txg dbi dbd amplifier amp booster"),
     (Kind::Height, Bearing::Assessment, "height ht hgt agl amsl asl ahd alt altitude elev ft feet"),
     (Kind::Direction, Bearing::Assessment, "azimuth az bearing heading uptilt"),
+    (Kind::Frequency, Bearing::Screening, "freq frq bandwidth bw bwi hz khz mhz ghz"),
     (Kind::Unit, Bearing::Assessment, "unit uom mimo"),
 ];
 

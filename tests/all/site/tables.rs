@@ -77,7 +77,7 @@ fn the_reference_tables_upload_to_the_results_that_the_command_gives() {
             by_command["transmitters"].as_array().unwrap().len()
         );
         for (index, expected) in by_command["transmitters"].as_array().unwrap().iter().enumerate() {
-            for part in ["name", "outcome", "verdict", "cautions", "centre", "area"] {
+            for part in ["frequency_mhz", "outcome", "verdict", "cautions", "centre", "area"] {
                 assert_eq!(on_site["transmitters"][index][part], expected[part], "{file} {index} {part}");
             }
         }
