@@ -15,14 +15,21 @@ pub struct Draft<'a> {
     /// Where the heights start.
     offset: u64,
     lattice: Lattice,
+    /// How many cells the file holds so far.
+    written: usize,
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(file: &'a mut File, offset: u64, lattice: Lattice) -> io::Result<Self> {
-        let mut draft = Self { file, offset, lattice };
-        let missing = vec![f32::NAN; lattice.columns];
-        (0..lattice.rows).try_for_each(|row| draft.set(row * lattice.columns, &missing))?;
-        Ok(draft)
+    pub fn new(file: &'a mut File, offset: u64, lattice: Lattice) -> Self {
+        Self { file, offset, lattice, written: 0 }
+    }
+
+    fn grow(&mut self, cells: usize) -> io::Result<()> {
+        while self.written < cells {
+            self.set(self.written, &vec![f32::NAN; self.lattice.columns])?;
+            self.written += self.lattice.columns;
+        }
+        Ok(())
     }
 
     fn seek(&mut self, cell: usize) -> io::Result<u64> {
@@ -54,6 +61,7 @@ impl<'a> Draft<'a> {
 
 impl Canvas for Draft<'_> {
     fn get(&mut self, start: usize, heights: &mut [f32]) -> io::Result<()> {
+        self.grow(start + heights.len())?;
         let mut bytes = vec![0; 4 * heights.len()];
         self.seek(start)?;
         self.file.read_exact(&mut bytes)?;

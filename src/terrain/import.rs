@@ -6,18 +6,16 @@ use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
 
-use super::formats::{Format, Grid, Window};
+use super::formats::{Format, Grid, SIDE_FILES, Window};
 use super::{Lattice, Terrain, credit};
 use crate::geo::Bounds;
 use crate::packed::{self, Member};
 use crate::units::Metres;
 
 /// Enough for the whole zone at 1″, which takes 1.8 GB.
-const MOST_CELLS: usize = 450_000_000;
+pub(super) const MOST_CELLS: usize = 450_000_000;
 /// Overlapping files that differ by more than this are not both heights of the same ground.
 const AGREEMENT: Metres = Metres(100.0);
-/// Files that only describe a grid, which a shell's `*` gives along with it.
-const COMPANIONS: [&str; 6] = ["hdr", "prj", "tfw", "xml", "ovr", "stx"];
 /// Grids that come with the heights and hold something else: DEM-9S's flow directions and Copernicus's masks.
 const NOT_HEIGHTS: [&str; 5] = ["d8-9s.", "_edm.", "_flm.", "_hem.", "_wbm."];
 
@@ -49,13 +47,16 @@ fn in_file(member: &Member) -> impl Fn(anyhow::Error) -> TerrainError {
 }
 
 /// Where the joined heights go, row by row from the north-west. Every cell starts as NaN.
+/// It grows only as heights arrive, so that a header alone cannot spend memory or disk.
 pub(super) trait Canvas {
     fn get(&mut self, start: usize, heights: &mut [f32]) -> io::Result<()>;
+    /// Only for cells that `get` has given.
     fn set(&mut self, start: usize, heights: &[f32]) -> io::Result<()>;
 }
 
 impl Canvas for Vec<f32> {
     fn get(&mut self, start: usize, heights: &mut [f32]) -> io::Result<()> {
+        grow(self, start + heights.len())?;
         heights.copy_from_slice(&self[start..][..heights.len()]);
         Ok(())
     }
@@ -64,6 +65,15 @@ impl Canvas for Vec<f32> {
         self[start..][..heights.len()].copy_from_slice(heights);
         Ok(())
     }
+}
+
+fn grow(heights: &mut Vec<f32>, cells: usize) -> io::Result<()> {
+    if cells > heights.capacity() {
+        // Doubling would ask for far more than a large grid needs.
+        heights.try_reserve_exact(cells + cells / 16 - heights.len())?;
+    }
+    heights.resize(cells.max(heights.len()), f32::NAN);
+    Ok(())
 }
 
 /// Files that have been placed on one lattice, and whose heights are yet to be read.
@@ -79,8 +89,9 @@ pub struct Mosaic {
 /// Reads files, folders and zips into memory, keeping only what lies in `window`.
 pub fn import(paths: &[PathBuf], window: Bounds) -> Result<Terrain, TerrainError> {
     let mosaic = Mosaic::plan(paths, window)?;
-    let mut heights = vec![f32::NAN; mosaic.lattice.rows * mosaic.lattice.columns];
+    let mut heights = Vec::new();
     mosaic.paint(&mut heights, &|_| ())?;
+    grow(&mut heights, mosaic.lattice.rows * mosaic.lattice.columns).map_err(TerrainError::Unwritable)?;
     let mut terrain = Terrain::new(mosaic.name, mosaic.lattice, heights);
     terrain.description.credit = mosaic.credit;
     Ok(terrain)
@@ -176,7 +187,7 @@ fn list(paths: &[PathBuf]) -> Result<Vec<Member>, TerrainError> {
     for path in paths {
         let found = packed::list(path).map_err(TerrainError::File)?;
         members.extend(found.into_iter().filter(|member| match *member == Member::loose(path) {
-            true => !COMPANIONS.contains(&member.extension().as_str()),
+            true => !SIDE_FILES.contains(&member.extension().as_str()),
             false => {
                 let name = member.name().to_lowercase();
                 Format::by_name(member).is_some() && !NOT_HEIGHTS.iter().any(|part| name.contains(part))

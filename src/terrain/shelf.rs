@@ -61,8 +61,7 @@ impl Shelf {
         };
         let room = header(&description, mosaic.lattice)?.len();
         let mut file = self.new_file()?;
-        let mut draft = Draft::new(file.as_file_mut(), room as u64 + 1, mosaic.lattice)
-            .with_context(|| self.unwritable())?;
+        let mut draft = Draft::new(file.as_file_mut(), room as u64 + 1, mosaic.lattice);
         mosaic.paint(&mut draft, advance)?;
         draft.finish(&mut description).with_context(|| self.unwritable())?;
         let line = header(&description, mosaic.lattice)?;

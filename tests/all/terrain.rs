@@ -119,3 +119,17 @@ fn every_reference_file_gives_its_known_height() {
         assert!((out.trim().parse::<f64>().unwrap() - expected).abs() < 0.02, "{file}: {out}");
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn files_with_traps_give_their_true_heights() {
+    let program = Program::new();
+    let at =
+        |path: &str| program.run(&[&height("-26.50125", "116.10125")[..], &["--terrain", path]].concat());
+    let trap = |file: &str| shared(&format!("inputs/faults/{file}"));
+    for file in ["decimetres.tif", "feet.tif", "min-is-white.tif"] {
+        assert_eq!(at(&trap(file)).out, "400\n", "{file}");
+    }
+    assert!(at(&trap("masked.tif")).errors.contains("has no height at"));
+    assert!(program.out(&["terrain", "import", &trap("lzw-tiled.tif")]).contains("lzw-tiled.tif"));
+}

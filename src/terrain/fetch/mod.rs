@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use super::formats::{Grid, Window};
+use super::import::MOST_CELLS;
 use super::{Description, Lattice, Mosaic, Shelf};
 use crate::geo::Bounds;
 use crate::packed::Member;
@@ -89,6 +90,7 @@ impl Tile {
             columns as f64 - 1.0 / column_step,
         ];
         ensure!(slips.iter().all(|cells| cells.abs() < 1.01), "it covers {}", grid.lattice.bounds());
+        ensure!(rows * columns <= MOST_CELLS, "it has {rows} rows of {columns} cells");
         let mut any = false;
         let mut put = |_, _, heights: &[f32]| {
             any |= heights.iter().any(|height| !height.is_nan());

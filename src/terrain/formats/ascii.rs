@@ -4,8 +4,10 @@ use std::io::{BufRead, BufReader, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::declared::Declared;
 use super::header::Header;
-use super::{REWRITE, Window, height};
+use super::place::Place;
+use super::{REWRITE, Summary, Window};
 use crate::packed::as_text;
 use crate::terrain::Lattice;
 
@@ -59,7 +61,7 @@ impl<R: Read> Words<R> {
                 break;
             }
             self.step()?;
-            header.add(&name, &self.shown())?;
+            header.add(&name, &String::from_utf8_lossy(&self.word))?;
         }
         Ok(header)
     }
@@ -72,14 +74,17 @@ impl<R: Read> Words<R> {
     }
 }
 
-pub fn lattice(bytes: &mut dyn Read) -> Result<Lattice> {
-    Words::new(as_text(bytes)).header()?.lattice()
+pub fn summary(bytes: &mut dyn Read, declared: &mut Declared) -> Result<Summary> {
+    let header = Words::new(as_text(bytes)).header()?;
+    let place = Place::at(header.lattice()?, "its header");
+    header.declare(declared)?;
+    Ok(Summary { place, is_whole: true, has_own_crs: false })
 }
 
-pub fn read(bytes: &mut dyn Read, window: Window) -> Result<()> {
+pub fn read(bytes: &mut dyn Read, lattice: Lattice, window: Window<f64>) -> Result<()> {
     let mut words = Words::new(as_text(bytes));
     let header = words.header()?;
-    let (Lattice { rows, columns, .. }, no_data) = (header.lattice()?, header.no_data()?);
+    let Lattice { rows, columns, .. } = lattice;
     let decimal_commas = header.has_decimal_commas();
     let mut line = Vec::new();
     for row in 0..rows {
@@ -91,7 +96,7 @@ pub fn read(bytes: &mut dyn Read, window: Window) -> Result<()> {
                 let Some(value) = words.number(decimal_commas) else {
                     bail!("row {}, column {}: “{}” is not a height", row + 1, column + 1, words.shown());
                 };
-                line.push(height(value, no_data));
+                line.push(f64::from(value));
             }
             words.step()?;
         }

@@ -4,8 +4,12 @@ use std::io::{self, BufReader, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::header::{Header, companion};
-use super::{REWRITE, Window, height, in_degrees};
+use super::declared::Declared;
+use super::header::Header;
+use super::number::Number;
+use super::place::{Place, in_degrees};
+use super::side_files::text_beside;
+use super::{REWRITE, Summary, Window};
 use crate::packed::Member;
 use crate::terrain::Lattice;
 
@@ -13,48 +17,20 @@ use crate::terrain::Lattice;
 const HGT_SIDES: [usize; 2] = [1201, 3601];
 const MOST_ROW_PADDING: usize = 1024;
 
-#[derive(Clone, Copy)]
-enum Number {
-    I16,
-    U16,
-    I32,
-    F32,
-}
-
 pub struct Layout {
-    pub lattice: Lattice,
+    lattice: Lattice,
     number: Number,
     big_endian: bool,
     leading_bytes: usize,
     row_bytes: usize,
-    no_data: Option<f32>,
 }
 
-impl Number {
-    fn bytes(self) -> usize {
-        match self {
-            Self::I16 | Self::U16 => 2,
-            Self::I32 | Self::F32 => 4,
-        }
-    }
-
-    fn value(self, bytes: &[u8], big_endian: bool) -> f32 {
-        let join = |bits: u32, byte: &u8| bits << 8 | u32::from(*byte);
-        let bits = if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rev().fold(0, join) };
-        match self {
-            Self::I16 => f32::from(bits as i16),
-            Self::U16 => f32::from(bits as u16),
-            Self::I32 => bits as i32 as f32,
-            Self::F32 => f32::from_bits(bits),
-        }
-    }
-}
-
-pub fn bil(member: &Member) -> Result<Layout> {
-    let text = companion(member, "hdr")?.context("the .hdr file that describes it is not beside it")?;
+pub fn bil(member: &Member, declared: &mut Declared) -> Result<Layout> {
+    let text = text_beside(member, "hdr")?.context("the .hdr file that describes it is not beside it")?;
     ensure!(!text.starts_with("ENVI"), "its header is ENVI's, not ESRI's. {REWRITE}");
     let header = Header::parse(&text)?;
     let (lattice, no_data) = (header.lattice()?, header.no_data()?);
+    header.declare(declared)?;
     ensure!(header.count("nbands")?.unwrap_or(1) == 1, "it has several bands. {REWRITE}");
     let number = match (header.count("nbits")?, header.word("pixeltype")) {
         (None | Some(32), None) if member.extension() == "flt" => Number::F32,
@@ -72,16 +48,16 @@ pub fn bil(member: &Member) -> Result<Layout> {
         _ => bail!("its header must give BYTEORDER as I (little-endian) or M (big-endian)"),
     };
     let unpadded = lattice.columns * number.bytes();
-    let row_bytes = header.count("totalrowbytes")?.unwrap_or(unpadded);
+    let row_bytes = header.count("totalrowbytes")?.or(header.count("bandrowbytes")?).unwrap_or(unpadded);
     ensure!(
         (unpadded..=unpadded + MOST_ROW_PADDING).contains(&row_bytes),
         "its TOTALROWBYTES does not fit its NCOLS and NBITS"
     );
     let leading_bytes = header.count("skipbytes")?.unwrap_or(0);
-    Ok(Layout { lattice, number, big_endian, leading_bytes, row_bytes, no_data })
+    Ok(Layout { lattice, number, big_endian, leading_bytes, row_bytes })
 }
 
-pub fn hgt(member: &Member) -> Result<Layout> {
+pub fn hgt(member: &Member, declared: &mut Declared) -> Result<Layout> {
     let (south, west) = corner(&member.name())
         .context("an .hgt tile's name must start with its south-west corner, as in S27E116.hgt")?;
     let size = |side: usize| (2 * side * side) as u64;
@@ -89,6 +65,7 @@ pub fn hgt(member: &Member) -> Result<Layout> {
         .read(&|_| (), |bytes| Ok(io::copy(&mut bytes.take(size(HGT_SIDES[1]) + 1), &mut io::sink())?))?;
     let side = HGT_SIDES.into_iter().find(|side| size(*side) == length);
     let side = side.context("it is cut short, or is not an .hgt tile of 1201 or 3601 cells a side")?;
+    declared.void("-32768", "its format")?;
     let step = 1.0 / (side - 1) as f64;
     let lattice =
         Lattice { north: south + 1.0, west, row_step: step, column_step: step, rows: side, columns: side };
@@ -98,7 +75,6 @@ pub fn hgt(member: &Member) -> Result<Layout> {
         big_endian: true,
         leading_bytes: 0,
         row_bytes: 2 * side,
-        no_data: None,
     })
 }
 
@@ -112,8 +88,16 @@ fn corner(name: &str) -> Option<(f64, f64)> {
 }
 
 impl Layout {
+    pub fn summary(&self) -> Summary {
+        Summary {
+            place: Place::at(self.lattice, "its header or name"),
+            is_whole: self.number.is_whole(),
+            has_own_crs: false,
+        }
+    }
+
     /// Reads to the end, because a wrong length is the only sign that the header is another file's.
-    pub fn read(&self, bytes: &mut dyn Read, window: Window) -> Result<()> {
+    pub fn read(&self, bytes: &mut dyn Read, window: Window<f64>) -> Result<()> {
         let mut bytes = BufReader::with_capacity(1 << 18, bytes);
         io::copy(&mut bytes.by_ref().take(self.leading_bytes as u64), &mut io::sink())?;
         let (size, rows) = (self.number.bytes(), self.lattice.rows);
@@ -125,7 +109,7 @@ impl Layout {
             if window.rows.contains(&row) {
                 let cells = stored[window.columns.start * size..window.columns.end * size].chunks_exact(size);
                 line.clear();
-                line.extend(cells.map(|cell| height(self.number.value(cell, self.big_endian), self.no_data)));
+                line.extend(cells.map(|cell| self.number.value(cell, self.big_endian)));
                 (window.put)(row, window.columns.start, &line)?;
             }
         }

@@ -2,25 +2,40 @@
 
 mod ascii;
 mod binary;
+mod crs;
+mod declared;
+mod geokeys;
 mod geotiff;
 mod header;
+mod mask;
+mod metadata;
+mod number;
+mod place;
+mod side_files;
+mod tiff;
+mod wkt;
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::ops::Range;
 
-use anyhow::{Context, Result, bail, ensure};
-use tempfile::{NamedTempFile, TempPath};
+use anyhow::{Context, Result, bail};
 
+use self::tiff::TiffFile;
 use super::Lattice;
 use crate::packed::{Member, as_text};
-use geotiff::GeoTiff;
+use declared::{Conversion, Declared};
+use mask::Mask;
+use place::Place;
+pub use side_files::EXTENSIONS as SIDE_FILES;
 
 /// Without `-dstnodata`, gdalwarp writes 0 m wherever its input does not reach.
 const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear -dstnodata -9999 IN OUT.tif";
 const REWRITE: &str = "Convert it with: gdal_translate -b 1 -unscale -ot Float32 -co COMPRESS=DEFLATE \
                        -co TILED=YES IN OUT.tif";
-const RESCALE: &str = "its heights are not in metres. If they are in feet, convert it with: gdal_translate -ot \
-                       Float32 -scale 0 1 0 0.3048 IN OUT.tif";
+/// It replaces every declaration, so that none is applied to heights that are already in metres.
+const RESTATE: &str = "If a stored 0 is A metres above sea level and a stored 1 is B, convert it with: \
+                       gdal_translate -ot Float32 -scale 0 1 A B -a_scale 1 -a_offset 0 -a_srs EPSG:4283+5711 IN \
+                       OUT.tif";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -59,84 +74,90 @@ impl Format {
     }
 }
 
-/// Takes a row, a column and the heights from there eastwards. NaN is missing.
-type Put<'a> = &'a mut dyn FnMut(usize, usize, &[f32]) -> Result<()>;
+/// Takes a row, a column and the values from there eastwards.
+type Put<'a, T> = &'a mut dyn FnMut(usize, usize, &[T]) -> Result<()>;
 
-/// The part of a grid that is wanted, and where it goes.
-pub struct Window<'a> {
+/// The part of a grid that is wanted, and where it goes: as metres with NaN for missing, or (in `f64`) as stored.
+pub struct Window<'a, T = f32> {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
-    pub put: Put<'a>,
+    pub put: Put<'a, T>,
     /// Takes the share of the work that is done.
     pub advance: &'a dyn Fn(f64),
+}
+
+/// What a grid's own header says, besides what it declares of its values.
+struct Summary {
+    place: Place,
+    /// Whether its values may be whole numbers, as those that await a scale are.
+    is_whole: bool,
+    has_own_crs: bool,
 }
 
 pub struct Grid {
     pub member: Member,
     pub lattice: Lattice,
     body: Body,
+    conversion: Conversion,
 }
 
 enum Body {
-    /// A TIFF is read out of order, so one that is packed is first copied out.
-    GeoTiff(Option<TempPath>),
+    GeoTiff(TiffFile),
     Ascii,
     Binary(binary::Layout),
 }
 
 impl Grid {
     pub fn open(member: &Member) -> Result<Self> {
-        let (lattice, body) = match Format::of(member)? {
-            Format::GeoTiff => match member.on_disk() {
-                Some(path) => (GeoTiff::open(path)?.lattice, Body::GeoTiff(None)),
-                None => {
-                    let mut copy = NamedTempFile::new().context("cannot make a temporary file")?;
-                    member.read(&|_| (), |bytes| Ok(io::copy(bytes, &mut copy)?))?;
-                    (GeoTiff::open(copy.path())?.lattice, Body::GeoTiff(Some(copy.into_temp_path())))
-                }
-            },
+        let mut declared = Declared::default();
+        let binary = |layout: binary::Layout| (layout.summary(), Body::Binary(layout));
+        let (mut summary, body) = match Format::of(member)? {
+            Format::GeoTiff => {
+                let file = TiffFile::new(member)?;
+                (geotiff::summary(&file, &mut declared)?, Body::GeoTiff(file))
+            }
             Format::Ascii => {
-                header::check_projection(member)?;
-                (member.read(&|_| (), ascii::lattice)?, Body::Ascii)
+                (member.read(&|_| (), |bytes| ascii::summary(bytes, &mut declared))?, Body::Ascii)
             }
-            Format::Bil => {
-                header::check_projection(member)?;
-                binary::bil(member).map(|layout| (layout.lattice, Body::Binary(layout)))?
-            }
-            Format::Hgt => binary::hgt(member).map(|layout| (layout.lattice, Body::Binary(layout)))?,
+            Format::Bil => binary(binary::bil(member, &mut declared)?),
+            Format::Hgt => binary(binary::hgt(member, &mut declared)?),
         };
-        Ok(Self { member: member.clone(), lattice, body })
+        side_files::declare(member, &mut summary, &mut declared)?;
+        let lattice = summary.place.lattice()?;
+        Ok(Self { member: member.clone(), lattice, body, conversion: declared.conversion()? })
     }
 
     pub fn read(&self, window: Window) -> Result<()> {
+        let masks = self.masks(&window)?;
+        let Window { rows, columns, put, advance } = window;
+        let mut heights = Vec::new();
+        let mut convert = |row: usize, column: usize, stored: &[f64]| {
+            heights.clear();
+            heights.extend(stored.iter().map(|value| self.conversion.height(*value)));
+            masks.iter().for_each(|mask| mask.apply(row, column, &mut heights));
+            put(row, column, &heights)
+        };
+        let window = Window { rows, columns, put: &mut convert, advance };
         match &self.body {
-            Body::GeoTiff(copy) => {
-                let path = copy.as_deref().or(self.member.on_disk()).context("it cannot be opened")?;
-                GeoTiff::open(path)?.read(window)
-            }
-            Body::Ascii => self.member.read(window.advance, |bytes| ascii::read(bytes, window)),
-            Body::Binary(layout) => self.member.read(window.advance, |bytes| layout.read(bytes, window)),
+            Body::GeoTiff(file) => geotiff::read(file, window),
+            Body::Ascii => self.member.read(advance, |bytes| ascii::read(bytes, self.lattice, window)),
+            Body::Binary(layout) => self.member.read(advance, |bytes| layout.read(bytes, window)),
         }
     }
-}
 
-/// Files often leave their void marker undeclared, so what no ground could be is missing too.
-fn height(value: f32, no_data: Option<f32>) -> f32 {
-    let is_marker = Some(value) == no_data || (-1000.0..=-999.0).contains(&value);
-    if !is_marker && value.abs() < 9000.0 { value } else { f32::NAN }
-}
-
-fn in_degrees(lattice: Lattice) -> Result<Lattice> {
-    let Lattice { north, west, row_step, column_step, rows, columns } = lattice;
-    ensure!(rows > 0 && columns > 0, "it has no cells");
-    ensure!(
-        [row_step, column_step].iter().all(|step| (1e-7..=10.0).contains(step))
-            && north.abs() <= 91.0
-            && west.abs() <= 361.0,
-        "it is projected, or is not a north-up grid in degrees. {REPROJECT} (add -s_srs with its own EPSG code if \
-         it names none)"
-    );
-    Ok(lattice)
+    fn masks(&self, window: &Window) -> Result<Vec<Mask>> {
+        let mut masks = match &self.body {
+            Body::GeoTiff(file) => geotiff::masks(file, window)?,
+            Body::Ascii | Body::Binary(_) => Vec::new(),
+        };
+        if let Some(member) = self.member.with_suffix("msk") {
+            let size = (self.lattice.rows, self.lattice.columns);
+            let mask =
+                TiffFile::new(&member).and_then(|file| Mask::read(&file.directories()?[0], 0, size, window));
+            masks.push(mask.with_context(|| member.name())?);
+        }
+        Ok(masks)
+    }
 }
 
 #[cfg(test)]

@@ -1,13 +1,17 @@
 //! Large files as people have them: loose, in folders, zipped or gzipped. All are read as streams.
 
+mod archive;
+
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use flate2::read::MultiGzDecoder;
-use zip::ZipArchive;
+
+use archive::Archive;
 
 /// Several times the national 9″ grid as text, which is the largest file that comes zipped.
 const MOST_UNZIPPED_BYTES: u64 = 8_000_000_000;
@@ -16,8 +20,21 @@ const MOST_FILES: usize = 50_000;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Member {
     path: PathBuf,
-    /// Its number and name, if `path` is a zip.
-    entry: Option<(usize, String)>,
+    /// If `path` is a zip.
+    entry: Option<Entry>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    archive: Arc<Archive>,
+    index: usize,
+    name: String,
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
 }
 
 /// The file at `path`, or every file in that folder or zip, in order of name.
@@ -40,15 +57,11 @@ fn gather(path: &Path, members: &mut Vec<Member>) -> Result<()> {
             }
         }
     } else if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip")) {
-        let mut entries = Vec::new();
-        for (index, name) in open_zip(path).with_context(named)?.file_names().enumerate() {
-            let name = name.with_context(named)?.replace('\\', "/");
-            if !name.ends_with('/') && !name.split('/').any(is_hidden) {
-                entries.push((index, name));
-            }
+        let archive = Arc::new(Archive::open(path).with_context(named)?);
+        for (name, index) in archive.files() {
+            let entry = Entry { archive: archive.clone(), index: *index, name: name.clone() };
+            members.push(Member { path: path.to_owned(), entry: Some(entry) });
         }
-        entries.sort_by(|a, b| a.1.cmp(&b.1));
-        members.extend(entries.into_iter().map(|entry| Member { path: path.to_owned(), entry: Some(entry) }));
     } else {
         members.push(Member::loose(path));
     }
@@ -61,17 +74,13 @@ fn is_hidden(name: &str) -> bool {
     name.starts_with('.') && !matches!(name, "." | "..")
 }
 
-fn open_zip(path: &Path) -> Result<ZipArchive<BufReader<File>>> {
-    ZipArchive::new(BufReader::new(File::open(path)?)).context("it is not a zip, or is cut short")
-}
-
 impl Member {
     pub fn loose(path: &Path) -> Self {
         Self { path: path.to_owned(), entry: None }
     }
 
     fn stored_name(&self) -> String {
-        let path = self.entry.as_ref().map_or(&*self.path, |(_, name)| Path::new(name));
+        let path = self.entry.as_ref().map_or(&*self.path, |entry| Path::new(&entry.name));
         path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
@@ -100,30 +109,42 @@ impl Member {
 
     /// The file of the same name and another extension, in the same folder.
     pub fn beside(&self, extension: &str) -> Result<Option<Self>> {
-        let name = Path::new(&self.name()).with_extension("").to_string_lossy().into_owned();
-        let names = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")]
-            .map(|end| format!("{name}.{end}"));
-        let Some((_, own)) = &self.entry else {
+        Ok(self.sibling(&Path::new(&self.name()).with_extension("").to_string_lossy(), extension))
+    }
+
+    /// The file whose name is this one's with a further extension, as in `dem.tif.aux.xml`.
+    pub fn with_suffix(&self, extension: &str) -> Option<Self> {
+        self.sibling(&self.stored_name(), extension).or_else(|| self.sibling(&self.name(), extension))
+    }
+
+    /// Files that have come from Windows may differ in capitals.
+    fn sibling(&self, stem: &str, extension: &str) -> Option<Self> {
+        let name = format!("{stem}.{extension}");
+        let Some(Entry { archive, name: own, .. }) = &self.entry else {
+            let capitals = format!("{stem}.{}", extension.to_uppercase());
+            let names =
+                [name.clone(), capitals, format!("{name}.gz"), name.to_lowercase(), name.to_uppercase()];
             let mut paths = names.iter().map(|name| self.path.with_file_name(name));
-            return Ok(paths.find(|path| path.is_file()).map(|path| Self::loose(&path)));
+            return paths.find(|path| path.is_file()).map(|path| Self::loose(&path));
         };
-        let wanted = names.map(|name| Path::new(own).with_file_name(name));
-        Ok(list(&self.path)?.into_iter().find(|other| {
-            other.entry.as_ref().is_some_and(|(_, name)| wanted.iter().any(|path| path == Path::new(name)))
-        }))
+        let folder = &own[..own.rfind('/').map_or(0, |slash| slash + 1)];
+        let (name, index) =
+            ["", ".gz"].iter().find_map(|end| archive.find(&format!("{folder}{name}{end}")))?;
+        let entry = Entry { archive: archive.clone(), index: *index, name: name.clone() };
+        Some(Self { path: self.path.clone(), entry: Some(entry) })
     }
 
     /// Gives `work` the content, and tells `advance` the share of it that has been read.
     pub fn read<T>(&self, advance: &dyn Fn(f64), work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
-        let mut archive;
+        let mut zip;
         let (size, stored): (u64, Box<dyn Read>) = match &self.entry {
             None => {
                 let file = File::open(&self.path).context("it cannot be opened")?;
                 (file.metadata()?.len(), Box::new(file))
             }
-            Some((index, _)) => {
-                archive = open_zip(&self.path)?;
-                let entry = archive.by_index(*index).context("it cannot be unzipped here; unzip it first")?;
+            Some(Entry { archive, index, .. }) => {
+                zip = archive.reader();
+                let entry = zip.by_index(*index).context("it cannot be unzipped here; unzip it first")?;
                 ensure!(entry.size() <= MOST_UNZIPPED_BYTES, too_large());
                 (entry.size(), Box::new(entry))
             }
@@ -136,13 +157,20 @@ impl Member {
                 false => Ok(()),
             }
         });
-        if !self.is_gzipped() {
-            return work(&mut stored);
+        let mut gzip;
+        let content: &mut dyn Read = if self.is_gzipped() {
+            gzip = Watched::new(MultiGzDecoder::new(stored), |count| match count {
+                ..=MOST_UNZIPPED_BYTES => Ok(()),
+                _ => Err(io::Error::other(too_large())),
+            });
+            &mut gzip
+        } else {
+            &mut stored
+        };
+        match &self.entry {
+            Some(entry) => work(&mut entry.archive.metered(content)),
+            None => work(content),
         }
-        work(&mut Watched::new(MultiGzDecoder::new(stored), |count| match count {
-            ..=MOST_UNZIPPED_BYTES => Ok(()),
-            _ => Err(io::Error::other(too_large())),
-        }))
     }
 }
 
@@ -153,7 +181,7 @@ fn too_large() -> String {
 impl fmt::Display for Member {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.entry {
-            Some((_, name)) => write!(f, "{}/{name}", self.path.display()),
+            Some(Entry { name, .. }) => write!(f, "{}/{name}", self.path.display()),
             None => write!(f, "{}", self.path.display()),
         }
     }

@@ -1,10 +1,14 @@
+mod damage;
+mod declarations;
+mod writer;
+
 use std::io::{Cursor, Write};
 use std::path::PathBuf;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tempfile::TempDir;
-use tiff::encoder::{TiffEncoder, colortype};
+use tiff::encoder::{TiffEncoder, TiffKind, colortype};
 use tiff::tags::Tag;
 
 use crate::geo::{Bounds, Position};
@@ -58,13 +62,22 @@ fn gzipped(content: &[u8]) -> Vec<u8> {
 
 fn geotiff() -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut bytes).unwrap();
+    encode(TiffEncoder::new(&mut bytes).unwrap());
+    bytes.into_inner()
+}
+
+fn big_geotiff() -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    encode(TiffEncoder::new_big(&mut bytes).unwrap());
+    bytes.into_inner()
+}
+
+fn encode(mut encoder: TiffEncoder<&mut Cursor<Vec<u8>>, impl TiffKind>) {
     let mut image = encoder.new_image::<colortype::Gray32Float>(3, 2).unwrap();
     image.encoder().write_tag(Tag::ModelPixelScaleTag, &[0.5, 0.5, 0.0][..]).unwrap();
     image.encoder().write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 116.0, -26.0, 0.0][..]).unwrap();
     image.encoder().write_tag(Tag::GeoKeyDirectoryTag, &[1_u16, 1, 0, 1, 1024, 0, 1, 2][..]).unwrap();
     image.write_data(&HEIGHTS).unwrap();
-    bytes.into_inner()
 }
 
 /// At 3″, rising 1 m with each cell eastwards from 116° E.
@@ -90,6 +103,7 @@ fn the_same_ground_has_the_same_checksum_in_every_format_and_container() {
         &[("deep/er/A.ASC", &utf16), ("deep/er/._A.ASC", b"\0\x05")],
         &[("a.asc", &ASCII.to_uppercase().replace('.', ",").replace('\n', "\r\n").into_bytes())],
         &[("a.asc", &ASCII.replace("3\n4", "3 4").replace("1 2", "1\n2").into_bytes())],
+        &[("a.tif", &big_geotiff())],
         &[("a.asc.gz", &gzipped(ascii))],
         &[("a.tif.gz", &gzipped(&geotiff()))],
         &[("a.zip", &zipped(&[("in/a.tiff", &geotiff())]))],
@@ -162,7 +176,6 @@ fn a_grid_that_cannot_be_trusted_is_refused_with_the_cause() {
         (r#"PROJCS["GDA94 / MGA zone 50",GEOGCS["GDA94"]]"#, "projected"),
         ("Projection UTM\nDatum GDA94", "projected"),
         (r#"GEOGCS["AGD84",DATUM["AGD84",TOWGS84[-134,-48,149]]]"#, "does not name GDA94"),
-        ("Projection GEOGRAPHIC\nDatum WGS84\nZunits FEET", "gdal_translate"),
     ] {
         assert_refused(
             &[("a.zip", &zipped(&[("a.asc", ASCII.as_bytes()), ("a.prj", prj.as_bytes())]))],
