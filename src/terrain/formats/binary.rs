@@ -9,7 +9,7 @@ use super::header::Header;
 use super::number::Number;
 use super::place::{Place, in_degrees};
 use super::side_files::text_beside;
-use super::{REWRITE, Summary, Window};
+use super::{NOT_ONE_BAND, REWRITE, Summary, Window};
 use crate::packed::Member;
 use crate::terrain::Lattice;
 
@@ -31,7 +31,7 @@ pub fn bil(member: &Member, declared: &mut Declared) -> Result<Layout> {
     let header = Header::parse(&text)?;
     let (lattice, no_data) = (header.lattice()?, header.no_data()?);
     header.declare(declared)?;
-    ensure!(header.count("nbands")?.unwrap_or(1) == 1, "it has several bands. {REWRITE}");
+    ensure!(header.count("nbands")?.unwrap_or(1) == 1, NOT_ONE_BAND);
     let number = match (header.count("nbits")?, header.word("pixeltype")) {
         (None | Some(32), None) if member.extension() == "flt" => Number::F32,
         (Some(32), Some("float")) => Number::F32,

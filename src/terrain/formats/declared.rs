@@ -71,6 +71,11 @@ impl Declared {
         Ok(())
     }
 
+    /// Yields to an earlier scale, and disagrees with a later one.
+    pub fn unscaled_by_default(&mut self, source: &str) {
+        self.scaling.get_or_insert_with(|| Claim { value: Scaling::NONE, source: source.to_owned() });
+    }
+
     pub fn unit(&mut self, metres: f64, source: &str) -> Result<()> {
         ensure!(metres.is_normal() && metres > 0.0, "{source} gives a unit of {metres:?} m. {RESTATE}");
         let first = self.unit.get_or_insert_with(|| Claim { value: metres, source: source.to_owned() });

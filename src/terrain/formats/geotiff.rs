@@ -9,7 +9,7 @@ use super::metadata::Metadata;
 use super::number::Number;
 use super::place::{Place, Transform};
 use super::tiff::{Directory, Image, TiffFile, tag};
-use super::{REPROJECT, REWRITE, Summary, Window};
+use super::{NOT_ONE_BAND, REPROJECT, REWRITE, Summary, Window};
 
 const OVERVIEW: u32 = 1;
 const MASK: u32 = 4;
@@ -55,7 +55,7 @@ pub fn summary(file: &TiffFile, declared: &mut Declared) -> Result<Summary> {
     let number =
         image.number.filter(|number| *number != Number::U8 && is_grey && (image.bands == 1 || has_alpha));
     let Some(number) = number else {
-        bail!("it is a picture, or has several bands, and not one band of heights. {REWRITE}");
+        bail!(NOT_ONE_BAND);
     };
 
     let keys = GeoKeys::read(&directory)?;
@@ -63,8 +63,13 @@ pub fn summary(file: &TiffFile, declared: &mut Declared) -> Result<Summary> {
         keys.declare(declared)?;
     }
     let has_own_crs = keys.is_some();
-    let place = place(&directory, &keys.unwrap_or_default(), declared)?;
+    let keys = keys.unwrap_or_default();
+    let place = place(&directory, &keys, declared)?;
     Metadata::read(&directory.text(tag::GDAL_METADATA)?, "its GDAL metadata", number.is_whole(), declared)?;
+    // Some versions of GDAL let even a Z of 1 override an `.aux.xml`, and others do not.
+    if keys.has_vertical_system() && directory.numbers(tag::PIXEL_SCALE)?.get(2) == Some(&1.0) {
+        declared.unscaled_by_default("the Z of its pixel scale");
+    }
     declared.void(&directory.text(tag::GDAL_NO_DATA)?, "its GDAL_NODATA tag")?;
     Ok(Summary { place, is_whole: number.is_whole(), has_own_crs })
 }

@@ -72,7 +72,7 @@ impl<'a> Metadata<'a> {
             },
             (_, "mdi") => self.remark(element.attribute("key").unwrap_or_default(), text),
             ("pamdataset", "srs") | ("spatialreference", "wkt") => {
-                Crs { declared: self.declared, source }.text(text)
+                Crs { declared: self.declared, source: &format!("the CRS in {source}") }.text(text)
             }
             ("pamdataset", "geotransform") => {
                 let terms = text.split(',').take(7).map(|term| number(term, &format!("a term in {source}")));

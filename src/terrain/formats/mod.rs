@@ -28,13 +28,18 @@ use mask::Mask;
 use place::Place;
 pub use side_files::EXTENSIONS as SIDE_FILES;
 
-/// Without `-dstnodata`, gdalwarp writes 0 m wherever its input does not reach.
-const REPROJECT: &str = "Convert it with: gdalwarp -t_srs EPSG:4283 -r bilinear -dstnodata -9999 IN OUT.tif";
-const REWRITE: &str = "Convert it with: gdal_translate -b 1 -unscale -ot Float32 -co COMPRESS=DEFLATE \
-                       -co TILED=YES IN OUT.tif";
+/// Without `-dstnodata`, gdalwarp writes 0 m wherever its input does not reach. Without `-novshift`, it turns feet
+/// into metres and still calls them feet.
+const REPROJECT: &str = "Convert it, and then check a known height, with: gdalwarp -t_srs EPSG:4283 -r bilinear \
+                         -dstnodata -9999 -ot Float32 -novshift IN OUT.tif";
+/// It must keep what the file declares: `-unscale` would drop the unit, and `-b 1` an alpha band.
+const REWRITE: &str = "Convert it, and then check a known height, with: gdal_translate -ot Float32 -co \
+                       COMPRESS=DEFLATE -co TILED=YES IN OUT.tif";
+const NOT_ONE_BAND: &str = "it is a picture, or has several bands. If the first holds heights, take it out with: \
+                            gdal_translate -b 1 -mask mask -ot Float32 IN OUT.tif";
 /// It replaces every declaration, so that none is applied to heights that are already in metres.
 const RESTATE: &str = "If a stored 0 is A metres above sea level and a stored 1 is B, convert it with: \
-                       gdal_translate -ot Float32 -scale 0 1 A B -a_scale 1 -a_offset 0 -a_srs EPSG:4283+5711 IN \
+                       gdal_translate -ot Float32 -scale_1 0 1 A B -a_scale 1 -a_offset 0 -a_srs EPSG:4283+5711 IN \
                        OUT.tif";
 
 #[derive(Clone, Copy, PartialEq)]

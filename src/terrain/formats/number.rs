@@ -39,8 +39,14 @@ impl Number {
     }
 }
 
+/// From 1, 2, 4 or 8 bytes. Each length is written out, because this runs for every cell.
 #[inline]
 pub fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
-    let join = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-    if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rev().fold(0, join) }
+    let little = match *bytes {
+        [a] => u64::from(a),
+        [a, b] => u64::from(u16::from_le_bytes([a, b])),
+        [a, b, c, d] => u64::from(u32::from_le_bytes([a, b, c, d])),
+        _ => bytes.first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)),
+    };
+    if big_endian { little.swap_bytes() >> (64 - 8 * bytes.len()) } else { little }
 }

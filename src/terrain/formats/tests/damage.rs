@@ -53,6 +53,13 @@ fn tiles_of_any_shape_read_back_in_every_encoding() {
 }
 
 #[test]
+fn big_endian_floats_with_predictor_3_are_refused() {
+    let mut bytes = b"MM\0*\0\0\0\x08\0\x01".to_vec();
+    bytes.extend([tag::PREDICTOR, 3, 0, 1, 3, 0, 0, 0].into_iter().flat_map(u16::to_be_bytes));
+    assert_refused(&[("a.tif", &bytes)], "big-endian with predictor 3");
+}
+
+#[test]
 fn a_header_cannot_ask_for_more_than_the_limits() {
     let page = || Page::of(&[1; 6]);
     let mut circle = page().file();
@@ -84,9 +91,13 @@ fn a_header_cannot_ask_for_more_than_the_limits() {
 /// Damages the file called `name`, among `others`.
 fn survives_as(name: &str, others: Files, samples: &[impl AsRef<[u8]>], rounds: u64) {
     let folder = folder(others);
+    let path = folder.path().join(name);
     survives(&format!("terrain-{name}"), samples, rounds, |bytes| {
-        std::fs::write(folder.path().join(name), bytes).unwrap();
-        let Ok(terrain) = import(&[folder.path().to_owned()], NEARBY) else { return false };
+        std::fs::write(&path, bytes).unwrap();
+        let terrain = import(&[folder.path().to_owned()], NEARBY);
+        // Writing over a file makes some file systems wait for the disk.
+        std::fs::remove_file(&path).unwrap();
+        let Ok(terrain) = terrain else { return false };
         assert!(terrain.heights.iter().all(|height| height.is_nan() || height.abs() < 9000.0));
         true
     });

@@ -190,6 +190,8 @@ fn a_side_file_that_cannot_be_followed_stops_the_import() {
     assert_first(read(&[("a.tif", &in_decimetres), ("a.tif.aux.xml", same.as_bytes())]), 100.0);
     let other = band("<Scale>2</Scale>");
     assert_refused(&[("a.tif", &in_decimetres), ("a.tif.aux.xml", other.as_bytes())], "metadata gives 0.1");
+    let unscaled = page().keys(&[AHD]).z(1.0, 0.0).file();
+    assert_refused(&[("a.tif", &unscaled), ("a.tif.aux.xml", other.as_bytes())], "pixel scale gives 1.0");
     assert_refused(&[("a.tif", &page().file()), ("a.prj", compound.as_bytes())], "its .prj suggests");
 }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::codecs::{self, Compression};
 use super::{Directory, tag};
 use crate::terrain::formats::number::Number;
-use crate::terrain::formats::{REWRITE, Window};
+use crate::terrain::formats::{NOT_ONE_BAND, REWRITE, Window};
 
 const MOST_TILE_BYTES: u64 = 256 << 20;
 const MOST_ROW_BYTES: u64 = 16 << 20;
@@ -56,7 +56,7 @@ impl<'a> Image<'a> {
             ensure!(value == 1, "its {name} is {value}, which programs read in different ways. {REWRITE}");
         }
         let bands = whole(tag::SAMPLES_PER_PIXEL, 1)? as usize;
-        ensure!((1..=2).contains(&bands), "it is a picture, or has several bands. {REWRITE}");
+        ensure!((1..=2).contains(&bands), NOT_ONE_BAND);
         let bits = whole(tag::BITS_PER_SAMPLE, 1)?;
         let number = match (whole(tag::SAMPLE_FORMAT, 1)?, bits) {
             (1, 1) if bands == 1 => None,
@@ -78,6 +78,10 @@ impl<'a> Image<'a> {
         let predictor = match whole(tag::PREDICTOR, 1)? {
             1 => Predictor::None,
             2 if may_predict => Predictor::Samples,
+            3 if directory.big_endian => bail!(
+                "it is big-endian with predictor 3, which some versions of GDAL write wrongly. Write it again from \
+                 its source with -co ENDIANNESS=LITTLE"
+            ),
             3 if may_predict && matches!(number, Some(Number::F32 | Number::F64)) => Predictor::Bytes,
             code => bail!("its encoding is not supported (predictor {code} for these numbers). {REWRITE}"),
         };
