@@ -34,6 +34,11 @@ pub fn with_units(headers: &[String], below: Line, matches: Matches) -> Option<V
         let Some(header) = headers.get(index).filter(|header| *header != cell && !is_blank(cell)) else {
             continue;
         };
+        let unit = recognise(header).and_then(|own| own.unit);
+        if unit.is_some_and(|unit| unit == words(cell).concat()) {
+            adds_a_unit = true;
+            continue;
+        }
         let both = format!("{header} {}", super::header_text(cell)).trim().to_owned();
         let meaning =
             |header: &str| recognise(&matches(header).unwrap_or(header.to_owned())).map(|own| own.meaning);

@@ -210,6 +210,7 @@ fn units_are_taken_from_a_row_or_a_column_and_a_title_cannot_overrule_them() {
     {
         assert_eq!(rows(format!("{header}\n{units}\n{row}\n")), rows(CLEAN), "{units}");
     }
+    assert_eq!(rows(CLEAN.replacen('\n', "\n,-,-,-,-,-,m,-\n", 1)), rows(CLEAN));
     assert_eq!(rows(with(&["power_w"], "Power,Unit", "40,dBm")), rows(CLEAN));
     assert!(faults(format!("{header}\nBore,-,-,-,-,-,-,-\n"))[0].starts_with("row 2"));
     let bare = CLEAN.replace("height_m,gain_dbi", "Height,Gain,Azimuth");
