@@ -87,6 +87,7 @@ tables! {
     issued by code: String { code: String, checksum: String, issued_at: i64 }
     drafts by reference: String { reference: String, content: String }
     antennas by id: i64 { id: i64, organisation_id: i64, pattern: String }
+    column_matches by organisation_id: i64 { organisation_id: i64, header: String, meaning: String, position: i64 }
     stations by name: String { name: String, latitude: f64, longitude: f64 }
     searches by reference: String { reference: String, revision: i64, position: i64, found: String }
     receipts by fingerprint: String { fingerprint: String, outcome: String, written_at: i64 }

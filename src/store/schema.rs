@@ -116,6 +116,15 @@ diesel::table! {
 }
 
 diesel::table! {
+    column_matches (organisation_id, header) {
+        organisation_id -> BigInt,
+        header -> Text,
+        meaning -> Text,
+        position -> BigInt,
+    }
+}
+
+diesel::table! {
     stations (name) {
         name -> Text,
         latitude -> Double,
