@@ -1,12 +1,13 @@
 //! What an administrator does to other people's accounts. All of it is logged and announced.
 
 use anyhow::{Context, Result};
+use strum::IntoEnumIterator;
 
-use super::{invitations, second_factor};
-use crate::content::letters;
+use super::access_log::announce;
+use super::{issued_links, second_factor};
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db};
-use crate::workflow::{AccessChange, Deed, Person, Record, Refusal, Role, UserId};
+use crate::workflow::{AccessChange, Deed, Person, Refusal, Role, UserId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Adjustment {
@@ -19,17 +20,16 @@ pub enum Adjustment {
 impl Adjustment {
     /// Those that would change `account`. An applicant belongs to an organisation, and so keeps that role.
     pub fn open_for(account: &Account) -> Vec<Self> {
-        let own = account.person.role;
-        let roles = <Role as strum::IntoEnumIterator>::iter()
-            .filter(|role| ![own, *role].contains(&Role::Applicant) && *role != own);
         let mut open = vec![if account.active { Self::Deactivate } else { Self::Reactivate }];
-        open.extend(
-            account
-                .has_second_factor
-                .then_some(Self::ResetSecondFactor)
-                .into_iter()
-                .chain(roles.map(Self::MoveTo)),
-        );
+        if account.has_second_factor {
+            open.push(Self::ResetSecondFactor);
+        }
+        let current = account.person.role;
+        if current != Role::Applicant {
+            open.extend(
+                Role::iter().filter(|role| ![Role::Applicant, current].contains(role)).map(Self::MoveTo),
+            );
+        }
         open
     }
 }
@@ -86,35 +86,6 @@ fn apply(
     };
     db.end_access(user)?;
     db.end_links(&account.email)?;
-    invitations::end_those_sent_by(service, db, user)?;
+    issued_links::end_those_sent_by(service, db, user)?;
     announce(service, db, by, AccessChange { email: account.email.clone(), role, deed })
-}
-
-/// Tells the person, and then all staff, or for an applicant their colleagues and the administrators.
-pub(super) fn announce(
-    service: &Service,
-    db: &mut Db,
-    by: Option<&Person>,
-    change: AccessChange,
-) -> Result<()> {
-    let record = Record { at: service.clock.now(), by: by.cloned(), what: change };
-    db.log_access(&record)?;
-    let affected = db.account_at(&record.what.email)?;
-    let mut readers = db.staff(Role::Administrator)?;
-    match affected.as_ref().and_then(|account| account.person.organisation.as_ref()) {
-        Some(organisation) => {
-            readers.extend(db.members(organisation.id)?.into_iter().filter(|member| member.active))
-        }
-        None => {
-            for role in [Role::Mro, Role::Officer, Role::Manager] {
-                readers.extend(db.staff(role)?);
-            }
-        }
-    }
-    // Someone who has been shut out is a witness too.
-    readers.extend(affected.filter(|account| !account.active));
-    readers.retain(|reader| by.is_none_or(|by| by.id != reader.person.id));
-    readers
-        .iter()
-        .try_for_each(|reader| db.send(letters::access_changed(&reader.email, reader.person.role, &record)))
 }

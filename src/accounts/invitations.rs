@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 
-use super::administration::announce;
-use super::links::{Purpose, issue};
+use super::access_log::announce;
+use super::issued_links::{entitled_to_invite, issue};
 use crate::calendar::Moment;
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
-use crate::store::Db;
+use crate::store::{Db, Purpose};
 use crate::workflow::case::{Case, Reference};
-use crate::workflow::{AccessChange, Deed, Person, Refusal, Role, UserId};
+use crate::workflow::{AccessChange, Deed, Person, Refusal, Role};
 
 pub struct Invitation {
     pub token_hash: String,
@@ -24,11 +24,6 @@ pub enum Place {
     ConsultantOn(Reference),
 }
 
-/// An applicant invites colleagues, and an administrator invites staff.
-pub(super) fn entitled_to_invite(role: Role) -> Role {
-    if role == Role::Applicant { Role::Applicant } else { Role::Administrator }
-}
-
 /// A consultant's link is kept apart, so that registering does not use it up.
 pub fn consultant_key(email: &str) -> String {
     format!("consultant {email}")
@@ -36,14 +31,14 @@ pub fn consultant_key(email: &str) -> String {
 
 /// The open invitations of `person`'s organisation, or for an administrator those to staff.
 pub fn invitations(service: &Service, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
-    let open = db.links::<Purpose>(service.clock.now())?.into_iter().filter_map(
-        |(token_hash, key, purpose, expires)| {
+    let open =
+        db.links(service.clock.now())?.into_iter().filter_map(|(token_hash, key, purpose, expires)| {
             let (organisation, to) = match purpose {
                 Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
                 Purpose::Consult { organisation, case, .. } => {
                     (Some(organisation), Place::ConsultantOn(case))
                 }
-                _ => return None,
+                Purpose::SetUp | Purpose::Register { .. } | Purpose::Reset => return None,
             };
             let is_own = organisation
                 .map_or(person.role == Role::Administrator, |organisation| person.belongs_to(&organisation));
@@ -53,13 +48,12 @@ pub fn invitations(service: &Service, db: &mut Db, person: &Person) -> Result<Ve
                 to,
                 expires,
             })
-        },
-    );
+        });
     Ok(open.collect())
 }
 
 pub fn withdraw_invitation(service: &Service, person: &Person, token_hash: &str) -> Result<()> {
-    service.store.write(|db| end_own(service, db, person, |own| own.token_hash == token_hash))
+    service.store.write(|db| end_own(service, db, person, |open| open.token_hash == token_hash))
 }
 
 fn end_own(
@@ -70,19 +64,8 @@ fn end_own(
 ) -> Result<()> {
     invitations(service, db, person)?
         .iter()
-        .filter(|own| which(own))
-        .try_for_each(|own| db.end_link(&own.token_hash))
-}
-
-/// For an account that may have been in the wrong hands.
-pub(super) fn end_those_sent_by(service: &Service, db: &mut Db, user: UserId) -> Result<()> {
-    for (token_hash, _, purpose, _) in db.links::<Purpose>(service.clock.now())? {
-        if matches!(purpose, Purpose::Join { invited_by, .. } | Purpose::Consult { invited_by, .. } if invited_by == user)
-        {
-            db.end_link(&token_hash)?;
-        }
-    }
-    Ok(())
+        .filter(|open| which(open))
+        .try_for_each(|open| db.end_link(&open.token_hash))
 }
 
 /// It replaces any earlier invitation of that address to join.
@@ -105,7 +88,7 @@ pub fn invite(service: &Service, inviter: &Person, email: &str, role: Role) -> O
                 AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
             )?;
         }
-        end_own(service, db, inviter, |own| own.email == email && matches!(own.to, Place::Role(_)))?;
+        end_own(service, db, inviter, |open| open.email == email && matches!(open.to, Place::Role(_)))?;
         // Issued either way, so that the list of invitations tells nothing.
         let path = issue(service, db, email, &purpose)?;
         Ok(db.send(if is_taken {
@@ -128,7 +111,7 @@ pub fn invite_consultant(
     let purpose = Purpose::Consult { case: reference, organisation, may_bind, invited_by: inviter.id };
     let place = Place::ConsultantOn(case.reference.clone());
     service.write(|db| {
-        end_own(service, db, inviter, |own| own.email == email && own.to == place)?;
+        end_own(service, db, inviter, |open| open.email == email && open.to == place)?;
         let path = issue(service, db, &consultant_key(email), &purpose)?;
         db.send(letters::consultant_invitation(email, inviter, path))
     })

@@ -1,73 +1,21 @@
 //! Single-use links: to set the site up, register, join by invitation, or reset a password.
 
-use chrono::TimeDelta;
-use serde::{Deserialize, Serialize};
-
-use super::administration::announce;
-use super::invitations::entitled_to_invite;
+use super::access_log::announce;
+use super::issued_links::{entitled_to_invite, issue};
 use super::{Client, Token, password, sessions};
 use crate::content::letters;
 use crate::service::{Failure, Outcome, Service};
-use crate::store::{Account, Db};
-use crate::workflow::case::Reference;
-use crate::workflow::{AccessChange, Deed, Organisation, Role, UserId};
+use crate::store::{Account, Db, Purpose};
+use crate::workflow::{AccessChange, Deed, Role};
 
 /// The set-up link is sent to nobody, and is kept under this address.
 const CONSOLE: &str = "";
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Purpose {
-    SetUp,
-    /// `onward` is the page that they were going to.
-    Register {
-        name: String,
-        organisation: String,
-        abn: Option<String>,
-        onward: Option<String>,
-    },
-    Join {
-        role: Role,
-        organisation: Option<Organisation>,
-        invited_by: UserId,
-    },
-    Consult {
-        case: Reference,
-        organisation: Organisation,
-        may_bind: bool,
-        invited_by: UserId,
-    },
-    Reset,
-}
-
-impl Purpose {
-    fn lifetime(&self) -> TimeDelta {
-        match self {
-            Self::Reset => TimeDelta::hours(1),
-            Self::SetUp | Self::Register { .. } => TimeDelta::hours(24),
-            Self::Join { .. } | Self::Consult { .. } => TimeDelta::days(7),
-        }
-    }
-}
 
 /// What someone types at the end of a link. Only set-up takes an address, and a reset takes no name.
 pub struct Typed<'a> {
     pub email: &'a str,
     pub name: &'a str,
     pub password: &'a str,
-}
-
-/// Returns the link's path.
-pub(super) fn issue(
-    service: &Service,
-    db: &mut Db,
-    email: &str,
-    purpose: &Purpose,
-) -> anyhow::Result<String> {
-    let token = Token::generate()?;
-    db.add_link(&token.hash(), email, purpose, service.clock.now() + purpose.lifetime())?;
-    let page = if matches!(purpose, Purpose::Consult { .. }) { "consult" } else { "welcome" };
-    Ok(format!("/{page}/{}", token.reveal()))
 }
 
 /// A fresh link while the site has no administrator. Earlier ones stop working.

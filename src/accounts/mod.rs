@@ -1,9 +1,11 @@
 //! Use cases for accounts. Every account starts from a link that proves its owner reads that address.
 
+mod access_log;
 mod administration;
 mod api_tokens;
 mod attempts;
 mod invitations;
+mod issued_links;
 mod links;
 mod password;
 mod second_factor;
@@ -12,11 +14,14 @@ mod sessions;
 pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
 pub use api_tokens::{API_TOKEN_DAYS, bearer, create_api_token};
 pub use invitations::{Place, consultant_key, invitations, invite, invite_consultant, withdraw_invitation};
-pub use links::{Purpose, Typed, follow_link, open_link, register, request_reset, set_up_link};
+pub use links::{Typed, follow_link, open_link, register, request_reset, set_up_link};
 pub use password::{SHORTEST_PASSWORD, hash_password};
-pub use second_factor::{Offer, enrol, give_code, must_have_second_factor, withdraw_second_factor};
-pub use sessions::{Client, Presence, change_password, live_sessions, presence, sign_in, sign_out};
+pub use second_factor::{Offer, enrol, give_code, withdraw_second_factor};
+pub use sessions::{
+    Client, Presence, change_password, live_sessions, must_have_second_factor, presence, sign_in, sign_out,
+};
 
+pub use crate::store::Purpose;
 use crate::store::checksum;
 
 /// Crockford's, which has no letters that look like digits.

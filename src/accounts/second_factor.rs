@@ -4,21 +4,16 @@ use anyhow::{Context, Result};
 use totp_rs::{Builder, Secret, Totp};
 
 use super::attempts::{self, LOCK_MINUTES};
+use super::sessions::must_have_second_factor;
 use super::{Client, Token, random_bytes, random_code, sessions, tidy_code};
 use crate::content::letters;
-use crate::service::{Failure, Mode, Outcome, Service};
+use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, checksum};
-use crate::workflow::Role;
 
 const SECRET_BYTES: usize = 20;
 const RECOVERY_CODES: usize = 10;
 /// 120 bits, which is enough for a plain hash to protect.
 const RECOVERY_GROUPS: usize = 6;
-
-pub fn must_have_second_factor(service: &Service, account: &Account) -> bool {
-    service.mode == Mode::Real
-        && (account.person.role != Role::Applicant || service.settings.second_factor_for_all)
-}
 
 /// A secret that is shown for an authenticator app to take.
 pub struct Offer {

@@ -4,14 +4,19 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::attempts::{self, LOCK_MINUTES};
-use super::{Token, invitations, must_have_second_factor, password};
+use super::{Token, issued_links, password};
 use crate::content::letters;
-use crate::service::{Failure, Outcome, Service};
+use crate::service::{Failure, Mode, Outcome, Service};
 use crate::store::{Account, Db, Session};
-use crate::workflow::UserId;
+use crate::workflow::{Role, UserId};
 
 /// A session's last use is written down no more often than this.
 const TOUCH_AFTER: TimeDelta = TimeDelta::minutes(1);
+
+pub fn must_have_second_factor(service: &Service, account: &Account) -> bool {
+    service.mode == Mode::Real
+        && (account.person.role != Role::Applicant || service.settings.second_factor_for_all)
+}
 
 /// The browser that is asking.
 #[derive(Clone, Copy)]
@@ -137,7 +142,7 @@ pub(super) fn replace_password(
     db.change_credentials(account.person.id, |own| own.password_hash = hash)?;
     db.end_access(account.person.id)?;
     db.end_links(&account.email)?;
-    invitations::end_those_sent_by(service, db, account.person.id)?;
+    issued_links::end_those_sent_by(service, db, account.person.id)?;
     db.send(letters::account_changed(
         &account.email,
         "Your password was changed",

@@ -6,7 +6,7 @@ use super::cases::act_with;
 use super::{Actor, DraftChange, edit_draft, fingerprint, freeze, view_case};
 use crate::assessment::{self, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions};
 use crate::content::advice::describe;
-use crate::content::case::found::{Found, InUse, NEARBY};
+use crate::content::case::found::NEARBY;
 use crate::content::case::timeline::timeline;
 use crate::geo::Bounds;
 use crate::rules::Edition;
@@ -15,6 +15,7 @@ use crate::store::Job;
 use crate::terrain::Terrain;
 use crate::units::Megahertz;
 use crate::workflow::case::{Action, Case, Measure, Reference, ensure_assessed_as_typed};
+use crate::workflow::case::{Found, InUse};
 use crate::workflow::{Person, Proposed, Side, Text};
 
 /// A radio can be retuned by about this share of its frequency.

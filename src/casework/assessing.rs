@@ -7,7 +7,7 @@ use super::{by_service, notify};
 use crate::assessment::{Change, Progress, assess_all, compare};
 use crate::content::letters::News;
 use crate::service::Service;
-use crate::store::checksum;
+use crate::store::{checksum, plots_file};
 use crate::terrain::Terrain;
 use crate::workflow::case::*;
 
@@ -27,7 +27,7 @@ pub fn assess(service: &Service, reference: &Reference, number: usize, progress:
     let edition = original.map_or(&revision.frozen.what.edition, |basis| &basis.held.edition);
     let (results, plots) = assess_all(&revision.transmitters(), edition, terrain.as_deref(), progress);
 
-    let stored_plots = plots.iter().map(serde_json::to_vec).collect::<Result<Vec<_>, _>>()?;
+    let stored_plots = plots.iter().map(plots_file).collect::<Result<Vec<_>>>()?;
     let kinds = if results.any_assessed() { &[DocumentKind::AssessmentReport][..] } else { &[] };
     let assessed = Assessed {
         revision: number,

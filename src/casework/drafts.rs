@@ -1,10 +1,11 @@
 //! The applicant's working copy of the transmitters, and freezing it as a revision.
 
-use super::{Actor, Parser, cases};
-use crate::assessment::{Entry, Field};
+use super::visibility::visible_case;
+use super::{Actor, Parser};
+use crate::assessment::Entry;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Subject, checksum};
-use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference};
+use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference, name_of};
 use crate::workflow::{Proposed, Refusal, Side, Text};
 
 /// `was` is the fingerprint of what the person's page showed.
@@ -42,7 +43,7 @@ pub fn edit_draft(
     change: DraftChange,
 ) -> Outcome<()> {
     let edit = |db: &mut crate::store::Db| {
-        let (mut case, side) = cases::visible(db, actor.person, reference)?;
+        let (mut case, side) = visible_case(db, actor.person, reference)?;
         if side != Side::Applicant {
             return Err(Refusal::NotYours.into());
         }
@@ -120,10 +121,6 @@ fn ensure_draft_is(case: &Case, was: &str) -> Outcome<()> {
     } else {
         Err(Failure::Stale(vec!["The transmitters were edited.".to_owned()]))
     }
-}
-
-pub fn name_of(key: u32, entry: &Entry) -> String {
-    if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") }
 }
 
 /// Those of the working copy that have nothing missing.

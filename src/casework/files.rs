@@ -66,5 +66,5 @@ fn read<'a>(
 /// One transmitter's plots.
 pub fn plots(service: &Service, assessed: &Assessed, index: usize) -> anyhow::Result<Plots> {
     let Some(checksum) = assessed.plots.get(index) else { return Ok(Plots::default()) };
-    Ok(serde_json::from_slice(&service.store.db()?.file(checksum)?)?)
+    service.store.db()?.plots(checksum)
 }

@@ -1,28 +1,19 @@
-//! Entering, viewing and acting on a licence, and what a closed case does to one.
+//! Entering and acting on a licence, and what a closed case does to one.
 
-use super::{Actor, cases, files, notify};
+use super::visibility::visible_licence;
+use super::{Actor, files, notify, opening};
 use crate::assessment::{self, Entry, Transmitter};
 use crate::content::letters::News;
 use crate::content::licence::{action as describe, timeline};
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Db, Subject};
-use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind, Stage};
-use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId, held_after};
+use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind, Stage, held_after};
+use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId};
 use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
-
-pub fn view_licence(service: &Service, person: &Person, id: LicenceId) -> Outcome<(Licence, Side)> {
-    visible(&mut service.store.db()?, person, id)
-}
-
-fn visible(db: &mut Db, person: &Person, id: LicenceId) -> Outcome<(Licence, Side)> {
-    let licence = db.licence(id)?.ok_or(Failure::NotFound)?;
-    let side = licence.side_of(person).ok_or(Failure::NotFound)?;
-    Ok((licence, side))
-}
 
 fn start(service: &Service, db: &mut Db, actor: Actor, first: Event) -> Outcome<Licence> {
     let id = LicenceId(db.next_number("licences")?);
-    Licence::replay(id, [actor.record(service, first)]).ok_or(Failure::NotFound)
+    Licence::open(id, actor.record(service, first)).ok_or(Failure::NotFound)
 }
 
 /// Records a licence that predates the system, for ACMA and MRO staff to confirm.
@@ -49,11 +40,12 @@ pub fn enter_licence(
             Draft::MOST_TRANSMITTERS
         )));
     }
-    if let Some((_, own)) = transmitters.iter().find(|(_, own)| own.service == assessment::Service::Existing)
+    if let Some((_, transmitter)) =
+        transmitters.iter().find(|(_, transmitter)| transmitter.service == assessment::Service::Existing)
     {
         return Err(Failure::blocked(format!(
             "Give the kind of service that {} is licensed as, such as a terrestrial station.",
-            own.name
+            transmitter.name
         )));
     }
     let uploads = files::held(service, actor.person, &account.files)?;
@@ -91,7 +83,7 @@ pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &A
     let event = Event::Acted(Box::new(action.clone()));
     let uploads = files::held(service, actor.person, event.files())?;
     actor.once(service, |db| {
-        let (mut licence, side) = visible(db, actor.person, id)?;
+        let (mut licence, side) = visible_licence(db, actor.person, id)?;
         actor.ensure_fresh(timeline(&licence, side))?;
         licence::decide(&licence, actor.person, action, service.today())?;
         match action {
@@ -100,7 +92,11 @@ pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &A
             Action::Confirm if db.issued_licence(&licence.held.grant.number)?.is_some() => {
                 return Err(Failure::blocked("Another licence in the register has this number."));
             }
-            _ => {}
+            Action::Confirm
+            | Action::Reject(_)
+            | Action::RecordAgreement(_)
+            | Action::ConfirmNoAgreement
+            | Action::LodgeNotice(_) => {}
         }
         uploads.iter().try_for_each(|content| db.add_file(content))?;
         licence.apply(actor.record(service, event));
@@ -123,8 +119,15 @@ fn announce(db: &mut Db, licence: &Licence, actor: &Person, action: &Action) -> 
             notify::of_licence(db, licence, Side::Mro, &news, "There is nothing more for you to do.")?;
             (Side::Applicant, "Read the reasons. You can enter the licence again, corrected.")
         }
-        _ if licence.is_confirmed() => (Side::Applicant, "You can now vary it, and renew it in its window."),
-        _ => (Side::Applicant, "One more confirmation is needed. There is nothing for you to do."),
+        Action::Confirm | Action::RecordAgreement(_) | Action::ConfirmNoAgreement => {
+            if licence.is_confirmed() {
+                (Side::Applicant, "You can now vary it, and renew it in its window.")
+            } else {
+                (Side::Applicant, "One more confirmation is needed. There is nothing for you to do.")
+            }
+        }
+        // Each opens a draft, which is private.
+        Action::Vary | Action::Renew { .. } => return Ok(()),
     };
     notify::of_licence(db, licence, side, &news, next)
 }
@@ -143,15 +146,19 @@ fn open_case(
     let mut draft = Draft::default();
     draft.reset_to(&licence.held.transmitters);
     let basis = Basis { licence: licence.id, held: licence.held.clone(), renew_until };
-    let case = cases::open(service, db, actor, kind, details, Some(basis), draft)?;
+    let case = opening::open(service, db, actor, kind, details, Some(basis), draft)?;
     licence.apply(actor.record(service, Event::CaseOpened { case: case.clone(), kind }));
     db.save_licence(&licence)?;
     Ok(Subject::Case(case))
 }
 
 pub(super) fn ensure_numbers_are_free(db: &mut Db, case: &Case, decision: &Decision) -> Outcome<()> {
+    // A variation or renewal keeps its licence's number.
+    if case.basis.is_some() {
+        return Ok(());
+    }
     let mut numbers: Vec<String> = Vec::new();
-    for Grant { number, .. } in decision.grants().into_iter().filter(|_| case.basis.is_none()) {
+    for Grant { number, .. } in decision.grants() {
         if db.issued_licence(number)?.is_some() || numbers.contains(&number.to_lowercase()) {
             return Err(Failure::invalid("number", format!("Licence {number} is already in the register.")));
         }

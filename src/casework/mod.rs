@@ -12,24 +12,29 @@ mod licences;
 mod merging;
 mod notify;
 mod observatory;
+mod opening;
 mod reminders;
+mod visibility;
 
 pub use advice::{draft_advice, request_search, search, take_advice};
 pub use assessing::{assess, record_failed_assessment};
-pub use cases::{act, check, colleagues, open_case, view_case};
+pub use cases::{act, check};
 pub use consultants::{accept_share, consultant_link, share};
-pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, name_of};
+pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
 pub use files::{case_file, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna};
-pub use licences::{act_on_licence, enter_licence, view_licence};
+pub use licences::{act_on_licence, enter_licence};
 pub use merging::{Merged, merge, updates_any};
 pub use observatory::{Contribution, on_same_channel};
+pub use opening::open_case;
 pub use reminders::send_reminders;
+pub use visibility::{colleagues, view_case, view_licence};
 
 use crate::content::case::timeline::Told;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Db, Subject};
+pub use crate::workflow::case::name_of;
 use crate::workflow::{Person, Record};
 
 /// Someone asking for a change.
@@ -80,7 +85,7 @@ impl Actor<'_> {
         match self.seen.filter(|seen| *seen != entries.len()) {
             Some(seen) => {
                 let missed =
-                    entries.iter().skip(seen).map(|told| format!("{}: {}", told.title, told.signature));
+                    entries.iter().skip(seen).map(|entry| format!("{}: {}", entry.title, entry.signature));
                 Err(Failure::Stale(missed.collect()))
             }
             None => Ok(()),

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::cases::{accounts_on, colleagues};
+use super::visibility::{accounts_on, colleagues};
 use crate::content::letters::{self, News};
 use crate::store::{Account, Db};
-use crate::workflow::case::{Action, ActionKind, Case, ExceptionStage, Task};
+use crate::workflow::case::{Action, ActionKind, Addressee, Case, Consultant, ExceptionStage, Task};
 use crate::workflow::licence::Licence;
 use crate::workflow::{Audience, Person, Role, Side};
 
@@ -27,13 +27,11 @@ pub(super) fn of_action(
     if awaits_manager && action.kind() == ActionKind::GivePosition {
         readers.extend(responsible(db, after, Audience::Manager)?);
     }
-    if let Action::AssignOwner(person) | Action::Share(crate::workflow::case::Consultant { person, .. }) =
-        action
-    {
+    if let Action::AssignOwner(person) | Action::Share(Consultant { person, .. }) = action {
         readers.extend(db.account(person.id)?.filter(|account| account.active));
     }
     readers.retain(|reader| reader.person.id != actor.id);
-    if action.kind().is_outcome() {
+    if action.kind().profile().addressee == Addressee::Everyone {
         readers.extend(colleagues(db, after, Side::Applicant)?);
         for side in [Side::Mro, Side::Acma].into_iter().filter(|side| after.is_seen_by(*side)) {
             // MS 32 §4: statements of disagreement go to the manager.
@@ -53,27 +51,22 @@ pub(super) fn of_result(db: &mut Db, before: &Case, after: &Case, news: &News) -
 
 /// The sides that an action is meant for, even when it leaves the turn where it was.
 fn addressed(before: &Case, action: &Action, actor: &Person) -> Vec<Side> {
-    use ActionKind::*;
-    let own = actor.role.side();
-    match action.kind() {
-        RequestConsultation | Write | ProposeDate | AnswerDate | AnswerMethod | RecordAgreement
-        | AddSignedCopy | Reopen => own.map(Side::counterpart).into_iter().collect(),
-        RequestException | LodgeException | GivePosition => {
-            SIDES.into_iter().filter(|side| Some(*side) != own).collect()
-        }
-        CancelRequest | CancelExceptionQuery => vec![Side::Applicant],
-        // It supersedes the request that ACMA is looking at.
-        AddRevision if before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged) => {
-            vec![Side::Acma]
-        }
-        _ => Vec::new(),
+    let actors_side = actor.role.side();
+    let is_under_review = before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
+    match action.kind().profile().addressee {
+        Addressee::Counterpart => actors_side.map(Side::counterpart).into_iter().collect(),
+        Addressee::OtherSides => SIDES.into_iter().filter(|side| Some(*side) != actors_side).collect(),
+        Addressee::ApplicantAlone => vec![Side::Applicant],
+        Addressee::Reviewers if is_under_review => vec![Side::Acma],
+        // An outcome goes more widely, which `of_action` sees to.
+        Addressee::Nobody | Addressee::Reviewers | Addressee::Everyone => Vec::new(),
     }
 }
 
 fn newly_tasked(db: &mut Db, before: &Case, after: &Case) -> Result<Vec<Account>> {
     let old = before.tasks();
     let is_new =
-        |task: &Task| old.iter().all(|known| (known.audience, &known.text) != (task.audience, &task.text));
+        |task: &Task| old.iter().all(|known| (known.audience, known.step) != (task.audience, task.step));
     let mut readers = Vec::new();
     for task in after.tasks().iter().filter(|task| !task.actions.is_empty() && is_new(task)) {
         readers.extend(responsible(db, after, task.audience)?);
@@ -102,9 +95,9 @@ pub(super) fn tell(db: &mut Db, case: &Case, mut readers: Vec<Account>, news: &N
     readers.dedup_by_key(|reader| reader.person.id);
     let tasks = case.tasks();
     for reader in readers.iter().filter(|reader| case.side_of(&reader.person).is_some()) {
-        let own: Vec<&Task> =
+        let their_tasks: Vec<&Task> =
             tasks.iter().filter(|task| task.audience.includes(reader.person.role)).collect();
-        db.send(letters::about_case(&reader.email, case, news, &own))?;
+        db.send(letters::about_case(&reader.email, case, news, &their_tasks))?;
     }
     Ok(())
 }

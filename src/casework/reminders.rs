@@ -25,6 +25,7 @@ fn schedule(kind: DeadlineKind, periods: &Periods) -> Vec<i64> {
 }
 
 /// Each is queued in the transaction that marks it sent, so it goes once, whatever restarts.
+/// One that fails is logged and tried again in the next round, and holds up no other.
 pub fn send_reminders(service: &Service) -> Result<()> {
     let today = service.today();
     for kind in DeadlineKind::iter() {
@@ -33,12 +34,14 @@ pub fn send_reminders(service: &Service) -> Result<()> {
             let number = index as i64 + 1;
             let until =
                 today.date.checked_add_signed(TimeDelta::days(days)).unwrap_or(chrono::NaiveDate::MAX);
-            while service.store.db()?.unreminded(kind, until, number)?.is_some() {
-                service.write(|db| {
-                    let Some(deadline) = db.unreminded(kind, until, number)? else { return Ok(()) };
-                    db.mark_reminded(&deadline, number)?;
-                    remind(service, db, &deadline)
-                })?;
+            let owed = service.store.db()?.unreminded(kind, until, number)?;
+            for deadline in owed {
+                let sent = service.write(|db| {
+                    if db.mark_reminded(&deadline, number)? { remind(service, db, &deadline) } else { Ok(()) }
+                });
+                if let Err(error) = sent {
+                    tracing::error!("cannot send a reminder for {}: {error:#}", deadline.subject);
+                }
             }
         }
     }
@@ -64,7 +67,9 @@ fn remind(service: &Service, db: &mut Db, deadline: &Deadline) -> Result<()> {
                     readers.extend(notify::responsible(db, &case, Audience::Officer)?)
                 }
                 DeadlineKind::Reply => {}
-                _ => readers.extend(notify::responsible(db, &case, Audience::Mro)?),
+                DeadlineKind::Consultation | DeadlineKind::AgreementEnd | DeadlineKind::Expiry => {
+                    readers.extend(notify::responsible(db, &case, Audience::Mro)?)
+                }
             }
             notify::tell(db, &case, readers, &news)
         }

@@ -1,4 +1,4 @@
-//! `backup`, `restore`, `verify`, `rerun` and `reset-second-factor`: commands on a site's own data.
+//! `backup`, `restore`, `verify`, `rebuild`, `rerun` and `reset-second-factor`: commands on a site's own data.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -16,16 +16,15 @@ use crate::workflow::case::{Reference, Standing};
 use crate::{accounts, custody};
 
 /// Never makes a new site by mistake, as a mistyped directory otherwise would.
-fn existing(settings: Settings) -> Result<Service> {
-    let absent = BadInput::because(format!(
-        "{} holds no site that has been set up. Give its --data-dir",
-        settings.data_dir.display()
-    ));
-    let service = Service::exists(&settings).then(|| Service::for_command(settings)).transpose()?;
-    match service {
-        Some(service) if service.store.db()?.counter("users")? > 0 => Ok(service),
-        _ => Err(absent.into()),
+fn existing(settings: Settings, open: fn(Settings) -> Result<Service>) -> Result<Service> {
+    if !Service::exists(&settings)? {
+        let folder = settings.data_dir.display();
+        return Err(BadInput::because(format!(
+            "{folder} holds no site that has been set up. Give its --data-dir"
+        ))
+        .into());
     }
+    open(settings)
 }
 
 /// Also checks the installed terrain, and each that a result used.
@@ -53,8 +52,13 @@ pub fn verify(settings: Settings, since: Option<&str>) -> Result<()> {
     if since.as_ref().is_some_and(|hash| hash.len() != 64 || hex::decode(hash).is_err()) {
         return Err(BadInput::because("--since takes a whole hash: 64 hexadecimal digits").into());
     }
-    let service = existing(settings)?;
+    let service = existing(settings, Service::for_reading)?;
     report(&service, service.store.snapshot(|db| custody::verify(db, since.as_deref()))?, "Checked")
+}
+
+pub fn rebuild(settings: Settings) -> Result<()> {
+    let service = existing(settings, Service::for_command)?;
+    report(&service, custody::rebuild(&service)?, "Rebuilt the derived tables")
 }
 
 pub fn backup(settings: Settings, file: &Path) -> Result<()> {
@@ -65,7 +69,7 @@ pub fn backup(settings: Settings, file: &Path) -> Result<()> {
         ))
         .into());
     }
-    let service = existing(settings)?;
+    let service = existing(settings, Service::for_reading)?;
     let verified =
         custody::backup(&service, file).with_context(|| format!("cannot back up to {}", file.display()))?;
     let size = file_size(file.metadata()?.len() as usize);
@@ -96,7 +100,7 @@ pub fn restore(settings: Settings, file: &Path) -> Result<()> {
 pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
     let reference = Reference::parse(&reference.to_uppercase())
         .ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
-    let service = existing(settings)?;
+    let service = existing(settings, Service::for_reading)?;
     let case = service.store.db()?.case(&reference)?;
     let case = case.ok_or_else(|| BadInput::because(format!("there is no case {reference}")))?;
     let compared = custody::rerun(&service, &case)?;
@@ -108,22 +112,26 @@ pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
             .map(|margin| format!(", {margin:.3}"));
         format!("{}{}", verdict(standing), margins.collect::<String>())
     };
-    for own in &compared {
-        let outcome =
-            if own.agrees { "the same".to_owned() } else { format!("DIFFERENT: now {}", shown(&own.now)) };
+    for result in &compared {
+        let outcome = if result.agrees {
+            "the same".to_owned()
+        } else {
+            format!("DIFFERENT: now {}", shown(&result.now))
+        };
         output::print(format!(
             "Revision {}, {}: {}; {outcome}\n",
-            own.revision,
-            own.transmitter,
-            shown(&own.recorded)
+            result.revision,
+            result.transmitter,
+            shown(&result.recorded)
         ))?;
     }
     ensure!(!compared.is_empty(), "{reference} has no assessed revision");
-    ensure!(compared.iter().all(|own| own.agrees), "a result differs from the one on record");
+    ensure!(compared.iter().all(|result| result.agrees), "a result differs from the one on record");
     Ok(())
 }
 
 pub fn reset_second_factor(settings: Settings, email: &str) -> Result<()> {
-    accounts::reset_second_factor_from_console(&existing(settings)?, email).map_err(BadInput::because)?;
+    accounts::reset_second_factor_from_console(&existing(settings, Service::for_command)?, email)
+        .map_err(BadInput::because)?;
     output::print("The second factor is reset. The change is in the access log, and is being announced.\n")
 }

@@ -61,12 +61,14 @@ enum Command {
     Backup { file: PathBuf },
     /// Load an archive into an empty SQLite or PostgreSQL database
     Restore { file: PathBuf },
-    /// Check the timeline's hash chain and every stored file
+    /// Check the hash chain, the stored files, the derived tables and the accounts
     Verify {
         /// The last hash from an earlier check, which must still be on the chain
         #[arg(long, value_name = "HASH")]
         since: Option<String>,
     },
+    /// Make every derived table again from the timelines
+    Rebuild,
     /// Run a case's assessments again from their recorded inputs, and compare
     Rerun { reference: String },
     /// Let someone who has lost their device and recovery codes set up a new second factor
@@ -112,6 +114,7 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::Backup { file }) => custody::backup(settings, &file),
         Some(Command::Restore { file }) => custody::restore(settings, &file),
         Some(Command::Verify { since }) => custody::verify(settings, since.as_deref()),
+        Some(Command::Rebuild) => custody::rebuild(settings),
         Some(Command::Rerun { reference }) => custody::rerun(settings, &reference),
         Some(Command::ResetSecondFactor { email }) => custody::reset_second_factor(settings, &email),
         Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),

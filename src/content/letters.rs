@@ -1,24 +1,11 @@
 //! What each email says. None quotes what a party wrote: that stays behind the sign-in.
 
-use serde::{Deserialize, Serialize};
-
 use super::assessment::overall_headline;
 use super::case::timeline::title;
 use crate::calendar::show_date;
 use crate::workflow::case::{Action, Assessed, Case, Grant, Task};
 use crate::workflow::licence::Licence;
-use crate::workflow::{AccessChange, Person, Record, Role, Side};
-
-/// What happened, what to do, and where.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Letter {
-    pub to: String,
-    pub subject: String,
-    pub paragraphs: Vec<String>,
-    pub link_text: String,
-    /// On this site. The base URL is added when the letter is sent.
-    pub path: String,
-}
+use crate::workflow::{AccessChange, Letter, Person, Record, Role, Side};
 
 fn letter(to: &str, subject: &str, paragraphs: &[&str], link_text: &str, path: impl Into<String>) -> Letter {
     Letter {
@@ -165,7 +152,7 @@ pub fn about_case(to: &str, case: &Case, news: &News, own: &[&Task]) -> Letter {
     let which = format!("{} is “{}”, for {}.", case.reference, case.details.title, case.organisation.name);
     let by_when = |task: &Task| task.due.map(|due| format!(" It is due by {} (Perth time).", show_date(due)));
     let steps =
-        own.iter().map(|task| format!("Your turn: {}.{}", task.text, by_when(task).unwrap_or_default()));
+        own.iter().map(|task| format!("Your turn: {}.{}", task.step, by_when(task).unwrap_or_default()));
     let next = match (own, case.tasks().first()) {
         ([], Some(task)) => {
             vec![format!("It is now with {}. There is nothing for you to do.", task.audience.label())]

@@ -12,13 +12,12 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::verify::{Verified, verify};
 use crate::service::Service;
-use crate::store::{Db, checksum};
-
-const FORMAT: u32 = 1;
+use crate::store::{Db, FORMAT, checksum};
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     format: u32,
+    /// The last migration, such as `0002`.
     schema: String,
     /// In the order that they load. A later version may have more, which start empty.
     tables: Vec<String>,
@@ -30,23 +29,25 @@ struct Manifest {
 #[error("the database is not empty. Give a new --data-dir, or the database_url of an empty database")]
 pub struct NotEmpty;
 
-/// The site may keep running. The archive appears at `path` only once it is whole.
+/// The site may keep running, and an older database gives a backup in its own format.
+/// The archive appears at `path` only once it is whole.
 pub fn backup(service: &Service, path: &Path) -> Result<Verified> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let file = NamedTempFile::new_in(folder)?;
     let mut zip = ZipWriter::new(BufWriter::new(file.as_file()));
     let packed = SimpleFileOptions::default().large_file(true);
-    // Asking for it writes on PostgreSQL, which a snapshot may not.
-    let schema = service.store.db()?.schema_version()?;
+    let format = service.store.db()?.format()?;
     let verified = service.store.snapshot(|db| {
         let verified = verify(db, None)?;
         zip.start_file("manifest.json", packed)?;
-        let tables = Db::DUMPED_TABLES.iter().map(ToString::to_string).collect();
-        serde_json::to_writer(
-            &mut zip,
-            &Manifest { format: FORMAT, schema, tables, head: verified.head.clone() },
-        )?;
-        for table in Db::DUMPED_TABLES {
+        let manifest = Manifest {
+            format,
+            schema: format!("{format:04}"),
+            tables: Db::dumped_tables(format).into_iter().map(str::to_owned).collect(),
+            head: verified.head.clone(),
+        };
+        serde_json::to_writer(&mut zip, &manifest)?;
+        for table in &manifest.tables {
             zip.start_file(format!("tables/{table}.jsonl"), packed)?;
             let mut buffered = BufWriter::new(&mut zip);
             db.dump_table(table, &mut buffered)?;
@@ -85,7 +86,7 @@ pub fn restore(service: &Service, path: &Path) -> Result<Verified> {
         (0..zip.len()).map(|index| Ok(zip.by_index(index)?.name()?.into_owned())).collect::<Result<_>>()?;
     let verified = service.store.write(|db| {
         ensure!(
-            manifest.format == FORMAT && manifest.schema <= db.schema_version()?,
+            manifest.format <= FORMAT && manifest.schema <= format!("{FORMAT:04}"),
             "it was made by a newer version of quietzone"
         );
         ensure!(db.clear_if_unused()?, NotEmpty);
@@ -100,10 +101,11 @@ pub fn restore(service: &Service, path: &Path) -> Result<Verified> {
                 zip.by_name(name)?.read_to_end(&mut content)?;
                 ensure!(checksum(&content) == expected, "its file {expected} is damaged");
                 db.add_file(&content)?;
-            } else if let Some(own) = name.strip_prefix("data/") {
-                service.share.put(own, |file| Ok(io::copy(&mut zip.by_name(name)?, file).map(drop)?))?;
+            } else if let Some(path) = name.strip_prefix("data/") {
+                service.share.put(path, |file| Ok(io::copy(&mut zip.by_name(name)?, file).map(drop)?))?;
             }
         }
+        db.upgrade_rows()?;
         verify(db, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
     })?;
     service.share.publish(&service.store)?;

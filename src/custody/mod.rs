@@ -1,9 +1,10 @@
 //! Use cases for looking after the records: proving them, and copying them.
 
+mod accounts;
 mod archive;
 mod rerun;
 mod verify;
 
 pub use archive::{NotEmpty, backup, restore};
 pub use rerun::rerun;
-pub use verify::{Verified, verify};
+pub use verify::{Verified, rebuild, verify};

@@ -1,11 +1,14 @@
-//! Walks the hash chain, and checks every file and issued document that it names.
+//! Walks the hash chain, and checks everything that follows from it: files, derived tables and accounts.
 
 use std::collections::{BTreeSet, HashSet};
 
 use anyhow::Result;
 
-use crate::store::{ChainLink, Db, Subject};
-use crate::workflow::{Record, case, licence};
+use super::accounts::Evidence;
+use crate::service::Service;
+use crate::store::{ChainEntry, ChainLink, Db, Mismatch};
+use crate::workflow::StoredFile;
+use crate::workflow::case::Event;
 
 #[derive(Default)]
 pub struct Verified {
@@ -18,12 +21,18 @@ pub struct Verified {
     pub faults: Vec<String>,
 }
 
+/// Makes the derived tables again, all or nothing, and then checks the records.
+pub fn rebuild(service: &Service) -> Result<Verified> {
+    service.store.write(Db::rebuild)?;
+    service.store.snapshot(|db| verify(db, None))
+}
+
 /// `earlier_head` must be somewhere on the chain.
 pub fn verify(db: &mut Db, earlier_head: Option<&str>) -> Result<Verified> {
-    let mut walk = Walk { found: Verified::default(), checked: HashSet::new(), documents: 0 };
+    let mut walk = Walk::default();
     let mut head_is_missing = earlier_head.is_some();
     loop {
-        let links = db.chain_after(walk.found.entries)?;
+        let links = db.chain_after(walk.verified.entries)?;
         if links.is_empty() {
             break;
         }
@@ -32,93 +41,106 @@ pub fn verify(db: &mut Db, earlier_head: Option<&str>) -> Result<Verified> {
             walk.step(db, link)?;
         }
     }
-    let Walk { mut found, checked, documents } = walk;
+    let Walk { mut verified, checked, documents, accounts } = walk;
+    let faults = &mut verified.faults;
     let length = db.chain_length()?;
-    if length != found.entries {
-        found.faults.push(format!("the chain should end at entry {length}, but ends at {}", found.entries));
+    if length != verified.entries {
+        faults.push(format!("the chain should end at entry {length}, but ends at {}", verified.entries));
     }
     if db.issued_count()? != documents {
-        found.faults.push("the index of issued documents does not match the timeline".to_owned());
+        faults.push("the index of issued documents does not match the timeline".to_owned());
     }
     if head_is_missing {
-        found
-            .faults
-            .push("the earlier hash is not on the chain, so the chain has been rebuilt or cut".to_owned());
+        faults.push("the earlier hash is not on the chain, so the chain has been rebuilt or cut".to_owned());
     }
-    Ok(Verified { files: checked.len(), ..found })
+    faults.extend(db.compare_derived()?.into_iter().map(describe));
+    faults.extend(accounts.faults(db)?);
+    Ok(Verified { files: checked.len(), ..verified })
 }
 
+fn describe(mismatch: Mismatch) -> String {
+    match mismatch {
+        Mismatch::Differs { subject, table, columns } => {
+            let place = if columns.is_empty() { "its number of rows".to_owned() } else { columns.join(", ") };
+            format!(
+                "the table {table} differs from the timeline of {subject} in {place}. `quietzone rebuild` makes it again"
+            )
+        }
+        Mismatch::NoTimeline { subject } => {
+            format!("the derived tables hold {subject}, which has no timeline")
+        }
+        Mismatch::Unreadable { subject, cause } => format!("{subject} does not open: {cause:#}"),
+    }
+}
+
+#[derive(Default)]
 struct Walk {
-    found: Verified,
+    verified: Verified,
+    /// The checksums of the files that have been read.
     checked: HashSet<String>,
     documents: i64,
+    accounts: Evidence,
 }
 
 impl Walk {
     fn step(&mut self, db: &mut Db, link: ChainLink) -> Result<()> {
         let mut faults = Vec::new();
-        if link.sequence != self.found.entries + 1 {
-            faults.push(format!(
-                "follows a gap: {} earlier entries are missing",
-                link.sequence - self.found.entries - 1
-            ));
-        } else if link.hash != link.hash_after(&self.found.head) {
+        let missing = link.sequence - self.verified.entries - 1;
+        if missing != 0 {
+            faults.push(format!("follows a gap: {missing} earlier entries are missing"));
+        } else if link.hash != link.hash_after(&self.verified.head) {
             faults.push("has been changed".to_owned());
         }
-        match self.files_of(db, &link, &mut faults) {
-            Ok(files) => {
-                for (name, checksum) in
-                    files.into_iter().filter(|(_, checksum)| self.checked.insert(checksum.clone()))
-                {
-                    faults.extend(db.file(&checksum).err().map(|error| format!("names {name}, but {error}")));
-                }
-            }
+        match link.read() {
+            Ok(entry) => faults.extend(self.check(db, entry)?),
             Err(error) => faults.push(format!("cannot be read: {error}")),
         }
         let place = format!("entry {} of {}", link.position, link.subject);
-        self.found.faults.extend(faults.into_iter().map(|fault| format!("{place} {fault}")));
-        (self.found.entries, self.found.head) = (link.sequence, link.hash);
+        self.verified.faults.extend(faults.into_iter().map(|fault| format!("{place} {fault}")));
+        self.verified.entries = link.sequence;
+        self.verified.head = link.hash;
         Ok(())
     }
 
-    /// Each file's name and checksum.
-    fn files_of(
-        &mut self,
-        db: &mut Db,
-        link: &ChainLink,
-        faults: &mut Vec<String>,
-    ) -> Result<Vec<(String, String)>> {
-        let named = |files: &[crate::workflow::StoredFile]| {
-            files.iter().map(|file| (file.name.clone(), file.checksum.clone())).collect()
-        };
-        Ok(match Subject::parse(&link.subject) {
-            Some(Subject::Licence(_)) => {
-                named(serde_json::from_str::<Record<licence::Event>>(&link.record)?.what.files())
-            }
-            Some(Subject::Case(_)) => {
-                let record: Record<case::Event> = serde_json::from_str(&link.record)?;
-                if let case::Event::Issued(document) = &record.what {
+    fn check(&mut self, db: &mut Db, entry: ChainEntry) -> Result<Vec<String>> {
+        let mut faults = Vec::new();
+        match entry {
+            ChainEntry::Case(record) => {
+                self.accounts.add_author(&record);
+                if let Event::Issued(document) = &record.what {
                     self.documents += 1;
                     if db.issued_with(&document.file.checksum)? != Some((document.code.clone(), record.at)) {
                         faults.push("is not in the index of issued documents".to_owned());
                     }
                 }
-                if let case::Event::Assessed(assessed) = &record.what {
-                    self.found
-                        .terrains
-                        .extend(assessed.results.terrain.iter().map(|used| used.checksum.clone()));
+                if let Event::Assessed(assessed) = &record.what {
+                    let terrain = assessed.results.terrain.iter();
+                    self.verified.terrains.extend(terrain.map(|used| used.checksum.clone()));
+                    let plots = assessed.plots.iter();
+                    faults
+                        .extend(plots.filter_map(|checksum| self.fault_of(db, "a result's plots", checksum)));
                 }
-                let mut files: Vec<_> = named(record.what.files());
-                files.extend(
-                    record
-                        .what
-                        .plots()
-                        .iter()
-                        .map(|checksum| ("a result's plots".to_owned(), checksum.clone())),
-                );
-                files
+                faults.extend(self.faults_of(db, record.what.files()));
             }
-            None => Vec::new(),
-        })
+            ChainEntry::Licence(record) => {
+                self.accounts.add_author(&record);
+                faults.extend(self.faults_of(db, record.what.files()));
+            }
+            ChainEntry::Access(record) => self.accounts.add_change(record),
+            ChainEntry::Enrolment(enrolment) => self.accounts.add_enrolment(enrolment),
+        }
+        Ok(faults)
+    }
+
+    fn faults_of(&mut self, db: &mut Db, files: &[StoredFile]) -> Vec<String> {
+        files.iter().filter_map(|file| self.fault_of(db, &file.name, &file.checksum)).collect()
+    }
+
+    /// Each file is read only once.
+    fn fault_of(&mut self, db: &mut Db, name: &str, checksum: &str) -> Option<String> {
+        if !self.checked.insert(checksum.to_owned()) {
+            return None;
+        }
+        db.file(checksum).err().map(|error| format!("names {name}, but {error}"))
     }
 }

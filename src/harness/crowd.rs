@@ -85,5 +85,9 @@ fn copy(db: &mut Db, samples: &[Case]) -> Result<()> {
             _ => {}
         }
     }
-    db.save_case(&Case::replay(timeline, sample.draft.clone()).context("a copy does not replay")?)
+    let mut records = timeline.into_iter();
+    let opened = records.next().and_then(|first| Case::open(first, sample.draft.clone()));
+    let mut case = opened.context("a copy does not replay")?;
+    records.for_each(|record| case.apply(record));
+    db.save_case(&case)
 }

@@ -77,14 +77,29 @@ impl Drop for Workers {
     }
 }
 
+/// What a job is for, without any case's content.
+pub fn describe(queued: &QueuedJob) -> String {
+    match &queued.job {
+        Some(Job::Assess { case, revision }) => format!("Assessment of {case}, revision {revision}"),
+        Some(Job::Search { case, revision, transmitter }) => {
+            format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1)
+        }
+        Some(Job::Send(letter)) => format!("Email to {}", letter.to),
+        Some(Job::FetchTerrain) => "Download of the terrain".to_owned(),
+        None => queued.subject.clone(),
+    }
+}
+
+/// The tidying is done even if the reminders fail.
 pub fn make_rounds(service: &Service) -> Result<()> {
-    casework::send_reminders(service)?;
+    let reminded = casework::send_reminders(service);
     let week_ago = service.clock.now() - TimeDelta::days(7);
     service.store.write(|db| {
         db.forget_uploads_before(week_ago)?;
         db.forget_receipts_before(week_ago)?;
         db.forget_access_before(week_ago)
-    })
+    })?;
+    reminded
 }
 
 /// Runs the lane's next job, and says whether there was one.
@@ -148,7 +163,7 @@ fn fetch_terrain(service: &Service, progress: &Progress, is_stopping: &dyn Fn() 
 fn most_attempts(job: &Job) -> i64 {
     match job {
         Job::Send(_) => 80,
-        _ => 3,
+        Job::Assess { .. } | Job::Search { .. } | Job::FetchTerrain => 3,
     }
 }
 
@@ -157,11 +172,14 @@ fn fail(service: &Service, queued: &QueuedJob, job: &Job, error: &anyhow::Error)
     let could_pass = match job {
         // A download has already tried each tile several times.
         Job::FetchTerrain => error.is::<Interrupted>(),
-        _ => !error.is::<Rejected>(),
+        Job::Assess { .. } | Job::Search { .. } | Job::Send(_) => !error.is::<Rejected>(),
     };
     let worth_retrying = queued.attempts < most_attempts(job) && could_pass;
     let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
-    if let (Job::Assess { case, revision }, None) = (job, retry) {
+    // A case that cannot be read cannot be handed back either, but its job must still show as failed.
+    if let (Job::Assess { case, revision }, None) = (job, retry)
+        && service.store.db()?.case(case).is_ok()
+    {
         casework::record_failed_assessment(service, case, *revision)?;
     }
     service.store.write(|db| db.record_failure(queued, &format!("{error:#}"), retry))

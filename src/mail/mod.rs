@@ -14,8 +14,8 @@ use lettre::{Address, Message, SmtpTransport, Transport};
 use sha2::{Digest, Sha256};
 use url::Url;
 
-use crate::content::letters::Letter;
 use crate::settings::Settings;
+use crate::workflow::Letter;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 

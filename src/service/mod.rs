@@ -1,9 +1,9 @@
 //! What every use case works with, and the ways that one can fail.
 
+mod bell;
 mod share;
 
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
@@ -15,6 +15,7 @@ use crate::settings::Settings;
 use crate::store::{Db, Location, Store};
 use crate::terrain::{self, Shelf, Terrain, Watcher};
 use crate::workflow::{Refusal, Today};
+use bell::Bell;
 use share::Share;
 
 const DATABASE_FILE: &str = "quietzone.sqlite";
@@ -87,10 +88,20 @@ impl From<anyhow::Error> for Failure {
 impl Service {
     /// `listening` is the base URL unless the settings give one.
     pub fn open(settings: Settings, mode: Mode, listening: &str, clock: Clock) -> Result<Self> {
+        Self::open_with(Store::open, settings, mode, listening, clock)
+    }
+
+    fn open_with(
+        open_store: fn(Location) -> Result<Store>,
+        settings: Settings,
+        mode: Mode,
+        listening: &str,
+        clock: Clock,
+    ) -> Result<Self> {
         let base_url = base_url(&settings, listening)?;
         let folder = &settings.data_dir;
         claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
-        let store = Store::open(Location::new(&settings.database_url, folder.join(DATABASE_FILE))?)?;
+        let store = open_store(location(&settings)?)?;
         store.write(|db| claim_database(db, mode))?;
         let share = Share { folder: folder.clone() };
         // An edition with a slip in it must not be shared.
@@ -111,24 +122,31 @@ impl Service {
         })
     }
 
-    /// The settings name a site that has been run before.
-    pub fn exists(settings: &Settings) -> bool {
-        !settings.database_url.is_empty() || settings.data_dir.join(DATABASE_FILE).exists()
+    /// The settings name a site that has been set up. Asking never makes one, and never upgrades one.
+    pub fn exists(settings: &Settings) -> Result<bool> {
+        let location = location(settings)?;
+        if matches!(&location, Location::Sqlite(path) if !path.exists()) {
+            return Ok(false);
+        }
+        let mut db = Store::open_as_it_is(location)?.db()?;
+        Ok(db.format()? > 0 && db.counter("users")? > 0)
     }
 
     /// For a command that works on a site's data, real or not, without serving it.
     pub fn for_command(settings: Settings) -> Result<Self> {
-        let mode = if settings.data_dir.join(DEMONSTRATION_MARKER).exists() {
-            Mode::Demonstration
-        } else {
-            Mode::Real
-        };
+        let mode = mode_of_folder(&settings);
         Self::open(settings, mode, "http://localhost", Clock::default())
+    }
+
+    /// The same, for a command that only reads. An older database is not upgraded.
+    pub fn for_reading(settings: Settings) -> Result<Self> {
+        let mode = mode_of_folder(&settings);
+        Self::open_with(Store::open_as_it_is, settings, mode, "http://localhost", Clock::default())
     }
 
     /// A demonstration that has been restored is still one. Says whether this is.
     pub fn mark_if_demonstration(&self) -> Result<bool> {
-        let is_one = self.store.db()?.counter(DEMONSTRATION_MARKER)? > 0;
+        let is_one = holds_demonstration(&mut self.store.db()?)?;
         if is_one {
             mark_folder(&self.settings)?;
         }
@@ -193,6 +211,18 @@ impl Service {
     }
 }
 
+fn location(settings: &Settings) -> Result<Location> {
+    Location::new(&settings.database_url, settings.data_dir.join(DATABASE_FILE))
+}
+
+fn mode_of_folder(settings: &Settings) -> Mode {
+    if settings.data_dir.join(DEMONSTRATION_MARKER).exists() { Mode::Demonstration } else { Mode::Real }
+}
+
+pub fn holds_demonstration(db: &mut Db) -> Result<bool> {
+    Ok(db.counter(DEMONSTRATION_MARKER)? > 0)
+}
+
 fn base_url(settings: &Settings, listening: &str) -> Result<String> {
     let text = if settings.base_url.is_empty() { listening } else { &settings.base_url };
     let url = url::Url::parse(text)
@@ -231,7 +261,7 @@ fn mark_folder(settings: &Settings) -> Result<()> {
 
 /// A PostgreSQL database is not in the data directory, so it is marked too.
 fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
-    let marked = db.counter(DEMONSTRATION_MARKER)? > 0;
+    let marked = holds_demonstration(db)?;
     match mode {
         Mode::Real => ensure!(!marked, "the database holds a demonstration"),
         Mode::Demonstration if marked => {}
@@ -241,28 +271,4 @@ fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Wakes this process's workers. Those of other processes find new jobs by polling.
-#[derive(Default)]
-pub struct Bell {
-    rings: Mutex<u64>,
-    rung: Condvar,
-}
-
-impl Bell {
-    pub fn ring(&self) {
-        *self.rings.lock().unwrap_or_else(PoisonError::into_inner) += 1;
-        self.rung.notify_all();
-    }
-
-    /// Returns the count of rings, once it is past `heard` or `limit` is up.
-    pub fn wait(&self, heard: u64, limit: Duration) -> u64 {
-        let rings = self.rings.lock().unwrap_or_else(PoisonError::into_inner);
-        *self
-            .rung
-            .wait_timeout_while(rings, limit, |rings| *rings == heard)
-            .unwrap_or_else(PoisonError::into_inner)
-            .0
-    }
 }

@@ -88,7 +88,10 @@ impl Share {
     }
 
     fn offer(&self, store: &Store, choose_terrain: bool) -> Result<()> {
-        for name in self.local_names()?.into_iter().filter(|_| store.is_shared) {
+        if !store.is_shared {
+            return Ok(());
+        }
+        for name in self.local_names()? {
             let path = self.folder.join(&name);
             store.write(|db| {
                 if !db.shared_file_names()?.contains(&name) || (name == CURRENT_TERRAIN && choose_terrain) {

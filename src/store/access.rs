@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use diesel::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::schema::{api_tokens, links, sessions};
-use super::{Db, to_moment};
+use super::{Db, forms, to_moment};
 use crate::calendar::Moment;
-use crate::workflow::UserId;
+use crate::workflow::case::Reference;
+use crate::workflow::{Organisation, Role, UserId};
 
 pub struct Session {
     pub token_hash: String,
@@ -26,6 +26,32 @@ pub struct ApiToken {
     pub user: UserId,
     pub name: String,
     pub expires: Moment,
+}
+
+/// What an emailed link is for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    SetUp,
+    /// `onward` is the page that they were going to.
+    Register {
+        name: String,
+        organisation: String,
+        abn: Option<String>,
+        onward: Option<String>,
+    },
+    Join {
+        role: Role,
+        organisation: Option<Organisation>,
+        invited_by: UserId,
+    },
+    Consult {
+        case: Reference,
+        organisation: Organisation,
+        may_bind: bool,
+        invited_by: UserId,
+    },
+    Reset,
 }
 
 fn to_session(
@@ -120,13 +146,13 @@ impl Db {
         &mut self,
         token_hash: &str,
         email: &str,
-        purpose: &impl Serialize,
+        purpose: &Purpose,
         expires: Moment,
     ) -> Result<()> {
         let row = (
             links::token_hash.eq(token_hash),
             links::email.eq(email),
-            links::purpose.eq(serde_json::to_string(purpose)?),
+            links::purpose.eq(forms::write(purpose)?),
             links::expires_at.eq(expires.timestamp_micros()),
         );
         diesel::insert_into(links::table).values(row).execute(self.sql())?;
@@ -134,22 +160,18 @@ impl Db {
     }
 
     /// The address that an unexpired link was sent to, and what it is for. An unreadable one is dead.
-    pub fn link<P: DeserializeOwned>(
-        &mut self,
-        token_hash: &str,
-        now: Moment,
-    ) -> Result<Option<(String, P)>> {
+    pub fn link(&mut self, token_hash: &str, now: Moment) -> Result<Option<(String, Purpose)>> {
         let live = links::table.find(token_hash).filter(links::expires_at.gt(now.timestamp_micros()));
         let row: Option<(String, String)> =
             live.select((links::email, links::purpose)).first(self.sql()).optional()?;
-        Ok(row.and_then(|(email, purpose)| Some((email, serde_json::from_str(&purpose).ok()?))))
+        Ok(row.and_then(|(email, purpose)| Some((email, forms::read(&purpose).ok()?))))
     }
 
     /// Every unexpired link: its hash, address, purpose and expiry.
-    pub fn links<P: DeserializeOwned>(&mut self, now: Moment) -> Result<Vec<(String, String, P, Moment)>> {
+    pub fn links(&mut self, now: Moment) -> Result<Vec<(String, String, Purpose, Moment)>> {
         let live = links::table.filter(links::expires_at.gt(now.timestamp_micros())).order(links::expires_at);
         let read = |(hash, email, purpose, expires): (String, String, String, i64)| {
-            Some((hash, email, serde_json::from_str(&purpose).ok()?, to_moment(expires)))
+            Some((hash, email, forms::read(&purpose).ok()?, to_moment(expires)))
         };
         Ok(live.load(self.sql())?.into_iter().filter_map(read).collect())
     }

@@ -1,6 +1,6 @@
 //! People and their organisations.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use diesel::prelude::*;
 
 use super::schema::{organisations, users};
@@ -40,7 +40,12 @@ fn to_accounts(rows: Vec<AccountRow>) -> Result<Vec<Account>> {
         let organisation =
             organisation.map(|(id, name, abn)| Organisation { id: OrganisationId(id), name, abn });
         Ok(Account {
-            person: Person { id: UserId(id), name, role: role.parse()?, organisation },
+            person: Person {
+                id: UserId(id),
+                name,
+                role: role.parse().with_context(|| format!("the account {email} has an unknown role"))?,
+                organisation,
+            },
             email,
             active,
             has_second_factor,
@@ -77,6 +82,8 @@ impl Db {
             (users::totp_step.eq(0), users::failures.eq(0), users::failed_at.eq(0)),
         );
         diesel::insert_into(users::table).values(row).execute(self.sql())?;
+        let account = self.account(UserId(id))?.context("the account was not added")?;
+        self.enrol(account.person, account.email)?;
         Ok(UserId(id))
     }
 

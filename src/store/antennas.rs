@@ -3,8 +3,8 @@
 use anyhow::Result;
 use diesel::prelude::*;
 
-use super::Db;
 use super::schema::antennas;
+use super::{Db, forms};
 use crate::antenna::Pattern;
 use crate::workflow::OrganisationId;
 
@@ -14,7 +14,7 @@ impl Db {
         let row = (
             antennas::id.eq(id),
             antennas::organisation_id.eq(organisation.0),
-            antennas::pattern.eq(serde_json::to_string(pattern)?),
+            antennas::pattern.eq(forms::write(pattern)?),
         );
         diesel::insert_into(antennas::table).values(row).execute(self.sql())?;
         Ok(id)
@@ -23,6 +23,6 @@ impl Db {
     pub fn antennas(&mut self, organisation: OrganisationId) -> Result<Vec<(i64, Pattern)>> {
         let own = antennas::table.filter(antennas::organisation_id.eq(organisation.0)).order(antennas::id);
         let rows: Vec<(i64, String)> = own.select((antennas::id, antennas::pattern)).load(self.sql())?;
-        rows.into_iter().map(|(id, pattern)| Ok((id, serde_json::from_str(&pattern)?))).collect()
+        rows.into_iter().map(|(id, pattern)| Ok((id, forms::read(&pattern)?))).collect()
     }
 }

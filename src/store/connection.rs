@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use diesel::backend::Backend;
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
-use diesel::migration::MigrationSource;
 use diesel::prelude::*;
 use diesel::r2d2::{ManageConnection, R2D2Connection};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+
+use super::FORMAT;
 
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
@@ -22,6 +22,7 @@ pub enum AnyConnection {
     Sqlite(SqliteConnection),
 }
 
+#[derive(Clone)]
 pub enum Location {
     Sqlite(PathBuf),
     Postgres(String),
@@ -100,13 +101,19 @@ impl ManageConnection for Connector {
 
 impl AnyConnection {
     pub fn migrate(&mut self) -> Result<()> {
-        self.begin_write()?;
         let outcome = match self {
-            Self::Postgres(connection) => migrate(connection, POSTGRES),
-            Self::Sqlite(connection) => migrate(connection, SQLITE),
+            Self::Postgres(connection) => connection.run_pending_migrations(POSTGRES).map(drop),
+            Self::Sqlite(connection) => connection.run_pending_migrations(SQLITE).map(drop),
         };
+        outcome.map_err(|error| anyhow!(error))
+    }
+
+    pub fn ensure_not_newer(&mut self) -> Result<()> {
+        // Asking makes the table of migrations, which two new servers must not do at once.
+        self.begin_write()?;
+        let outcome = self.format();
         self.finish(outcome.is_ok())?;
-        outcome
+        outcome.map(drop)
     }
 
     pub fn begin_write(&mut self) -> Result<()> {
@@ -135,13 +142,16 @@ impl AnyConnection {
         Ok(())
     }
 
-    /// The latest migration that has been run.
-    pub fn schema_version(&mut self) -> Result<String> {
+    /// The number of the latest migration that has been run, or 0. A later one than we know is refused.
+    pub fn format(&mut self) -> Result<u32> {
         let applied = match self {
             Self::Postgres(connection) => connection.applied_migrations(),
             Self::Sqlite(connection) => connection.applied_migrations(),
         };
-        Ok(applied.map_err(|error| anyhow!(error))?.iter().max().map(ToString::to_string).unwrap_or_default())
+        let latest = applied.map_err(|error| anyhow!(error))?.into_iter().max();
+        let format = latest.map_or(0, |version| version.to_string().parse().unwrap_or(u32::MAX));
+        ensure!(format <= FORMAT, "the database was written by a newer version of quietzone");
+        Ok(format)
     }
 
     pub fn finish(&mut self, keep: bool) -> Result<()> {
@@ -154,14 +164,4 @@ impl AnyConnection {
         }
         Ok(())
     }
-}
-
-fn migrate<B: Backend>(connection: &mut impl MigrationHarness<B>, source: EmbeddedMigrations) -> Result<()> {
-    let known = MigrationSource::<B>::migrations(&source).map_err(|error| anyhow!(error))?;
-    for version in connection.applied_migrations().map_err(|error| anyhow!(error))? {
-        let is_known = known.iter().any(|migration| migration.name().version() == version);
-        ensure!(is_known, "the database was written by a newer version of quietzone");
-    }
-    connection.run_pending_migrations(source).map_err(|error| anyhow!(error))?;
-    Ok(())
 }

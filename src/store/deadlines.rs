@@ -1,6 +1,6 @@
 //! Dates that bring reminders, and how many have gone out for each.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
@@ -24,40 +24,50 @@ pub struct Deadline {
     pub date: NaiveDate,
 }
 
+/// A date that applies now.
+#[derive(Queryable, serde::Serialize)]
+pub(super) struct DeadlineRow {
+    kind: String,
+    date: String,
+}
+
+pub(super) fn of_case(case: &Case) -> Vec<DeadlineRow> {
+    let consultation = case.consultation.as_ref().filter(|_| case.stage == Stage::Consulting);
+    let agreement = case.agreement(AgreementStatus::InForce).filter(|_| case.stage.is_open());
+    rows(&[
+        (DeadlineKind::Consultation, consultation.map(|consultation| consultation.due)),
+        (DeadlineKind::Reply, case.information_request.as_ref().and_then(|request| request.what.reply_by)),
+        (DeadlineKind::AgreementEnd, agreement.and_then(|agreement| agreement.terms.what.ends)),
+    ])
+}
+
+pub(super) fn of_licence(licence: &Licence) -> Vec<DeadlineRow> {
+    if !licence.is_confirmed() || licence.rejected {
+        return Vec::new();
+    }
+    rows(&[
+        (DeadlineKind::Expiry, Some(licence.held.grant.expires)),
+        (DeadlineKind::AgreementEnd, licence.held.agreement.as_ref().and_then(|terms| terms.ends)),
+    ])
+}
+
+fn rows(dates: &[(DeadlineKind, Option<NaiveDate>)]) -> Vec<DeadlineRow> {
+    let row =
+        |kind: DeadlineKind, date| DeadlineRow { kind: <&str>::from(kind).to_owned(), date: date_text(date) };
+    dates.iter().filter_map(|(kind, date)| Some(row(*kind, (*date)?))).collect()
+}
+
 impl Db {
-    pub(super) fn watch_case(&mut self, case: &Case) -> Result<()> {
-        let consultation = case.consultation.as_ref().filter(|_| case.stage == Stage::Consulting);
-        let agreement = case.agreement(AgreementStatus::InForce).filter(|_| case.stage.is_open());
-        let dates = [
-            (DeadlineKind::Consultation, consultation.map(|consultation| consultation.due)),
-            (DeadlineKind::Reply, case.information_request.as_ref().and_then(|request| request.what.1)),
-            (DeadlineKind::AgreementEnd, agreement.and_then(|agreement| agreement.terms.what.ends)),
-        ];
-        self.watch(case.reference.as_str(), &dates)
-    }
-
-    pub(super) fn watch_licence(&mut self, licence: &Licence) -> Result<()> {
-        let held = Some(&licence.held).filter(|_| licence.is_confirmed() && !licence.rejected);
-        let dates = [
-            (DeadlineKind::Expiry, held.map(|held| held.grant.expires)),
-            (DeadlineKind::AgreementEnd, held.and_then(|held| held.agreement.as_ref()?.ends)),
-        ];
-        self.watch(&Subject::Licence(licence.id).to_string(), &dates)
-    }
-
     /// A date that no longer applies keeps its row, so that its reminders stay sent if it comes back.
-    fn watch(&mut self, subject: &str, dates: &[(DeadlineKind, Option<NaiveDate>)]) -> Result<()> {
+    pub(super) fn watch(&mut self, subject: &str, dates: &[DeadlineRow]) -> Result<()> {
         let all = deadlines::table.filter(deadlines::subject.eq(subject));
         diesel::update(all).set(deadlines::live.eq(false)).execute(self.sql())?;
-        for (kind, date) in
-            dates.iter().filter_map(|(kind, date)| Some((<&str>::from(kind), date_text((*date)?))))
-        {
+        for DeadlineRow { kind, date } in dates {
             let live = deadlines::live.eq(true);
-            if diesel::update(deadlines::table.find((subject, kind, &date))).set(live).execute(self.sql())?
-                == 0
-            {
+            let known = deadlines::table.find((subject, kind, date));
+            if diesel::update(known).set(live).execute(self.sql())? == 0 {
                 let key =
-                    (deadlines::subject.eq(subject), deadlines::kind.eq(kind), deadlines::date.eq(&date));
+                    (deadlines::subject.eq(subject), deadlines::kind.eq(kind), deadlines::date.eq(date));
                 let row = (key, live, deadlines::reminders_sent.eq(0));
                 diesel::insert_into(deadlines::table).values(row).execute(self.sql())?;
             }
@@ -65,32 +75,30 @@ impl Db {
         Ok(())
     }
 
-    /// A deadline on or before `until` that has not had reminder number `reminder` or a later one.
+    /// The deadlines on or before `until` that have not had reminder number `reminder` or a later one.
     pub fn unreminded(
         &mut self,
         kind: DeadlineKind,
         until: NaiveDate,
         reminder: i64,
-    ) -> Result<Option<Deadline>> {
-        let row: Option<(String, String)> = deadlines::table
+    ) -> Result<Vec<Deadline>> {
+        let rows: Vec<(String, String)> = deadlines::table
             .filter(deadlines::kind.eq(<&str>::from(kind)).and(deadlines::live.eq(true)))
             .filter(deadlines::reminders_sent.lt(reminder).and(deadlines::date.le(date_text(until))))
             .select((deadlines::subject, deadlines::date))
-            .first(self.sql())
-            .optional()?;
-        let Some((subject, date)) = row else { return Ok(None) };
-        Ok(Some(Deadline {
-            subject: Subject::parse(&subject).context("unknown subject")?,
-            kind,
-            date: date.parse()?,
-        }))
+            .load(self.sql())?;
+        // A row that makes no sense is for `verify` to report.
+        let read = |(subject, date): (String, String)| {
+            Some(Deadline { subject: Subject::parse(&subject)?, kind, date: date.parse().ok()? })
+        };
+        Ok(rows.into_iter().filter_map(read).collect())
     }
 
-    pub fn mark_reminded(&mut self, deadline: &Deadline, reminder: i64) -> Result<()> {
+    /// Says whether the reminder was still owed, since another server may have got there first.
+    pub fn mark_reminded(&mut self, deadline: &Deadline, reminder: i64) -> Result<bool> {
         let key = (deadline.subject.to_string(), <&str>::from(deadline.kind), date_text(deadline.date));
-        diesel::update(deadlines::table.find(key))
-            .set(deadlines::reminders_sent.eq(reminder))
-            .execute(self.sql())?;
-        Ok(())
+        let owed =
+            deadlines::table.find(key).filter(deadlines::live.and(deadlines::reminders_sent.lt(reminder)));
+        Ok(diesel::update(owed).set(deadlines::reminders_sent.eq(reminder)).execute(self.sql())? > 0)
     }
 }

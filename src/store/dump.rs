@@ -10,6 +10,8 @@ use super::Db;
 use super::schema::*;
 
 const ROWS_AT_A_TIME: i64 = 2000;
+/// The tables that format 1 lacks, and the format that brought each.
+const ADDED_IN: &[(&str, u32)] = &[("column_matches", 2)];
 
 /// Each table, with the first column of its key, and its columns' types in order.
 macro_rules! tables {
@@ -27,7 +29,7 @@ macro_rules! tables {
 
         impl Db {
             /// In an order that satisfies foreign keys.
-            pub const DUMPED_TABLES: &[&str] = &[$(stringify!($table)),*];
+            const DUMPED_TABLES: &[&str] = &[$(stringify!($table)),*];
 
             pub fn dump_table(&mut self, table: &str, sink: &mut impl Write) -> Result<()> {
                 match table {
@@ -119,8 +121,10 @@ tables! {
 }
 
 impl Db {
-    pub fn schema_version(&mut self) -> Result<String> {
-        self.sql().schema_version()
+    /// The tables that a backup of a database in `format` holds.
+    pub fn dumped_tables(format: u32) -> Vec<&'static str> {
+        let is_later = |table: &str| ADDED_IN.iter().any(|(name, first)| *name == table && *first > format);
+        Self::DUMPED_TABLES.iter().copied().filter(|table| !is_later(table)).collect()
     }
 
     /// Every stored file's checksum.

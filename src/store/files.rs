@@ -5,13 +5,19 @@ use diesel::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::schema::{files, issued, uploads};
-use super::{Db, to_moment};
+use super::{Db, forms, to_moment};
+use crate::assessment::Plots;
 use crate::calendar::Moment;
 use crate::workflow::case::Document;
 use crate::workflow::{StoredFile, UserId};
 
 pub fn checksum(content: &[u8]) -> String {
     hex::encode(Sha256::digest(content))
+}
+
+/// The content of the file that keeps one transmitter's plots.
+pub fn plots_file(plots: &Plots) -> Result<Vec<u8>> {
+    Ok(forms::write(plots)?.into_bytes())
 }
 
 fn upload_id(user: UserId, checksum: &str) -> String {
@@ -38,6 +44,10 @@ impl Db {
             content.with_context(|| format!("stored file {expected} is missing or cannot be read"))?;
         ensure!(checksum(&content) == expected, "stored file {expected} has been changed");
         Ok(content)
+    }
+
+    pub fn plots(&mut self, checksum: &str) -> Result<Plots> {
+        forms::read(std::str::from_utf8(&self.file(checksum)?)?)
     }
 
     pub(super) fn add_issued(&mut self, document: &Document, at: Moment) -> Result<()> {
@@ -72,7 +82,7 @@ impl Db {
         let row = (
             uploads::id.eq(&id),
             uploads::user_id.eq(user.0),
-            uploads::file.eq(serde_json::to_string(file)?),
+            uploads::file.eq(forms::write(file)?),
             uploads::content.eq(content),
             uploads::uploaded_at.eq(now.timestamp_micros()),
         );
@@ -82,11 +92,7 @@ impl Db {
 
     pub fn upload(&mut self, user: UserId, checksum: &str) -> Result<Option<StoredFile>> {
         let file = uploads::table.find(upload_id(user, checksum)).select(uploads::file);
-        Ok(file
-            .first::<String>(self.sql())
-            .optional()?
-            .map(|file| serde_json::from_str(&file))
-            .transpose()?)
+        file.first::<String>(self.sql()).optional()?.map(|file| forms::read(&file)).transpose()
     }
 
     pub fn upload_content(&mut self, user: UserId, checksum: &str) -> Result<Option<Vec<u8>>> {

@@ -7,12 +7,12 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::schema::jobs;
-use super::{Db, to_moment};
+use super::{Db, forms, to_moment};
 use crate::calendar::Moment;
-use crate::content::letters::Letter;
+use crate::workflow::Letter;
 use crate::workflow::case::Reference;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Job {
     Assess { case: Reference, revision: usize },
@@ -41,15 +41,12 @@ impl Job {
         }
     }
 
-    /// What it is for, without any case's content.
-    fn subject(&self) -> String {
+    /// Whom or what it is for, which is all that is known of it if the rest cannot be read.
+    fn subject(&self) -> &str {
         match self {
-            Self::Assess { case, revision } => format!("Assessment of {case}, revision {revision}"),
-            Self::Search { case, revision, transmitter } => {
-                format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1)
-            }
-            Self::Send(letter) => format!("Email to {}", letter.to),
-            Self::FetchTerrain => "Download of the terrain".to_owned(),
+            Self::Assess { case, .. } | Self::Search { case, .. } => case.as_str(),
+            Self::Send(letter) => &letter.to,
+            Self::FetchTerrain => "",
         }
     }
 }
@@ -68,11 +65,30 @@ pub struct QueuedJob {
     pub error: Option<String>,
 }
 
-type JobRow = (i64, String, String, String, i64, i64, bool, i64, Option<String>);
+#[derive(Queryable)]
+struct JobRow {
+    id: i64,
+    _lane: String,
+    subject: String,
+    payload: String,
+    attempts: i64,
+    run_at: i64,
+    failed: bool,
+    progress: i64,
+    error: Option<String>,
+}
 
-fn to_job((id, _, subject, payload, attempts, run_at, failed, percent, error): JobRow) -> QueuedJob {
-    let job = serde_json::from_str(&payload).ok();
-    QueuedJob { id, job, subject, attempts, run_at: to_moment(run_at), failed, percent, error }
+fn to_job(row: JobRow) -> QueuedJob {
+    QueuedJob {
+        id: row.id,
+        job: forms::read(&row.payload).ok(),
+        subject: row.subject,
+        attempts: row.attempts,
+        run_at: to_moment(row.run_at),
+        failed: row.failed,
+        percent: row.progress,
+        error: row.error,
+    }
 }
 
 fn after(delay: TimeDelta) -> i64 {
@@ -85,7 +101,7 @@ impl Db {
             jobs::id.eq(self.next_number("jobs")?),
             jobs::lane.eq(<&str>::from(job.lane())),
             jobs::subject.eq(job.subject()),
-            jobs::payload.eq(serde_json::to_string(job)?),
+            jobs::payload.eq(forms::write(job)?),
             jobs::attempts.eq(0),
             jobs::run_at.eq(after(TimeDelta::zero())),
             jobs::failed.eq(false),
@@ -105,8 +121,9 @@ impl Db {
 
     pub fn queued(&mut self, job: &Job) -> Result<Option<QueuedJob>> {
         let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(job.lane())));
-        let same = in_lane.filter(jobs::payload.eq(serde_json::to_string(job)?));
-        Ok(same.first(self.sql()).optional()?.map(to_job))
+        // Compared once read, because an older version wrote the same job in other words.
+        let mut queued = in_lane.order(jobs::id).load(self.sql())?.into_iter().map(to_job);
+        Ok(queued.find(|queued| queued.job.as_ref() == Some(job)))
     }
 
     pub fn send(&mut self, letter: Letter) -> Result<()> {

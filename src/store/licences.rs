@@ -33,12 +33,12 @@ pub struct LicenceFilter {
     pub in_use_after: Option<Moment>,
 }
 
-#[derive(Insertable, Queryable)]
+#[derive(Insertable, Queryable, serde::Serialize)]
 #[diesel(table_name = licences, treat_none_as_default_value = false)]
-struct LicenceRow {
+pub(super) struct LicenceRow {
     id: i64,
     number: String,
-    issued_number: Option<String>,
+    pub issued_number: Option<String>,
     organisation_id: i64,
     organisation: String,
     transmitters: String,
@@ -53,37 +53,35 @@ struct LicenceRow {
     search: String,
 }
 
-impl Db {
-    pub(super) fn list_licence(&mut self, licence: &Licence) -> Result<()> {
-        let held = &licence.held;
-        let names: Vec<&str> = held.transmitters.iter().map(|held| held.transmitter.name.as_str()).collect();
-        let (number, transmitters) = (&held.grant.number, names.join(", "));
-        let row = LicenceRow {
-            id: licence.id.0,
-            number: number.clone(),
-            issued_number: licence.confirmed_by_acma.then(|| number.to_lowercase()),
-            organisation_id: licence.organisation.id.0,
-            organisation: licence.organisation.name.clone(),
-            starts: date_text(held.grant.starts),
-            expires: date_text(held.grant.expires),
-            has_agreement: held.agreement.is_some(),
-            confirmed_by_acma: licence.confirmed_by_acma,
-            confirmed_by_mro: licence.confirmed_by_mro,
-            rejected: licence.rejected,
-            seen_by_mro: licence.seen_by_mro,
-            last_notice_ends_at: licence
-                .notices
-                .iter()
-                .map(|own| own.notice.what.ends.timestamp_micros())
-                .max(),
-            search: format!("{number} {} {transmitters}", licence.organisation.name).to_lowercase(),
-            transmitters,
-        };
-        diesel::delete(licences::table.find(row.id)).execute(self.sql())?;
-        diesel::insert_into(licences::table).values(row).execute(self.sql())?;
-        Ok(())
+pub(super) fn row_of(licence: &Licence) -> LicenceRow {
+    let held = &licence.held;
+    let names: Vec<&str> = held.transmitters.iter().map(|held| held.transmitter.name.as_str()).collect();
+    let number = &held.grant.number;
+    let transmitters = names.join(", ");
+    LicenceRow {
+        id: licence.id.0,
+        number: number.clone(),
+        issued_number: licence.confirmed_by_acma.then(|| number.to_lowercase()),
+        organisation_id: licence.organisation.id.0,
+        organisation: licence.organisation.name.clone(),
+        starts: date_text(held.grant.starts),
+        expires: date_text(held.grant.expires),
+        has_agreement: held.agreement.is_some(),
+        confirmed_by_acma: licence.confirmed_by_acma,
+        confirmed_by_mro: licence.confirmed_by_mro,
+        rejected: licence.rejected,
+        seen_by_mro: licence.seen_by_mro,
+        last_notice_ends_at: licence
+            .notices
+            .iter()
+            .map(|lodged| lodged.notice.what.ends.timestamp_micros())
+            .max(),
+        search: format!("{number} {} {transmitters}", licence.organisation.name).to_lowercase(),
+        transmitters,
     }
+}
 
+impl Db {
     /// The licence that ACMA has issued or confirmed under this number.
     pub fn issued_licence(&mut self, number: &str) -> Result<Option<LicenceId>> {
         let found =

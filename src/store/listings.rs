@@ -8,8 +8,8 @@ use diesel::prelude::*;
 use super::schema::listings;
 use super::{Db, NO_DATE, Window, date_text, search_patterns, to_moment};
 use crate::calendar::Moment;
-use crate::workflow::case::{Case, Kind, Reference, Stage};
-use crate::workflow::{Audience, OrganisationId, Person, Role, Side, UserId};
+use crate::workflow::case::{Case, Kind, Reference, Stage, Step};
+use crate::workflow::{Audience, OrganisationId, Person, Proposed, Role, Side, UserId};
 
 #[derive(Clone, Debug)]
 pub struct Listing {
@@ -20,7 +20,7 @@ pub struct Listing {
     pub stage: Stage,
     /// Who must act next, or nobody.
     pub turn: Option<Audience>,
-    pub task: String,
+    pub step: Option<Step>,
     /// It is the viewer's turn.
     pub waiting: bool,
     pub due: Option<NaiveDate>,
@@ -42,7 +42,7 @@ pub struct CaseFilter {
     pub due_before: Option<NaiveDate>,
 }
 
-#[derive(Insertable, Queryable)]
+#[derive(Insertable, Queryable, serde::Serialize)]
 #[diesel(table_name = listings, treat_none_as_default_value = false)]
 pub(super) struct ListingRow {
     viewer: String,
@@ -71,7 +71,7 @@ impl ListingRow {
             kind: self.kind.parse()?,
             stage: self.stage.parse()?,
             turn: self.turn.parse().ok(),
-            task: self.task,
+            step: Step::from_code(&self.task),
             waiting: self.waiting,
             due: self.due.parse().ok().filter(|_| self.due != NO_DATE),
             owner: self.owner,
@@ -116,42 +116,40 @@ fn search_text(case: &Case) -> String {
         case.decision.iter().flat_map(|decision| decision.what.grants()).map(|grant| grant.number.as_str()),
     );
     let transmitters = case.current().into_iter().flat_map(|revision| revision.proposed());
-    let transmitters =
-        transmitters.map(|own| format!(" {} {}", own.transmitter.name, own.transmitter.frequency));
+    let transmitters = transmitters
+        .map(|Proposed { transmitter, .. }| format!(" {} {}", transmitter.name, transmitter.frequency));
     (words.join(" ") + &transmitters.collect::<String>()).to_lowercase()
 }
 
-impl Db {
-    pub(super) fn list_case(&mut self, case: &Case) -> Result<()> {
-        let reference = case.reference.as_str();
-        diesel::delete(listings::table.filter(listings::reference.eq(reference))).execute(self.sql())?;
-        let (tasks, search) = (case.tasks(), search_text(case));
-        for (viewer, role, side) in viewers(case) {
-            let own = tasks.iter().find(|task| task.audience.includes(role));
-            let next = own.or(tasks.first());
-            let owner = case.owners.get(&side);
-            let row = ListingRow {
-                viewer,
-                reference: reference.to_owned(),
-                title: case.details.title.to_string(),
-                organisation: case.organisation.name.clone(),
-                kind: <&str>::from(case.kind()).to_owned(),
-                stage: <&str>::from(case.stage).to_owned(),
-                turn: next.map_or("", |task| task.audience.into()).to_owned(),
-                task: next.map(|task| task.text.clone()).unwrap_or_default(),
-                waiting: own.is_some(),
-                due: next.and_then(|task| task.due).map_or(NO_DATE.to_owned(), date_text),
-                owner_id: owner.map(|owner| owner.id.0),
-                owner: owner.map(|owner| owner.name.clone()),
-                has_exception: !case.exceptions.is_empty(),
-                search: search.clone(),
-                updated_at: case.timeline_for(side).next_back().map_or(0, |last| last.at.timestamp_micros()),
-            };
-            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
+pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
+    let tasks = case.tasks();
+    let search = search_text(case);
+    let rows = viewers(case).into_iter().map(|(viewer, role, side)| {
+        let theirs = tasks.iter().find(|task| task.audience.includes(role));
+        let next = theirs.or(tasks.first());
+        let owner = case.owners.get(&side);
+        ListingRow {
+            viewer,
+            reference: case.reference.to_string(),
+            title: case.details.title.to_string(),
+            organisation: case.organisation.name.clone(),
+            kind: <&str>::from(case.kind()).to_owned(),
+            stage: <&str>::from(case.stage).to_owned(),
+            turn: next.map_or("", |task| task.audience.into()).to_owned(),
+            task: next.map(|task| task.step.code()).unwrap_or_default(),
+            waiting: theirs.is_some(),
+            due: next.and_then(|task| task.due).map_or(NO_DATE.to_owned(), date_text),
+            owner_id: owner.map(|owner| owner.id.0),
+            owner: owner.map(|owner| owner.name.clone()),
+            has_exception: !case.exceptions.is_empty(),
+            search: search.clone(),
+            updated_at: case.timeline_for(side).next_back().map_or(0, |last| last.at.timestamp_micros()),
         }
-        Ok(())
-    }
+    });
+    rows.collect()
+}
 
+impl Db {
     pub fn cases(&mut self, person: &Person, filter: &CaseFilter, window: Window) -> Result<Vec<Listing>> {
         let mut query = listings::table.into_boxed();
         query = match &viewer_keys(person)[..] {

@@ -7,8 +7,11 @@ mod column_matches;
 mod connection;
 mod credentials;
 mod deadlines;
+mod derived;
 mod dump;
 mod files;
+mod format_1;
+mod forms;
 mod jobs;
 mod licences;
 mod listings;
@@ -20,6 +23,7 @@ mod shared;
 mod sites;
 mod stations;
 mod timeline;
+mod upgrade;
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -29,19 +33,21 @@ use chrono::{DateTime, NaiveDate};
 use diesel::prelude::*;
 use diesel::r2d2::{Pool, PooledConnection};
 
-pub use access::{ApiToken, Session};
+pub use access::{ApiToken, Purpose, Session};
 pub use accounts::Account;
 pub use connection::Location;
 pub use credentials::Credentials;
 pub use deadlines::{Deadline, DeadlineKind};
-pub use files::checksum;
+pub use derived::Mismatch;
+pub use files::{checksum, plots_file};
+pub use forms::FORMAT;
 pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
 pub use register::RegisterImport;
 pub use sites::{ListedSite, SiteFilter};
 pub use stations::Station;
-pub use timeline::{ChainLink, Subject};
+pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};
 
 use crate::calendar::Moment;
 use connection::{AnyConnection, Connector};
@@ -72,11 +78,18 @@ impl Window {
 }
 
 impl Store {
-    /// Connects, and brings the schema up to date.
+    /// Connects, and upgrades an older database.
     pub fn open(location: Location) -> Result<Self> {
+        let store = Self::open_as_it_is(location.clone())?;
+        store.write(|db| db.upgrade(&location))?;
+        Ok(store)
+    }
+
+    /// Leaves an older database as it is, which is enough to check it and to back it up.
+    pub fn open_as_it_is(location: Location) -> Result<Self> {
         let is_shared = matches!(location, Location::Postgres(_));
         let connector = Connector(location);
-        connector.establish()?.migrate()?;
+        connector.establish()?.ensure_not_newer()?;
         let pool = Pool::builder()
             .max_size(CONNECTIONS)
             .min_idle(Some(1))
@@ -126,14 +139,18 @@ impl Db {
     /// Numbers from 1, with no gaps.
     pub fn next_number(&mut self, name: &str) -> Result<i64> {
         let next = self.counter(name)? + 1;
-        let value = counters::value.eq(next);
-        match next {
-            1 => diesel::insert_into(counters::table)
-                .values((counters::name.eq(name), value))
-                .execute(self.sql())?,
-            _ => diesel::update(counters::table.find(name)).set(value).execute(self.sql())?,
-        };
+        self.set_counter(name, next)?;
         Ok(next)
+    }
+
+    fn set_counter(&mut self, name: &str, value: i64) -> Result<()> {
+        let value = counters::value.eq(value);
+        if diesel::update(counters::table.find(name)).set(value).execute(self.sql())? == 0 {
+            diesel::insert_into(counters::table)
+                .values((counters::name.eq(name), value))
+                .execute(self.sql())?;
+        }
+        Ok(())
     }
 }
 
@@ -153,3 +170,6 @@ fn search_patterns(query: &str) -> Vec<String> {
     let escape = |word: &str| word.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");
     query.to_lowercase().split_whitespace().take(10).map(|word| format!("%{}%", escape(word))).collect()
 }
+
+#[cfg(test)]
+mod tests;

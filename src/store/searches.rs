@@ -3,10 +3,9 @@
 use anyhow::Result;
 use diesel::prelude::*;
 
-use super::Db;
 use super::schema::searches;
-use crate::content::case::found::Found;
-use crate::workflow::case::Reference;
+use super::{Db, forms};
+use crate::workflow::case::{Found, Reference};
 
 impl Db {
     /// The first one stands, since a suggestion is taken by its place in the list.
@@ -26,7 +25,7 @@ impl Db {
             let unreadable = searches::table.find((case.as_str(), revision as i64, transmitter as i64));
             diesel::delete(unreadable).execute(self.sql())?;
             diesel::insert_into(searches::table)
-                .values((key, searches::found.eq(serde_json::to_string(found)?)))
+                .values((key, searches::found.eq(forms::write(found)?)))
                 .execute(self.sql())?;
         }
         Ok(())
@@ -37,7 +36,7 @@ impl Db {
         let found = searches::table
             .find((case.as_str(), revision as i64, transmitter as i64))
             .select(searches::found);
-        Ok(found.first::<String>(self.sql()).optional()?.and_then(|found| serde_json::from_str(&found).ok()))
+        Ok(found.first::<String>(self.sql()).optional()?.and_then(|found| forms::read(&found).ok()))
     }
 
     pub fn searches(

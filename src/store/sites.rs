@@ -30,42 +30,48 @@ pub struct SiteFilter {
     pub channel: Option<(i64, i64)>,
 }
 
-impl Db {
-    pub(super) fn list_case_sites(&mut self, case: &Case) -> Result<()> {
-        let agreed = case.agreement(AgreementStatus::InForce).filter(|_| case.stage.is_open());
-        let until = agreed.map(|agreement| agreement.terms.what.ends.unwrap_or(NaiveDate::MAX));
-        self.list_sites(case.reference.as_str(), case.current().map_or(&[], Revision::proposed), until)
-    }
+#[derive(Insertable, Queryable, serde::Serialize)]
+#[diesel(table_name = sites)]
+pub(super) struct SiteRow {
+    reference: String,
+    position: i64,
+    name: String,
+    latitude: f64,
+    longitude: f64,
+    low_millihertz: i64,
+    high_millihertz: i64,
+    settled_until: String,
+}
 
-    pub(super) fn list_licence_sites(&mut self, licence: &Licence) -> Result<()> {
-        let until = licence.confirmed_by_acma.then_some(licence.held.grant.expires);
-        self.list_sites(&Subject::Licence(licence.id).to_string(), &licence.held.transmitters, until)
-    }
+pub(super) fn of_case(case: &Case) -> Vec<SiteRow> {
+    let agreed = case.agreement(AgreementStatus::InForce).filter(|_| case.stage.is_open());
+    let until = agreed.map(|agreement| agreement.terms.what.ends.unwrap_or(NaiveDate::MAX));
+    rows(case.reference.as_str(), case.current().map_or(&[], Revision::proposed), until)
+}
 
-    fn list_sites(
-        &mut self,
-        reference: &str,
-        transmitters: &[Proposed],
-        settled_until: Option<NaiveDate>,
-    ) -> Result<()> {
-        diesel::delete(sites::table.filter(sites::reference.eq(reference))).execute(self.sql())?;
-        for (position, Proposed { transmitter, .. }) in (1..).zip(transmitters) {
-            let (low, high) = transmitter.channel();
-            let row = (
-                sites::reference.eq(reference),
-                sites::position.eq::<i64>(position),
-                sites::name.eq(&transmitter.name),
-                sites::latitude.eq(transmitter.position.latitude),
-                sites::longitude.eq(transmitter.position.longitude),
-                sites::low_millihertz.eq(low),
-                sites::high_millihertz.eq(high),
-                sites::settled_until.eq(settled_until.map(date_text).unwrap_or_default()),
-            );
-            diesel::insert_into(sites::table).values(row).execute(self.sql())?;
+pub(super) fn of_licence(licence: &Licence) -> Vec<SiteRow> {
+    let until = licence.confirmed_by_acma.then_some(licence.held.grant.expires);
+    rows(&Subject::Licence(licence.id).to_string(), &licence.held.transmitters, until)
+}
+
+fn rows(reference: &str, transmitters: &[Proposed], settled_until: Option<NaiveDate>) -> Vec<SiteRow> {
+    let rows = (1..).zip(transmitters).map(|(position, Proposed { transmitter, .. })| {
+        let (low_millihertz, high_millihertz) = transmitter.channel();
+        SiteRow {
+            reference: reference.to_owned(),
+            position,
+            name: transmitter.name.clone(),
+            latitude: transmitter.position.latitude,
+            longitude: transmitter.position.longitude,
+            low_millihertz,
+            high_millihertz,
+            settled_until: settled_until.map(date_text).unwrap_or_default(),
         }
-        Ok(())
-    }
+    });
+    rows.collect()
+}
 
+impl Db {
     /// The sites and frequencies that are licensed or agreed on `date`, whoever holds them.
     pub fn settled_within(&mut self, bounds: Bounds, date: NaiveDate) -> Result<Vec<(Position, Megahertz)>> {
         let rows: Vec<(f64, f64, i64, i64)> = sites::table
@@ -106,15 +112,17 @@ impl Db {
         if let Some((low, high)) = filter.channel {
             query = query.filter(sites::low_millihertz.lt(high).and(sites::high_millihertz.gt(low)));
         }
-        type SiteRow = (String, i64, String, f64, f64, i64, i64, String);
         let rows: Vec<(ListingRow, bool, SiteRow)> =
             query.order((listings::updated_at.desc(), sites::position)).limit(limit).load(self.sql())?;
-        let sites = rows.into_iter().map(
-            |(listing, has_exception, (_, _, name, latitude, longitude, low, high, _))| {
-                let (position, frequency) = (Position::new(latitude, longitude), middle(low, high));
-                Ok(ListedSite { case: listing.read()?, has_exception, name, position, frequency })
-            },
-        );
+        let sites = rows.into_iter().map(|(listing, has_exception, site)| {
+            Ok(ListedSite {
+                case: listing.read()?,
+                has_exception,
+                name: site.name,
+                position: Position::new(site.latitude, site.longitude),
+                frequency: middle(site.low_millihertz, site.high_millihertz),
+            })
+        });
         sites.collect()
     }
 }

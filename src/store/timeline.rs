@@ -3,16 +3,19 @@
 
 use std::fmt;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use diesel::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
+use super::forms::{self, Judged, Stored};
 use super::schema::{drafts, timeline};
-use super::{Db, checksum};
-use crate::workflow::case::{Case, Draft, Event, Reference};
-use crate::workflow::licence::{Licence, LicenceId};
-use crate::workflow::{AccessChange, Record};
+use super::{Db, checksum, format_1};
+use crate::workflow::case::{self, Case, Draft, Reference};
+use crate::workflow::licence::{self, Licence, LicenceId};
+use crate::workflow::{AccessChange, Person, Record};
+
+type CaseEntry = Judged<case::Event, case::Judgement>;
+type LicenceEntry = Judged<licence::Event, licence::Judgement>;
 
 /// What a timeline is of.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +43,23 @@ impl fmt::Display for Subject {
 }
 
 const ACCESS_LOG: &str = "access";
+const ENROLMENTS: &str = "accounts";
 const ENTRIES: &str = "timeline entries";
+
+/// An account as it was made, or as the upgrade from format 1 found it. Later changes are on the access log.
+#[derive(Serialize, Deserialize)]
+pub struct Enrolment {
+    pub person: Person,
+    pub email: String,
+}
+
+/// What a link of the chain says.
+pub enum ChainEntry {
+    Case(Record<case::Event>),
+    Licence(Record<licence::Event>),
+    Access(Record<AccessChange>),
+    Enrolment(Enrolment),
+}
 
 /// An entry as it is stored.
 #[derive(Insertable, Queryable)]
@@ -54,6 +73,18 @@ pub struct ChainLink {
 }
 
 impl ChainLink {
+    pub fn read(&self) -> Result<ChainEntry> {
+        let text = &self.record;
+        Ok(match self.subject.as_str() {
+            ACCESS_LOG => ChainEntry::Access(forms::read(text)?),
+            ENROLMENTS => ChainEntry::Enrolment(forms::read(text)?),
+            other => match Subject::parse(other).context("its subject is unknown")? {
+                Subject::Case(_) => ChainEntry::Case(forms::read::<CaseEntry>(text)?.into_parts().0),
+                Subject::Licence(_) => ChainEntry::Licence(forms::read::<LicenceEntry>(text)?.into_parts().0),
+            },
+        })
+    }
+
     pub fn hash_after(&self, previous: &str) -> String {
         let Self { sequence, subject, position, record, .. } = self;
         checksum(format!("{previous}\n{sequence}\n{subject}\n{position}\n{record}").as_bytes())
@@ -62,12 +93,34 @@ impl ChainLink {
 
 impl Db {
     pub fn case(&mut self, reference: &Reference) -> Result<Option<Case>> {
-        let records = self.records(reference.as_str())?;
-        Ok(Case::replay(records, self.draft(reference)?))
+        let mut entries = self.entries::<CaseEntry>(reference.as_str())?.into_iter().map(Judged::into_parts);
+        let Some((first, _)) = entries.next() else { return Ok(None) };
+        let opened = Case::open(first, self.draft(reference)?).filter(|case| case.reference == *reference);
+        let mut case = opened.with_context(|| format!("the timeline of {reference} does not open it"))?;
+        for (record, judgement) in entries {
+            case.apply_judged(record, |case| judgement.unwrap_or_else(|| format_1::judge_case(case)));
+        }
+        Ok(Some(case))
     }
 
     pub fn licence(&mut self, id: LicenceId) -> Result<Option<Licence>> {
-        Ok(Licence::replay(id, self.records(&Subject::Licence(id).to_string())?))
+        let subject = Subject::Licence(id).to_string();
+        let mut entries = self.entries::<LicenceEntry>(&subject)?.into_iter().map(Judged::into_parts);
+        let Some((first, _)) = entries.next() else { return Ok(None) };
+        let mut licence = Licence::open(id, first)
+            .with_context(|| format!("the timeline of {subject} does not open it"))?;
+        for (record, judgement) in entries {
+            let judgement = judgement.unwrap_or_else(|| format_1::judge_licence(&licence, &record));
+            licence.apply_judged(record, judgement);
+        }
+        Ok(Some(licence))
+    }
+
+    /// Every case and licence that has a timeline.
+    pub fn subjects(&mut self) -> Result<Vec<Subject>> {
+        let mut names: Vec<String> = timeline::table.select(timeline::subject).distinct().load(self.sql())?;
+        names.sort();
+        Ok(names.iter().filter_map(|name| Subject::parse(name)).collect())
     }
 
     /// Nobody has changed the case since it was read as `case`.
@@ -76,51 +129,61 @@ impl Db {
         Ok(length == case.timeline.len() && self.draft(&case.reference)? == case.draft)
     }
 
-    /// Stores the case's new entries and its draft, and brings its listings up to date.
-    pub fn save_case(&mut self, case: &Case) -> Result<()> {
-        let stored = self.length(case.reference.as_str())?;
-        for record in case.timeline.iter().skip(stored) {
-            if let Event::Issued(document) = &record.what {
-                self.add_issued(document, record.at)?;
-            }
-        }
-        self.append(case.reference.as_str(), &case.timeline)?;
+    /// Stores the case's new entries and its draft. Returns how many entries were there already.
+    pub(super) fn append_case(&mut self, case: &Case) -> Result<usize> {
         let reference = case.reference.as_str();
+        let stored = self.length(reference)?;
+        for (record, judgement) in case.timeline.iter().zip(&case.judgements).skip(stored) {
+            self.add_entry(reference, &CaseEntry::new(record.clone(), Some(judgement.clone())))?;
+        }
         diesel::delete(drafts::table.find(reference)).execute(self.sql())?;
-        let row = (drafts::reference.eq(reference), drafts::content.eq(serde_json::to_string(&case.draft)?));
+        let row = (drafts::reference.eq(reference), drafts::content.eq(forms::write(&case.draft)?));
         diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
-        self.list_case(case)?;
-        self.list_case_sites(case)?;
-        self.watch_case(case)
+        Ok(stored)
     }
 
-    pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
-        self.append(&Subject::Licence(licence.id).to_string(), &licence.timeline)?;
-        self.list_licence(licence)?;
-        self.list_licence_sites(licence)?;
-        self.watch_licence(licence)
+    pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<()> {
+        let subject = Subject::Licence(licence.id).to_string();
+        let stored = self.length(&subject)?;
+        for (record, judgement) in licence.timeline.iter().zip(&licence.judgements).skip(stored) {
+            self.add_entry(&subject, &LicenceEntry::new(record.clone(), Some(*judgement)))?;
+        }
+        Ok(())
     }
 
     fn draft(&mut self, reference: &Reference) -> Result<Draft> {
         let content = drafts::table.find(reference.as_str()).select(drafts::content);
-        let content: Option<String> = content.first(self.sql()).optional()?;
-        Ok(content.map(|content| serde_json::from_str(&content)).transpose()?.unwrap_or_default())
+        let Some(content) = content.first::<String>(self.sql()).optional()? else {
+            return Ok(Draft::default());
+        };
+        forms::read(&content).with_context(|| format!("the draft of {reference} cannot be read"))
     }
 
-    fn records<E: DeserializeOwned>(&mut self, subject: &str) -> Result<Vec<Record<E>>> {
-        let entries = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
-        let texts: Vec<String> = entries.select(timeline::record).load(self.sql())?;
-        let records: Result<_, _> = texts.iter().map(|text| serde_json::from_str(text)).collect();
-        records.with_context(|| format!("the timeline of {subject} is damaged"))
+    fn entries<T: Stored>(&mut self, subject: &str) -> Result<Vec<T>> {
+        let in_order = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
+        let rows: Vec<(i64, String)> =
+            in_order.select((timeline::position, timeline::record)).load(self.sql())?;
+        let entries = (1..).zip(rows).map(|(expected, (position, text))| {
+            ensure!(position == expected, "entry {expected} of {subject} is missing");
+            forms::read(&text).with_context(|| format!("entry {position} of {subject} cannot be read"))
+        });
+        entries.collect()
     }
 
     pub fn access_log(&mut self) -> Result<Vec<Record<AccessChange>>> {
-        self.records(ACCESS_LOG)
+        self.entries(ACCESS_LOG)
     }
 
     pub fn log_access(&mut self, record: &Record<AccessChange>) -> Result<()> {
-        let position = self.length(ACCESS_LOG)? as i64 + 1;
-        self.add_entry(ACCESS_LOG, position, record)
+        self.add_entry(ACCESS_LOG, record)
+    }
+
+    pub(super) fn enrol(&mut self, person: Person, email: String) -> Result<()> {
+        self.add_entry(ENROLMENTS, &Enrolment { person, email })
+    }
+
+    pub(super) fn has_enrolments(&mut self) -> Result<bool> {
+        Ok(self.length(ENROLMENTS)? > 0)
     }
 
     fn length(&mut self, subject: &str) -> Result<usize> {
@@ -128,28 +191,9 @@ impl Db {
         Ok(entries.select(timeline::position).first::<i64>(self.sql()).optional()?.unwrap_or(0) as usize)
     }
 
-    /// Adds those of `records` that are not yet stored.
-    fn append<E: Serialize + DeserializeOwned>(
-        &mut self,
-        subject: &str,
-        records: &[Record<E>],
-    ) -> Result<()> {
-        let stored = self.length(subject)?;
-        (1..)
-            .zip(records)
-            .skip(stored)
-            .try_for_each(|(position, record)| self.add_entry(subject, position, record))
-    }
-
-    fn add_entry<E: Serialize + DeserializeOwned>(
-        &mut self,
-        subject: &str,
-        position: i64,
-        record: &Record<E>,
-    ) -> Result<()> {
-        let record = serde_json::to_string(record)?;
-        // JSON has no NaN, and an entry that cannot be read back would lock its case for good.
-        serde_json::from_str::<Record<E>>(&record).context("the entry would not read back")?;
+    fn add_entry(&mut self, subject: &str, entry: &impl Stored) -> Result<()> {
+        let record = forms::write(entry)?;
+        let position = self.length(subject)? as i64 + 1;
         let last = timeline::table.order(timeline::sequence.desc()).select(timeline::hash);
         let previous: String = last.first(self.sql()).optional()?.unwrap_or_default();
         let sequence = self.next_number(ENTRIES)?;

@@ -96,7 +96,7 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
     let retry =
         job.failed.then(|| Form::aimed_at(request, format!("/admin/jobs/{}/retry", job.id), "Retry").html());
     vec![
-        Cell::Text(job.subject.clone()),
+        Cell::Text(crate::jobs::describe(job)),
         state,
         Cell::Text(job.error.clone().unwrap_or_default()),
         Cell::Html(retry.unwrap_or_default()),

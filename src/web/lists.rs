@@ -88,7 +88,7 @@ fn row(request: &Request, case: Listing) -> Vec<Cell> {
         Cell::Link(Link::new(&case.reference, format!("/cases/{}", case.reference)), case.title),
         Cell::Text(case.organisation),
         Cell::Tag(stage_tag(case.stage), case.kind.label().to_owned()),
-        Cell::Noted(case.task, whose),
+        Cell::Noted(case.step.map(|step| step.to_string()).unwrap_or_default(), whose),
         due,
         Cell::Text(case.owner.unwrap_or("Nobody".to_owned())),
     ]
@@ -172,7 +172,7 @@ pub fn export(request: &Request) -> Outcome<Reply> {
             case.kind.label().to_owned(),
             case.stage.label().to_owned(),
             case.turn.map(|audience| capitalised(audience.label())).unwrap_or_default(),
-            case.task,
+            case.step.map(|step| step.to_string()).unwrap_or_default(),
             case.due.map(|due| due.to_string()).unwrap_or_default(),
             case.owner.unwrap_or_default(),
             show_moment(case.updated),

@@ -3,6 +3,8 @@
 //! Both are a timeline of events, replayed to give their state. Buttons, guards and queues all ask this module.
 
 pub mod case;
+mod holding;
+mod letter;
 pub mod licence;
 mod people;
 mod record;
@@ -11,6 +13,8 @@ mod terms;
 use chrono::{Days, Months, NaiveDate};
 use serde::Deserialize;
 
+pub use holding::{Grant, Held, LicenceId};
+pub use letter::Letter;
 pub use people::{AccessChange, Audience, Deed, Organisation, OrganisationId, Person, Role, Side, UserId};
 pub use record::{Message, Record, StoredFile, Text};
 pub use terms::{Proposed, Terms};

@@ -6,7 +6,7 @@ use crate::content::{Block, Facts, Table};
 use crate::units::counted;
 use crate::workflow::Proposed;
 use crate::workflow::case::Case;
-use crate::workflow::licence::held_after;
+use crate::workflow::case::held_after;
 
 fn differences(old: &Facts, new: &Facts) -> Vec<String> {
     let value = |facts: &Facts, label: &str| {

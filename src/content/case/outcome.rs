@@ -9,7 +9,7 @@ use crate::workflow::case::{Action, Agreement, AgreementStatus, Case, Decision, 
 /// With the latest development first.
 pub fn so_far(case: &Case) -> Vec<Block> {
     let request = case.information_request.iter().flat_map(|request| {
-        [Block::paragraph(request.what.0.text.to_string()), Block::small_print(request.signature())]
+        [Block::paragraph(request.what.message.text.to_string()), Block::small_print(request.signature())]
     });
     let submission = case.submission.iter().map(|record| parts::submission(&record.what));
     let ungranted = case.exceptions.last().filter(|own| own.stage != ExceptionStage::Granted).map(|own| {

@@ -1,6 +1,6 @@
 //! A case's documents, ready to be drawn.
 
-use super::found::{Found, frequencies};
+use super::found::frequencies;
 use super::outcome::{decision, section};
 use super::{changes, exceptions, pack, parts, revisions, standing};
 use crate::antenna::Shape;
@@ -10,7 +10,7 @@ use crate::content::report::report;
 use crate::content::{Block, Facts, Paper, Table, assessment, screening};
 use crate::terrain::Terrain;
 use crate::workflow::StoredFile;
-use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Revision};
+use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Found, Revision};
 
 const SET_OUT_SINGLY: usize = 3;
 

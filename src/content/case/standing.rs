@@ -112,7 +112,7 @@ pub fn renewal(case: &Case) -> Vec<Block> {
     if basis.renew_until.is_none() {
         return Vec::new();
     }
-    let answer = if assessed.has_increase() {
+    let answer = if case.increases().contains(&true) {
         let text =
             "The potential to interfere has increased, so it follows the path of a new case (section 4.7).";
         Block::callout(Tone::Caution, "This renewal is a variation", text)
@@ -132,13 +132,11 @@ pub fn renewal(case: &Case) -> Vec<Block> {
     };
     let mut table =
         Table::new("Each transmitter against the licence", &["Transmitter", "Comparison", "Increased"]);
-    for (proposed, change) in revision.proposed().iter().zip(&assessed.changes) {
-        let cells = [
-            proposed.transmitter.name.clone(),
-            comparison(*change),
-            yes_or_no(change.is_increase()).to_owned(),
-        ];
-        table.row_emphasised_if(change.is_increase(), cells);
+    for ((proposed, change), increased) in
+        revision.proposed().iter().zip(&assessed.changes).zip(case.increases())
+    {
+        let cells = [proposed.transmitter.name.clone(), comparison(*change), yes_or_no(increased).to_owned()];
+        table.row_emphasised_if(increased, cells);
     }
     let kept = |held: &&Proposed| revision.proposed().iter().any(|proposed| proposed.key == held.key);
     for dropped in basis.held.transmitters.iter().filter(|held| !kept(held)) {

@@ -220,7 +220,7 @@ impl<'a> CaseDetail<'a> {
         });
         let tasks = case.tasks().into_iter().map(|task| Task {
             whose: task.audience.into(),
-            text: task.text,
+            text: task.step.to_string(),
             due: task.due.map(|due| due.to_string()),
         });
         Self {

@@ -35,7 +35,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     let actor = Actor { seen: form.seen(case.timeline_for(viewed.side).count()), ..request.actor()? };
     let action = fields::read(&mut form, kind, &viewed)?;
     let background = background::of(kind, &viewed)?;
-    if wording::is_binding(kind) && form.has_inputs() {
+    if kind.is_checked_first() && form.has_inputs() {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
             let checked = form.submit(action, |action| {

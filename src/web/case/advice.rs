@@ -3,13 +3,14 @@
 use super::{Viewed, load, overview, reference};
 use crate::assessment::suggestions;
 use crate::casework::{self, Actor};
-use crate::content::case::found::{InUse, frequencies};
+use crate::content::case::found::frequencies;
 use crate::content::{Block, advice};
 use crate::service::{Failure, Outcome};
 use crate::store::Job;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Cell, Grid, Html, Page, Underway};
+use crate::workflow::case::InUse;
 use crate::workflow::case::{ActionKind, Revision, Stage};
 
 const GATHER: &str = "Add to my changes";

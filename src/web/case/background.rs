@@ -87,7 +87,7 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Block>> {
 
 fn request(case: &Case) -> Vec<Block> {
     let asked = case.information_request.iter().map(|request| {
-        Facts::default().with("ACMA asked", &request.what.0.text).with("Asked by", request.signature())
+        Facts::default().with("ACMA asked", &request.what.message.text).with("Asked by", request.signature())
     });
     asked.map(Facts::block).collect()
 }

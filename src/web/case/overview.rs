@@ -92,7 +92,7 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
     Html::of(&Turn {
         own,
         whose: task.audience.label().to_owned(),
-        text: task.text.clone(),
+        text: task.step.to_string(),
         due: task.due.map(show_date),
         overdue: task.due.is_some_and(|due| due < viewed.request.service.today().date),
         choices,

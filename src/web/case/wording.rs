@@ -8,15 +8,6 @@ pub struct Wording {
     pub effect: &'static str,
 }
 
-/// These are shown back for checking before they take effect.
-pub fn is_binding(kind: ActionKind) -> bool {
-    kind.is_outcome()
-        || matches!(
-            kind,
-            RecordAgreement | RequestException | GivePosition | RecommendException | AnswerMethod
-        )
-}
-
 /// The last button's words, where the action's own would not say which way it goes.
 pub fn confirmation(action: &Action) -> Option<&'static str> {
     let (in_favour, [yes, no]) = match action {

@@ -5,7 +5,7 @@ use super::parts::*;
 use super::{Details, Stage};
 use crate::workflow::{Message, Person, StoredFile, Terms, Text};
 
-/// Something that a person does to a case. It is stored on the timeline as it stands.
+/// Something that a person does to a case. Its other properties are a row of `profile.rs`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
 #[serde(rename_all = "snake_case")]
 #[strum_discriminants(
@@ -101,7 +101,28 @@ impl Action {
             Self::ProposeMethod(method) => &method.report,
             Self::RequestException(request) => &request.evidence,
             Self::Submit(submission) => &submission.files,
-            _ => &[],
+            Self::ChangeDetails(_)
+            | Self::AddRevision(_)
+            | Self::RejectMeasure(_)
+            | Self::Clear { .. }
+            | Self::ProposeDate { .. }
+            | Self::AnswerDate { .. }
+            | Self::AnswerMethod(_)
+            | Self::ConfirmAgreement
+            | Self::RecordNoAgreement(_)
+            | Self::Reopen(_)
+            | Self::GivePosition(_)
+            | Self::CancelExceptionQuery
+            | Self::RecommendException(_)
+            | Self::DecideException { .. }
+            | Self::WithdrawException(_)
+            | Self::CancelRequest
+            | Self::Return { .. }
+            | Self::Decide(_)
+            | Self::Withdraw(_)
+            | Self::AssignOwner(_)
+            | Self::Share(_)
+            | Self::Unshare(_) => &[],
         }
     }
 }
@@ -109,50 +130,5 @@ impl Action {
 impl ActionKind {
     pub fn slug(self) -> &'static str {
         self.into()
-    }
-
-    /// Seen only by the side that did it.
-    pub fn is_internal(self) -> bool {
-        matches!(self, Self::AddNote | Self::AssignOwner | Self::Share | Self::Unshare)
-    }
-
-    /// Part of the exchange between the applicant and the MRO entity.
-    pub fn is_consultation(self) -> bool {
-        matches!(
-            self,
-            Self::AddRevision
-                | Self::RejectMeasure
-                | Self::RequestConsultation
-                | Self::Write
-                | Self::ProposeDate
-                | Self::AnswerDate
-                | Self::ProposeMethod
-                | Self::AnswerMethod
-                | Self::RecordAgreement
-                | Self::RecordNoObjection
-                | Self::ConfirmAgreement
-                | Self::AskForChanges
-                | Self::AddSignedCopy
-                | Self::RecordNoAgreement
-                | Self::Reopen
-                | Self::GivePosition
-        )
-    }
-
-    /// Every party to the case is told.
-    pub fn is_outcome(self) -> bool {
-        matches!(
-            self,
-            Self::Clear
-                | Self::RecordNoObjection
-                | Self::ConfirmAgreement
-                | Self::RecordNoAgreement
-                | Self::DecideException
-                | Self::WithdrawException
-                | Self::Submit
-                | Self::Return
-                | Self::Decide
-                | Self::Withdraw
-        )
     }
 }

@@ -1,14 +1,15 @@
-//! Replays events into a case. Nothing here refuses anything: what is recorded has happened.
+//! What each event does to a case. Nothing here refuses anything: what is recorded has happened.
+//!
+//! Stored timelines are replayed through this file, so what an existing event does must never change.
+//! A new effect needs a new event, and anything that weighs the facts belongs in `judgement.rs`.
 
 use super::*;
 
 impl Case {
-    /// `None` unless the timeline starts with the case being opened.
-    pub fn replay(timeline: impl IntoIterator<Item = Record<Event>>, draft: Draft) -> Option<Self> {
-        let mut records = timeline.into_iter();
-        let first = records.next()?;
+    /// `None` unless `first` is the case being opened.
+    pub fn open(first: Record<Event>, draft: Draft) -> Option<Self> {
         let Event::Opened(opening) = first.what.clone() else { return None };
-        let mut case = Self {
+        Some(Self {
             reference: opening.reference,
             opened_as: opening.kind,
             organisation: opening.organisation,
@@ -17,6 +18,8 @@ impl Case {
             stage: Stage::Draft,
             owners: first.by.iter().map(|person| (Side::Applicant, person.clone())).collect(),
             timeline: vec![first],
+            judgements: vec![Judgement::default()],
+            conclusion: None,
             draft,
             revisions: Vec::new(),
             rejected_measures: Vec::new(),
@@ -31,24 +34,44 @@ impl Case {
             consultants: Vec::new(),
             seen_by_mro: false,
             seen_by_acma: false,
-        };
-        records.for_each(|record| case.apply(record));
-        Some(case)
+        })
     }
 
+    /// Adds a new event, judged by today's rules.
     pub fn apply(&mut self, record: Record<Event>) {
+        self.apply_judged(record, Self::judge);
+    }
+
+    /// `judge` is shown the case with the event applied. For a stored event it gives what was recorded.
+    pub fn apply_judged(&mut self, record: Record<Event>, judge: impl FnOnce(&Self) -> Judgement) {
+        self.follow(&record);
+        self.timeline.push(record);
+        let judgement = judge(self);
+        if judgement.reply_lapsed {
+            self.with_consultation(|consultation| consultation.mro_replied = false);
+        }
+        if judgement.conclusion.is_some() {
+            self.conclusion = judgement.conclusion.clone();
+        }
+        self.judgements.push(judgement);
+    }
+
+    fn follow(&mut self, record: &Record<Event>) {
         match &record.what {
             Event::Opened(_) => {}
-            Event::Acted(action) => self.act(&record, (**action).clone()),
+            Event::Acted(action) => self.act(record, (**action).clone()),
             Event::ConsultationDue(due) => {
                 if let Some(consultation) = &mut self.consultation {
-                    (consultation.due, consultation.due_agreed) = (*due, false);
+                    consultation.due = *due;
+                    consultation.due_agreed = false;
                 }
             }
             Event::Assessed(assessed) => {
                 if let Some(revision) = self.unassessed(assessed.revision) {
-                    (revision.result, revision.failed) = (Some(record.of((**assessed).clone())), false);
-                    self.weigh_reply(assessed.revision);
+                    revision.result = Some(record.of((**assessed).clone()));
+                    revision.failed = false;
+                    // A case can be withdrawn while it is being assessed, and is then concluded again.
+                    self.conclusion = None;
                 }
             }
             Event::AssessmentFailed { revision } => {
@@ -58,7 +81,6 @@ impl Case {
             }
             Event::Issued(document) => self.documents.push(record.of(document.clone())),
         }
-        self.timeline.push(record);
     }
 
     fn act(&mut self, record: &Record<Event>, action: Action) {
@@ -80,7 +102,8 @@ impl Case {
             Action::AnswerDate { date, accepted } => self.with_consultation(|consultation| {
                 consultation.proposed_date = None;
                 if accepted {
-                    (consultation.due, consultation.due_agreed) = (date, true);
+                    consultation.due = date;
+                    consultation.due_agreed = true;
                 }
             }),
             Action::ProposeMethod(method) => {
@@ -103,7 +126,8 @@ impl Case {
             Action::ConfirmAgreement => {
                 self.stage = Stage::Agreed;
                 self.with_agreement(|agreement| {
-                    (agreement.status, agreement.confirmed) = (AgreementStatus::InForce, Some(record.of(())));
+                    agreement.status = AgreementStatus::InForce;
+                    agreement.confirmed = Some(record.of(()));
                 });
             }
             Action::AskForChanges(_) => {
@@ -115,7 +139,8 @@ impl Case {
                 self.statements.push(record.of(statement));
                 if self.stage == Stage::Consulting {
                     self.supersede_agreements();
-                    (self.stage, self.seen_by_acma) = (Stage::NotAgreed, true);
+                    self.stage = Stage::NotAgreed;
+                    self.seen_by_acma = true;
                 }
             }
             Action::Reopen(_) => self.consult(record, side.counterpart()),
@@ -141,8 +166,8 @@ impl Case {
                 self.with_exception(|exception| exception.stage = ExceptionStage::Lodged)
             }
             Action::RecommendException(opinion) => self.with_exception(|exception| {
-                (exception.stage, exception.recommendation) =
-                    (ExceptionStage::Recommended, Some(record.of(opinion)));
+                exception.stage = ExceptionStage::Recommended;
+                exception.recommendation = Some(record.of(opinion));
             }),
             Action::DecideException { opinion, conditions } => self.with_exception(|exception| {
                 exception.stage =
@@ -159,17 +184,20 @@ impl Case {
                     self.supersede_agreements();
                 }
                 self.submission = Some(record.of(submission));
-                (self.stage, self.seen_by_acma) = (Stage::Submitted, true);
+                self.stage = Stage::Submitted;
+                self.seen_by_acma = true;
             }
             Action::AskForInformation { message, reply_by } => {
-                self.information_request = Some(record.of((message, reply_by)));
+                self.information_request = Some(record.of(InformationRequest { message, reply_by }));
                 self.stage = Stage::InformationRequested;
             }
             Action::GiveInformation(_) | Action::CancelRequest => {
-                (self.stage, self.information_request) = (Stage::Submitted, None);
+                self.stage = Stage::Submitted;
+                self.information_request = None;
             }
             Action::Return { to, .. } => {
-                (self.submission, self.information_request) = (None, None);
+                self.submission = None;
+                self.information_request = None;
                 if to == Stage::Consulting {
                     self.consult(record, Side::Applicant);
                 } else {
@@ -184,7 +212,8 @@ impl Case {
             }
             Action::Withdraw(_) => {
                 self.with_exception(|exception| exception.stage = ExceptionStage::Withdrawn);
-                (self.stage, self.information_request) = (Stage::Withdrawn, None);
+                self.stage = Stage::Withdrawn;
+                self.information_request = None;
             }
 
             Action::AddNote(_) => {}
@@ -242,26 +271,8 @@ impl Case {
             // A reply in an earlier round is no answer to this one.
             consultation.mro_replied = record.side() == Some(Side::Mro);
         }
-        (self.stage, self.seen_by_mro) = (Stage::Consulting, true);
-    }
-
-    /// What MRO staff said of one proposal is no answer to a worse one.
-    fn weigh_reply(&mut self, number: usize) {
-        let since_reply = self
-            .timeline
-            .iter()
-            .rev()
-            .take_while(|record| record.side() != Some(Side::Mro) || record.what.is_internal());
-        let added =
-            since_reply.filter(|record| matches!(record.what.action(), Some(Action::AddRevision(_)))).count();
-        let answered = self.revision(self.revisions.len().saturating_sub(added));
-        if self
-            .revision(number)
-            .zip(answered)
-            .is_some_and(|(new, answered)| new.number > answered.number && new.is_worse_than(answered))
-        {
-            self.with_consultation(|consultation| consultation.mro_replied = false);
-        }
+        self.stage = Stage::Consulting;
+        self.seen_by_mro = true;
     }
 
     fn spoke(&mut self, side: Side, hands_over: bool) {

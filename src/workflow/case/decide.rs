@@ -9,19 +9,20 @@ use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
 pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
     available(case, person, action.kind(), today)?;
     check(case, person, &action, today)?;
-    let starts_round = match &action {
-        Action::RequestConsultation(_) | Action::Reopen(_) => true,
+    let is_revision = action.kind() == ActionKind::AddRevision;
+    let acted = Event::Acted(Box::new(action));
+    let starts_round = if case.stage == Stage::Consulting {
         // Otherwise a revision that comes after the due date would leave MRO staff no time at all.
-        Action::AddRevision(_) if case.stage == Stage::Consulting => {
-            case.consultation.as_ref().is_some_and(|consultation| today.date > consultation.due)
-        }
-        Action::AddRevision(_) => matches!(case.stage, Stage::Agreed | Stage::NotAgreed),
-        Action::Return { to, .. } => *to == Stage::Consulting,
-        _ => false,
+        is_revision && case.consultation.as_ref().is_some_and(|consultation| today.date > consultation.due)
+    } else {
+        // Only its stage is read, so the time does not matter.
+        let mut after = case.clone();
+        after.apply(Record { at: Default::default(), by: Some(person.clone()), what: acted.clone() });
+        after.stage == Stage::Consulting
     };
     let due =
         starts_round.then(|| Event::ConsultationDue(days_after(today.date, today.periods.consultation_days)));
-    Ok([Event::Acted(Box::new(action))].into_iter().chain(due).collect())
+    Ok([acted].into_iter().chain(due).collect())
 }
 
 fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<(), Refusal> {
@@ -112,7 +113,24 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
             "consultant",
             "Choose a consultant of this case.",
         ),
-        _ => Ok(()),
+        Action::ChangeDetails(_)
+        | Action::RequestConsultation(_)
+        | Action::Write { .. }
+        | Action::AnswerMethod(_)
+        | Action::ConfirmAgreement
+        | Action::AskForChanges(_)
+        | Action::RecordNoAgreement(_)
+        | Action::Reopen(_)
+        | Action::GivePosition(_)
+        | Action::QueryException(_)
+        | Action::AnswerExceptionQuery(_)
+        | Action::CancelExceptionQuery
+        | Action::RecommendException(_)
+        | Action::WithdrawException(_)
+        | Action::GiveInformation(_)
+        | Action::CancelRequest
+        | Action::Withdraw(_)
+        | Action::AddNote(_) => Ok(()),
     }
 }
 

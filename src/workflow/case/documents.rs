@@ -8,19 +8,15 @@ impl Case {
     pub fn documents_after(&self, before: &Case, action: ActionKind) -> Vec<DocumentKind> {
         let lodged =
             |case: &Case| case.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
-        match action {
-            ActionKind::Clear => vec![DocumentKind::ScreeningStatement],
-            ActionKind::ConfirmAgreement | ActionKind::RecordNoObjection => vec![DocumentKind::Agreement],
-            ActionKind::RecordNoAgreement => vec![DocumentKind::Disagreement],
-            _ if lodged(self) && !lodged(before) => vec![DocumentKind::ExceptionRequest],
-            ActionKind::DecideException => vec![DocumentKind::ExceptionDecision],
-            ActionKind::Submit if self.renews_as_it_stands() => {
-                vec![DocumentKind::RenewalStatement, DocumentKind::SubmissionPack]
-            }
-            ActionKind::Submit => vec![DocumentKind::SubmissionPack],
-            ActionKind::Decide => vec![DocumentKind::DecisionNotice],
-            _ => Vec::new(),
+        let mut kinds = Vec::new();
+        if lodged(self) && !lodged(before) {
+            kinds.push(DocumentKind::ExceptionRequest);
         }
+        if action == ActionKind::Submit && self.renews_as_it_stands() {
+            kinds.push(DocumentKind::RenewalStatement);
+        }
+        kinds.extend(action.profile().issues);
+        kinds
     }
 
     /// The documents that can be seen as drafts before they are issued.
@@ -51,7 +47,9 @@ impl Case {
                 DocumentKind::SubmissionPack | DocumentKind::RenewalStatement => {
                     is_replaced || self.submission.is_none()
                 }
-                _ => is_replaced,
+                DocumentKind::ScreeningStatement
+                | DocumentKind::AssessmentReport
+                | DocumentKind::DecisionNotice => is_replaced,
             }
     }
 }

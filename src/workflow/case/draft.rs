@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::assessment::Entry;
+use crate::assessment::{Entry, Field};
 use crate::workflow::Proposed;
 
 /// Transmitters as they are being typed. They may be incomplete.
@@ -47,4 +47,8 @@ impl Draft {
         let frozen = transmitters.iter().map(|proposed| (&proposed.key, &proposed.entry));
         self.entries.iter().map(|(key, entry)| (key, entry)).eq(frozen)
     }
+}
+
+pub fn name_of(key: u32, entry: &Entry) -> String {
+    if entry.has(Field::Name) { entry.get(Field::Name).to_owned() } else { format!("Transmitter {key}") }
 }

@@ -3,8 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Action, Kind, Reference};
 use crate::assessment::{Change, Results};
-use crate::workflow::licence::{Held, LicenceId};
-use crate::workflow::{Organisation, StoredFile, Text};
+use crate::workflow::{Held, LicenceId, Organisation, StoredFile, Text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,12 +25,14 @@ impl Event {
     }
 
     pub fn is_internal(&self) -> bool {
-        self.action().is_some_and(|action| action.kind().is_internal())
-    }
-
-    /// The checksums of the stored plots that it names.
-    pub fn plots(&self) -> &[String] {
-        if let Self::Assessed(assessed) = self { &assessed.plots } else { &[] }
+        match self {
+            Self::Acted(action) => action.kind().is_internal(),
+            Self::Opened(_)
+            | Self::ConsultationDue(_)
+            | Self::Assessed(_)
+            | Self::AssessmentFailed { .. }
+            | Self::Issued(_) => false,
+        }
     }
 
     pub fn files(&self) -> &[StoredFile] {
@@ -39,7 +40,7 @@ impl Event {
             Self::Acted(action) => action.files(),
             Self::Issued(document) => std::slice::from_ref(&document.file),
             Self::Opened(opening) => opening.basis.as_ref().map_or(&[], |basis| basis.held.signed_copy()),
-            _ => &[],
+            Self::ConsultationDue(_) | Self::Assessed(_) | Self::AssessmentFailed { .. } => &[],
         }
     }
 }
@@ -77,12 +78,6 @@ pub struct Assessed {
     pub changes: Vec<Change>,
     /// The checksum of each transmitter's stored plots.
     pub plots: Vec<String>,
-}
-
-impl Assessed {
-    pub fn has_increase(&self) -> bool {
-        self.changes.iter().any(|change| change.is_increase())
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

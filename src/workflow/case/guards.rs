@@ -1,70 +1,34 @@
 //! Whether a person may take an action now, before anything that they type is known.
 
 use super::ActionKind::*;
+use super::profile::{By, Condition};
 use super::*;
 use crate::assessment::{Need, Verdict};
 use crate::calendar::show_date;
 use crate::workflow::{Refusal, Today, ensure_ready, ensure_stage};
 
 pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {
-    let side = case.side_of(person).filter(|side| sides(kind).contains(side)).ok_or(Refusal::NotYours)?;
-    let consultant = case.consultant(person);
-    if (kind == DecideException && person.role != Role::Manager)
-        || (matches!(kind, Share | Unshare) && consultant.is_some())
-    {
+    let profile = kind.profile();
+    let side = case.side_of(person).ok_or(Refusal::NotYours)?;
+    let is_theirs = match profile.by {
+        By::Applicant => side == Side::Applicant,
+        By::Members => side == Side::Applicant && case.consultant(person).is_none(),
+        By::Mro => side == Side::Mro,
+        By::Parties => side != Side::Acma,
+        By::Acma => side == Side::Acma,
+        By::Manager => person.role == Role::Manager,
+        By::AnySide => true,
+    };
+    if !is_theirs {
         return Err(Refusal::NotYours);
     }
     ensure_stage(belongs_to_stage(case, kind, side))?;
-    if binds_organisation(kind) {
-        let allowed = consultant.is_none_or(|consultant| consultant.may_bind);
-        ensure_ready(allowed, format!("{} has not allowed you to do this for it.", case.organisation.name))?;
-    }
-    if needs_results(kind) {
-        let why = match case.current() {
-            None => "Add the transmitters and assess them first.",
-            Some(revision) if revision.failed => {
-                "The current revision's assessment failed, and must be run again."
-            }
-            Some(_) => "The current revision is still being assessed.",
-        };
-        ensure_ready(case.assessed().is_some(), why)?;
-    }
-    if matches!(kind, Clear | RequestConsultation | RequestException | Submit) {
-        ensure_assessed_as_typed(case)?;
-    }
-    if matches!(kind, Clear | Submit | RequestException) {
-        ensure_ready(
-            case.open_exception().is_none(),
-            "An exception request is open. Wait for it, or withdraw it.",
-        )?;
-    }
-    // A result may spare a case from consultation only under the rules of the day.
-    if kind == Clear || (kind == Submit && case.stage == Stage::Draft && case.kind() != Kind::Renewal) {
-        let current =
-            case.assessed().is_some_and(|assessed| assessed.results.edition.effective >= today.edition_since);
-        ensure_ready(current, "A later edition of the rules is in force. Assess the transmitters again.")?;
-    }
-    particular(case, person, kind, today)
+    profile.only_if.iter().try_for_each(|condition| ensure_met(*condition, case, person, today))
 }
 
 pub fn ensure_assessed_as_typed(case: &Case) -> Result<(), Refusal> {
     let why = "The transmitters have changes that are not assessed. Assess them, or discard them.";
     ensure_ready(!case.has_unfrozen_changes(), why)
-}
-
-fn sides(kind: ActionKind) -> &'static [Side] {
-    match kind {
-        ChangeDetails | AddRevision | RejectMeasure | Clear | RequestConsultation | ProposeMethod
-        | ConfirmAgreement | AskForChanges | RequestException | LodgeException | AnswerExceptionQuery
-        | WithdrawException | Submit | GiveInformation | Withdraw | Share | Unshare => &[Side::Applicant],
-        AnswerMethod | RecordAgreement | RecordNoObjection | GivePosition => &[Side::Mro],
-        Write | ProposeDate | AnswerDate | AddSignedCopy | RecordNoAgreement | Reopen => {
-            &[Side::Applicant, Side::Mro]
-        }
-        QueryException | CancelExceptionQuery | RecommendException | DecideException | AskForInformation
-        | CancelRequest | Return | Decide => &[Side::Acma],
-        AddNote | AssignOwner => &[Side::Applicant, Side::Mro, Side::Acma],
-    }
 }
 
 fn belongs_to_stage(case: &Case, kind: ActionKind, side: Side) -> bool {
@@ -113,28 +77,40 @@ fn belongs_to_stage(case: &Case, kind: ActionKind, side: Side) -> bool {
     }
 }
 
-fn binds_organisation(kind: ActionKind) -> bool {
-    matches!(kind, Clear | ConfirmAgreement | Submit | Withdraw)
-}
-
-fn needs_results(kind: ActionKind) -> bool {
-    matches!(
-        kind,
-        Clear
-            | RequestConsultation
-            | ProposeMethod
-            | RecordAgreement
-            | RecordNoObjection
-            | RecordNoAgreement
-            | RequestException
-            | Submit
-    )
-}
-
-/// The conditions that belong to one action alone.
-fn particular(case: &Case, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {
-    match kind {
-        AddRevision => {
+fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) -> Result<(), Refusal> {
+    match condition {
+        Condition::MayBind => {
+            let allowed = case.consultant(person).is_none_or(|consultant| consultant.may_bind);
+            ensure_ready(
+                allowed,
+                format!("{} has not allowed you to do this for it.", case.organisation.name),
+            )
+        }
+        Condition::Assessed => {
+            let why = match case.current() {
+                None => "Add the transmitters and assess them first.",
+                Some(revision) if revision.failed => {
+                    "The current revision's assessment failed, and must be run again."
+                }
+                Some(_) => "The current revision is still being assessed.",
+            };
+            ensure_ready(case.assessed().is_some(), why)
+        }
+        Condition::AsTyped => ensure_assessed_as_typed(case),
+        Condition::NoOpenException => ensure_ready(
+            case.open_exception().is_none(),
+            "An exception request is open. Wait for it, or withdraw it.",
+        ),
+        Condition::CurrentEdition => {
+            // A result may spare a case from consultation only under the rules of the day.
+            let spares_consultation = case.stage == Stage::Draft && case.kind() != Kind::Renewal;
+            let is_current = case
+                .assessed()
+                .is_some_and(|assessed| assessed.results.edition.effective >= today.edition_since);
+            let why = "A later edition of the rules is in force. Assess the transmitters again.";
+            ensure_ready(is_current || !spares_consultation, why)
+        }
+        Condition::SomethingToAssess => {
             ensure_ready(!case.draft.entries().is_empty(), "Add a transmitter first.")?;
             let running = case.current().is_some_and(Revision::is_running);
             ensure_ready(
@@ -142,41 +118,41 @@ fn particular(case: &Case, person: &Person, kind: ActionKind, today: Today) -> R
                 "These transmitters are being assessed now.",
             )
         }
-        Clear => ensure_ready(
+        Condition::NothingNeeded => ensure_ready(
             case.need() == Some(Need::Nothing),
             "MS 32 asks for an assessment or consultation here.",
         ),
-        ProposeMethod => {
+        Condition::HasLevels => {
             let assessed = case.assessed().is_some_and(|assessed| assessed.results.any_assessed());
             ensure_ready(assessed, "No transmitter of this revision is assessed.")
         }
-        RecordNoObjection => {
+        Condition::AllComply => {
             let clean = case
                 .standings()
                 .iter()
                 .all(|standing| standing.verdict.is_none_or(|v| v == Verdict::Complies));
             ensure_ready(clean, "It needs every assessed transmitter to comply.")
         }
-        ConfirmAgreement => {
+        Condition::TermsNotEnded => {
             let ended =
                 case.agreements.last().is_some_and(|agreement| agreement.terms.what.ends_before(today.date));
             ensure_ready(!ended, "These terms have already ended. Ask for changes.")
         }
-        RecordNoAgreement => case.consultation.as_ref().map_or(Ok(()), |consultation| {
+        Condition::MroHeard => case.consultation.as_ref().map_or(Ok(()), |consultation| {
             let due = show_date(consultation.due);
             let heard =
                 consultation.mro_replied || today.date > consultation.due || !case.statements.is_empty();
-            let why = match person.role {
-                Role::Mro => "Reply to the applicant first.".to_owned(),
-                _ => format!("MRO staff have not replied yet, and have until {due}."),
+            let why = if person.role == Role::Mro {
+                "Reply to the applicant first.".to_owned()
+            } else {
+                format!("MRO staff have not replied yet, and have until {due}.")
             };
             ensure_ready(heard, why)
         }),
-        Submit => may_submit(case, today),
-        Decide => case.reserved_for_manager().map_or(Ok(()), |why| {
+        Condition::ReadyForAcma => may_submit(case, today),
+        Condition::ManagerIfReserved => case.reserved_for_manager().map_or(Ok(()), |why| {
             ensure_ready(person.role == Role::Manager, format!("{why}, so only the manager may decide."))
         }),
-        _ => Ok(()),
     }
 }
 

@@ -124,8 +124,11 @@ impl Case {
 
     /// A measure counts only while the current revision still shows it, and is the better for it.
     pub fn measures_taken(&self) -> impl Iterator<Item = Measure> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.measures_taken.clone().into_iter();
+        }
         let current = self.current().map_or(&[][..], Revision::proposed);
-        self.revisions.windows(2).flat_map(move |pair| {
+        let taken = self.revisions.windows(2).flat_map(move |pair| {
             let named = pair[1].frozen.what.measures.iter().copied();
             named.filter(move |measure| {
                 let in_vain = measure.may_help_or_harm()
@@ -135,6 +138,7 @@ impl Case {
                     && measure.is_borne_out(pair[0].proposed(), current)
                     && !in_vain
             })
-        })
+        });
+        taken.collect::<Vec<_>>().into_iter()
     }
 }

@@ -6,10 +6,15 @@ mod decide;
 mod documents;
 mod draft;
 mod event;
+mod found;
+mod granting;
 mod guards;
+mod judgement;
 mod measures;
 mod needs;
 mod parts;
+mod profile;
+mod step;
 mod tasks;
 
 use std::collections::BTreeMap;
@@ -20,14 +25,20 @@ use serde::{Deserialize, Serialize};
 
 pub use action::{Action, ActionKind};
 pub use decide::decide;
-pub use draft::Draft;
+pub use draft::{Draft, name_of};
 pub use event::{Assessed, Basis, Details, Document, DocumentKind, Event, Opening};
+pub use found::{Found, InUse};
+pub use granting::held_after;
 pub use guards::{available, ensure_assessed_as_typed};
-pub use needs::Standing;
+pub use judgement::{Conclusion, Judgement};
+pub use needs::{Renegotiation, Reservation, Standing};
 pub use parts::*;
+pub use profile::Addressee;
+pub use step::Step;
 pub use tasks::Task;
 
-use super::{Message, Organisation, Person, Record, Role, Side, Terms};
+pub use super::Grant;
+use super::{Organisation, Person, Record, Role, Side, Terms};
 use crate::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
@@ -151,6 +162,10 @@ pub struct Case {
     pub details: Details,
     pub stage: Stage,
     pub timeline: Vec<Record<Event>>,
+    /// One for each entry of the timeline.
+    pub judgements: Vec<Judgement>,
+    /// Absent while the case is open.
+    pub conclusion: Option<Conclusion>,
     /// The applicant's working copy. It is not on the timeline, and no other side sees it.
     pub draft: Draft,
     pub revisions: Vec<Revision>,
@@ -162,7 +177,7 @@ pub struct Case {
     pub exceptions: Vec<Exception>,
     /// The latest, unless ACMA has returned it.
     pub submission: Option<Record<Submission>>,
-    pub information_request: Option<Record<(Message, Option<NaiveDate>)>>,
+    pub information_request: Option<Record<InformationRequest>>,
     pub decision: Option<Record<Decision>>,
     pub documents: Vec<Record<Document>>,
     pub owners: BTreeMap<Side, Person>,
@@ -177,7 +192,7 @@ impl Case {
         let side = person.role.side()?;
         let allowed = match side {
             Side::Applicant => person.belongs_to(&self.organisation) || self.consultant(person).is_some(),
-            staff => self.is_seen_by(staff),
+            Side::Mro | Side::Acma => self.is_seen_by(side),
         };
         allowed.then_some(side)
     }

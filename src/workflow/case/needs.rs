@@ -1,4 +1,4 @@
-//! What MS 32 asks of a case, given its current revision.
+//! What MS 32 asks of a case, given its current revision. A closed case answers from its `Conclusion`.
 
 use super::*;
 use crate::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
@@ -56,6 +56,26 @@ impl Revision {
     }
 }
 
+/// Why a renewal's agreement must be negotiated again (section 4.7).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+pub enum Renegotiation {
+    #[strum(to_string = "The agreement says that it must be renegotiated at renewal.")]
+    Stipulated,
+    #[strum(to_string = "The agreement ends before the renewed licence would.")]
+    EndsFirst,
+}
+
+/// Why only a manager may decide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+pub enum Reservation {
+    #[strum(to_string = "A site is in the inner zone")]
+    InnerZone,
+    #[strum(to_string = "There is no agreement with the MRO entity")]
+    NoAgreement,
+}
+
 fn need_but_for_excess(finding: &Finding) -> Need {
     match finding.verdict() {
         Some(Verdict::Exceeds) if !finding.screening.must_consult() => Need::AssessmentOnly,
@@ -66,28 +86,42 @@ fn need_but_for_excess(finding: &Finding) -> Need {
 impl Case {
     /// MS 32 §4.7: a renewal whose potential to interfere has increased is a variation.
     pub fn kind(&self) -> Kind {
-        // A transmitter that was not compared counts as an increase.
-        let increased = |assessed: &Assessed| {
-            assessed.has_increase() || assessed.changes.len() < assessed.results.findings.len()
-        };
-        match self.opened_as {
-            Kind::Renewal if self.assessed().is_some_and(increased) => Kind::Variation,
-            kind => kind,
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.kind;
         }
+        // A transmitter that was not compared counts as an increase.
+        let is_incomplete = |assessed: &Assessed| assessed.changes.len() < assessed.results.findings.len();
+        if self.opened_as == Kind::Renewal
+            && (self.increases().contains(&true) || self.assessed().is_some_and(is_incomplete))
+        {
+            return Kind::Variation;
+        }
+        self.opened_as
+    }
+
+    /// For each transmitter of a renewal, whether its potential to interfere has increased.
+    pub fn increases(&self) -> Vec<bool> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.increases.clone();
+        }
+        let changes = self.assessed().into_iter().flat_map(|assessed| &assessed.changes);
+        changes.map(|change| change.is_increase()).collect()
     }
 
     pub fn standings(&self) -> Vec<Standing> {
         self.current().map(Revision::standings).unwrap_or_default()
     }
 
-    /// Why a renewal's agreement must be negotiated again, if it must (section 4.7).
-    pub fn renegotiation(&self) -> Option<&'static str> {
+    pub fn renegotiation(&self) -> Option<Renegotiation> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.renegotiation;
+        }
         let basis = self.basis.as_ref()?;
         let (until, terms) = (basis.renew_until?, basis.held.agreement.as_ref()?);
         if terms.renegotiate_at_renewal {
-            Some("The agreement says that it must be renegotiated at renewal.")
+            Some(Renegotiation::Stipulated)
         } else {
-            terms.ends_before(until).then_some("The agreement ends before the renewed licence would.")
+            terms.ends_before(until).then_some(Renegotiation::EndsFirst)
         }
     }
 
@@ -98,6 +132,9 @@ impl Case {
 
     /// `None` until the current revision is assessed. Exceptions are not counted.
     pub fn need(&self) -> Option<Need> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.need;
+        }
         self.need_if(Finding::need)
     }
 
@@ -119,6 +156,9 @@ impl Case {
 
     /// Whether consultation is still needed once granted exceptions are counted.
     pub fn must_consult(&self) -> bool {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.must_consult;
+        }
         let thresholds_lifted = self.is_excepted_from(Requirement::Thresholds);
         let need = if thresholds_lifted { self.need_if(need_but_for_excess) } else { self.need() };
         need.is_none_or(|need| need == Need::Consultation)
@@ -154,6 +194,9 @@ impl Case {
 
     /// MS 32 §4.2: reasonable measures are called for.
     pub fn calls_for_measures(&self) -> bool {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.calls_for_measures;
+        }
         let over = self.standings().iter().any(Standing::has_negative_margin)
             && !self.is_excepted_from(Requirement::Thresholds);
         (over || self.is_in_inner_zone())
@@ -166,13 +209,15 @@ impl Case {
         self.calls_for_measures() && self.measures_taken().next().is_none()
     }
 
-    /// Why only a manager may decide, if that is so.
-    pub fn reserved_for_manager(&self) -> Option<&'static str> {
+    pub fn reserved_for_manager(&self) -> Option<Reservation> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.reserved_for_manager;
+        }
         let agreed = self.agreement(AgreementStatus::InForce).is_some();
         if self.is_in_inner_zone() {
-            Some("A site is in the inner zone")
+            Some(Reservation::InnerZone)
         } else if !agreed && (!self.statements.is_empty() || self.need() == Some(Need::Consultation)) {
-            Some("There is no agreement with the MRO entity")
+            Some(Reservation::NoAgreement)
         } else {
             None
         }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Assessed;
 use crate::assessment::{ClaimedLevels, Transmitter};
 use crate::rules::Edition;
-use crate::workflow::{Message, Person, Proposed, Record, Side, StoredFile, Terms, Text};
+use crate::workflow::{Grant, Message, Person, Proposed, Record, Side, StoredFile, Terms, Text};
 
 /// What assessing a draft fixes for good.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -279,6 +279,12 @@ pub struct Submission {
     pub files: Vec<StoredFile>,
 }
 
+#[derive(Clone, Debug)]
+pub struct InformationRequest {
+    pub message: Message,
+    pub reply_by: Option<NaiveDate>,
+}
+
 /// One ruling for each transmitter of the current revision, in order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Decision {
@@ -290,15 +296,6 @@ pub struct Ruling {
     pub reasons: Text,
     /// `None` is a refusal.
     pub grant: Option<Grant>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Grant {
-    pub number: String,
-    pub starts: NaiveDate,
-    /// The last day on which it holds.
-    pub expires: NaiveDate,
-    pub conditions: Option<Text>,
 }
 
 impl Decision {

@@ -1,120 +1,19 @@
 //! A licence: what it holds, how it came to, and the notices of use lodged under it.
 
-mod outcome;
+mod event;
 mod rules;
-
-use std::fmt;
 
 use std::ops::RangeInclusive;
 
 use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-pub use outcome::held_after;
+pub use event::{Action, ActionKind, Event, Notice};
 pub use rules::{available, decide};
 
-use super::case::{Grant, Kind, Reference};
-use super::{Audience, Message, Organisation, Person, Proposed, Record, Side, StoredFile, Terms, Text};
-use crate::calendar::Moment;
-use crate::rules::Edition;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct LicenceId(pub i64);
-
-impl fmt::Display for LicenceId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-/// What a licence holds at one time.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Held {
-    pub grant: Grant,
-    pub transmitters: Vec<Proposed>,
-    /// The edition that it was granted under. A later one never counts against its renewal.
-    pub edition: Edition,
-    pub agreement: Option<Terms>,
-    /// The transmitters have since been varied to something that the agreement was not made for.
-    #[serde(default)]
-    pub outgrew_agreement: bool,
-}
-
-impl Held {
-    pub fn signed_copy(&self) -> &[StoredFile] {
-        self.agreement.as_ref().map_or(&[], |terms| &terms.signed_copy)
-    }
-
-    pub fn transmitter(&self, key: u32) -> Option<&Proposed> {
-        self.transmitters.iter().find(|proposed| proposed.key == key)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Event {
-    /// A licence that predates the system, as its holder describes it.
-    Entered {
-        organisation: Organisation,
-        held: Box<Held>,
-        account: Message,
-    },
-    /// Issued, varied or renewed by a decision.
-    Granted {
-        organisation: Organisation,
-        held: Box<Held>,
-        case: Reference,
-        kind: Kind,
-        seen_by_mro: bool,
-    },
-    Acted(Box<Action>),
-    CaseOpened {
-        case: Reference,
-        kind: Kind,
-    },
-    /// Refused or withdrawn.
-    CaseClosed {
-        case: Reference,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
-#[serde(rename_all = "snake_case")]
-#[strum_discriminants(name(ActionKind), derive(strum::EnumIter, strum::EnumString, strum::IntoStaticStr))]
-#[strum_discriminants(strum(serialize_all = "kebab-case"))]
-pub enum Action {
-    Confirm,
-    Reject(Text),
-    RecordAgreement(Terms),
-    ConfirmNoAgreement,
-    LodgeNotice(Notice),
-    /// These two open a case.
-    Vary,
-    Renew {
-        until: NaiveDate,
-    },
-}
-
-impl Action {
-    pub fn kind(&self) -> ActionKind {
-        self.into()
-    }
-}
-
-impl ActionKind {
-    pub fn slug(self) -> &'static str {
-        self.into()
-    }
-}
-
-/// Advance notice of use (section 4.5).
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Notice {
-    pub starts: Moment,
-    pub ends: Moment,
-    pub purpose: Text,
-}
+use super::case::Reference;
+use super::{Audience, Organisation, Person, Record, Side};
+pub use super::{Held, LicenceId};
 
 #[derive(Clone, Debug)]
 pub struct LodgedNotice {
@@ -134,12 +33,16 @@ pub enum Status {
 
 impl Status {
     pub fn of(rejected: bool, confirmed: bool, term: RangeInclusive<NaiveDate>, today: NaiveDate) -> Self {
-        match () {
-            () if rejected => Self::Rejected,
-            () if !confirmed => Self::Unconfirmed,
-            () if today < *term.start() => Self::Future,
-            () if *term.end() < today => Self::Expired,
-            () => Self::Current,
+        if rejected {
+            Self::Rejected
+        } else if !confirmed {
+            Self::Unconfirmed
+        } else if today < *term.start() {
+            Self::Future
+        } else if *term.end() < today {
+            Self::Expired
+        } else {
+            Self::Current
         }
     }
 
@@ -154,12 +57,21 @@ impl Status {
     }
 }
 
+/// What the rules made of an entry when it was added. It is stored with the entry.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Judgement {
+    /// The entry is a notice that gave less time than the agreement asks for.
+    pub late: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Licence {
     pub id: LicenceId,
     pub organisation: Organisation,
     pub held: Held,
     pub timeline: Vec<Record<Event>>,
+    /// One for each entry of the timeline.
+    pub judgements: Vec<Judgement>,
     pub confirmed_by_acma: bool,
     pub confirmed_by_mro: bool,
     pub rejected: bool,
@@ -170,11 +82,10 @@ pub struct Licence {
 }
 
 impl Licence {
-    /// `None` unless the timeline starts with the licence being entered or granted.
-    pub fn replay(id: LicenceId, timeline: impl IntoIterator<Item = Record<Event>>) -> Option<Self> {
-        let mut records = timeline.into_iter().peekable();
+    /// `None` unless `first` is the licence being entered or granted.
+    pub fn open(id: LicenceId, first: Record<Event>) -> Option<Self> {
         let (Event::Entered { organisation, held, .. } | Event::Granted { organisation, held, .. }) =
-            &records.peek()?.what
+            &first.what
         else {
             return None;
         };
@@ -183,6 +94,7 @@ impl Licence {
             organisation: organisation.clone(),
             held: (**held).clone(),
             timeline: Vec::new(),
+            judgements: Vec::new(),
             confirmed_by_acma: false,
             confirmed_by_mro: false,
             rejected: false,
@@ -190,16 +102,26 @@ impl Licence {
             open_case: None,
             notices: Vec::new(),
         };
-        records.for_each(|record| licence.apply(record));
+        licence.apply(first);
         Some(licence)
     }
 
+    /// Adds a new event, judged by today's rules.
     pub fn apply(&mut self, record: Record<Event>) {
+        let needed = TimeDelta::hours(self.notice_hours().unwrap_or(0).into());
+        let late = record.what.notice().is_some_and(|notice| notice.starts - record.at < needed);
+        self.apply_judged(record, Judgement { late });
+    }
+
+    /// Stored timelines are replayed through this, so what an existing event does must never change.
+    pub fn apply_judged(&mut self, record: Record<Event>, judgement: Judgement) {
         match &record.what {
             Event::Entered { .. } => self.seen_by_mro = true,
             Event::Granted { held, seen_by_mro, .. } => {
-                (self.held, self.open_case) = ((**held).clone(), None);
-                (self.confirmed_by_acma, self.confirmed_by_mro) = (true, true);
+                self.held = (**held).clone();
+                self.open_case = None;
+                self.confirmed_by_acma = true;
+                self.confirmed_by_mro = true;
                 self.seen_by_mro |= seen_by_mro;
             }
             Event::CaseOpened { case, .. } => self.open_case = Some(case.clone()),
@@ -208,18 +130,22 @@ impl Licence {
                 Action::Confirm => self.confirmed_by_acma = true,
                 Action::Reject(_) => self.rejected = true,
                 Action::RecordAgreement(terms) => {
-                    (self.held.agreement, self.confirmed_by_mro) = (Some(terms.clone()), true)
+                    self.held.agreement = Some(terms.clone());
+                    self.confirmed_by_mro = true;
                 }
-                Action::ConfirmNoAgreement => (self.held.agreement, self.confirmed_by_mro) = (None, true),
+                Action::ConfirmNoAgreement => {
+                    self.held.agreement = None;
+                    self.confirmed_by_mro = true;
+                }
                 Action::LodgeNotice(notice) => {
-                    let needed = TimeDelta::hours(self.notice_hours().unwrap_or(0).into());
-                    let late = notice.starts - record.at < needed;
-                    self.notices.push(LodgedNotice { notice: record.of(notice.clone()), late });
+                    self.notices
+                        .push(LodgedNotice { notice: record.of(notice.clone()), late: judgement.late });
                 }
                 Action::Vary | Action::Renew { .. } => {}
             },
         }
         self.timeline.push(record);
+        self.judgements.push(judgement);
     }
 
     /// The side that someone is on, or `None` if they may not know that the licence exists.
@@ -235,7 +161,14 @@ impl Licence {
     pub fn timeline_for(&self, side: Side) -> impl DoubleEndedIterator<Item = &Record<Event>> {
         let private = |event: &Event| match event {
             Event::CaseOpened { .. } | Event::CaseClosed { .. } => true,
-            Event::Acted(action) => matches!(**action, Action::Vary | Action::Renew { .. }),
+            Event::Acted(action) => match **action {
+                Action::Vary | Action::Renew { .. } => true,
+                Action::Confirm
+                | Action::Reject(_)
+                | Action::RecordAgreement(_)
+                | Action::ConfirmNoAgreement
+                | Action::LodgeNotice(_) => false,
+            },
             Event::Entered { .. } | Event::Granted { .. } => false,
         };
         self.timeline.iter().filter(move |record| side == Side::Applicant || !private(&record.what))
@@ -262,20 +195,6 @@ impl Licence {
                 Side::Mro => !self.confirmed_by_mro,
                 Side::Acma => !self.confirmed_by_acma,
             }
-    }
-}
-
-impl Event {
-    pub fn files(&self) -> &[StoredFile] {
-        match self {
-            Self::Entered { account, .. } => &account.files,
-            Self::Granted { held, .. } => held.signed_copy(),
-            Self::Acted(action) => match &**action {
-                Action::RecordAgreement(terms) => &terms.signed_copy,
-                _ => &[],
-            },
-            _ => &[],
-        }
     }
 }
 

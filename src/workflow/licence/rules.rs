@@ -62,6 +62,6 @@ pub fn decide(licence: &Licence, person: &Person, action: &Action, today: Today)
             ensure_valid(*until > grant.expires, "until", why)?;
             ensure_valid(*until > today.date, "until", "The renewal must run past today.")
         }
-        _ => Ok(()),
+        Action::Confirm | Action::Reject(_) | Action::ConfirmNoAgreement | Action::Vary => Ok(()),
     }
 }

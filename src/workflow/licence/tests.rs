@@ -3,9 +3,11 @@ use strum::IntoEnumIterator;
 
 use super::ActionKind::*;
 use super::*;
+use crate::calendar::Moment;
+use crate::workflow::case::Kind;
 use crate::workflow::case::tests::samples::Who::{self, *};
 use crate::workflow::case::tests::samples::{Site, date, held, message, organisation, periods, terms, text};
-use crate::workflow::{Refusal, Today};
+use crate::workflow::{Refusal, Terms, Today};
 
 const START: &str = "2026-03-01";
 
@@ -33,13 +35,13 @@ fn grant_of(site: Site, agreement: Option<Terms>) -> Event {
 }
 
 fn granted(agreement: Option<Terms>) -> Licence {
-    Licence::replay(LicenceId(1), [happened(grant_of(Site::Complies, agreement))]).unwrap()
+    Licence::open(LicenceId(1), happened(grant_of(Site::Complies, agreement))).unwrap()
 }
 
 fn entered(agreement: Option<Terms>) -> Licence {
     let held = Box::new(held(&[Site::Exceeds], agreement));
     let event = Event::Entered { organisation: organisation(1), held, account: message() };
-    Licence::replay(LicenceId(1), [happened(event)]).unwrap()
+    Licence::open(LicenceId(1), happened(event)).unwrap()
 }
 
 fn opened(mut licence: Licence) -> Licence {
@@ -227,7 +229,11 @@ fn replaying_a_licence_through_json_gives_the_same_licence() {
     for state in State::iter() {
         let (licence, _) = state.licence();
         let stored = serde_json::to_string(&licence.timeline).unwrap();
-        let replayed = Licence::replay(licence.id, serde_json::from_str::<Vec<_>>(&stored).unwrap());
-        assert_eq!(format!("{:?}", replayed.unwrap()), format!("{licence:?}"));
+        let mut records = serde_json::from_str::<Vec<_>>(&stored).unwrap().into_iter();
+        let mut replayed = Licence::open(licence.id, records.next().unwrap()).unwrap();
+        for (record, judgement) in records.zip(&licence.judgements[1..]) {
+            replayed.apply_judged(record, *judgement);
+        }
+        assert_eq!(format!("{replayed:?}"), format!("{licence:?}"));
     }
 }

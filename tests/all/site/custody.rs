@@ -157,8 +157,12 @@ fn a_backup_of_a_running_site_restores_whole_into_either_database() {
 fn a_database_from_a_newer_version_is_refused() {
     let world = World::new();
     world.tamper("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
-    let refused = run(&world, &["serve", "--listen", "127.0.0.1:0"]);
-    assert!(refused.status == Some(1) && refused.errors.contains("newer version"), "{refused:?}");
+    for arguments in
+        [&["serve", "--listen", "127.0.0.1:0"][..], &["verify"], &["rebuild"], &["backup", "site.zip"]]
+    {
+        let refused = run(&world, arguments);
+        assert!(refused.status == Some(1) && refused.errors.contains("newer version"), "{refused:?}");
+    }
 }
 
 #[test]

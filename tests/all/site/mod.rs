@@ -6,6 +6,7 @@ mod api;
 mod consultation;
 mod custody;
 mod daily_work;
+mod derived;
 mod exceptions;
 mod exports;
 mod forms;

@@ -25,7 +25,7 @@ impl Run {
         let reference = Reference::new(2026, 1);
         let opening = Opening { reference, kind, organisation: organisation(1), details: details(), basis };
         let by = Some(Who::Applicant.person());
-        let case = Case::replay([Record { at: now, by, what: Event::Opened(Box::new(opening)) }], draft);
+        let case = Case::open(Record { at: now, by, what: Event::Opened(Box::new(opening)) }, draft);
         let share = |who: Who, may_bind| Action::Share(Consultant { person: who.person(), may_bind });
         Self { case: case.unwrap(), now }
             .with(Who::Applicant, share(Who::Agent, true))

@@ -6,4 +6,4 @@ mod renewals;
 pub mod samples;
 mod states;
 mod table;
-mod walk;
+pub mod walk;

@@ -6,7 +6,6 @@ use super::samples::*;
 use crate::assessment::{Need, Verdict};
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
-use crate::workflow::licence::held_after;
 use crate::workflow::{Audience, Refusal, Side};
 
 fn audiences(run: &Run) -> Vec<Audience> {

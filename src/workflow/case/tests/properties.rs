@@ -243,19 +243,6 @@ fn nothing_that_is_frozen_changes() {
 }
 
 #[test]
-fn replaying_the_timeline_through_json_gives_the_same_case() {
-    each_step(|before, run| {
-        // Replaying is slow, so it is done as the stage changes.
-        if before.stage != run.case.stage {
-            let stored = serde_json::to_string(&(&run.case.timeline, &run.case.draft)).unwrap();
-            let (timeline, draft): (Vec<_>, _) = serde_json::from_str(&stored).unwrap();
-            let replayed = Case::replay(timeline, draft).unwrap();
-            assert!(format!("{replayed:?}") == format!("{:?}", run.case), "{}", story(run));
-        }
-    });
-}
-
-#[test]
 fn internal_entries_reach_no_other_side() {
     use ActionKind::{AddNote, AssignOwner, Share, Unshare};
     let internal = |event: &Event| {

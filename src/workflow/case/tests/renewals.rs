@@ -8,7 +8,7 @@ use crate::rules::built_in;
 use crate::units::Decibels;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
-use crate::workflow::licence::{Held, held_after};
+use crate::workflow::licence::Held;
 use crate::workflow::{Refusal, Terms};
 
 const LOUD: &[Site] = &[Site::OuterExceeds];

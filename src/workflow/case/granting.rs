@@ -1,9 +1,9 @@
 //! What a decision leaves licensed.
 
-use super::Held;
+use super::{AgreementStatus, Case, Decision, Grant, Kind};
 use crate::assessment::{Equipment, Service, Transmitter};
 use crate::calendar::days_after;
-use crate::workflow::case::{AgreementStatus, Case, Decision, Grant, Kind};
+use crate::workflow::Held;
 
 impl Decision {
     /// Each licensed transmitter whose variation is refused, as it stays and as it was proposed.
@@ -21,6 +21,9 @@ impl Decision {
 
     /// It grants part of what was agreed, and refuses a change that may have been the price of that part.
     pub fn departs_from_agreement(&self, case: &Case) -> bool {
+        if let Some(conclusion) = &case.conclusion {
+            return conclusion.departs_from_agreement;
+        }
         case.agreement(AgreementStatus::InForce).is_some()
             && !self.grants().is_empty()
             && self.kept(case).into_iter().any(|(kept, agreed)| !is_within(kept, agreed))

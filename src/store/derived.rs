@@ -1,0 +1,250 @@
+//! The tables that are derived from the timelines: kept in step, made again, and compared.
+
+use std::collections::{BTreeSet, HashSet};
+
+use anyhow::{Context, Result};
+use diesel::prelude::*;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::deadlines::DeadlineRow;
+use super::licences::LicenceRow;
+use super::listings::ListingRow;
+use super::schema::{deadlines, issued, licences, listings, sites};
+use super::sites::SiteRow;
+use super::{Db, Subject};
+use crate::workflow::Record;
+use crate::workflow::case::{Case, Document, Event};
+use crate::workflow::licence::Licence;
+
+/// Raise it when a change of rule or of code alters any derived row. The next start then rebuilds them.
+const DERIVATION: i64 = 2;
+/// Format 1 has no such counter.
+const DERIVED_BY: &str = "derivation";
+
+/// The rows of one case or licence.
+#[derive(Default)]
+struct Derived {
+    listings: Vec<ListingRow>,
+    licences: Vec<LicenceRow>,
+    sites: Vec<SiteRow>,
+    deadlines: Vec<DeadlineRow>,
+}
+
+impl Derived {
+    fn of_case(case: &Case) -> Self {
+        Self {
+            listings: super::listings::rows_of(case),
+            licences: Vec::new(),
+            sites: super::sites::of_case(case),
+            deadlines: super::deadlines::of_case(case),
+        }
+    }
+
+    fn of_licence(licence: &Licence) -> Self {
+        Self {
+            listings: Vec::new(),
+            licences: vec![super::licences::row_of(licence)],
+            sites: super::sites::of_licence(licence),
+            deadlines: super::deadlines::of_licence(licence),
+        }
+    }
+}
+
+/// Where the derived tables and the timelines disagree.
+pub enum Mismatch {
+    /// With no columns, rows are missing or extra.
+    Differs {
+        subject: String,
+        table: &'static str,
+        columns: Vec<String>,
+    },
+    NoTimeline {
+        subject: String,
+    },
+    Unreadable {
+        subject: String,
+        cause: anyhow::Error,
+    },
+}
+
+fn licence_id(subject: &str) -> Option<i64> {
+    subject.strip_prefix("licence-")?.parse().ok()
+}
+
+impl Db {
+    /// Stores the case's new entries and its draft, and brings its derived rows up to date.
+    pub fn save_case(&mut self, case: &Case) -> Result<()> {
+        let stored = self.append_case(case)?;
+        for record in case.timeline.iter().skip(stored) {
+            if let Event::Issued(document) = &record.what {
+                self.add_issued(document, record.at)?;
+            }
+        }
+        self.put_derived(case.reference.as_str(), Derived::of_case(case))
+    }
+
+    pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
+        self.append_licence(licence)?;
+        self.put_derived(&Subject::Licence(licence.id).to_string(), Derived::of_licence(licence))
+    }
+
+    fn put_derived(&mut self, subject: &str, derived: Derived) -> Result<()> {
+        diesel::delete(listings::table.filter(listings::reference.eq(subject))).execute(self.sql())?;
+        for row in derived.listings {
+            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
+        }
+        if let Some(id) = licence_id(subject) {
+            diesel::delete(licences::table.find(id)).execute(self.sql())?;
+        }
+        for row in derived.licences {
+            diesel::insert_into(licences::table).values(row).execute(self.sql())?;
+        }
+        diesel::delete(sites::table.filter(sites::reference.eq(subject))).execute(self.sql())?;
+        for row in derived.sites {
+            diesel::insert_into(sites::table).values(row).execute(self.sql())?;
+        }
+        self.watch(subject, &derived.deadlines)
+    }
+
+    fn stored_rows(&mut self, subject: &str) -> Result<Derived> {
+        let live = deadlines::table.filter(deadlines::subject.eq(subject).and(deadlines::live));
+        Ok(Derived {
+            listings: listings::table.filter(listings::reference.eq(subject)).load(self.sql())?,
+            licences: match licence_id(subject) {
+                Some(id) => licences::table.find(id).load(self.sql())?,
+                None => Vec::new(),
+            },
+            sites: sites::table.filter(sites::reference.eq(subject)).load(self.sql())?,
+            deadlines: live.select((deadlines::kind, deadlines::date)).load(self.sql())?,
+        })
+    }
+
+    /// What the timeline implies, and the documents that it issued.
+    fn implied_rows(&mut self, subject: &Subject) -> Result<(Derived, Vec<Record<Document>>)> {
+        let implied = match subject {
+            Subject::Case(reference) => {
+                self.case(reference)?.map(|case| (Derived::of_case(&case), case.documents))
+            }
+            Subject::Licence(id) => {
+                self.licence(*id)?.map(|licence| (Derived::of_licence(&licence), Vec::new()))
+            }
+        };
+        implied.with_context(|| format!("{subject} has no timeline"))
+    }
+
+    /// Whatever has derived rows, and is not among `subjects`.
+    fn strays(&mut self, subjects: &[Subject]) -> Result<BTreeSet<String>> {
+        let mut named = BTreeSet::new();
+        named.extend(listings::table.select(listings::reference).distinct().load::<String>(self.sql())?);
+        named.extend(sites::table.select(sites::reference).distinct().load::<String>(self.sql())?);
+        named.extend(
+            deadlines::table.filter(deadlines::live).select(deadlines::subject).load::<String>(self.sql())?,
+        );
+        let ids: Vec<i64> = licences::table.select(licences::id).load(self.sql())?;
+        named.extend(ids.iter().map(|id| format!("licence-{id}")));
+        for subject in subjects {
+            named.remove(&subject.to_string());
+        }
+        Ok(named)
+    }
+
+    pub(super) fn needs_rebuild(&mut self) -> Result<bool> {
+        Ok(self.counter(DERIVED_BY)? != DERIVATION)
+    }
+
+    /// Which reminders have gone is kept. So are the rows of a timeline that cannot be read, which is logged.
+    pub fn rebuild(&mut self) -> Result<()> {
+        let subjects = self.subjects()?;
+        for stray in self.strays(&subjects)? {
+            self.put_derived(&stray, Derived::default())?;
+        }
+        let mut stray_codes: HashSet<String> =
+            issued::table.select(issued::code).load(self.sql())?.into_iter().collect();
+        for subject in &subjects {
+            let (derived, documents) = match self.implied_rows(subject) {
+                Ok(implied) => implied,
+                Err(error) => {
+                    tracing::error!("{subject} is not rebuilt: {error:#}");
+                    // Any of them could be this case's.
+                    stray_codes.clear();
+                    continue;
+                }
+            };
+            // Numbers are unique, so one that has been moved to another row must be freed first.
+            for number in derived.licences.iter().filter_map(|row| row.issued_number.as_ref()) {
+                let holder = licences::table.filter(licences::issued_number.eq(number));
+                diesel::update(holder).set(licences::issued_number.eq(None::<String>)).execute(self.sql())?;
+            }
+            self.put_derived(&subject.to_string(), derived)?;
+            for document in documents {
+                stray_codes.remove(&document.what.code);
+                diesel::delete(issued::table.find(&document.what.code)).execute(self.sql())?;
+                self.add_issued(&document.what, document.at)?;
+            }
+        }
+        for code in stray_codes {
+            diesel::delete(issued::table.find(code)).execute(self.sql())?;
+        }
+        self.set_counter(DERIVED_BY, DERIVATION)
+    }
+
+    pub fn compare_derived(&mut self) -> Result<Vec<Mismatch>> {
+        // Until they are rebuilt, an older version's rows name the next step in that version's way.
+        let ignored = self.needs_rebuild()?.then_some("task");
+        let subjects = self.subjects()?;
+        let strays = self.strays(&subjects)?.into_iter();
+        let mut mismatches: Vec<Mismatch> = strays.map(|subject| Mismatch::NoTimeline { subject }).collect();
+        for subject in subjects {
+            let implied = self.implied_rows(&subject);
+            let subject = subject.to_string();
+            let (implied, stored) =
+                match implied.and_then(|(rows, _)| Ok((rows, self.stored_rows(&subject)?))) {
+                    Ok(both) => both,
+                    Err(cause) => {
+                        mismatches.push(Mismatch::Unreadable { subject, cause });
+                        continue;
+                    }
+                };
+            for (table, columns) in [
+                ("listings", differences(&implied.listings, &stored.listings, "viewer", ignored)?),
+                ("licences", differences(&implied.licences, &stored.licences, "id", None)?),
+                ("sites", differences(&implied.sites, &stored.sites, "position", None)?),
+                ("deadlines", differences(&implied.deadlines, &stored.deadlines, "kind", None)?),
+            ] {
+                mismatches.extend(columns.map(|columns| Mismatch::Differs {
+                    subject: subject.clone(),
+                    table,
+                    columns,
+                }));
+            }
+        }
+        Ok(mismatches)
+    }
+}
+
+/// The columns that differ between rows with the same `key`. `None` if the rows are the same.
+fn differences<R: Serialize>(
+    implied: &[R],
+    stored: &[R],
+    key: &str,
+    ignored: Option<&str>,
+) -> Result<Option<Vec<String>>> {
+    if implied.len() != stored.len() {
+        return Ok(Some(Vec::new()));
+    }
+    let in_order = |rows: &[R]| {
+        let mut rows = rows.iter().map(serde_json::to_value).collect::<Result<Vec<Value>, _>>()?;
+        rows.sort_by_cached_key(|row| row[key].to_string());
+        anyhow::Ok(rows)
+    };
+    let mut columns = BTreeSet::new();
+    for (implied, stored) in in_order(implied)?.iter().zip(&in_order(stored)?) {
+        for (column, value) in implied.as_object().into_iter().flatten() {
+            if stored[column] != *value && ignored != Some(column.as_str()) {
+                columns.insert(column.clone());
+            }
+        }
+    }
+    Ok((!columns.is_empty()).then(|| columns.into_iter().collect()))
+}

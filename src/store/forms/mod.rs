@@ -1,0 +1,98 @@
+//! The forms in which values are stored as JSON, and their versions.
+//!
+//! `radio.rs` and `casework.rs` lay down every stored name and type, apart from the structs that hold them
+//! today. Nothing is written that departs from its form, and a test fails as soon as a struct does.
+//! `docs/operation.md` says how to change one.
+
+/// Named fields, each with its form.
+macro_rules! record {
+    ($($name:ident: $form:expr),* $(,)?) => { Record(&[$((stringify!($name), $form)),*]) };
+}
+
+/// Named alternatives, each alone or with a form.
+macro_rules! choice {
+    (@form) => { Nothing };
+    (@form $form:expr) => { $form };
+    ($($name:ident $(: $form:expr)?),* $(,)?) => { Choice(&[$((stringify!($name), choice!(@form $($form)?))),*]) };
+}
+
+mod casework;
+mod form;
+mod radio;
+
+use anyhow::{Result, anyhow, bail};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::calendar::Moment;
+use crate::workflow::{Person, Record};
+use form::Form;
+
+/// Of stored values, of backups, and of the tables: it is the number of the last migration.
+pub const FORMAT: u32 = 2;
+
+pub trait Stored: Serialize + DeserializeOwned {
+    const FORM: Form;
+
+    /// The upgrade from format 1, which had no envelope. Most values have kept their form.
+    fn from_format_1(text: &str) -> serde_json::Result<Self> {
+        serde_json::from_str(text)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: u32,
+    value: T,
+}
+
+pub fn write<T: Stored>(value: &T) -> Result<String> {
+    // JSON has no NaN, and an entry that cannot be read back would lock its case for good.
+    T::FORM.check(&serde_json::to_value(value)?).map_err(|fault| anyhow!("it cannot be stored: {fault}"))?;
+    Ok(serde_json::to_string(&Envelope { format: FORMAT, value })?)
+}
+
+pub fn read<T: Stored>(text: &str) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Mark {
+        format: u32,
+    }
+    match serde_json::from_str::<Mark>(text).map_or(1, |mark| mark.format) {
+        1 => Ok(T::from_format_1(text)?),
+        FORMAT => Ok(serde_json::from_str::<Envelope<T>>(text)?.value),
+        other => bail!("it is in format {other}, which needs a newer version of quietzone"),
+    }
+}
+
+/// An entry of a case's or a licence's timeline, with what the rules made of it.
+#[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "E: Deserialize<'de>, J: Deserialize<'de>"))]
+pub struct Judged<E, J> {
+    at: Moment,
+    by: Option<Person>,
+    what: E,
+    /// `None` only when read from format 1, which did not record it.
+    #[serde(deserialize_with = "required")]
+    judgement: Option<J>,
+}
+
+fn required<'de, D: Deserializer<'de>, T: Deserialize<'de>>(source: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(source).map(Some)
+}
+
+impl<E: DeserializeOwned, J> Judged<E, J> {
+    pub fn new(Record { at, by, what }: Record<E>, judgement: Option<J>) -> Self {
+        Self { at, by, what, judgement }
+    }
+
+    pub fn into_parts(self) -> (Record<E>, Option<J>) {
+        (Record { at: self.at, by: self.by, what: self.what }, self.judgement)
+    }
+
+    fn unjudged(text: &str) -> serde_json::Result<Self> {
+        Ok(Self::new(serde_json::from_str(text)?, None))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,99 @@
+//! A stored case comes back as it was judged, whatever the rules have since become.
+
+use tempfile::TempDir;
+
+use super::*;
+use crate::assessment::Need;
+use crate::workflow::Record;
+use crate::workflow::case::tests::fixtures::Run;
+use crate::workflow::case::tests::samples::{Site, Who};
+use crate::workflow::case::tests::walk::{each_step, story};
+use crate::workflow::case::{ActionKind, Case, Conclusion, Event, Judgement, Reservation};
+
+fn store() -> (Store, TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    (Store::open(Location::Sqlite(folder.path().join("test.sqlite"))).unwrap(), folder)
+}
+
+/// `judge` is shown the case after each entry, and what today's rules made of that entry.
+fn judged_by(case: &Case, judge: impl Fn(&Case, &Judgement) -> Judgement) -> Case {
+    let mut again = Case::open(case.timeline[0].clone(), case.draft.clone()).unwrap();
+    for (record, today) in case.timeline.iter().zip(&case.judgements).skip(1) {
+        let mut record: Record<Event> = record.clone();
+        if let Event::Issued(document) = &mut record.what {
+            document.code = again.timeline.len().to_string();
+        }
+        again.apply_judged(record, |case| judge(case, today));
+    }
+    again
+}
+
+/// The case as it loads, with nothing left in the store.
+fn reloaded(store: &Store, case: &Case) -> Case {
+    let mut loaded = None;
+    let undone = store.write(|db| -> Result<()> {
+        db.save_case(case).unwrap();
+        db.rebuild().unwrap();
+        assert!(db.compare_derived().unwrap().is_empty());
+        loaded = db.case(&case.reference).unwrap();
+        anyhow::bail!("undo")
+    });
+    assert!(undone.is_err());
+    loaded.unwrap()
+}
+
+#[test]
+fn changing_a_rule_leaves_a_closed_case_as_it_was() {
+    let submitted = Run::new(&[Site::Complies]).submitted();
+    let today = submitted.then(Who::Officer, ActionKind::Decide).case;
+    let answers = |case: &Case| (case.need(), case.must_consult(), case.reserved_for_manager());
+    assert_eq!(answers(&today), (Some(Need::AssessmentOnly), false, None));
+
+    // Suppose that when it closed, every assessed transmitter needed consultation. Today's rule differs.
+    let then = judged_by(&today, |_, today| {
+        let stricter = |conclusion| Conclusion {
+            need: Some(Need::Consultation),
+            must_consult: true,
+            reserved_for_manager: Some(Reservation::NoAgreement),
+            ..conclusion
+        };
+        Judgement { conclusion: today.conclusion.clone().map(stricter), ..today.clone() }
+    });
+    let (store, _folder) = store();
+    let loaded = reloaded(&store, &then);
+    assert_eq!(answers(&loaded), (Some(Need::Consultation), true, Some(Reservation::NoAgreement)));
+}
+
+#[test]
+fn changing_a_rule_leaves_a_reply_standing_that_stood() {
+    let today = Run::new(&[Site::Exceeds]).advised().revised(&[Site::OuterExceeds]).case;
+    let has_reply = |case: &Case| case.consultation.as_ref().unwrap().mro_replied;
+    assert!(!has_reply(&today));
+    let (store, _folder) = store();
+    assert!(has_reply(&reloaded(&store, &judged_by(&today, |_, _| Judgement::default()))));
+}
+
+#[test]
+fn every_history_loads_as_it_was_stored() {
+    let (store, _folder) = store();
+    each_step(|before, run| {
+        if before.stage.is_open() && !run.case.stage.is_open() {
+            let case = judged_by(&run.case, |_, today| today.clone());
+            assert!(format!("{:?}", reloaded(&store, &case)) == format!("{case:?}"), "{}", story(run));
+        }
+    });
+}
+
+/// No rule has changed since format 1. When one does, leave its field out of this comparison.
+#[test]
+fn the_frozen_rules_of_format_1_agree_with_todays() {
+    let mut closed = 0;
+    each_step(|before, run| {
+        if before.stage != run.case.stage || !run.case.stage.is_open() {
+            let frozen = judged_by(&run.case, |case, _| format_1::judge_case(case));
+            assert_eq!(frozen.judgements, run.case.judgements, "{}", story(run));
+            closed += usize::from(frozen.conclusion.is_some());
+        }
+    });
+    assert!(closed > 100);
+}
