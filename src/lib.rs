@@ -28,6 +28,7 @@ mod settings;
 mod site;
 mod store;
 mod terrain;
+mod text;
 mod units;
 mod web;
 mod workflow;

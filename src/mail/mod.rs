@@ -16,6 +16,7 @@ use url::Url;
 
 use crate::content::letters::Letter;
 use crate::settings::Settings;
+use crate::text::{readable, readable_html};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -115,12 +116,12 @@ impl Mailer {
         let message = Message::builder()
             .from(self.from.clone())
             .to(letter.to.parse()?)
-            .subject(letter.subject.split_whitespace().collect::<Vec<_>>().join(" "))
+            .subject(readable(&letter.subject).split_whitespace().collect::<Vec<_>>().join(" "))
             .message_id(Some(format!("<{number}.{}@{}>", &digest[..16], self.from.email.domain())))
             .multipart(
                 MultiPart::alternative()
-                    .singlepart(self.plain_part(plain))
-                    .singlepart(SinglePart::html(html)),
+                    .singlepart(self.plain_part(readable(&plain).into()))
+                    .singlepart(SinglePart::html(readable_html(&html))),
             )?;
         match &self.route {
             Route::Smtp(transport) => match transport.send(&message) {

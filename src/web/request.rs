@@ -9,6 +9,7 @@ use crate::casework::Actor;
 use crate::documents::results::Export;
 use crate::service::{Failure, Outcome, Service};
 use crate::store::{Account, Db, Subject};
+use crate::text::file_name;
 use crate::workflow::{Person, StoredFile};
 
 pub const HTML: &str = "text/html; charset=utf-8";
@@ -154,6 +155,6 @@ impl From<Page> for Reply {
 
 impl From<(StoredFile, Vec<u8>)> for Reply {
     fn from((file, content): (StoredFile, Vec<u8>)) -> Self {
-        Self::Download { name: file.name, media_type: file.media_type, content }
+        Self::Download { name: file_name(&file.name), media_type: file.media_type, content }
     }
 }

@@ -14,6 +14,7 @@ use crate::content::case::standing::advisable;
 use crate::content::case::timeline::timeline;
 use crate::documents::results::{Export, profile_csv};
 use crate::service::{Failure, Outcome};
+use crate::text::{file_name, readable};
 use crate::web::api::CaseDetail;
 use crate::web::request::{Reply, Request};
 use crate::web::view::Link;
@@ -105,7 +106,7 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
             told.blocks.iter().map(Block::text).collect::<String>()
         )
     });
-    add("timeline.txt".into(), entries.collect::<String>().as_bytes())?;
+    add("timeline.txt".into(), readable(&entries.collect::<String>()).as_bytes())?;
     for revision in case.revisions.iter().filter(|revision| revision.result.is_some()) {
         for format in Export::iter() {
             add(
@@ -114,11 +115,12 @@ pub fn archive(request: &Request) -> Outcome<Reply> {
             )?;
         }
     }
-    // Named by the timeline's entry, so that no two clash.
+    // Named by the timeline's entry, so that no two clash, even where capitals do not count.
     for (record, number) in case.timeline_for(viewed.side).zip(1..) {
         let folder = if matches!(record.what, Event::Issued(_)) { "documents" } else { "attachments" };
         for (file, place) in record.what.files().iter().zip(1..) {
-            add(format!("{folder}/{number:03}-{place}-{}", file.name), &request.db()?.file(&file.checksum)?)?;
+            let name = file_name(&format!("{number:03}-{place}-{}", file.name));
+            add(format!("{folder}/{name}"), &request.db()?.file(&file.checksum)?)?;
         }
     }
     let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();

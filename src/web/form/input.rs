@@ -6,6 +6,7 @@ use chrono_tz::Australia::Perth;
 use super::Form;
 use crate::calendar::Moment;
 use crate::intake;
+use crate::text::visible;
 use crate::workflow::Text;
 
 pub const LONGEST_LINE: usize = 200;
@@ -256,7 +257,8 @@ impl Field<'_, '_> {
     pub fn text_parser(&self) -> impl FnOnce(&str) -> Result<Text, String> + use<> {
         let is_line = !matches!(self.input.control, Control::Passage);
         move |typed| {
-            let text = if is_line { Text::line(typed) } else { Text::new(typed) };
+            let typed = visible(typed);
+            let text = if is_line { Text::line(&typed) } else { Text::new(&typed) };
             text.ok_or("It holds nothing that can be shown.".to_owned())
         }
     }

@@ -5,6 +5,7 @@ use askama::Template;
 use super::{Html, Link, Page, blocks};
 use crate::content::glossary;
 use crate::service::Mode;
+use crate::text::readable_html;
 use crate::web::assets::VERSION;
 use crate::web::request::Request;
 use crate::workflow::{Person, Role};
@@ -73,5 +74,5 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         demonstration: request.service.mode == Mode::Demonstration,
         version: &VERSION,
     };
-    framed.render()
+    Ok(readable_html(&framed.render()?))
 }

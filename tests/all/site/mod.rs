@@ -19,4 +19,5 @@ mod screening;
 mod security;
 mod starting;
 mod terrain;
+mod text;
 mod updates;
