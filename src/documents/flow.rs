@@ -7,7 +7,7 @@ use super::style::{BODY, HAIRLINE, HEADING, NOTE, PART, PROSE, SUBHEADING, SUBJE
 use crate::calendar::show_moment;
 use crate::content::{Block, Paper, Tone};
 use crate::figures::Figure;
-use crate::figures::scene::{self, Anchor, Colour, NAVY, Paint, Pen, Rect, Shape, WASH};
+use crate::figures::scene::{self, Anchor, Colour, NAVY, Paint, Pen, Rect, Shape, Text, WASH};
 
 const GAP: f64 = 8.0;
 
@@ -178,13 +178,23 @@ impl Flow {
         let scale = BODY.width / scene::WIDTH;
         let drawing = Strip {
             height: figure.scene.height * scale,
-            shapes: figure.scene.shapes.clone(),
+            shapes: figure.scene.shapes.iter().map(|shape| self.printable(shape)).collect(),
             scale: Some(scale),
             keep_with_next: true,
             ..Strip::default()
         };
         self.add(GAP + 4.0, vec![drawing]);
         self.add(3.0, self.lines(&figure.caption, NOTE, 0.0, BODY.width));
+    }
+
+    fn printable(&self, shape: &Shape) -> Shape {
+        match shape {
+            Shape::Text(text) => {
+                Text { words: self.faces.face(text.bold).printable(&text.words), ..text.clone() }.shape()
+            }
+            Shape::Named { shape, .. } => self.printable(shape),
+            other => other.clone(),
+        }
     }
 }
 

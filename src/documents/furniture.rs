@@ -10,7 +10,7 @@ const HEAD: f64 = 38.0;
 const FOOT: f64 = BODY.y + BODY.height + 20.0;
 
 /// Measured from the page's top left corner.
-pub fn furniture(faces: &Faces, paper: &Paper, number: usize, total: usize) -> Vec<Shape> {
+pub fn furniture(faces: &'static Faces, paper: &Paper, number: usize, total: usize) -> Vec<Shape> {
     let rule = |y: f64| Shape::Line(vec![(BODY.x, y), (BODY.right(), y)], HAIRLINE);
     let strong = MARGIN.bold_if(true).coloured(INK);
     let mut shapes = vec![rule(HEAD + 16.0), rule(FOOT - 4.0)];

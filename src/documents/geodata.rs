@@ -8,6 +8,7 @@ use super::sheet::Cell;
 use crate::assessment::{Plots, Results, Transmitter};
 use crate::geo::{Bounds, Position};
 use crate::rules::Edition;
+use crate::text::{readable_html, visible};
 use crate::units::Degrees;
 
 pub struct Feature {
@@ -122,7 +123,7 @@ pub fn geojson(features: &[Feature]) -> anyhow::Result<Vec<u8>> {
             }
         };
         let named =
-            [("name", feature.name.as_str().into())].into_iter().chain(feature.properties.iter().cloned());
+            [("name", visible(&feature.name).into())].into_iter().chain(feature.properties.iter().cloned());
         json!({ "type": "Feature", "geometry": geometry, "properties": named.collect::<Value>() })
     });
     Ok(serde_json::to_vec(&json!({ "type": "FeatureCollection", "features": features.collect::<Value>() }))?)
@@ -145,5 +146,5 @@ impl Kml<'_> {
 }
 
 pub fn kml(features: &[Feature]) -> anyhow::Result<Vec<u8>> {
-    Ok(Kml { features }.render()?.into_bytes())
+    Ok(readable_html(&Kml { features }.render()?).into_bytes())
 }

@@ -25,7 +25,7 @@ struct Cell<'a> {
     numeric: bool,
 }
 
-pub fn facts(faces: &Faces, facts: &[(String, String)]) -> Vec<Strip> {
+pub fn facts(faces: &'static Faces, facts: &[(String, String)]) -> Vec<Strip> {
     let rows = facts.iter().flat_map(|(label, value)| {
         let label = Cell { text: label, style: CELL.coloured(MUTED), width: LABEL_WIDTH, numeric: false };
         let value = Cell { text: value, style: CELL, width: BODY.width - LABEL_WIDTH, numeric: false };
@@ -36,7 +36,7 @@ pub fn facts(faces: &Faces, facts: &[(String, String)]) -> Vec<Strip> {
     strips
 }
 
-pub fn table(faces: &Faces, table: &Table) -> Vec<Strip> {
+pub fn table(faces: &'static Faces, table: &Table) -> Vec<Strip> {
     let widths = widths(faces, table);
     let lay = |texts: &[String], style: Style, fill: Option<Colour>| {
         let cells = table.columns.iter().zip(&widths).enumerate().map(|(index, (column, width))| Cell {
@@ -59,7 +59,7 @@ pub fn table(faces: &Faces, table: &Table) -> Vec<Strip> {
 }
 
 /// One strip, or for a tall row one to each line.
-fn row(faces: &Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip> {
+fn row(faces: &'static Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip> {
     let wrapped: Vec<Vec<String>> =
         cells.iter().map(|cell| faces.wrap(cell.text, cell.style, cell.width - 2.0 * PAD_ACROSS)).collect();
     let count = wrapped.iter().map(Vec::len).max().unwrap_or(1);
@@ -92,7 +92,7 @@ fn row(faces: &Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip> {
 }
 
 /// Every column gets the least that it can do with, and the rest goes first to those that need little more.
-fn widths(faces: &Faces, table: &Table) -> Vec<f64> {
+fn widths(faces: &'static Faces, table: &Table) -> Vec<f64> {
     let (least, most): (Vec<f64>, Vec<f64>) =
         (0..table.columns.len()).map(|index| wants(faces, table, index)).unzip();
     let mut spare = BODY.width - least.iter().sum::<f64>();
@@ -109,7 +109,7 @@ fn widths(faces: &Faces, table: &Table) -> Vec<f64> {
 }
 
 /// The narrowest that a column can be, and the width at which nothing in it wraps.
-fn wants(faces: &Faces, table: &Table, index: usize) -> (f64, f64) {
+fn wants(faces: &'static Faces, table: &Table, index: usize) -> (f64, f64) {
     let column = &table.columns[index];
     let cells =
         table.rows.iter().filter_map(|row| Some((row.cells.get(index)?, row.emphasised, column.numeric)));

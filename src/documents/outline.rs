@@ -4,6 +4,7 @@ use lopdf::{Dictionary, Document, Object, ObjectId, dictionary, text_string};
 
 use super::pages::{Bookmark, Page};
 use super::style::A4;
+use crate::text::readable;
 
 struct Entry<'a> {
     bookmark: &'a Bookmark,
@@ -46,7 +47,7 @@ fn branch(document: &mut Document, parent: ObjectId, entries: &[Entry]) -> Dicti
                 _ => item.set("Count", -count),
             }
         }
-        item.set("Title", text_string(&head.bookmark.title));
+        item.set("Title", text_string(&readable(&head.bookmark.title)));
         item.set("Parent", parent);
         item.set("Dest", head.destination.clone());
         for (key, neighbour) in [("Prev", index.wrapping_sub(1)), ("Next", index + 1)] {

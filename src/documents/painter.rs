@@ -1,14 +1,13 @@
 //! Shapes as printpdf's operations.
 
-use std::collections::BTreeMap;
-
 use printpdf::{
     Color, CurTransMat, DictItem, ExternalStream, ExternalXObject, Line, LineDashPattern, LineJoinStyle,
-    LinePoint, Op, PaintMode, PdfFont, PdfFontHandle, PdfResources, Polygon, PolygonRing, Pt, Rgb, TextItem,
-    TextMatrix, TextRenderingMode, WindingOrder, XObject, XObjectId,
+    LinePoint, Op, PaintMode, PdfResources, Polygon, PolygonRing, Pt, Rgb, TextRenderingMode, WindingOrder,
+    XObject, XObjectId,
 };
 
-use super::font::{Faces, Subset};
+use super::font::Faces;
+use super::lettering::{Lettering, copied_as};
 use super::style::A4;
 use crate::figures::scene::{Colour, Paint, Pen, Point, Raster, Rect, Shape, Text, WHITE};
 
@@ -17,16 +16,14 @@ const KAPPA: f64 = 0.552_284_75;
 const HALO: Pen = Pen::solid(WHITE, 3.0);
 
 pub struct Painter {
-    /// Regular, then bold.
-    fonts: [Subset; 2],
+    lettering: Lettering,
     operations: Vec<Op>,
     resources: PdfResources,
 }
 
 impl Painter {
     pub fn new(faces: &'static Faces) -> Self {
-        let fonts = [false, true].map(|bold| Subset::of(faces.face(bold)));
-        Self { fonts, operations: Vec::new(), resources: PdfResources::default() }
+        Self { lettering: Lettering::new(faces), operations: Vec::new(), resources: PdfResources::default() }
     }
 
     /// Draws shapes whose origin is `(x, y)` from the page's top left corner.
@@ -61,9 +58,7 @@ impl Painter {
 
     /// The fonts and images that the pages name.
     pub fn resources(mut self) -> anyhow::Result<PdfResources> {
-        for subset in &self.fonts {
-            self.resources.fonts.map.insert(subset.id(), PdfFont::new(subset.font()?));
-        }
+        self.resources.fonts.map = self.lettering.fonts()?;
         Ok(self.resources)
     }
 
@@ -115,34 +110,21 @@ impl Painter {
     }
 
     fn text(&mut self, text: &Text) {
-        let font = &mut self.fonts[usize::from(text.bold)];
-        let words = font.face.printable(&text.words);
-        if words.is_empty() {
+        if text.words.is_empty() {
             return;
         }
-        font.include(&words);
-        let (x, y) = (text.at.0 - font.face.width(&words, text.size) * text.anchor.share(), text.at.1);
-        let show = [
-            Op::StartTextSection,
-            Op::SetFont { font: PdfFontHandle::External(font.id()), size: Pt(text.size as f32) },
-            Op::SetTextMatrix {
-                matrix: TextMatrix::Raw([1.0, 0.0, 0.0, -1.0, rounded(x, 2), rounded(y, 2)]),
-            },
-            Op::ShowText { items: vec![TextItem::Text(words)] },
-            Op::EndTextSection,
-        ];
+        let show = self.lettering.show(text);
         if text.halo {
-            // The empty replacement keeps the halo out of copied text.
-            let nothing = DictItem::String { data: Vec::new(), literal: true };
-            let properties = DictItem::Dict { map: BTreeMap::from([("ActualText".into(), nothing)]) };
+            let start = self.operations.len();
             self.operations.extend([
-                Op::BeginMarkedContentWithProperties { tag: "Span".into(), properties },
                 Op::SaveGraphicsState,
                 Op::SetTextRenderingMode { mode: TextRenderingMode::Stroke },
             ]);
             self.take_up(HALO);
             self.operations.extend(show.clone());
-            self.operations.extend([Op::RestoreGraphicsState, Op::EndMarkedContent]);
+            self.operations.push(Op::RestoreGraphicsState);
+            let halo = self.operations.split_off(start);
+            self.operations.extend(copied_as("", halo));
         }
         self.operations.push(Op::SetFillColor { col: rgb(text.colour) });
         self.operations.extend(show);
@@ -150,7 +132,7 @@ impl Painter {
 }
 
 /// printpdf writes every digit that a number has, and the ones that cannot be seen only swell the file.
-fn rounded(number: f64, places: i32) -> f32 {
+pub fn rounded(number: f64, places: i32) -> f32 {
     let scale = 10f64.powi(places);
     ((number * scale).round() / scale) as f32
 }

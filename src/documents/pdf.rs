@@ -17,6 +17,7 @@ use super::painter::Painter;
 use super::style::{A4, BODY, HAIRLINE, NOTE};
 use crate::content::{Block, Body, Paper, Part};
 use crate::figures::scene::{Paint, Rect};
+use crate::text::readable;
 
 pub fn render(paper: &Paper) -> anyhow::Result<Vec<u8>> {
     let faces = Faces::get()?;
@@ -92,10 +93,10 @@ fn part_pages(
 }
 
 fn draw(faces: &'static Faces, paper: &Paper, pages: &[Page]) -> anyhow::Result<PdfDocument> {
-    let mut document = PdfDocument::new(&format!("{}: {}", paper.title, paper.reference));
+    let mut document = PdfDocument::new(&readable(&format!("{}: {}", paper.title, paper.reference)));
     let date = OffsetDateTime::from_unix_timestamp(paper.date.timestamp()).map_err(anyhow::Error::msg)?;
     let information = &mut document.metadata.info;
-    (information.subject, information.producer) = (paper.subject.clone(), "quietzone".into());
+    (information.subject, information.producer) = (readable(&paper.subject).into(), "quietzone".into());
     (information.creation_date, information.modification_date) = (date, date);
 
     let mut painter = Painter::new(faces);

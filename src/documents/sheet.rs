@@ -2,6 +2,8 @@
 
 use rust_xlsxwriter::{Format, Workbook};
 
+use crate::text::visible;
+
 /// The most that a spreadsheet's cell holds.
 const LONGEST_TEXT: usize = 32_767;
 const WIDEST_COLUMN_PIXELS: u32 = 400;
@@ -28,8 +30,9 @@ pub fn csv(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
 
 /// A leading apostrophe makes a spreadsheet take the rest as text.
 fn inert(text: &str) -> String {
+    let text = visible(text);
     let runs = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if runs { format!("'{text}") } else { text.to_owned() }
+    if runs { format!("'{text}") } else { text.into_owned() }
 }
 
 pub fn xlsx(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
@@ -39,9 +42,11 @@ pub fn xlsx(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
     for (row, cells) in (1..).zip(rows) {
         for (column, cell) in (0..).zip(cells) {
             match cell {
-                Cell::Text(text) => {
-                    sheet.write_string(row, column, text.chars().take(LONGEST_TEXT).collect::<String>())?
-                }
+                Cell::Text(text) => sheet.write_string(
+                    row,
+                    column,
+                    visible(text).chars().take(LONGEST_TEXT).collect::<String>(),
+                )?,
                 Cell::Number(number) => sheet.write_number(row, column, *number)?,
                 Cell::Empty => continue,
             };

@@ -1,6 +1,9 @@
 //! The page's measures in points, its styles of text, and how text is broken into lines.
 
+use unicode_segmentation::UnicodeSegmentation;
+
 use super::font::Faces;
+use super::line;
 use crate::figures::scene::{Anchor, Colour, INK, MUTED, NAVY, Pen, RULE, Rect, Shape, Text};
 
 pub const A4: Rect = Rect::new(0.0, 0.0, 595.28, 841.89);
@@ -38,7 +41,7 @@ impl Style {
         Self { colour, ..self }
     }
 
-    /// A line of text whose box starts at `top`.
+    /// A line of printable text whose box starts at `top`.
     pub fn line(self, x: f64, top: f64, anchor: Anchor, words: impl Into<String>) -> Shape {
         let Self { size, bold, colour, .. } = self;
         let baseline = top + self.leading / 2.0 + 0.35 * size;
@@ -47,55 +50,70 @@ impl Style {
 }
 
 impl Faces {
-    pub fn width(&self, text: &str, style: Style) -> f64 {
+    pub fn width(&'static self, text: &str, style: Style) -> f64 {
         let face = self.face(style.bold);
         face.width(&face.printable(text), style.size)
     }
 
     /// Keeps the text's own line breaks, and cuts a word only if it is wider than a line.
-    pub fn wrap(&self, text: &str, style: Style, width: f64) -> Vec<String> {
+    pub fn wrap(&'static self, text: &str, style: Style, width: f64) -> Vec<String> {
         let face = self.face(style.bold);
         // A column that was sized to its text must not lose it to rounding.
         let (width, measure) = (width + 0.01, |text: &str| face.width(text, style.size));
         let mut lines = Vec::new();
         for paragraph in text.trim_end().split('\n') {
-            let (mut line, mut used) = (String::new(), 0.0);
-            for word in words(&face.printable(paragraph)) {
-                let length = measure(word);
-                if !line.is_empty() && length <= width && used + measure(" ") + length > width {
-                    lines.push(std::mem::take(&mut line));
-                    used = 0.0;
-                }
-                for character in (!line.is_empty()).then_some(' ').into_iter().chain(word.chars()) {
-                    let advance = measure(character.encode_utf8(&mut [0; 4]));
-                    if used + advance > width && !line.is_empty() {
-                        lines.push(std::mem::take(&mut line));
-                        used = 0.0;
+            let printable = face.printable(paragraph);
+            let words = words(&printable);
+            let paragraph = words.join(" ");
+            let mut ranges = Vec::new();
+            let (mut start, mut at, mut used) = (0, 0, 0.0);
+            for word in words {
+                let mut gap = if at == 0 { 0.0 } else { measure(" ") };
+                let mut rest = word;
+                while !rest.is_empty() {
+                    let mut piece = rest;
+                    if rest.len() < word.len() || measure(word) > width {
+                        piece = most_that_fits(rest, width - used - gap, measure);
                     }
-                    if character != ' ' || !line.is_empty() {
-                        line.push(character);
-                        used += advance;
+                    let advance = measure(piece);
+                    if at > start && (rest.len() < word.len() && used > 0.0 || used + gap + advance > width) {
+                        ranges.push(start..at);
+                        (start, used, gap) = (at, 0.0, 0.0);
+                        continue;
                     }
+                    used += gap + advance;
+                    at += piece.len();
+                    rest = &rest[piece.len()..];
                 }
+                at += 1;
             }
-            lines.push(line);
+            ranges.push(start..paragraph.len());
+            lines.extend(line::cut(&paragraph, ranges));
         }
         lines
     }
 
     /// One line, cut short if it must be.
-    pub fn fit(&self, text: &str, style: Style, width: f64) -> String {
-        let mut line = self.face(style.bold).printable(text);
-        if self.width(&line, style) <= width {
+    pub fn fit(&'static self, text: &str, style: Style, width: f64) -> String {
+        let face = self.face(style.bold);
+        let (line, measure) = (face.printable(text), |text: &str| face.width(text, style.size));
+        if measure(&line) <= width {
             return line;
         }
-        let mut room = width - self.width("…", style);
-        line.retain(|character| {
-            room -= self.width(character.encode_utf8(&mut [0; 4]), style);
-            room >= 0.0
-        });
-        format!("{}…", line.trim_end())
+        format!("{}…", most_that_fits(&line, width - measure("…"), measure).trim_end())
     }
+}
+
+/// The start of `text`, cut between letters with their marks. It has at least one, whether or not that fits.
+fn most_that_fits(text: &str, room: f64, measure: impl Fn(&str) -> f64) -> &str {
+    // Joined letters are not as wide as the sum of their parts, so each try is measured whole.
+    let mut ends = text.grapheme_indices(true).map(|(start, letter)| start + letter.len());
+    let mut tried: Vec<usize> = ends.by_ref().take(16).collect();
+    while tried.last().is_some_and(|end| *end < text.len() && measure(&text[..*end]) <= room) {
+        tried.extend(ends.by_ref().take(tried.len()));
+    }
+    let fitting = tried.partition_point(|end| measure(&text[..*end]) <= room);
+    &text[..tried.get(fitting.saturating_sub(1)).copied().unwrap_or(0)]
 }
 
 /// The pieces of a line that a break should not fall inside.

@@ -122,8 +122,8 @@ fn the_contents_and_bookmarks_lead_to_each_part() {
 
 #[test]
 fn symbols_survive_and_a_missing_character_is_spelt_out() {
-    let pages = text_of(vec![Block::paragraph("26° 42′ 15″ − ≤ ≥ (é) \\ 山\u{7}")]);
-    assert!(pages[0].contains("26° 42′ 15″ − ≤ ≥ (é) \\ [U+5C71][U+0007]"), "{}", pages[0]);
+    let pages = text_of(vec![Block::paragraph("26° 42′ 15″ − ≤ ≥ (é) \\ \u{10fffd}\u{7}!")]);
+    assert!(pages[0].contains("26° 42′ 15″ − ≤ ≥ (é) \\ [U+10FFFD]!"), "{}", pages[0]);
 }
 
 #[test]
