@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 
 pub use cut::{Cut, signed};
 pub use envelope::Envelope;
-pub use pattern::{Band, CREDIT_WINDOW, Losses, MOST_CREDIT, Pattern};
+pub use pattern::{
+    BEAM_EDGE_DB, Band, CREDIT_WINDOW, FURTHEST_FREQUENCY_RATIO, Losses, MOST_CREDIT, Pattern,
+};
 
 use crate::units::{Dbi, Decibels, Degrees, Megahertz, plain};
 

@@ -13,9 +13,9 @@ pub const CREDIT_WINDOW: Degrees = Degrees(2.0);
 pub const MOST_CREDIT: Decibels = Decibels(20.0);
 const FURTHEST_VERTICAL_PEAK: f64 = 30.0;
 /// A direction with more loss than this is outside the main beam.
-const BEAM_EDGE_DB: f64 = 3.0;
+pub const BEAM_EDGE_DB: f64 = 3.0;
 /// The nulls move with frequency, so a pattern says little beyond this ratio to its own.
-const FURTHEST_FREQUENCY_RATIO: f64 = 1.25;
+pub const FURTHEST_FREQUENCY_RATIO: f64 = 1.25;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pattern {

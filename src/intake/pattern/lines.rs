@@ -1,12 +1,17 @@
 //! A pattern file as numbered lines, whatever its encoding, separators and decimal mark.
 
-use super::LARGEST_PATTERN_BYTES;
+use super::{LARGEST_PATTERN_BYTES, kind};
 use crate::intake::values::{Parsed, tidy};
 use crate::intake::{quote, sheet};
+use crate::text::is_hidden;
 
 const SEPARATORS: [char; 7] = [' ', ',', ';', '|', ':', '=', '"'];
 
-/// Neither empty nor a comment.
+const UNITS: [&str; 6] = ["degrees", "deg", "°", "º", "db", "'"];
+const MOST_LINES: usize = 80_000;
+const LONGEST_LINE_BYTES: usize = 2000;
+
+/// Not empty. A comment is kept only above the first number, where it may be a title.
 pub struct Line {
     number: usize,
     pub text: String,
@@ -16,27 +21,43 @@ pub fn read(bytes: &[u8]) -> Parsed<Vec<Line>> {
     if bytes.len() > LARGEST_PATTERN_BYTES {
         return Err(format!("it is over {} MB, which no pattern needs.", LARGEST_PATTERN_BYTES >> 20));
     }
+    kind::check(bytes)?;
     let sentence = |fault| format!("{fault}.");
-    let raw: Vec<(usize, String)> = if sheet::is_spreadsheet(bytes) {
-        let rows = sheet::read(bytes, |_| 0).map_err(sentence)?.lines;
-        rows.into_iter().map(|row| (row.number, row.cells.join(" "))).collect()
-    } else {
-        let text = sheet::decode(bytes).map_err(sentence)?.replace("\r\n", "\n");
-        (1..).zip(text.split(['\n', '\r']).map(str::to_owned)).collect()
-    };
-    let lines = raw.into_iter().filter_map(|(number, text)| {
-        // DOS programs end a file with Ctrl-Z.
-        let text = tidy(&text.replace('\u{1a}', ""));
-        let text = text.trim_end_matches(SEPARATORS).trim_start_matches(SEPARATORS).to_owned();
-        let remark = text.starts_with(['#', '!', '*']) || text.starts_with("//");
-        (!remark && text.contains(char::is_alphanumeric)).then_some(Line { number, text })
-    });
-    Some(lines.collect::<Vec<_>>()).filter(|lines| !lines.is_empty()).ok_or("it is empty.".into())
+    if sheet::is_spreadsheet(bytes) {
+        // Any row may be a pattern's, so a second sheet is refused and not passed over.
+        let rows = sheet::read(bytes, |_| 3).map_err(sentence)?.lines;
+        return gather(rows.into_iter().map(|row| (row.number, row.cells.join(" "))));
+    }
+    let text = sheet::decode(bytes).map_err(sentence)?.replace("\r\n", "\n");
+    kind::check_text(&text)?;
+    gather((1..).zip(text.split(['\n', '\r'])))
+}
+
+fn gather(raw: impl Iterator<Item = (usize, impl AsRef<str>)>) -> Parsed<Vec<Line>> {
+    let mut lines = Vec::new();
+    let mut has_numbers = false;
+    for (number, text) in raw.filter(|(_, text)| text.as_ref().contains(char::is_alphanumeric)) {
+        // Among these is the Ctrl-Z that DOS programs end a file with.
+        let text = tidy(&text.as_ref().replace(is_hidden, ""));
+        let line = Line { number, text: text.trim_matches(SEPARATORS).to_owned() };
+        if has_numbers && (line.text.starts_with(['#', '!', '*']) || line.text.starts_with("//")) {
+            continue;
+        }
+        if line.text.len() > LONGEST_LINE_BYTES {
+            return Err(line.fault("is too long. A pattern has one point on each line."));
+        }
+        if lines.len() == MOST_LINES {
+            return Err(format!("it has over {MOST_LINES} lines, which no pattern needs."));
+        }
+        has_numbers = has_numbers || !line.is_title();
+        lines.push(line);
+    }
+    if lines.is_empty() { Err("it is empty.".into()) } else { Ok(lines) }
 }
 
 /// From the first line of numbers on, and the titles above it.
 pub fn under_titles(lines: &[Line]) -> (&[Line], &[Line]) {
-    let (titles, rows) = lines.split_at(lines.iter().take_while(|line| !line.is_numeric()).count());
+    let (titles, rows) = lines.split_at(lines.iter().take_while(|line| line.is_title()).count());
     (rows, titles)
 }
 
@@ -48,6 +69,25 @@ impl Line {
     /// Whether it starts as a number does, even if the rest is faulty.
     pub fn is_numeric(&self) -> bool {
         self.text.trim_start_matches(['-', '+', '.', '\'']).starts_with(|c: char| c.is_ascii_digit())
+    }
+
+    /// One may start with figures, as "800 MHz", "15 dBi panel" and "80010465 sector" do.
+    fn is_title(&self) -> bool {
+        if !self.is_numeric() {
+            return true;
+        }
+        let words = self.words();
+        let is_word = |word: &String| word.chars().filter(|c| c.is_alphabetic()).count() > 2;
+        let first = words.first().and_then(|word| number(word.split(',').next()?));
+        let text = self.text.to_lowercase();
+        let has_unit = text.contains("hz")
+            || (text.contains("dbi") || text.contains("dbd")) && words.iter().any(is_word);
+        let is_angle = first.is_some_and(|angle| angle.abs() <= 360.0);
+        (has_unit || !is_angle && words.iter().any(is_word)) && self.without_note().pair().is_err()
+    }
+
+    pub fn has_key(&self, key: &str) -> bool {
+        self.text.split(SEPARATORS).next().is_some_and(|own| own.eq_ignore_ascii_case(key))
     }
 
     /// Its first word in capitals, and the rest.
@@ -72,6 +112,25 @@ impl Line {
             [angle, value] => Some((angle.as_str(), value.as_str())),
             _ => None,
         };
+        self.checked(texts)
+    }
+
+    /// As [`Self::pair`], where a third field is the phase, which does not bear on the gain.
+    pub fn pair_before_phase(&self) -> Parsed<(f64, f64)> {
+        let words = self.words();
+        let has_decimal_commas = words.len() > 1 && !self.text.contains('.');
+        let fields: Vec<&str> =
+            words.iter().flat_map(|word| word.split(|c| c == ',' && !has_decimal_commas)).collect();
+        let has_gap = self.text.replace(' ', "").replace(';', ",").contains(",,");
+        match fields[..] {
+            _ if has_gap => self.checked(None),
+            [angle, value, phase] if number(phase).is_some() => self.checked(Some((angle, value))),
+            [angle, value] => self.checked(Some((angle, value))),
+            _ => self.checked(None),
+        }
+    }
+
+    fn checked(&self, texts: Option<(&str, &str)>) -> Parsed<(f64, f64)> {
         let pair = texts.and_then(|(angle, value)| number(angle).zip(number(value)));
         match pair.ok_or_else(|| self.fault("is not an angle and one value."))? {
             (angle, _) if angle.abs() > 360.0 => Err(self.fault("has an angle beyond 360°.")),
@@ -92,13 +151,12 @@ impl Line {
     /// Without units, or a remark at the end.
     fn words(&self) -> Vec<String> {
         let text = self.text.split(['#', '!']).next().unwrap_or("").to_lowercase();
-        let bare =
-            ["degrees", "deg", "°", "º", "db", "'"].iter().fold(text, |text, unit| text.replace(unit, " "));
+        let bare = UNITS.iter().fold(text, |text, unit| text.replace(unit, " "));
         let words = bare.split(|c| c != ',' && SEPARATORS.contains(&c)).map(|word| word.trim_matches(','));
         words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
     }
 }
 
-fn number(word: &str) -> Option<f64> {
+pub fn number(word: &str) -> Option<f64> {
     word.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
 }

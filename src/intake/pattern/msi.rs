@@ -1,11 +1,11 @@
 //! MSI Planet: lines of keys, then losses under HORIZONTAL and VERTICAL.
 
-use super::Reading;
 use super::lines::Line;
-use super::points;
-use crate::antenna::{Band, Cut};
-use crate::intake::values::{self, Parsed};
-use crate::units::{Dbi, Megahertz};
+use super::points::{self, ROUNDING_DB};
+use super::{Reading, stated};
+use crate::antenna::Cut;
+use crate::intake::values::Parsed;
+use crate::units::Degrees;
 
 /// The name of the cut that a line starts, and its count of points if it gives one.
 fn heading(line: &Line) -> Option<(&'static str, Option<usize>)> {
@@ -21,17 +21,25 @@ pub fn is_one(lines: &[Line]) -> bool {
 
 pub fn read(lines: &[Line]) -> Parsed<Reading> {
     let mut reading = Reading::default();
+    let mut keys = Vec::new();
+    let mut are_gains = false;
     let mut rest = lines;
     while let Some((line, after)) = rest.split_first() {
         rest = after;
-        let Some((cut, stated)) = heading(line) else {
-            read_key(line, &mut reading)?;
+        let Some((cut, count)) = heading(line) else {
+            if line.pair().is_ok() {
+                return Err(line.fault("is not under HORIZONTAL or VERTICAL."));
+            }
+            keys.push(line);
             continue;
         };
         let rows;
         (rows, rest) = rest.split_at(rest.iter().take_while(|line| line.is_numeric()).count());
-        let losses = points::as_losses(points::read(rows)?)?;
-        points::check_count(cut, stated, losses.len())?;
+        let given = points::read(rows)?;
+        are_gains |=
+            cut == "horizontal" && points::values(&given).0 > ROUNDING_DB && points::is_highest_ahead(&given);
+        let losses = points::as_losses(given)?;
+        points::check_count(cut, count, losses.len())?;
         let earlier = match cut {
             "horizontal" => reading.horizontal.replace(points::horizontal(losses)?),
             _ => std::mem::replace(&mut reading.vertical, Cut::new(losses)),
@@ -40,49 +48,51 @@ pub fn read(lines: &[Line]) -> Parsed<Reading> {
             return Err(line.fault("starts a second pattern. Keep one in each file."));
         }
     }
+    for line in keys {
+        read_key(line, &mut reading)?;
+    }
+    if are_gains {
+        reading.distrust(
+            "Its horizontal cut is highest at 0° and never 0 dB, so it may hold gains and not losses",
+        );
+    }
     Ok(reading)
 }
 
+/// Makers spell the keys as they like: `GAIN`, `Gain(dBi)`, `MAX_GAIN`, `PEAK GAIN`.
 fn read_key(line: &Line, reading: &mut Reading) -> Parsed<()> {
-    match line.keyed() {
-        _ if line.pair().is_ok() => return Err(line.fault("is not under HORIZONTAL or VERTICAL.")),
-        (_, "") => {}
-        (key, name) if key == "NAME" => reading.name = name.to_owned(),
-        (key, text) if key == "GAIN" => {
-            let stated = gain(text).map_err(|cause| line.fault(&format!("is not a gain. {cause}")))?;
-            reading.peak = Some(Dbi(reading.peak.map_or(stated.0, |earlier| earlier.0.max(stated.0))));
+    if let (true, (_, name)) = (line.has_key("NAME"), line.keyed()) {
+        reading.name = name.to_owned();
+        return Ok(());
+    }
+    stated::check_direction(line)?;
+    let text = line.text.to_lowercase();
+    let after = |key: &str| text.split_once(key).map_or("", |(_, value)| value);
+    let figure = stated::first_number(&text);
+    match (&stated::words(&text)[..], figure) {
+        _ if !text.starts_with(char::is_alphabetic) => {}
+        (["gain" | "frequency"] | ["gain", "unit" | "units" | "tolerance", ..], _) => {}
+        (["gain", ..] | ["max" | "maximum" | "peak" | "antenna" | "boresight", "gain", ..], _) => {
+            let gain = stated::gain(after("gain"), "dbd");
+            reading.state_gain(gain.map_err(|cause| line.fault(&format!("is not a gain. {cause}")))?);
         }
-        (key, text) if key == "FREQUENCY" => {
-            reading.frequency = band(text);
-            if reading.frequency.is_none() {
-                let fault = line.fault("is not a frequency");
-                reading.warnings.push(format!("In its file, {fault}. Check that it is for this band."));
-            }
+        (["frequency", key @ ("range" | "band"), ..] | [key @ ("frequency" | "freq"), ..], _) => {
+            reading.state_frequency(line, after(key))
         }
+        (["rotation" | "orientation", ..] | ["azimuth", _] | ["azimuth", "offset", ..], Some(turn))
+            if turn % 360.0 != 0.0 =>
+        {
+            return Err(
+                line.fault("would rotate the pattern. Make it 0, and give the bearing as the azimuth.")
+            );
+        }
+        (["mechanical", "tilt", ..] | ["tilt", "mechanical", ..], Some(tilt)) if tilt != 0.0 => reading
+            .drop_vertical(&format!(
+                "It states a mechanical tilt of {}, which may already be in its vertical cut",
+                Degrees(tilt)
+            )),
+        (["tilt", ..] | ["electrical", "tilt", ..], Some(tilt)) => reading.check_downtilt(tilt),
         _ => {}
     }
     Ok(())
-}
-
-/// The unit may come first, as in "(dBi) 17". With none, the format's is dBd.
-fn gain(text: &str) -> Parsed<Dbi> {
-    let text = text.to_lowercase();
-    let unit = if text.contains("dbi") { "dbi" } else { "dbd" };
-    let bare = text.replace(unit, "").replace("db", "");
-    let figures = bare.trim_matches([' ', '(', ')', '[', ']', ',', ';', ':', '"', '|']).replace(',', ".");
-    values::gain(&format!("{figures} {unit}"))
-}
-
-/// "791", "2.4 GHz" or "1710-1880".
-fn band(text: &str) -> Option<Band> {
-    let text = text.to_lowercase().replace(" to ", "-");
-    let unit = ["ghz", "khz"].into_iter().find(|unit| text.contains(unit)).unwrap_or("mhz");
-    let frequency = |end: &str| {
-        let figures = end.trim_matches([' ', '(', ')', ',', ';', '"']);
-        // "1,845" is thousands of MHz, and a decimal of GHz.
-        let read = |figures: &str| values::frequency(&format!("{figures} {unit}")).ok();
-        read(figures).or_else(|| read(&figures.replace(',', ".")))
-    };
-    let ends: Option<Vec<Megahertz>> = text.replace(unit, "").split(['-', '~', '/']).map(frequency).collect();
-    Band::spanning(&ends?)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::lines::Line;
-use crate::antenna::Cut;
+use crate::antenna::{BEAM_EDGE_DB, Cut};
 use crate::intake::values::Parsed;
 use crate::units::Degrees;
 
@@ -12,6 +12,33 @@ pub const ROUNDING_DB: f64 = 0.5;
 const WIDEST_GAP: f64 = 120.0;
 /// With more points than this a cut was measured in steps, and a long last step means that some are lost.
 const MOST_TYPED_POINTS: usize = 36;
+
+/// SPLAT allows a point for every 0.01° of its 100° of elevation.
+pub const MOST_POINTS: usize = 12_000;
+pub const ONLY_VERTICAL: &str = "its header names the vertical cut, and the horizontal one is needed.";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Plane {
+    Horizontal,
+    Vertical,
+}
+
+impl Plane {
+    /// The one that the nearest title names. Further up, "vertical" alone may describe the antenna.
+    pub fn named_in(titles: &[Line]) -> Option<Self> {
+        titles.iter().rev().enumerate().find_map(|(above, title)| {
+            let text = title.text.to_lowercase();
+            let says = |words: &[&str]| words.iter().any(|word| text.contains(word));
+            let is_of_cut = !says(&["pol"]) && (above == 0 || says(&["pattern", "cut", "plane"]));
+            let horizontal = says(&["azimuth"]) || is_of_cut && says(&["horizontal"]);
+            match (horizontal, says(&["elevation"]) || is_of_cut && says(&["vertical"])) {
+                (true, _) => Some(Self::Horizontal),
+                (false, true) => Some(Self::Vertical),
+                (false, false) => None,
+            }
+        })
+    }
+}
 
 /// Degrees, and a value in the format's own terms.
 pub type Points = Vec<(f64, f64)>;
@@ -28,6 +55,9 @@ pub fn read_with<'a>(
     let mut points = Points::new();
     let mut seen = HashMap::new();
     for line in lines {
+        if points.len() == MOST_POINTS {
+            return Err(format!("it has a cut of over {MOST_POINTS} points, which no pattern needs."));
+        }
         let (angle, value) = pair(line)?;
         let differs = seen.insert(angle.to_bits(), value).is_some_and(|earlier| earlier != value);
         if differs && points.last().is_some_and(|(last, _)| *last != angle) {
@@ -65,6 +95,13 @@ pub fn as_losses(points: Points) -> Parsed<Points> {
         (low, high) if -low > high => Ok(negated(points)),
         _ => Ok(points),
     }
+}
+
+/// Gains read as losses would turn a pattern inside out, with its worst direction straight ahead.
+pub fn is_highest_ahead(points: &[(f64, f64)]) -> bool {
+    let (low, high) = values(points);
+    high - low > BEAM_EDGE_DB
+        && points.iter().any(|(angle, value)| *angle == 0.0 && *value >= high - ROUNDING_DB)
 }
 
 /// A line or two too many is harmless, as when 360° repeats 0°.

@@ -1,5 +1,5 @@
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+mod damage;
+mod statements;
 
 use super::*;
 use crate::antenna::{Shape, signed};
@@ -274,33 +274,4 @@ fn real_files_give_their_known_readings() {
     assert_losses(&pair.vertical.unwrap(), &[-4.0, 0.0, 4.0].map(|angle| (angle, same.loss(angle))));
     // Those two, and the README.
     assert_eq!(std::fs::read_dir(folder).unwrap().count(), known.len() + 3);
-}
-
-/// A refusal names the file, and a pattern has no gain above its peak.
-fn is_sound(bytes: &[u8]) -> bool {
-    match read_pattern("file", bytes) {
-        Ok(pattern) => (0..360).all(|angle| (0.0..1000.0).contains(&pattern.horizontal.loss(angle.into()))),
-        Err(cause) => cause.starts_with("“file”"),
-    }
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(32), failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn no_bytes_cause_a_panic(
-        bytes in prop::collection::vec(any::<u8>(), 0..200),
-        text in "((HORIZONTAL|VERTICAL|GAIN|PATCUT:,H|GUNITS:,DBI/LIN|-?[0-9]{1,3}([.,e][0-9])?|°|é)[ ,;\n]){0,30}",
-    ) {
-        prop_assert!(is_sound(&bytes) && is_sound(text.as_bytes()));
-    }
-
-    #[test]
-    fn no_damage_to_a_file_causes_a_panic(kind in 0..4usize, at in 0.0..1.0f64, lost in 0..2000usize, put in "\\PC{0,4}") {
-        let [az, _] = splat(20.0);
-        let mut bytes = [msi(), nsma(), radio_mobile(720), az][kind].clone().into_bytes();
-        let start = (at.powi(4) * bytes.len() as f64) as usize;
-        bytes.splice(start..(start + lost * (lost % 2)).min(bytes.len()), put.bytes());
-        prop_assert!(is_sound(&bytes));
-    }
 }
