@@ -9,6 +9,7 @@ const SEPARATORS: [char; 7] = [' ', ',', ';', '|', ':', '=', '"'];
 
 const UNITS: [&str; 6] = ["degrees", "deg", "°", "º", "db", "'"];
 const MOST_LINES: usize = 80_000;
+const MOST_TITLES: usize = 200;
 const LONGEST_LINE_BYTES: usize = 2000;
 
 /// Not empty. A comment is kept only above the first number, where it may be a title.
@@ -51,8 +52,20 @@ fn gather(raw: impl Iterator<Item = (usize, impl AsRef<str>)>) -> Parsed<Vec<Lin
         }
         has_numbers = has_numbers || !line.is_title();
         lines.push(line);
+        if !has_numbers {
+            check_titles(&lines)?;
+        }
     }
     if lines.is_empty() { Err("it is empty.".into()) } else { Ok(lines) }
+}
+
+pub fn check_titles(titles: &[Line]) -> Parsed<()> {
+    if titles.len() > MOST_TITLES {
+        return Err(format!(
+            "it has over {MOST_TITLES} lines of words before any numbers, so it is not a pattern."
+        ));
+    }
+    Ok(())
 }
 
 /// From the first line of numbers on, and the titles above it.

@@ -93,7 +93,7 @@ pub fn read(azimuth: &[Line], elevation: Option<&[Line]>) -> Parsed<Reading> {
 /// `per_decade` is 20 dB for field strengths and 10 dB for powers.
 pub fn field_losses(points: Points, per_decade: f64) -> Parsed<Points> {
     let (low, high) = points::values(&points);
-    if low < 0.0 || high > HIGHEST_FIELD || high < LOWEST_FIELD {
+    if low < 0.0 || !(LOWEST_FIELD..=HIGHEST_FIELD).contains(&high) {
         return Err("its values should be field strengths from 0 to 1, and are not.".into());
     }
     // A 0 is only a value too small for the file's decimals.

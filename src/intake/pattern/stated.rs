@@ -1,14 +1,13 @@
 //! What a file says of its antenna, in keys or in the titles above its numbers.
 
 use super::Reading;
-use super::lines::{Line, number};
+use super::lines::{Line, check_titles, number};
 use crate::antenna::{Band, FURTHEST_FREQUENCY_RATIO};
 use crate::intake::values::{self, Parsed};
 use crate::units::{Dbi, Degrees, Megahertz};
 
 /// A smaller tilt than this does not show which way a cut's angles run.
 const LEAST_TELLING_TILT: f64 = 1.0;
-const MOST_TITLES: usize = 200;
 
 impl Reading {
     /// Of several gains, the highest counts.
@@ -56,9 +55,7 @@ impl Reading {
     }
 
     pub fn read_titles(&mut self, titles: &[Line]) -> Parsed<()> {
-        if titles.len() > MOST_TITLES {
-            return Err(format!("it has over {MOST_TITLES} lines of words above its numbers."));
-        }
+        check_titles(titles)?;
         for title in titles {
             check_direction(title)?;
             let text = title.text.to_lowercase();

@@ -55,7 +55,7 @@ fn a_spreadsheet_holds_one_table() {
 #[test]
 fn every_budget_is_named_when_it_is_passed() {
     assert_refused(" ".repeat(LARGEST_PATTERN_BYTES + 1), "over 2 MB");
-    assert_refused("a\n".repeat(80_001), "over 80000 lines");
+    assert_refused("0\n".repeat(80_001), "over 80000 lines");
     assert_refused("a\n".repeat(200) + TABLE, "over 200 lines");
     assert_refused("0 ".repeat(1100), "too long");
     assert_refused(rows(0..12_001, |step| format!("{} 0", f64::from(step) / 40.0)), "over 12000 points");
