@@ -5,6 +5,7 @@ pub mod attachment;
 mod coordinates;
 mod decimals;
 mod entry;
+mod kind;
 mod pattern;
 mod profile;
 pub mod register_values;
@@ -14,6 +15,7 @@ mod values;
 
 use std::fmt;
 
+use crate::text::{is_hidden, visible};
 pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
 pub use coordinates::{latitude, longitude};
 pub use entry::{Purpose, parse, pasted_pair, understood};
@@ -65,8 +67,9 @@ impl fmt::Display for Fault {
 
 /// A user's text as a message quotes it: short, and on one line.
 fn quote(text: &str) -> String {
-    let mut shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().count() > 40 {
+    let mut characters = text.chars().filter(|c| !is_hidden(*c));
+    let mut shown: String = characters.by_ref().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if characters.next().is_some() {
         shown.push('…');
     }
     format!("“{shown}”")
@@ -74,8 +77,7 @@ fn quote(text: &str) -> String {
 
 /// A name with single spaces, and nothing that would move a terminal's cursor.
 pub fn one_line(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ")
+    visible(&text.replace(char::is_control, " ")).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

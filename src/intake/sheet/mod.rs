@@ -14,7 +14,7 @@ mod xlsx;
 pub use grid::{Line, UNSAVED_FORMULA};
 pub use text::decode;
 
-use super::{Fault, quote};
+use super::{Fault, kind, quote};
 use grid::{Budget, Grid};
 
 pub const LARGEST_TABLE_BYTES: usize = 500 << 20;
@@ -31,6 +31,8 @@ pub struct Sheet {
     pub header: usize,
     /// `None` for a spreadsheet.
     pub delimiter: Option<u8>,
+    /// How many more have something in them.
+    pub other_sheets: usize,
 }
 
 impl Sheet {
@@ -50,12 +52,15 @@ pub fn read(bytes: &[u8], is_known: impl Fn(&str) -> bool) -> Result<Sheet, Faul
     if bytes.len() > LARGEST_TABLE_BYTES {
         return Err(Fault::in_file(format!("the file is larger than {} MB", LARGEST_TABLE_BYTES >> 20)));
     }
-    let mut budget = Budget::for_file(bytes.len());
+    kind::of_bytes(bytes).map(not_a_table).map_or(Ok(()), Err)?;
+    let (mut budget, mut other_sheets) = (Budget::for_file(bytes.len()), 0);
     let (grid, delimiter) = if is_spreadsheet(bytes) {
-        (worksheet(bytes, &mut budget, &is_known)?, None)
+        let sheets = worksheets(bytes, &mut budget)?;
+        other_sheets = sheets.len().saturating_sub(1);
+        (with_the_table(sheets, &is_known)?, None)
     } else {
         let text = text::with_line_feeds(decode(bytes)?);
-        check_not_markup(&text)?;
+        kind::of_text(&text).map(not_a_table).map_or(Ok(()), Err)?;
         let fit = |delimiter: &u8| {
             let head = text::cells(&text, *delimiter, HEADER_WITHIN_ROWS, &mut budget.clone()).ok()?;
             Some((header(&head, &is_known).score, head.lines().filter(|line| head.width(*line) > 1).count()))
@@ -70,7 +75,7 @@ pub fn read(bytes: &[u8], is_known: impl Fn(&str) -> bool) -> Result<Sheet, Faul
         return Err(Fault::in_file("the file is empty"));
     }
     grid.check_rows()?;
-    Ok(Sheet { header: header(&grid, &is_known).place, grid, delimiter })
+    Ok(Sheet { header: header(&grid, &is_known).place, grid, delimiter, other_sheets })
 }
 
 pub fn is_spreadsheet(bytes: &[u8]) -> bool {
@@ -93,22 +98,6 @@ fn header(grid: &Grid, is_known: &impl Fn(&str) -> bool) -> Header {
     best.map(|(header, _)| header).unwrap_or_default()
 }
 
-/// Some programs save a web page or XML under a spreadsheet's name.
-fn check_not_markup(text: &str) -> Result<(), Fault> {
-    let head = text.trim_start().chars().take(500).collect::<String>().to_lowercase();
-    let kinds = [
-        ("<kml", "KML"),
-        ("<gpx", "GPX"),
-        ("<html", "a web page"),
-        ("<table", "a web page"),
-        ("<?xml", "XML"),
-    ];
-    match kinds.iter().find(|(mark, _)| head.starts_with('<') && head.contains(mark)) {
-        Some((_, kind)) => Err(not_a_table(kind)),
-        None => Ok(()),
-    }
-}
-
 fn not_a_table(kind: &str) -> Fault {
     Fault::in_file(format!("the file is {kind}. Save the table as CSV, XLSX or ODS"))
 }
@@ -122,19 +111,20 @@ fn locked() -> Fault {
     Fault::in_file("the spreadsheet needs a password. Save a copy without one")
 }
 
-/// The one worksheet that holds the table.
-fn worksheet(bytes: &[u8], budget: &mut Budget, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
-    let sheets = if bytes.starts_with(xls::SIGNATURE) {
+/// Those that are not empty, each after its name.
+fn worksheets(bytes: &[u8], budget: &mut Budget) -> Result<Vec<(String, Grid)>, Fault> {
+    let mut sheets = if bytes.starts_with(xls::SIGNATURE) {
         xls::read(bytes, budget)?
     } else {
         let mut package = package::Package::open(bytes)?;
-        match package.kind()? {
-            package::Kind::Xlsx => xlsx::read(&mut package, budget)?,
-            package::Kind::Ods => ods::read(&mut package, budget)?,
-        }
+        if package.has("content.xml") { ods::read(&mut package, budget)? } else { xlsx::read(&mut package, budget)? }
     };
-    let filled = sheets.into_iter().filter(|(_, grid)| grid.len() > 0);
-    let mut sheets: Vec<_> = filled.map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
+    sheets.retain(|(_, grid)| grid.len() > 0);
+    Ok(sheets)
+}
+
+fn with_the_table(sheets: Vec<(String, Grid)>, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
+    let mut sheets: Vec<_> = sheets.into_iter().map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
     sheets.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
     // A template with no rows yet is no rival.
     let mut tables = sheets.iter().enumerate().filter(|(_, (score, _, grid))| {

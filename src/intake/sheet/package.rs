@@ -9,19 +9,13 @@ use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::grid::Allowance;
-use super::{damaged, locked, not_a_table};
+use super::damaged;
 use crate::intake::Fault;
 use crate::packed::{Watched, as_text};
 
-const MOST_MEMBERS: usize = 10_000;
 const DEEPEST: usize = 64;
 /// Of one tag, or one run of text. A cell holds at most 32,767 characters.
 const LONGEST_BYTES: u64 = 1 << 20;
-
-pub enum Kind {
-    Xlsx,
-    Ods,
-}
 
 pub struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
@@ -38,10 +32,6 @@ pub enum Xml<'a> {
 
 impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
-        // Each member's entry in the directory starts with this, and opening the zip holds them all.
-        if bytes.windows(4).filter(|mark| mark == b"PK\x01\x02").count() > MOST_MEMBERS {
-            return Err(not_a_table(&format!("a zip of more than {MOST_MEMBERS} files")));
-        }
         let archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         let names =
             archive.file_names().map(|name| name.unwrap_or_default().replace('\\', "/").to_lowercase());
@@ -50,25 +40,6 @@ impl<'a> Package<'a> {
 
     pub fn has(&self, name: &str) -> bool {
         self.names.contains(&name.to_lowercase())
-    }
-
-    pub fn kind(&self) -> Result<Kind, Fault> {
-        let has_ending = |ending: &str| self.names.iter().any(|name| name.ends_with(ending));
-        let others = [
-            ("workbook.bin", "a binary Excel workbook (XLSB)"),
-            ("word/document.xml", "a Word document"),
-            ("ppt/presentation.xml", "a PowerPoint presentation"),
-            (".iwa", "an Apple Numbers or Pages document"),
-            (".kml", "a Google Earth file (KMZ)"),
-            (".paf", "a Planet antenna file (PAFX)"),
-        ];
-        match others.iter().find(|(ending, _)| has_ending(ending)) {
-            _ if has_ending("workbook.xml") => Ok(Kind::Xlsx),
-            _ if self.has("content.xml") => Ok(Kind::Ods),
-            Some((_, kind)) => Err(not_a_table(kind)),
-            None if self.has("encrypted-package") => Err(locked()),
-            None => Err(Fault::in_file("the file is a zip, and not a spreadsheet. Unzip it first")),
-        }
     }
 
     /// Gives `each` a part's XML, piece by piece.

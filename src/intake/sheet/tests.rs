@@ -204,14 +204,14 @@ fn a_small_file_cannot_expand_past_its_budget() {
 #[test]
 fn another_kind_of_file_is_refused_as_what_it_is() {
     for (bytes, cause) in [
-        (zipped(&[("word/document.xml", "")]), "a Word document"),
+        (zipped(&[("[Content_Types].xml", "")]), "not a spreadsheet"),
         (zipped(&[("doc.kml", "")]), "KMZ"),
         (zipped(&[("xl/workbook.bin", "")]), "XLSB"),
-        (zipped(&[("sites.csv", CLEAN)]), "Unzip it first"),
+        (zipped(&[("sites.csv", CLEAN)]), "needs unzipping"),
         (zipped(&[("content.xml", "<o:text/>")]), "OpenDocument text"),
         (zipped(&[("content.xml", ""), ("META-INF/manifest.xml", "<m:encryption-data/>")]), "password"),
         (xls(&record(0x002F, &[&[1, 0]]), &[]), "password"),
-        (b"<html><table><tr><td>lat".to_vec(), "a web page"),
+        (b"<html><table><tr><td>lat</td>".to_vec(), "a web page"),
         (clean_workbook(|_| ())[..2000].to_vec(), "cut short"),
     ] {
         assert!(refusal(&bytes).contains(cause), "{cause}: {}", refusal(&bytes));

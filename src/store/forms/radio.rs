@@ -21,7 +21,8 @@ pub const EDITION: Form = record! {
 const FIELD: Form = choice! {
     name, latitude, longitude, easting, northing, zone, frequency_mhz, bandwidth_khz, power_w, eirp_w, erp_w,
     pulsed, feeder_loss_db, height_m, gain_dbi, polarisation, antenna, azimuth_deg, elevation_deg, tilt_deg,
-    vertical_credit, notches, service, conforms, uniform_emission,
+    vertical_credit, notches, service, conforms, uniform_emission, site_caution: Since(2, &Nothing),
+    equipment_caution: Since(2, &Nothing),
 };
 pub const ENTRY: Form = Map(&FIELD, &Text);
 
@@ -46,11 +47,12 @@ pub const TRANSMITTER: Form = record! {
     name: Text, position: POSITION, frequency: Number, unit_assumed: Flag, bandwidth: Maybe(&Number),
     service: choice! { terrestrial, earth_station, annotated, itinerant, space, existing, spectrum, class },
     conforms: Flag, uniform_emission: Flag, equipment: Maybe(&EQUIPMENT),
+    input_cautions: Since(2, &Omissible(&record! { site: Text, equipment: Text })),
 };
 
 const CAUTION_CODE: Form = choice! {
     spans_rows, near_boundary, non_uniform_emission, marginal, check_unit, check_bandwidth, antenna_pattern,
-    vertical_credit,
+    vertical_credit, check_site: Since(2, &Nothing), check_equipment: Since(2, &Nothing),
 };
 const SCREENING: Form = record! {
     distance: Number, azimuth: Number, row: Maybe(&ROW),

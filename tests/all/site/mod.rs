@@ -21,4 +21,5 @@ mod security;
 mod starting;
 mod tables;
 mod terrain;
+mod text;
 mod updates;
