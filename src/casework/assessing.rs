@@ -42,7 +42,7 @@ pub fn assess(service: &Service, reference: &Reference, number: usize, progress:
         }
         let mut after = before.clone();
         after.apply(by_service(service, Event::Assessed(Box::new(assessed.clone()))));
-        let Issued(documents) = issuing::issue(service, &mut after, kinds, Some((number, &plots)), &[])?;
+        let Issued(documents) = issuing::issue(service, &mut after, kinds, Some((number, &plots)), None)?;
         let stored = service.write(|db| {
             if !db.is_unchanged(&before)? {
                 return Ok(false);

@@ -103,14 +103,15 @@ pub(super) fn act_with(
         let mut prepared = before.clone();
         let action = &prepare(&mut prepared)?;
         let mut after = check(service, actor, &prepared, action)?;
-        let uploads = files::held(service, actor.person, action.files())?;
+        files::ensure_held(service, actor.person, action.files())?;
         let kinds = after.documents_after(&before, action.kind());
-        let Issued(documents) = issuing::issue(service, &mut after, &kinds, None, &uploads)?;
+        let Issued(documents) = issuing::issue(service, &mut after, &kinds, None, Some(actor.person.id))?;
         let stored = service.write(|db| {
             if !db.is_unchanged(&before)? {
                 return Ok(false);
             }
-            uploads.iter().chain(&documents).try_for_each(|content| db.add_file(content))?;
+            files::keep(db, actor.person, action.files())?;
+            documents.iter().try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;
             if action.kind() == ActionKind::AddRevision {
                 db.enqueue(&Job::Assess { case: reference.clone(), revision: after.revisions.len() })?;

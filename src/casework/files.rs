@@ -3,7 +3,7 @@
 use super::{view_case, view_licence};
 use crate::assessment::Plots;
 use crate::service::{Failure, Outcome, Service};
-use crate::store::checksum;
+use crate::store::{Db, checksum};
 use crate::workflow::case::{Assessed, Reference};
 use crate::workflow::licence::LicenceId;
 use crate::workflow::{Person, StoredFile, UserId};
@@ -22,15 +22,25 @@ pub fn hold_upload(
     Ok(file)
 }
 
-/// The content of files that `person` has uploaded. Nobody can attach a file by knowing its checksum.
-pub(super) fn held(service: &Service, person: &Person, files: &[StoredFile]) -> Outcome<Vec<Vec<u8>>> {
+/// Nobody can attach a file by knowing its checksum: `person` must have uploaded it.
+pub(super) fn ensure_held(service: &Service, person: &Person, files: &[StoredFile]) -> Outcome<()> {
     let mut db = service.store.db()?;
-    let read = |file: &StoredFile| {
-        let gone =
-            || Failure::invalid("files", format!("“{}” is no longer held. Attach it again.", file.name));
-        db.upload_content(person.id, &file.checksum)?.ok_or_else(gone)
-    };
-    files.iter().map(read).collect()
+    files
+        .iter()
+        .try_for_each(|file| db.upload(person.id, &file.checksum)?.map(drop).ok_or_else(|| gone(file)))
+}
+
+/// Stores held files for good. One is in memory at a time, because a form can gather any number.
+pub(super) fn keep(db: &mut Db, person: &Person, files: &[StoredFile]) -> Outcome<()> {
+    for file in files {
+        let content = db.upload_content(person.id, &file.checksum)?.ok_or_else(|| gone(file))?;
+        db.add_file(&content)?;
+    }
+    Ok(())
+}
+
+fn gone(file: &StoredFile) -> Failure {
+    Failure::invalid("files", format!("“{}” is no longer held. Attach it again.", file.name))
 }
 
 /// A file on the part of the case's timeline that `person` may see.

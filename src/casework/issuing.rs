@@ -11,8 +11,8 @@ use crate::documents;
 use crate::intake::attachment::PDF;
 use crate::service::{Failure, Mode, Outcome, Service};
 use crate::store::checksum;
-use crate::workflow::StoredFile;
 use crate::workflow::case::{Case, Document, DocumentKind, Event};
+use crate::workflow::{StoredFile, UserId};
 
 /// The PDFs, for the caller to store with the case.
 pub(super) struct Issued(pub Vec<Vec<u8>>);
@@ -22,7 +22,8 @@ pub(super) struct Issued(pub Vec<Vec<u8>>);
 struct Unstored<'a> {
     /// A revision's number and its plots.
     plots: Option<(usize, &'a [Plots])>,
-    uploads: &'a [Vec<u8>],
+    /// Whose held uploads the action attaches.
+    uploader: Option<UserId>,
 }
 
 /// Adds each document to the case's timeline. They are of the current revision, unless `plots` names another.
@@ -31,13 +32,13 @@ pub(super) fn issue(
     case: &mut Case,
     kinds: &[DocumentKind],
     plots: Option<(usize, &[Plots])>,
-    uploads: &[Vec<u8>],
+    uploader: Option<UserId>,
 ) -> Result<Issued> {
     let revision = plots.map_or(case.revisions.len(), |(number, _)| number);
     let mut issued = Vec::new();
     for &kind in kinds {
         let code = random_code(3)?;
-        let content = draw(service, case, kind, Unstored { plots, uploads }, Some(&code))?;
+        let content = draw(service, case, kind, Unstored { plots, uploader }, Some(&code))?;
         let earlier =
             case.documents.iter().filter(|own| (own.what.kind, own.what.revision) == (kind, revision));
         let ordinal = match earlier.count() {
@@ -83,14 +84,17 @@ fn draw(
         (None, _) => Vec::new(),
     };
     let mut attached = Vec::new();
+    let mut room = documents::Room::default();
     for file in pack::attachments(case)
         .into_iter()
         .filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF)
     {
-        let fresh = unstored.uploads.iter().find(|content| checksum(content) == file.checksum).cloned();
-        let content = fresh.map_or_else(|| service.store.db()?.file(&file.checksum), Ok)?;
+        let mut db = service.store.db()?;
+        let fresh = unstored.uploader.map(|user| db.upload_content(user, &file.checksum)).transpose()?;
+        let content = fresh.flatten().map_or_else(|| db.file(&file.checksum), Ok)?;
+        drop(db);
         // An attachment can never be removed, so one that cannot be drawn is only listed.
-        attached.extend(documents::can_append(&content).then(|| (file.clone(), content)));
+        attached.push((file.clone(), room.admit(&content).map(|()| content)));
     }
     let marks = [("Draft", code.is_none()), ("Demonstration data", service.mode == Mode::Demonstration)];
     let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark)).collect();

@@ -56,14 +56,13 @@ pub fn enter_licence(
             own.name
         )));
     }
-    let uploads = files::held(service, actor.person, &account.files)?;
     let transmitters =
         (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
     let edition = service.editions.in_force(grant.starts).clone();
     let transmitters = transmitters.collect();
     let held = Box::new(Held { grant, transmitters, edition, agreement: None, outgrew_agreement: false });
     actor.once(service, |db| {
-        uploads.iter().try_for_each(|content| db.add_file(content))?;
+        files::keep(db, actor.person, &account.files)?;
         let licence = start(service, db, actor, Event::Entered { organisation, held, account })?;
         db.save_licence(&licence)?;
         let sentence = format!("{} entered a licence that predates this system.", actor.person);
@@ -89,7 +88,6 @@ pub fn enter_licence(
 /// Returns the licence, or the case that the action opened.
 pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &Action) -> Outcome<Subject> {
     let event = Event::Acted(Box::new(action.clone()));
-    let uploads = files::held(service, actor.person, event.files())?;
     actor.once(service, |db| {
         let (mut licence, side) = visible(db, actor.person, id)?;
         actor.ensure_fresh(timeline(&licence, side))?;
@@ -102,7 +100,7 @@ pub fn act_on_licence(service: &Service, actor: Actor, id: LicenceId, action: &A
             }
             _ => {}
         }
-        uploads.iter().try_for_each(|content| db.add_file(content))?;
+        files::keep(db, actor.person, event.files())?;
         licence.apply(actor.record(service, event));
         db.save_licence(&licence)?;
         announce(db, &licence, actor.person, action)?;

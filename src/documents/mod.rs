@@ -15,7 +15,8 @@ pub mod results;
 pub mod sheet;
 mod style;
 
-pub use pdf::{can_append, render};
+pub use attached::Room;
+pub use pdf::render;
 
 #[cfg(test)]
 pub mod tests;

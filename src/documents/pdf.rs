@@ -7,15 +7,15 @@ use printpdf::{
     XObjectId,
 };
 
-use super::attached::{self, Layers, Sheet};
+use super::attached::{self, Layers};
 use super::finishing::{finish, form_name};
 use super::flow::Flow;
 use super::font::Faces;
 use super::furniture::furniture;
 use super::pages::{Bookmark, Page, paginate};
 use super::painter::Painter;
-use super::style::{A4, BODY, HAIRLINE, NOTE};
-use crate::content::{Block, Body, Paper, Part};
+use super::style::{A4, BODY, HAIRLINE};
+use crate::content::{Body, Paper, Part};
 use crate::figures::scene::{Paint, Rect};
 
 pub fn render(paper: &Paper) -> anyhow::Result<Vec<u8>> {
@@ -32,10 +32,6 @@ pub fn render(paper: &Paper) -> anyhow::Result<Vec<u8>> {
     pages.extend(later);
 
     finish(&draw(faces, paper, &pages)?, &pages, attachments, layers)
-}
-
-pub fn can_append(pdf: &[u8]) -> bool {
-    attached::import(pdf, &mut Document::new(), &mut Layers::default()).is_ok()
 }
 
 /// The title, the paper's own blocks, and the contents of `later`, which start at index `first`.
@@ -69,26 +65,7 @@ fn part_pages(
         Body::Attached(bytes) => attached::import(bytes, attachments, layers)
             .with_context(|| format!("“{}” cannot be appended", part.title))?,
     };
-    let total = sheets.len();
-    let page = |(index, sheet): (usize, Sheet)| {
-        let mut flow = Flow::new(faces);
-        let title = faces.fit(&part.title, NOTE.bold_if(true), BODY.width - 90.0);
-        flow.blocks(&[match index {
-            0 => Block::subheading(&title),
-            _ => Block::small_print(format!("{title}, sheet {} of {total}", index + 1)),
-        }]);
-        if sheet.incomplete {
-            flow.blocks(&[Block::small_print(
-                "This sheet has comments or form entries that cannot be shown here. See the original file.",
-            )]);
-        }
-        let mut page = paginate(flow.strips).swap_remove(0);
-        if let Some((_, strip)) = page.strips.first_mut() {
-            strip.bookmark = (index == 0).then(|| Bookmark { depth: 0, title: part.title.clone() });
-        }
-        Page { attached: Some(sheet), ..page }
-    };
-    Ok(sheets.into_iter().enumerate().map(page).collect())
+    Ok(attached::pages(faces, &part.title, sheets))
 }
 
 fn draw(faces: &'static Faces, paper: &Paper, pages: &[Page]) -> anyhow::Result<PdfDocument> {
@@ -108,6 +85,7 @@ fn draw(faces: &'static Faces, paper: &Paper, pages: &[Page]) -> anyhow::Result<
             let top = page.foot() + 6.0;
             let (place, matrix) = sheet.fit(Rect::new(BODY.x, top, BODY.width, BODY.bottom() + 8.0 - top));
             painter.place(XObjectId(form_name(sheet)), matrix);
+            painter.draw(&sheet.shapes, (place.x, place.y), sheet.scale_in(place));
             painter.draw(&[place.painted(Paint::outline(HAIRLINE))], (0.0, 0.0), 1.0);
         }
         let mut ops = painter.finish_page();

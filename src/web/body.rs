@@ -11,7 +11,9 @@ const TEXT_BYTES: usize = 8 << 20;
 const MOST_FIELDS: usize = 5000;
 pub const MOST_FILES: usize = 10;
 /// Past this the connection is dropped. A pack with many attachments can be large, and must be checkable.
-const FILE_BYTES: usize = 1 << 30;
+const FILE_BYTES: u64 = 1 << 30;
+/// Someone signed in may pick a video by mistake, and must not lose the rest of their form for it.
+const SIGNED_IN_FILE_BYTES: u64 = 16 << 30;
 /// Never shown back, and never kept.
 pub const SECRET_FIELDS: [&str; 6] = ["csrf", "once", "password", "current", "code", "secret"];
 
@@ -65,8 +67,8 @@ pub struct Body {
     pub checksums: Vec<String>,
     /// The body itself, unless it is multipart.
     pub raw: web::Bytes,
-    /// Some files were not kept, because there were too many or nobody is signed in.
-    pub dropped_files: bool,
+    /// The names of files that were not kept, because there were too many or nobody is signed in.
+    pub dropped_files: Vec<String>,
 }
 
 /// `None` if it is malformed, or holds more text than any form could.
@@ -77,7 +79,8 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
     }
     let mut body = Body::default();
     let mut parts = Multipart::new(http.headers(), payload);
-    let (mut text_left, mut left) = (TEXT_BYTES, FILE_BYTES);
+    let mut text_left = TEXT_BYTES;
+    let mut left = if keep_files { SIGNED_IN_FILE_BYTES } else { FILE_BYTES };
     for _ in 0..MOST_FIELDS {
         let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
         let field = part.name()?.to_owned();
@@ -92,17 +95,18 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
         // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
         let (mut content, mut hash) = (Vec::new(), Sha256::new());
         while let Some(chunk) = part.try_next().await.ok()? {
-            left = left.checked_sub(chunk.len())?;
+            left = left.checked_sub(chunk.len() as u64)?;
             hash.update(&chunk);
             content.extend_from_slice(&chunk[..chunk.len().min(room - content.len())]);
         }
+        content.shrink_to_fit();
         if file_name.as_ref().is_some_and(|name| !name.is_empty()) {
             body.checksums.push(hex::encode(hash.finalize()));
         }
         match file_name {
             Some(name) if name.is_empty() => {}
             Some(name) if wanted => body.uploads.push(Upload { field, name: clean_name(&name), content }),
-            Some(_) => body.dropped_files = true,
+            Some(name) => body.dropped_files.push(clean_name(&name)),
             None => {
                 text_left = text_left.checked_sub(content.len())?;
                 body.values.add(&field, &String::from_utf8_lossy(&content));

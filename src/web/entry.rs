@@ -233,7 +233,7 @@ pub fn interrupted(request: &Request, user: UserId, body: &Body) -> Outcome<Repl
     let kept = Interrupted {
         address: request.address(),
         values: values.cloned().collect(),
-        had_files: body.dropped_files,
+        had_files: !body.dropped_files.is_empty(),
     };
     let content = serde_json::to_vec(&kept).map_err(anyhow::Error::from)?;
     let file = casework::hold_upload(request.service, user, "form", INTERRUPTED, &content)?;

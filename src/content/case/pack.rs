@@ -177,23 +177,37 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
     if case.seen_by_mro {
         all.push(part("Consultation record", consultation(case)));
     }
-    let files = attachments(case);
-    if !files.is_empty() {
-        let mut table =
-            Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
-        for file in files {
-            let appended = dossier.attached.iter().any(|(own, _)| own.checksum == file.checksum);
-            let place = if appended { "Appended" } else { "Listed only" };
-            table.row([file.name.clone(), file.size.to_string(), file.checksum.clone(), place.to_owned()]);
-        }
-        all.push(part("Attachments", vec![Block::Table(table)]));
+    if !attachments(case).is_empty() {
+        all.push(part("Attachments", attachment_list(&dossier)));
     }
-    let appended = dossier.attached.into_iter();
-    all.extend(appended.map(|(file, bytes)| Part {
-        title: format!("Attachment: {}", file.name),
-        body: Body::Attached(bytes),
+    all.extend(dossier.attached.into_iter().filter_map(|(file, content)| {
+        Some(Part { title: format!("Attachment: {}", file.name), body: Body::Attached(content.ok()?) })
     }));
     all
+}
+
+fn attachment_list(dossier: &Dossier) -> Vec<Block> {
+    let mut table = Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
+    let mut causes = Vec::new();
+    for file in attachments(dossier.case) {
+        let place = match dossier.attached.iter().find(|(pdf, _)| pdf.checksum == file.checksum) {
+            Some((_, Ok(_))) => "Appended",
+            Some((_, Err(cause))) => {
+                causes.push(format!("“{}” {cause}.", file.name));
+                "Listed only"
+            }
+            None => "Listed only",
+        };
+        table.row([file.name.clone(), file.size.to_string(), file.checksum.clone(), place.to_owned()]);
+    }
+    let mut blocks = Vec::new();
+    if !causes.is_empty() {
+        let title = format!("{} could not be appended", counted(causes.len(), "PDF"));
+        blocks.push(Block::callout(Tone::Caution, title, causes.join("\n")));
+    }
+    blocks.push(Block::Table(table));
+    blocks.push(Block::small_print("Each original can be downloaded from the case's Documents page."));
+    blocks
 }
 
 fn mitigation(case: &Case) -> Vec<Block> {

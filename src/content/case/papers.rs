@@ -23,8 +23,8 @@ pub struct Dossier<'a> {
     pub searches: Vec<Option<Found>>,
     /// Only for the relief behind a map.
     pub terrain: Option<&'a Terrain>,
-    /// The PDFs that a pack appends.
-    pub attached: Vec<(StoredFile, Vec<u8>)>,
+    /// The PDFs that a pack appends, or why it cannot.
+    pub attached: Vec<(StoredFile, Result<Vec<u8>, String>)>,
     pub date: Moment,
     pub marks: Vec<&'static str>,
     /// An issued document's code, and where to check it.

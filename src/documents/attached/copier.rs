@@ -1,8 +1,15 @@
 //! Copies what a page needs for drawing from one PDF into another.
 
 use std::collections::HashMap;
+use std::io::Read;
 
+use flate2::Compression;
+use flate2::bufread::ZlibEncoder;
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
+
+use super::frame::Corners;
+use crate::intake::attachment::Flaw;
+use crate::intake::attachment::pdf::{Pdf, weight};
 
 /// Nothing that draws needs these, and through them a stray reference could bring in scripts or files.
 const UNWANTED_TYPES: [&[u8]; 7] =
@@ -15,7 +22,7 @@ const UNWANTED_STREAM_KEYS: [&[u8]; 10] =
     [b"F", b"FFilter", b"FDecodeParms", b"Ref", b"OPI", b"AF", b"AA", b"PieceInfo", b"Metadata", b"Length"];
 
 pub struct Copier<'a> {
-    source: &'a Document,
+    source: &'a Pdf,
     target: &'a mut Document,
     new_ids: HashMap<ObjectId, ObjectId>,
     /// Referred to but not yet copied. A list, because a chain of references can be deeper than the stack.
@@ -23,53 +30,82 @@ pub struct Copier<'a> {
 }
 
 impl<'a> Copier<'a> {
-    pub fn new(source: &'a Document, target: &'a mut Document) -> Self {
+    pub fn new(source: &'a Pdf, target: &'a mut Document) -> Self {
         Self { source, target, new_ids: HashMap::new(), waiting: Vec::new() }
     }
 
-    pub fn add(&mut self, stream: Stream) -> ObjectId {
+    /// Adds `stream` as a form that is clipped to `corners`.
+    pub fn add_form(&mut self, mut stream: Stream, corners: Corners) -> ObjectId {
+        stream.dict.set("Type", "XObject");
+        stream.dict.set("Subtype", "Form");
+        stream.dict.set("BBox", corners.map(|number| Object::Real(number as f32)).to_vec());
         self.target.add_object(stream)
     }
 
-    pub fn copy(&mut self, object: &Object) -> Object {
+    pub fn copy(&mut self, object: &Object) -> Result<Object, Flaw> {
+        self.source.budget.hold(weight(object))?;
+        Ok(self.paid_copy(object))
+    }
+
+    /// Copies everything that the copies so far refer to.
+    pub fn finish(mut self) -> Result<(), Flaw> {
+        while let Some((old, new)) = self.waiting.pop() {
+            let copy = self.copy(self.source.resolve(&old.into()))?;
+            self.target.set_object(new, copy);
+        }
+        self.source.budget.spend(0)
+    }
+
+    fn paid_copy(&mut self, object: &Object) -> Object {
         match object {
             Object::Reference(old) => Object::Reference(*self.new_ids.entry(*old).or_insert_with(|| {
                 let new = self.target.new_object_id();
                 self.waiting.push((*old, new));
                 new
             })),
-            Object::Array(items) => Object::Array(items.iter().map(|item| self.copy(item)).collect()),
+            Object::Array(items) => Object::Array(items.iter().map(|item| self.paid_copy(item)).collect()),
             Object::Dictionary(entries) | Object::Stream(Stream { dict: entries, .. })
                 if self.unwanted(entries) =>
             {
                 Object::Null
             }
             Object::Dictionary(entries) => self.entries(entries, &[]).into(),
-            Object::Stream(stream) => self.stream(stream).into(),
+            Object::Stream(stream) => {
+                let entries = self.entries(&stream.dict, &UNWANTED_STREAM_KEYS);
+                if entries.has(b"Filter") {
+                    Stream::new(entries, stream.content.clone()).into()
+                } else {
+                    packed(entries, &stream.content).into()
+                }
+            }
             plain => plain.clone(),
-        }
-    }
-
-    pub fn stream(&mut self, stream: &Stream) -> Stream {
-        Stream::new(self.entries(&stream.dict, &UNWANTED_STREAM_KEYS), stream.content.clone())
-    }
-
-    /// Copies everything that the copies so far refer to.
-    pub fn finish(mut self) {
-        while let Some((old, new)) = self.waiting.pop() {
-            let copy = self.source.get_object(old).map_or(Object::Null, |object| self.copy(object));
-            self.target.set_object(new, copy);
         }
     }
 
     fn entries(&mut self, entries: &Dictionary, without: &[&[u8]]) -> Dictionary {
         let kept = entries.iter().filter(|(key, _)| !without.contains(&key.as_slice()));
-        kept.map(|(key, value)| (key.clone(), self.copy(value))).collect()
+        let mut copy: Dictionary = kept.map(|(key, value)| (key.clone(), self.paid_copy(value))).collect();
+        copy.as_hashmap_mut().shrink_to_fit();
+        copy
     }
 
     fn unwanted(&self, entries: &Dictionary) -> bool {
-        let name =
-            |key: &[u8]| entries.get_deref(key, self.source).and_then(Object::as_name).unwrap_or_default();
-        UNWANTED_TYPES.contains(&name(b"Type")) || ACTIONS.contains(&name(b"S"))
+        UNWANTED_TYPES.contains(&self.source.name(entries, "Type"))
+            || ACTIONS.contains(&self.source.name(entries, "S"))
     }
+}
+
+/// Compresses quickly. Left to lopdf, which tries its hardest, a few megabytes could take a minute.
+pub fn packed(mut entries: Dictionary, content: &[u8]) -> Stream {
+    let mut compressed = Vec::new();
+    // Starting the compressor costs more than a short stream would save.
+    if content.len() < 1000
+        || ZlibEncoder::new(content, Compression::fast()).read_to_end(&mut compressed).is_err()
+    {
+        return Stream::new(entries, content.to_vec()).with_compression(false);
+    }
+    compressed.shrink_to_fit();
+    entries.set("Filter", "FlateDecode");
+    entries.remove(b"DecodeParms");
+    Stream::new(entries, compressed)
 }

@@ -4,15 +4,15 @@ use super::{Control, Form};
 use crate::casework;
 use crate::intake::attachment::{self, LARGEST_BYTES};
 use crate::units::file_size;
-use crate::web::body::MOST_FILES;
-use crate::workflow::StoredFile;
+use crate::web::body::{MOST_FILES, Upload};
+use crate::workflow::{StoredFile, UserId};
 
 type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
 impl<'a> Form<'a> {
     pub fn attachments(&mut self, label: &str, optional: bool) -> Vec<StoredFile> {
         let hint = format!(
-            "PDF, image, Office, ZIP, KML or text. Up to {MOST_FILES} at a time, each up to {} MB.",
+            "PDF, picture, Office, email, map, pattern, text or ZIP. Up to {MOST_FILES} at a time, each up to {} MB.",
             LARGEST_BYTES >> 20
         );
         self.files("files", label, &hint, optional, true, attachment::check)
@@ -33,12 +33,14 @@ impl<'a> Form<'a> {
         let file = self.files(name, label, hint, optional, false, check).pop()?;
         let user = self.request.signed_in()?.person.id;
         let content = self.request.db().and_then(|mut db| db.upload_content(user, &file.checksum));
-        Some((file.name, self.or_fault(name, content)??))
+        let content = self.or_fault(name, &format!("“{}”", file.name), content)??;
+        Some((file.name, content))
     }
 
     /// Files that are read at once and not held.
     pub fn small_files(&mut self, name: &str, label: &str, hint: &str) -> Vec<(&'a str, &'a [u8])> {
         self.field(name, label, Control::Files { held: Vec::new(), many: true }).hint(hint).add();
+        self.fault_dropped(name);
         let uploads =
             self.request.body.iter().flat_map(|body| &body.uploads).filter(|upload| upload.field == name);
         uploads.map(|upload| (upload.name.as_str(), upload.content.as_slice())).collect()
@@ -63,46 +65,20 @@ impl<'a> Form<'a> {
         many: bool,
         check: Check,
     ) -> Vec<StoredFile> {
-        let request = self.request;
         let mut files: Vec<StoredFile> = Vec::new();
-        if let (Some(body), Some(account), true) = (&request.body, request.signed_in(), self.is_sent()) {
+        if let (Some(body), Some(account), true) =
+            (&self.request.body, self.request.signed_in(), self.is_sent())
+        {
+            let user = account.person.id;
             for checksum in body.values.all(&format!("held_{name}")) {
-                let held = request.db().and_then(|mut db| db.upload(account.person.id, checksum));
-                // A data file has had no check of its content, so it can never become an attachment.
-                match self
-                    .or_fault(name, held)
-                    .flatten()
-                    .filter(|file| !many || attachment::is_checked(&file.media_type))
-                {
-                    Some(file) => files.push(file),
-                    None => self
-                        .fault(name, "A file that you attached earlier is no longer held. Attach it again."),
-                }
+                files.extend(self.held(name, user, checksum, many));
             }
             for upload in body.uploads.iter().filter(|upload| upload.field == name) {
-                match check(&upload.name, &upload.content) {
-                    Ok(media_type) => {
-                        let held = casework::hold_upload(
-                            request.service,
-                            account.person.id,
-                            &upload.name,
-                            media_type,
-                            &upload.content,
-                        );
-                        files.retain(|known| {
-                            many && held.as_ref().is_ok_and(|file| file.checksum != known.checksum)
-                        });
-                        files.extend(self.or_fault(name, held));
-                    }
-                    Err(cause) => self.fault(name, cause),
-                }
+                let Some(file) = self.hold(name, user, upload, check) else { continue };
+                files.retain(|known| many && known.checksum != file.checksum);
+                files.push(file);
             }
-            if body.dropped_files {
-                self.fault(
-                    name,
-                    format!("Only {MOST_FILES} files can be sent at a time. Attach the rest now."),
-                );
-            }
+            self.fault_dropped(name);
         }
         if files.is_empty() && !optional && self.errors.iter().all(|(faulty, _)| faulty != name) {
             self.fault(name, format!("Choose a file for “{label}”."));
@@ -119,10 +95,44 @@ impl<'a> Form<'a> {
         files
     }
 
-    fn or_fault<T>(&mut self, name: &str, outcome: anyhow::Result<T>) -> Option<T> {
+    /// A file that came with an earlier sending of this form.
+    fn held(&mut self, name: &str, user: UserId, checksum: &str, is_attachment: bool) -> Option<StoredFile> {
+        let found = self.request.db().and_then(|mut db| db.upload(user, checksum));
+        let Some(found) = self.or_fault(name, "a file that you attached earlier", found) else {
+            // It may well be held still, so the form must go on naming it.
+            self.hidden.push((format!("held_{name}"), checksum.to_owned()));
+            return None;
+        };
+        // A data file has had no check of its content, so it can never become an attachment.
+        let file = found.filter(|file| !is_attachment || attachment::is_checked(&file.media_type));
+        if file.is_none() {
+            self.fault(name, "A file that you attached earlier is no longer held. Attach it again.");
+        }
+        file
+    }
+
+    fn hold(&mut self, name: &str, user: UserId, upload: &Upload, check: Check) -> Option<StoredFile> {
+        let media_type =
+            check(&upload.name, &upload.content).map_err(|cause| self.fault(name, cause)).ok()?;
+        let held =
+            casework::hold_upload(self.request.service, user, &upload.name, media_type, &upload.content);
+        self.or_fault(name, &format!("“{}”", upload.name), held)
+    }
+
+    fn fault_dropped(&mut self, name: &str) {
+        if let Some(body) = self.request.body.as_ref().filter(|body| !body.dropped_files.is_empty()) {
+            let rest = body.dropped_files.join(", ");
+            self.fault(
+                name,
+                format!("Only {MOST_FILES} files can be sent at a time. These were left out: {rest}."),
+            );
+        }
+    }
+
+    fn or_fault<T>(&mut self, name: &str, file: &str, outcome: anyhow::Result<T>) -> Option<T> {
         let fault = |error: anyhow::Error| {
             tracing::error!("an upload could not be held: {error:#}");
-            self.fault(name, "The service could not store the file. Try again shortly.");
+            self.fault(name, format!("The service could not store {file}. Try again shortly."));
         };
         outcome.map_err(fault).ok()
     }

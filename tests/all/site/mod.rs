@@ -3,6 +3,7 @@ mod accounts;
 mod advice;
 mod antennas;
 mod api;
+mod attachments;
 mod consultation;
 mod custody;
 mod daily_work;
