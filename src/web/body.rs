@@ -1,5 +1,9 @@
 //! Reads what a browser sent, within limits.
 
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+
 use actix_multipart::Multipart;
 use actix_web::{HttpMessage, HttpRequest, web};
 use futures_util::TryStreamExt;
@@ -8,6 +12,7 @@ use sha2::{Digest, Sha256};
 use crate::intake::attachment::{LARGEST_BYTES, clean_name};
 
 const TEXT_BYTES: usize = 8 << 20;
+const SPOOL_AFTER_BYTES: usize = 10 << 20;
 const MOST_FIELDS: usize = 5000;
 pub const MOST_FILES: usize = 10;
 /// Past this the connection is dropped. A pack with many attachments can be large, and must be checkable.
@@ -56,7 +61,31 @@ pub struct Upload {
     pub field: String,
     pub name: String,
     /// Cut off one byte past the limit, which is enough to refuse it.
-    pub content: Vec<u8>,
+    content: Vec<u8>,
+    /// Holds the content instead, when a request has brought more than should wait in memory.
+    spool: Option<File>,
+}
+
+impl Upload {
+    pub fn in_memory(&self) -> Option<&[u8]> {
+        self.spool.is_none().then_some(&self.content)
+    }
+
+    pub fn content(&self) -> std::io::Result<Cow<'_, [u8]>> {
+        let Some(mut file) = self.spool.as_ref() else { return Ok(Cow::Borrowed(&self.content)) };
+        let mut content = Vec::new();
+        file.rewind()?;
+        file.read_to_end(&mut content)?;
+        Ok(Cow::Owned(content))
+    }
+
+    /// With no room on disk it stays in memory, sooner than be lost.
+    fn spooled(self) -> Self {
+        match tempfile::tempfile().and_then(|mut file| file.write_all(&self.content).map(|()| file)) {
+            Ok(file) => Self { content: Vec::new(), spool: Some(file), ..self },
+            Err(_) => self,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -105,7 +134,14 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
         }
         match file_name {
             Some(name) if name.is_empty() => {}
-            Some(name) if wanted => body.uploads.push(Upload { field, name: clean_name(&name), content }),
+            Some(name) if wanted => {
+                let mut upload = Upload { field, name: clean_name(&name), content, spool: None };
+                if body.uploads.iter().map(|earlier| earlier.content.len()).sum::<usize>() > SPOOL_AFTER_BYTES
+                {
+                    upload = web::block(|| upload.spooled()).await.ok()?;
+                }
+                body.uploads.push(upload);
+            }
             Some(name) => body.dropped_files.push(clean_name(&name)),
             None => {
                 text_left = text_left.checked_sub(content.len())?;

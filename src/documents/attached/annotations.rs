@@ -109,6 +109,10 @@ impl<'a> Annotation<'a> {
         self.look().as_stream().is_ok_and(|look| letters(&self.source.strings_in(look)) == letters(text))
     }
 
+    pub fn look_is_blank(&self) -> bool {
+        self.look().as_stream().is_err() || self.look_says("")
+    }
+
     /// False if it has no stored look.
     pub fn show_stored(&self, canvas: &mut Canvas) -> Result<bool, Flaw> {
         self.show(canvas, self.look())

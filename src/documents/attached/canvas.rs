@@ -12,8 +12,9 @@ use crate::intake::attachment::Flaw;
 use crate::intake::attachment::pdf::Pdf;
 
 /// What a byte and a line of our text are charged, for laying out and drawing.
-const LETTER_BYTES: usize = 200;
-const LINE_BYTES: usize = 4000;
+const LETTER_BYTES: usize = 400;
+const LINE_BYTES: usize = 2500;
+const LONGEST_IN_PLACE: usize = 10_000;
 const FORM_BYTES: usize = 2000;
 /// In points, as the pack prints it.
 const SMALLEST_TEXT: f64 = 4.5;
@@ -85,9 +86,8 @@ impl<'a, 'c> Canvas<'a, 'c> {
 
     /// Sets `text` upright in `place`, smaller if need be. False if it cannot all be read there.
     pub fn write(&mut self, place: Corners, text: &str, lettering: &Lettering) -> Result<bool, Flaw> {
-        self.charge(text)?;
         let place = self.frame.upright(place);
-        if !self.frame.whole().holds(place) {
+        if text.len() > LONGEST_IN_PLACE || !self.frame.whole().holds(place) {
             return Ok(false);
         }
         let smallest = SMALLEST_TEXT * self.frame.point();
@@ -96,9 +96,12 @@ impl<'a, 'c> Canvas<'a, 'c> {
         for share in [1.0, 0.75, 0.5] {
             let size = (share * lettering.size.min(place.height / 1.15)).max(smallest);
             let style = Style { size, leading: 1.15 * size, bold: false, colour: lettering.colour };
+            self.charge(text)?;
             let lines = self.faces.wrap(text, style, width);
             let spare = place.height - style.leading * lines.len() as f64;
-            if spare > -0.01 && width >= 0.8 * size {
+            // A number that is broken over two lines reads as another number.
+            let words = lines.iter().flat_map(|line| line.split_whitespace()).count();
+            if spare > -0.01 && width >= 0.8 * size && words <= text.split_whitespace().count() {
                 self.source.budget.hold(LINE_BYTES * lines.len())?;
                 let x = place.x + margin + width * lettering.anchor.share();
                 let top = place.y + if lettering.from_top { margin.min(spare) } else { spare / 2.0 };

@@ -20,7 +20,7 @@ pub fn draw(canvas: &mut Canvas, field: &Annotation) -> Result<(), Flaw> {
         b"Btn" if flags & PUSH_BUTTON != 0 => push_button(canvas, field),
         b"Btn" => tick_box(canvas, field, flags & RADIO != 0),
         b"Sig" => signature(canvas, field),
-        b"Ch" => words(canvas, field, &choices(field), flags & DROP_DOWN == 0, false),
+        b"Ch" => words(canvas, field, &choices(field)?, flags & DROP_DOWN == 0, false),
         b"Tx" if flags & PASSWORD != 0 => {
             let stars = "*".repeat(field.source.text(field.inherited("V")).chars().count());
             words(canvas, field, &stars, false, true)
@@ -39,12 +39,13 @@ fn typed(field: &Annotation) -> String {
 }
 
 /// The chosen options, in the words that the form shows for them.
-fn choices(field: &Annotation) -> String {
+fn choices(field: &Annotation) -> Result<String, Flaw> {
     let source = field.source;
     let options = source.list(field.inherited("Opt"));
     let shown = |option: &Object| source.list(option).last().map(|words| source.text(words));
     let mut chosen: Vec<String> = Vec::new();
     for value in source.list(field.inherited("V")) {
+        source.budget.hold(size_of::<String>())?;
         let stored = source.resolve(value).as_str().ok();
         let is_it = |option: &&Object| {
             source.list(option).first().is_some_and(|code| {
@@ -58,7 +59,7 @@ fn choices(field: &Annotation) -> String {
         let indices = source.numbers(field.inherited("I"));
         chosen.extend(indices.into_iter().filter_map(|index| shown(options.get(index as usize)?)));
     }
-    chosen.join("\n")
+    Ok(chosen.join("\n"))
 }
 
 fn words(
@@ -74,7 +75,16 @@ fn words(
         value.is_empty() || field.look_says(value)
     } else {
         markup::field_box(canvas, field)?;
-        value.is_empty() || write(canvas, field, value, &field.lettering(is_tall))?
+        let lettering = field.lettering(is_tall);
+        let is_written = value.is_empty() || write(canvas, field, value, &lettering)?;
+        if !is_written {
+            // Left bare, it would look unanswered.
+            write(canvas, field, "…", &lettering)?;
+        }
+        if !is_secret && !value.is_empty() && !field.look_is_blank() && !field.look_says(value) {
+            return note(canvas, field, &format!("may look different in some readers. It holds: {value}"));
+        }
+        is_written
     };
     if is_read || is_secret { Ok(()) } else { note(canvas, field, &format!("holds: {value}")) }
 }

@@ -62,6 +62,10 @@ pub struct Room {
 impl Room {
     /// Makes room for a PDF, or says why it cannot be appended, in words that follow its name.
     pub fn admit(&mut self, pdf: &[u8]) -> Result<(), String> {
+        let too_large = || Err("would make this pack too large".to_owned());
+        if self.bytes + pdf.len() > PACK_BYTES {
+            return too_large();
+        }
         let rehearse = || {
             let source = Pdf::open(pdf)?;
             let held = source.budget.held();
@@ -72,7 +76,7 @@ impl Room {
         let cost = catch_unwind(rehearse).map_err(|_| "could not be drawn".to_owned())?;
         let (bytes, work) = cost.map_err(|cause| cause.to_string())?;
         if self.bytes + bytes > PACK_BYTES || self.work + work > MOST_WORK {
-            return Err("would make this pack too large".to_owned());
+            return too_large();
         }
         self.bytes += bytes;
         self.work += work;
@@ -139,7 +143,7 @@ fn joined(source: &Pdf, streams: &[&Stream]) -> Result<Stream, Flaw> {
     let mut whole = Vec::new();
     for stream in streams {
         let part = source.unpack(stream)?;
-        source.budget.hold(2 * part.len())?;
+        source.budget.hold(3 * part.len())?;
         whole.extend(part);
         whole.push(b'\n');
     }

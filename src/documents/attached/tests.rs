@@ -64,7 +64,8 @@ fn pack(pdf: &[u8]) -> anyhow::Result<Vec<u8>> {
 #[test]
 fn a_field_shows_its_value_when_its_look_is_stale_or_missing() {
     let stale = field(STALE, "/FT/Tx /V (5 W) /AP <</N 5 0 R>>", &[]);
-    assert!(stale.writing == "5 W" && !stale.drawing.contains("50 W") && stale.notes.is_empty());
+    assert!(stale.writing == "5 W" && !stale.drawing.contains("50 W"));
+    assert!(stale.notes.ends_with("may look different in some readers. It holds: 5 W"));
     assert!(!field(STALE, "/FT/Tx /AP <</N 5 0 R>>", &[]).drawing.contains("50 W"));
     for (entries, writing) in [
         ("/Parent 7 0 R", "inherited"),
@@ -95,6 +96,8 @@ fn a_value_that_the_sheet_does_not_show_is_given_in_a_note() {
     assert_eq!(stored.notes, "[1] The form's field “limit” holds: 5 W");
     assert_eq!(field("", "/FT/Tx /V (50 W) /AP <</N 5 0 R>>", &[]).notes, "");
     assert_eq!(field("", "/FT/Tx /Ff 8192 /V (secret) /AP <</N 5 0 R>>", &[]).notes, "");
+    let narrow = field("", "/FT/Tx /V (5000000) /Rect [0 0 12 200]", &[]);
+    assert!(narrow.writing == "…" && narrow.notes.ends_with("holds: 5000000"));
     let long = "word ".repeat(200) + "end";
     assert!(field("", &format!("/FT/Tx /V ({long})"), &[]).notes.ends_with(&long));
     assert!(field("", "/FT/Btn /V/Yes /AS/Off /AP <</N <</Yes 5 0 R>>>>", &[]).notes.ends_with("holds: Yes"));
@@ -201,7 +204,9 @@ fn what_is_shared_is_charged_each_time_that_it_is_used() {
     let repeated = one_page("", &format!("/Contents [{}]", "5 0 R ".repeat(200)), &[&content]);
     let note = format!("<</Subtype/Text /Contents ({})>>", "a".repeat(10_000));
     let chatty = one_page("", &format!("/Annots [{}]", "5 0 R ".repeat(1000)), &[&note]);
-    for pdf in [repeated, chatty] {
+    let list =
+        format!("<</Subtype/Widget /FT/Ch /V [{}] /Opt [{}]>>", "(a)".repeat(50_000), "(b)".repeat(50_000));
+    for pdf in [repeated, chatty, one_page("", "/Annots [5 0 R]", &[&list])] {
         assert_eq!(Room::default().admit(&pdf), Err("is too complex to draw".to_owned()));
     }
 }

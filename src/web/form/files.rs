@@ -43,7 +43,14 @@ impl<'a> Form<'a> {
         self.fault_dropped(name);
         let uploads =
             self.request.body.iter().flat_map(|body| &body.uploads).filter(|upload| upload.field == name);
-        uploads.map(|upload| (upload.name.as_str(), upload.content.as_slice())).collect()
+        let mut files = Vec::new();
+        for upload in uploads {
+            match upload.in_memory() {
+                Some(content) => files.push((upload.name.as_str(), content)),
+                None => self.fault(name, format!("“{}” was not read: the files are too large.", upload.name)),
+            }
+        }
+        files
     }
 
     /// A file that is only compared, whatever its size and whoever sends it.
@@ -112,11 +119,11 @@ impl<'a> Form<'a> {
     }
 
     fn hold(&mut self, name: &str, user: UserId, upload: &Upload, check: Check) -> Option<StoredFile> {
-        let media_type =
-            check(&upload.name, &upload.content).map_err(|cause| self.fault(name, cause)).ok()?;
-        let held =
-            casework::hold_upload(self.request.service, user, &upload.name, media_type, &upload.content);
-        self.or_fault(name, &format!("“{}”", upload.name), held)
+        let file = format!("“{}”", upload.name);
+        let content = self.or_fault(name, &file, upload.content().map_err(Into::into))?;
+        let media_type = check(&upload.name, &content).map_err(|cause| self.fault(name, cause)).ok()?;
+        let held = casework::hold_upload(self.request.service, user, &upload.name, media_type, &content);
+        self.or_fault(name, &file, held)
     }
 
     fn fault_dropped(&mut self, name: &str) {

@@ -49,6 +49,8 @@ fn no_failed_upload_drops_the_others() {
     world.tamper("ALTER TABLE away RENAME TO uploads");
 
     let form = form.send("Send a message", &[("text", "")]).with_status(422);
+    // The message from MRO staff has made the page stale.
+    let form = send(&form, &[]).with_status(409);
     send(&form, &[]).with_status(200);
     let record = world.mro.get(&format!("{case}/consultation"));
     for name in ["first.txt", "second.txt", "part-1.txt", "part-10.txt", "third.txt"] {

@@ -39,7 +39,7 @@ impl<'a> Parser<'a> {
         let rest = self.rest();
         let length = rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len());
         self.at += length;
-        self.budget.spend(length + 1)?;
+        self.budget.spend(length + 3)?;
         Ok(&rest[..length])
     }
 
