@@ -1,14 +1,15 @@
 //! A stored case comes back as it was judged, whatever the rules have since become.
 
+use strum::IntoEnumIterator;
 use tempfile::TempDir;
 
 use super::*;
-use crate::assessment::Need;
+use crate::assessment::{Equipment, Need};
 use crate::workflow::Record;
 use crate::workflow::case::tests::fixtures::Run;
 use crate::workflow::case::tests::samples::{Site, Who};
 use crate::workflow::case::tests::walk::{each_step, story};
-use crate::workflow::case::{ActionKind, Case, Conclusion, Event, Judgement, Reservation};
+use crate::workflow::case::{Action, ActionKind, Case, Conclusion, Event, Judgement, Measure, Reservation};
 
 fn store() -> (Store, TempDir) {
     let folder = tempfile::tempdir().unwrap();
@@ -96,4 +97,27 @@ fn the_frozen_rules_of_format_1_agree_with_todays() {
         }
     });
     assert!(closed > 100);
+}
+
+#[test]
+fn the_frozen_rules_of_format_1_count_only_the_measures_that_a_revision_shows() {
+    type Edit = fn(&mut Equipment);
+    let edits: [(Edit, &[Measure]); 4] = [
+        (|equipment| equipment.power.0 /= 2.0, &[Measure::Power]),
+        (|equipment| equipment.power.0 *= 2.0, &[]),
+        (|equipment| equipment.height.0 /= 2.0, &[Measure::Height]),
+        // Its margin is no better, so the other antenna was in vain.
+        (|equipment| equipment.antenna.peak.0 -= 3.0, &[]),
+    ];
+    for (edit, shown) in edits {
+        let mut run = Run::new(&[Site::Exceeds]);
+        let mut frozen = run.frozen();
+        edit(frozen.transmitters[0].transmitter.equipment.as_mut().unwrap());
+        frozen.measures = Measure::iter().collect();
+        run.record(Event::Acted(Box::new(Action::AddRevision(frozen))));
+        let closed = run.assessed().then(Who::Applicant, ActionKind::Withdraw).case;
+        let taken: Vec<Measure> =
+            judged_by(&closed, |case, _| format_1::judge_case(case)).measures_taken().collect();
+        assert_eq!(taken, [shown, &[Measure::OtherCarriage, Measure::Operational, Measure::Other]].concat());
+    }
 }

@@ -53,7 +53,40 @@ pub fn since_submission(case: &Case) -> Vec<Block> {
             Action::AskForInformation { message, .. } => ("ACMA asked", message),
             Action::GiveInformation(message) => ("The applicant replied", message),
             Action::Write { message, .. } => ("Message", message),
-            _ => return None,
+            Action::ChangeDetails(_)
+            | Action::AddRevision(_)
+            | Action::RejectMeasure(_)
+            | Action::Clear { .. }
+            | Action::RequestConsultation(_)
+            | Action::ProposeDate { .. }
+            | Action::AnswerDate { .. }
+            | Action::ProposeMethod(_)
+            | Action::AnswerMethod(_)
+            | Action::RecordAgreement(_)
+            | Action::RecordNoObjection(_)
+            | Action::ConfirmAgreement
+            | Action::AskForChanges(_)
+            | Action::AddSignedCopy(_)
+            | Action::RecordNoAgreement(_)
+            | Action::Reopen(_)
+            | Action::RequestException(_)
+            | Action::GivePosition(_)
+            | Action::LodgeException(_)
+            | Action::QueryException(_)
+            | Action::AnswerExceptionQuery(_)
+            | Action::CancelExceptionQuery
+            | Action::RecommendException(_)
+            | Action::DecideException { .. }
+            | Action::WithdrawException(_)
+            | Action::Submit(_)
+            | Action::CancelRequest
+            | Action::Return { .. }
+            | Action::Decide(_)
+            | Action::Withdraw(_)
+            | Action::AddNote(_)
+            | Action::AssignOwner(_)
+            | Action::Share(_)
+            | Action::Unshare(_) => return None,
         };
         Some(Facts::default().with(label, format!("{}\n{}", message.text, record.signature())).0)
     });

@@ -28,7 +28,13 @@ pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
             viewed,
             case.agreements.last().into_iter().flat_map(|own| &own.terms.what.signed_copy),
         ),
-        _ => Html::default(),
+        ChangeDetails | AddRevision | RejectMeasure | Clear | RequestConsultation | Write | ProposeDate
+        | AnswerDate | ProposeMethod | RecordAgreement | RecordNoObjection | AddSignedCopy
+        | RecordNoAgreement | Reopen | RequestException | LodgeException | QueryException
+        | CancelExceptionQuery | WithdrawException | Submit | AskForInformation | GiveInformation
+        | CancelRequest | Return | Decide | Withdraw | AddNote | AssignOwner | Share | Unshare => {
+            Html::default()
+        }
     });
     let assessed = case.current().filter(|revision| revision.result.is_some());
     parts.extend(assessed.and_then(|revision| figures(kind, revision)));
@@ -36,7 +42,12 @@ pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
         Submit => Some(DocumentKind::SubmissionPack),
         ConfirmAgreement => Some(DocumentKind::Agreement),
         Clear => Some(DocumentKind::ScreeningStatement),
-        _ => None,
+        ChangeDetails | AddRevision | RejectMeasure | RequestConsultation | Write | ProposeDate
+        | AnswerDate | ProposeMethod | AnswerMethod | RecordAgreement | RecordNoObjection | AskForChanges
+        | AddSignedCopy | RecordNoAgreement | Reopen | RequestException | GivePosition | LodgeException
+        | QueryException | AnswerExceptionQuery | CancelExceptionQuery | RecommendException
+        | DecideException | WithdrawException | AskForInformation | GiveInformation | CancelRequest
+        | Return | Decide | Withdraw | AddNote | AssignOwner | Share | Unshare => None,
     };
     let draft = draft.filter(|kind| case.previews().contains(kind));
     parts.extend(draft.map(|kind| view::links(&[documents::preview_link(viewed, kind)])));
@@ -81,7 +92,10 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Block>> {
             let proposal = vec![Block::heading("The transmitters, as proposed")];
             [vec![applicant], since, so_far, revisions::mitigation_tried(case), proposal].concat()
         }
-        _ => Vec::new(),
+        ChangeDetails | RejectMeasure | Clear | RequestConsultation | Write | ProposeDate | AnswerDate
+        | ProposeMethod | AddSignedCopy | Reopen | RequestException | LodgeException | QueryException
+        | CancelExceptionQuery | WithdrawException | Submit | AskForInformation | CancelRequest | Return
+        | Withdraw | AddNote | AssignOwner | Share | Unshare => Vec::new(),
     })
 }
 
@@ -103,7 +117,10 @@ fn figures(kind: ActionKind, revision: &Revision) -> Option<Html> {
         | GivePosition | RecommendException | DecideException | AnswerExceptionQuery | Submit => {
             vec![margins]
         }
-        _ => return None,
+        ChangeDetails | AddRevision | RejectMeasure | Write | ProposeDate | AnswerDate | AddSignedCopy
+        | Reopen | LodgeException | QueryException | CancelExceptionQuery | WithdrawException
+        | AskForInformation | GiveInformation | CancelRequest | Return | Withdraw | AddNote | AssignOwner
+        | Share | Unshare => return None,
     };
     let (all, tables) = (revision.proposed().len(), view::blocks(&blocks));
     if all <= ROWS_UNFOLDED {

@@ -25,7 +25,38 @@ pub fn confirmation(action: &Action) -> Option<&'static str> {
         Action::Decide(decision) => {
             (decision.grants().is_empty(), ["Record the refusal", "Record the grant in part"])
         }
-        _ => return None,
+        Action::ChangeDetails(_)
+        | Action::AddRevision(_)
+        | Action::RejectMeasure(_)
+        | Action::Clear { .. }
+        | Action::RequestConsultation(_)
+        | Action::Write { .. }
+        | Action::ProposeDate { .. }
+        | Action::AnswerDate { .. }
+        | Action::ProposeMethod(_)
+        | Action::RecordAgreement(_)
+        | Action::RecordNoObjection(_)
+        | Action::ConfirmAgreement
+        | Action::AskForChanges(_)
+        | Action::AddSignedCopy(_)
+        | Action::RecordNoAgreement(_)
+        | Action::Reopen(_)
+        | Action::RequestException(_)
+        | Action::LodgeException(_)
+        | Action::QueryException(_)
+        | Action::AnswerExceptionQuery(_)
+        | Action::CancelExceptionQuery
+        | Action::WithdrawException(_)
+        | Action::Submit(_)
+        | Action::AskForInformation { .. }
+        | Action::GiveInformation(_)
+        | Action::CancelRequest
+        | Action::Return { .. }
+        | Action::Withdraw(_)
+        | Action::AddNote(_)
+        | Action::AssignOwner(_)
+        | Action::Share(_)
+        | Action::Unshare(_) => return None,
     };
     Some(if in_favour { yes } else { no })
 }

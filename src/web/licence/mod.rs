@@ -103,7 +103,7 @@ fn cases(request: &Request, licence: &Licence, side: Side) -> Outcome<Option<Htm
     let person = request.person()?;
     let granted = licence.timeline_for(side).filter_map(|record| match &record.what {
         Event::Granted { case, .. } => Some(case),
-        _ => None,
+        Event::Entered { .. } | Event::Acted(_) | Event::CaseOpened { .. } | Event::CaseClosed { .. } => None,
     });
     let visible = granted
         .chain(&licence.open_case)
