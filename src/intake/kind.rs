@@ -43,8 +43,11 @@ pub fn of_bytes(bytes: &[u8]) -> Option<&'static str> {
 pub fn of_text(text: &str) -> Option<&'static str> {
     let start = text.trim_start().chars().take(500).collect::<String>().to_lowercase();
     if start.starts_with('<') && (start.starts_with("<?xml") || text.contains("</")) {
-        let kinds = [("<svg", "a picture"), ("<html", "a web page"), ("<kml", "a KML file"), ("<gpx", "a GPX file")];
-        return Some(kinds.iter().find(|(tag, _)| start.contains(tag)).map_or("an XML file", |(_, what)| what));
+        let kinds =
+            [("<svg", "a picture"), ("<html", "a web page"), ("<kml", "a KML file"), ("<gpx", "a GPX file")];
+        return Some(
+            kinds.iter().find(|(tag, _)| start.contains(tag)).map_or("an XML file", |(_, what)| what),
+        );
     }
     (start.starts_with(['{', '[']) && text.trim_end().ends_with(['}', ']'])).then_some("a JSON file")
 }
@@ -69,7 +72,10 @@ fn of_zip(bytes: &[u8]) -> Option<&'static str> {
         (".pap", "a Planet .pafx archive"),
         ("[content_types].xml", OTHER_OFFICE),
     ];
-    if has("workbook.xml") || media_type.contains("spreadsheet") || (media_type.is_empty() && has("content.xml")) {
+    if has("workbook.xml")
+        || media_type.contains("spreadsheet")
+        || (media_type.is_empty() && has("content.xml"))
+    {
         return None;
     }
     let plain = if media_type.is_empty() { "a zip archive, which needs unzipping" } else { OTHER_OFFICE };

@@ -68,7 +68,8 @@ impl fmt::Display for Fault {
 /// A user's text as a message quotes it: short, and on one line.
 fn quote(text: &str) -> String {
     let mut characters = text.chars().filter(|c| !is_hidden(*c));
-    let mut shown: String = characters.by_ref().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut shown: String =
+        characters.by_ref().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
     if characters.next().is_some() {
         shown.push('…');
     }

@@ -1,15 +1,9 @@
 //! The names of uploaded files.
 
-const LONGEST_NAME: usize = 120;
+use crate::text::{file_name, visible};
 
-/// A file name with no folders or control characters.
+/// Without its folders, and safe to show and to save.
 pub fn clean_name(name: &str) -> String {
     let base = name.rsplit(['/', '\\']).next().unwrap_or_default();
-    // Direction overrides can disguise a name's ending.
-    let hidden = |c: &char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let characters: Vec<char> = base.trim().chars().filter(|c| !hidden(c)).collect();
-    match characters.len() {
-        0 => "attachment".to_owned(),
-        length => characters[length.saturating_sub(LONGEST_NAME)..].iter().collect(),
-    }
+    if visible(base).trim().is_empty() { "attachment".to_owned() } else { file_name(base) }
 }

@@ -1,6 +1,6 @@
 //! A pattern file as numbered lines, whatever its encoding, separators and decimal mark.
 
-use super::{LARGEST_PATTERN_BYTES, kind};
+use super::LARGEST_PATTERN_BYTES;
 use crate::intake::values::{Parsed, tidy};
 use crate::intake::{kind, quote, sheet};
 use crate::text::is_hidden;
@@ -8,6 +8,8 @@ use crate::text::is_hidden;
 const SEPARATORS: [char; 7] = [' ', ',', ';', '|', ':', '=', '"'];
 
 const UNITS: [&str; 6] = ["degrees", "deg", "°", "º", "db", "'"];
+/// Enough for a sheet of the most points that a cut may have.
+const MOST_UNZIPPED_MB: usize = 8;
 const MOST_LINES: usize = 80_000;
 const MOST_TITLES: usize = 200;
 const LONGEST_LINE_BYTES: usize = 2000;
@@ -22,11 +24,13 @@ pub fn read(bytes: &[u8]) -> Parsed<Vec<Line>> {
     if bytes.len() > LARGEST_PATTERN_BYTES {
         return Err(format!("it is over {} MB, which no pattern needs.", LARGEST_PATTERN_BYTES >> 20));
     }
-    let other = |what| format!("it is {what}. Export the pattern as MSI or NSMA, or type a table of angles and losses.");
+    let other = |what| {
+        format!("it is {what}. Export the pattern as MSI or NSMA, or type a table of angles and losses.")
+    };
     kind::of_bytes(bytes).map(other).map_or(Ok(()), Err)?;
     let sentence = |fault| format!("{fault}.");
     if sheet::is_spreadsheet(bytes) {
-        let sheet = sheet::read(bytes, |_| false).map_err(sentence)?;
+        let sheet = sheet::read_within(bytes, |_| false, MOST_UNZIPPED_MB).map_err(sentence)?;
         // Any row may be a pattern's, so a second sheet is refused and not passed over.
         if sheet.other_sheets > 0 {
             return Err("it has more than one sheet; keep only one.".into());

@@ -43,7 +43,7 @@ impl Allowance {
     pub fn spend(&mut self, amount: usize) -> Result<(), Fault> {
         self.left = self.left.checked_sub(amount).ok_or_else(|| {
             Fault::in_file(format!(
-                "the file has more than {} {}. Copy just the table into a new file",
+                "the file has over {} {}. Copy just the table into a new file",
                 self.limit, self.unit
             ))
         })?;
@@ -52,12 +52,12 @@ impl Allowance {
 }
 
 impl Budget {
-    pub fn for_file(bytes: usize) -> Self {
+    pub fn for_file(bytes: usize, unzipped_mb: usize) -> Self {
         let shares = bytes.div_ceil(SHARE_BYTES).max(1);
         Self {
             cells: Allowance::of(5_000_000 * shares, "filled cells"),
             text: Allowance::of_megabytes(40 * shares, "MB of text in its cells"),
-            unzipped: Allowance::of_megabytes(100 * shares, "MB in it once it is unzipped"),
+            unzipped: Allowance::of_megabytes(unzipped_mb * shares, "MB in it once it is unzipped"),
             sheets: Allowance::of(100, "sheets"),
             styles: Allowance::of(200_000, "styles and merged ranges"),
         }

@@ -18,6 +18,7 @@ use super::{Fault, kind, quote};
 use grid::{Budget, Grid};
 
 pub const LARGEST_TABLE_BYTES: usize = 500 << 20;
+const MOST_UNZIPPED_MB: usize = 100;
 /// How far down a header may be, under title rows.
 const HEADER_WITHIN_ROWS: usize = 50;
 /// Only so many of a row's cells count towards its looking like the header.
@@ -49,11 +50,19 @@ impl Sheet {
 
 /// `is_known` says whether a cell names a column that the caller wants. The row with most of them is the header.
 pub fn read(bytes: &[u8], is_known: impl Fn(&str) -> bool) -> Result<Sheet, Fault> {
+    read_within(bytes, is_known, MOST_UNZIPPED_MB)
+}
+
+pub fn read_within(
+    bytes: &[u8],
+    is_known: impl Fn(&str) -> bool,
+    unzipped_mb: usize,
+) -> Result<Sheet, Fault> {
     if bytes.len() > LARGEST_TABLE_BYTES {
         return Err(Fault::in_file(format!("the file is larger than {} MB", LARGEST_TABLE_BYTES >> 20)));
     }
     kind::of_bytes(bytes).map(not_a_table).map_or(Ok(()), Err)?;
-    let (mut budget, mut other_sheets) = (Budget::for_file(bytes.len()), 0);
+    let (mut budget, mut other_sheets) = (Budget::for_file(bytes.len(), unzipped_mb), 0);
     let (grid, delimiter) = if is_spreadsheet(bytes) {
         let sheets = worksheets(bytes, &mut budget)?;
         other_sheets = sheets.len().saturating_sub(1);
@@ -117,14 +126,19 @@ fn worksheets(bytes: &[u8], budget: &mut Budget) -> Result<Vec<(String, Grid)>, 
         xls::read(bytes, budget)?
     } else {
         let mut package = package::Package::open(bytes)?;
-        if package.has("content.xml") { ods::read(&mut package, budget)? } else { xlsx::read(&mut package, budget)? }
+        if package.has("content.xml") {
+            ods::read(&mut package, budget)?
+        } else {
+            xlsx::read(&mut package, budget)?
+        }
     };
     sheets.retain(|(_, grid)| grid.len() > 0);
     Ok(sheets)
 }
 
 fn with_the_table(sheets: Vec<(String, Grid)>, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
-    let mut sheets: Vec<_> = sheets.into_iter().map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
+    let mut sheets: Vec<_> =
+        sheets.into_iter().map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
     sheets.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
     // A template with no rows yet is no rival.
     let mut tables = sheets.iter().enumerate().filter(|(_, (score, _, grid))| {

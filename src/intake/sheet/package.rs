@@ -8,8 +8,8 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::grid::Allowance;
 use super::damaged;
+use super::grid::Allowance;
 use crate::intake::Fault;
 use crate::packed::{Watched, as_text};
 

@@ -60,7 +60,10 @@ fn every_budget_is_named_when_it_is_passed() {
     assert_refused("0 ".repeat(1100), "too long");
     assert_refused(rows(0..12_001, |step| format!("{} 0", f64::from(step) / 40.0)), "over 12000 points");
     assert_refused(nsma() + &"PATCUT:,H\n".repeat(200), "over 200 cuts");
-    assert_refused(zip(&[("xl/workbook.xml", &vec![b' '; 9 << 20])]), "over 8 MB");
+    assert_refused(
+        zip(&[("xl/workbook.xml", &vec![b' '; 9 << 20]), ("xl/_rels/workbook.xml.rels", b"")]),
+        "over 8 MB",
+    );
 }
 
 /// A refusal names its cause, and a pattern can be used and stored.
