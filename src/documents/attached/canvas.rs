@@ -3,7 +3,7 @@
 use lopdf::{Dictionary, Object, Stream, dictionary};
 
 use super::Sheet;
-use super::copier::{Copier, packed};
+use super::copier::Copier;
 use super::frame::{Corners, Frame};
 use crate::documents::font::Faces;
 use crate::documents::style::{NOTE, Style};
@@ -77,11 +77,8 @@ impl<'a, 'c> Canvas<'a, 'c> {
     pub fn paint(&mut self, operations: &str, state: Dictionary) -> Result<(), Flaw> {
         self.source.budget.hold(operations.len())?;
         let resources = dictionary! { "ExtGState" => dictionary! { "G" => state } };
-        self.lay(
-            packed(dictionary! { "Resources" => resources }, operations.as_bytes()),
-            self.frame.corners,
-            "",
-        )
+        let form = self.copier.packed(dictionary! { "Resources" => resources }, operations.as_bytes());
+        self.lay(form, self.frame.corners, "")
     }
 
     /// Sets `text` upright in `place`, smaller if need be. False if it cannot all be read there.
@@ -148,7 +145,7 @@ impl<'a, 'c> Canvas<'a, 'c> {
 
     pub fn finish(self) -> Sheet {
         let resources = Object::from(dictionary! { "XObject" => self.forms });
-        let whole = packed(dictionary! { "Resources" => resources }, self.operations.as_bytes());
+        let whole = self.copier.packed(dictionary! { "Resources" => resources }, self.operations.as_bytes());
         let form = self.copier.add_form(whole, self.frame.corners);
         Sheet { form, shapes: self.shapes, notes: self.notes, frame: self.frame }
     }

@@ -1,10 +1,8 @@
 //! Copies what a page needs for drawing from one PDF into another.
 
 use std::collections::HashMap;
-use std::io::Read;
 
-use flate2::Compression;
-use flate2::bufread::ZlibEncoder;
+use flate2::{Compress, Compression, FlushCompress, Status};
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
 use super::frame::Corners;
@@ -27,11 +25,14 @@ pub struct Copier<'a> {
     new_ids: HashMap<ObjectId, ObjectId>,
     /// Referred to but not yet copied. A list, because a chain of references can be deeper than the stack.
     waiting: Vec<(ObjectId, ObjectId)>,
+    /// One for the whole file, because thousands of them leave the heap in pieces.
+    compressor: Compress,
 }
 
 impl<'a> Copier<'a> {
     pub fn new(source: &'a Pdf, target: &'a mut Document) -> Self {
-        Self { source, target, new_ids: HashMap::new(), waiting: Vec::new() }
+        let compressor = Compress::new(Compression::fast(), true);
+        Self { source, target, new_ids: HashMap::new(), waiting: Vec::new(), compressor }
     }
 
     /// Adds `stream` as a form that is clipped to `corners`.
@@ -45,6 +46,23 @@ impl<'a> Copier<'a> {
     pub fn copy(&mut self, object: &Object) -> Result<Object, Flaw> {
         self.source.budget.hold(weight(object))?;
         Ok(self.paid_copy(object))
+    }
+
+    /// Compresses quickly. Left to lopdf, which tries its hardest, a few megabytes could take a minute.
+    pub fn packed(&mut self, mut entries: Dictionary, content: &[u8]) -> Stream {
+        // Resetting the compressor costs more than a short stream would save.
+        if content.len() >= 1000 {
+            let mut compressed = Vec::with_capacity(content.len() * 2);
+            self.compressor.reset();
+            let outcome = self.compressor.compress_vec(content, &mut compressed, FlushCompress::Finish);
+            if matches!(outcome, Ok(Status::StreamEnd)) && compressed.len() < content.len() {
+                compressed.shrink_to_fit();
+                entries.set("Filter", "FlateDecode");
+                entries.remove(b"DecodeParms");
+                return Stream::new(entries, compressed);
+            }
+        }
+        Stream::new(entries, content.to_vec()).with_compression(false)
     }
 
     /// Copies everything that the copies so far refer to.
@@ -75,7 +93,7 @@ impl<'a> Copier<'a> {
                 if entries.has(b"Filter") {
                     Stream::new(entries, stream.content.clone()).into()
                 } else {
-                    packed(entries, &stream.content).into()
+                    self.packed(entries, &stream.content).into()
                 }
             }
             plain => plain.clone(),
@@ -93,19 +111,4 @@ impl<'a> Copier<'a> {
         UNWANTED_TYPES.contains(&self.source.name(entries, "Type"))
             || ACTIONS.contains(&self.source.name(entries, "S"))
     }
-}
-
-/// Compresses quickly. Left to lopdf, which tries its hardest, a few megabytes could take a minute.
-pub fn packed(mut entries: Dictionary, content: &[u8]) -> Stream {
-    let mut compressed = Vec::new();
-    // Starting the compressor costs more than a short stream would save.
-    if content.len() < 1000
-        || ZlibEncoder::new(content, Compression::fast()).read_to_end(&mut compressed).is_err()
-    {
-        return Stream::new(entries, content.to_vec()).with_compression(false);
-    }
-    compressed.shrink_to_fit();
-    entries.set("Filter", "FlateDecode");
-    entries.remove(b"DecodeParms");
-    Stream::new(entries, compressed)
 }

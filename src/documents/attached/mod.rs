@@ -25,11 +25,11 @@ use crate::figures::scene::{Rect, Shape};
 use crate::intake::attachment::Flaw;
 use crate::intake::attachment::pdf::{MOST_WORK, Pdf};
 use canvas::Canvas;
-use copier::{Copier, packed};
+use copier::Copier;
 use frame::Frame;
 
 /// What all of a pack's attachments may take in memory. Writing the pack takes three times as much.
-const PACK_BYTES: usize = 64 << 20;
+const PACK_BYTES: usize = 48 << 20;
 /// What one of our pages takes while it is drawn.
 const PAGE_BYTES: usize = 40_000;
 
@@ -124,10 +124,10 @@ fn content(source: &Pdf, page: &Dictionary, copier: &mut Copier) -> Result<Strea
         if packing.has(b"Filter") {
             Stream::new(packing, only.content.clone())
         } else {
-            packed(packing, &only.content)
+            copier.packed(packing, &only.content)
         }
     } else {
-        joined(source, &streams)?
+        joined(source, &streams, copier)?
     };
     let resources = source.holder_of(page, "Resources").get(b"Resources");
     content.dict.set("Resources", copier.copy(resources.unwrap_or(&Object::from(dictionary! {})))?);
@@ -138,7 +138,7 @@ fn content(source: &Pdf, page: &Dictionary, copier: &mut Copier) -> Result<Strea
 }
 
 /// A form has one stream, where a page may have many.
-fn joined(source: &Pdf, streams: &[&Stream]) -> Result<Stream, Flaw> {
+fn joined(source: &Pdf, streams: &[&Stream], copier: &mut Copier) -> Result<Stream, Flaw> {
     let held = source.budget.held();
     let mut whole = Vec::new();
     for stream in streams {
@@ -148,7 +148,7 @@ fn joined(source: &Pdf, streams: &[&Stream]) -> Result<Stream, Flaw> {
         whole.push(b'\n');
     }
     source.budget.spend(whole.len())?;
-    let stream = packed(Dictionary::new(), &whole);
+    let stream = copier.packed(Dictionary::new(), &whole);
     source.budget.release_to(held);
     source.budget.hold(stream.content.len())?;
     Ok(stream)

@@ -216,7 +216,7 @@ fn a_pack_has_room_for_only_so_much() {
     let picture = stream("/Filter/DCTDecode", &" ".repeat(19 << 20));
     let scan = one_page("", "/Resources <</XObject <</I 5 0 R>>>>", &[&picture]);
     let mut room = Room::default();
-    (0..3).for_each(|_| room.admit(&scan).unwrap());
+    (0..2).for_each(|_| room.admit(&scan).unwrap());
     assert_eq!(room.admit(&scan), Err("would make this pack too large".to_owned()));
     assert_eq!(room.admit(&comments()), Ok(()));
 }
