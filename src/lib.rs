@@ -1,35 +1,17 @@
 //! Screening, interference assessment and casework under ACMA's RALI MS 32.
+//!
+//! [`engine`] screens and assesses transmitters, and [`run`] is the whole `quietzone` program.
 
-mod accounts;
-mod antenna;
-mod assessment;
-mod calendar;
-mod casework;
+mod app;
 mod cli;
-mod content;
-mod custody;
+mod common;
 mod demo;
-mod documents;
-mod figures;
-mod geo;
+pub mod engine;
 #[doc(hidden)]
 pub mod harness;
 mod intake;
-mod jobs;
-mod mail;
-#[cfg(test)]
-mod mutation;
-mod packed;
-mod propagation;
-mod register;
-mod rules;
-mod service;
-mod settings;
-mod site;
+mod output;
 mod store;
-mod terrain;
-mod text;
-mod units;
 mod web;
 mod workflow;
 

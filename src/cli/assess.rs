@@ -10,16 +10,17 @@ use super::input::{self, BadInput};
 use super::output::{self, Format};
 use super::progress::while_showing;
 use super::{edition_in_force, screen};
-use crate::assessment::{Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all, search};
-use crate::calendar::Clock;
-use crate::content::report::report;
-use crate::content::{Facts, Paper, advice, assessment, json};
-use crate::documents;
-use crate::documents::results::{self as rows, Export, profile_csv, text};
+use crate::app::settings::Settings;
+use crate::common::calendar::Clock;
+use crate::engine::assessment::{Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all, search};
+use crate::engine::terrain::Terrain;
+use crate::engine::units::counted;
 use crate::intake::Purpose;
-use crate::settings::Settings;
-use crate::terrain::{self, Terrain};
-use crate::units::counted;
+use crate::intake::terrain;
+use crate::output::documents;
+use crate::output::documents::results::{self as rows, Export, profile_csv, text};
+use crate::output::text::report::report;
+use crate::output::text::{Facts, Paper, advice, assessment, json};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,9 +7,9 @@ use std::path::Path;
 
 use super::output;
 use super::patterns::PatternFiles;
-use crate::assessment::Transmitter;
+use crate::engine::assessment::Transmitter;
+use crate::engine::units::counted;
 use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading};
-use crate::units::counted;
 
 /// Faults that the user can put right, one to a line.
 #[derive(Debug, thiserror::Error)]

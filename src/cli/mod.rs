@@ -1,12 +1,12 @@
 //! The command line. Each command parses, calls the library and prints.
 
 mod assess;
-mod custody;
 mod input;
 mod output;
 mod path_loss;
 mod patterns;
 mod progress;
+mod records;
 mod register;
 mod screen;
 mod serve;
@@ -17,9 +17,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::calendar::{Clock, perth_date};
-use crate::rules::Edition;
-use crate::settings::{Settings, Sources};
+use crate::app::settings::{Settings, Sources};
+use crate::common::calendar::{Clock, perth_date};
+use crate::engine::rules::Edition;
 use input::BadInput;
 
 /// Screening, interference assessment and casework under ACMA's RALI MS 32
@@ -111,12 +111,12 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
         Some(Command::Register(command)) => register::run(&command, &settings),
-        Some(Command::Backup { file }) => custody::backup(settings, &file),
-        Some(Command::Restore { file }) => custody::restore(settings, &file),
-        Some(Command::Verify { since }) => custody::verify(settings, since.as_deref()),
-        Some(Command::Rebuild) => custody::rebuild(settings),
-        Some(Command::Rerun { reference }) => custody::rerun(settings, &reference),
-        Some(Command::ResetSecondFactor { email }) => custody::reset_second_factor(settings, &email),
+        Some(Command::Backup { file }) => records::backup(settings, &file),
+        Some(Command::Restore { file }) => records::restore(settings, &file),
+        Some(Command::Verify { since }) => records::verify(settings, since.as_deref()),
+        Some(Command::Rebuild) => records::rebuild(settings),
+        Some(Command::Rerun { reference }) => records::rerun(settings, &reference),
+        Some(Command::ResetSecondFactor { email }) => records::reset_second_factor(settings, &email),
         Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),
         Some(Command::Serve) | None => serve::serve(settings),
     }

@@ -6,9 +6,9 @@ use std::io::{ErrorKind, Write};
 use anyhow::Context;
 use serde::Serialize;
 
-use crate::content::Facts;
-use crate::documents::results::{Record, tabulate};
-use crate::documents::sheet;
+use crate::output::documents::results::{Record, tabulate};
+use crate::output::documents::sheet;
+use crate::output::text::Facts;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub enum Format {

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::edition_in_force;
 use super::input::{self, BadInput};
 use super::output::{self, Format};
-use crate::content::Facts;
-use crate::documents::results::{number, text};
+use crate::app::settings::Settings;
+use crate::engine::propagation::{Link, Polarisation};
+use crate::engine::units::{Megahertz, Metres};
 use crate::intake;
-use crate::propagation::{Link, Polarisation};
-use crate::settings::Settings;
-use crate::units::{Megahertz, Metres};
+use crate::output::documents::results::{number, text};
+use crate::output::text::Facts;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]

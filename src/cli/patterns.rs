@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::antenna::Pattern;
+use crate::engine::antenna::Pattern;
 use crate::intake::{self, LARGEST_PATTERN_BYTES};
 
 pub struct PatternFiles<'a> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::output;
-use crate::assessment::Progress;
+use crate::engine::assessment::Progress;
 
 const STEPS: u64 = 1000;
 

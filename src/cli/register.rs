@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use super::input::BadInput;
 use super::progress::Bar;
 use super::{edition_in_force, output};
-use crate::calendar::show_date;
-use crate::content::{Facts, REGISTER_CREDIT};
-use crate::register;
-use crate::service::Service;
-use crate::settings::Settings;
+use crate::app::App;
+use crate::app::settings::Settings;
+use crate::common::calendar::show_date;
+use crate::intake::register;
+use crate::output::text::{Facts, REGISTER_CREDIT};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -27,8 +27,8 @@ pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::R
     let extract =
         register::read(path, edition.centre, reach, &|share| bar.set(share)).map_err(BadInput::because)?;
     drop(bar);
-    let service = Service::for_command(settings.clone())?;
-    service.store.write(|db| db.replace_register(&extract, service.clock.now()))?;
+    let app = App::for_command(settings.clone())?;
+    app.store.write(|db| db.replace_register(&extract, app.clock.now()))?;
     extract.notes.iter().for_each(|note| output::tell("note", note));
     let facts = Facts::default()
         .with("Devices read", extract.device_rows)

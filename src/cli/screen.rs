@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use super::output::{self, Format};
 use super::{edition_in_force, input};
-use crate::assessment::{self, Screening, Transmitter};
-use crate::content::{Facts, json, screening};
-use crate::documents::results::{self, text};
+use crate::app::settings::Settings;
+use crate::engine::assessment::{self, Screening, Transmitter};
+use crate::engine::units::counted;
 use crate::intake::Purpose;
-use crate::settings::Settings;
-use crate::units::counted;
+use crate::output::documents::results::{self, text};
+use crate::output::text::{Facts, json, screening};
 
 #[derive(clap::Args)]
 pub struct Arguments {

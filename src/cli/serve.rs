@@ -9,11 +9,14 @@ use tracing_subscriber::prelude::*;
 
 use super::input::BadInput;
 use super::output;
-use crate::calendar::Clock;
-use crate::service::Mode;
-use crate::settings::{LogFormat, Settings};
-use crate::site::Site;
-use crate::{accounts, demo, mail, terrain};
+use crate::app::Mode;
+use crate::app::settings::{LogFormat, Settings};
+use crate::app::{accounts, mail};
+use crate::common::calendar::Clock;
+use crate::demo;
+use crate::engine::terrain::generate;
+use crate::intake::terrain;
+use crate::web::Server;
 
 #[derive(clap::Args)]
 pub struct DemoArguments {
@@ -37,16 +40,16 @@ fn start_logging(settings: &Settings) {
 
 pub fn serve(settings: Settings) -> anyhow::Result<()> {
     start_logging(&settings);
-    let site = Site::open(settings, Mode::Real, Clock::default())?;
-    let service = &site.service;
-    let mut text = format!("quietzone is listening on {}: {}\n", site.address, service.base_url);
-    if let Some(link) = accounts::set_up_link(service)? {
+    let site = Server::open(settings, Mode::Real, Clock::default())?;
+    let app = &site.app;
+    let mut text = format!("quietzone is listening on {}: {}\n", site.address, app.base_url);
+    if let Some(link) = accounts::set_up_link(app)? {
         text += &format!("Set up the administrator with this one-time link:\n  {link}\n");
     }
-    if let Some(folder) = service.mailer.folder() {
+    if let Some(folder) = app.mailer.folder() {
         text += &format!("No SMTP server is configured, so mail is written to {}.\n", folder.display());
     }
-    if !service.has_terrain()? {
+    if !app.has_terrain()? {
         text += "No terrain is installed, so every assessment is only indicative.\n";
     }
     output::print(text)?;
@@ -68,24 +71,24 @@ pub fn demo(arguments: &DemoArguments, mut settings: Settings) -> anyhow::Result
     }
     settings.base_url.clear();
     start_logging(&settings);
-    let site = Site::open(settings, Mode::Demonstration, Clock::default())?;
-    let service = &site.service;
-    let window = service.edition().terrain_window();
+    let site = Server::open(settings, Mode::Demonstration, Clock::default())?;
+    let app = &site.app;
+    let window = app.edition().terrain_window();
     match &arguments.terrain {
-        Some(path) => service.install_terrain(
+        Some(path) => app.install_terrain(
             &terrain::import(std::slice::from_ref(path), window).map_err(BadInput::because)?,
         )?,
-        None if !service.has_terrain()? => service.install_terrain(&terrain::generate(window))?,
+        None if !app.has_terrain()? => app.install_terrain(&generate(window))?,
         None => {}
     }
-    demo::seed(service, |done, all| output::tell("note", format!("preparing sample {} of {all}", done + 1)))?;
+    demo::seed(app, |done, all| output::tell("note", format!("preparing sample {} of {all}", done + 1)))?;
     let accounts = demo::ACCOUNTS.iter().map(|account| format!("  {:<30}{}\n", account.email, account.name));
     output::print(format!(
         "The demonstration is at {}\nSign in with the password {} as:\n{}Its data and mail are in {}. Delete that to start afresh.\n",
-        service.base_url,
+        app.base_url,
         demo::PASSWORD,
         accounts.collect::<String>(),
-        service.settings.data_dir.display()
+        app.settings.data_dir.display()
     ))?;
     site.run(drop)
 }

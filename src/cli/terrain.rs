@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use super::input::BadInput;
 use super::progress::Bar;
 use super::{edition_in_force, output};
-use crate::content;
-use crate::geo::{Bounds, Position};
+use crate::app::App;
+use crate::app::settings::Settings;
+use crate::engine::geo::{Bounds, Position};
+use crate::engine::rules::Edition;
+use crate::engine::terrain::{Description, Lattice};
+use crate::engine::units::{Kilometres, trimmed};
 use crate::intake;
-use crate::rules::Edition;
-use crate::service::Service;
-use crate::settings::Settings;
-use crate::terrain::{self, Description, Lattice, Mosaic, TerrainError, Watcher};
-use crate::units::{Kilometres, trimmed};
+use crate::intake::terrain::{self, Mosaic, TerrainError, Watcher};
+use crate::output::text;
 
 /// Read around a point, so that a void is filled there just as an import would fill it.
 const NEIGHBOURHOOD: Kilometres = Kilometres(20.0);
@@ -66,8 +67,8 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     let installed = |description: &Description, lattice: &Lattice| {
         // Servers that share a database take their terrain from it.
         if !settings.database_url.is_empty() {
-            let service = Service::for_command(settings.clone())?;
-            service.share.publish(&service.store)?;
+            let app = App::for_command(settings.clone())?;
+            app.share.publish(&app.store)?;
         }
         let facts = describe(description, lattice, &edition);
         output::print(format!("Installed in {}\n{facts}", settings.data_dir.display()))
@@ -126,5 +127,5 @@ fn height(path: Option<&Path>, position: Position, settings: &Settings) -> anyho
 }
 
 fn describe(description: &Description, lattice: &Lattice, edition: &Edition) -> String {
-    output::aligned(&content::terrain::facts(description, lattice, edition), "")
+    output::aligned(&text::terrain::facts(description, lattice, edition), "")
 }

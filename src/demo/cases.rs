@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 
 use super::story::{Story, Who, message, text};
 use super::{Sample, exceptions};
-use crate::assessment::{ClaimedLosses, Field};
-use crate::units::Decibels;
+use crate::engine::assessment::{ClaimedLosses, Field};
+use crate::engine::units::Decibels;
 use crate::workflow::case::*;
 use crate::workflow::{Message, Text};
 

@@ -5,10 +5,10 @@ use chrono::{Months, TimeDelta};
 
 use super::Sample;
 use super::story::{Story, Who, message, text, transmitter};
-use crate::assessment::Field;
-use crate::casework;
+use crate::app::Failure;
+use crate::app::casework;
+use crate::engine::assessment::Field;
 use crate::intake::{self, Purpose};
-use crate::service::Failure;
 use crate::store::Subject;
 use crate::workflow::Text;
 use crate::workflow::case::Grant;
@@ -52,10 +52,10 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
         Some(Grant { conditions, ..grant(story, "DEMO-1001/1", 1, 365) }),
     )?;
 
-    let id = story.service.store.db()?.issued_licence("DEMO-1001/1")?.context("the licence is missing")?;
-    *story = Story::starting(story.service, 2)?;
+    let id = story.app.store.db()?.issued_licence("DEMO-1001/1")?.context("the licence is missing")?;
+    *story = Story::starting(story.app, 2)?;
     for (days_ahead, purpose) in [(1, "Urgent survey after a wall slip."), (7, "Monthly stockpile survey.")] {
-        let starts = story.service.clock.now() + TimeDelta::days(days_ahead);
+        let starts = story.app.clock.now() + TimeDelta::days(days_ahead);
         let starts = chrono::DurationRound::duration_trunc(starts, TimeDelta::hours(1))?;
         story.act_on_licence(
             Who::Applicant,
@@ -72,13 +72,12 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
 
 fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Result<LicenceId> {
     let entry = transmitter(values);
-    let parsed =
-        intake::parse(&entry, "", Purpose::Assessment(story.service.edition()), &intake::no_patterns)
-            .ok()
-            .context("a sample does not parse")?;
+    let parsed = intake::parse(&entry, "", Purpose::Assessment(story.app.edition()), &intake::no_patterns)
+        .ok()
+        .context("a sample does not parse")?;
     let account = message("This licence was issued before this site was in use.")?;
     let (holder, grant) = (story.person(story.applicant)?, grant(story, number, -1500, expires_in_days));
-    match casework::enter_licence(story.service, (&holder).into(), grant, vec![(entry, parsed)], account)
+    match casework::enter_licence(story.app, (&holder).into(), grant, vec![(entry, parsed)], account)
         .map_err(Failure::into_error)?
     {
         Subject::Licence(id) => Ok(id),

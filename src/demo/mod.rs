@@ -7,8 +7,8 @@ mod story;
 
 use anyhow::Result;
 
-use crate::accounts::hash_password;
-use crate::service::Service;
+use crate::app::App;
+use crate::app::accounts::hash_password;
 use crate::workflow::Role;
 use story::Story;
 
@@ -46,21 +46,21 @@ pub const ACCOUNTS: [SampleAccount; 7] = [
 type Sample = (i64, fn(&mut Story) -> Result<()>);
 
 /// Adds whatever is not yet there. `report` is told how many samples are done, and how many there are.
-pub fn seed(service: &Service, report: impl Fn(usize, usize)) -> Result<()> {
-    add_accounts(service)?;
+pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
+    add_accounts(app)?;
     let samples = [licences::SAMPLES, cases::SAMPLES].concat();
-    let done = service.store.db()?.counter(PROGRESS)? as usize;
+    let done = app.store.db()?.counter(PROGRESS)? as usize;
     for (index, (days_ago, sample)) in samples.iter().enumerate().skip(done) {
         report(index, samples.len());
-        sample(&mut Story::starting(service, *days_ago)?)?;
-        service.write(|db| db.next_number(PROGRESS))?;
+        sample(&mut Story::starting(app, *days_ago)?)?;
+        app.write(|db| db.next_number(PROGRESS))?;
     }
-    service.clock.set(None);
+    app.clock.set(None);
     Ok(())
 }
 
-fn add_accounts(service: &Service) -> Result<()> {
-    service.write(|db| {
+fn add_accounts(app: &App) -> Result<()> {
+    app.write(|db| {
         for account in &ACCOUNTS {
             if db.account_at(account.email)?.is_none() {
                 let organisation =

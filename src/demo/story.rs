@@ -3,16 +3,17 @@
 use anyhow::{Context, Result, bail};
 use chrono::{NaiveDate, NaiveTime, TimeDelta, Utc};
 
-use crate::assessment::{Entry, Field};
-use crate::casework::{self, DraftChange, fingerprint};
-use crate::content::{Block, Paper};
+use crate::app::casework::{self, DraftChange, fingerprint};
+use crate::app::jobs;
+use crate::app::{App, Failure};
+use crate::engine::assessment::{Entry, Field};
 use crate::intake::attachment::PDF;
-use crate::service::{Failure, Service};
+use crate::output::documents;
+use crate::output::text::{Block, Paper};
 use crate::store::{Lane, Subject};
 use crate::workflow::case::*;
 use crate::workflow::licence::{self, LicenceId};
 use crate::workflow::{Message, Person, StoredFile, Terms, Text};
-use crate::{documents, jobs};
 
 /// Each is the start of a sample account's address.
 #[derive(Clone, Copy, strum::IntoStaticStr)]
@@ -27,7 +28,7 @@ pub enum Who {
 }
 
 pub struct Story<'a> {
-    pub service: &'a Service,
+    pub app: &'a App,
     /// Whose case it is.
     pub applicant: Who,
     reference: Option<Reference>,
@@ -64,29 +65,28 @@ pub fn transmitter(values: &str) -> Entry {
 }
 
 impl<'a> Story<'a> {
-    pub fn starting(service: &'a Service, days_ago: i64) -> Result<Self> {
+    pub fn starting(app: &'a App, days_ago: i64) -> Result<Self> {
         let morning = NaiveTime::from_hms_opt(1, 5, 0).context("no such time")?;
-        service
-            .clock
+        app.clock
             .set(Some((Utc::now() - TimeDelta::days(days_ago)).date_naive().and_time(morning).and_utc()));
-        Ok(Self { service, applicant: Who::Applicant, reference: None })
+        Ok(Self { app, applicant: Who::Applicant, reference: None })
     }
 
     pub fn wait(&self, time: TimeDelta) {
-        self.service.clock.set(Some((self.service.clock.now() + time).min(Utc::now())));
+        self.app.clock.set(Some((self.app.clock.now() + time).min(Utc::now())));
     }
 
     pub fn in_days(&self, days: i64) -> NaiveDate {
-        self.service.today().date + TimeDelta::days(days)
+        self.app.today().date + TimeDelta::days(days)
     }
 
     pub fn person(&self, who: Who) -> Result<Person> {
-        let account = self.service.store.db()?.account_at(&format!("{}@example.org", <&str>::from(who)))?;
+        let account = self.app.store.db()?.account_at(&format!("{}@example.org", <&str>::from(who)))?;
         Ok(account.context("a sample account is missing")?.person)
     }
 
     pub fn case(&self) -> Result<Case> {
-        self.service
+        self.app
             .store
             .db()?
             .case(self.reference.as_ref().context("no case is open")?)?
@@ -104,8 +104,7 @@ impl<'a> Story<'a> {
         for values in transmitters {
             draft.add(transmitter(values));
         }
-        let opened =
-            casework::open_case(self.service, (&self.person(self.applicant)?).into(), details, draft);
+        let opened = casework::open_case(self.app, (&self.person(self.applicant)?).into(), details, draft);
         self.follow(opened.map_err(Failure::into_error)?)
     }
 
@@ -121,7 +120,7 @@ impl<'a> Story<'a> {
     }
 
     pub fn may(&self, who: Who, kind: ActionKind) -> Result<bool> {
-        Ok(available(&self.case()?, &self.person(who)?, kind, self.service.today()).is_ok())
+        Ok(available(&self.case()?, &self.person(who)?, kind, self.app.today()).is_ok())
     }
 
     /// Staff take a day or so to answer, and the applicant less.
@@ -131,13 +130,13 @@ impl<'a> Story<'a> {
         } else {
             37
         }));
-        let done = casework::act(self.service, (&self.person(who)?).into(), &self.case()?.reference, &action);
+        let done = casework::act(self.app, (&self.person(who)?).into(), &self.case()?.reference, &action);
         done.map_err(Failure::into_error).with_context(|| format!("a sample cannot {}", action.kind().slug()))
     }
 
     pub fn act_on_licence(&mut self, who: Who, id: LicenceId, action: licence::Action) -> Result<()> {
         self.wait(TimeDelta::minutes(52));
-        match casework::act_on_licence(self.service, (&self.person(who)?).into(), id, &action)
+        match casework::act_on_licence(self.app, (&self.person(who)?).into(), id, &action)
             .map_err(Failure::into_error)?
         {
             Subject::Licence(_) => Ok(()),
@@ -147,10 +146,9 @@ impl<'a> Story<'a> {
 
     pub fn assess(&self, measures: Vec<Measure>, note: &str) -> Result<()> {
         let case = self.case()?;
-        let frozen =
-            casework::freeze(self.service, &case, &fingerprint(&case.draft), measures, Text::new(note));
+        let frozen = casework::freeze(self.app, &case, &fingerprint(&case.draft), measures, Text::new(note));
         self.act(self.applicant, Action::AddRevision(frozen.map_err(Failure::into_error)?))?;
-        while jobs::run_next(self.service, Lane::Assessment, &|| false)? {}
+        while jobs::run_next(self.app, Lane::Assessment, &|| false)? {}
         Ok(())
     }
 
@@ -161,7 +159,7 @@ impl<'a> Story<'a> {
         let mut entry = before.clone();
         changes.iter().for_each(|(field, value)| entry.set(*field, value));
         let change = DraftChange::Replace { key: *key, was: &fingerprint(before), entry };
-        casework::edit_draft(self.service, (&self.person(self.applicant)?).into(), &case.reference, change)
+        casework::edit_draft(self.app, (&self.person(self.applicant)?).into(), &case.reference, change)
             .map_err(Failure::into_error)
     }
 
@@ -240,13 +238,13 @@ impl<'a> Story<'a> {
             subject: "A sample attachment".to_owned(),
             reference: "Sample".to_owned(),
             facts: Vec::new(),
-            date: self.service.clock.now(),
+            date: self.app.clock.now(),
             marks: vec!["Demonstration data"],
             blocks: vec![Block::paragraph(words)],
             parts: Vec::new(),
         })?;
         Ok(vec![casework::hold_upload(
-            self.service,
+            self.app,
             self.person(who)?.id,
             &format!("{title}.pdf"),
             PDF,

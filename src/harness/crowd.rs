@@ -4,11 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::accounts::{self, Client, Token};
-use crate::calendar::days_after;
+use crate::app::accounts::{self, Client, Token};
+use crate::app::settings::{Settings, Sources};
+use crate::app::{App, Failure};
+use crate::common::calendar::days_after;
 use crate::demo::PASSWORD;
-use crate::service::{Failure, Service};
-use crate::settings::{Settings, Sources};
 use crate::store::{CaseFilter, Db, Window};
 use crate::workflow::case::{Case, Event, Reference, Stage};
 use crate::workflow::{OrganisationId, Person};
@@ -29,25 +29,24 @@ impl Crowd {
     /// Copies the samples, with their timelines, until there are `size` copies.
     pub fn grow(folder: &Path, size: i64) -> Result<Self> {
         let flags = vec![("data_dir", folder.to_string_lossy().into_owned())];
-        let service = Service::for_command(Settings::load(&Sources { flags, ..Sources::of_process(None) })?)?;
+        let app = App::for_command(Settings::load(&Sources { flags, ..Sources::of_process(None) })?)?;
         let person = |who: &str| {
-            service
-                .store
+            app.store
                 .db()?
                 .account_at(&format!("{who}@example.org"))?
                 .map(|own| own.person)
                 .context("no such account")
         };
-        let samples = samples(&service, &person("applicant")?)?;
-        while service.store.db()?.counter(COPIES)? < size {
-            service.store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;
+        let samples = samples(&app, &person("applicant")?)?;
+        while app.store.db()?.counter(COPIES)? < size {
+            app.store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;
         }
         let mut people = Vec::new();
         for who in ["applicant", "mro", "officer", "manager"] {
             let client = Client { token: &Token::generate()?, agent: "" };
-            let token = accounts::sign_in(&service, &format!("{who}@example.org"), PASSWORD, client)
+            let token = accounts::sign_in(&app, &format!("{who}@example.org"), PASSWORD, client)
                 .map_err(Failure::into_error)?;
-            let cases = service.store.db()?.cases(&person(who)?, &CaseFilter::default(), Window::ALL)?;
+            let cases = app.store.db()?.cases(&person(who)?, &CaseFilter::default(), Window::ALL)?;
             people.push((
                 token.reveal().to_owned(),
                 cases.iter().map(|case| case.reference.to_string()).collect(),
@@ -60,9 +59,9 @@ impl Crowd {
 }
 
 /// Those whose copies would not all bring reminders at once.
-fn samples(service: &Service, applicant: &Person) -> Result<Vec<Case>> {
-    let mut db = service.store.db()?;
-    let far_off = days_after(service.today().date, service.settings.periods.due_reminder_days);
+fn samples(app: &App, applicant: &Person) -> Result<Vec<Case>> {
+    let mut db = app.store.db()?;
+    let far_off = days_after(app.today().date, app.settings.periods.due_reminder_days);
     let mut listed = db.cases(applicant, &CaseFilter::default(), Window::ALL)?;
     listed.retain(|case| {
         !case.reference.as_str().starts_with("RQZ-2000") && case.due.is_none_or(|due| due > far_off)

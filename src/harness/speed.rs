@@ -4,10 +4,10 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 
-use crate::assessment::{self, AreaMethod, Entry, Field, Finding, Progress, Transmitter, Workbench};
+use crate::engine::assessment::{self, AreaMethod, Entry, Field, Finding, Progress, Transmitter, Workbench};
+use crate::engine::rules::{Edition, Editions};
+use crate::engine::terrain::{Lattice, Terrain, generate};
 use crate::intake::{self, Purpose};
-use crate::rules::{Edition, Editions};
-use crate::terrain::{self, Lattice, Terrain};
 
 /// Trenton Hill UHF, which exceeds only at the centre.
 const TRENTON_HILL: [(Field, &str); 8] = [
@@ -31,14 +31,14 @@ pub struct Bench {
 impl Bench {
     /// On generated terrain if there is no file.
     pub fn new(file: Option<&Path>) -> Result<Self> {
-        let edition = Editions::load(Path::new(""))?.in_force(chrono::NaiveDate::MIN).clone();
+        let edition = Editions::built_in()?.first().clone();
         let entry: Entry = TRENTON_HILL.into_iter().collect();
         let transmitter =
             intake::parse(&entry, "Trenton Hill UHF", Purpose::Assessment(&edition), &intake::no_patterns)
                 .map_err(|errors| anyhow!("{errors:?}"))?;
         let terrain = match file {
-            Some(file) => terrain::import(&[file.to_owned()], edition.terrain_window())?,
-            None => terrain::generate(edition.terrain_window()),
+            Some(file) => intake::terrain::import(&[file.to_owned()], edition.terrain_window())?,
+            None => generate(edition.terrain_window()),
         };
         Ok(Self { edition, transmitter, terrain, workbench: Workbench::default() })
     }

@@ -1,11 +1,11 @@
 //! The columns that describe an antenna, as its peak gain and its shape.
 
-use super::entry::{Purpose, Reader};
 use super::quote;
+use super::transmitter::{Purpose, Reader};
 use super::values::{self, keyword};
-use crate::antenna::{Envelope, Pattern, Shape};
-use crate::assessment::{Entry, Field};
-use crate::units::{Dbi, Degrees, Megahertz};
+use crate::engine::antenna::{Envelope, Pattern, Shape};
+use crate::engine::assessment::{Entry, Field};
+use crate::engine::units::{Dbi, Degrees, Megahertz};
 
 /// Finds the pattern that the `antenna` column names, or says why it cannot.
 pub type Patterns<'a> = &'a dyn Fn(&str) -> Result<Pattern, String>;

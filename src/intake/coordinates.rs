@@ -6,7 +6,7 @@ use proj4rs::Proj;
 
 use super::quote;
 use super::values::{Parsed, number, tidy};
-use crate::geo::{Bounds, Position};
+use crate::engine::geo::{Bounds, Position};
 
 const LATITUDES: RangeInclusive<f64> = Bounds::AUSTRALIA.south..=Bounds::AUSTRALIA.north;
 const LONGITUDES: RangeInclusive<f64> = Bounds::AUSTRALIA.west..=Bounds::AUSTRALIA.east;
@@ -17,7 +17,7 @@ pub fn latitude(text: &str) -> Parsed<f64> {
         value if LATITUDES.contains(&-value) => Err(format!(
             "{} is in the northern hemisphere. If you meant south, write -{} or add S.",
             quote(text),
-            crate::units::plain(value)
+            crate::engine::units::plain(value)
         )),
         value if LONGITUDES.contains(&value.abs()) => {
             Err(format!("{} looks like a longitude. Check that the two are not swapped.", quote(text)))

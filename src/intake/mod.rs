@@ -1,28 +1,31 @@
-//! One parser for what people type and upload, shared by forms and commands.
+//! Everything that users bring, read in one way for forms, commands and the library.
 
 mod antenna;
+pub mod archives;
 pub mod attachment;
 mod coordinates;
 mod decimals;
-mod entry;
 mod kind;
+mod library;
 mod pattern;
 mod profile;
-pub mod register_values;
+pub mod register;
 mod sheet;
 mod table;
+pub mod terrain;
+mod transmitter;
 mod values;
 
 use std::fmt;
 
-use crate::text::{is_hidden, visible};
+use crate::common::characters::{is_hidden, visible};
 pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
 pub use coordinates::{latitude, longitude};
-pub use entry::{Purpose, parse, pasted_pair, understood};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
 pub use sheet::{LARGEST_TABLE_BYTES, decode};
 pub use table::{IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, read_table};
+pub use transmitter::{Purpose, parse, pasted_pair, understood};
 pub use values::{abn, date, frequency, height, number, polarisation, power};
 
 /// Reading stops after this many, so that a file of nothing but faults is as cheap as any other.

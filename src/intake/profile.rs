@@ -4,7 +4,7 @@ use super::decimals::Decimals;
 use super::sheet::{self, Line};
 use super::values::{self, keyword, words};
 use super::{Fault, MOST_FAULTS, quote};
-use crate::propagation::Profile;
+use crate::engine::propagation::Profile;
 
 const LONGEST_KM: f64 = 2000.0;
 const DISTANCES: &[&str] = &["dist"];

@@ -3,9 +3,9 @@ use proptest::test_runner::RngSeed;
 use strum::IntoEnumIterator;
 
 use super::*;
-use crate::assessment::{Entry, Field, Transmitter};
-use crate::rules::built_in;
-use crate::units::*;
+use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::rules::built_in;
+use crate::engine::units::*;
 
 pub const CLEAN: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi\n\
                      Café hill,-27.5,117.75,1842.5,12.5,10,30,5.15\n";
@@ -227,7 +227,7 @@ fn a_profile_names_the_row_at_fault() {
     }
     assert_eq!(read_profile("x,y\n".repeat(5000).as_bytes()).unwrap_err().len(), MOST_FAULTS + 1);
     let samples = ["0,10\n1.5,20\n3,15\n", "Path\nHeight (m);Distance (m)\n10;0\n20,5;1500\n"];
-    crate::mutation::survives("profile", &samples, 1000, |bytes| read_profile(bytes).is_ok());
+    crate::common::mutation::survives("profile", &samples, 1000, |bytes| read_profile(bytes).is_ok());
 }
 
 #[test]
@@ -244,7 +244,7 @@ fn every_typed_value_in_the_reference_list_means_what_it_says() {
     assert!(records.len() > 50);
     for record in records {
         let field = Field::iter().find(|field| field.name() == &record[0]).unwrap();
-        let value = entry::quantity(field, &record[1]).map(|(value, _)| value);
+        let value = transmitter::quantity(field, &record[1]).map(|(value, _)| value);
         match record[2].parse::<f64>() {
             Ok(means) => assert!((value.unwrap() - means).abs() <= 1e-6 * means.abs(), "{record:?}"),
             Err(_) => assert_eq!(value, None, "{record:?}"),

@@ -3,10 +3,12 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::quote;
-use crate::antenna::Notch;
-use crate::assessment::Service;
-use crate::propagation::Polarisation;
-use crate::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts, plain};
+use crate::engine::antenna::Notch;
+use crate::engine::assessment::Service;
+use crate::engine::propagation::Polarisation;
+use crate::engine::units::{
+    DIPOLE_DBI, Dbi, Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts, plain,
+};
 
 pub type Parsed<T> = Result<T, String>;
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::schema::{api_tokens, links, sessions};
 use super::{Db, forms, to_moment};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::case::Reference;
 use crate::workflow::{Organisation, Role, UserId};
 

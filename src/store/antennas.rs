@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::schema::antennas;
 use super::{Db, forms};
-use crate::antenna::Pattern;
+use crate::engine::antenna::Pattern;
 use crate::workflow::OrganisationId;
 
 impl Db {

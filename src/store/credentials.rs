@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::schema::{recovery_codes, users};
 use super::{Db, to_moment};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::UserId;
 
 /// Not `Debug`, because it holds secrets.

@@ -6,8 +6,8 @@ use sha2::{Digest, Sha256};
 
 use super::schema::{files, issued, uploads};
 use super::{Db, forms, to_moment};
-use crate::assessment::Plots;
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
+use crate::engine::assessment::Plots;
 use crate::workflow::case::Document;
 use crate::workflow::{StoredFile, UserId};
 

@@ -5,7 +5,7 @@
 
 use chrono::TimeDelta;
 
-use crate::assessment::{Change, Equipment, Finding, Need, Outcome, Service, Transmitter, Verdict};
+use crate::engine::assessment::{Change, Equipment, Finding, Need, Outcome, Service, Transmitter, Verdict};
 use crate::workflow::case::{
     Action, AgreementStatus, Case, Conclusion, Decision, ExceptionStage, Judgement, Kind, Measure,
     Renegotiation, Requirement, Reservation, Revision,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::schema::jobs;
 use super::{Db, forms, to_moment};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::Letter;
 use crate::workflow::case::Reference;
 

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use super::schema::licences;
 use super::{Db, Window, date_text, search_patterns};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::licence::{Licence, LicenceId, Status};
 use crate::workflow::{Person, Side};
 

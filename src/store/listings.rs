@@ -7,7 +7,7 @@ use diesel::prelude::*;
 
 use super::schema::listings;
 use super::{Db, NO_DATE, Window, date_text, search_patterns, to_moment};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::case::{Case, Kind, Reference, Stage, Step};
 use crate::workflow::{Audience, OrganisationId, Person, Proposed, Role, Side, UserId};
 

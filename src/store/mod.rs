@@ -49,7 +49,7 @@ pub use sites::{ListedSite, SiteFilter};
 pub use stations::Station;
 pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};
 
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use connection::{AnyConnection, Connector};
 use schema::counters;
 

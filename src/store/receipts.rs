@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::schema::receipts;
 use super::{Db, Subject};
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 
 impl Db {
     pub fn receipt(&mut self, fingerprint: &str) -> Result<Option<Subject>> {

@@ -8,10 +8,10 @@ use diesel::prelude::*;
 use super::connection::AnyConnection;
 use super::schema::{register_imports as imports, register_transmitters as kept};
 use super::{Db, to_moment};
-use crate::calendar::Moment;
-use crate::geo::{Bounds, Position};
-use crate::register::{Extract, RegisteredTransmitter, Registration};
-use crate::units::{Kilohertz, Megahertz};
+use crate::common::calendar::Moment;
+use crate::engine::geo::{Bounds, Position};
+use crate::engine::units::{Kilohertz, Megahertz};
+use crate::intake::register::{Extract, RegisteredTransmitter, Registration};
 
 const ROWS_PER_INSERT: usize = 1000;
 

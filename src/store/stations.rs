@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::Db;
 use super::schema::stations::dsl::*;
-use crate::geo::Position;
+use crate::engine::geo::Position;
 
 pub struct Station {
     pub name: String,

@@ -4,10 +4,10 @@ use strum::IntoEnumIterator;
 use tempfile::TempDir;
 
 use super::*;
-use crate::assessment::{Equipment, Need};
+use crate::engine::assessment::{Equipment, Need};
 use crate::workflow::Record;
 use crate::workflow::case::tests::fixtures::Run;
-use crate::workflow::case::tests::samples::{Site, Who};
+use crate::workflow::case::tests::samples::{Sample, Who};
 use crate::workflow::case::tests::walk::{each_step, story};
 use crate::workflow::case::{Action, ActionKind, Case, Conclusion, Event, Judgement, Measure, Reservation};
 
@@ -45,7 +45,7 @@ fn reloaded(store: &Store, case: &Case) -> Case {
 
 #[test]
 fn changing_a_rule_leaves_a_closed_case_as_it_was() {
-    let submitted = Run::new(&[Site::Complies]).submitted();
+    let submitted = Run::new(&[Sample::Complies]).submitted();
     let today = submitted.then(Who::Officer, ActionKind::Decide).case;
     let answers = |case: &Case| (case.need(), case.must_consult(), case.reserved_for_manager());
     assert_eq!(answers(&today), (Some(Need::AssessmentOnly), false, None));
@@ -67,7 +67,7 @@ fn changing_a_rule_leaves_a_closed_case_as_it_was() {
 
 #[test]
 fn changing_a_rule_leaves_a_reply_standing_that_stood() {
-    let today = Run::new(&[Site::Exceeds]).advised().revised(&[Site::OuterExceeds]).case;
+    let today = Run::new(&[Sample::Exceeds]).advised().revised(&[Sample::OuterExceeds]).case;
     let has_reply = |case: &Case| case.consultation.as_ref().unwrap().mro_replied;
     assert!(!has_reply(&today));
     let (store, _folder) = store();
@@ -110,7 +110,7 @@ fn the_frozen_rules_of_format_1_count_only_the_measures_that_a_revision_shows() 
         (|equipment| equipment.antenna.peak.0 -= 3.0, &[]),
     ];
     for (edit, shown) in edits {
-        let mut run = Run::new(&[Site::Exceeds]);
+        let mut run = Run::new(&[Sample::Exceeds]);
         let mut frozen = run.frozen();
         edit(frozen.transmitters[0].transmitter.equipment.as_mut().unwrap());
         frozen.measures = Measure::iter().collect();

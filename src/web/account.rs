@@ -3,16 +3,16 @@
 use askama::Template;
 use base64::Engine;
 
-use super::entry::{new_password, next_step, onward};
 use super::form::{Control, Form};
 use super::invitations;
 use super::request::{Reply, Request};
+use super::sign_in::{new_password, next_step, onward};
 use super::view::{self, Cell, Grid, Html, Link, Page};
-use crate::accounts::{self, API_TOKEN_DAYS, Offer, Presence};
-use crate::calendar::show_moment;
-use crate::content::{Block, Facts, Tone};
-use crate::mail;
-use crate::service::{Failure, Outcome};
+use crate::app::accounts::{self, API_TOKEN_DAYS, Offer, Presence};
+use crate::app::mail;
+use crate::app::{AppResult, Failure};
+use crate::common::calendar::show_moment;
+use crate::output::text::{Block, Facts, Tone};
 use crate::store::Account;
 use crate::workflow::Role;
 
@@ -35,7 +35,7 @@ fn back_to_account() -> Reply {
     Reply::Redirect("/account?done=1".to_owned())
 }
 
-pub fn overview(request: &Request) -> Outcome<Reply> {
+pub fn overview(request: &Request) -> AppResult<Reply> {
     let account = request.account()?;
     let person = &account.person;
     let left = request.db()?.recovery_codes_left(person.id)?;
@@ -59,7 +59,7 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     };
     let mut links =
         vec![Link::new("Change your password", "/account/password"), Link::new(factor, "/second-factor")];
-    if account.has_second_factor && !accounts::must_have_second_factor(request.service, account) {
+    if account.has_second_factor && !accounts::must_have_second_factor(request.app, account) {
         links.push(Link::new("Turn the second factor off", "/account/second-factor-off"));
     }
     links.extend((person.role != Role::Applicant).then(|| Link::new("Access log", "/access-log")));
@@ -67,7 +67,7 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     let revoke = |hash: &str, button: &str| {
         Cell::Html(Form::aimed_at(request, format!("/account/revoke/{hash}"), button).html())
     };
-    let sessions = accounts::live_sessions(request.service, person.id)?.into_iter().map(|session| {
+    let sessions = accounts::live_sessions(request.app, person.id)?.into_iter().map(|session| {
         let action = if session.token_hash == request.caller.token.hash() {
             Cell::text("This one")
         } else {
@@ -112,13 +112,13 @@ pub fn overview(request: &Request) -> Outcome<Reply> {
     Ok(page.into())
 }
 
-pub fn revoke(request: &Request) -> Outcome<Reply> {
+pub fn revoke(request: &Request) -> AppResult<Reply> {
     let user = request.person()?.id;
-    request.service.store.write(|db| db.revoke(user, request.parameters.get("hash")))?;
+    request.app.store.write(|db| db.revoke(user, request.parameters.get("hash")))?;
     Ok(back_to_account())
 }
 
-pub fn password(request: &Request) -> Outcome<Reply> {
+pub fn password(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Change my password");
     let (current, password) = (present_password(&mut form), new_password(&mut form, "New password"));
     form.finish(
@@ -126,7 +126,7 @@ pub fn password(request: &Request) -> Outcome<Reply> {
         Some(()),
         |()| {
             let token = accounts::change_password(
-                request.service,
+                request.app,
                 request.account()?,
                 &current,
                 &password,
@@ -137,7 +137,7 @@ pub fn password(request: &Request) -> Outcome<Reply> {
     )
 }
 
-pub fn token(request: &Request) -> Outcome<Reply> {
+pub fn token(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Make the token");
     let name = form.line("name", "What it is for").text();
     let current = present_password(&mut form);
@@ -145,7 +145,7 @@ pub fn token(request: &Request) -> Outcome<Reply> {
         "For {API_TOKEN_DAYS} days, a program that holds it can read your cases and start drafts."
     ));
     form.finish(page, name, |name| {
-        let token = accounts::create_api_token(request.service, request.account()?, &name, &current)?;
+        let token = accounts::create_api_token(request.app, request.account()?, &name, &current)?;
         let facts = Facts::default()
             .with("Token", token.reveal())
             .with("Send it as the header", "Authorization: Bearer TOKEN");
@@ -158,21 +158,21 @@ pub fn token(request: &Request) -> Outcome<Reply> {
     })
 }
 
-pub fn second_factor_off(request: &Request) -> Outcome<Reply> {
+pub fn second_factor_off(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Turn it off");
     let current = present_password(&mut form);
     form.finish(
         subpage("Turn the second factor off").lead("Your password alone will then sign you in."),
         Some(()),
         |()| {
-            accounts::withdraw_second_factor(request.service, request.account()?, &current)
+            accounts::withdraw_second_factor(request.app, request.account()?, &current)
                 .map(|()| back_to_account())
         },
     )
 }
 
 /// Both for someone who is signed in, and for someone who cannot be until they have one.
-pub fn second_factor(request: &Request) -> Outcome<Reply> {
+pub fn second_factor(request: &Request) -> AppResult<Reply> {
     let (account, signed_in): (&Account, bool) = match &request.presence {
         Presence::SignedIn(account) => (account, true),
         Presence::Halfway(account) if !account.has_second_factor => (account, false),
@@ -208,7 +208,7 @@ pub fn second_factor(request: &Request) -> Outcome<Reply> {
         .block()]);
     form.finish(page, code, |code| {
         let (token, codes) =
-            accounts::enrol(request.service, account, &offer, &code, current.as_deref(), request.client())?;
+            accounts::enrol(request.app, account, &offer, &code, current.as_deref(), request.client())?;
         let warning = Block::callout(
             Tone::Caution,
             "Save these now",
@@ -220,7 +220,7 @@ pub fn second_factor(request: &Request) -> Outcome<Reply> {
     })
 }
 
-pub fn organisation(request: &Request) -> Outcome<Reply> {
+pub fn organisation(request: &Request) -> AppResult<Reply> {
     let person = request.person()?;
     let organisation = person.organisation.as_ref().ok_or(Failure::NotFound)?;
     let mut form = Form::post(request, "Send the invitation");
@@ -241,7 +241,7 @@ pub fn organisation(request: &Request) -> Outcome<Reply> {
         .with(invitations::open(request)?)
         .with([view::heading("Invite a colleague")]);
     form.finish(page, email, |email| {
-        accounts::invite(request.service, person, &email, Role::Applicant)?;
+        accounts::invite(request.app, person, &email, Role::Applicant)?;
         Ok(Reply::Redirect("/organisation?invited=1".to_owned()))
     })
 }

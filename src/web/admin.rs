@@ -4,26 +4,26 @@ use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Link, Page, Tag};
 use super::{register, terrain};
-use crate::calendar::{show_date, show_moment};
-use crate::content::{Block, Facts, Tone};
-use crate::service::{Outcome, Service};
+use crate::app::{App, AppResult};
+use crate::common::calendar::{show_date, show_moment};
+use crate::output::text::{Block, Facts, Tone};
 use crate::store::QueuedJob;
 use crate::workflow::Role;
 
 const JOBS_SHOWN: i64 = 100;
 
-pub fn status(request: &Request) -> Outcome<Reply> {
-    let service = request.service;
-    let link = if service.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
+pub fn status(request: &Request) -> AppResult<Reply> {
+    let app = request.app;
+    let link = if app.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
     let page = Page::new("Service")
         .lead("What this site needs before people rely on it, and how it is running.")
-        .with_blocks(&mail(service))
-        .with_blocks(&[Block::heading("Terrain"), terrain::state(service)])
+        .with_blocks(&mail(app))
+        .with_blocks(&[Block::heading("Terrain"), terrain::state(app)])
         .with([view::links(&[Link::new(link, "/admin/terrain")])])
         .with_blocks(&[Block::heading("Staff"), staff(request)?])
         .with([view::links(&[Link::new("Invite staff", "/admin/people/invite")])])
         .with_blocks(&register::state(request)?)
-        .with_blocks(&editions(service))
+        .with_blocks(&editions(app))
         .with([view::heading("Jobs")]);
     let jobs = request.db()?.jobs(JOBS_SHOWN)?;
     let several_failed = jobs.iter().filter(|job| job.failed).count() > 1;
@@ -38,8 +38,8 @@ pub fn status(request: &Request) -> Outcome<Reply> {
     Ok(page.with(retry_all).with([jobs]).into())
 }
 
-fn mail(service: &Service) -> [Block; 3] {
-    let state = match service.mailer.folder() {
+fn mail(app: &App) -> [Block; 3] {
+    let state = match app.mailer.folder() {
         Some(folder) => {
             let text = format!(
                 "Nobody receives it, invitations included. It is written to {} until the smtp_url setting names a \
@@ -49,15 +49,15 @@ fn mail(service: &Service) -> [Block; 3] {
             Block::callout(Tone::Caution, "Mail is not being sent", text)
         }
         None => {
-            let text = format!("It comes from {}.", service.settings.mail_from);
+            let text = format!("It comes from {}.", app.settings.mail_from);
             Block::callout(Tone::Good, "Mail is sent over SMTP", text)
         }
     };
-    let links = format!("Its links lead to {}, which the base_url setting changes.", service.base_url);
+    let links = format!("Its links lead to {}, which the base_url setting changes.", app.base_url);
     [Block::heading("Mail"), state, Block::paragraph(links)]
 }
 
-fn staff(request: &Request) -> Outcome<Block> {
+fn staff(request: &Request) -> AppResult<Block> {
     let mut vacant = Vec::new();
     for role in [Role::Mro, Role::Officer, Role::Manager] {
         if request.db()?.staff(role)?.is_empty() {
@@ -74,12 +74,12 @@ fn staff(request: &Request) -> Outcome<Block> {
     })
 }
 
-fn editions(service: &Service) -> [Block; 3] {
-    let facts = service.editions.all().fold(Facts::default(), |facts, edition| {
-        let state = if edition.name == service.edition().name { ", in force now" } else { "" };
+fn editions(app: &App) -> [Block; 3] {
+    let facts = app.editions.all().fold(Facts::default(), |facts, edition| {
+        let state = if edition.name == app.edition().name { ", in force now" } else { "" };
         facts.with(format!("From {}", show_date(edition.effective)), format!("{}{state}", edition.name))
     });
-    let folder = service.settings.data_dir.join("editions");
+    let folder = app.settings.data_dir.join("editions");
     let later = format!("A later edition is a file in {}, which is read at start-up.", folder.display());
     [Block::heading("Rules"), facts.block(), Block::small_print(later)]
 }
@@ -96,15 +96,15 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
     let retry =
         job.failed.then(|| Form::aimed_at(request, format!("/admin/jobs/{}/retry", job.id), "Retry").html());
     vec![
-        Cell::Text(crate::jobs::describe(job)),
+        Cell::Text(crate::app::jobs::describe(job)),
         state,
         Cell::Text(job.error.clone().unwrap_or_default()),
         Cell::Html(retry.unwrap_or_default()),
     ]
 }
 
-pub fn retry(request: &Request) -> Outcome<Reply> {
+pub fn retry(request: &Request) -> AppResult<Reply> {
     let id = if request.parameters.get("id") == "all" { None } else { Some(request.parameter("id")?) };
-    request.service.write(|db| db.retry_jobs(id))?;
+    request.app.write(|db| db.retry_jobs(id))?;
     Ok(Reply::Redirect("/admin".to_owned()))
 }

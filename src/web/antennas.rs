@@ -3,16 +3,17 @@
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Link, Page, Tag};
-use crate::antenna::Pattern;
-use crate::content::{Block, Facts, Tone};
-use crate::figures::pattern_plot;
-use crate::service::{Failure, Outcome};
-use crate::units::counted;
-use crate::{casework, intake};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::engine::antenna::Pattern;
+use crate::engine::units::counted;
+use crate::intake;
+use crate::output::figures::pattern_plot;
+use crate::output::text::{Block, Facts, Tone};
 
 const NOT_STATED: &str = "Not stated";
 
-fn library(request: &Request) -> Outcome<Vec<(i64, Pattern)>> {
+fn library(request: &Request) -> AppResult<Vec<(i64, Pattern)>> {
     Ok(request.db()?.antennas(request.person()?.organisation.as_ref().ok_or(Failure::NotFound)?.id)?)
 }
 
@@ -20,7 +21,7 @@ fn stated(value: Option<impl ToString>) -> String {
     value.map_or(NOT_STATED.to_owned(), |value| value.to_string())
 }
 
-pub fn list(request: &Request) -> Outcome<Reply> {
+pub fn list(request: &Request) -> AppResult<Reply> {
     let rows = library(request)?.into_iter().map(|(id, pattern)| {
         let notes = match pattern.warnings.len() {
             0 => Cell::text(""),
@@ -42,7 +43,7 @@ pub fn list(request: &Request) -> Outcome<Reply> {
         .into())
 }
 
-pub fn show(request: &Request) -> Outcome<Reply> {
+pub fn show(request: &Request) -> AppResult<Reply> {
     let wanted: i64 = request.parameter("id")?;
     let (_, pattern) =
         library(request)?.into_iter().find(|(id, _)| *id == wanted).ok_or(Failure::NotFound)?;
@@ -60,7 +61,7 @@ pub fn show(request: &Request) -> Outcome<Reply> {
     Ok(Page::new(&pattern.name).back("Antennas", "/antennas").with([view::blocks(&blocks)]).into())
 }
 
-pub fn add(request: &Request) -> Outcome<Reply> {
+pub fn add(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Add the pattern");
     let name =
         form.line("name", "Name").hint("If you leave it empty, the file's own is used").optional_text();
@@ -93,7 +94,7 @@ pub fn add(request: &Request) -> Outcome<Reply> {
         }
         Ok(Reply::Redirect(format!(
             "/antennas/{}",
-            casework::add_antenna(request.service, request.person()?, &pattern)?
+            casework::add_antenna(request.app, request.person()?, &pattern)?
         )))
     })
 }

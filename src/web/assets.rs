@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::request::{Reply, Request};
-use crate::service::{Failure, Outcome};
+use crate::app::{AppResult, Failure};
 use crate::store::checksum;
 
 const ASSETS: [(&str, &str, &str); 3] = [
@@ -16,7 +16,7 @@ const ASSETS: [(&str, &str, &str); 3] = [
 pub static VERSION: LazyLock<String> =
     LazyLock::new(|| checksum(ASSETS.map(|(_, _, content)| content).concat().as_bytes())[..10].to_owned());
 
-pub fn asset(request: &Request) -> Outcome<Reply> {
+pub fn asset(request: &Request) -> AppResult<Reply> {
     let wanted = request.parameters.get("name");
     let (_, media_type, content) =
         ASSETS.into_iter().find(|(name, ..)| *name == wanted).ok_or(Failure::NotFound)?;

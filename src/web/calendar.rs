@@ -5,10 +5,10 @@ use chrono::{Datelike, Months, NaiveDate, NaiveTime, TimeDelta};
 
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Link, Page, Tag};
-use crate::calendar::{perth_date, show_moment};
-use crate::casework;
-use crate::content::Tone;
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::app::casework;
+use crate::common::calendar::{perth_date, show_moment};
+use crate::output::text::Tone;
 use crate::store::{LicenceFilter, Window};
 use crate::workflow::licence::{Licence, LodgedNotice};
 
@@ -49,8 +49,8 @@ pub fn notices_grid(notices: &[(&Licence, &LodgedNotice)], empty: &str) -> Html 
     Grid::html("Notices of use", &["Licence", "From", "Until", "Purpose", "Notice"], rows, empty)
 }
 
-pub fn month(request: &Request) -> Outcome<Reply> {
-    let (person, today) = (request.person()?, request.service.today().date);
+pub fn month(request: &Request) -> AppResult<Reply> {
+    let (person, today) = (request.person()?, request.app.today().date);
     let asked = crate::intake::date(&format!("{}-01", request.query.get("month")));
     let first = asked.unwrap_or(today.with_day(1).unwrap_or(today));
     let next = first + Months::new(1);
@@ -62,9 +62,8 @@ pub fn month(request: &Request) -> Outcome<Reply> {
         today,
         Window::ALL,
     )?;
-    let licences =
-        listed.iter().map(|listed| Ok(casework::view_licence(request.service, person, listed.id)?.0));
-    let licences: Vec<Licence> = licences.collect::<Outcome<_>>()?;
+    let licences = listed.iter().map(|listed| Ok(casework::view_licence(request.app, person, listed.id)?.0));
+    let licences: Vec<Licence> = licences.collect::<AppResult<_>>()?;
     let mut notices: Vec<_> = licences
         .iter()
         .flat_map(|licence| licence.notices.iter().map(move |lodged| (licence, lodged)))

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 
 use super::form::Form;
 use super::request::Request;
-use crate::assessment::{Transmitter, screen};
-use crate::casework::{self, fingerprint};
-use crate::content::case::parts::capitalised;
-use crate::content::screening::input_cautions;
-use crate::content::{Block, Tone};
+use crate::app::AppResult;
+use crate::app::casework::{self, fingerprint};
+use crate::engine::assessment::{Transmitter, screen};
+use crate::engine::rules::Edition;
+use crate::engine::units::counted;
 use crate::intake::{IGNORE, MATCH_CHOICES, Matchable, Table, check_match};
-use crate::rules::Edition;
-use crate::service::Outcome;
-use crate::units::counted;
+use crate::output::text::case::parts::capitalised;
+use crate::output::text::screening::input_cautions;
+use crate::output::text::{Block, Tone};
 
 const MOST_LISTS: usize = 60;
 
@@ -28,11 +28,11 @@ fn field_name(header: &str) -> String {
 }
 
 impl Matching {
-    pub fn of(request: &Request) -> Outcome<Self> {
+    pub fn of(request: &Request) -> AppResult<Self> {
         let values = request.body.iter().flat_map(|body| &body.values.0);
         Ok(Self {
             sent: values.filter(|(name, _)| name.starts_with("column-")).cloned().collect(),
-            remembered: casework::remembered_matches(request.service, request.person()?)?,
+            remembered: casework::remembered_matches(request.app, request.person()?)?,
         })
     }
 

@@ -14,9 +14,9 @@ use super::request::{Caller, HTML, Reply, Request, encode, fingerprint, url_of};
 use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
 use super::view::{errors, frame};
-use super::{api, entry, metrics};
-use crate::accounts::{self, Presence, Token};
-use crate::service::{Failure, Outcome, Service};
+use super::{api, metrics, sign_in};
+use crate::app::accounts::{self, Presence, Token};
+use crate::app::{App, AppResult, Failure};
 
 /// What was read from the connection.
 struct Incoming {
@@ -32,7 +32,7 @@ struct Incoming {
 
 pub async fn serve(
     route: &'static Route,
-    service: web::Data<Service>,
+    app: web::Data<App>,
     limits: web::Data<Limits>,
     http: HttpRequest,
     payload: web::Payload,
@@ -40,7 +40,7 @@ pub async fn serve(
     let (started, id) = (Instant::now(), accounts::random_code(3).unwrap_or_default());
     // The route's pattern is logged and not its path or query, which may hold a token.
     let span = tracing::info_span!("request", id, method = %http.method(), route = route.path);
-    let mut response = try_serve(route, service, &limits, &http, payload)
+    let mut response = try_serve(route, app, &limits, &http, payload)
         .instrument(span.clone())
         .await
         .unwrap_or_else(|error| {
@@ -65,7 +65,7 @@ async fn blocking<T: Send + 'static>(
 
 async fn try_serve(
     route: &'static Route,
-    service: web::Data<Service>,
+    app: web::Data<App>,
     limits: &Limits,
     http: &HttpRequest,
     payload: web::Payload,
@@ -88,7 +88,7 @@ async fn try_serve(
     };
     let peer = http.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
     let forwarded_for = said("X-Forwarded-For");
-    let held = http.cookie(cookie_name(&service)).and_then(|cookie| Token::parse(cookie.value()));
+    let held = http.cookie(cookie_name(&app)).and_then(|cookie| Token::parse(cookie.value()));
     let caller = Caller {
         token: held.clone().map_or_else(Token::generate, Ok)?,
         bearer: said("Authorization")
@@ -113,8 +113,8 @@ async fn try_serve(
         body: None,
     };
     if is_post && allowed {
-        let (service, caller) = (service.clone(), incoming.caller.clone());
-        let presence = blocking(move || identify(route, &service, &caller)).await?;
+        let (app, caller) = (app.clone(), incoming.caller.clone());
+        let presence = blocking(move || identify(route, &app, &caller)).await?;
         let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
             return Ok(HttpResponse::BadRequest()
                 .body("The request did not arrive whole, or is too large. Go back and try again."));
@@ -122,27 +122,27 @@ async fn try_serve(
         (incoming.body, incoming.presence) = (Some(body), Some(presence));
     }
     let fresh = held.is_none().then(|| incoming.caller.token.clone());
-    let shared = service.clone();
+    let shared = app.clone();
     let (reply, rotated) = blocking(move || handle(route, &shared, incoming)).await?;
     let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
-    Ok(respond(&service, reply, rotated.or(fresh.filter(|_| is_page))))
+    Ok(respond(&app, reply, rotated.or(fresh.filter(|_| is_page))))
 }
 
 /// The API takes only tokens, and pages only cookies, so neither can be turned against the other.
-fn identify(route: &Route, service: &Service, caller: &Caller) -> anyhow::Result<Presence> {
+fn identify(route: &Route, app: &App, caller: &Caller) -> anyhow::Result<Presence> {
     if !matches!(route.access, Access::Api(_)) {
-        return accounts::presence(service, &caller.token);
+        return accounts::presence(app, &caller.token);
     }
-    let account = Token::parse(&caller.bearer).map_or(Ok(None), |token| accounts::bearer(service, &token))?;
+    let account = Token::parse(&caller.bearer).map_or(Ok(None), |token| accounts::bearer(app, &token))?;
     Ok(account.map_or(Presence::Nobody, Presence::SignedIn))
 }
 
 /// Returns the reply with any page drawn, and the browser's new token if it gets one.
-fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Result<(Reply, Option<Token>)> {
+fn handle(route: &Route, app: &App, incoming: Incoming) -> anyhow::Result<(Reply, Option<Token>)> {
     let Incoming { path, query, parameters, caller, body, presence, over_limit } = incoming;
-    let presence = presence.map_or_else(|| identify(route, service, &caller), Ok)?;
+    let presence = presence.map_or_else(|| identify(route, app, &caller), Ok)?;
     let query = Values::parse(query.as_bytes());
-    let mut request = Request { service, caller, presence, path, parameters, query, body, fingerprint: None };
+    let mut request = Request { app, caller, presence, path, parameters, query, body, fingerprint: None };
     if matches!(route.access, Access::Api(_)) {
         return Ok((api::answer(route, &request, over_limit), None));
     }
@@ -159,7 +159,7 @@ fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Resul
     });
     let (reply, rotated) = match reply {
         Reply::Rotate(token, reply) => {
-            request.presence = accounts::presence(service, &token)?;
+            request.presence = accounts::presence(app, &token)?;
             request.caller.token = token.clone();
             (*reply, Some(token))
         }
@@ -177,7 +177,7 @@ fn handle(route: &Route, service: &Service, incoming: Incoming) -> anyhow::Resul
     })
 }
 
-fn answer(route: &Route, request: &Request) -> Outcome<Reply> {
+fn answer(route: &Route, request: &Request) -> AppResult<Reply> {
     if let Some(body) = &request.body
         && !bool::from(body.values.get("csrf").as_bytes().ct_eq(request.caller.token.csrf().as_bytes()))
     {
@@ -186,11 +186,11 @@ fn answer(route: &Route, request: &Request) -> Outcome<Reply> {
     let Some(role) = request.signed_in().map(|account| account.person.role) else {
         return match (route.access, &request.presence, &request.body) {
             (Access::Anonymous | Access::Public, ..) => (route.handler)(request),
-            (_, Presence::Lapsed(user), Some(body)) => entry::interrupted(request, *user, body),
+            (_, Presence::Lapsed(user), Some(body)) => sign_in::interrupted(request, *user, body),
             (_, _, Some(_)) => Ok(errors::expired_form(request).into()),
             (_, presence, None) => Ok(Reply::Redirect(format!(
                 "{}?next={}",
-                entry::next_step(presence),
+                sign_in::next_step(presence),
                 encode(&request.address())
             ))),
         };

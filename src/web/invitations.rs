@@ -3,18 +3,18 @@
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Page};
-use crate::accounts::{self, Place, Purpose, Token};
-use crate::calendar::show_moment;
-use crate::casework;
-use crate::content::{Block, Tone};
-use crate::service::{Failure, Outcome};
+use crate::app::accounts::{self, Place, Purpose, Token};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::common::calendar::show_moment;
+use crate::output::text::{Block, Tone};
 use crate::workflow::Role;
 
 /// For the page that follows an invitation.
 pub fn just_sent(request: &Request) -> Option<Block> {
     let life = "Its link works for 7 days, unless you withdraw it below.";
     let is_sent = !request.query.get("invited").is_empty() && request.body.is_none();
-    is_sent.then(|| match request.service.mailer.folder() {
+    is_sent.then(|| match request.app.mailer.folder() {
         None => Block::callout(Tone::Good, "Invitation sent", life),
         Some(_) => Block::callout(
             Tone::Caution,
@@ -28,8 +28,8 @@ pub fn just_sent(request: &Request) -> Option<Block> {
 }
 
 /// Nothing, if there are none.
-pub fn open(request: &Request) -> Outcome<Vec<Html>> {
-    let open = accounts::invitations(request.service, &mut request.db()?, request.person()?)?;
+pub fn open(request: &Request) -> AppResult<Vec<Html>> {
+    let open = accounts::invitations(request.app, &mut request.db()?, request.person()?)?;
     let rows = open.iter().map(|own| {
         let withdraw =
             Form::aimed_at(request, format!("/invitations/{}/withdraw", own.token_hash), "Withdraw");
@@ -47,19 +47,19 @@ pub fn open(request: &Request) -> Outcome<Vec<Html>> {
     Ok(if open.is_empty() { Vec::new() } else { vec![view::heading("Open invitations"), grid] })
 }
 
-pub fn withdraw(request: &Request) -> Outcome<Reply> {
+pub fn withdraw(request: &Request) -> AppResult<Reply> {
     let person = request.person()?;
-    accounts::withdraw_invitation(request.service, person, request.parameters.get("hash"))?;
+    accounts::withdraw_invitation(request.app, person, request.parameters.get("hash"))?;
     Ok(Reply::Redirect(
         if person.role == Role::Applicant { "/organisation" } else { "/admin/people" }.to_owned(),
     ))
 }
 
-pub fn consult(request: &Request) -> Outcome<Reply> {
+pub fn consult(request: &Request) -> AppResult<Reply> {
     let (account, token) =
         (request.account()?, Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?);
     let Purpose::Consult { case, organisation, may_bind, .. } =
-        casework::consultant_link(request.service, account, &token)?
+        casework::consultant_link(request.app, account, &token)?
     else {
         return Err(Failure::NotFound);
     };
@@ -69,6 +69,6 @@ pub fn consult(request: &Request) -> Outcome<Reply> {
         organisation.name
     );
     Form::post(request, "Accept").finish(Page::new("Act as a consultant").lead(lead), Some(()), |()| {
-        Ok(Reply::Redirect(format!("/cases/{}", casework::accept_share(request.service, account, &token)?)))
+        Ok(Reply::Redirect(format!("/cases/{}", casework::accept_share(request.app, account, &token)?)))
     })
 }

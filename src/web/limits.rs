@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 
-use crate::settings::Settings;
+use crate::app::settings::Settings;
 
 /// Idle addresses are forgotten once this many are held.
 const TIDY_ABOVE: usize = 10_000;
@@ -72,7 +72,7 @@ impl Limits {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::settings::Sources;
+    use crate::app::settings::Sources;
 
     #[test]
     fn only_a_trusted_proxy_is_believed_and_only_for_its_own_hop() {

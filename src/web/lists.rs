@@ -7,22 +7,22 @@ use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Html, Link, Page, Pager, Tag};
 use super::{licence, register};
-use crate::calendar::{perth_date, show_date, show_moment};
-use crate::content::case::parts::capitalised;
-use crate::content::{Block, Tone};
-use crate::documents::results::Export;
-use crate::documents::{geodata, sheet};
-use crate::figures::{Site, zone_map_over};
-use crate::service::{Failure, Outcome};
+use crate::app::{AppResult, Failure};
+use crate::common::calendar::{perth_date, show_date, show_moment};
+use crate::engine::units::counted;
+use crate::output::documents::results::Export;
+use crate::output::documents::{geodata, sheet};
+use crate::output::figures::{Marker, zone_map_over};
+use crate::output::text::case::parts::capitalised;
+use crate::output::text::{Block, Tone};
 use crate::store::{CaseFilter, LicenceFilter, Listing, SiteFilter, Window};
-use crate::units::counted;
 use crate::workflow::case::{Kind, Stage};
 use crate::workflow::{Audience, Role};
 
 const SITES_MAPPED: i64 = 2000;
 
 /// A queue has no use for the stage or turn.
-fn filters<'a>(request: &'a Request, waiting: bool) -> Outcome<(Form<'a>, CaseFilter)> {
+fn filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>, CaseFilter)> {
     let mut form = Form::get(request, "Filter");
     form.class = "filters";
     let mut filter = CaseFilter { search: form.line("q", "Search").raw(), waiting, ..CaseFilter::default() };
@@ -52,11 +52,11 @@ fn filters<'a>(request: &'a Request, waiting: bool) -> Outcome<(Form<'a>, CaseFi
             _ => None,
         };
     let overdue = form.select("due", "Due", "Any time", [("overdue", "Overdue")]).raw() == "overdue";
-    filter.due_before = overdue.then(|| request.service.today().date);
+    filter.due_before = overdue.then(|| request.app.today().date);
     Ok((form, filter))
 }
 
-fn listed(request: &Request, mut page: Page, waiting: bool, none: &str) -> Outcome<Page> {
+fn listed(request: &Request, mut page: Page, waiting: bool, none: &str) -> AppResult<Page> {
     let person = request.person()?;
     let (form, filter) = filters(request, waiting)?;
     let (cases, pager) = Pager::fetch(request, |window| request.db()?.cases(person, &filter, window))?;
@@ -79,7 +79,7 @@ fn row(request: &Request, case: Listing) -> Vec<Cell> {
         None => format!("Closed on {}", show_date(perth_date(case.updated))),
     };
     let due = match case.due {
-        Some(due) if due < request.service.today().date => {
+        Some(due) if due < request.app.today().date => {
             Cell::Tag(Tag::new(Tone::Bad, "Overdue"), show_date(due))
         }
         due => Cell::Text(due.map(show_date).unwrap_or_default()),
@@ -94,9 +94,9 @@ fn row(request: &Request, case: Listing) -> Vec<Cell> {
     ]
 }
 
-pub fn queue(request: &Request) -> Outcome<Reply> {
+pub fn queue(request: &Request) -> AppResult<Reply> {
     let page = Page::new("Waiting for you").lead("Cases where it is your turn, with the soonest due first.");
-    let (person, today) = (request.person()?, request.service.today());
+    let (person, today) = (request.person()?, request.app.today());
     let none = match person.role {
         Role::Applicant => {
             "No case is waiting for you. For a new transmitter, screen its site or start a case."
@@ -121,7 +121,7 @@ pub fn queue(request: &Request) -> Outcome<Reply> {
     Ok(page.into())
 }
 
-pub fn cases(request: &Request) -> Outcome<Reply> {
+pub fn cases(request: &Request) -> AppResult<Reply> {
     let none = match request.person()?.role {
         Role::Applicant => "You have no cases yet. Start one, or screen a site first.",
         _ => "No case has reached you yet.",
@@ -142,14 +142,14 @@ pub fn spreadsheet(
     name: &str,
     titles: &[&str],
     rows: impl Iterator<Item = Vec<String>>,
-) -> Outcome<Reply> {
+) -> AppResult<Reply> {
     let rows: Vec<Vec<sheet::Cell>> =
         rows.map(|row| row.into_iter().map(sheet::Cell::Text).collect()).collect();
     let format: Export = request.parameter("format")?;
     Ok(Reply::export(name, format, format.of_table(titles, &rows)?.ok_or(Failure::NotFound)?))
 }
 
-pub fn export(request: &Request) -> Outcome<Reply> {
+pub fn export(request: &Request) -> AppResult<Reply> {
     let (_, filter) = filters(request, !request.query.get("waiting").is_empty())?;
     let cases = request.db()?.cases(request.person()?, &filter, Window::ALL)?;
     let titles = [
@@ -181,9 +181,9 @@ pub fn export(request: &Request) -> Outcome<Reply> {
     spreadsheet(request, "cases", &titles, rows)
 }
 
-pub fn map(request: &Request) -> Outcome<Reply> {
+pub fn map(request: &Request) -> AppResult<Reply> {
     let found = request.db()?.sites(request.person()?, &SiteFilter::default(), SITES_MAPPED)?;
-    let sites = found.iter().map(|site| Site {
+    let sites = found.iter().map(|site| Marker {
         position: site.position,
         label: site.case.reference.to_string(),
         link: Some(format!("/cases/{}", site.case.reference)),
@@ -191,8 +191,8 @@ pub fn map(request: &Request) -> Outcome<Reply> {
     let layer = register::layer(request)?;
     let map = zone_map_over(
         &layer.sites,
-        request.service.edition(),
-        request.service.relief().as_deref(),
+        request.app.edition(),
+        request.app.relief().as_deref(),
         &sites.collect::<Vec<_>>(),
         None,
     );
@@ -215,8 +215,8 @@ pub fn map(request: &Request) -> Outcome<Reply> {
         .into())
 }
 
-pub fn export_map(request: &Request) -> Outcome<Reply> {
-    let mut features = geodata::zones(request.service.edition());
+pub fn export_map(request: &Request) -> AppResult<Reply> {
+    let mut features = geodata::zones(request.app.edition());
     for site in request.db()?.sites(request.person()?, &SiteFilter::default(), i64::MAX)? {
         let properties = [
             ("case", site.case.reference.as_str().into()),

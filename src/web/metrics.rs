@@ -11,7 +11,7 @@ use strum::IntoEnumIterator;
 use subtle::ConstantTimeEq;
 
 use super::request::{Reply, Request};
-use crate::service::{Failure, Outcome};
+use crate::app::{AppResult, Failure};
 use crate::store::Lane;
 
 type Labels = [(&'static str, String); 2];
@@ -25,8 +25,8 @@ pub fn record(route: &str, status: u16, took: Duration) {
         .observe(took.as_secs_f64());
 }
 
-pub fn metrics(request: &Request) -> Outcome<Reply> {
-    let allowed = match request.service.settings.metrics_token.as_str() {
+pub fn metrics(request: &Request) -> AppResult<Reply> {
+    let allowed = match request.app.settings.metrics_token.as_str() {
         "" => request.caller.is_local,
         token => token.as_bytes().ct_eq(request.caller.bearer.as_bytes()).into(),
     };

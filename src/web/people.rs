@@ -6,13 +6,13 @@ use super::form::Form;
 use super::invitations;
 use super::request::{Reply, Request};
 use super::view::{Cell, Grid, Link, Page, Pager, Tag};
-use crate::accounts::{self, Adjustment};
-use crate::content::{Block, Facts, Tone};
-use crate::mail;
-use crate::service::{Failure, Outcome};
+use crate::app::accounts::{self, Adjustment};
+use crate::app::mail;
+use crate::app::{AppResult, Failure};
+use crate::output::text::{Block, Facts, Tone};
 use crate::workflow::{Role, UserId};
 
-pub fn list(request: &Request) -> Outcome<Reply> {
+pub fn list(request: &Request) -> AppResult<Reply> {
     let mut form = Form::get(request, "Search");
     form.class = "filters";
     let search = form.line("q", "Name or email address").raw();
@@ -51,7 +51,7 @@ fn duties(role: Role) -> &'static str {
     }
 }
 
-pub fn invite(request: &Request) -> Outcome<Reply> {
+pub fn invite(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Send the invitation");
     let email = form.email("Their email address").required(mail::address);
     let roles = Role::iter()
@@ -62,12 +62,12 @@ pub fn invite(request: &Request) -> Outcome<Reply> {
         .back("People", "/admin/people")
         .lead("Applicants register themselves, and invite their own colleagues.");
     form.finish(page, email.zip(role), |(email, role)| {
-        accounts::invite(request.service, request.person()?, &email, role)?;
+        accounts::invite(request.app, request.person()?, &email, role)?;
         Ok(Reply::Redirect("/admin/people?invited=1".to_owned()))
     })
 }
 
-pub fn person(request: &Request) -> Outcome<Reply> {
+pub fn person(request: &Request) -> AppResult<Reply> {
     let account = request.db()?.account(UserId(request.parameter("id")?))?.ok_or(Failure::NotFound)?;
     let choices = Adjustment::open_for(&account).into_iter().map(|adjustment| match adjustment {
         Adjustment::Deactivate => ("deactivate", "Deactivate the account".to_owned(), adjustment),
@@ -98,12 +98,12 @@ pub fn person(request: &Request) -> Outcome<Reply> {
         return Ok(page.with_blocks(&[Block::paragraph(own)]).into());
     }
     form.finish(page.with_blocks(&[Block::paragraph(effect)]), adjustment, |adjustment| {
-        accounts::adjust(request.service, request.person()?, account.person.id, adjustment)?;
+        accounts::adjust(request.app, request.person()?, account.person.id, adjustment)?;
         Ok(Reply::Redirect(format!("{}?changed=1", request.path)))
     })
 }
 
-pub fn access_log(request: &Request) -> Outcome<Reply> {
+pub fn access_log(request: &Request) -> AppResult<Reply> {
     // Who applies for licences is not the staff's business until a case reaches them.
     let sees_applicants = request.person()?.role == Role::Administrator;
     let (records, pager) = Pager::fetch(request, |window| {

@@ -4,21 +4,21 @@ use super::form::Form;
 use super::request::{Reply, Request};
 use super::transmitter;
 use super::view::{self, Link, Page};
-use crate::accounts::tidy_code;
-use crate::assessment::{self, Entry};
-use crate::calendar::show_moment;
-use crate::content::{self, Block, Tone};
+use crate::app::AppResult;
+use crate::app::accounts::tidy_code;
+use crate::common::calendar::show_moment;
+use crate::engine::assessment::{self, Entry};
 use crate::intake::{self, Purpose};
-use crate::service::Outcome;
+use crate::output::text::{self, Block, Tone};
 use crate::workflow::Role;
 
-pub fn health(request: &Request) -> Outcome<Reply> {
+pub fn health(request: &Request) -> AppResult<Reply> {
     let answers = request.db().and_then(|mut db| db.chain_length()).is_ok();
     let (status, content) = if answers { (200, "ok\n") } else { (503, "the database does not answer\n") };
     Ok(Reply::Text { status, media_type: "text/plain; charset=utf-8", content: content.to_owned() })
 }
 
-pub fn home(request: &Request) -> Outcome<Reply> {
+pub fn home(request: &Request) -> AppResult<Reply> {
     match request.signed_in().map(|account| account.person.role) {
         None => screen(request),
         Some(Role::Administrator) => Ok(Reply::Redirect("/admin".to_owned())),
@@ -27,7 +27,7 @@ pub fn home(request: &Request) -> Outcome<Reply> {
 }
 
 /// Tells whether a file is exactly what was issued, and nothing of its case.
-pub fn verify(request: &Request) -> Outcome<Reply> {
+pub fn verify(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Check it");
     let checksum = form.file_checksum("document", "The PDF");
     let code = form
@@ -69,14 +69,14 @@ pub fn verify(request: &Request) -> Outcome<Reply> {
     Ok(page.with_blocks(answer.as_slice()).with_form(&form).into())
 }
 
-pub fn method(request: &Request) -> Outcome<Reply> {
+pub fn method(request: &Request) -> AppResult<Reply> {
     Ok(Page { is_plain: true, ..Page::new("How quietzone calculates") }
-        .with_blocks(&content::method::explain(request.service.edition()))
+        .with_blocks(&text::method::explain(request.app.edition()))
         .into())
 }
 
-pub fn screen(request: &Request) -> Outcome<Reply> {
-    let edition = request.service.edition();
+pub fn screen(request: &Request) -> AppResult<Reply> {
+    let edition = request.app.edition();
     let mut form = Form::get(request, "Screen this site");
     form.target = "/screen".to_owned();
     let entry = transmitter::screening_fields(&mut form);
@@ -91,7 +91,7 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
     ));
     let screening = site.as_ref().map(|site| assessment::screen(site, edition));
     if let (Some(site), Some(screening)) = (&site, &screening) {
-        page = page.with_blocks(&content::screening::answer(site, screening, edition));
+        page = page.with_blocks(&text::screening::answer(site, screening, edition));
         let needs_case = screening.outcome.is_assessed() || screening.must_consult();
         if request.signed_in().is_none_or(|account| account.person.role == Role::Applicant) {
             let text = if needs_case {
@@ -102,10 +102,10 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
             page = page.with([view::buttons(&[Link::new(text, format!("/cases/new{}", as_query(&entry)))])]);
         }
     }
-    let sites = content::screening::sites(site.as_slice());
+    let sites = text::screening::sites(site.as_slice());
     let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
     (page.aside, page.aside_first) = (vec![form.html()], true);
-    Ok(page.with([view::picking_map(edition, request.service.relief().as_deref(), &sites, radius)]).into())
+    Ok(page.with([view::picking_map(edition, request.app.relief().as_deref(), &sites, radius)]).into())
 }
 
 pub fn as_query(entry: &Entry) -> String {

@@ -5,18 +5,18 @@ use std::collections::BTreeSet;
 use super::form::Form;
 use super::request::{Reply, Request, encode};
 use super::view::{self, Html, Link};
-use crate::assessment::{CautionCode, Entry, Field, Transmitter};
-use crate::calendar::{perth_date, show_date, show_moment};
-use crate::casework;
-use crate::content::screening::caution_title;
-use crate::content::{Block, Facts, REGISTER_CREDIT, Table, Tone};
-use crate::documents::sheet::{self, Cell};
-use crate::figures::Site;
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::common::calendar::{perth_date, show_date, show_moment};
+use crate::engine::assessment::{CautionCode, Entry, Field, Transmitter};
+use crate::engine::units::counted;
+use crate::intake::register::Registration;
 use crate::intake::{self, Purpose};
-use crate::register::Registration;
-use crate::service::{Failure, Outcome};
+use crate::output::documents::sheet::{self, Cell};
+use crate::output::figures::Marker;
+use crate::output::text::screening::caution_title;
+use crate::output::text::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::store::RegisterImport;
-use crate::units::counted;
 use crate::workflow::case::Draft;
 
 const SITES_MAPPED: i64 = 3000;
@@ -26,8 +26,8 @@ fn credit(import: &RegisterImport) -> Block {
 }
 
 /// For the Service page.
-pub fn state(request: &Request) -> Outcome<Vec<Block>> {
-    let command = request.service.settings.command_line("register import spectra_rrl.zip");
+pub fn state(request: &Request) -> AppResult<Vec<Block>> {
+    let command = request.app.settings.command_line("register import spectra_rrl.zip");
     let mut blocks = vec![Block::heading("ACMA's register")];
     match request.db()?.register_import()? {
         None => blocks.push(Block::callout(
@@ -52,12 +52,12 @@ pub fn state(request: &Request) -> Outcome<Vec<Block>> {
 /// The map's layer of licensed sites, which is empty while it is switched off.
 #[derive(Default)]
 pub struct Layer {
-    pub sites: Vec<Site>,
+    pub sites: Vec<Marker>,
     pub switch: Option<Html>,
     pub notes: Vec<Block>,
 }
 
-pub fn layer(request: &Request) -> Outcome<Layer> {
+pub fn layer(request: &Request) -> AppResult<Layer> {
     let Some(import) = request.db()?.register_import()? else { return Ok(Layer::default()) };
     let is_on = request.query.get("register") == "yes";
     let views = [("Cases only", ""), ("With ACMA's register", "yes")]
@@ -70,7 +70,7 @@ pub fn layer(request: &Request) -> Outcome<Layer> {
     let which = if found.len() as i64 == SITES_MAPPED { "The busiest " } else { "" };
     let count =
         format!("{which}{} in ACMA's register, shown as squares.", counted(found.len(), "licensed site"));
-    let sites = found.into_iter().map(|site| Site {
+    let sites = found.into_iter().map(|site| Marker {
         position: site.position,
         label: format!("{}: {}", site.name, counted(site.transmitters, "licensed transmitter")),
         link: None,
@@ -87,19 +87,19 @@ pub struct LookUp {
     pub parts: Vec<Html>,
 }
 
-fn registrations(request: &Request) -> Outcome<Vec<Registration>> {
+fn registrations(request: &Request) -> AppResult<Vec<Registration>> {
     let number: String = request.query.get("lookup").split_whitespace().collect();
     Ok(if number.is_empty() { Vec::new() } else { request.db()?.registrations(&number)? })
 }
 
 impl LookUp {
-    pub fn new(request: &Request) -> Outcome<Self> {
+    pub fn new(request: &Request) -> AppResult<Self> {
         let Some(import) = request.db()?.register_import()? else { return Ok(Self::default()) };
         let mut form = Form::get(request, "Look it up");
         let hint = "Such as 263703/1. It fills in the form below.";
         let number = form.line("lookup", "Look up a licence number").hint(hint).short().raw();
         let mut found = registrations(request)?;
-        let within = format!("within {} of the zone's centre", request.service.edition().reach());
+        let within = format!("within {} of the zone's centre", request.app.edition().reach());
         let count = counted(found.len(), "transmitter");
         let answer = match found.len() {
             _ if number.is_empty() => None,
@@ -214,7 +214,7 @@ fn schedule(found: &[Registration]) -> Block {
 }
 
 /// A licence's transmitters, as a table that the form reads back.
-pub fn table(request: &Request) -> Outcome<Reply> {
+pub fn table(request: &Request) -> AppResult<Reply> {
     use Field::*;
     let found = registrations(request)?;
     if found.is_empty() {

@@ -4,12 +4,12 @@ use std::str::FromStr;
 
 use super::body::{Body, Values};
 use super::view::Page;
-use crate::accounts::{Client, Presence, Token};
-use crate::casework::Actor;
-use crate::documents::results::Export;
-use crate::service::{Failure, Outcome, Service};
+use crate::app::accounts::{Client, Presence, Token};
+use crate::app::casework::Actor;
+use crate::app::{App, AppResult, Failure};
+use crate::common::characters::file_name;
+use crate::output::documents::results::Export;
 use crate::store::{Account, Db, Subject};
-use crate::text::file_name;
 use crate::workflow::{Person, StoredFile};
 
 pub const HTML: &str = "text/html; charset=utf-8";
@@ -26,7 +26,7 @@ pub struct Caller {
 }
 
 pub struct Request<'a> {
-    pub service: &'a Service,
+    pub app: &'a App,
     pub caller: Caller,
     pub presence: Presence,
     pub path: String,
@@ -69,7 +69,7 @@ impl Request<'_> {
         if let Presence::SignedIn(account) = &self.presence { Some(account) } else { None }
     }
 
-    pub fn account(&self) -> Outcome<&Account> {
+    pub fn account(&self) -> AppResult<&Account> {
         self.signed_in().ok_or(Failure::NotFound)
     }
 
@@ -82,20 +82,20 @@ impl Request<'_> {
         format!("{}{}", self.path, self.query.query_with("", ""))
     }
 
-    pub fn person(&self) -> Outcome<&Person> {
+    pub fn person(&self) -> AppResult<&Person> {
         Ok(&self.account()?.person)
     }
 
-    pub fn actor(&self) -> Outcome<Actor<'_>> {
+    pub fn actor(&self) -> AppResult<Actor<'_>> {
         Ok(Actor { person: self.person()?, fingerprint: self.fingerprint.as_deref(), seen: None })
     }
 
     pub fn db(&self) -> anyhow::Result<Db> {
-        self.service.store.db()
+        self.app.store.db()
     }
 
     /// A part of the path. One that does not parse names nothing.
-    pub fn parameter<T: FromStr>(&self, name: &str) -> Outcome<T> {
+    pub fn parameter<T: FromStr>(&self, name: &str) -> AppResult<T> {
         self.parameters.get(name).parse().map_err(|_| Failure::NotFound)
     }
 
@@ -107,7 +107,7 @@ impl Request<'_> {
 
 /// Covers everything sent, so that a form that is sent again with other words is not taken for a double click.
 pub fn fingerprint(person: &Person, path: &str, body: &Body) -> String {
-    crate::casework::fingerprint(&(person.id, path, &body.values.0, &body.checksums))
+    crate::app::casework::fingerprint(&(person.id, path, &body.values.0, &body.checksums))
 }
 
 pub fn url_of(subject: &Subject) -> String {

@@ -5,21 +5,21 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpResponse, HttpResponseBuilder};
 
 use super::request::{Reply, encode};
-use crate::accounts::Token;
-use crate::service::Service;
+use crate::app::App;
+use crate::app::accounts::Token;
 
-pub fn cookie_name(service: &Service) -> &'static str {
-    if service.is_secure() { "__Host-quietzone" } else { "quietzone" }
+pub fn cookie_name(app: &App) -> &'static str {
+    if app.is_secure() { "__Host-quietzone" } else { "quietzone" }
 }
 
 /// `reply` has had any page drawn. `token` is one that the browser does not yet hold.
-pub fn respond(service: &Service, reply: Reply, token: Option<Token>) -> HttpResponse {
+pub fn respond(app: &App, reply: Reply, token: Option<Token>) -> HttpResponse {
     let mut response = HttpResponse::Ok();
     if let Some(token) = token {
-        let cookie = Cookie::build(cookie_name(service), token.reveal().to_owned()).path("/").http_only(true);
-        response.cookie(cookie.same_site(SameSite::Lax).secure(service.is_secure()).finish());
+        let cookie = Cookie::build(cookie_name(app), token.reveal().to_owned()).path("/").http_only(true);
+        response.cookie(cookie.same_site(SameSite::Lax).secure(app.is_secure()).finish());
     }
-    if service.is_secure() {
+    if app.is_secure() {
         response.insert_header((header::STRICT_TRANSPORT_SECURITY, "max-age=31536000"));
     }
     match reply {

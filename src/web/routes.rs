@@ -3,10 +3,10 @@
 use super::limits::Limit;
 use super::request::{Reply, Request};
 use super::{
-    account, admin, antennas, api, assets, calendar, case, entry, invitations, licence, lists, metrics,
-    people, public, register, stations, terrain, what_if,
+    account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, metrics, people,
+    public, register, sign_in, stations, terrain, what_if,
 };
-use crate::service::{Failure, Outcome};
+use crate::app::{AppResult, Failure};
 use crate::workflow::Role;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Route {
     }
 }
 
-type Handler = fn(&Request) -> Outcome<Reply>;
+type Handler = fn(&Request) -> AppResult<Reply>;
 
 const fn get(path: &'static str, access: Access, handler: Handler) -> Route {
     Route { path, access, reads: true, writes: false, limit: None, handler }
@@ -72,15 +72,15 @@ pub static ROUTES: &[Route] = &[
     get("/screen", Public, public::screen).limited(Limit::Calculation),
     get("/method", Public, public::method),
     form("/verify", Public, public::verify).limited(Limit::SignIn),
-    form("/sign-in", Public, entry::sign_in).limited(Limit::SignIn),
-    form("/sign-in/code", Public, entry::code).limited(Limit::SignIn),
-    post("/sign-out", Public, entry::sign_out),
-    form("/register", Public, entry::register).limited(Limit::Mail),
-    form("/reset", Public, entry::reset).limited(Limit::Mail),
-    get("/check-your-email", Public, entry::check_your_email),
-    form("/welcome/{token}", Public, entry::welcome).limited(Limit::SignIn),
+    form("/sign-in", Public, sign_in::sign_in).limited(Limit::SignIn),
+    form("/sign-in/code", Public, sign_in::code).limited(Limit::SignIn),
+    post("/sign-out", Public, sign_in::sign_out),
+    form("/register", Public, sign_in::register).limited(Limit::Mail),
+    form("/reset", Public, sign_in::reset).limited(Limit::Mail),
+    get("/check-your-email", Public, sign_in::check_your_email),
+    form("/welcome/{token}", Public, sign_in::welcome).limited(Limit::SignIn),
     form("/second-factor", Public, account::second_factor).limited(Limit::SignIn),
-    get("/resume/{checksum}", SignedIn, entry::resume),
+    get("/resume/{checksum}", SignedIn, sign_in::resume),
     get("/account", SignedIn, account::overview),
     form("/account/password", SignedIn, account::password).limited(Limit::SignIn),
     form("/account/second-factor-off", SignedIn, account::second_factor_off).limited(Limit::SignIn),

@@ -3,13 +3,13 @@
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{self, Cell, Grid, Page};
-use crate::geo::Position;
+use crate::app::AppResult;
+use crate::engine::geo::Position;
 use crate::intake;
-use crate::service::Outcome;
 use crate::store::Station;
 
-pub fn stations(request: &Request) -> Outcome<Reply> {
-    let centre = request.service.edition().centre;
+pub fn stations(request: &Request) -> AppResult<Reply> {
+    let centre = request.app.edition().centre;
     let rows = request.db()?.stations()?.into_iter().map(|station| {
         let mut remove = Form::aimed_at(request, "/stations/remove".to_owned(), "Remove");
         remove.carry("name", &station.name);
@@ -35,16 +35,16 @@ pub fn stations(request: &Request) -> Outcome<Reply> {
         .lead("Each case's Nearby tab shows you its level at these. It is information, and never part of a verdict.")
         .with([grid, view::heading("Add a station")]);
     form.finish(page, name.zip(latitude.zip(longitude)), |(name, (latitude, longitude))| {
-        request.service.write(|db| {
+        request.app.write(|db| {
             db.put_station(&Station { name: name.to_string(), position: Position::new(latitude, longitude) })
         })?;
         Ok(Reply::Redirect("/stations".to_owned()))
     })
 }
 
-pub fn remove(request: &Request) -> Outcome<Reply> {
+pub fn remove(request: &Request) -> AppResult<Reply> {
     request
-        .service
+        .app
         .write(|db| db.remove_station(request.body.as_ref().map_or("", |body| body.values.get("name"))))?;
     Ok(Reply::Redirect("/stations".to_owned()))
 }

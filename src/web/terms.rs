@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::form::Form;
-use crate::calendar::show_date;
+use crate::common::calendar::show_date;
 use crate::workflow::{Terms, Text};
 
 const AS_REVISED: &str = "The transmitters operate with the parameters of this revision.";

@@ -3,18 +3,18 @@
 use super::form::Form;
 use super::request::{Reply, Request};
 use super::view::{Html, Page, Underway};
-use crate::content::case::parts::capitalised;
-use crate::content::{self, Block, Tone};
-use crate::figures::zone_map;
-use crate::service::{Failure, Outcome, Service};
+use crate::app::{App, AppResult, Failure};
+use crate::intake::terrain::Source;
+use crate::output::figures::zone_map;
+use crate::output::text::case::parts::capitalised;
+use crate::output::text::{self, Block, Tone};
 use crate::store::Job;
-use crate::terrain::Source;
 
 const PATH: &str = "/admin/terrain";
 
 /// Whether verdicts can be final.
-pub fn state(service: &Service) -> Block {
-    match service.terrain() {
+pub fn state(app: &App) -> Block {
+    match app.terrain() {
         Ok(Some(terrain)) if terrain.description().is_fine_enough() => {
             Block::callout(Tone::Good, "Terrain is installed", terrain.description().to_string())
         }
@@ -32,8 +32,8 @@ pub fn state(service: &Service) -> Block {
     }
 }
 
-pub fn show(request: &Request) -> Outcome<Reply> {
-    let service = request.service;
+pub fn show(request: &Request) -> AppResult<Reply> {
+    let app = request.app;
     // Read before the terrain, so that a download which ends in between is not missed by both.
     let job = request.db()?.queued(&Job::FetchTerrain)?;
     let mut page = Page::new("Terrain");
@@ -48,22 +48,22 @@ pub fn show(request: &Request) -> Outcome<Reply> {
         let text = format!("{cause}. Another try carries on from the tiles that arrived.");
         Block::callout(Tone::Bad, "The download failed", text)
     });
-    page = page.with_blocks(failure.as_slice()).with_blocks(&[state(service)]);
+    page = page.with_blocks(failure.as_slice()).with_blocks(&[state(app)]);
 
-    let terrain = service.relief();
+    let terrain = app.relief();
     if let Some(terrain) = &terrain {
-        let edition = service.edition();
+        let edition = app.edition();
         let mut map = zone_map(edition, Some(terrain), &[], Some(edition.largest_radius()));
         map.caption =
             "The installed terrain, lit from the north-west. Blue is at or below sea level, and blank \
                        ground has no heights."
                 .to_owned();
-        let facts = content::terrain::facts(terrain.description(), terrain.lattice(), edition);
+        let facts = text::terrain::facts(terrain.description(), terrain.lattice(), edition);
         page = page.with_blocks(&[facts.block(), Block::Figure(map)]);
     }
 
     let mut ways = vec![Block::heading(if terrain.is_some() { "Replace it" } else { "Install it" })];
-    let host = service.settings.terrain_source.host();
+    let host = app.settings.terrain_source.host();
     ways.push(Block::paragraph(match &host {
         Ok(host) => format!(
             "The site can download the zone's {} tiles (3″) from {host}. It keeps running meanwhile, and changes \
@@ -78,19 +78,19 @@ pub fn show(request: &Request) -> Outcome<Reply> {
     let own = format!(
         "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server, with the \
          site's own settings:\n{}",
-        service.settings.command_line("terrain import FILE")
+        app.settings.command_line("terrain import FILE")
     );
     Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(own)]).into())
 }
 
-pub fn fetch(request: &Request) -> Outcome<Reply> {
-    let source = &request.service.settings.terrain_source;
+pub fn fetch(request: &Request) -> AppResult<Reply> {
+    let source = &request.app.settings.terrain_source;
     source.host().map_err(|cause| Failure::blocked(format!("{}.", capitalised(&cause.to_string()))))?;
-    request.service.write(|db| db.enqueue_once(&Job::FetchTerrain))?;
+    request.app.write(|db| db.enqueue_once(&Job::FetchTerrain))?;
     Ok(Reply::Redirect(PATH.to_owned()))
 }
 
-pub fn progress(request: &Request) -> Outcome<Reply> {
+pub fn progress(request: &Request) -> AppResult<Reply> {
     let percent = request.db()?.job_progress(&Job::FetchTerrain)?;
     let state = serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(0) });
     Ok(Reply::text("application/json", state.to_string()))

@@ -4,10 +4,10 @@ use strum::IntoEnumIterator;
 
 use super::form::Form;
 use super::request::Request;
-use crate::assessment::{Entry, Field, Service};
-use crate::casework::Parser;
+use crate::app::AppResult;
+use crate::app::casework::Parser;
+use crate::engine::assessment::{Entry, Field, Service};
 use crate::intake::understood;
-use crate::service::Outcome;
 
 /// Adds fields to a form, and gathers what they hold.
 struct Fields<'f, 'a> {
@@ -60,8 +60,7 @@ impl Fields<'_, '_> {
     }
 
     fn licence_kind(&mut self) {
-        let others: Vec<_> =
-            Service::iter().skip(1).map(|service| (service.into(), service.label())).collect();
+        let others: Vec<_> = Service::iter().skip(1).map(|app| (app.into(), app.label())).collect();
         self.list(
             Field::Service,
             "Kind of service",
@@ -97,8 +96,8 @@ pub fn screening_fields(form: &mut Form) -> Entry {
 }
 
 /// The value and label of each pattern in the person's own library.
-pub fn own_patterns(request: &Request) -> Outcome<Vec<(String, String)>> {
-    Ok(Parser::for_person(request.service, request.person()?, request.service.edition())?.choices())
+pub fn own_patterns(request: &Request) -> AppResult<Vec<(String, String)>> {
+    Ok(Parser::for_person(request.app, request.person()?, request.app.edition())?.choices())
 }
 
 pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)]) -> Entry {

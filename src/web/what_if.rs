@@ -5,10 +5,10 @@ use super::public::as_query;
 use super::request::{Reply, Request};
 use super::transmitter;
 use super::view::{self, Link, Page};
-use crate::assessment::{Entry, Field};
-use crate::casework::Parser;
-use crate::content::{Block, Facts, advice, assessment, screening};
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::app::casework::Parser;
+use crate::engine::assessment::{Entry, Field};
+use crate::output::text::{Block, Facts, advice, assessment, screening};
 use crate::workflow::Role;
 
 fn example() -> Entry {
@@ -26,9 +26,9 @@ fn example() -> Entry {
     fields.into_iter().collect()
 }
 
-pub fn what_if(request: &Request) -> Outcome<Reply> {
-    let (service, person) = (request.service, request.person()?);
-    let parser = Parser::for_person(service, person, service.edition())?;
+pub fn what_if(request: &Request) -> AppResult<Reply> {
+    let (app, person) = (request.app, request.person()?);
+    let parser = Parser::for_person(app, person, app.edition())?;
     let mut form = Form::get(request, "Update");
     form.class = "live";
     let entry = transmitter::all_fields(&mut form, &example(), &parser.choices());
@@ -37,12 +37,12 @@ pub fn what_if(request: &Request) -> Outcome<Reply> {
         .reporting(&form)
         .lead("Change the site, power, height or pointing, and see what it does. Nothing is saved.");
     (page.aside, page.aside_first) = (vec![form.html()], true);
-    let (edition, terrain) = (parser.edition, service.terrain()?);
+    let (edition, terrain) = (parser.edition, app.terrain()?);
     let Some(trial) = parsed.filter(|_| !form.is_sent() || form.is_sound()) else {
         return Ok(page.with([view::picking_map(edition, terrain.as_deref(), &[], None)]).into());
     };
 
-    let (finding, plots) = service.workbench.assess(&trial, edition, terrain.as_deref());
+    let (finding, plots) = app.workbench.assess(&trial, edition, terrain.as_deref());
     let (mut answer, mut sums) = (assessment::working(&trial, &finding, &plots, edition), Vec::new());
     if let Some(start) = answer.iter().position(|block| matches!(block, Block::Subheading(_))) {
         sums = answer.split_off(start);

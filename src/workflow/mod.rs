@@ -19,7 +19,7 @@ pub use people::{AccessChange, Audience, Deed, Organisation, OrganisationId, Per
 pub use record::{Message, Record, StoredFile, Text};
 pub use terms::{Proposed, Terms};
 
-use crate::calendar::days_after;
+use crate::common::calendar::days_after;
 
 /// Why an action is not allowed.
 #[derive(Clone, Debug, PartialEq, Eq)]

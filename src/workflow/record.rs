@@ -6,7 +6,7 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 
 use super::{Person, Side};
-use crate::calendar::{Moment, show_moment};
+use crate::common::calendar::{Moment, show_moment};
 
 /// Something that happened, when, and who did it. The service itself is `None`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

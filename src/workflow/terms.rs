@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::{Refusal, StoredFile, Text, ensure_valid};
-use crate::assessment::{Entry, Transmitter};
+use crate::engine::assessment::{Entry, Transmitter};
 
 /// A transmitter as it was typed and as it was understood.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,6 +6,8 @@
 mod browser;
 mod commands;
 mod drills;
+mod layers;
+mod library;
 mod site;
 mod support;
 mod tables;

@@ -1,6 +1,6 @@
 //! The names of uploaded files.
 
-use crate::text::{file_name, visible};
+use crate::common::characters::{file_name, visible};
 
 /// Without its folders, and safe to show and to save.
 pub fn clean_name(name: &str) -> String {

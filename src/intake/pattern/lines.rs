@@ -1,9 +1,9 @@
 //! A pattern file as numbered lines, whatever its encoding, separators and decimal mark.
 
 use super::LARGEST_PATTERN_BYTES;
+use crate::common::characters::is_hidden;
 use crate::intake::values::{Parsed, tidy};
 use crate::intake::{kind, quote, sheet};
-use crate::text::is_hidden;
 
 const SEPARATORS: [char; 7] = [' ', ',', ';', '|', ':', '=', '"'];
 

@@ -9,9 +9,9 @@ mod splat;
 mod stated;
 mod typed;
 
-use crate::antenna::{Band, Cut, Pattern};
-use crate::text::visible;
-use crate::units::Dbi;
+use crate::common::characters::visible;
+use crate::engine::antenna::{Band, Cut, Pattern};
+use crate::engine::units::Dbi;
 
 use super::values::Parsed;
 

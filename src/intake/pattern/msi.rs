@@ -3,9 +3,9 @@
 use super::lines::Line;
 use super::points::{self, ROUNDING_DB};
 use super::{Reading, stated};
-use crate::antenna::Cut;
+use crate::engine::antenna::Cut;
+use crate::engine::units::Degrees;
 use crate::intake::values::Parsed;
-use crate::units::Degrees;
 
 /// The name of the cut that a line starts, and its count of points if it gives one.
 fn heading(line: &Line) -> Option<(&'static str, Option<usize>)> {

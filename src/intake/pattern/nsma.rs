@@ -4,9 +4,9 @@ use super::lines::{Line, number};
 use super::points::{self, MOST_POINTS, Plane, ROUNDING_DB};
 use super::splat::field_losses;
 use super::{Reading, stated};
-use crate::antenna::Cut;
+use crate::engine::antenna::Cut;
+use crate::engine::units::{Dbi, Decibels, plain};
 use crate::intake::values::{self, Parsed, ROUNDED_DB};
-use crate::units::{Dbi, Decibels, plain};
 
 /// Each cut is compared with every other, so a file of thousands would take minutes.
 const MOST_CUTS: usize = 200;

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::lines::Line;
-use crate::antenna::{BEAM_EDGE_DB, Cut};
+use crate::engine::antenna::{BEAM_EDGE_DB, Cut};
+use crate::engine::units::Degrees;
 use crate::intake::values::Parsed;
-use crate::units::Degrees;
 
 /// Rounding can put a value this far on the wrong side of 0 dB.
 pub const ROUNDING_DB: f64 = 0.5;

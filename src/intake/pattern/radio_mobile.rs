@@ -3,9 +3,9 @@
 use super::Reading;
 use super::lines::{Line, under_titles};
 use super::points::{self, Plane, ROUNDING_DB};
-use crate::antenna::{BEAM_EDGE_DB, Cut};
+use crate::engine::antenna::{BEAM_EDGE_DB, Cut};
+use crate::engine::units::Degrees;
 use crate::intake::values::Parsed;
-use crate::units::Degrees;
 
 const ROUND: usize = 360;
 

@@ -3,9 +3,9 @@
 use super::Reading;
 use super::lines::{Line, under_titles};
 use super::points::{self, Points};
-use crate::antenna::Cut;
+use crate::engine::antenna::Cut;
+use crate::engine::units::Degrees;
 use crate::intake::values::Parsed;
-use crate::units::Degrees;
 
 /// Rounding can put a field strength a little over 1.
 const HIGHEST_FIELD: f64 = 1.05;

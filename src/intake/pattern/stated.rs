@@ -2,9 +2,9 @@
 
 use super::Reading;
 use super::lines::{Line, check_titles, number};
-use crate::antenna::{Band, FURTHEST_FREQUENCY_RATIO};
+use crate::engine::antenna::{Band, FURTHEST_FREQUENCY_RATIO};
+use crate::engine::units::{Dbi, Degrees, Megahertz};
 use crate::intake::values::{self, Parsed};
-use crate::units::{Dbi, Degrees, Megahertz};
 
 /// A smaller tilt than this does not show which way a cut's angles run.
 const LEAST_TELLING_TILT: f64 = 1.0;

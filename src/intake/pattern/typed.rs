@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Reading;
 use super::lines::{Line, under_titles};
 use super::points::{self, Plane, ROUNDING_DB};
-use crate::antenna::BEAM_EDGE_DB;
+use crate::engine::antenna::BEAM_EDGE_DB;
 use crate::intake::values::Parsed;
 
 const AS_LOSSES: &str = "Give each angle’s loss from the peak in dB, such as “0 0” and “180 25”.";

@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use super::damaged;
 use super::grid::Allowance;
 use crate::intake::Fault;
-use crate::packed::{Watched, as_text};
+use crate::intake::archives::{Watched, as_text};
 
 const DEEPEST: usize = 64;
 /// Of one tag, or one run of text. A cell holds at most 32,767 characters.

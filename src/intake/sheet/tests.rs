@@ -234,7 +234,7 @@ fn a_damaged_spreadsheet_is_read_or_refused() {
         ods(&(ods_rows(CLEAN) + repeats)),
         xls(&strings, &[xls_cells(CLEAN), more.concat()].concat()),
     ];
-    crate::mutation::survives("spreadsheet", &samples, 400, |bytes| {
+    crate::common::mutation::survives("spreadsheet", &samples, 400, |bytes| {
         table_of(bytes, Purpose::Update).faults.is_empty()
     });
 }

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::grid::{Budget, Grid};
 use crate::intake::Fault;
-use crate::packed::Watched;
+use crate::intake::archives::Watched;
 
 /// Without a limit, a quotation mark that is never closed would draw the whole file into one cell.
 const LONGEST_ROW_BYTES: u64 = 1 << 20;

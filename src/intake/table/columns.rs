@@ -3,7 +3,7 @@
 use super::headers::{Meaning, Notation, recognise};
 use super::matching::{IGNORE, Matches};
 use super::unknown::is_listed;
-use crate::assessment::Field;
+use crate::engine::assessment::Field;
 use crate::intake::values::{keyword, words};
 
 /// More than this of one quantity is not a table of transmitters, and would be slow to compare.

@@ -1,6 +1,6 @@
 //! What one header means: the standard names, their usual variants, and the register's own.
 
-use crate::assessment::Field;
+use crate::engine::assessment::Field;
 use crate::intake::coordinates::Packing;
 use crate::intake::values::words;
 

@@ -12,12 +12,12 @@ use std::collections::BTreeSet;
 pub use matching::{IGNORE, MATCH_CHOICES, Matchable, Matches, check_match};
 
 use super::decimals::Decimals;
-use super::entry::Purpose;
 use super::sheet::{self, Line, UNSAVED_FORMULA};
+use super::transmitter::Purpose;
 use super::values::is_bare;
 use super::{Fault, MOST_FAULTS, Patterns, coordinates, one_line, quote};
-use crate::assessment::{Entry, Field, Transmitter};
-use crate::units::counted;
+use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::units::counted;
 use columns::{Layout, MOST_ALIKE, Unit};
 use headers::{Meaning, Notation};
 use unknown::{Bearing, Risk};

@@ -4,7 +4,7 @@ use super::columns::{Column, Layout, Unit};
 use super::headers::{Meaning, Notation, recognise};
 use super::matching::Matches;
 use super::unknown::{OLD_DATUM, is_listed};
-use crate::assessment::Field;
+use crate::engine::assessment::Field;
 use crate::intake::coordinates::lone_number;
 use crate::intake::sheet::Line;
 use crate::intake::values::words;

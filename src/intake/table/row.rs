@@ -4,13 +4,14 @@ use super::columns::{Column, Layout, Unit};
 use super::headers::{Meaning, Notation};
 use super::remarks::is_blank;
 use super::unknown::{self, Bearing, OLD_DATUM, is_listed};
-use crate::assessment::{Entry, Field, Transmitter};
+use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::units::{Metres, plain};
 use crate::intake::decimals::Decimals;
-use crate::intake::entry::{self, Purpose};
+use crate::intake::register::meanings;
 use crate::intake::sheet::{Line, UNSAVED_FORMULA};
+use crate::intake::transmitter::{self, Purpose};
 use crate::intake::values::{self, Parsed, keyword};
-use crate::intake::{Fault, Patterns, coordinates, quote, register_values};
-use crate::units::{Metres, plain};
+use crate::intake::{Fault, Patterns, coordinates, quote};
 
 const LONGEST_CELL: usize = 2000;
 /// A mast is seldom taller than the ground under it is high, unless that is near the coast.
@@ -50,14 +51,14 @@ impl<'a> Rows<'a> {
         }
         if let Some(register) = self.layout.register {
             let cell = |index: Option<usize>| index.map_or("", |index| line.cell(index));
-            register_values::settle(&mut row.entry, cell(register.antenna), cell(register.emission));
+            meanings::settle(&mut row.entry, cell(register.antenna), cell(register.emission));
         }
         self.cautions(&mut row);
 
         let Row { entry, faults: faulty, .. } = row;
         let at = |(column, cause): &(&Column, String)| Fault::at(line.number, &column.header, cause);
         let mut faults: Vec<Fault> = faulty.iter().map(at).collect();
-        match entry::parse(&entry, &format!("Row {}", line.number), self.purpose, self.patterns) {
+        match transmitter::parse(&entry, &format!("Row {}", line.number), self.purpose, self.patterns) {
             Ok(transmitter) if faults.is_empty() => return Ok((entry, transmitter)),
             Ok(_) => {}
             Err(errors) => {
@@ -304,7 +305,9 @@ pub const UNSAVED: &str =
     "It has a formula with no saved value. Open the file in a spreadsheet program and save it again.";
 
 fn agree(field: Field, first: &str, second: &str) -> bool {
-    let (Some((a, _)), Some((b, _))) = (entry::quantity(field, first), entry::quantity(field, second)) else {
+    let (Some((a, _)), Some((b, _))) =
+        (transmitter::quantity(field, first), transmitter::quantity(field, second))
+    else {
         return first.eq_ignore_ascii_case(second);
     };
     let rounding = match field {

@@ -1,8 +1,8 @@
 use super::*;
-use crate::assessment::{CautionCode, screen};
+use crate::engine::assessment::{CautionCode, screen};
+use crate::engine::rules::built_in;
 use crate::intake::no_patterns;
 use crate::intake::tests::{CLEAN, faults, rows, table_of};
-use crate::rules::built_in;
 
 /// The clean table with more columns, and with those in `without` taken out.
 fn with(without: &[&str], headers: &str, values: &str) -> String {
@@ -100,7 +100,7 @@ fn plain_decimals_that_could_all_be_minutes_and_seconds_get_a_caution() {
     assert_eq!(cautions(&packed), [CautionCode::CheckSite]);
     let transmitter = rows(&packed).remove(0);
     assert!(transmitter.input_cautions.site.contains("25.916667° S, 115.833333° E"));
-    let headline = crate::content::screening::headline(&screen(&transmitter, &built_in())).1;
+    let headline = crate::output::text::screening::headline(&screen(&transmitter, &built_in())).1;
     assert_eq!(headline, "Check the coordinates first");
     assert_eq!(cautions(&table("Lat,Long", &["-25.55,115.5", "-25.41,115.32"])).len(), 2);
     for plain in [
@@ -268,7 +268,7 @@ fn a_damaged_table_is_read_or_refused() {
          1/1,26d 02m 42.36s S,117.8,99100000,200000,1E-06,5000,W,40,16K0F3E\n".into(),
     ];
     let edition = built_in();
-    crate::mutation::survives("table", &samples, 600, |bytes| {
+    crate::common::mutation::survives("table", &samples, 600, |bytes| {
         let table = table_of(bytes, Purpose::Assessment(&edition));
         assert_ne!(table.rows.is_empty(), table.faults.is_empty());
         table.faults.is_empty()

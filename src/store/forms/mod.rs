@@ -24,7 +24,7 @@ use anyhow::{Result, anyhow, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::{Person, Record};
 use form::Form;
 

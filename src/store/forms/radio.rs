@@ -2,8 +2,8 @@
 
 use super::Stored;
 use super::form::Form::{self, *};
-use crate::antenna::Pattern;
-use crate::assessment::Plots;
+use crate::engine::antenna::Pattern;
+use crate::engine::assessment::Plots;
 use crate::workflow::case::Found;
 
 const POSITION: Form = record! { latitude: Number, longitude: Number };

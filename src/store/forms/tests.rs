@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::form::Form::{self, *};
 use super::{FORMAT, Judged, Stored, read, write};
-use crate::antenna::Pattern;
-use crate::assessment::Plots;
+use crate::engine::antenna::Pattern;
+use crate::engine::assessment::Plots;
 use crate::store::{Enrolment, Job, Purpose, checksum};
 use crate::workflow::{self, AccessChange, StoredFile, case, licence};
 

@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::assessment::{Entry, Field, Transmitter};
-use crate::casework::Parser;
-use crate::content::case::timeline::timeline;
-use crate::content::json::{self, Assessed, Report};
+use crate::app::casework::Parser;
+use crate::app::{AppResult, Failure};
+use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::intake::{self, Purpose};
-use crate::service::{Failure, Outcome};
+use crate::output::text::case::timeline::timeline;
+use crate::output::text::json::{self, Assessed, Report};
 use crate::store::Listing;
 use crate::web::form::{LONGEST_LINE, LONGEST_PASSAGE};
 use crate::workflow::case::{Case, Details};
@@ -103,7 +103,7 @@ pub struct NewCase {
 }
 
 impl NewCase {
-    pub fn details(&self) -> Outcome<Details> {
+    pub fn details(&self) -> AppResult<Details> {
         let within = |name: &str, given: Option<&String>, longest: usize| match given {
             Some(text) if text.chars().count() > longest => {
                 Err(Failure::invalid(name, format!("{name} must be {longest} characters or fewer.")))

@@ -9,11 +9,11 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, Secur
 
 use super::request::{Reply, Request};
 use super::routes::{Access, Route};
-use crate::assessment::{self, Progress, Transmitter};
-use crate::casework::{self, Actor, Parser};
-use crate::content::json::{self, Assessed, Report, Screened};
+use crate::app::casework::{self, Actor, Parser};
+use crate::app::{AppResult, Failure};
+use crate::engine::assessment::{self, Progress, Transmitter};
 use crate::intake::Purpose;
-use crate::service::{Failure, Outcome};
+use crate::output::text::json::{self, Assessed, Report, Screened};
 use crate::store::{CaseFilter, Subject, Window};
 use crate::workflow::Refusal;
 use crate::workflow::case::{Draft, Reference};
@@ -34,7 +34,7 @@ const PAGE_SIZE: usize = 100;
 )]
 struct Description;
 
-pub fn description(_: &Request) -> Outcome<Reply> {
+pub fn description(_: &Request) -> AppResult<Reply> {
     let mut description = Description::openapi();
     let scheme = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     description.components.get_or_insert_default().add_security_scheme("token", scheme);
@@ -42,7 +42,7 @@ pub fn description(_: &Request) -> Outcome<Reply> {
     reply(200, &description)
 }
 
-fn reply(status: u16, body: &impl Serialize) -> Outcome<Reply> {
+fn reply(status: u16, body: &impl Serialize) -> AppResult<Reply> {
     Ok(Reply::Text {
         status,
         media_type: "application/json",
@@ -83,14 +83,14 @@ pub fn answer(route: &Route, request: &Request, over_limit: bool) -> Reply {
     })
 }
 
-fn body<T: DeserializeOwned>(request: &Request) -> Outcome<T> {
+fn body<T: DeserializeOwned>(request: &Request) -> AppResult<T> {
     let raw = request.body.as_ref().map_or(&[][..], |body| &body.raw);
     serde_json::from_slice(raw)
         .map_err(|error| Failure::invalid("", format!("The body is not the JSON expected: {error}.")))
 }
 
-fn parser<'a>(request: &Request<'a>) -> Outcome<Parser<'a>> {
-    Ok(Parser::for_person(request.service, request.person()?, request.service.edition())?)
+fn parser<'a>(request: &Request<'a>) -> AppResult<Parser<'a>> {
+    Ok(Parser::for_person(request.app, request.person()?, request.app.edition())?)
 }
 
 /// Runs `work` only if every transmitter is sound, so that a partial answer cannot pass for a whole one.
@@ -98,8 +98,8 @@ fn with_transmitters(
     request: &Request,
     purpose: Purpose,
     most: usize,
-    work: impl FnOnce(Vec<Transmitter>) -> Outcome<Reply>,
-) -> Outcome<Reply> {
+    work: impl FnOnce(Vec<Transmitter>) -> AppResult<Reply>,
+) -> AppResult<Reply> {
     let Transmitters { transmitters } = body(request)?;
     if !(1..=most).contains(&transmitters.len()) {
         return Err(Failure::invalid("", format!("Send from 1 to {most} transmitters.")));
@@ -113,8 +113,8 @@ fn with_transmitters(
 /// Says what MS 32 asks of each transmitter.
 #[utoipa::path(post, path = "/api/v1/screen", request_body = Transmitters,
     responses((status = 200, body = Report<Screened>), (status = 422, body = Problem)))]
-pub fn screen(request: &Request) -> Outcome<Reply> {
-    let edition = request.service.edition();
+pub fn screen(request: &Request) -> AppResult<Reply> {
+    let edition = request.app.edition();
     with_transmitters(request, Purpose::Screening, MOST_SCREENED, |transmitters| {
         let screenings: Vec<_> =
             transmitters.iter().map(|transmitter| assessment::screen(transmitter, edition)).collect();
@@ -125,17 +125,17 @@ pub fn screen(request: &Request) -> Outcome<Reply> {
 /// Screens each transmitter, and runs the centre and area tests. Nothing is stored.
 #[utoipa::path(post, path = "/api/v1/assess", request_body = Transmitters,
     responses((status = 200, body = Report<Assessed>), (status = 422, body = Problem)))]
-pub fn assess(request: &Request) -> Outcome<Reply> {
-    let edition = request.service.edition();
+pub fn assess(request: &Request) -> AppResult<Reply> {
+    let edition = request.app.edition();
     with_transmitters(request, Purpose::Assessment(edition), Draft::MOST_TRANSMITTERS, |transmitters| {
-        let terrain = request.service.terrain()?;
+        let terrain = request.app.terrain()?;
         let (results, _) =
             assessment::assess_all(&transmitters, edition, terrain.as_deref(), &Progress::default());
         reply(200, &json::assessment(&transmitters, &results).with_advice(&results, &[]))
     })
 }
 
-pub fn cases(request: &Request) -> Outcome<Reply> {
+pub fn cases(request: &Request) -> AppResult<Reply> {
     if request.body.is_some() { create_case(request) } else { list_cases(request) }
 }
 
@@ -143,7 +143,7 @@ pub fn cases(request: &Request) -> Outcome<Reply> {
 #[utoipa::path(get, path = "/api/v1/cases",
     params(("q" = Option<String>, Query), ("stage" = Option<String>, Query), ("page" = Option<u32>, Query)),
     responses((status = 200, body = CaseList), (status = 422, body = Problem)))]
-fn list_cases(request: &Request) -> Outcome<Reply> {
+fn list_cases(request: &Request) -> AppResult<Reply> {
     let given = |name: &str| Some(request.query.get(name)).filter(|value| !value.is_empty());
     let stage = given("stage")
         .map(str::parse)
@@ -166,16 +166,15 @@ fn list_cases(request: &Request) -> Outcome<Reply> {
 /// Starts a private draft for a new licence. Only an applicant can.
 #[utoipa::path(post, path = "/api/v1/cases", request_body = NewCase,
     responses((status = 201, body = CaseDetail), (status = 403, body = Problem), (status = 422, body = Problem)))]
-fn create_case(request: &Request) -> Outcome<Reply> {
+fn create_case(request: &Request) -> AppResult<Reply> {
     let new: NewCase = body(request)?;
     let mut draft = Draft::default();
-    match bodies::parse(&new.transmitters, Purpose::Assessment(request.service.edition()), &parser(request)?)
-    {
+    match bodies::parse(&new.transmitters, Purpose::Assessment(request.app.edition()), &parser(request)?) {
         Ok(parsed) => parsed.into_iter().for_each(|(entry, _)| _ = draft.add(entry)),
         Err(faults) => return Ok(problem(422, &faults)),
     }
     let Subject::Case(reference) =
-        casework::open_case(request.service, Actor::from(request.person()?), new.details()?, draft)?
+        casework::open_case(request.app, Actor::from(request.person()?), new.details()?, draft)?
     else {
         return Err(Failure::NotFound);
     };
@@ -185,12 +184,12 @@ fn create_case(request: &Request) -> Outcome<Reply> {
 /// One case, with each revision's results.
 #[utoipa::path(get, path = "/api/v1/cases/{reference}", params(("reference" = String, Path)),
     responses((status = 200, body = CaseDetail), (status = 404, body = Problem)))]
-pub fn case(request: &Request) -> Outcome<Reply> {
+pub fn case(request: &Request) -> AppResult<Reply> {
     detail(request, &Reference::parse(request.parameters.get("reference")).ok_or(Failure::NotFound)?, 200)
 }
 
-fn detail(request: &Request, reference: &Reference, status: u16) -> Outcome<Reply> {
-    let (case, side) = casework::view_case(request.service, request.person()?, reference)?;
+fn detail(request: &Request, reference: &Reference, status: u16) -> AppResult<Reply> {
+    let (case, side) = casework::view_case(request.app, request.person()?, reference)?;
     let transmitters: Vec<Vec<Transmitter>> =
         case.revisions.iter().map(|revision| revision.transmitters()).collect();
     reply(status, &CaseDetail::new(&case, side, &transmitters))

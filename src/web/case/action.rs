@@ -1,18 +1,18 @@
 //! The page for any action: its form, a check of the answers where it binds, and then the deed.
 
 use super::{Viewed, background, fields, load, wording};
-use crate::casework::{self, Actor};
-use crate::content::case::{parts, timeline};
-use crate::content::{Block, Facts};
-use crate::mail;
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::app::casework::{self, Actor};
+use crate::app::mail;
+use crate::output::text::case::{parts, timeline};
+use crate::output::text::{Block, Facts};
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
 use crate::web::view::Page;
 use crate::workflow::Refusal;
 use crate::workflow::case::{Action, ActionKind};
 
-pub fn action(request: &Request) -> Outcome<Reply> {
+pub fn action(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (case, kind) = (&viewed.case, request.parameter("action")?);
     let words = wording::of(kind, case);
@@ -39,7 +39,7 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
             let checked = form.submit(action, |action| {
-                casework::check(request.service, actor, case, &action).map(|_| action)
+                casework::check(request.app, actor, case, &action).map(|_| action)
             })?;
             return Ok(match checked {
                 Some(action) => page
@@ -52,12 +52,12 @@ pub fn action(request: &Request) -> Outcome<Reply> {
         }
     }
     form.finish(page.with(background), action, |action| {
-        casework::act(request.service, actor, &case.reference, &action)?;
+        casework::act(request.app, actor, &case.reference, &action)?;
         Ok(Reply::Redirect(format!("{}?done={}", viewed.url, kind.slug())))
     })
 }
 
-pub fn share(request: &Request) -> Outcome<Reply> {
+pub fn share(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     viewed.may(ActionKind::Share)?;
     let words = wording::of(ActionKind::Share, &viewed.case);
@@ -68,7 +68,7 @@ pub fn share(request: &Request) -> Outcome<Reply> {
         .required(mail::address);
     let may_bind = form.check("may_bind", "They may confirm agreements, submit and withdraw for us", false);
     form.finish(viewed.form_page(words.label, "").lead(words.effect), email, |email| {
-        let at_once = casework::share(request.service, request.actor()?, &viewed.case, &email, may_bind)?;
+        let at_once = casework::share(request.app, request.actor()?, &viewed.case, &email, may_bind)?;
         Ok(Reply::Redirect(if at_once {
             format!("{}?done=share", viewed.url)
         } else {

@@ -1,11 +1,11 @@
 //! Advice on the results page, the search for more, and taking it.
 
 use super::{Viewed, load, overview, reference};
-use crate::assessment::suggestions;
-use crate::casework::{self, Actor};
-use crate::content::case::found::frequencies;
-use crate::content::{Block, advice};
-use crate::service::{Failure, Outcome};
+use crate::app::casework::{self, Actor};
+use crate::app::{AppResult, Failure};
+use crate::engine::assessment::suggestions;
+use crate::output::text::case::found::frequencies;
+use crate::output::text::{Block, advice};
 use crate::store::Job;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
@@ -18,7 +18,7 @@ const GATHER: &str = "Add to my changes";
 const LATER: &str = "later";
 
 /// `None` unless a search is waiting or running.
-pub(super) fn progress(viewed: &Viewed, revision: &Revision, transmitter: usize) -> Outcome<Option<i64>> {
+pub(super) fn progress(viewed: &Viewed, revision: &Revision, transmitter: usize) -> AppResult<Option<i64>> {
     let job = Job::Search { case: viewed.case.reference.clone(), revision: revision.number, transmitter };
     Ok(viewed.request.db()?.job_progress(&job)?)
 }
@@ -35,7 +35,7 @@ pub(super) fn with_advice(
     viewed: &Viewed,
     revision: &Revision,
     index: usize,
-) -> Outcome<Page> {
+) -> AppResult<Page> {
     let (case, results) = (&viewed.case, &revision.assessed().ok_or(Failure::NotFound)?.results);
     let (proposed, finding) = (&revision.proposed()[index], &results.findings[index]);
     // Asked first, so that a search that ends meanwhile is not offered again.
@@ -110,7 +110,7 @@ fn with_buttons(blocks: &[Block], mut buttons: impl Iterator<Item = Html>) -> Ve
     blocks.iter().flat_map(draw).collect()
 }
 
-fn sent(request: &Request, name: &str) -> Outcome<usize> {
+fn sent(request: &Request, name: &str) -> AppResult<usize> {
     request
         .body
         .as_ref()
@@ -118,22 +118,22 @@ fn sent(request: &Request, name: &str) -> Outcome<usize> {
         .ok_or(Failure::invalid(name, "The form is not complete."))
 }
 
-pub fn search(request: &Request) -> Outcome<Reply> {
+pub fn search(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (revision, index) = (sent(request, "revision")?, sent(request, "transmitter")?);
-    casework::request_search(request.service, viewed.person, &viewed.case.reference, revision, index)?;
+    casework::request_search(request.app, viewed.person, &viewed.case.reference, revision, index)?;
     Ok(Reply::Redirect(format!("{}/results?revision={revision}&transmitter={}", viewed.url, index + 1)))
 }
 
-pub fn take(request: &Request) -> Outcome<Reply> {
+pub fn take(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let actor = Actor { seen: Some(sent(request, "seen")?), ..request.actor()? };
     let wording = request.body.as_ref().map_or("", |body| body.values.get("advice"));
     let (reference, index) = (reference(request)?, sent(request, "transmitter")?);
     if request.step() == LATER {
-        casework::draft_advice(request.service, actor, &reference, index, wording)?;
+        casework::draft_advice(request.app, actor, &reference, index, wording)?;
         return Ok(Reply::Redirect(format!("{}/results", viewed.url)));
     }
-    casework::take_advice(request.service, actor, &reference, index, wording)?;
+    casework::take_advice(request.app, actor, &reference, index, wording)?;
     Ok(Reply::Redirect(format!("{}?done={}", viewed.url, ActionKind::AddRevision.slug())))
 }

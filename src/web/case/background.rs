@@ -1,11 +1,11 @@
 //! What someone needs in front of them to take an action.
 
 use super::{Viewed, documents};
-use crate::casework;
-use crate::content::case::{changes, exceptions, outcome, papers, parts, revisions, standing};
-use crate::content::{Block, Facts};
-use crate::service::Outcome;
-use crate::units::counted;
+use crate::app::AppResult;
+use crate::app::casework;
+use crate::engine::units::counted;
+use crate::output::text::case::{changes, exceptions, outcome, papers, parts, revisions, standing};
+use crate::output::text::{Block, Facts};
 use crate::web::view::{self, Html};
 use crate::workflow::case::ActionKind::{self, *};
 use crate::workflow::case::{Action, Case, DocumentKind, Exception, Revision};
@@ -13,7 +13,7 @@ use crate::workflow::case::{Action, Case, DocumentKind, Exception, Revision};
 /// A longer table would push the form out of sight.
 const ROWS_UNFOLDED: usize = 8;
 
-pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
+pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Html>> {
     let case = &viewed.case;
     let mut parts = vec![view::blocks(&matter(kind, viewed)?)];
     let method = case.current().and_then(|revision| revision.method.as_ref());
@@ -62,11 +62,11 @@ pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Html>> {
     Ok(parts)
 }
 
-fn matter(kind: ActionKind, viewed: &Viewed) -> Outcome<Vec<Block>> {
+fn matter(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Block>> {
     let case = &viewed.case;
     Ok(match kind {
         AddRevision => {
-            let typed = casework::complete_transmitters(viewed.request.service, case)?;
+            let typed = casework::complete_transmitters(viewed.request.app, case)?;
             let licensed = case.basis.as_ref().map(|basis| &basis.held.transmitters[..]);
             vec![match case.current().map(Revision::proposed).or(licensed) {
                 Some(before) => changes::between(before, &typed),

@@ -1,10 +1,10 @@
 //! A case's issued documents, drafts of the next ones, and its attachments.
 
 use super::{Viewed, load, reference};
-use crate::calendar::show_moment;
-use crate::casework;
-use crate::service::Outcome;
-use crate::units::file_size;
+use crate::app::AppResult;
+use crate::app::casework;
+use crate::common::calendar::show_moment;
+use crate::engine::units::file_size;
 use crate::web::request::{Reply, Request, file_url};
 use crate::web::view::{self, Cell, Grid, Html, Link};
 use crate::workflow::StoredFile;
@@ -32,7 +32,7 @@ pub(super) fn file_links<'a>(viewed: &Viewed, files: impl Iterator<Item = &'a St
     view::links(&files.map(link).collect::<Vec<_>>())
 }
 
-pub fn documents(request: &Request) -> Outcome<Reply> {
+pub fn documents(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let issued = viewed.case.documents.iter().enumerate().rev().map(|(index, record)| {
         let document = &record.what;
@@ -82,9 +82,9 @@ pub fn documents(request: &Request) -> Outcome<Reply> {
     Ok(viewed.page().with(parts).into())
 }
 
-pub fn file(request: &Request) -> Outcome<Reply> {
+pub fn file(request: &Request) -> AppResult<Reply> {
     let (file, content) = casework::case_file(
-        request.service,
+        request.app,
         request.person()?,
         &reference(request)?,
         request.parameters.get("checksum"),
@@ -93,8 +93,8 @@ pub fn file(request: &Request) -> Outcome<Reply> {
     Ok(if is_ours { Reply::Document { name: file.name, content } } else { (file, content).into() })
 }
 
-pub fn preview(request: &Request) -> Outcome<Reply> {
+pub fn preview(request: &Request) -> AppResult<Reply> {
     let (viewed, kind) = (load(request)?, request.parameter::<DocumentKind>("kind")?);
-    let content = casework::preview(request.service, &viewed.case, kind)?;
+    let content = casework::preview(request.app, &viewed.case, kind)?;
     Ok(Reply::Document { name: format!("{}-draft-{}.pdf", viewed.case.reference, kind.slug()), content })
 }

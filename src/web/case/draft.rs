@@ -3,10 +3,10 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, fields, load, ranking};
-use crate::assessment::{self, Entry, Field};
-use crate::casework::{self, DraftChange, Parser, fingerprint};
-use crate::content::{Block, Facts, Tone};
-use crate::service::{Failure, Outcome};
+use crate::app::casework::{self, DraftChange, Parser, fingerprint};
+use crate::app::{AppResult, Failure};
+use crate::engine::assessment::{self, Entry, Field};
+use crate::output::text::{Block, Facts, Tone};
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request, url_of};
 use crate::web::transmitter;
@@ -14,7 +14,7 @@ use crate::web::view::{self, Cell, Grid, Link, Page, Tag};
 use crate::workflow::case::{ActionKind, Draft, Standing};
 
 /// A site that was screened comes along in the query.
-pub fn new_case(request: &Request) -> Outcome<Reply> {
+pub fn new_case(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Start the case");
     let details = fields::details(&mut form, None);
     let page = Page::new("Start a case").back("Cases", "/cases").lead(
@@ -25,12 +25,12 @@ pub fn new_case(request: &Request) -> Outcome<Reply> {
         let mut draft = Draft::default();
         let next =
             if screened == Entry::default() { "new".to_owned() } else { draft.add(screened).to_string() };
-        let case = casework::open_case(request.service, request.actor()?, details, draft)?;
+        let case = casework::open_case(request.app, request.actor()?, details, draft)?;
         Ok(Reply::Redirect(format!("{}/transmitters/{next}", url_of(&case))))
     })
 }
 
-pub fn list(request: &Request) -> Outcome<Reply> {
+pub fn list(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
     if !case.stage.is_before_submission() {
@@ -43,7 +43,7 @@ pub fn list(request: &Request) -> Outcome<Reply> {
             Block::paragraph("These can no longer be changed. They are shown as they were last typed.");
         return Ok(viewed.page().with_blocks(&[note].into_iter().chain(typed).collect::<Vec<_>>()).into());
     }
-    let parser = Parser::for_case(request.service, case)?;
+    let parser = Parser::for_case(request.app, case)?;
     let assessed = case.current().map(|own| (own.proposed(), own.standings())).unwrap_or_default();
     let rows = case.draft.entries().iter().map(|(key, entry)| {
         let mut assessed = assessed.0.iter().zip(&assessed.1);
@@ -130,24 +130,24 @@ fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry, standing: Opti
     }
 }
 
-pub(super) fn change(viewed: &Viewed, change: DraftChange) -> Outcome<Reply> {
-    casework::edit_draft(viewed.request.service, viewed.request.actor()?, &viewed.case.reference, change)?;
+pub(super) fn change(viewed: &Viewed, change: DraftChange) -> AppResult<Reply> {
+    casework::edit_draft(viewed.request.app, viewed.request.actor()?, &viewed.case.reference, change)?;
     Ok(Reply::Redirect(format!("{}/transmitters", viewed.url)))
 }
 
-fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> Outcome<(Form<'a>, Entry)> {
+fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> AppResult<(Form<'a>, Entry)> {
     let mut form = Form::post(viewed.request, "Save");
     form.button("incomplete", "Save, to finish later");
     let entry = transmitter::all_fields(&mut form, initial, &transmitter::own_patterns(viewed.request)?);
     if viewed.request.step() != "incomplete"
-        && let Err(errors) = Parser::for_case(viewed.request.service, &viewed.case)?.parse(0, &entry)
+        && let Err(errors) = Parser::for_case(viewed.request.app, &viewed.case)?.parse(0, &entry)
     {
         transmitter::report(&mut form, errors);
     }
     Ok((form, entry))
 }
 
-pub fn add(request: &Request) -> Outcome<Reply> {
+pub fn add(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let copied = request.query.get("copy").parse().ok().and_then(|key| viewed.case.draft.get(key));
     let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default())?;
@@ -160,14 +160,14 @@ pub fn add(request: &Request) -> Outcome<Reply> {
 }
 
 /// One that a colleague has removed is still there for a form that was sent, so that its text is kept.
-fn existing(viewed: &Viewed) -> Outcome<(u32, Entry)> {
+fn existing(viewed: &Viewed) -> AppResult<(u32, Entry)> {
     let key = viewed.request.parameter("key")?;
     let entry =
         viewed.case.draft.get(key).cloned().or(viewed.request.body.as_ref().map(|_| Entry::default()));
     Ok((key, entry.ok_or(Failure::NotFound)?))
 }
 
-pub fn edit(request: &Request) -> Outcome<Reply> {
+pub fn edit(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (key, current) = existing(&viewed)?;
     let (mut form, entry) = transmitter_form(&viewed, &current)?;
@@ -176,7 +176,7 @@ pub fn edit(request: &Request) -> Outcome<Reply> {
     form.finish(page, Some(entry), |entry| change(&viewed, DraftChange::Replace { key, was: &was, entry }))
 }
 
-pub fn remove(request: &Request) -> Outcome<Reply> {
+pub fn remove(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (key, current) = existing(&viewed)?;
     let mut form = Form::post(request, "Remove it");
@@ -187,7 +187,7 @@ pub fn remove(request: &Request) -> Outcome<Reply> {
     })
 }
 
-pub fn discard(request: &Request) -> Outcome<Reply> {
+pub fn discard(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let mut form = Form::post(request, "Discard the changes");
     let was = form.guard("was", fingerprint(&viewed.case.draft));

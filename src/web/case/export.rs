@@ -7,14 +7,14 @@ use zip::write::SimpleFileOptions;
 
 use super::results::chosen;
 use super::{Viewed, load};
-use crate::assessment::{PathTo, Transmitter};
-use crate::casework;
-use crate::content::Block;
-use crate::content::case::standing::advisable;
-use crate::content::case::timeline::timeline;
-use crate::documents::results::{Export, profile_csv};
-use crate::service::{Failure, Outcome};
-use crate::text::{file_name, readable};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::common::characters::{file_name, readable};
+use crate::engine::assessment::{PathTo, Transmitter};
+use crate::output::documents::results::{Export, profile_csv};
+use crate::output::text::Block;
+use crate::output::text::case::standing::advisable;
+use crate::output::text::case::timeline::timeline;
 use crate::web::api::CaseDetail;
 use crate::web::request::{Reply, Request};
 use crate::web::view::Link;
@@ -40,10 +40,10 @@ pub(super) fn links(viewed: &Viewed, revision: &Revision, index: Option<usize>) 
     formats.chain(profiles).collect()
 }
 
-fn exported(request: &Request, revision: &Revision, format: Export) -> Outcome<Vec<u8>> {
+fn exported(request: &Request, revision: &Revision, format: Export) -> AppResult<Vec<u8>> {
     let assessed = revision.assessed().ok_or(Failure::NotFound)?;
     let plots = (0..assessed.plots.len())
-        .map(|index| casework::plots(request.service, assessed, index))
+        .map(|index| casework::plots(request.app, assessed, index))
         .collect::<Result<Vec<_>, _>>()?;
     Ok(format.of_results(
         &revision.transmitters(),
@@ -53,7 +53,7 @@ fn exported(request: &Request, revision: &Revision, format: Export) -> Outcome<V
     )?)
 }
 
-pub fn results(request: &Request) -> Outcome<Reply> {
+pub fn results(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (revision, format) = (chosen(&viewed)?, request.parameter("format")?);
     Ok(Reply::export(
@@ -63,7 +63,7 @@ pub fn results(request: &Request) -> Outcome<Reply> {
     ))
 }
 
-pub fn profile(request: &Request) -> Outcome<Reply> {
+pub fn profile(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (revision, to): (_, PathTo) = (chosen(&viewed)?, request.parameter("to")?);
     let number: usize = request.query.get("transmitter").parse().unwrap_or(1);
@@ -74,8 +74,7 @@ pub fn profile(request: &Request) -> Outcome<Reply> {
         .zip(&results.findings)
         .nth(number.wrapping_sub(1))
         .ok_or(Failure::NotFound)?;
-    let terrain =
-        request.service.terrain_with(&results.terrain.as_ref().ok_or(Failure::NotFound)?.checksum)?;
+    let terrain = request.app.terrain_with(&results.terrain.as_ref().ok_or(Failure::NotFound)?.checksum)?;
     let profile =
         to.profile(&proposed.transmitter, finding, &results.edition, &terrain).ok_or(Failure::NotFound)?;
     let name = format!("{}-r{}-{number}-{}", viewed.case.reference, revision.number, <&str>::from(to));
@@ -83,7 +82,7 @@ pub fn profile(request: &Request) -> Outcome<Reply> {
 }
 
 /// Everything that this person's side may see.
-pub fn archive(request: &Request) -> Outcome<Reply> {
+pub fn archive(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));

@@ -3,18 +3,19 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, decision};
-use crate::assessment::ClaimedLosses;
-use crate::calendar::show_date;
-use crate::service::Outcome;
-use crate::units::Decibels;
+use crate::app::AppResult;
+use crate::app::casework;
+use crate::common::calendar::show_date;
+use crate::engine::assessment::ClaimedLosses;
+use crate::engine::units::Decibels;
+use crate::intake;
 use crate::web::form::Form;
 use crate::web::terms;
 use crate::workflow::Message;
 use crate::workflow::case::*;
-use crate::{casework, intake};
 
 /// `None` while the form is unsent or has errors.
-pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcome<Option<Action>> {
+pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> AppResult<Option<Action>> {
     let case = &viewed.case;
     Ok(match kind {
         ActionKind::AddRevision => revision(form, viewed)?.map(Action::AddRevision),
@@ -32,7 +33,7 @@ pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Outcom
 /// The actions that need nothing looked up.
 fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
     use ActionKind as Kind;
-    let (case, today) = (&viewed.case, viewed.request.service.today().date);
+    let (case, today) = (&viewed.case, viewed.request.app.today().date);
     let licensed_terms = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
     let reasons = |form: &mut Form| form.passage("reasons", "Reasons").text();
     Some(match kind {
@@ -183,17 +184,17 @@ fn measures() -> impl Iterator<Item = (&'static str, &'static str, Measure)> {
     Measure::iter().map(|measure| (measure.into(), measure.label(), measure))
 }
 
-fn revision(form: &mut Form, viewed: &Viewed) -> Outcome<Option<Frozen>> {
+fn revision(form: &mut Form, viewed: &Viewed) -> AppResult<Option<Frozen>> {
     let case = &viewed.case;
     let was = form.guard("was", casework::fingerprint(&case.draft));
     let (mut taken, mut note) = (Vec::new(), None);
     if case.current().is_some() {
-        let shown = case.measures_shown_by(&casework::complete_transmitters(viewed.request.service, case)?);
+        let shown = case.measures_shown_by(&casework::complete_transmitters(viewed.request.app, case)?);
         let question = "What measures does this revision take?";
         taken = form.choose_any("measures", question, measures().collect(), &shown);
         note = form.passage("note", "Note").hint("What changed, and why").optional_text();
     }
-    form.submit(Some(()), |()| casework::freeze(viewed.request.service, case, &was, taken, note))
+    form.submit(Some(()), |()| casework::freeze(viewed.request.app, case, &was, taken, note))
 }
 
 fn unit_confirmed(form: &mut Form, case: &Case) -> bool {

@@ -1,16 +1,16 @@
 //! The consultation thread and the timeline, newest first.
 
 use super::{fields, load};
-use crate::calendar::show_date;
-use crate::content::Block;
-use crate::content::case::timeline::timeline as entries;
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::common::calendar::show_date;
+use crate::output::text::Block;
+use crate::output::text::case::timeline::timeline as entries;
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
 use crate::web::view;
 use crate::workflow::case::{ActionKind, Stage};
 
-pub fn timeline(request: &Request) -> Outcome<Reply> {
+pub fn timeline(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let all = view::timeline(entries(&viewed.case, Some(viewed.side)).into_iter().rev(), &viewed.url);
     Ok(viewed
@@ -19,7 +19,7 @@ pub fn timeline(request: &Request) -> Outcome<Reply> {
         .into())
 }
 
-pub fn consultation(request: &Request) -> Outcome<Reply> {
+pub fn consultation(request: &Request) -> AppResult<Reply> {
     use ActionKind::*;
     let viewed = load(request)?;
     let case = &viewed.case;

@@ -20,9 +20,9 @@ mod wording;
 
 use super::request::Request;
 use super::view::{Choices, Link, Page, Tag};
-use crate::casework;
-use crate::content::Tone;
-use crate::service::{Failure, Outcome};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::output::text::Tone;
 use crate::workflow::case::{ActionKind, Case, Reference, Stage, available};
 use crate::workflow::{Person, Refusal, Side};
 
@@ -35,13 +35,13 @@ struct Viewed<'a> {
     url: String,
 }
 
-fn reference(request: &Request) -> Outcome<Reference> {
+fn reference(request: &Request) -> AppResult<Reference> {
     Reference::parse(request.parameters.get("reference")).ok_or(Failure::NotFound)
 }
 
-fn load<'a>(request: &'a Request<'a>) -> Outcome<Viewed<'a>> {
+fn load<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
     let person = request.person()?;
-    let (case, side) = casework::view_case(request.service, person, &reference(request)?)?;
+    let (case, side) = casework::view_case(request.app, person, &reference(request)?)?;
     Ok(Viewed { request, person, url: format!("/cases/{}", case.reference), case, side })
 }
 
@@ -98,7 +98,7 @@ impl Viewed<'_> {
     }
 
     fn may(&self, kind: ActionKind) -> Result<(), Refusal> {
-        available(&self.case, self.person, kind, self.request.service.today())
+        available(&self.case, self.person, kind, self.request.app.today())
     }
 
     fn choices(&self, kinds: impl IntoIterator<Item = ActionKind>) -> Choices {

@@ -1,19 +1,19 @@
 //! Levels that matter to the observatory, and that no verdict rests on.
 
 use super::Viewed;
-use crate::assessment::{Transmitter, level_at};
-use crate::casework::{self, Contribution};
-use crate::content::{Block, Table, Tone};
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::app::casework::{self, Contribution};
+use crate::engine::assessment::{Transmitter, level_at};
+use crate::engine::terrain::Terrain;
+use crate::engine::units::{DbmPerHz, Margin, counted};
+use crate::output::text::{Block, Table, Tone};
 use crate::store::Station;
-use crate::terrain::Terrain;
-use crate::units::{DbmPerHz, Margin, counted};
 use crate::web::view::{self, Html, Link};
 
 const UNKNOWN: &str = "Cannot be computed";
 
 /// For the transmitter that the query names, or else the first.
-pub fn levels(viewed: &Viewed) -> Outcome<Vec<Html>> {
+pub fn levels(viewed: &Viewed) -> AppResult<Vec<Html>> {
     let (request, transmitters) =
         (viewed.request, viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default());
     let index = request.query.get("transmitter").parse().unwrap_or(1_usize).saturating_sub(1);
@@ -23,7 +23,7 @@ pub fn levels(viewed: &Viewed) -> Outcome<Vec<Html>> {
         "MS 32 sets no limit on these levels, and no verdict rests on them.",
     );
     let mut parts = vec![view::blocks(&[Block::heading("Levels for the observatory"), note])];
-    let (Some(transmitter), Some(terrain)) = (transmitters.get(index), request.service.relief()) else {
+    let (Some(transmitter), Some(terrain)) = (transmitters.get(index), request.app.relief()) else {
         parts.push(view::blocks(&[Block::paragraph("They need terrain, and none is installed.")]));
         return Ok(parts);
     };
@@ -35,8 +35,7 @@ pub fn levels(viewed: &Viewed) -> Outcome<Vec<Html>> {
         parts.push(view::switch("Transmitter", &links, index));
     }
     let stations = request.db()?.stations()?;
-    let sharing =
-        casework::on_same_channel(request.service, viewed.person, &viewed.case, transmitter, &terrain)?;
+    let sharing = casework::on_same_channel(request.app, viewed.person, &viewed.case, transmitter, &terrain)?;
     parts.push(view::blocks(&[at_stations(viewed, transmitter, &terrain, &stations)]));
     parts.push(view::links(&[Link::new("Change the stations", "/stations")]));
     parts.push(view::blocks(&summed(viewed, transmitter, &sharing)));
@@ -50,7 +49,7 @@ fn at_stations(viewed: &Viewed, transmitter: &Transmitter, terrain: &Terrain, st
     let mut table =
         Table::new("At the telescope stations", &["Station", ">Distance", ">Level", ">Level by the hertz"]);
     for station in stations {
-        let level = level_at(transmitter, viewed.request.service.edition(), terrain, station.position);
+        let level = level_at(transmitter, viewed.request.app.edition(), terrain, station.position);
         let shown = level.map_or([UNKNOWN.to_owned(), String::new()], |(total, density)| {
             [format!("{total:.1}"), format!("{density:.1}")]
         });
@@ -83,8 +82,7 @@ fn summed(viewed: &Viewed, transmitter: &Transmitter, sharing: &[Contribution]) 
         true,
         [format!("The sum of {}", counted(known.len(), "level")), format!("{sum:.1}")],
     );
-    let threshold =
-        viewed.request.service.edition().row(transmitter.frequency).map(|row| row.centre_threshold);
+    let threshold = viewed.request.app.edition().row(transmitter.frequency).map(|row| row.centre_threshold);
     let against = threshold.map(|threshold| {
         format!(
             "Against one transmitter's threshold of {threshold}, its margin would be {}. ",

@@ -3,10 +3,10 @@
 use strum::IntoEnumIterator;
 
 use super::{Viewed, documents, load, ranking, results};
-use crate::calendar::show_date;
-use crate::content::case::{outcome, parts, standing, timeline};
-use crate::content::{Block, Facts, Tone, assessment, without_next_steps};
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::common::calendar::show_date;
+use crate::output::text::case::{outcome, parts, standing, timeline};
+use crate::output::text::{Block, Facts, Tone, assessment, without_next_steps};
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Turn};
 use crate::workflow::case::{Action, ActionKind, AgreementStatus, Stage, Task};
@@ -15,7 +15,7 @@ use crate::workflow::{Record, Side};
 const RECENT_ENTRIES: usize = 4;
 const RESULTS_SHOWN: usize = 8;
 
-pub fn overview(request: &Request) -> Outcome<Reply> {
+pub fn overview(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
     let mut tasks = case.tasks();
@@ -94,7 +94,7 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Html {
         whose: task.audience.label().to_owned(),
         text: task.step.to_string(),
         due: task.due.map(show_date),
-        overdue: task.due.is_some_and(|due| due < viewed.request.service.today().date),
+        overdue: task.due.is_some_and(|due| due < viewed.request.app.today().date),
         choices,
     })
 }
@@ -194,7 +194,7 @@ fn details(viewed: &Viewed) -> Facts {
 }
 
 /// The licences that the case starts from or led to, where this person may see them.
-fn licence_links(viewed: &Viewed) -> Outcome<Html> {
+fn licence_links(viewed: &Viewed) -> AppResult<Html> {
     let (case, request) = (&viewed.case, viewed.request);
     let granted = case.decision.iter().flat_map(|decision| decision.what.grants());
     let mut numbers: Vec<&String> =
@@ -203,7 +203,7 @@ fn licence_links(viewed: &Viewed) -> Outcome<Html> {
     let mut links = Vec::new();
     for number in numbers {
         let id = request.db()?.issued_licence(number)?;
-        let id = id.filter(|id| crate::casework::view_licence(request.service, viewed.person, *id).is_ok());
+        let id = id.filter(|id| crate::app::casework::view_licence(request.app, viewed.person, *id).is_ok());
         links.extend(id.map(|id| Link::new(format!("Licence {number}"), format!("/licences/{id}"))));
     }
     Ok(view::links(&links))

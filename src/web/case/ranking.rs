@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use super::Viewed;
-use crate::assessment::{Need, Verdict};
-use crate::content::Tone;
-use crate::content::assessment::with_claims;
-use crate::content::case::revisions::{margin, verdict};
-use crate::content::screening::caution_title;
+use crate::engine::assessment::{Need, Verdict};
+use crate::output::text::Tone;
+use crate::output::text::assessment::with_claims;
+use crate::output::text::case::revisions::{margin, verdict};
+use crate::output::text::screening::caution_title;
 use crate::web::view::{Cell, Grid, Html, Link, Tag};
 use crate::workflow::Side;
 use crate::workflow::case::{Revision, Standing};

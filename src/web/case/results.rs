@@ -1,11 +1,11 @@
 //! A revision's results with their working, and revisions side by side.
 
 use super::{Viewed, advice, export, load, overview, ranking};
-use crate::casework;
-use crate::content::case::{revisions as compared, standing};
-use crate::content::{Block, Tone, assessment, screening};
-use crate::figures::zone_map;
-use crate::service::{Failure, Outcome};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::output::figures::zone_map;
+use crate::output::text::case::{revisions as compared, standing};
+use crate::output::text::{Block, Tone, assessment, screening};
 use crate::store::{Job, Lane};
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Html, Link, Page, Underway};
@@ -15,7 +15,7 @@ use crate::workflow::case::{ActionKind, Revision, Standing};
 const SWITCHED_BETWEEN: usize = 4;
 
 /// What the progress bar says, and how full it is.
-fn underway(viewed: &Viewed, revision: &Revision) -> Outcome<(String, i64)> {
+fn underway(viewed: &Viewed, revision: &Revision) -> AppResult<(String, i64)> {
     let (mut db, number) = (viewed.request.db()?, revision.number);
     let queued = db.queued(&Job::Assess { case: viewed.case.reference.clone(), revision: number })?;
     let is_waiting =
@@ -25,7 +25,7 @@ fn underway(viewed: &Viewed, revision: &Revision) -> Outcome<(String, i64)> {
 }
 
 /// Adds a progress bar while the revision is being assessed.
-pub(super) fn with_progress(mut page: Page, viewed: &Viewed, revision: &Revision) -> Outcome<Page> {
+pub(super) fn with_progress(mut page: Page, viewed: &Viewed, revision: &Revision) -> AppResult<Page> {
     if !revision.is_running() {
         return Ok(page);
     }
@@ -35,12 +35,12 @@ pub(super) fn with_progress(mut page: Page, viewed: &Viewed, revision: &Revision
 }
 
 /// The one that the query names, or else the current one.
-pub(super) fn chosen<'a>(viewed: &'a Viewed) -> Outcome<&'a Revision> {
+pub(super) fn chosen<'a>(viewed: &'a Viewed) -> AppResult<&'a Revision> {
     let number = viewed.request.query.get("revision").parse().unwrap_or(viewed.case.revisions.len());
     viewed.case.revision(number).ok_or(Failure::NotFound)
 }
 
-pub fn progress(request: &Request) -> Outcome<Reply> {
+pub fn progress(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let revision = chosen(&viewed)?;
     let searching = request
@@ -60,7 +60,7 @@ pub fn progress(request: &Request) -> Outcome<Reply> {
     Ok(Reply::text("application/json", state.to_string()))
 }
 
-pub fn results(request: &Request) -> Outcome<Reply> {
+pub fn results(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let (case, revision) = (&viewed.case, chosen(&viewed)?);
     let mut page = viewed.page();
@@ -127,11 +127,11 @@ fn downloads(viewed: &Viewed, revision: &Revision, index: Option<usize>) -> Html
 }
 
 /// The answer, then what would change it, then the sums.
-fn of_one(page: Page, viewed: &Viewed, revision: &Revision, index: usize) -> Outcome<Page> {
-    let (service, assessed) = (viewed.request.service, revision.assessed().ok_or(Failure::NotFound)?);
+fn of_one(page: Page, viewed: &Viewed, revision: &Revision, index: usize) -> AppResult<Page> {
+    let (app, assessed) = (viewed.request.app, revision.assessed().ok_or(Failure::NotFound)?);
     let (proposed, results) = (&revision.proposed()[index], &assessed.results);
     let (transmitter, finding) = (&proposed.transmitter, &results.findings[index]);
-    let plots = casework::plots(service, assessed, index)?;
+    let plots = casework::plots(app, assessed, index)?;
     let working = assessment::working(transmitter, finding, &plots, &results.edition);
     let mut answer = standing::in_case(&viewed.case, revision, working);
     let mut sums =
@@ -140,7 +140,7 @@ fn of_one(page: Page, viewed: &Viewed, revision: &Revision, index: usize) -> Out
     let radius = finding.screening.row.map(|row| row.radius);
     sums.extend([
         Block::subheading("Site"),
-        Block::Figure(zone_map(&results.edition, service.relief().as_deref(), &sites, radius)),
+        Block::Figure(zone_map(&results.edition, app.relief().as_deref(), &sites, radius)),
         Block::subheading("What this rests on"),
         assessment::basis(results).block(),
     ]);
@@ -160,7 +160,7 @@ fn of_one(page: Page, viewed: &Viewed, revision: &Revision, index: usize) -> Out
     ]))
 }
 
-pub fn revisions(request: &Request) -> Outcome<Reply> {
+pub fn revisions(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let blocks = [
         compared::mitigation_tried(&viewed.case),

@@ -1,14 +1,14 @@
 //! What a reviewer needs on one page: an exception in its setting, and the cases around this one.
 
 use super::{Viewed, documents, load, observatory, overview, stage_tag};
-use crate::assessment::Transmitter;
-use crate::casework;
-use crate::content::Block;
-use crate::content::case::{exceptions, revisions};
-use crate::geo::Bounds;
-use crate::service::{Failure, Outcome};
+use crate::app::casework;
+use crate::app::{AppResult, Failure};
+use crate::engine::assessment::Transmitter;
+use crate::engine::geo::Bounds;
+use crate::engine::units::Kilometres;
+use crate::output::text::Block;
+use crate::output::text::case::{exceptions, revisions};
 use crate::store::{ListedSite, SiteFilter};
-use crate::units::Kilometres;
 use crate::web::request::{Reply, Request};
 use crate::web::view::{self, Cell, Grid, Html, Link};
 use crate::workflow::Side;
@@ -31,7 +31,7 @@ const EXCEPTION_ACTIONS: [ActionKind; 8] = [
 fn others(
     viewed: &Viewed,
     filter: impl Fn(&Transmitter) -> SiteFilter,
-) -> Outcome<Vec<(Kilometres, ListedSite)>> {
+) -> AppResult<Vec<(Kilometres, ListedSite)>> {
     let mut found: Vec<(Kilometres, ListedSite)> = Vec::new();
     for own in viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default() {
         let filter = filter(&own);
@@ -78,7 +78,7 @@ fn sites_grid(sites: Vec<(Kilometres, ListedSite)>, caption: &str) -> Html {
     )
 }
 
-pub fn nearby(request: &Request) -> Outcome<Reply> {
+pub fn nearby(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let near = format!("Other cases within {NEARBY}");
     let same = "Other cases on the same frequency";
@@ -93,7 +93,7 @@ pub fn nearby(request: &Request) -> Outcome<Reply> {
     Ok(viewed.page().with(parts).with(for_observatory).into())
 }
 
-pub fn exception(request: &Request) -> Outcome<Reply> {
+pub fn exception(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
     let (latest, earlier) = case.exceptions.split_last().ok_or(Failure::NotFound)?;
@@ -122,13 +122,13 @@ pub fn exception(request: &Request) -> Outcome<Reply> {
     Ok(page.with([view::links(&viewed.choices(EXCEPTION_ACTIONS).open)]).into())
 }
 
-fn exceptions_nearby(viewed: &Viewed) -> Outcome<Html> {
+fn exceptions_nearby(viewed: &Viewed) -> AppResult<Html> {
     let mut sites = others(viewed, around)?;
     let mut listed = std::collections::HashSet::new();
     sites.retain(|(_, site)| site.has_exception && listed.insert(site.case.reference.to_string()));
     let mut rows = Vec::new();
     for (distance, site) in sites.iter().take(MOST_SITES) {
-        let (other, _) = casework::view_case(viewed.request.service, viewed.person, &site.case.reference)?;
+        let (other, _) = casework::view_case(viewed.request.app, viewed.person, &site.case.reference)?;
         rows.extend(other.exceptions.iter().map(|exception| {
             let requirement = Cell::text(exception.request.what.requirement.label());
             vec![

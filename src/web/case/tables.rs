@@ -3,15 +3,15 @@
 use strum::IntoEnumIterator;
 
 use super::load;
-use crate::assessment::{Entry, Field};
-use crate::casework::name_of;
-use crate::documents::results::Export;
-use crate::documents::sheet::{self, Cell};
+use crate::app::AppResult;
+use crate::app::casework::name_of;
+use crate::engine::assessment::{Entry, Field};
 use crate::intake::pasted_pair;
-use crate::service::Outcome;
+use crate::output::documents::results::Export;
+use crate::output::documents::sheet::{self, Cell};
 use crate::web::request::{Reply, Request};
 
-pub fn template(_: &Request) -> Outcome<Reply> {
+pub fn template(_: &Request) -> AppResult<Reply> {
     use Field::*;
     let example = [
         (Name, "Example repeater"),
@@ -42,7 +42,7 @@ pub fn template(_: &Request) -> Outcome<Reply> {
 }
 
 /// The working copy, in the columns that an upload reads.
-pub fn download(request: &Request) -> Outcome<Reply> {
+pub fn download(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let mut entries = viewed.case.draft.entries().to_vec();
     for (_, entry) in &mut entries {

@@ -1,18 +1,18 @@
 //! An uploaded table of transmitters: read, shown back, and saved only once that is confirmed.
 
 use super::{Viewed, draft, load};
-use crate::antenna::Shape;
-use crate::assessment::{Field, Transmitter};
-use crate::casework::{
+use crate::app::AppResult;
+use crate::app::casework::{
     DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, remember_matches, updates_any,
 };
-use crate::content::case::changes;
-use crate::content::case::papers::{in_full, schedule};
-use crate::content::{Block, Tone};
+use crate::engine::antenna::Shape;
+use crate::engine::assessment::{Field, Transmitter};
+use crate::engine::rules::Edition;
+use crate::engine::units::counted;
 use crate::intake::{Matches, Table};
-use crate::rules::Edition;
-use crate::service::Outcome;
-use crate::units::counted;
+use crate::output::text::case::changes;
+use crate::output::text::case::papers::{in_full, schedule};
+use crate::output::text::{Block, Tone};
 use crate::web::columns::{self, Matching};
 use crate::web::form::Form;
 use crate::web::request::{Reply, Request};
@@ -89,7 +89,7 @@ fn cautions(upload: &Upload) -> Vec<Block> {
     raised.map(|(title, which)| Block::callout(Tone::Caution, title, which)).collect()
 }
 
-fn updates(viewed: &Viewed, merged: &[Merged]) -> Outcome<[Block; 2]> {
+fn updates(viewed: &Viewed, merged: &[Merged]) -> AppResult<[Block; 2]> {
     // Keys start at 1, so 0 matches nothing and shows as added.
     let after = merged.iter().filter(|own| own.is_changed).map(|own| Proposed {
         key: own.key.unwrap_or(0),
@@ -97,7 +97,7 @@ fn updates(viewed: &Viewed, merged: &[Merged]) -> Outcome<[Block; 2]> {
         transmitter: own.transmitter.clone(),
     });
     let after: Vec<Proposed> = after.collect();
-    let mut before = complete_transmitters(viewed.request.service, &viewed.case)?;
+    let mut before = complete_transmitters(viewed.request.app, &viewed.case)?;
     before.retain(|old| after.iter().any(|new| new.key == old.key));
     let added = merged.iter().filter(|own| own.key.is_none()).count();
     let text = format!(
@@ -109,7 +109,7 @@ fn updates(viewed: &Viewed, merged: &[Merged]) -> Outcome<[Block; 2]> {
     Ok([Block::callout(Tone::Neutral, title, text), changes::between(&before, &after)])
 }
 
-fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form: Form) -> Outcome<Page> {
+fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form: Form) -> AppResult<Page> {
     let merged = &upload.merged;
     let transmitters: Vec<Transmitter> = merged.iter().map(|own| own.transmitter.clone()).collect();
     let mut blocks = columns::how_it_was_read(&upload.table, &transmitters, edition);
@@ -130,11 +130,11 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
     Ok(page.with_blocks(&blocks).with([in_full]).with_form(&form))
 }
 
-pub fn upload(request: &Request) -> Outcome<Reply> {
+pub fn upload(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let mut form = Form::post(request, "Read the table");
     let hint = "CSV, XLSX or ODS, with one transmitter to a row. ACMA's register columns are understood too.";
-    let parser = Parser::for_case(request.service, &viewed.case)?;
+    let parser = Parser::for_case(request.app, &viewed.case)?;
     let was = form.guard("was", fingerprint(&viewed.case.draft));
     let file = form.data_file("table", "Table of transmitters", hint, false);
     let matching = Matching::of(request)?;
@@ -156,7 +156,7 @@ pub fn upload(request: &Request) -> Outcome<Reply> {
             let changed = merged.into_iter().filter(|own| own.is_changed);
             DraftChange::Merge { was: &was, entries: changed.map(|own| (own.key, own.entry)).collect() }
         };
-        remember_matches(request.service, request.person()?, &table.matchable)?;
+        remember_matches(request.app, request.person()?, &table.matchable)?;
         draft::change(&viewed, change)
     })
 }

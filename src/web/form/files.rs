@@ -1,9 +1,9 @@
 //! File fields. A file that passes its check is held, so it survives an error elsewhere in the form.
 
 use super::{Control, Form};
-use crate::casework;
+use crate::app::casework;
+use crate::engine::units::file_size;
 use crate::intake::attachment::{self, LARGEST_BYTES};
-use crate::units::file_size;
 use crate::web::body::{MOST_FILES, Upload};
 use crate::workflow::{StoredFile, UserId};
 
@@ -122,7 +122,7 @@ impl<'a> Form<'a> {
         let file = format!("“{}”", upload.name);
         let content = self.or_fault(name, &file, upload.content().map_err(Into::into))?;
         let media_type = check(&upload.name, &content).map_err(|cause| self.fault(name, cause)).ok()?;
-        let held = casework::hold_upload(self.request.service, user, &upload.name, media_type, &content);
+        let held = casework::hold_upload(self.request.app, user, &upload.name, media_type, &content);
         self.or_fault(name, &file, held)
     }
 

@@ -4,9 +4,9 @@ use chrono::{NaiveDate, NaiveDateTime, TimeZone, Utc};
 use chrono_tz::Australia::Perth;
 
 use super::Form;
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
+use crate::common::characters::visible;
 use crate::intake;
-use crate::text::visible;
 use crate::workflow::Text;
 
 pub const LONGEST_LINE: usize = 200;

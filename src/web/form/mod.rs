@@ -10,8 +10,8 @@ pub use input::{Control, Input, LONGEST_LINE, LONGEST_PASSAGE, parse_moment};
 use super::body::Values;
 use super::request::{Reply, Request};
 use super::view::{Html, Page};
-use crate::accounts::Token;
-use crate::service::{Failure, Outcome};
+use crate::app::accounts::Token;
+use crate::app::{AppResult, Failure};
 use crate::workflow::Refusal;
 
 pub struct Form<'a> {
@@ -154,8 +154,8 @@ impl<'a> Form<'a> {
     pub fn submit<V, T>(
         &mut self,
         value: Option<V>,
-        work: impl FnOnce(V) -> Outcome<T>,
-    ) -> Outcome<Option<T>> {
+        work: impl FnOnce(V) -> AppResult<T>,
+    ) -> AppResult<Option<T>> {
         let Some(value) = value.filter(|_| self.is_sound()) else { return Ok(None) };
         match work(value) {
             Ok(done) => return Ok(Some(done)),
@@ -188,8 +188,8 @@ impl<'a> Form<'a> {
         mut self,
         page: Page,
         value: Option<V>,
-        work: impl FnOnce(V) -> Outcome<Reply>,
-    ) -> Outcome<Reply> {
+        work: impl FnOnce(V) -> AppResult<Reply>,
+    ) -> AppResult<Reply> {
         Ok(self.submit(value, work)?.unwrap_or_else(|| page.with_form(&self).into()))
     }
 

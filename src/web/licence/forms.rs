@@ -2,13 +2,13 @@
 
 use chrono::Months;
 
-use crate::assessment::{Entry, Transmitter};
-use crate::calendar::show_date;
-use crate::casework::{self, Actor, Parser};
-use crate::content::case::{papers, parts};
-use crate::content::{Block, REGISTER_CREDIT, licence as words};
+use crate::app::casework::{self, Actor, Parser};
+use crate::app::{AppResult, Failure};
+use crate::common::calendar::show_date;
+use crate::engine::assessment::{Entry, Transmitter};
 use crate::intake::{Purpose, Table};
-use crate::service::{Failure, Outcome};
+use crate::output::text::case::{papers, parts};
+use crate::output::text::{Block, REGISTER_CREDIT, licence as words};
 use crate::store::Subject;
 use crate::web::columns::{self, Matching};
 use crate::web::form::{Control, Form, parse_moment};
@@ -79,9 +79,9 @@ fn read(form: &mut Form, kind: ActionKind, licence: &Licence) -> Option<Action> 
     })
 }
 
-pub fn action(request: &Request) -> Outcome<Reply> {
+pub fn action(request: &Request) -> AppResult<Reply> {
     let (licence, side) = super::load(request)?;
-    let (kind, person, today) = (request.parameter("action")?, request.person()?, request.service.today());
+    let (kind, person, today) = (request.parameter("action")?, request.person()?, request.app.today());
     match available(&licence, person, kind, today) {
         // A form that was sent is shown again with its text, whatever has changed.
         Err(refusal) if request.body.is_none() || refusal == Refusal::NotYours => return Err(refusal.into()),
@@ -110,14 +110,14 @@ pub fn action(request: &Request) -> Outcome<Reply> {
     }
     let shown = if form.has_inputs() { Vec::new() } else { words::holding(&licence.held).into() };
     form.finish(page.with_blocks(&shown), action, |action| {
-        Ok(Reply::Redirect(match casework::act_on_licence(request.service, actor, licence.id, &action)? {
+        Ok(Reply::Redirect(match casework::act_on_licence(request.app, actor, licence.id, &action)? {
             case @ Subject::Case(_) => format!("{}/transmitters", url_of(&case)),
             licence => format!("{}?done=1", url_of(&licence)),
         }))
     })
 }
 
-pub fn enter(request: &Request) -> Outcome<Reply> {
+pub fn enter(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Check your answers");
     let look_up = LookUp::new(request)?;
     look_up.guard(&mut form);
@@ -134,8 +134,8 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
     let hint = "Say whether it has an agreement with the MRO entity. ACMA and MRO staff read this.";
     let text = form.passage("text", "About the licence").hint(hint).text();
     let files = form.attachments("The licence, and any agreement", true);
-    let edition = request.service.editions.in_force(starts.unwrap_or(request.service.today().date));
-    let parser = Parser::for_person(request.service, request.person()?, edition)?;
+    let edition = request.app.editions.in_force(starts.unwrap_or(request.app.today().date));
+    let parser = Parser::for_person(request.app, request.person()?, edition)?;
     let table = licensed_transmitters(&mut form, &look_up, &parser, &Matching::of(request)?);
 
     let entered = (|| {
@@ -160,9 +160,9 @@ pub fn enter(request: &Request) -> Outcome<Reply> {
         (step, entered) => {
             let page = page.with(look_up.parts);
             form.finish(page, entered.filter(|_| step == "confirm"), |(grant, table, account)| {
-                casework::remember_matches(request.service, request.person()?, &table.matchable)?;
+                casework::remember_matches(request.app, request.person()?, &table.matchable)?;
                 let licence =
-                    casework::enter_licence(request.service, request.actor()?, grant, table.rows, account)?;
+                    casework::enter_licence(request.app, request.actor()?, grant, table.rows, account)?;
                 Ok(Reply::Redirect(format!("{}?done=1", url_of(&licence))))
             })
         }

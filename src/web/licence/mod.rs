@@ -8,27 +8,26 @@ use strum::IntoEnumIterator;
 use super::calendar::notices_grid;
 use super::request::{Reply, Request};
 use super::view::{self, Choices, Html, Link, Page, Turn};
-use crate::calendar::show_date;
-use crate::casework;
-use crate::content::case::{papers, parts};
-use crate::content::{Block, Tone, licence as words};
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::app::casework;
+use crate::common::calendar::show_date;
+use crate::output::text::case::{papers, parts};
+use crate::output::text::{Block, Tone, licence as words};
 use crate::workflow::licence::{ActionKind, Event, Licence, LicenceId, available};
 use crate::workflow::{Refusal, Side};
 
-fn load(request: &Request) -> Outcome<(Licence, Side)> {
-    casework::view_licence(request.service, request.person()?, LicenceId(request.parameter("id")?))
+fn load(request: &Request) -> AppResult<(Licence, Side)> {
+    casework::view_licence(request.app, request.person()?, LicenceId(request.parameter("id")?))
 }
 
-pub fn file(request: &Request) -> Outcome<Reply> {
+pub fn file(request: &Request) -> AppResult<Reply> {
     let id = LicenceId(request.parameter("id")?);
-    Ok(casework::licence_file(request.service, request.person()?, id, request.parameters.get("checksum"))?
-        .into())
+    Ok(casework::licence_file(request.app, request.person()?, id, request.parameters.get("checksum"))?.into())
 }
 
-pub fn show(request: &Request) -> Outcome<Reply> {
+pub fn show(request: &Request) -> AppResult<Reply> {
     let (licence, side) = load(request)?;
-    let (url, today, held) = (format!("/licences/{}", licence.id), request.service.today(), &licence.held);
+    let (url, today, held) = (format!("/licences/{}", licence.id), request.app.today(), &licence.held);
     let mut page = Page::new(format!("Licence {}", held.grant.number)).back("Licences", "/licences");
     page.context = licence.organisation.name.clone();
     page.tags.push(register::status_tag(licence.status(today.date)));
@@ -85,11 +84,11 @@ fn turns(licence: &Licence, side: Side, choices: &mut Choices) -> Vec<Html> {
     tasks.into_iter().filter(|(whose, _)| licence.waits_for((*whose).into())).map(turn).collect()
 }
 
-fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Choices> {
+fn choices(request: &Request, licence: &Licence, url: &str) -> AppResult<Choices> {
     let mut choices = Choices::default();
     for kind in ActionKind::iter() {
         let (label, _) = forms::wording(kind);
-        match available(licence, request.person()?, kind, request.service.today()) {
+        match available(licence, request.person()?, kind, request.app.today()) {
             Ok(()) => choices.open.push(Link::new(label, format!("{url}/actions/{}", kind.slug()))),
             Err(Refusal::Blocked(why)) => choices.blocked.push((label, why)),
             Err(_) => {}
@@ -99,7 +98,7 @@ fn choices(request: &Request, licence: &Licence, url: &str) -> Outcome<Choices> 
 }
 
 /// The licence's cases that this person may see.
-fn cases(request: &Request, licence: &Licence, side: Side) -> Outcome<Option<Html>> {
+fn cases(request: &Request, licence: &Licence, side: Side) -> AppResult<Option<Html>> {
     let person = request.person()?;
     let granted = licence.timeline_for(side).filter_map(|record| match &record.what {
         Event::Granted { case, .. } => Some(case),
@@ -107,7 +106,7 @@ fn cases(request: &Request, licence: &Licence, side: Side) -> Outcome<Option<Htm
     });
     let visible = granted
         .chain(&licence.open_case)
-        .filter_map(|case| casework::view_case(request.service, person, case).ok());
+        .filter_map(|case| casework::view_case(request.app, person, case).ok());
     let links: Vec<Link> = visible
         .map(|(case, _)| {
             Link::new(

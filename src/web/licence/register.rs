@@ -2,9 +2,9 @@
 
 use strum::IntoEnumIterator;
 
-use crate::calendar::show_date;
-use crate::content::Tone;
-use crate::service::Outcome;
+use crate::app::AppResult;
+use crate::common::calendar::show_date;
+use crate::output::text::Tone;
 use crate::store::{LicenceFilter, LicenceListing, Window};
 use crate::web::form::Form;
 use crate::web::lists::{export_links, spreadsheet};
@@ -58,8 +58,8 @@ pub fn grid(licences: Vec<LicenceListing>, empty: &str) -> Html {
     Grid::html("Licences", &["Licence", "Holder", "Status", "Expires", "Agreement"], rows, empty)
 }
 
-pub fn list(request: &Request) -> Outcome<Reply> {
-    let (person, today) = (request.person()?, request.service.today().date);
+pub fn list(request: &Request) -> AppResult<Reply> {
+    let (person, today) = (request.person()?, request.app.today().date);
     let (form, filter) = filters(request);
     let (licences, pager) =
         Pager::fetch(request, |window| request.db()?.licences(person, &filter, today, window))?;
@@ -74,11 +74,11 @@ pub fn list(request: &Request) -> Outcome<Reply> {
     Ok(page.with_form(&form).with([grid(licences, empty), pager]).with(exports).into())
 }
 
-pub fn export(request: &Request) -> Outcome<Reply> {
+pub fn export(request: &Request) -> AppResult<Reply> {
     let licences = request.db()?.licences(
         request.person()?,
         &filters(request).1,
-        request.service.today().date,
+        request.app.today().date,
         Window::ALL,
     )?;
     let rows = licences.into_iter().map(|licence| {

@@ -1,9 +1,9 @@
 //! Error pages. Each says what happened and has a way back.
 
 use super::Page;
-use crate::content::case::parts::capitalised;
-use crate::content::{Block, Facts};
-use crate::service::Failure;
+use crate::app::Failure;
+use crate::output::text::case::parts::capitalised;
+use crate::output::text::{Block, Facts};
 use crate::web::body::SECRET_FIELDS;
 use crate::web::request::{Request, encode};
 use crate::workflow::Refusal;

@@ -3,9 +3,9 @@
 use askama::Template;
 
 use super::{Html, Link, Page, blocks};
-use crate::content::glossary;
-use crate::service::Mode;
-use crate::text::readable_html;
+use crate::app::Mode;
+use crate::common::characters::readable_html;
+use crate::output::text::glossary;
 use crate::web::assets::VERSION;
 use crate::web::request::Request;
 use crate::workflow::{Person, Role};
@@ -71,7 +71,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         terms: terms(page),
         person,
         csrf: request.caller.token.csrf(),
-        demonstration: request.service.mode == Mode::Demonstration,
+        demonstration: request.app.mode == Mode::Demonstration,
         version: &VERSION,
     };
     Ok(readable_html(&framed.render()?))

@@ -14,7 +14,7 @@ pub use grid::{Cell, Grid, Pager};
 pub use parts::*;
 
 use super::form::Form;
-use crate::content::{Block, Tone};
+use crate::output::text::{Block, Tone};
 
 /// Text that a template has already escaped.
 #[derive(Clone, Default)]

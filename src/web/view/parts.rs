@@ -3,13 +3,13 @@
 use askama::Template;
 
 use super::{Html, Link};
-use crate::content::Block;
-use crate::content::case::timeline::Told;
-use crate::figures::{Site, zone_map, zone_scale};
-use crate::geo::Position;
-use crate::rules::Edition;
-use crate::terrain::Terrain;
-use crate::units::{Kilometres, file_size};
+use crate::engine::geo::Position;
+use crate::engine::rules::Edition;
+use crate::engine::terrain::Terrain;
+use crate::engine::units::{Kilometres, file_size};
+use crate::output::figures::{Marker, zone_map, zone_scale};
+use crate::output::text::Block;
+use crate::output::text::case::timeline::Told;
 use crate::web::request::file_url;
 use crate::workflow::StoredFile;
 
@@ -21,7 +21,7 @@ struct Blocks<'a> {
 
 impl Blocks<'_> {
     /// A figure escapes its own text.
-    fn svg(figure: &crate::figures::Figure) -> Html {
+    fn svg(figure: &crate::output::figures::Figure) -> Html {
         Html(figure.svg())
     }
 }
@@ -146,7 +146,7 @@ struct Picker {
 pub fn picking_map(
     edition: &Edition,
     terrain: Option<&Terrain>,
-    sites: &[Site],
+    sites: &[Marker],
     radius: Option<Kilometres>,
 ) -> Html {
     let (middle, units_per_km) = zone_scale(edition, sites, radius);

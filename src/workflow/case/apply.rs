@@ -261,7 +261,7 @@ impl Case {
         self.supersede_agreements();
         self.statements.clear();
         let resumed = self.stage != Stage::Consulting;
-        let due = crate::calendar::perth_date(record.at);
+        let due = crate::common::calendar::perth_date(record.at);
         let fresh =
             Consultation { due, due_agreed: false, proposed_date: None, awaiting, mro_replied: false };
         let consultation = self.consultation.get_or_insert(fresh);

@@ -1,8 +1,8 @@
 //! The one way that a person changes a case.
 
 use super::*;
-use crate::assessment::{Service, Transmitter};
-use crate::calendar::{days_after, show_date};
+use crate::common::calendar::{days_after, show_date};
+use crate::engine::assessment::{Service, Transmitter};
 use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
 
 /// The events that an action causes, or why it is refused.

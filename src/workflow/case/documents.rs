@@ -1,7 +1,7 @@
 //! Which documents a case issues, and which of them still stand.
 
 use super::*;
-use crate::assessment::Verdict;
+use crate::engine::assessment::Verdict;
 
 impl Case {
     /// The documents that are issued with `action`, which took the case from `before` to this.

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::assessment::{Entry, Field};
+use crate::engine::assessment::{Entry, Field};
 use crate::workflow::Proposed;
 
 /// Transmitters as they are being typed. They may be incomplete.

@@ -2,7 +2,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::{Action, Kind, Reference};
-use crate::assessment::{Change, Results};
+use crate::engine::assessment::{Change, Results};
 use crate::workflow::{Held, LicenceId, Organisation, StoredFile, Text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

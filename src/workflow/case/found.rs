@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::assessment::{Searched, Verdict};
-use crate::units::{Margin, Megahertz};
+use crate::engine::assessment::{Searched, Verdict};
+use crate::engine::units::{Margin, Megahertz};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Found {

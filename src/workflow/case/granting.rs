@@ -1,8 +1,8 @@
 //! What a decision leaves licensed.
 
 use super::{AgreementStatus, Case, Decision, Grant, Kind};
-use crate::assessment::{Equipment, Service, Transmitter};
-use crate::calendar::days_after;
+use crate::common::calendar::days_after;
+use crate::engine::assessment::{Equipment, Service, Transmitter};
 use crate::workflow::Held;
 
 impl Decision {

@@ -3,8 +3,8 @@
 use super::ActionKind::*;
 use super::profile::{By, Condition};
 use super::*;
-use crate::assessment::{Need, Verdict};
-use crate::calendar::show_date;
+use crate::common::calendar::show_date;
+use crate::engine::assessment::{Need, Verdict};
 use crate::workflow::{Refusal, Today, ensure_ready, ensure_stage};
 
 pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -> Result<(), Refusal> {

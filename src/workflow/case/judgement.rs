@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::needs::{Renegotiation, Reservation};
 use super::{Action, Case, Event, Kind, Measure, Record, Side};
-use crate::assessment::Need;
+use crate::engine::assessment::Need;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Judgement {

@@ -3,7 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::{Case, Measure, Revision};
-use crate::assessment::{Equipment, Finding, TOLERANCE_DB, Transmitter};
+use crate::engine::assessment::{Equipment, Finding, TOLERANCE_DB, Transmitter};
 use crate::workflow::Proposed;
 
 const ROUNDING_DB: f64 = 1e-6;

@@ -39,7 +39,7 @@ pub use tasks::Task;
 
 pub use super::Grant;
 use super::{Organisation, Person, Record, Role, Side, Terms};
-use crate::rules::Edition;
+use crate::engine::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,8 +1,8 @@
 //! What MS 32 asks of a case, given its current revision. A closed case answers from its `Conclusion`.
 
 use super::*;
-use crate::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
-use crate::units::Margin;
+use crate::engine::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
+use crate::engine::units::Margin;
 
 /// One transmitter's result, by the agreed propagation method if there is one.
 #[derive(Clone, Copy, Debug, PartialEq)]

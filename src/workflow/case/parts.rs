@@ -4,8 +4,8 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::Assessed;
-use crate::assessment::{ClaimedLevels, Transmitter};
-use crate::rules::Edition;
+use crate::engine::assessment::{ClaimedLevels, Transmitter};
+use crate::engine::rules::Edition;
 use crate::workflow::{Grant, Message, Person, Proposed, Record, Side, StoredFile, Terms, Text};
 
 /// What assessing a draft fixes for good.

@@ -2,7 +2,7 @@
 
 use super::guards::ready_for_acma;
 use super::*;
-use crate::assessment::Need;
+use crate::engine::assessment::Need;
 use crate::workflow::Audience;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

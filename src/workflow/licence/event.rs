@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::case::{Kind, Reference};
 use crate::workflow::{Held, Message, Organisation, StoredFile, Terms, Text};
 

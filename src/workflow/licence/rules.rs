@@ -1,7 +1,7 @@
 //! Who may do what to a licence.
 
 use super::{Action, ActionKind, Licence};
-use crate::calendar::{perth_date, show_date};
+use crate::common::calendar::{perth_date, show_date};
 use crate::workflow::{Person, Refusal, Side, Today, ensure_ready, ensure_stage, ensure_valid};
 
 const LONGEST_USE_DAYS: i64 = 366;

@@ -3,10 +3,12 @@ use strum::IntoEnumIterator;
 
 use super::ActionKind::*;
 use super::*;
-use crate::calendar::Moment;
+use crate::common::calendar::Moment;
 use crate::workflow::case::Kind;
 use crate::workflow::case::tests::samples::Who::{self, *};
-use crate::workflow::case::tests::samples::{Site, date, held, message, organisation, periods, terms, text};
+use crate::workflow::case::tests::samples::{
+    Sample, date, held, message, organisation, periods, terms, text,
+};
 use crate::workflow::{Refusal, Terms, Today};
 
 const START: &str = "2026-03-01";
@@ -24,7 +26,7 @@ fn with_notice() -> Terms {
     Terms { notice_hours: Some(48), ..terms() }
 }
 
-fn grant_of(site: Site, agreement: Option<Terms>) -> Event {
+fn grant_of(site: Sample, agreement: Option<Terms>) -> Event {
     Event::Granted {
         organisation: organisation(1),
         seen_by_mro: agreement.is_some(),
@@ -35,11 +37,11 @@ fn grant_of(site: Site, agreement: Option<Terms>) -> Event {
 }
 
 fn granted(agreement: Option<Terms>) -> Licence {
-    Licence::open(LicenceId(1), happened(grant_of(Site::Complies, agreement))).unwrap()
+    Licence::open(LicenceId(1), happened(grant_of(Sample::Complies, agreement))).unwrap()
 }
 
 fn entered(agreement: Option<Terms>) -> Licence {
-    let held = Box::new(held(&[Site::Exceeds], agreement));
+    let held = Box::new(held(&[Sample::Exceeds], agreement));
     let event = Event::Entered { organisation: organisation(1), held, account: message() };
     Licence::open(LicenceId(1), happened(event)).unwrap()
 }
@@ -210,8 +212,8 @@ fn a_licence_keeps_its_parameters_until_a_variation_is_granted() {
     licence.apply(happened(Event::CaseClosed { case: Reference::new(2026, 2) }));
     assert_eq!((&licence.held, &licence.open_case), (&granted(Some(terms())).held, &None));
     let mut licence = opened(licence);
-    licence.apply(happened(grant_of(Site::Far, None)));
-    assert_eq!((&licence.held, &licence.open_case), (&held(&[Site::Far], None), &None));
+    licence.apply(happened(grant_of(Sample::Far, None)));
+    assert_eq!((&licence.held, &licence.open_case), (&held(&[Sample::Far], None), &None));
     assert!(licence.seen_by_mro, "they took part in its first case");
 }
 

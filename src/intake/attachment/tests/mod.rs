@@ -1,7 +1,7 @@
 use std::io::{Cursor, Write};
 
 use super::check;
-use crate::mutation::survives;
+use crate::common::mutation::survives;
 
 mod pdfs;
 

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use super::*;
-use crate::mutation::survives;
+use crate::common::mutation::survives;
 
 const TABLE: &str = "Panel, 900 MHz, 15 dBi\nangle,loss\n0,0\n45,3.5\n90,10,side\n180,25\n270,12\n315,3\n";
 

@@ -2,11 +2,11 @@ mod damage;
 mod statements;
 
 use super::*;
-use crate::antenna::{Shape, signed};
-use crate::assessment::{Entry, Field, Transmitter};
+use crate::engine::antenna::{Shape, signed};
+use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::rules::built_in;
+use crate::engine::units::{Degrees, Megahertz};
 use crate::intake::{Purpose, no_patterns, parse};
-use crate::rules::built_in;
-use crate::units::{Degrees, Megahertz};
 
 /// Lopsided, so that a mirror image shows: 9 dB at 90°, 18 dB at 180° and 13.5 dB at 270°.
 fn across(angle: i32) -> f64 {

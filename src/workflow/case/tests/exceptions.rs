@@ -22,12 +22,14 @@ fn lifting(run: &Run, effect: impl Fn(&Run) -> bool) -> Vec<Requirement> {
 #[test]
 fn an_exception_lifts_only_the_requirement_that_it_names() {
     use Requirement::{Agreement, Consultation, Thresholds};
-    let over = Run::new(&[Site::Exceeds]);
+    let over = Run::new(&[Sample::Exceeds]);
     assert_eq!(lifting(&over, Run::may_submit), [Thresholds, Consultation]);
     assert_eq!(lifting(&over.consulting(), Run::may_submit), [Thresholds, Consultation, Agreement]);
     // These must consult for a reason that is not a threshold.
-    for site in [Site::OuterExceeds, Site::Inner, Site::Indicative, Site::NonUniform, Site::Spanning] {
-        let run = Run::new(&[Site::Exceeds, site]);
+    for site in
+        [Sample::OuterExceeds, Sample::Inner, Sample::Indicative, Sample::NonUniform, Sample::Spanning]
+    {
+        let run = Run::new(&[Sample::Exceeds, site]);
         assert_eq!(lifting(&run, Run::may_submit), [Consultation], "{site:?}");
         assert_eq!(lifting(&run.consulting(), Run::may_submit), [Consultation, Agreement], "{site:?}");
     }
@@ -37,13 +39,13 @@ fn an_exception_lifts_only_the_requirement_that_it_names() {
 fn an_exception_from_the_thresholds_does_not_excuse_an_inner_zone_site_from_measures() {
     use Requirement::{Mitigation, Thresholds};
     let excused = |run: &Run| !run.case.must_explain_no_measures();
-    assert_eq!(lifting(&Run::new(&[Site::Exceeds]), excused), [Thresholds, Mitigation]);
-    assert_eq!(lifting(&Run::new(&[Site::Inner]), excused), [Mitigation]);
+    assert_eq!(lifting(&Run::new(&[Sample::Exceeds]), excused), [Thresholds, Mitigation]);
+    assert_eq!(lifting(&Run::new(&[Sample::Inner]), excused), [Mitigation]);
 }
 
 #[test]
 fn an_exception_is_lodged_only_with_evidence_of_mro_support() {
-    let run = Run::new(&[Site::Exceeds]).then(Applicant, RequestException);
+    let run = Run::new(&[Sample::Exceeds]).then(Applicant, RequestException);
     let bare = Action::LodgeException(Message { files: vec![], ..message() });
     assert_eq!(run.invalid_field(Applicant, bare), "files");
     let opposed = run.clone().with(Mro, Action::GivePosition(opinion(false)));
@@ -51,7 +53,7 @@ fn an_exception_is_lodged_only_with_evidence_of_mro_support() {
     for lodged in [
         run.clone().then(Mro, GivePosition),
         run.then(Applicant, LodgeException),
-        Run::new(&[Site::Exceeds]).with(Applicant, request(Requirement::Other, vec![file()])),
+        Run::new(&[Sample::Exceeds]).with(Applicant, request(Requirement::Other, vec![file()])),
     ] {
         assert!(lodged.case.seen_by_mro && lodged.case.seen_by_acma);
         assert!(lodged.issued(DocumentKind::ExceptionRequest));
@@ -60,7 +62,7 @@ fn an_exception_is_lodged_only_with_evidence_of_mro_support() {
 
 #[test]
 fn an_objection_to_claimed_support_reaches_the_manager() {
-    let run = Run::new(&[Site::Exceeds])
+    let run = Run::new(&[Sample::Exceeds])
         .with(Applicant, request(Requirement::Thresholds, vec![file()]))
         .then(Officer, RecommendException)
         .with(Mro, Action::GivePosition(opinion(false)));
@@ -70,9 +72,9 @@ fn an_objection_to_claimed_support_reaches_the_manager() {
 
 #[test]
 fn a_new_revision_supersedes_an_exception_whether_open_or_granted() {
-    let run = Run::new(&[Site::Exceeds]);
+    let run = Run::new(&[Sample::Exceeds]);
     for run in [run.clone().then(Applicant, RequestException), run.excepted_from(Requirement::Consultation)] {
-        let run = run.revised(&[Site::Exceeds]);
+        let run = run.revised(&[Sample::Exceeds]);
         assert_eq!(run.case.exceptions[0].stage, ExceptionStage::Superseded);
         assert!(!run.may_submit());
     }
@@ -80,7 +82,7 @@ fn a_new_revision_supersedes_an_exception_whether_open_or_granted() {
 
 #[test]
 fn nobody_is_told_to_submit_while_a_second_exception_is_open() {
-    let run = Run::new(&[Site::Exceeds]).consulting().excepted_from(Requirement::Agreement);
+    let run = Run::new(&[Sample::Exceeds]).consulting().excepted_from(Requirement::Agreement);
     let to_submit = |run: &Run| run.case.tasks().iter().any(|task| task.actions.contains(&Submit));
     assert!(to_submit(&run));
     assert!(!to_submit(&run.then(Applicant, RequestException)));

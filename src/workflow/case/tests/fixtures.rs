@@ -3,9 +3,9 @@
 use chrono::{NaiveDate, TimeDelta};
 
 use super::samples::*;
-use crate::assessment::{Change, Results};
-use crate::calendar::{Moment, days_after, perth_date};
-use crate::units::Decibels;
+use crate::common::calendar::{Moment, days_after, perth_date};
+use crate::engine::assessment::{Change, Results};
+use crate::engine::units::Decibels;
 use crate::workflow::case::*;
 use crate::workflow::licence::{Held, LicenceId};
 use crate::workflow::{Record, Refusal, Terms, Today};
@@ -33,7 +33,7 @@ impl Run {
     }
 
     /// An assessed draft for a new licence.
-    pub fn new(sites: &[Site]) -> Self {
+    pub fn new(sites: &[Sample]) -> Self {
         Self::open(Kind::NewLicence, None).revised(sites)
     }
 
@@ -128,7 +128,7 @@ impl Run {
     }
 
     /// Types over the working copy, keeping the keys of the transmitters that it has.
-    pub fn edited(mut self, sites: &[Site]) -> Self {
+    pub fn edited(mut self, sites: &[Sample]) -> Self {
         let draft = &mut self.case.draft;
         let keys: Vec<u32> = draft.entries().iter().map(|(key, _)| *key).collect();
         keys.iter().skip(sites.len()).for_each(|key| draft.remove(*key));
@@ -145,7 +145,7 @@ impl Run {
     pub fn frozen(&self) -> Frozen {
         let entries = self.case.draft.entries().iter();
         Frozen {
-            transmitters: entries.map(|(key, entry)| Site::of(entry).proposed(*key)).collect(),
+            transmitters: entries.map(|(key, entry)| Sample::of(entry).proposed(*key)).collect(),
             edition: EDITION.clone(),
             measures: self.case.current().map(|_| Measure::Correction).into_iter().collect(),
             note: None,
@@ -155,7 +155,7 @@ impl Run {
     /// In a renewal, any transmitter that differs from the licensed one is louder.
     pub fn results(&self, revision: usize) -> Assessed {
         let proposed = self.case.revisions[revision - 1].proposed();
-        let findings = proposed.iter().map(|one| Site::of(&one.entry).finding(&one.transmitter)).collect();
+        let findings = proposed.iter().map(|one| Sample::of(&one.entry).finding(&one.transmitter)).collect();
         let renewed = self.case.basis.iter().filter(|basis| basis.renew_until.is_some());
         let changes = renewed.flat_map(|basis| {
             proposed.iter().map(|one| match basis.held.transmitter(one.key) {
@@ -184,11 +184,11 @@ impl Run {
         self
     }
 
-    pub fn running(self, sites: &[Site]) -> Self {
+    pub fn running(self, sites: &[Sample]) -> Self {
         self.edited(sites).then(Who::Applicant, ActionKind::AddRevision)
     }
 
-    pub fn revised(self, sites: &[Site]) -> Self {
+    pub fn revised(self, sites: &[Sample]) -> Self {
         self.running(sites).assessed()
     }
 

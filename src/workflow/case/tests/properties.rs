@@ -6,17 +6,17 @@ use chrono::NaiveDate;
 use strum::IntoEnumIterator;
 
 use super::fixtures::Run;
-use super::samples::{Site, Who};
+use super::samples::{Sample, Who};
 use super::states::EXCEPTION_STAGES;
 use super::walk::{each_step, story};
-use crate::calendar::{days_after, perth_date};
+use crate::common::calendar::{days_after, perth_date};
 use crate::workflow::case::*;
 use crate::workflow::{Audience, Role, Side};
 
 /// What the timeline says has been done about the latest revision.
 #[derive(Default)]
 struct Facts {
-    sites: Vec<(u32, Site)>,
+    sites: Vec<(u32, Sample)>,
     measure_taken: bool,
     method_agreed: bool,
     /// The open request's requirement, and whether there is evidence of support.
@@ -50,7 +50,8 @@ impl Facts {
         let fresh = Round { due: days_after(day, 30), ..Round::default() };
         match action {
             Action::AddRevision(frozen) => {
-                self.sites = frozen.transmitters.iter().map(|one| (one.key, Site::of(&one.entry))).collect();
+                self.sites =
+                    frozen.transmitters.iter().map(|one| (one.key, Sample::of(&one.entry))).collect();
                 self.measure_taken |= frozen.measures.iter().any(|measure| *measure != Measure::Correction);
                 (self.method_agreed, self.request, self.lifted) = (false, None, vec![]);
                 self.round = self.round.take().map(|round| {
@@ -96,7 +97,7 @@ impl Facts {
         }
     }
 
-    fn has(&self, sites: &[Site]) -> bool {
+    fn has(&self, sites: &[Sample]) -> bool {
         self.sites.iter().any(|(_, site)| sites.contains(site))
     }
 
@@ -113,8 +114,8 @@ impl Facts {
     fn needs_consultation(&self, case: &Case, thresholds_apply: bool) -> bool {
         let (reopens, unchanged) = self.renewal(case);
         let calls_for_it = self.sites.iter().any(|(_, site)| match site {
-            Site::Far | Site::Complies => false,
-            Site::Exceeds => thresholds_apply,
+            Sample::Far | Sample::Complies => false,
+            Sample::Exceeds => thresholds_apply,
             _ => true,
         });
         reopens || self.method_agreed || (calls_for_it && !unchanged)
@@ -154,11 +155,11 @@ fn no_case_reaches_acma_without_the_consultation_or_exception_that_it_needs() {
         assert!(case.assessed().is_some() && facts.request.is_none(), "{}", story(run));
         assert!(case.draft.matches(case.current().unwrap().proposed()), "{}", story(run));
 
-        let over = facts.has(&[Site::Exceeds, Site::OuterExceeds])
+        let over = facts.has(&[Sample::Exceeds, Sample::OuterExceeds])
             && !facts.method_agreed
             && !lifted(Requirement::Thresholds);
         let excused = facts.renewal(case) == (false, true) || lifted(Requirement::Mitigation);
-        if (over || facts.has(&[Site::Inner])) && !excused {
+        if (over || facts.has(&[Sample::Inner])) && !excused {
             assert!(facts.measure_taken || submission.no_measure_reasons.is_some(), "{}", story(run));
         }
     });
@@ -170,14 +171,18 @@ fn only_a_case_that_needs_nothing_is_cleared_and_only_a_manager_decides_the_hard
     each_step(|before, run| match new_action(before, run) {
         Some((Action::Clear { .. }, _)) => {
             assert_eq!(run.case.opened_as, Kind::NewLicence);
-            assert!(Facts::of(&run.case).sites.iter().all(|(_, site)| *site == Site::Far), "{}", story(run));
+            assert!(
+                Facts::of(&run.case).sites.iter().all(|(_, site)| *site == Sample::Far),
+                "{}",
+                story(run)
+            );
         }
         Some((Action::Decide(_), role)) if role != Role::Manager => {
             let facts = Facts::of(&run.case);
             let (agreed, disagreed) =
                 facts.round.as_ref().map_or((false, false), |r| (r.agreed, r.disagreed));
             let easy = agreed || !(disagreed || facts.needs_consultation(&run.case, true));
-            assert!(role == Role::Officer && easy && !facts.has(&[Site::Inner]), "{}", story(run));
+            assert!(role == Role::Officer && easy && !facts.has(&[Sample::Inner]), "{}", story(run));
         }
         _ => {}
     });
@@ -192,7 +197,7 @@ fn every_open_case_has_a_task_that_its_audience_can_do() {
         let mut tidied = run.clone();
         match run.case.current() {
             Some(revision) => tidied.case.draft.reset_to(revision.proposed()),
-            None => tidied = tidied.edited(&[Site::Far]),
+            None => tidied = tidied.edited(&[Sample::Far]),
         }
         for task in tasks {
             let (who, run) = match task.audience {

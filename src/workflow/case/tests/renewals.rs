@@ -3,15 +3,15 @@
 use super::fixtures::Run;
 use super::samples::Who::*;
 use super::samples::*;
-use crate::assessment::{Change, Need, Service};
-use crate::rules::built_in;
-use crate::units::Decibels;
+use crate::engine::assessment::{Change, Need, Service};
+use crate::engine::rules::built_in;
+use crate::engine::units::Decibels;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
 use crate::workflow::{Refusal, Terms};
 
-const LOUD: &[Site] = &[Site::OuterExceeds];
+const LOUD: &[Sample] = &[Sample::OuterExceeds];
 
 fn unchanged(agreement: Option<Terms>) -> Run {
     Run::renewal(held(LOUD, agreement)).revised(LOUD)
@@ -73,7 +73,7 @@ fn only_a_renewal_that_qualifies_gets_a_renewal_statement() {
 
 #[test]
 fn a_later_edition_does_not_count_against_a_renewal_or_the_next_one() {
-    let run = Run::renewal(held(&[Site::Far], None)).running(&[Site::Far]);
+    let run = Run::renewal(held(&[Sample::Far], None)).running(&[Sample::Far]);
     let mut assessed = run.results(1);
     assessed.results.edition.name = "Later".into();
     assessed.results.findings = Run::new(LOUD).results(1).results.findings;
@@ -98,24 +98,24 @@ fn a_decision_keeps_to_the_licence_and_the_term_that_the_case_covers() {
     assert_eq!(renewal.invalid_field(Officer, until("2026-06-30")), "expires");
     let another = Grant { number: "99".into(), ..grant(date("2031-06-30")) };
     assert_eq!(renewal.invalid_field(Officer, decision([Some(another)])), "number");
-    let variation = Run::variation(held(LOUD, None)).revised(&[Site::Far]).submitted();
+    let variation = Run::variation(held(LOUD, None)).revised(&[Sample::Far]).submitted();
     assert_eq!(variation.invalid_field(Officer, until("2026-07-01")), "expires");
 }
 
 #[test]
 fn a_variation_follows_the_path_of_a_new_case_despite_its_old_agreement() {
-    let run = Run::variation(held(LOUD, Some(terms_until("2040-01-01")))).revised(&[Site::Exceeds]);
+    let run = Run::variation(held(LOUD, Some(terms_until("2040-01-01")))).revised(&[Sample::Exceeds]);
     assert!(!run.may_submit());
     let varied = held_after(&run.agreed().submitted().then(Officer, Decide).case);
-    assert_eq!(varied, [held(&[Site::Exceeds], Some(terms()))]);
+    assert_eq!(varied, [held(&[Sample::Exceeds], Some(terms()))]);
 }
 
 #[test]
 fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_parameters() {
-    let old = held(&[Site::Exceeds, Site::OuterExceeds], Some(terms()));
-    let run = Run::variation(old.clone()).revised(&[Site::Complies; 3]).submitted();
+    let old = held(&[Sample::Exceeds, Sample::OuterExceeds], Some(terms()));
+    let run = Run::variation(old.clone()).revised(&[Sample::Complies; 3]).submitted();
     let partly = run.clone().with(Officer, decision([Some(old.grant), None, None]));
-    let varied = held(&[Site::Complies, Site::OuterExceeds], Some(terms()));
+    let varied = held(&[Sample::Complies, Sample::OuterExceeds], Some(terms()));
     assert_eq!(held_after(&partly.case), [Held { outgrew_agreement: true, ..varied }]);
     let refused = run.with(Officer, decision([None, None, None]));
     assert_eq!((refused.case.stage, held_after(&refused.case)), (Stage::Refused, vec![]));
@@ -125,7 +125,8 @@ fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_paramet
 fn a_changed_transmitter_cannot_leave_the_scope_as_already_licensed() {
     let old = held(LOUD, None);
     for (opened, varies) in [(Run::variation(old.clone()), true), (Run::renewal(old.clone()), false)] {
-        for (sites, accepted) in [(LOUD, varies), (&[Site::Inner], false), (&[Site::OuterExceeds; 2], false)]
+        for (sites, accepted) in
+            [(LOUD, varies), (&[Sample::Inner], false), (&[Sample::OuterExceeds; 2], false)]
         {
             let mut run = opened.clone().edited(sites);
             let mut frozen = run.frozen();

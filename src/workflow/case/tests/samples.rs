@@ -4,11 +4,11 @@ use std::sync::LazyLock;
 
 use chrono::NaiveDate;
 
-use crate::assessment::tests::transmitter;
-use crate::assessment::*;
-use crate::propagation::PathLoss;
-use crate::rules::{Edition, built_in};
-use crate::units::*;
+use crate::engine::assessment::tests::transmitter;
+use crate::engine::assessment::*;
+use crate::engine::propagation::PathLoss;
+use crate::engine::rules::{Edition, built_in};
+use crate::engine::units::*;
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
 use crate::workflow::*;
@@ -53,7 +53,7 @@ pub fn organisation(id: i64) -> Organisation {
 
 /// A 450 MHz transmitter, whose radius is 165 km, and what its assessment finds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::EnumString, strum::IntoStaticStr)]
-pub enum Site {
+pub enum Sample {
     /// Beyond the radius.
     Far,
     /// Beyond the radius, but reaching into a row whose radius it is within.
@@ -69,7 +69,7 @@ pub enum Site {
     Inner,
 }
 
-impl Site {
+impl Sample {
     pub fn of(entry: &Entry) -> Self {
         entry.get(Field::Name).parse().unwrap()
     }
@@ -202,7 +202,7 @@ pub fn decision(grants: impl IntoIterator<Item = Option<Grant>>) -> Action {
 }
 
 /// A licence that expires on 30 June 2026.
-pub fn held(sites: &[Site], agreement: Option<Terms>) -> Held {
+pub fn held(sites: &[Sample], agreement: Option<Terms>) -> Held {
     let transmitters = sites.iter().zip(1..).map(|(site, key)| site.proposed(key)).collect();
     Held {
         grant: grant(date("2026-06-30")),

@@ -153,18 +153,18 @@ pub fn at_exception_stage(stage: ExceptionStage) -> &'static [State] {
 
 impl State {
     pub fn run(self) -> Run {
-        let loud = &[Site::Exceeds];
+        let loud = &[Sample::Exceeds];
         let ending = || terms_until("2026-03-10");
         match self {
             Empty => Run::open(Kind::NewLicence, None),
             Typed => Empty.run().edited(loud),
             Running => Empty.run().running(loud),
             Failed => Running.run().failed(),
-            NeedsNothing => Run::new(&[Site::Far]),
-            NeedsAssessment => Run::new(&[Site::Far, Site::Complies]),
+            NeedsNothing => Run::new(&[Sample::Far]),
+            NeedsAssessment => Run::new(&[Sample::Far, Sample::Complies]),
             NeedsConsultation => Run::new(loud),
             Edited => NeedsAssessment.run().edited(loud),
-            FarVariation => Run::variation(held(loud, None)).revised(&[Site::Far]),
+            FarVariation => Run::variation(held(loud, None)).revised(&[Sample::Far]),
             Renewal => Run::renewal(held(loud, Some(terms()))).revised(loud),
             LapsedRenewal => Renewal.run().on("2026-08-30"),
             RenewalToRenegotiate => {
@@ -190,7 +190,7 @@ impl State {
             AskedVoluntarily => NeedsAssessment.run().consulting(),
             Overdue => Asked.run().after_days(31),
             Advised => Asked.run().then(Mro, Write),
-            Revising => Advised.run().running(&[Site::Complies]),
+            Revising => Advised.run().running(&[Sample::Complies]),
             DateFromApplicant => Asked.run().then(Applicant, ProposeDate),
             DateFromMro => Asked.run().then(Mro, ProposeDate),
             MethodProposed => Asked.run().then(Applicant, ProposeMethod),
@@ -211,7 +211,7 @@ impl State {
             SubmittedAgreed => Agreed.run().submitted(),
             SubmittedUnagreed => ApplicantStated.run().submitted(),
             SubmittedExcepted => ExceptionGranted.run().submitted(),
-            SubmittedInner => Run::new(&[Site::Inner]).agreed().submitted(),
+            SubmittedInner => Run::new(&[Sample::Inner]).agreed().submitted(),
             Queried => SubmittedAgreed.run().then(Officer, AskForInformation),
 
             Licensed => SubmittedAgreed.run().then(Officer, Decide),

@@ -4,7 +4,7 @@ use strum::IntoEnumIterator;
 
 use super::fixtures::Run;
 use super::samples::*;
-use crate::calendar::days_after;
+use crate::common::calendar::days_after;
 use crate::workflow::Terms;
 use crate::workflow::case::*;
 
@@ -30,7 +30,7 @@ impl Dice {
         T::iter().nth(self.below(T::iter().len())).unwrap()
     }
 
-    fn sites(&mut self) -> Vec<Site> {
+    fn sites(&mut self) -> Vec<Sample> {
         let count = if self.one_in(3) { 2 + self.below(2) } else { 1 };
         (0..count).map(|_| self.any()).collect()
     }

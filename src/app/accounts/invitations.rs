@@ -1,0 +1,110 @@
+//! Invitations: to a role, to an organisation, or to one case as a consultant.
+
+use anyhow::Result;
+
+use super::access_log::announce;
+use super::issued_links::{entitled_to_invite, issue};
+use crate::app::{App, AppResult, Failure};
+use crate::common::calendar::Moment;
+use crate::output::text::letters;
+use crate::store::{Db, Purpose};
+use crate::workflow::case::{Case, Reference};
+use crate::workflow::{AccessChange, Deed, Person, Refusal, Role};
+
+pub struct Invitation {
+    pub token_hash: String,
+    pub email: String,
+    pub to: Place,
+    pub expires: Moment,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Place {
+    Role(Role),
+    ConsultantOn(Reference),
+}
+
+/// A consultant's link is kept apart, so that registering does not use it up.
+pub fn consultant_key(email: &str) -> String {
+    format!("consultant {email}")
+}
+
+/// The open invitations of `person`'s organisation, or for an administrator those to staff.
+pub fn invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
+    let open = db.links(app.clock.now())?.into_iter().filter_map(|(token_hash, key, purpose, expires)| {
+        let (organisation, to) = match purpose {
+            Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
+            Purpose::Consult { organisation, case, .. } => (Some(organisation), Place::ConsultantOn(case)),
+            Purpose::SetUp | Purpose::Register { .. } | Purpose::Reset => return None,
+        };
+        let is_own = organisation
+            .map_or(person.role == Role::Administrator, |organisation| person.belongs_to(&organisation));
+        is_own.then(|| Invitation {
+            token_hash,
+            email: key.trim_start_matches(&consultant_key("")).to_owned(),
+            to,
+            expires,
+        })
+    });
+    Ok(open.collect())
+}
+
+pub fn withdraw_invitation(app: &App, person: &Person, token_hash: &str) -> Result<()> {
+    app.store.write(|db| end_own(app, db, person, |open| open.token_hash == token_hash))
+}
+
+fn end_own(app: &App, db: &mut Db, person: &Person, which: impl Fn(&Invitation) -> bool) -> Result<()> {
+    invitations(app, db, person)?
+        .iter()
+        .filter(|open| which(open))
+        .try_for_each(|open| db.end_link(&open.token_hash))
+}
+
+/// It replaces any earlier invitation of that address to join.
+pub fn invite(app: &App, inviter: &Person, email: &str, role: Role) -> AppResult<()> {
+    if inviter.role != entitled_to_invite(role) {
+        return Err(Refusal::NotYours.into());
+    }
+    let purpose = Purpose::Join { role, organisation: inviter.organisation.clone(), invited_by: inviter.id };
+    app.write(|db| {
+        let is_taken = db.account_at(email)?.is_some();
+        if role != Role::Applicant {
+            // An administrator sees every account in any case.
+            if is_taken {
+                return Err(Failure::invalid("email", "That address already has an account."));
+            }
+            announce(
+                app,
+                db,
+                Some(inviter),
+                AccessChange { email: email.to_owned(), role, deed: Deed::Invited },
+            )?;
+        }
+        end_own(app, db, inviter, |open| open.email == email && matches!(open.to, Place::Role(_)))?;
+        // Issued either way, so that the list of invitations tells nothing.
+        let path = issue(app, db, email, &purpose)?;
+        Ok(db.send(if is_taken {
+            letters::already_registered(email)
+        } else {
+            letters::invitation(email, inviter, role, path)
+        })?)
+    })
+}
+
+/// The same is done whether or not the address has an account. The caller has checked that `inviter` may share.
+pub fn invite_consultant(
+    app: &App,
+    inviter: &Person,
+    case: &Case,
+    email: &str,
+    may_bind: bool,
+) -> Result<()> {
+    let (reference, organisation) = (case.reference.clone(), case.organisation.clone());
+    let purpose = Purpose::Consult { case: reference, organisation, may_bind, invited_by: inviter.id };
+    let place = Place::ConsultantOn(case.reference.clone());
+    app.write(|db| {
+        end_own(app, db, inviter, |open| open.email == email && open.to == place)?;
+        let path = issue(app, db, &consultant_key(email), &purpose)?;
+        db.send(letters::consultant_invitation(email, inviter, path))
+    })
+}

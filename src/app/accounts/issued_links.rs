@@ -1,0 +1,41 @@
+//! Makes single-use links, and ends them early.
+
+use anyhow::Result;
+use chrono::TimeDelta;
+
+use super::Token;
+use crate::app::App;
+use crate::store::{Db, Purpose};
+use crate::workflow::{Role, UserId};
+
+fn lifetime(purpose: &Purpose) -> TimeDelta {
+    match purpose {
+        Purpose::Reset => TimeDelta::hours(1),
+        Purpose::SetUp | Purpose::Register { .. } => TimeDelta::hours(24),
+        Purpose::Join { .. } | Purpose::Consult { .. } => TimeDelta::days(7),
+    }
+}
+
+/// Returns the link's path.
+pub(super) fn issue(app: &App, db: &mut Db, email: &str, purpose: &Purpose) -> Result<String> {
+    let token = Token::generate()?;
+    db.add_link(&token.hash(), email, purpose, app.clock.now() + lifetime(purpose))?;
+    let page = if matches!(purpose, Purpose::Consult { .. }) { "consult" } else { "welcome" };
+    Ok(format!("/{page}/{}", token.reveal()))
+}
+
+/// An applicant invites colleagues, and an administrator invites staff.
+pub(super) fn entitled_to_invite(role: Role) -> Role {
+    if role == Role::Applicant { Role::Applicant } else { Role::Administrator }
+}
+
+/// For an account that may have been in the wrong hands.
+pub(super) fn end_those_sent_by(app: &App, db: &mut Db, user: UserId) -> Result<()> {
+    for (token_hash, _, purpose, _) in db.links(app.clock.now())? {
+        if matches!(purpose, Purpose::Join { invited_by, .. } | Purpose::Consult { invited_by, .. } if invited_by == user)
+        {
+            db.end_link(&token_hash)?;
+        }
+    }
+    Ok(())
+}

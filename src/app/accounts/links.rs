@@ -1,0 +1,121 @@
+//! Single-use links: to set the site up, register, join by invitation, or reset a password.
+
+use super::access_log::announce;
+use super::issued_links::{entitled_to_invite, issue};
+use super::{Client, Token, password, sessions};
+use crate::app::{App, AppResult, Failure};
+use crate::output::text::letters;
+use crate::store::{Account, Db, Purpose};
+use crate::workflow::{AccessChange, Deed, Role};
+
+/// The set-up link is sent to nobody, and is kept under this address.
+const CONSOLE: &str = "";
+
+/// What someone types at the end of a link. Only set-up takes an address, and a reset takes no name.
+pub struct Typed<'a> {
+    pub email: &'a str,
+    pub name: &'a str,
+    pub password: &'a str,
+}
+
+/// A fresh link while the site has no administrator. Earlier ones stop working.
+pub fn set_up_link(app: &App) -> anyhow::Result<Option<String>> {
+    app.write(|db| {
+        db.end_links(CONSOLE)?;
+        if !db.staff(Role::Administrator)?.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(format!("{}{}", app.base_url, issue(app, db, CONSOLE, &Purpose::SetUp)?)))
+    })
+}
+
+/// Whether the address already has an account is told only to the address itself.
+pub fn register(
+    app: &App,
+    email: &str,
+    name: &str,
+    organisation: &str,
+    abn: Option<String>,
+    onward: Option<String>,
+) -> AppResult<()> {
+    let purpose =
+        Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn, onward };
+    app.write(|db| {
+        let letter = match db.account_at(email)? {
+            Some(_) => letters::already_registered(email),
+            None => letters::verify_address(email, issue(app, db, email, &purpose)?),
+        };
+        Ok(db.send(letter)?)
+    })
+}
+
+pub fn request_reset(app: &App, email: &str) -> AppResult<()> {
+    app.write(|db| {
+        // Written for any address, so that the answer takes as long.
+        db.next_number("reset requests")?;
+        if db.account_at(email)?.is_some_and(|account| account.active) {
+            let path = issue(app, db, email, &Purpose::Reset)?;
+            db.send(letters::reset(email, path))?;
+        }
+        Ok(())
+    })
+}
+
+/// The address and purpose of a link that still works. Opening it does not use it up.
+pub fn open_link(app: &App, token: &Token) -> anyhow::Result<Option<(String, Purpose)>> {
+    usable(app, &mut app.store.db()?, token)
+}
+
+fn usable(app: &App, db: &mut Db, token: &Token) -> anyhow::Result<Option<(String, Purpose)>> {
+    let Some((email, purpose)) = db.link(&token.hash(), app.clock.now())? else { return Ok(None) };
+    let is_active = |account: Option<Account>| account.is_some_and(|account| account.active);
+    let stands = match &purpose {
+        Purpose::SetUp | Purpose::Register { .. } => true,
+        Purpose::Join { invited_by, role, .. } => is_active(
+            db.account(*invited_by)?.filter(|inviter| inviter.person.role == entitled_to_invite(*role)),
+        ),
+        Purpose::Consult { invited_by, .. } => is_active(db.account(*invited_by)?),
+        Purpose::Reset => is_active(db.account_at(&email)?),
+    };
+    Ok(stands.then_some((email, purpose)))
+}
+
+/// Does what the link is for, and starts a session. A second factor is still asked for.
+pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> AppResult<Token> {
+    let (sent_to, _) = open_link(app, token)?.ok_or(Failure::NotFound)?;
+    let hash = password::accept(typed.password, &[&sent_to, typed.email, typed.name])?;
+    app.write(|db| {
+        let (sent_to, purpose) = usable(app, db, token)?.ok_or(Failure::NotFound)?;
+        db.end_links(&sent_to)?;
+        let email = if sent_to == CONSOLE { typed.email } else { &sent_to };
+        let existing = db.account_at(email)?;
+        let (role, organisation) = match (purpose, existing) {
+            (Purpose::Reset, account) => {
+                let account = account.ok_or(Failure::NotFound)?;
+                sessions::replace_password(app, db, &account, hash)?;
+                return Ok(sessions::start(app, db, &account, client, false)?);
+            }
+            (Purpose::Consult { .. }, _) => return Err(Failure::NotFound),
+            (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
+            (Purpose::SetUp, _) => (Role::Administrator, None),
+            (Purpose::Register { organisation, abn, .. }, _) => {
+                (Role::Applicant, Some(db.add_organisation(&organisation, abn.as_deref())?))
+            }
+            (Purpose::Join { role, organisation, .. }, _) => {
+                (role, organisation.map(|organisation| organisation.id))
+            }
+        };
+        db.end_links(email)?;
+        let user = db.add_account(email, typed.name, role, organisation, &hash)?;
+        let account = db.account(user)?.ok_or(Failure::NotFound)?;
+        if role != Role::Applicant {
+            announce(
+                app,
+                db,
+                Some(&account.person),
+                AccessChange { email: email.to_owned(), role, deed: Deed::Joined },
+            )?;
+        }
+        Ok(sessions::start(app, db, &account, client, false)?)
+    })
+}

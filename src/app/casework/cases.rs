@@ -1,0 +1,69 @@
+//! Acting on a case.
+
+use super::issuing::{self, Issued};
+use super::visibility::view_case;
+use super::{Actor, by_service, files, licences, notify};
+use crate::app::{App, AppResult, Failure};
+use crate::output::text::case::timeline::timeline;
+use crate::store::{Job, Subject};
+use crate::workflow::case::*;
+
+/// The case as it would be after `action`. Nothing is stored.
+pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResult<Case> {
+    let side = before.side_of(actor.person).ok_or(Failure::NotFound)?;
+    actor.ensure_fresh(timeline(before, Some(side)))?;
+    let mut after = before.clone();
+    for event in decide(before, actor.person, action.clone(), app.today())? {
+        after.apply(if event.action().is_some() { actor.record(app, event) } else { by_service(app, event) });
+    }
+    if let Action::Decide(decision) = action {
+        licences::ensure_numbers_are_free(&mut app.store.db()?, before, decision)?;
+    }
+    Ok(after)
+}
+
+pub fn act(app: &App, actor: Actor, reference: &Reference, action: &Action) -> AppResult<()> {
+    act_with(app, actor, reference, |_| Ok(action.clone()))
+}
+
+/// `prepare` gives the action, and may first change the draft, in the same transaction.
+pub(super) fn act_with(
+    app: &App,
+    actor: Actor,
+    reference: &Reference,
+    prepare: impl Fn(&mut Case) -> AppResult<Action>,
+) -> AppResult<()> {
+    // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
+    loop {
+        let (before, _) = view_case(app, actor.person, reference)?;
+        if actor.earlier(&mut app.store.db()?)?.is_some() {
+            return Ok(());
+        }
+        let mut prepared = before.clone();
+        let action = &prepare(&mut prepared)?;
+        let mut after = check(app, actor, &prepared, action)?;
+        files::ensure_held(app, actor.person, action.files())?;
+        let kinds = after.documents_after(&before, action.kind());
+        let Issued(documents) = issuing::issue(app, &mut after, &kinds, None, Some(actor.person.id))?;
+        let stored = app.write(|db| {
+            if !db.is_unchanged(&before)? {
+                return Ok(false);
+            }
+            files::keep(db, actor.person, action.files())?;
+            documents.iter().try_for_each(|content| db.add_file(content))?;
+            db.save_case(&after)?;
+            if action.kind() == ActionKind::AddRevision {
+                db.enqueue(&Job::Assess { case: reference.clone(), revision: after.revisions.len() })?;
+            }
+            if !after.stage.is_open() && before.stage.is_open() {
+                licences::follow_closed_case(app, db, actor, &after)?;
+            }
+            notify::of_action(db, &before, &after, actor.person, action)?;
+            actor.acknowledge(app, db, &Subject::Case(reference.clone()))?;
+            AppResult::Ok(true)
+        })?;
+        if stored {
+            return Ok(());
+        }
+    }
+}

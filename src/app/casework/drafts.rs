@@ -1,0 +1,154 @@
+//! The applicant's working copy of the transmitters, and freezing it as a revision.
+
+use super::visibility::visible_case;
+use super::{Actor, Parser};
+use crate::app::{App, AppResult, Failure};
+use crate::engine::assessment::Entry;
+use crate::store::{Subject, checksum};
+use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference, name_of};
+use crate::workflow::{Proposed, Refusal, Side, Text};
+
+/// `was` is the fingerprint of what the person's page showed.
+pub enum DraftChange<'a> {
+    Add(Vec<Entry>),
+    Replace {
+        key: u32,
+        was: &'a str,
+        entry: Entry,
+    },
+    /// Each entry replaces the one with its key, or is added.
+    Merge {
+        was: &'a str,
+        entries: Vec<(Option<u32>, Entry)>,
+    },
+    Remove {
+        key: u32,
+        was: &'a str,
+    },
+    /// Goes back to the current revision, or to the licence.
+    Discard {
+        was: &'a str,
+    },
+}
+
+/// Of an entry or a whole draft.
+pub fn fingerprint(shown: &impl serde::Serialize) -> String {
+    checksum(&serde_json::to_vec(shown).unwrap_or_default())
+}
+
+pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftChange) -> AppResult<()> {
+    let edit = |db: &mut crate::store::Db| {
+        let (mut case, side) = visible_case(db, actor.person, reference)?;
+        if side != Side::Applicant {
+            return Err(Refusal::NotYours.into());
+        }
+        if !case.stage.is_before_submission() {
+            let stage = case.stage.label().to_lowercase();
+            return Err(Failure::blocked(format!(
+                "The transmitters cannot change now: the case's stage is “{stage}”."
+            )));
+        }
+        apply(&mut case, change)?;
+        db.save_case(&case)?;
+        Ok(Subject::Case(reference.clone()))
+    };
+    actor.once(app, edit).map(drop)
+}
+
+fn apply(case: &mut Case, change: DraftChange) -> AppResult<()> {
+    let ensure_as_shown = |draft: &Draft, key: u32, was: &str| match draft.get(key) {
+        Some(entry) if fingerprint(entry) == was => Ok(()),
+        Some(_) => Err(Failure::Stale(vec!["This transmitter was edited.".to_owned()])),
+        None => Err(Failure::Stale(vec!["This transmitter was removed.".to_owned()])),
+    };
+    match change {
+        DraftChange::Add(entries) => {
+            ensure_room(case.draft.entries().len() + entries.len())?;
+            for entry in entries {
+                case.draft.add(entry);
+            }
+        }
+        DraftChange::Replace { key, was, entry } => {
+            ensure_as_shown(&case.draft, key, was)?;
+            case.draft.replace(key, entry);
+        }
+        DraftChange::Merge { was, entries } => {
+            ensure_draft_is(case, was)?;
+            for (key, entry) in entries {
+                match key {
+                    Some(key) => case.draft.replace(key, entry),
+                    None => _ = case.draft.add(entry),
+                }
+            }
+            ensure_room(case.draft.entries().len())?;
+        }
+        DraftChange::Remove { key, was } => {
+            ensure_as_shown(&case.draft, key, was)?;
+            case.draft.remove(key);
+        }
+        DraftChange::Discard { was } => {
+            ensure_draft_is(case, was)?;
+            let licensed = case.basis.as_ref().map(|basis| &basis.held.transmitters[..]);
+            let kept = case
+                .current()
+                .map(|revision| revision.proposed())
+                .or(licensed)
+                .ok_or(Refusal::NotNow)?
+                .to_vec();
+            case.draft.reset_to(&kept);
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn ensure_room(transmitters: usize) -> AppResult<()> {
+    let most = Draft::MOST_TRANSMITTERS;
+    if transmitters <= most {
+        Ok(())
+    } else {
+        Err(Failure::blocked(format!("A case can hold {most} transmitters.")))
+    }
+}
+
+fn ensure_draft_is(case: &Case, was: &str) -> AppResult<()> {
+    if fingerprint(&case.draft) == was {
+        Ok(())
+    } else {
+        Err(Failure::Stale(vec!["The transmitters were edited.".to_owned()]))
+    }
+}
+
+/// Those of the working copy that have nothing missing.
+pub fn complete_transmitters(app: &App, case: &Case) -> anyhow::Result<Vec<Proposed>> {
+    let parser = Parser::for_case(app, case)?;
+    let parsed = case.draft.entries().iter().filter_map(|(key, entry)| {
+        Some(Proposed { key: *key, entry: entry.clone(), transmitter: parser.parse(*key, entry).ok()? })
+    });
+    Ok(parsed.collect())
+}
+
+/// The draft as a revision, if every transmitter is complete.
+pub fn freeze(
+    app: &App,
+    case: &Case,
+    was: &str,
+    measures: Vec<Measure>,
+    note: Option<Text>,
+) -> AppResult<Frozen> {
+    ensure_draft_is(case, was)?;
+    let parser = Parser::for_case(app, case)?;
+    let transmitters = case.draft.entries().iter().map(|(key, entry)| match parser.parse(*key, entry) {
+        Ok(transmitter) => Ok(Proposed { key: *key, entry: entry.clone(), transmitter }),
+        Err(errors) => {
+            let name = name_of(*key, entry);
+            let causes: Vec<String> = errors.into_iter().map(|(_, cause)| cause).collect();
+            Err(Failure::blocked(format!("{name} is not complete. {}", causes.join(" "))))
+        }
+    });
+    Ok(Frozen {
+        transmitters: transmitters.collect::<AppResult<_>>()?,
+        edition: app.edition().clone(),
+        measures,
+        note,
+    })
+}

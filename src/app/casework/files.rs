@@ -1,0 +1,80 @@
+//! Uploads on their way in, and stored files on their way out.
+
+use super::{view_case, view_licence};
+use crate::app::{App, AppResult, Failure};
+use crate::engine::assessment::Plots;
+use crate::store::{Db, checksum};
+use crate::workflow::case::{Assessed, Reference};
+use crate::workflow::licence::LicenceId;
+use crate::workflow::{Person, StoredFile, UserId};
+
+/// Keeps a checked file until the form that it came with is finished, so that it survives an error.
+pub fn hold_upload(
+    app: &App,
+    user: UserId,
+    name: &str,
+    media_type: &str,
+    content: &[u8],
+) -> anyhow::Result<StoredFile> {
+    let (name, media_type) = (name.to_owned(), media_type.to_owned());
+    let file = StoredFile { name, media_type, size: content.len(), checksum: checksum(content) };
+    app.store.write(|db| db.add_upload(user, &file, content, app.clock.now()))?;
+    Ok(file)
+}
+
+/// Nobody can attach a file by knowing its checksum: `person` must have uploaded it.
+pub(super) fn ensure_held(app: &App, person: &Person, files: &[StoredFile]) -> AppResult<()> {
+    let mut db = app.store.db()?;
+    files
+        .iter()
+        .try_for_each(|file| db.upload(person.id, &file.checksum)?.map(drop).ok_or_else(|| gone(file)))
+}
+
+/// Stores held files for good. One is in memory at a time, because a form can gather any number.
+pub(super) fn keep(db: &mut Db, person: &Person, files: &[StoredFile]) -> AppResult<()> {
+    for file in files {
+        let content = db.upload_content(person.id, &file.checksum)?.ok_or_else(|| gone(file))?;
+        db.add_file(&content)?;
+    }
+    Ok(())
+}
+
+fn gone(file: &StoredFile) -> Failure {
+    Failure::invalid("files", format!("“{}” is no longer held. Attach it again.", file.name))
+}
+
+/// A file on the part of the case's timeline that `person` may see.
+pub fn case_file(
+    app: &App,
+    person: &Person,
+    reference: &Reference,
+    checksum: &str,
+) -> AppResult<(StoredFile, Vec<u8>)> {
+    let (case, side) = view_case(app, person, reference)?;
+    read(app, case.timeline_for(side).flat_map(|record| record.what.files()), checksum)
+}
+
+pub fn licence_file(
+    app: &App,
+    person: &Person,
+    id: LicenceId,
+    checksum: &str,
+) -> AppResult<(StoredFile, Vec<u8>)> {
+    let (licence, side) = view_licence(app, person, id)?;
+    read(app, licence.timeline_for(side).flat_map(|record| record.what.files()), checksum)
+}
+
+fn read<'a>(
+    app: &App,
+    mut visible: impl Iterator<Item = &'a StoredFile>,
+    checksum: &str,
+) -> AppResult<(StoredFile, Vec<u8>)> {
+    let file = visible.find(|file| file.checksum == checksum).ok_or(Failure::NotFound)?;
+    Ok((file.clone(), app.store.db()?.file(checksum)?))
+}
+
+/// One transmitter's plots.
+pub fn plots(app: &App, assessed: &Assessed, index: usize) -> anyhow::Result<Plots> {
+    let Some(checksum) = assessed.plots.get(index) else { return Ok(Plots::default()) };
+    app.store.db()?.plots(checksum)
+}

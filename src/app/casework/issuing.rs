@@ -1,0 +1,120 @@
+//! Draws a case's documents. An issued one is stored as issued, and never drawn again.
+
+use anyhow::{Context, Result};
+
+use super::{by_service, files};
+use crate::app::accounts::random_code;
+use crate::app::{App, AppResult, Failure, Mode};
+use crate::engine::assessment::Plots;
+use crate::intake::attachment::PDF;
+use crate::output::documents;
+use crate::output::text::case::pack;
+use crate::output::text::case::papers::{Dossier, paper};
+use crate::store::checksum;
+use crate::workflow::case::{Case, Document, DocumentKind, Event};
+use crate::workflow::{StoredFile, UserId};
+
+/// The PDFs, for the caller to store with the case.
+pub(super) struct Issued(pub Vec<Vec<u8>>);
+
+/// What is not yet in the store, because it arrives in the same transaction.
+#[derive(Clone, Copy, Default)]
+struct Unstored<'a> {
+    /// A revision's number and its plots.
+    plots: Option<(usize, &'a [Plots])>,
+    /// Whose held uploads the action attaches.
+    uploader: Option<UserId>,
+}
+
+/// Adds each document to the case's timeline. They are of the current revision, unless `plots` names another.
+pub(super) fn issue(
+    app: &App,
+    case: &mut Case,
+    kinds: &[DocumentKind],
+    plots: Option<(usize, &[Plots])>,
+    uploader: Option<UserId>,
+) -> Result<Issued> {
+    let revision = plots.map_or(case.revisions.len(), |(number, _)| number);
+    let mut issued = Vec::new();
+    for &kind in kinds {
+        let code = random_code(3)?;
+        let content = draw(app, case, kind, Unstored { plots, uploader }, Some(&code))?;
+        let earlier =
+            case.documents.iter().filter(|own| (own.what.kind, own.what.revision) == (kind, revision));
+        let ordinal = match earlier.count() {
+            0 => String::new(),
+            count => format!("-{}", count + 1),
+        };
+        let file = StoredFile {
+            name: format!("{}-r{revision}-{}{ordinal}.pdf", case.reference, kind.slug()),
+            media_type: PDF.to_owned(),
+            size: content.len(),
+            checksum: checksum(&content),
+        };
+        case.apply(by_service(app, Event::Issued(Document { kind, revision, code, file })));
+        issued.push(content);
+    }
+    Ok(Issued(issued))
+}
+
+/// A document as it would stand now, marked as a draft.
+pub fn preview(app: &App, case: &Case, kind: DocumentKind) -> AppResult<Vec<u8>> {
+    if !case.previews().contains(&kind) {
+        return Err(Failure::NotFound);
+    }
+    Ok(draw(app, case, kind, Unstored::default(), None)?)
+}
+
+/// A document with no `code` is a draft.
+fn draw(
+    app: &App,
+    case: &Case,
+    kind: DocumentKind,
+    unstored: Unstored,
+    code: Option<&str>,
+) -> Result<Vec<u8>> {
+    let revision =
+        unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
+    let assessed = revision.assessed().context("the revision is not assessed")?;
+    let plots = match (unstored.plots, kind) {
+        (Some((_, plots)), _) => plots.to_vec(),
+        (None, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack) => (0..assessed.plots.len())
+            .map(|index| files::plots(app, assessed, index))
+            .collect::<Result<_>>()?,
+        (None, _) => Vec::new(),
+    };
+    let mut attached = Vec::new();
+    let mut room = documents::Room::default();
+    for file in pack::attachments(case)
+        .into_iter()
+        .filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF)
+    {
+        let mut db = app.store.db()?;
+        let fresh = unstored.uploader.map(|user| db.upload_content(user, &file.checksum)).transpose()?;
+        let content = fresh.flatten().map_or_else(|| db.file(&file.checksum), Ok)?;
+        drop(db);
+        // An attachment can never be removed, so one that cannot be drawn is only listed.
+        attached.push((file.clone(), room.admit(&content).map(|()| content)));
+    }
+    let marks = [("Draft", code.is_none()), ("Demonstration data", app.mode == Mode::Demonstration)];
+    let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark)).collect();
+    let check = code.map(|code| format!("{code}. Check this file at {}/verify", app.base_url));
+    let searches = app.store.db()?.searches(&case.reference, revision.number, assessed.plots.len())?;
+    let terrain = app.relief();
+    let date = app.clock.now();
+    documents::render(&paper(
+        kind,
+        Dossier {
+            case,
+            revision,
+            assessed,
+            plots,
+            searches,
+            terrain: terrain.as_deref(),
+            attached,
+            date,
+            marks,
+            check,
+        },
+    ))
+}

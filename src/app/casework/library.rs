@@ -1,0 +1,124 @@
+//! Antenna libraries, and reading transmitters with the patterns that they hold.
+
+use anyhow::Result;
+
+use super::name_of;
+use crate::app::{App, AppResult, Failure};
+use crate::engine::antenna::{Pattern, Shape};
+use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::rules::Edition;
+use crate::intake::{self, Matches, Purpose, Reading, Table};
+use crate::workflow::case::{Case, Draft, Revision};
+use crate::workflow::{Organisation, Person, Refusal};
+
+const MOST_PATTERNS: usize = 500;
+
+/// A pattern is never changed or removed, so that a draft that names one always means the same.
+pub fn add_antenna(app: &App, person: &Person, pattern: &Pattern) -> AppResult<i64> {
+    let organisation = person.organisation.as_ref().ok_or(Refusal::NotYours)?;
+    app.write(|db| {
+        let held = db.antennas(organisation.id)?;
+        match held.iter().find(|(_, known)| known.name.to_lowercase() == pattern.name.to_lowercase()) {
+            Some((id, known)) if known == pattern => Ok(*id),
+            Some(_) => Err(Failure::invalid("name", "Another pattern in your library has that name.")),
+            None if held.len() >= MOST_PATTERNS => {
+                Err(Failure::blocked(format!("A library holds {MOST_PATTERNS} patterns.")))
+            }
+            None => Ok(db.add_antenna(organisation.id, pattern)?),
+        }
+    })
+}
+
+/// Reads typed transmitters. A pattern comes only from a library, and never from the file system.
+pub struct Parser<'a> {
+    pub edition: &'a Edition,
+    patterns: Vec<Pattern>,
+}
+
+/// Tells apart patterns of one name in two libraries.
+fn full_name(pattern: &Pattern) -> String {
+    format!("{} [{}]", pattern.name, pattern.checksum())
+}
+
+impl<'a> Parser<'a> {
+    fn of<'o>(
+        app: &App,
+        organisations: impl Iterator<Item = &'o Organisation>,
+        edition: &'a Edition,
+    ) -> Result<Self> {
+        let mut patterns = Vec::new();
+        for organisation in organisations {
+            patterns
+                .extend(app.store.db()?.antennas(organisation.id)?.into_iter().map(|(_, pattern)| pattern));
+        }
+        Ok(Self { edition, patterns })
+    }
+
+    pub fn for_person(app: &App, person: &Person, edition: &'a Edition) -> Result<Self> {
+        Self::of(app, person.organisation.iter(), edition)
+    }
+
+    /// With the libraries of the applicant and its consultants, and any pattern that the case has used.
+    pub fn for_case(app: &'a App, case: &'a Case) -> Result<Self> {
+        let consultants =
+            case.consultants.iter().filter_map(|consultant| consultant.person.organisation.as_ref());
+        let mut parser =
+            Self::of(app, consultants.chain([&case.organisation]), case.edition_for_draft(app.edition()))?;
+        let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
+        for used in licensed.chain(case.revisions.iter().flat_map(Revision::proposed)) {
+            if let Some(Shape::Pattern { pattern, .. }) =
+                used.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape)
+                && parser
+                    .patterns
+                    .iter()
+                    .all(|known| known.name != pattern.name || known.checksum() != pattern.checksum())
+            {
+                parser.patterns.push(pattern.clone());
+            }
+        }
+        Ok(parser)
+    }
+
+    /// Each pattern's value in a form, and its name.
+    pub fn choices(&self) -> Vec<(String, String)> {
+        self.patterns.iter().map(|pattern| (full_name(pattern), pattern.name.clone())).collect()
+    }
+
+    pub fn pattern(&self, text: &str) -> Result<Pattern, String> {
+        let is_named = |pattern: &&Pattern| {
+            pattern.name.to_lowercase() == text.to_lowercase()
+                || (text.starts_with(&pattern.name) && full_name(pattern) == text)
+        };
+        match &self.patterns.iter().filter(is_named).collect::<Vec<_>>()[..] {
+            [] => intake::no_patterns(text),
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => Ok((*first).clone()),
+            _ => Err(
+                "More than one pattern has that name. Choose it from the list, or give yours another name."
+                    .to_owned(),
+            ),
+        }
+    }
+
+    pub fn parse(&self, key: u32, entry: &Entry) -> Result<Transmitter, Vec<(Field, String)>> {
+        intake::parse(entry, &name_of(key, entry), Purpose::Assessment(self.edition), &|text| {
+            self.pattern(text)
+        })
+    }
+
+    /// For rows that update transmitters, and so need only a site and a frequency of their own.
+    pub fn read_partial_table(&self, content: &[u8], matches: Matches) -> Table {
+        self.read_for(Purpose::Update, content, matches)
+    }
+
+    pub fn read_table(&self, content: &[u8], matches: Matches) -> Table {
+        self.read_for(Purpose::Assessment(self.edition), content, matches)
+    }
+
+    fn read_for(&self, purpose: Purpose, content: &[u8], matches: Matches) -> Table {
+        let patterns = &|text: &str| self.pattern(text);
+        intake::read_table(
+            content,
+            Reading { purpose, patterns, matches, most_rows: Draft::MOST_TRANSMITTERS },
+        )
+    }
+}

@@ -1,0 +1,100 @@
+//! Use cases for cases and licences: authorise, ask `workflow`, then write in one transaction.
+
+mod advice;
+mod assessing;
+mod cases;
+mod column_matches;
+mod consultants;
+mod drafts;
+mod files;
+mod issuing;
+mod library;
+mod licences;
+mod merging;
+mod notify;
+mod observatory;
+mod opening;
+mod reminders;
+mod visibility;
+
+pub use advice::{draft_advice, request_search, search, take_advice};
+pub use assessing::{assess, record_failed_assessment};
+pub use cases::{act, check};
+pub use column_matches::{remember_matches, remembered_matches};
+pub use consultants::{accept_share, consultant_link, share};
+pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
+pub use files::{case_file, hold_upload, licence_file, plots};
+pub use issuing::preview;
+pub use library::{Parser, add_antenna};
+pub use licences::{act_on_licence, enter_licence};
+pub use merging::{Merged, merge, updates_any};
+pub use observatory::{Contribution, on_same_channel};
+pub use opening::open_case;
+pub use reminders::send_reminders;
+pub use visibility::{colleagues, view_case, view_licence};
+
+use crate::app::{App, AppResult, Failure};
+use crate::output::text::case::timeline::Told;
+use crate::store::{Db, Subject};
+pub use crate::workflow::case::name_of;
+use crate::workflow::{Person, Record};
+
+/// Someone asking for a change.
+#[derive(Clone, Copy)]
+pub struct Actor<'a> {
+    pub person: &'a Person,
+    /// Identifies one sending of one form. The same again is a double click, and does nothing more.
+    pub fingerprint: Option<&'a str>,
+    /// How many entries of the timeline their page knew of.
+    pub seen: Option<usize>,
+}
+
+impl<'a> From<&'a Person> for Actor<'a> {
+    fn from(person: &'a Person) -> Self {
+        Self { person, fingerprint: None, seen: None }
+    }
+}
+
+impl Actor<'_> {
+    /// What this form led to, if it has been acted on before.
+    pub fn earlier(&self, db: &mut Db) -> anyhow::Result<Option<Subject>> {
+        self.fingerprint.map_or(Ok(None), |fingerprint| db.receipt(fingerprint))
+    }
+
+    fn acknowledge(&self, app: &App, db: &mut Db, outcome: &Subject) -> anyhow::Result<()> {
+        self.fingerprint.map_or(Ok(()), |fingerprint| db.add_receipt(fingerprint, outcome, app.clock.now()))
+    }
+
+    /// Does `work` in one transaction, unless it has been done.
+    fn once(&self, app: &App, work: impl FnOnce(&mut Db) -> AppResult<Subject>) -> AppResult<Subject> {
+        app.write(|db| {
+            if let Some(earlier) = self.earlier(db)? {
+                return Ok(earlier);
+            }
+            let outcome = work(db)?;
+            self.acknowledge(app, db, &outcome)?;
+            Ok(outcome)
+        })
+    }
+
+    fn record<T>(&self, app: &App, what: T) -> Record<T> {
+        Record { at: app.clock.now(), by: Some(self.person.clone()), what }
+    }
+
+    /// Refuses a page that was made before the last of `entries`.
+    fn ensure_fresh(&self, entries: Vec<Told>) -> AppResult<()> {
+        match self.seen.filter(|seen| *seen != entries.len()) {
+            Some(seen) => {
+                let missed =
+                    entries.iter().skip(seen).map(|entry| format!("{}: {}", entry.title, entry.signature));
+                Err(Failure::Stale(missed.collect()))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// Something that the service itself did.
+fn by_service<T>(app: &App, what: T) -> Record<T> {
+    Record { at: app.clock.now(), by: None, what }
+}

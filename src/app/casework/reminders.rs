@@ -1,0 +1,102 @@
+//! Reminders of due dates, agreement ends and expiries. A passed date never decides anything.
+
+use anyhow::{Context, Result};
+use chrono::TimeDelta;
+use strum::IntoEnumIterator;
+
+use super::notify;
+use crate::app::App;
+use crate::common::calendar::show_date;
+use crate::output::text::letters::News;
+use crate::store::{Db, Deadline, DeadlineKind, Subject};
+use crate::workflow::licence::Licence;
+use crate::workflow::{Audience, Periods, Side};
+
+/// The days before its date on which each reminder falls due, in order. The day after is −1.
+fn schedule(kind: DeadlineKind, periods: &Periods) -> Vec<i64> {
+    match kind {
+        DeadlineKind::Consultation | DeadlineKind::Reply => vec![periods.due_reminder_days.into(), -1],
+        DeadlineKind::AgreementEnd => vec![periods.agreement_reminder_days.into(), -1],
+        DeadlineKind::Expiry => {
+            let (first, second) = (periods.first_renewal_reminder_days, periods.second_renewal_reminder_days);
+            vec![first.max(second).into(), first.min(second).into(), -1]
+        }
+    }
+}
+
+/// Each is queued in the transaction that marks it sent, so it goes once, whatever restarts.
+/// One that fails is logged and tried again in the next round, and holds up no other.
+pub fn send_reminders(app: &App) -> Result<()> {
+    let today = app.today();
+    for kind in DeadlineKind::iter() {
+        // Latest first, so that after a long stop only the one that now applies is sent.
+        for (index, days) in schedule(kind, today.periods).into_iter().enumerate().rev() {
+            let number = index as i64 + 1;
+            let until =
+                today.date.checked_add_signed(TimeDelta::days(days)).unwrap_or(chrono::NaiveDate::MAX);
+            let owed = app.store.db()?.unreminded(kind, until, number)?;
+            for deadline in owed {
+                let sent = app.write(|db| {
+                    if db.mark_reminded(&deadline, number)? { remind(app, db, &deadline) } else { Ok(()) }
+                });
+                if let Err(error) = sent {
+                    tracing::error!("cannot send a reminder for {}: {error:#}", deadline.subject);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn remind(app: &App, db: &mut Db, deadline: &Deadline) -> Result<()> {
+    let passed = deadline.date < app.today().date;
+    let (what, coming, gone) = match deadline.kind {
+        DeadlineKind::Consultation => ("The consultation", "is due to end on", "was due to end on"),
+        DeadlineKind::Reply => ("The reply to ACMA", "is due on", "was due on"),
+        DeadlineKind::AgreementEnd => ("The agreement", "ends on", "ended on"),
+        DeadlineKind::Expiry => ("The licence", "expires on", "expired on"),
+    };
+    let headline = format!("{what} {} {}", if passed { gone } else { coming }, show_date(deadline.date));
+    let news = News { sentence: format!("Reminder: {headline} (Perth time)."), headline };
+    match &deadline.subject {
+        Subject::Case(reference) => {
+            let case = db.case(reference)?.context("the case does not exist")?;
+            let mut readers = notify::responsible(db, &case, Audience::Applicant)?;
+            match deadline.kind {
+                DeadlineKind::Reply if passed => {
+                    readers.extend(notify::responsible(db, &case, Audience::Officer)?)
+                }
+                DeadlineKind::Reply => {}
+                DeadlineKind::Consultation | DeadlineKind::AgreementEnd | DeadlineKind::Expiry => {
+                    readers.extend(notify::responsible(db, &case, Audience::Mro)?)
+                }
+            }
+            notify::tell(db, &case, readers, &news)
+        }
+        Subject::Licence(id) => {
+            let licence = db.licence(*id)?.context("the licence does not exist")?;
+            if deadline.kind == DeadlineKind::Expiry {
+                return notify::of_licence(
+                    db,
+                    &licence,
+                    Side::Applicant,
+                    &news,
+                    &how_to_renew(app, &licence),
+                );
+            }
+            let next = "To go on past that date the parties need new terms, which a variation or a renewal can record.";
+            [Side::Applicant, Side::Mro]
+                .into_iter()
+                .try_for_each(|side| notify::of_licence(db, &licence, side, &news, next))
+        }
+    }
+}
+
+fn how_to_renew(app: &App, licence: &Licence) -> String {
+    let (opens, closes) = app.settings.periods.renewal_window(licence.held.grant.expires);
+    let window = format!("Its renewal window is from {} to {}.", show_date(opens), show_date(closes));
+    match &licence.open_case {
+        Some(case) => format!("{window} {case} is open for it."),
+        None => format!("{window} A renewal starts from its page."),
+    }
+}

@@ -1,0 +1,48 @@
+//! Loads a case or a licence for someone who may see it, and says who else may.
+
+use crate::app::{App, AppResult, Failure};
+use crate::store::{Account, Db};
+use crate::workflow::case::{Case, Reference};
+use crate::workflow::licence::{Licence, LicenceId};
+use crate::workflow::{Organisation, Person, Role, Side};
+
+/// A case that `person` may not see answers exactly as one that does not exist.
+pub fn view_case(app: &App, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
+    visible_case(&mut app.store.db()?, person, reference)
+}
+
+pub(super) fn visible_case(db: &mut Db, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
+    let case = db.case(reference)?.ok_or(Failure::NotFound)?;
+    let side = case.side_of(person).ok_or(Failure::NotFound)?;
+    Ok((case, side))
+}
+
+pub fn view_licence(app: &App, person: &Person, id: LicenceId) -> AppResult<(Licence, Side)> {
+    visible_licence(&mut app.store.db()?, person, id)
+}
+
+pub(super) fn visible_licence(db: &mut Db, person: &Person, id: LicenceId) -> AppResult<(Licence, Side)> {
+    let licence = db.licence(id)?.ok_or(Failure::NotFound)?;
+    let side = licence.side_of(person).ok_or(Failure::NotFound)?;
+    Ok((licence, side))
+}
+
+pub(super) fn accounts_on(db: &mut Db, side: Side, applicant: &Organisation) -> anyhow::Result<Vec<Account>> {
+    Ok(match side {
+        Side::Applicant => db.members(applicant.id)?,
+        Side::Mro => db.staff(Role::Mro)?,
+        Side::Acma => [db.staff(Role::Officer)?, db.staff(Role::Manager)?].concat(),
+    })
+}
+
+/// The active accounts on one side of a case.
+pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Account>> {
+    let mut accounts = accounts_on(db, side, &case.organisation)?;
+    if side == Side::Applicant {
+        for consultant in &case.consultants {
+            accounts.extend(db.account(consultant.person.id)?);
+        }
+    }
+    accounts.retain(|account| account.active);
+    Ok(accounts)
+}

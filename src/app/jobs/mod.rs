@@ -1,0 +1,179 @@
+//! Background work: one worker for each lane of the queue, and one for reminders and tidying.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use chrono::TimeDelta;
+use strum::IntoEnumIterator;
+
+use crate::app::App;
+use crate::app::casework;
+use crate::app::mail::Rejected;
+use crate::engine::assessment::Progress;
+use crate::intake::terrain::{Interrupted, Watcher};
+use crate::store::{Job, Lane, QueuedJob};
+
+/// A job whose worker has been silent this long is picked up again.
+const LEASE: TimeDelta = TimeDelta::seconds(20);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_secs(1);
+const ROUNDS_EVERY: Duration = Duration::from_secs(60);
+
+pub struct Workers {
+    app: Arc<App>,
+    stopping: Arc<AtomicBool>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Workers {
+    pub fn start(app: Arc<App>) -> Self {
+        let mut workers = Self { app, stopping: Arc::default(), threads: Vec::new() };
+        for lane in Lane::iter() {
+            let stopping = workers.stopping.clone();
+            workers.spawn(move |app| run_next(app, lane, &|| stopping.load(Ordering::Relaxed)));
+        }
+        let mut last: Option<Instant> = None;
+        workers.spawn(move |app| {
+            if last.is_none_or(|last| last.elapsed() > ROUNDS_EVERY) {
+                last = Some(Instant::now());
+                make_rounds(app)?;
+            }
+            Ok(false)
+        });
+        workers
+    }
+
+    /// Calls `step` until it is stopped, resting whenever it finds nothing to do.
+    fn spawn(&mut self, mut step: impl FnMut(&App) -> Result<bool> + Send + 'static) {
+        let (app, stopping) = (self.app.clone(), self.stopping.clone());
+        self.threads.push(thread::spawn(move || {
+            let mut heard = 0;
+            while !stopping.load(Ordering::Relaxed) {
+                match step(&app) {
+                    Ok(true) => {}
+                    Ok(false) => heard = app.bell.wait(heard, POLL),
+                    Err(error) => {
+                        tracing::error!("background work failed: {error:#}");
+                        thread::sleep(POLL);
+                    }
+                }
+            }
+        }));
+    }
+}
+
+/// Lets each running job finish, except a download, which carries on after the next start.
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.stopping.store(true, Ordering::Relaxed);
+        self.app.bell.ring();
+        for thread in self.threads.drain(..) {
+            thread.join().ok();
+        }
+    }
+}
+
+/// What a job is for, without any case's content.
+pub fn describe(queued: &QueuedJob) -> String {
+    match &queued.job {
+        Some(Job::Assess { case, revision }) => format!("Assessment of {case}, revision {revision}"),
+        Some(Job::Search { case, revision, transmitter }) => {
+            format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1)
+        }
+        Some(Job::Send(letter)) => format!("Email to {}", letter.to),
+        Some(Job::FetchTerrain) => "Download of the terrain".to_owned(),
+        None => queued.subject.clone(),
+    }
+}
+
+/// The tidying is done even if the reminders fail.
+pub fn make_rounds(app: &App) -> Result<()> {
+    let reminded = casework::send_reminders(app);
+    let week_ago = app.clock.now() - TimeDelta::days(7);
+    app.store.write(|db| {
+        db.forget_uploads_before(week_ago)?;
+        db.forget_receipts_before(week_ago)?;
+        db.forget_access_before(week_ago)
+    })?;
+    reminded
+}
+
+/// Runs the lane's next job, and says whether there was one.
+pub fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
+    // Looked for first, so that an idle worker never takes the write lock.
+    if app.store.db()?.next_job(lane)?.is_none() {
+        return Ok(false);
+    }
+    let Some(queued) = app.store.write(|db| db.claim_job(lane, LEASE))? else { return Ok(false) };
+    let Some(job) = &queued.job else {
+        app.store.write(|db| db.record_failure(&queued, "what was stored for it cannot be read", None))?;
+        return Ok(true);
+    };
+    let outcome = if queued.attempts > most_attempts(job) {
+        Err(anyhow!("its worker stopped each time that it ran"))
+    } else {
+        with_heartbeat(app, &queued, job, is_stopping)
+    };
+    match outcome {
+        Ok(()) => app.store.write(|db| db.remove_job(queued.id))?,
+        Err(error) => fail(app, &queued, job, &error)?,
+    }
+    Ok(true)
+}
+
+fn with_heartbeat(app: &App, queued: &QueuedJob, job: &Job, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let renew = |percent: usize| {
+        if let Err(error) = app.store.write(|db| db.renew_claim(queued, LEASE, percent)) {
+            tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
+        }
+    };
+    let run = |progress: &Progress| match job {
+        Job::Assess { case, revision } => casework::assess(app, case, *revision, progress),
+        Job::Search { case, revision, transmitter } => {
+            casework::search(app, case, *revision, *transmitter, progress)
+        }
+        Job::Send(letter) => app.mailer.send(letter, queued.id, &app.base_url),
+        Job::FetchTerrain => fetch_terrain(app, progress, is_stopping),
+    };
+    let outcome = catch_unwind(AssertUnwindSafe(|| Progress::default().watched(HEARTBEAT, renew, run)));
+    outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
+}
+
+fn fetch_terrain(app: &App, progress: &Progress, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let watcher = Watcher {
+        advance: &|share| progress.set(share),
+        warn: &|cause| tracing::warn!("terrain download: {cause}"),
+        is_stopping,
+    };
+    app.fetch_terrain(&watcher)
+}
+
+/// With the back-off below, mail is tried for about three days.
+fn most_attempts(job: &Job) -> i64 {
+    match job {
+        Job::Send(_) => 80,
+        Job::Assess { .. } | Job::Search { .. } | Job::FetchTerrain => 3,
+    }
+}
+
+fn fail(app: &App, queued: &QueuedJob, job: &Job, error: &anyhow::Error) -> Result<()> {
+    tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
+    let could_pass = match job {
+        // A download has already tried each tile several times.
+        Job::FetchTerrain => error.is::<Interrupted>(),
+        Job::Assess { .. } | Job::Search { .. } | Job::Send(_) => !error.is::<Rejected>(),
+    };
+    let worth_retrying = queued.attempts < most_attempts(job) && could_pass;
+    let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));
+    // A case that cannot be read cannot be handed back either, but its job must still show as failed.
+    if let (Job::Assess { case, revision }, None) = (job, retry)
+        && app.store.db()?.case(case).is_ok()
+    {
+        casework::record_failed_assessment(app, case, *revision)?;
+    }
+    app.store.write(|db| db.record_failure(queued, &format!("{error:#}"), retry))
+}

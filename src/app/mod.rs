@@ -1,0 +1,281 @@
+//! The use cases and queries, and here what they all work with and the ways that one can fail.
+
+pub mod accounts;
+mod bell;
+pub mod casework;
+pub mod jobs;
+pub mod mail;
+pub mod records;
+pub mod settings;
+mod share;
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::common::calendar::{Clock, perth_date};
+use crate::engine::assessment::Workbench;
+use crate::engine::rules::{Edition, Editions};
+use crate::engine::terrain::Terrain;
+use crate::intake::terrain::{self, Shelf, Watcher};
+use crate::store::{Db, Location, Store};
+use crate::workflow::{Refusal, Today};
+use bell::Bell;
+use mail::Mailer;
+use settings::Settings;
+use share::Share;
+
+const DATABASE_FILE: &str = "quietzone.sqlite";
+/// A file of this name marks a demonstration's data directory.
+const DEMONSTRATION_MARKER: &str = "DEMONSTRATION";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Real,
+    Demonstration,
+}
+
+pub struct App {
+    pub settings: Settings,
+    pub mode: Mode,
+    /// With no trailing slash.
+    pub base_url: String,
+    pub store: Store,
+    pub mailer: Mailer,
+    pub editions: Editions,
+    shelf: Shelf,
+    pub share: Share,
+    pub clock: Clock,
+    pub bell: Bell,
+    pub workbench: Workbench,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// It does not exist, or this person may not know that it does.
+    NotFound,
+    Refused(Refusal),
+    /// The page was made before these things happened.
+    Stale(Vec<String>),
+    Internal(anyhow::Error),
+}
+
+pub type AppResult<T> = Result<T, Failure>;
+
+impl Failure {
+    pub fn invalid(field: &str, cause: impl Into<String>) -> Self {
+        Self::Refused(Refusal::Invalid(field.to_owned(), cause.into()))
+    }
+
+    pub fn blocked(why: impl Into<String>) -> Self {
+        Self::Refused(Refusal::Blocked(why.into()))
+    }
+
+    /// For callers with nobody to show a refusal to.
+    pub fn into_error(self) -> anyhow::Error {
+        match self {
+            Self::Internal(error) => error,
+            other => anyhow::anyhow!("{other:?}"),
+        }
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Internal(error)
+    }
+}
+
+impl App {
+    /// `listening` is the base URL unless the settings give one.
+    pub fn open(settings: Settings, mode: Mode, listening: &str, clock: Clock) -> Result<Self> {
+        Self::open_with(Store::open, settings, mode, listening, clock)
+    }
+
+    fn open_with(
+        open_store: fn(Location) -> Result<Store>,
+        settings: Settings,
+        mode: Mode,
+        listening: &str,
+        clock: Clock,
+    ) -> Result<Self> {
+        let base_url = base_url(&settings, listening)?;
+        let folder = &settings.data_dir;
+        claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
+        let store = open_store(location(&settings)?)?;
+        store.write(|db| claim_database(db, mode))?;
+        let share = Share { folder: folder.clone() };
+        // An edition with a slip in it must not be shared.
+        settings.editions()?;
+        share.join(&store)?;
+        Ok(Self {
+            share,
+            mailer: Mailer::new(&settings)?,
+            editions: settings.editions()?,
+            shelf: settings.terrain_shelf(),
+            store,
+            bell: Bell::default(),
+            workbench: Workbench::default(),
+            base_url,
+            settings,
+            mode,
+            clock,
+        })
+    }
+
+    /// The settings name a site that has been set up. Asking never makes one, and never upgrades one.
+    pub fn exists(settings: &Settings) -> Result<bool> {
+        let location = location(settings)?;
+        if matches!(&location, Location::Sqlite(path) if !path.exists()) {
+            return Ok(false);
+        }
+        let mut db = Store::open_as_it_is(location)?.db()?;
+        Ok(db.format()? > 0 && db.counter("users")? > 0)
+    }
+
+    /// For a command that works on a site's data, real or not, without serving it.
+    pub fn for_command(settings: Settings) -> Result<Self> {
+        let mode = mode_of_folder(&settings);
+        Self::open(settings, mode, "http://localhost", Clock::default())
+    }
+
+    /// The same, for a command that only reads. An older database is not upgraded.
+    pub fn for_reading(settings: Settings) -> Result<Self> {
+        let mode = mode_of_folder(&settings);
+        Self::open_with(Store::open_as_it_is, settings, mode, "http://localhost", Clock::default())
+    }
+
+    /// A demonstration that has been restored is still one. Says whether this is.
+    pub fn mark_if_demonstration(&self) -> Result<bool> {
+        let is_one = holds_demonstration(&mut self.store.db()?)?;
+        if is_one {
+            mark_folder(&self.settings)?;
+        }
+        Ok(is_one)
+    }
+
+    pub fn has_terrain(&self) -> Result<bool> {
+        Ok(self.shelf.is_stocked() || self.share.chosen_terrain(&self.store)?.is_some())
+    }
+
+    /// The installed terrain.
+    pub fn terrain(&self) -> Result<Option<Arc<Terrain>>> {
+        match self.share.chosen_terrain(&self.store)? {
+            Some(checksum) => self.terrain_with(&checksum).map(Some),
+            None => self.shelf.current(),
+        }
+    }
+
+    /// Any terrain that was ever installed, on this server or another.
+    pub fn terrain_with(&self, checksum: &str) -> Result<Arc<Terrain>> {
+        self.share.fetch(&self.store, &format!("terrain/{checksum}.grid"))?;
+        self.shelf.with_checksum(checksum)
+    }
+
+    pub fn install_terrain(&self, terrain: &Terrain) -> Result<()> {
+        self.shelf.install(terrain)?;
+        self.share.publish(&self.store)
+    }
+
+    pub fn fetch_terrain(&self, watcher: &Watcher) -> Result<()> {
+        let (source, edition) = (&self.settings.terrain_source, self.edition());
+        terrain::fetch(source, &self.shelf, edition.zone_bounds(), edition.terrain_window(), watcher)?;
+        self.share.publish(&self.store)
+    }
+
+    pub fn is_secure(&self) -> bool {
+        self.base_url.starts_with("https:")
+    }
+
+    pub fn today(&self) -> Today<'_> {
+        let date = perth_date(self.clock.now());
+        Today { date, periods: &self.settings.periods, edition_since: self.editions.in_force(date).effective }
+    }
+
+    pub fn edition(&self) -> &Edition {
+        self.editions.in_force(self.today().date)
+    }
+
+    /// The terrain for a map's background, which a map can do without.
+    pub fn relief(&self) -> Option<Arc<Terrain>> {
+        self.terrain().inspect_err(|error| tracing::error!("{error:#}")).ok()?
+    }
+
+    /// One transaction, after which the workers look for any jobs that it queued.
+    pub fn write<T, E: From<anyhow::Error>>(
+        &self,
+        work: impl FnOnce(&mut Db) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let done = self.store.write(work)?;
+        self.bell.ring();
+        Ok(done)
+    }
+}
+
+fn location(settings: &Settings) -> Result<Location> {
+    Location::new(&settings.database_url, settings.data_dir.join(DATABASE_FILE))
+}
+
+fn mode_of_folder(settings: &Settings) -> Mode {
+    if settings.data_dir.join(DEMONSTRATION_MARKER).exists() { Mode::Demonstration } else { Mode::Real }
+}
+
+pub fn holds_demonstration(db: &mut Db) -> Result<bool> {
+    Ok(db.counter(DEMONSTRATION_MARKER)? > 0)
+}
+
+fn base_url(settings: &Settings, listening: &str) -> Result<String> {
+    let text = if settings.base_url.is_empty() { listening } else { &settings.base_url };
+    let url = url::Url::parse(text)
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
+    let url = url.context("base_url must be a site's root, such as https://quietzone.example.org")?;
+    Ok(url.origin().ascii_serialization())
+}
+
+/// The demonstration's passwords are public, so its data and real data must never meet.
+fn claim_folder(settings: &Settings, mode: Mode) -> Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(&settings.data_dir)?;
+    let marker = settings.data_dir.join(DEMONSTRATION_MARKER);
+    match mode {
+        Mode::Real => ensure!(!marker.exists(), "it holds a demonstration. Choose another with --data-dir"),
+        Mode::Demonstration if marker.exists() => {}
+        Mode::Demonstration => {
+            let used =
+                [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
+            ensure!(!used, "it holds a real site's data. Choose another with --data-dir");
+            mark_folder(settings)?;
+        }
+    }
+    Ok(())
+}
+
+fn mark_folder(settings: &Settings) -> Result<()> {
+    Ok(std::fs::write(
+        settings.data_dir.join(DEMONSTRATION_MARKER),
+        "Everything in this directory is demonstration data.\n",
+    )?)
+}
+
+/// A PostgreSQL database is not in the data directory, so it is marked too.
+fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
+    let marked = holds_demonstration(db)?;
+    match mode {
+        Mode::Real => ensure!(!marked, "the database holds a demonstration"),
+        Mode::Demonstration if marked => {}
+        Mode::Demonstration => {
+            ensure!(db.counter("users")? == 0, "the database holds a real site's accounts");
+            db.next_number(DEMONSTRATION_MARKER)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,6 @@
+//! What every layer needs, and has nothing to do with radio or casework.
+
+pub mod calendar;
+pub mod characters;
+#[cfg(test)]
+pub mod mutation;

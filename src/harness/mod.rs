@@ -1,0 +1,98 @@
+//! For this crate's own tests and benchmarks: a site in this process, with a clock that can be set.
+//! It is not part of the library's interface, and may change at any time.
+
+mod crowd;
+mod speed;
+
+use std::path::Path;
+use std::sync::{Arc, mpsc};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use actix_web::dev::ServerHandle;
+use anyhow::{Result, bail};
+
+pub use crowd::Crowd;
+pub use speed::Bench;
+
+use crate::app::settings::{Settings, Sources};
+use crate::app::{App, Mode};
+use crate::app::{accounts, jobs};
+use crate::common::calendar::{Clock, Moment};
+use crate::engine::geo::{Bounds, Position};
+use crate::engine::rules::Editions;
+use crate::engine::terrain;
+use crate::engine::units::{Kilometres, Megahertz};
+use crate::intake::terrain::Shelf;
+use crate::web;
+use crate::web::Server;
+
+pub struct RunningSite {
+    app: Arc<App>,
+    url: String,
+    handle: ServerHandle,
+    thread: Option<JoinHandle<Result<()>>>,
+}
+
+impl RunningSite {
+    pub fn start(flags: Vec<(&'static str, String)>, now: Moment) -> Result<Self> {
+        let clock = Clock::default();
+        clock.set(Some(now));
+        let site =
+            Server::open(Settings::load(&Sources { flags, ..Sources::default() })?, Mode::Real, clock)?;
+        let url = format!("http://{}", site.address);
+        let (app, (started, handle)) = (site.app.clone(), mpsc::channel());
+        let thread = thread::spawn(move || site.run(|handle| drop(started.send(handle))));
+        Ok(Self { app, url, handle: handle.recv()?, thread: Some(thread) })
+    }
+
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    pub fn set_up_link(&self) -> Result<Option<String>> {
+        accounts::set_up_link(&self.app)
+    }
+
+    /// Moves the clock, and sends the reminders that are then due.
+    pub fn set_clock(&self, now: Moment) -> Result<()> {
+        self.app.clock.set(Some(now));
+        jobs::make_rounds(&self.app)
+    }
+
+    /// The licence of each registered transmitter in a band, within about 2 km of a place.
+    pub fn licences_near(&self, latitude: f64, longitude: f64, low: f64, high: f64) -> Result<Vec<String>> {
+        let bounds = Bounds::around(Position::new(latitude, longitude), Kilometres(2.0));
+        let near = self.app.store.db()?.register_near(bounds, Megahertz(low), Megahertz(high))?;
+        Ok(near.into_iter().map(|transmitter| transmitter.licence).collect())
+    }
+
+    /// Waits until every job is done or has failed for good.
+    pub fn settle(&self) -> Result<()> {
+        for _ in 0..60_000 {
+            if self.app.store.db()?.jobs(i64::MAX)?.iter().all(|job| job.failed) {
+                return Ok(());
+            }
+            thread::sleep(Duration::from_millis(10));
+        }
+        bail!("jobs are still waiting after ten minutes")
+    }
+}
+
+impl Drop for RunningSite {
+    fn drop(&mut self) {
+        drop(self.handle.stop(false));
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// Each route's path, and whether it answers GET and POST.
+pub fn routes() -> Vec<(&'static str, bool, bool)> {
+    web::ROUTES.iter().map(|route| (route.path, route.reads, route.writes)).collect()
+}
+
+/// `folder` is a data directory's `terrain`.
+pub fn install_generated_terrain(folder: &Path) -> Result<()> {
+    let window = Editions::built_in()?.first().terrain_window();
+    Shelf::new(folder.to_owned()).install(&terrain::generate(window))
+}

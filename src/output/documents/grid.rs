@@ -1,0 +1,126 @@
+//! Tables and labelled values as strips.
+
+use std::rc::Rc;
+
+use super::font::Faces;
+use super::pages::{Strip, bind};
+use super::style::{BODY, CELL, HAIRLINE, Style, words};
+use crate::output::figures::scene::{Anchor, Colour, MUTED, NAVY, Paint, Rect, Shape, WASH, WHITE};
+use crate::output::text::Table;
+
+const PAD_ACROSS: f64 = 5.0;
+const PAD_DOWN: f64 = 2.4;
+const LABEL_WIDTH: f64 = 150.0;
+/// A word wider than this is cut, so that it cannot starve the other columns.
+const WIDEST_WORD: f64 = 90.0;
+/// A row of more lines than this may be split between pages.
+const WHOLE_ROW_LINES: usize = 10;
+/// A table no taller than this is kept on one page.
+const WHOLE_TABLE: f64 = 0.4 * BODY.height;
+
+struct Cell<'a> {
+    text: &'a str,
+    style: Style,
+    width: f64,
+    numeric: bool,
+}
+
+pub fn facts(faces: &'static Faces, facts: &[(String, String)]) -> Vec<Strip> {
+    let rows = facts.iter().flat_map(|(label, value)| {
+        let label = Cell { text: label, style: CELL.coloured(MUTED), width: LABEL_WIDTH, numeric: false };
+        let value = Cell { text: value, style: CELL, width: BODY.width - LABEL_WIDTH, numeric: false };
+        row(faces, &[label, value], None)
+    });
+    let mut strips: Vec<Strip> = rows.collect();
+    bind(&mut strips, WHOLE_TABLE);
+    strips
+}
+
+pub fn table(faces: &'static Faces, table: &Table) -> Vec<Strip> {
+    let widths = widths(faces, table);
+    let lay = |texts: &[String], style: Style, fill: Option<Colour>| {
+        let cells = table.columns.iter().zip(&widths).enumerate().map(|(index, (column, width))| Cell {
+            text: texts.get(index).map_or("", String::as_str),
+            style,
+            width: *width,
+            numeric: column.numeric,
+        });
+        row(faces, &cells.collect::<Vec<_>>(), fill)
+    };
+    let titles: Vec<String> = table.columns.iter().map(|column| column.title.clone()).collect();
+    let mut strips = lay(&titles, CELL.bold_if(true).coloured(WHITE), Some(NAVY));
+    let header = strips.first().cloned().map(Rc::new);
+    for row in &table.rows {
+        let laid = lay(&row.cells, CELL.bold_if(row.emphasised), row.emphasised.then_some(WASH));
+        strips.extend(laid.into_iter().map(|strip| Strip { header: header.clone(), ..strip }));
+    }
+    bind(&mut strips, WHOLE_TABLE);
+    strips
+}
+
+/// One strip, or for a tall row one to each line.
+fn row(faces: &'static Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip> {
+    let wrapped: Vec<Vec<String>> =
+        cells.iter().map(|cell| faces.wrap(cell.text, cell.style, cell.width - 2.0 * PAD_ACROSS)).collect();
+    let count = wrapped.iter().map(Vec::len).max().unwrap_or(1);
+    let per_strip = if count <= WHOLE_ROW_LINES { count } else { 1 };
+    let strip = |first: usize| {
+        let last = first + per_strip == count;
+        let top = if first == 0 { PAD_DOWN } else { 0.0 };
+        let height = top + per_strip as f64 * CELL.leading + if last { PAD_DOWN } else { 0.0 };
+        let band = Rect::new(0.0, 0.25, BODY.width, if last { height - 0.25 } else { height + 0.8 });
+        let mut shapes: Vec<Shape> =
+            fill.map(|colour| band.painted(Paint::fill(colour))).into_iter().collect();
+        let mut left = 0.0;
+        for (cell, lines) in cells.iter().zip(&wrapped) {
+            let (x, anchor) = match cell.numeric {
+                true => (left + cell.width - PAD_ACROSS, Anchor::End),
+                false => (left + PAD_ACROSS, Anchor::Start),
+            };
+            let lines = lines.iter().skip(first).take(per_strip).enumerate();
+            shapes.extend(
+                lines.map(|(n, line)| cell.style.line(x, top + n as f64 * CELL.leading, anchor, line)),
+            );
+            left += cell.width;
+        }
+        shapes.extend(last.then(|| Shape::Line(vec![(0.0, height), (BODY.width, height)], HAIRLINE)));
+        Strip { height, shapes, ..Strip::default() }
+    };
+    let mut strips: Vec<Strip> = (0..count).step_by(per_strip).map(strip).collect();
+    bind(&mut strips, 0.0);
+    strips
+}
+
+/// Every column gets the least that it can do with, and the rest goes first to those that need little more.
+fn widths(faces: &'static Faces, table: &Table) -> Vec<f64> {
+    let (least, most): (Vec<f64>, Vec<f64>) =
+        (0..table.columns.len()).map(|index| wants(faces, table, index)).unzip();
+    let mut spare = BODY.width - least.iter().sum::<f64>();
+    let mut widths = least.clone();
+    let mut order: Vec<usize> = (0..widths.len()).collect();
+    order.sort_by(|a, b| (most[*a] - least[*a]).total_cmp(&(most[*b] - least[*b])));
+    for (served, index) in order.iter().enumerate() {
+        let more = (most[*index] - least[*index]).min(spare.max(0.0) / (order.len() - served) as f64);
+        widths[*index] += more;
+        spare -= more;
+    }
+    let stretch = BODY.width / widths.iter().sum::<f64>();
+    widths.into_iter().map(|width| width * stretch).collect()
+}
+
+/// The narrowest that a column can be, and the width at which nothing in it wraps.
+fn wants(faces: &'static Faces, table: &Table, index: usize) -> (f64, f64) {
+    let column = &table.columns[index];
+    let cells =
+        table.rows.iter().filter_map(|row| Some((row.cells.get(index)?, row.emphasised, column.numeric)));
+    let (mut least, mut most) = (CELL.size, CELL.size);
+    for (text, bold, unbroken) in cells.chain([(&column.title, true, false)]) {
+        let width = |text: &str| faces.width(text, CELL.bold_if(bold));
+        for line in text.lines() {
+            let word = || words(line).into_iter().map(width).fold(0.0, f64::max).min(WIDEST_WORD);
+            least = least.max(if unbroken { width(line).min(BODY.width / 2.0) } else { word() });
+            most = most.max(width(line));
+        }
+    }
+    (least + 2.0 * PAD_ACROSS, most + 2.0 * PAD_ACROSS)
+}

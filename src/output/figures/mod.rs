@@ -1,0 +1,41 @@
+//! Maps and plots, described once and drawn twice: as SVG here, and as PDF operations in `documents`.
+
+mod antenna_plot;
+mod area_map;
+mod bands;
+mod dial;
+mod labels;
+mod legend;
+mod path_profile;
+mod pattern_plot;
+mod projection;
+mod relief;
+pub mod scene;
+mod site_map;
+mod svg;
+mod zone_map;
+
+pub use antenna_plot::antenna_plot;
+pub use area_map::area_map;
+pub use path_profile::path_profile;
+pub use pattern_plot::pattern_plot;
+pub use site_map::site_map;
+pub use zone_map::{Marker, zone_map, zone_map_over, zone_scale};
+
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub caption: String,
+    /// What it shows, for someone who cannot see it.
+    pub description: String,
+    pub scene: scene::Scene,
+}
+
+impl Figure {
+    /// An element to put in a page as it is: all its text is escaped.
+    pub fn svg(&self) -> String {
+        svg::draw(&self.scene, &self.description)
+    }
+}
+
+#[cfg(test)]
+mod tests;

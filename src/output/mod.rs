@@ -1,0 +1,5 @@
+//! What the product says and draws. Nothing here decides anything.
+
+pub mod documents;
+pub mod figures;
+pub mod text;

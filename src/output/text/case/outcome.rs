@@ -1,0 +1,159 @@
+//! Where a case has got to, for its front page and for whoever decides it.
+
+use super::{changes, exceptions, papers, parts, standing};
+use crate::common::calendar::show_date;
+use crate::output::text::{Block, Facts, Tone};
+use crate::workflow::Terms;
+use crate::workflow::case::{Action, Agreement, AgreementStatus, Case, Decision, ExceptionStage};
+
+/// With the latest development first.
+pub fn so_far(case: &Case) -> Vec<Block> {
+    let request = case.information_request.iter().flat_map(|request| {
+        [Block::paragraph(request.what.message.text.to_string()), Block::small_print(request.signature())]
+    });
+    let submission = case.submission.iter().map(|record| parts::submission(&record.what));
+    let ungranted = case.exceptions.last().filter(|own| own.stage != ExceptionStage::Granted).map(|own| {
+        Facts::default()
+            .with(exceptions::ASKED, own.request.what.requirement.label())
+            .with("Stage", own.stage_label())
+            .block()
+    });
+    let granted = exceptions::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none());
+    let sections = [
+        ("Decision", decision(case)),
+        ("ACMA's request", request.collect()),
+        ("Submission", submission.filter(|facts| !facts.0.is_empty()).map(Facts::block).collect()),
+        ("Agreement", case.agreements.last().map(agreement).unwrap_or_default()),
+        ("No agreement", parts::disagreement(case)),
+        ("Exception", ungranted.into_iter().chain(granted).collect()),
+        ("Renewal", standing::renewal(case)),
+        ("Changes to the licence", changes::to_licence(case)),
+        ("The licence's agreement", parts::licence_agreement(case)),
+    ];
+    sections.into_iter().flat_map(|(title, body)| section(title, body)).collect()
+}
+
+/// Terms that once stood are said to have lapsed, so that nobody goes on relying on them.
+fn agreement(agreement: &Agreement) -> Vec<Block> {
+    let stood = agreement.confirmed.is_some() || agreement.no_objection;
+    match agreement.status {
+        AgreementStatus::Superseded if stood => {
+            let text = "A later revision, a reopening or a return set it aside. It is kept under Documents.";
+            vec![Block::callout(Tone::Caution, "The agreement is superseded, and no longer stands", text)]
+        }
+        AgreementStatus::Superseded => Vec::new(),
+        _ => parts::agreement(agreement),
+    }
+}
+
+/// What ACMA has asked since the submission, and the replies. The pack was issued before them.
+pub fn since_submission(case: &Case) -> Vec<Block> {
+    let set_out = case.since_submission().filter_map(|record| {
+        let (label, message) = match record.what.action()? {
+            Action::AskForInformation { message, .. } => ("ACMA asked", message),
+            Action::GiveInformation(message) => ("The applicant replied", message),
+            Action::Write { message, .. } => ("Message", message),
+            Action::ChangeDetails(_)
+            | Action::AddRevision(_)
+            | Action::RejectMeasure(_)
+            | Action::Clear { .. }
+            | Action::RequestConsultation(_)
+            | Action::ProposeDate { .. }
+            | Action::AnswerDate { .. }
+            | Action::ProposeMethod(_)
+            | Action::AnswerMethod(_)
+            | Action::RecordAgreement(_)
+            | Action::RecordNoObjection(_)
+            | Action::ConfirmAgreement
+            | Action::AskForChanges(_)
+            | Action::AddSignedCopy(_)
+            | Action::RecordNoAgreement(_)
+            | Action::Reopen(_)
+            | Action::RequestException(_)
+            | Action::GivePosition(_)
+            | Action::LodgeException(_)
+            | Action::QueryException(_)
+            | Action::AnswerExceptionQuery(_)
+            | Action::CancelExceptionQuery
+            | Action::RecommendException(_)
+            | Action::DecideException { .. }
+            | Action::WithdrawException(_)
+            | Action::Submit(_)
+            | Action::CancelRequest
+            | Action::Return { .. }
+            | Action::Decide(_)
+            | Action::Withdraw(_)
+            | Action::AddNote(_)
+            | Action::AssignOwner(_)
+            | Action::Share(_)
+            | Action::Unshare(_) => return None,
+        };
+        Some(Facts::default().with(label, format!("{}\n{}", message.text, record.signature())).0)
+    });
+    let facts: Vec<_> = set_out.flatten().collect();
+    section("Since the submission", (!facts.is_empty()).then_some(Block::Facts(facts)).into_iter().collect())
+}
+
+/// Nothing, if there is no body.
+pub(super) fn section(title: &str, mut body: Vec<Block>) -> Vec<Block> {
+    if !body.is_empty() {
+        body.insert(0, Block::heading(title));
+    }
+    body
+}
+
+/// Nothing, until the case is decided.
+pub(super) fn decision(case: &Case) -> Vec<Block> {
+    let Some(decision) = &case.decision else { return Vec::new() };
+    let mut blocks = rulings(&decision.what, case);
+    blocks.extend(exceptions::granted_exceptions(case));
+    let next = match (decision.what.grants().is_empty(), case.terms_that_stand()) {
+        (true, _) => "This records ACMA's decision. Ask ACMA about any right of review.",
+        (_, Some(_)) => {
+            "This records ACMA's decision, and is not itself a licence. Transmit only once you hold ACMA's licence, \
+             and keep to its conditions and to the agreement with the MRO entity."
+        }
+        (_, None) => {
+            "This records ACMA's decision, and is not itself a licence. Transmit only once you hold ACMA's licence, \
+             and keep to its conditions."
+        }
+    };
+    blocks.extend([
+        Block::paragraph(next),
+        Block::small_print(format!("Recorded by {}.", decision.signature())),
+    ]);
+    blocks
+}
+
+/// What is decided, and what a grant brings with it that is easily missed.
+pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
+    let mut blocks = parts::rulings(decision, case);
+    let Some(expires) = decision.grants().iter().map(|grant| grant.expires).max() else { return blocks };
+    let kept: Vec<_> = decision.kept(case).into_iter().map(|(kept, _)| kept.clone()).collect();
+    if !kept.is_empty() {
+        let title = "These stay on the licence with their present parameters";
+        blocks.push(match decision.departs_from_agreement(case) {
+            true => {
+                Block::callout(Tone::Bad, title, "That is not the combination that the MRO entity agreed to.")
+            }
+            false => Block::callout(Tone::Neutral, title, ""),
+        });
+        blocks.push(papers::schedule(&kept));
+    }
+    let removed = changes::removed(case).join(", ");
+    if !removed.is_empty() {
+        blocks.push(Block::callout(
+            Tone::Caution,
+            "These leave the licence, as the applicant asked",
+            removed,
+        ));
+    }
+    if let Some(Terms { ends: Some(ends), .. }) =
+        case.terms_that_stand().filter(|own| own.ends_before(expires))
+    {
+        let text =
+            format!("It ends on {}, and the licence runs to {}.", show_date(*ends), show_date(expires));
+        blocks.push(Block::callout(Tone::Caution, "The agreement ends before the licence does", text));
+    }
+    blocks
+}

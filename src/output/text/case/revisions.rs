@@ -1,0 +1,191 @@
+//! Revisions side by side: what changed, and what it did to the margins.
+
+use super::timeline::measures;
+use crate::engine::assessment::{Outcome, TOLERANCE_DB};
+use crate::engine::units::{Margin, counted};
+use crate::output::text::assessment::with_claims;
+use crate::output::text::screening::{caution_title, parameters};
+use crate::output::text::{Block, Table};
+use crate::workflow::Proposed;
+use crate::workflow::case::{Case, Revision, Standing};
+
+/// More would not fit across a page.
+const COLUMNS_PER_TABLE: usize = 4;
+/// With more transmitters, only the parameters that change are shown.
+const SET_OUT_IN_FULL: usize = 2;
+const ABSENT: &str = "–";
+
+/// One transmitter on the licence or in one revision.
+struct Version {
+    title: String,
+    parameters: Vec<(String, String)>,
+    standing: Option<Standing>,
+    by_other_method: bool,
+}
+
+/// The verdict, or the outcome if there is none, with anything that takes its reassurance away.
+pub fn verdict(standing: &Standing) -> String {
+    let label = standing.verdict.map_or(standing.outcome.label(), |verdict| verdict.label());
+    match standing.caution {
+        Some(code) => format!("{label}. {}", caution_title(code)),
+        None if standing.verdict.is_some() && standing.outcome == Outcome::InnerZone => {
+            format!("{label}; inner zone")
+        }
+        None => label.to_owned(),
+    }
+}
+
+pub fn margin(margin: Option<Margin>) -> String {
+    margin.map_or(ABSENT.to_owned(), |margin| margin.to_string())
+}
+
+/// A revision's transmitters, with the results that govern.
+pub fn margins(revision: &Revision) -> Block {
+    let method =
+        if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
+    let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
+    let mut table = Table::new(
+        format!("Revision {}{method}. A negative margin is over the threshold.", revision.number),
+        &titles,
+    );
+    for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
+        let (name, frequency) =
+            (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
+        let result = with_claims(verdict(&standing), &proposed.transmitter, standing.verdict);
+        table.row_emphasised_if(
+            revision.proposed().len() > 1 && standing.has_negative_margin(),
+            [name, frequency, result, margin(standing.centre_margin), margin(standing.area_margin)],
+        );
+    }
+    Block::Table(table)
+}
+
+pub fn mitigation_tried(case: &Case) -> Vec<Block> {
+    vec![Block::heading("Mitigation tried"), measures_tried(case)]
+}
+
+/// The measures taken and those rejected.
+pub(super) fn measures_tried(case: &Case) -> Block {
+    if case.revisions.len() < 2 && case.rejected_measures.is_empty() {
+        return Block::paragraph("None. The proposal has not been changed.");
+    }
+    let taken = case.revisions.iter().map(|revision| {
+        let Revision { number, frozen, .. } = revision;
+        let (all, over) = (revision.proposed().len(), revision.over_a_threshold());
+        let tally =
+            (all > 1 && revision.result.is_some()).then(|| format!("\nOver a threshold: {over} of {all}"));
+        let tally = tally.unwrap_or_default();
+        let named = measures(&frozen.what).unwrap_or("The first proposal".to_owned());
+        let note = frozen.what.note.as_ref().map(|note| format!("\n{note}")).unwrap_or_default();
+        (format!("Revision {number}"), format!("{named}{note}{tally}\n{}", frozen.signature()))
+    });
+    let rejected = case.rejected_measures.iter().map(|record| {
+        (
+            "Considered and rejected".to_owned(),
+            format!("{}\n{}\n{}", record.what.measure.label(), record.what.reason, record.signature()),
+        )
+    });
+    Block::Facts(taken.chain(rejected).collect())
+}
+
+pub fn side_by_side(case: &Case) -> Vec<Block> {
+    let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
+    let mut transmitters: Vec<&Proposed> =
+        licensed.chain(case.revisions.iter().flat_map(Revision::proposed)).collect();
+    // The stable sort leaves each transmitter's latest name first.
+    transmitters.reverse();
+    transmitters.sort_by_key(|proposed| proposed.key);
+    transmitters.dedup_by_key(|proposed| proposed.key);
+
+    let standings: Vec<Vec<Standing>> = case.revisions.iter().map(Revision::standings).collect();
+    let mut blocks = Vec::new();
+    let mut unchanged = 0;
+    for proposed in &transmitters {
+        let versions = versions(case, &standings, proposed.key);
+        let results: Vec<&Standing> =
+            versions.iter().filter_map(|version| version.standing.as_ref()).collect();
+        let same = versions.windows(2).all(|pair| pair[0].parameters == pair[1].parameters)
+            && results.windows(2).all(|pair| pair[0] == pair[1]);
+        if same && transmitters.len() > 1 {
+            unchanged += 1;
+            continue;
+        }
+        for start in (0..versions.len()).step_by(COLUMNS_PER_TABLE) {
+            let in_full = transmitters.len() <= SET_OUT_IN_FULL;
+            blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start, in_full)));
+        }
+    }
+    let rest = (unchanged > 0)
+        .then(|| format!(" Not shown, because nothing changed: {}.", counted(unchanged, "transmitter")));
+    blocks.push(Block::small_print(format!(
+        "A row in bold has changed. A positive margin complies.{}",
+        rest.unwrap_or_default()
+    )));
+    blocks
+}
+
+fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> {
+    let parameters =
+        |proposed: Option<&Proposed>| proposed.map(|own| parameters(&own.transmitter).0).unwrap_or_default();
+    let licensed = case.basis.iter().map(|basis| Version {
+        title: "As licensed".to_owned(),
+        parameters: parameters(basis.held.transmitter(key)),
+        standing: None,
+        by_other_method: false,
+    });
+    let revised = case.revisions.iter().zip(standings).map(|(revision, standings)| {
+        let index = revision.proposed().iter().position(|proposed| proposed.key == key);
+        Version {
+            title: format!("Revision {}", revision.number),
+            parameters: parameters(index.map(|index| &revision.proposed()[index])),
+            standing: index.and_then(|index| standings.get(index).copied()),
+            by_other_method: revision.governing_method().is_some(),
+        }
+    });
+    licensed.chain(revised).collect()
+}
+
+fn table(name: &str, versions: &[Version], start: usize, in_full: bool) -> Table {
+    let shown = start..versions.len().min(start + COLUMNS_PER_TABLE);
+    let titles: Vec<&str> =
+        ["Parameter"].into_iter().chain(versions[shown.clone()].iter().map(|v| v.title.as_str())).collect();
+    let mut table = Table::new(name, &titles).ruled();
+    let mut add = |label: &str, may_change: bool, value: &dyn Fn(usize) -> Option<String>| {
+        let changed = may_change && shown.clone().any(|index| index > 0 && value(index) != value(index - 1));
+        if (in_full || changed || !may_change) && shown.clone().any(|index| value(index).is_some()) {
+            let cells = shown.clone().map(|index| value(index).unwrap_or(ABSENT.to_owned()));
+            table.row_emphasised_if(changed, [label.to_owned()].into_iter().chain(cells));
+        }
+    };
+    let mut labels: Vec<&String> = Vec::new();
+    for (label, _) in versions.iter().flat_map(|version| &version.parameters) {
+        if !labels.contains(&label) {
+            labels.push(label);
+        }
+    }
+    for label in labels {
+        add(label, true, &|index| {
+            versions[index].parameters.iter().find(|(own, _)| own == label).map(|(_, value)| value.clone())
+        });
+    }
+    add("Result", false, &|index| {
+        let method = if versions[index].by_other_method { ", by the agreed method" } else { "" };
+        versions[index].standing.as_ref().map(|standing| format!("{}{method}", verdict(standing)))
+    });
+    type Pick = fn(Standing) -> Option<Margin>;
+    let tests: [(&str, Pick); 2] =
+        [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
+    for (test, pick) in tests {
+        let margin = |index: usize| versions[index].standing.and_then(pick);
+        add(&format!("{test} margin"), false, &|index| margin(index).map(|margin| margin.to_string()));
+        add(&format!("Effect on the {} margin", test.to_lowercase()), false, &|index| {
+            let gain = margin(index)?.0 - margin(index.checked_sub(1)?)?.0;
+            Some(match gain {
+                _ if gain.abs() < TOLERANCE_DB => "No change".to_owned(),
+                0.0.. => format!("{gain:.1} dB better"),
+                _ => format!("{:.1} dB worse", -gain),
+            })
+        });
+    }
+    table
+}

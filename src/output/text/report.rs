@@ -1,0 +1,60 @@
+//! The assessment report: the summary, each transmitter's working and advice, and the method.
+
+use super::assessment::{summary, working};
+use super::{Block, Table, advice, glossary, method, screening};
+use crate::engine::assessment::{Finding, Need, Plots, Results, Searched, Transmitter};
+use crate::engine::terrain::Terrain;
+use crate::engine::units::{fixed, plain};
+
+/// With more, those that need no assessment share one table.
+const SCREENED_SINGLY: usize = 3;
+
+pub fn report(
+    transmitters: &[Transmitter],
+    results: &Results,
+    plots: &[Plots],
+    searched: &[Option<Searched>],
+    terrain: Option<&Terrain>,
+) -> Vec<Block> {
+    let mut blocks = vec![Block::heading("Summary")];
+    blocks.extend(summary(transmitters, results));
+    blocks.push(screening::map(transmitters, results, terrain));
+    let none = Plots::default();
+    let is_plain =
+        |finding: &Finding| finding.need() == Need::Nothing && finding.screening.cautions.is_empty();
+    let tabled = results.findings.iter().filter(|finding| is_plain(finding)).count() > SCREENED_SINGLY;
+    let all = transmitters.iter().zip(&results.findings).enumerate();
+    let (screened, worked): (Vec<_>, Vec<_>) = all.partition(|(_, (_, finding))| tabled && is_plain(finding));
+    if tabled {
+        blocks.extend([Block::heading("Transmitters that need no assessment"), only_screened(&screened)]);
+    }
+    for (index, (transmitter, finding)) in worked {
+        blocks.push(screening::numbered_heading(index, transmitter, transmitters.len() > 1));
+        blocks.extend(working(transmitter, finding, plots.get(index).unwrap_or(&none), &results.edition));
+        let searched = searched.get(index).and_then(Option::as_ref);
+        blocks.extend(advice::blocks(transmitter, finding, searched, &results.edition));
+    }
+    blocks.push(Block::heading("Method"));
+    blocks.extend(method::for_report(&results.edition));
+    let terms = glossary::used_in(&blocks.iter().map(Block::text).collect::<String>());
+    blocks.extend([Block::subheading("Terms"), terms.block()]);
+    blocks
+}
+
+fn only_screened(screened: &[(usize, (&Transmitter, &Finding))]) -> Block {
+    let titles = [">No.", "Transmitter", "Site", "Emission", ">Distance (km)", ">Radius (km)", "Outcome"];
+    let mut table = Table::new("Sections 2.2, 4.1 and 4.3", &titles);
+    for (index, (transmitter, Finding { screening, .. })) in screened {
+        let width = transmitter.bandwidth.map(|width| format!(", {width} wide")).unwrap_or_default();
+        table.row([
+            (index + 1).to_string(),
+            transmitter.name.clone(),
+            transmitter.position.to_string(),
+            format!("{}{width}. {}", transmitter.frequency, transmitter.service.label()),
+            fixed(screening.distance.0, 3),
+            screening.row.map_or("–".to_owned(), |row| plain(row.radius.0)),
+            screening.outcome.label().to_owned(),
+        ]);
+    }
+    Block::Table(table)
+}

@@ -1,0 +1,349 @@
+//! What a screening means for the person who asked.
+
+use super::{Block, Facts, Table, Tone, yes_or_no};
+use crate::engine::antenna::{self, Shape};
+use crate::engine::assessment::{Caution, CautionCode, Equipment, Outcome, Results, Screening, Transmitter};
+use crate::engine::propagation::Polarisation;
+use crate::engine::rules::Edition;
+use crate::engine::terrain::Terrain;
+use crate::engine::units::{counted, fixed, plain};
+use crate::output::figures::{self, Marker};
+
+const MOST_CAUTIONS_LISTED: usize = 12;
+
+pub(super) fn has(screening: &Screening, code: CautionCode) -> bool {
+    screening.cautions.iter().any(|caution| caution.code == code)
+}
+
+/// The answer in a few words. It reassures only when no caution takes the reassurance away.
+pub fn headline(screening: &Screening) -> (Tone, &'static str) {
+    match screening.outcome {
+        Outcome::InnerZone => (Tone::Bad, "In the inner zone: a licence is unlikely"),
+        Outcome::ConsultationRequired => (Tone::Caution, "Assessment and consultation are required"),
+        Outcome::AssessmentRequired if screening.must_consult() => {
+            (Tone::Caution, "Assessment and consultation are required")
+        }
+        Outcome::AssessmentRequired => (Tone::Caution, "An assessment is required"),
+        _ if screening.must_consult() => (Tone::Caution, "Consultation is required"),
+        _ if has(screening, CautionCode::CheckUnit) => (Tone::Caution, "Check the frequency’s unit first"),
+        _ if has(screening, CautionCode::CheckSite) => (Tone::Caution, "Check the coordinates first"),
+        _ if has(screening, CautionCode::NearBoundary) => {
+            (Tone::Caution, "Only just beyond the radius: check the coordinates")
+        }
+        Outcome::BeyondRadius => (Tone::Good, "No coordination is needed under MS 32"),
+        Outcome::OutsideFrequencyRange => (Tone::Good, "MS 32 does not apply at this frequency"),
+        Outcome::OutOfScope => (Tone::Neutral, "MS 32 does not apply to this kind of service"),
+    }
+}
+
+/// The outcome, with anything that takes its reassurance away.
+pub fn result(screening: &Screening) -> String {
+    format!("{}{}", screening.outcome.label(), rider(screening))
+}
+
+pub(super) fn rider(screening: &Screening) -> &'static str {
+    match screening.cautions.as_slice() {
+        [] => "",
+        cautions if cautions.iter().any(|caution| caution.must_consult) => "; must consult",
+        _ if has(screening, CautionCode::CheckUnit) => "; check the unit",
+        _ if has(screening, CautionCode::CheckSite) => "; check the coordinates",
+        _ => "; with a caution",
+    }
+}
+
+/// Why the outcome is what it is, with its clause.
+pub(super) fn reason(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> String {
+    let site = format!("The site is {:.3} from the centre", screening.distance);
+    let frequency = transmitter.frequency;
+    let radius = screening.row.map(|row| row.radius).unwrap_or_default();
+    let table = format!("the {radius} coordination radius for {frequency}");
+    match screening.outcome {
+        Outcome::OutOfScope => format!(
+            "The service is given as “{}”, which MS 32 leaves out (section 2.2).",
+            transmitter.service.label()
+        ),
+        Outcome::OutsideFrequencyRange => format!(
+            "{frequency} has no row in Table 1, which covers {}{} (section 2.2).",
+            edition.frequency_range(),
+            if edition.rows.first().is_some_and(|row| row.lower == frequency) {
+                " but not that lower limit itself, by footnote 9"
+            } else {
+                ""
+            }
+        ),
+        Outcome::InnerZone => format!(
+            "{site}, inside the {} inner zone. A transmitter there is secondary to radio astronomy (sections 3 \
+             and 4.2).",
+            edition.inner_radius
+        ),
+        Outcome::BeyondRadius => format!("{site}, beyond {table} (sections 4.1 and 4.3)."),
+        _ if screening.distance > radius => format!(
+            "{site}. That is beyond {table}, but section 4.3 clears only services that conform to ACMA’s service \
+             models, and this one does not."
+        ),
+        Outcome::ConsultationRequired => format!(
+            "{site}, inside the {} outer zone and within {table} (sections 3 and 4.2).",
+            edition.outer_radius
+        ),
+        Outcome::AssessmentRequired => {
+            format!(
+                "{site}, outside the {} outer zone but within {table} (section 4.2).",
+                edition.outer_radius
+            )
+        }
+    }
+}
+
+pub(super) const CONSULT: &str =
+    "Consult the MRO entity, which runs the observatory, before you apply to ACMA for a licence.";
+
+fn next_step(screening: &Screening) -> String {
+    const ASSESS: &str = "Have the transmitter’s signal levels assessed against the two thresholds.";
+    match screening.outcome {
+        Outcome::InnerZone => format!("Look for a site further out, or a link that does not use radio. {CONSULT}"),
+        outcome if outcome.is_assessed() && screening.must_consult() => {
+            format!("{ASSESS} {CONSULT} That applies whatever the assessment finds.")
+        }
+        outcome if outcome.is_assessed() => format!(
+            "{ASSESS} If it exceeds either, you must try to reduce the level, and consult the MRO entity, which \
+             runs the observatory."
+        ),
+        _ if screening.must_consult() => {
+            format!("Part of the emission falls in a row of Table 1 that does not clear this site. {CONSULT}")
+        }
+        _ if has(screening, CautionCode::CheckUnit) => {
+            "The frequency had no unit, and MS 32 would cover it in another. Give it again with its unit before \
+             you rely on this."
+                .into()
+        }
+        _ if has(screening, CautionCode::CheckSite) => {
+            "The coordinates may have been misread. Check them before you rely on this.".into()
+        }
+        Outcome::BeyondRadius => {
+            "If the coordinates are right and the service conforms to ACMA’s service models, as most land mobile \
+             and fixed links do, you need no assessment or consultation. Apply to ACMA in the usual way."
+                .into()
+        }
+        _ => "MS 32 asks for no assessment or consultation. Any other licence conditions still apply.".into(),
+    }
+}
+
+fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> [Block; 2] {
+    let (tone, title) = headline(screening);
+    [
+        Block::callout(tone, title, reason(transmitter, screening, edition)),
+        Block::NextStep(next_step(screening)),
+    ]
+}
+
+pub fn caution_title(code: CautionCode) -> &'static str {
+    match code {
+        CautionCode::SpansRows => "The emission reaches another row of Table 1",
+        CautionCode::NearBoundary => "The site is close to a boundary",
+        CautionCode::NonUniformEmission => "The emission is not uniform",
+        CautionCode::Marginal => "The margin is thin",
+        CautionCode::CheckUnit => "The frequency has no unit",
+        CautionCode::CheckBandwidth => "Check the bandwidth’s unit",
+        CautionCode::AntennaPattern => "Check the antenna’s pattern",
+        CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
+        CautionCode::CheckSite => "Check how the coordinates were read",
+        CautionCode::CheckEquipment => "Check how the equipment was read",
+    }
+}
+
+/// For a list or a summary: the cautions on how transmitters were given, each once, with the names that it is on.
+pub fn input_cautions<'a>(screened: impl Iterator<Item = (&'a Transmitter, &'a Screening)>) -> Vec<Block> {
+    let mut raised: Vec<(&Caution, Vec<&str>)> = Vec::new();
+    let mut unlisted = 0;
+    for (transmitter, screening) in screened {
+        for caution in screening.cautions.iter().filter(|caution| caution.code.is_about_input()) {
+            match raised.iter().position(|(known, _)| *known == caution) {
+                Some(place) => raised[place].1.push(&transmitter.name),
+                None if raised.len() < MOST_CAUTIONS_LISTED => {
+                    raised.push((caution, vec![&transmitter.name]))
+                }
+                None => unlisted += 1,
+            }
+        }
+    }
+    let mut codes: Vec<CautionCode> = raised.iter().map(|(caution, _)| caution.code).collect();
+    codes.sort_by_key(|code| caution_title(*code));
+    codes.dedup();
+    let callout = |code: CautionCode| {
+        let lines = raised.iter().filter(|(caution, _)| caution.code == code).map(|(caution, names)| {
+            let whose = if names.len() > 4 { counted(names.len(), "transmitter") } else { names.join(", ") };
+            format!("{whose}: {}", caution.message)
+        });
+        Block::callout(Tone::Caution, caution_title(code), lines.collect::<Vec<_>>().join("\n"))
+    };
+    let more = (unlisted > 0).then(|| {
+        Block::paragraph(format!(
+            "{} like these will be found with each result.",
+            counted(unlisted, "more caution")
+        ))
+    });
+    codes.into_iter().map(callout).chain(more).collect()
+}
+
+pub(super) fn cautions(screening: &Screening) -> impl Iterator<Item = Block> {
+    let callout =
+        |caution: &Caution| Block::callout(Tone::Caution, caution_title(caution.code), &caution.message);
+    screening.cautions.iter().map(callout)
+}
+
+pub(super) fn situation(screening: &Screening, edition: &Edition) -> Facts {
+    let zone = match screening.distance {
+        distance if distance <= edition.area_radius => {
+            format!("Inner zone, and inside the {} protected area", edition.area_radius)
+        }
+        distance if distance <= edition.inner_radius => {
+            format!("Inner zone (within {})", edition.inner_radius)
+        }
+        distance if distance <= edition.outer_radius => {
+            format!("Outer zone ({} to {})", plain(edition.inner_radius.0), edition.outer_radius)
+        }
+        _ => format!("Beyond the {} outer zone", edition.outer_radius),
+    };
+    let row = screening.row;
+    Facts::default()
+        .with("Distance to the centre", format!("{:.3}", screening.distance))
+        .with("Bearing to the centre", format!("{:.2} true", screening.azimuth))
+        .with("Zone", zone)
+        .with("Table 1 row", row.map_or("None".to_owned(), |row| row.to_string()))
+        .maybe("Coordination radius", row.map(|row| row.radius))
+        .maybe("Threshold at the centre", row.map(|row| row.centre_threshold))
+        .maybe(format!("Threshold within {}", edition.area_radius), row.map(|row| row.area_threshold))
+}
+
+pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Edition) -> Vec<Block> {
+    let mut blocks = callout(transmitter, screening, edition).to_vec();
+    blocks.extend(cautions(screening));
+    blocks.push(situation(screening, edition).block());
+    if transmitter.bandwidth.is_none() && screening.outcome != Outcome::OutOfScope {
+        blocks.push(Block::small_print(
+            "No bandwidth was given. An emission wide enough to reach another row of Table 1 can change the answer.",
+        ));
+    }
+    blocks
+}
+
+/// Revisions are compared by these labels, so none of them may depend on a value.
+pub fn parameters(transmitter: &Transmitter) -> Facts {
+    let facts = Facts::default()
+        .with("Name", &transmitter.name)
+        .with("Site", transmitter.position)
+        .with("Frequency", transmitter.frequency)
+        .with("Bandwidth", transmitter.bandwidth.map_or("Not given".to_owned(), |width| width.to_string()));
+    let facts = match &transmitter.equipment {
+        Some(equipment) => with_equipment(facts, equipment),
+        None => facts,
+    };
+    facts
+        .with("Service", transmitter.service.label())
+        .with("Conforms to ACMA’s models", yes_or_no(transmitter.conforms))
+        .with("Uniform emission", yes_or_no(transmitter.uniform_emission))
+}
+
+fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
+    let antenna = &equipment.antenna;
+    let (kind, details) = match &antenna.shape {
+        Shape::Omni => ("Omnidirectional".to_owned(), Facts::default()),
+        Shape::Envelope { envelope, elevation, .. } => {
+            (format!("{envelope} envelope"), Facts::default().with("Elevation", elevation))
+        }
+        Shape::Pattern { pattern, tilt, vertical_credit, .. } => (
+            format!("Pattern “{}” (checksum {})", pattern.name, pattern.checksum()),
+            Facts::default()
+                .with("Mechanical downtilt", tilt)
+                .with("Vertical credit asked for", yes_or_no(*vertical_credit))
+                .maybe("Pattern’s stated gain", pattern.peak)
+                .maybe("Pattern measured at", pattern.frequency),
+        ),
+    };
+    let polarisation = match equipment.polarisation {
+        Polarisation::Horizontal => "Horizontal",
+        Polarisation::Vertical => "Vertical",
+        Polarisation::Other => "Other, or not given",
+    };
+    let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
+    let (power, is_known) =
+        (format!("{} ({:.2})", equipment.power, equipment.power.dbm()), !equipment.power_is_eirp);
+    let mut facts = facts
+        .with(if is_known { "Transmitter power" } else { "EIRP" }, power)
+        .with("Pulsed", if equipment.pulsed { "Yes, and the power is the peak" } else { "No" })
+        .maybe("Feeder loss", is_known.then_some(equipment.feeder_loss))
+        .with("Height above ground", equipment.height)
+        .with("Polarisation", polarisation)
+        .with("Antenna", kind)
+        .with(
+            "Peak gain",
+            if is_known { antenna.peak.to_string() } else { "Not given: the EIRP includes it".to_owned() },
+        )
+        .maybe("Azimuth", antenna.shape.azimuth().map(|azimuth| format!("{azimuth} true")));
+    facts.0.extend(details.0);
+    facts.with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
+}
+
+/// One for each place, since several transmitters often share a mast.
+pub fn sites(transmitters: &[Transmitter]) -> Vec<Marker> {
+    let mut places: Vec<(&Transmitter, usize)> = Vec::new();
+    for transmitter in transmitters {
+        match places.iter_mut().find(|(first, _)| first.position == transmitter.position) {
+            Some((_, others)) => *others += 1,
+            None => places.push((transmitter, 0)),
+        }
+    }
+    let site = |(first, others): (&Transmitter, usize)| {
+        let label = if others == 0 { first.name.clone() } else { format!("{} (+{others})", first.name) };
+        Marker { position: first.position, label, link: None }
+    };
+    places.into_iter().map(site).collect()
+}
+
+/// Shows the Table 1 radius when the transmitters have only one between them.
+pub(super) fn map(transmitters: &[Transmitter], results: &Results, terrain: Option<&Terrain>) -> Block {
+    let mut radii = results.findings.iter().filter_map(|finding| Some(finding.screening.row?.radius));
+    let radius = radii.next().filter(|first| radii.all(|radius| radius == *first));
+    Block::Figure(figures::zone_map(&results.edition, terrain, &sites(transmitters), radius))
+}
+
+pub fn statement(transmitters: &[Transmitter], results: &Results, terrain: Option<&Terrain>) -> Vec<Block> {
+    let screened = || transmitters.iter().zip(results.findings.iter().map(|finding| &finding.screening));
+    let several = transmitters.len() > 1;
+    let mut blocks = vec![Block::small_print(format!(
+        "This statement holds only for the parameters below. It is not a licence. Distances and bearings are \
+         geodesic on GRS80, to the centre at {}.",
+        results.edition.centre
+    ))];
+    if several {
+        let caption = format!("The outcome for each of {}", counted(transmitters.len(), "transmitter"));
+        let mut table = Table::new(caption, &[">No.", "Transmitter", ">MHz", ">Distance (km)", "Answer"]);
+        for (index, (transmitter, screening)) in screened().enumerate() {
+            table.row([
+                (index + 1).to_string(),
+                transmitter.name.clone(),
+                plain(transmitter.frequency.0),
+                fixed(screening.distance.0, 3),
+                headline(screening).1.to_owned(),
+            ]);
+        }
+        blocks.extend([Block::heading("Summary"), Block::Table(table), map(transmitters, results, terrain)]);
+    }
+    for (index, (transmitter, screening)) in screened().enumerate() {
+        blocks.push(numbered_heading(index, transmitter, several));
+        blocks.extend(answer(transmitter, screening, &results.edition));
+        blocks.extend([Block::subheading("Parameters"), parameters(transmitter).block()]);
+    }
+    if !several {
+        blocks.push(map(transmitters, results, terrain));
+    }
+    blocks
+}
+
+pub(super) fn numbered_heading(index: usize, transmitter: &Transmitter, several: bool) -> Block {
+    Block::Heading(if several {
+        format!("{}. {}", index + 1, transmitter.name)
+    } else {
+        transmitter.name.clone()
+    })
+}
