@@ -124,8 +124,7 @@ fn the_shared_faulty_attachments_read_rightly_in_the_pack() {
         String::from_utf8(output.stdout).unwrap()
     };
     let text = text_of(pack.path().to_str().unwrap());
-    let page =
-        |name: &str| text.split('\u{c}').filter(|page| page.contains(&format!("Attachment: {name}"))).last();
+    let page = |name: &str| text.split('\u{c}').rfind(|page| page.contains(&format!("Attachment: {name}")));
     assert!(page(names[0]).is_some_and(|page| page.contains("5 W") && !page.contains("50 W")));
     assert!(page(names[1]).unwrap().contains('✓'));
     assert!(page(names[2]).unwrap().contains("We agree only to 10 W"));
