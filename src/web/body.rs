@@ -17,8 +17,6 @@ const MOST_FIELDS: usize = 5000;
 pub const MOST_FILES: usize = 10;
 /// Past this the connection is dropped. A pack with many attachments can be large, and must be checkable.
 const FILE_BYTES: u64 = 1 << 30;
-/// Someone signed in may pick a video by mistake, and must not lose the rest of their form for it.
-const SIGNED_IN_FILE_BYTES: u64 = 16 << 30;
 /// Never shown back, and never kept.
 pub const SECRET_FIELDS: [&str; 6] = ["csrf", "once", "password", "current", "code", "secret"];
 
@@ -109,7 +107,7 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
     let mut body = Body::default();
     let mut parts = Multipart::new(http.headers(), payload);
     let mut text_left = TEXT_BYTES;
-    let mut left = if keep_files { SIGNED_IN_FILE_BYTES } else { FILE_BYTES };
+    let mut left = FILE_BYTES;
     for _ in 0..MOST_FIELDS {
         let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
         let field = part.name()?.to_owned();
