@@ -43,6 +43,7 @@ fn assert_keys(object: &Value, expected: &str) {
 
 fn pdf_text(program: &Program, name: &str) -> Vec<String> {
     let document = lopdf::Document::load(program.path(name)).unwrap();
+    assert!(!document.get_pages().is_empty());
     document.get_pages().keys().map(|page| document.extract_text(&[*page]).unwrap()).collect()
 }
 
@@ -134,6 +135,7 @@ fn without_terrain_the_verdict_and_every_page_are_indicative() {
     let [near, far] = [0, 1].map(|index| &report["transmitters"][index]);
     assert_eq!((&near["verdict"], &near["centre"]), (&json!("indicative"), &Value::Null));
     assert!(near["doubts"][0].as_str().unwrap().contains("No terrain"));
+    assert_eq!(far["outcome"], "beyond_radius");
     assert!(report["terrain"].is_null() && far["verdict"].is_null() && far["smooth_earth"].is_null());
     assert!(pdf_text(&program, "out.pdf").iter().all(|page| page.contains("Indicative")));
 }
@@ -224,7 +226,7 @@ fn advice_is_given_only_when_asked_for_and_its_power_complies() {
     let program = with_table(&[NEAR]);
     write_terrain(&program, 9.0);
     let assess = ["assess", "sites.csv", "--terrain", "plain.tif"];
-    assert!(program.json(&assess)["transmitters"][0].get("advice").is_none());
+    assert!(!program.json(&assess)["transmitters"][0].as_object().unwrap().contains_key("advice"));
     let advise = [&assess[..], &["--advise", "--pdf", "out.pdf"]].concat();
     let advice = program.json(&advise)["transmitters"][0]["advice"].take();
     assert_keys(&advice, "headroom_db max_power_w max_height_m azimuths_deg suggestions summary");

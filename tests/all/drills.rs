@@ -127,7 +127,7 @@ fn a_full_disk_refuses_writes_keeps_the_text_and_recovers() {
         .complete(&[("text", "Typed on a full disk.")])
         .with_status(503);
     assert_eq!(refused.value("text"), "Typed on a full disk.");
-    world.mro.get(&format!("{case}/timeline")).shows("before").lacks("Typed on");
+    world.mro.get(&format!("{case}/timeline")).shows("before.txt").lacks("Typed on");
     filler.set_len(0).unwrap();
     refused.complete(&[]).shows("Message sent");
     wait_until("the second email", || {

@@ -29,7 +29,7 @@ fn new_kinds(visitor: &Browser, kinds: &mut BTreeSet<String>) -> Vec<String> {
             matches!(kind_of(&path).as_str(), "/cases/*" | "/licences/*" | "/cases" | "/licences" | "/");
         let is_page = path.starts_with('/') && !path.split('?').next().unwrap().contains('.');
         if is_page && visited.insert(path.clone()) && (kinds.insert(kind_of(&path)) || is_overview) {
-            waiting.extend(visitor.get(&path).links().into_iter().map(|(_, path)| path));
+            waiting.extend(visitor.get(&path).with_status(200).links().into_iter().map(|(_, path)| path));
             found.push(path);
         }
     }
@@ -70,7 +70,7 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
     for who in ["", "applicant", "mro", "officer", "manager", "admin"] {
         let visitor = Browser::new(&server.url);
         if !who.is_empty() {
-            visitor.sign_in(&format!("{who}@example.org"), "quiet-zone-demo");
+            visitor.sign_in(&format!("{who}@example.org"), "quiet-zone-demo").signed_in();
             browser.adopt(&visitor.cookie());
         }
         for path in new_kinds(&visitor, &mut kinds) {
@@ -80,9 +80,11 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
         if who == "applicant" {
             browser.open("/licences/new").press("Check your answers").shows("There is a problem");
             check("a form with errors");
-            browser.open("/cases/RQZ-2026-9999");
+            browser.open("/cases/RQZ-2026-9999").shows("Not found");
             check("an error page");
-            browser.open("/screen?latitude=-27.4&longitude=117.8&frequency=468");
+            browser
+                .open("/screen?latitude=-27.4&longitude=117.8&frequency=468")
+                .shows("consultation are required");
             check("a screening");
             browser
                 .open("/queue")

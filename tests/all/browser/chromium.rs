@@ -99,7 +99,8 @@ impl Chromium {
 
     #[track_caller]
     pub fn shows(&self, text: &str) -> &Self {
-        self.find(&format!("//body[contains(normalize-space(), \"{text}\")]"));
+        let content = "//main/*[not(self::nav or @class = 'terms' or @class = 'back')]";
+        self.find(&format!("{content}[contains(normalize-space(), \"{text}\")]"));
         self
     }
 

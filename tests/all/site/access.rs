@@ -154,6 +154,7 @@ fn every_route_admits_exactly_the_roles_that_it_should() {
     let tokens =
         world.people().map(|(who, browser)| if who == "admin" { String::new() } else { browser.api_token() });
     let visitor = world.visitor();
+    assert!(!quietzone::harness::routes().is_empty());
     for (route, reads, writes) in quietzone::harness::routes() {
         let path = example(route, attachment.split('/').nth(4).unwrap());
         for ((who, browser), token) in world
@@ -197,21 +198,24 @@ fn every_route_admits_exactly_the_roles_that_it_should() {
 fn a_case_that_someone_may_not_see_answers_exactly_as_one_that_does_not_exist() {
     let world = World::new();
     world.assessed(&[TRENTON_HILL]);
-    for (route, ..) in quietzone::harness::routes()
-        .into_iter()
-        .filter(|(route, reads, _)| *reads && route.starts_with("/cases/{reference}"))
-    {
+    let mut routes = quietzone::harness::routes();
+    routes.retain(|(route, reads, _)| *reads && route.starts_with("/cases/{reference}"));
+    assert!(!routes.is_empty());
+    world.applicant.get(&example("/cases/{reference}", "0")).shows("Haul road radio");
+    for (route, ..) in routes {
         let path = example(route, "0");
         for (who, browser) in world.people().into_iter().skip(1) {
-            let (hidden, absent) =
-                (browser.get(&path).with_status(404), browser.get(&path.replace("0001", "0999")));
+            let hidden = browser.get(&path).with_status(404);
+            let absent = browser.get(&path.replace("0001", "0999")).with_status(404);
             assert_eq!(hidden.source(), absent.source(), "{who} {path}");
         }
     }
-    for (_, browser) in world.people().into_iter().skip(1) {
-        for path in ["/cases", "/cases?q=haul", "/cases.csv", "/map", "/map.kml", "/map.geojson", "/queue"] {
+    for path in ["/cases", "/cases?q=haul", "/cases.csv", "/map", "/map.kml", "/map.geojson", "/queue"] {
+        world.applicant.get(path).shows("RQZ-2027-0001");
+        for browser in [&world.other, &world.mro, &world.officer, &world.manager] {
             browser.get(path).lacks("RQZ-2027-0001");
         }
+        world.admin.get(path).refused(403, "not for your role").lacks("RQZ-2027-0001");
     }
 }
 
@@ -221,6 +225,7 @@ pub fn everything_seen_by(browser: &Browser) -> String {
 }
 
 pub fn seen_by(browser: &Browser, is_wanted: fn(&str) -> bool) -> String {
+    browser.get("/").signed_in();
     let (mut waiting, mut visited, mut seen) = (vec!["/".to_owned()], BTreeSet::new(), String::new());
     while let Some(path) = waiting.pop() {
         if !path.starts_with('/')
@@ -232,9 +237,8 @@ pub fn seen_by(browser: &Browser, is_wanted: fn(&str) -> bool) -> String {
             continue;
         }
         let page = browser.get(&path).with_status(200);
-        seen += &page.text();
+        seen += &page.everything();
         if page.header("Content-Type").starts_with("text/html") {
-            seen += &page.source();
             waiting.extend(page.links().into_iter().map(|(_, path)| path));
         }
     }
@@ -267,8 +271,11 @@ fn internal_notes_and_unsent_drafts_reach_no_other_side() {
         let own = if matches!(who, "officer" | "manager") { "acma" } else { who };
         let mut seen = everything_seen_by(browser);
         if who != "admin" {
-            seen += &browser.api(&browser.api_token(), case, None).source();
+            let status = if who == "other" { 404 } else { 200 };
+            seen += &browser.api(&browser.api_token(), case, None).with_status(status).source();
         }
+        let is_on_the_case = ON_THE_CASE.contains(who);
+        assert_eq!(seen.contains("Haul road radio"), is_on_the_case, "{who}");
         for ((side, _), attachment) in sides.iter().zip(&attachments) {
             assert_eq!(
                 seen.contains(&format!("secret-{side}")),
@@ -276,12 +283,20 @@ fn internal_notes_and_unsent_drafts_reach_no_other_side() {
                 "{who} and the note of {side}"
             );
             assert_eq!(browser.get(attachment).status, if *side == own { 200 } else { 404 });
-            browser.get(&format!("/cases?q=secret-{side}")).lacks("RQZ-2027-0001");
+            if is_on_the_case {
+                browser.get("/cases?q=haul").shows("RQZ-2027-0001");
+                browser
+                    .get(&format!("/cases?q=secret-{side}"))
+                    .shows("No case matches")
+                    .lacks("RQZ-2027-0001");
+            }
         }
     }
-    world.applicant.document(case, "Submission pack").lacks("secret-");
+    let pack = world.applicant.document(case, "Submission pack").lacks("secret-");
+    assert!(pack.everything().contains("(Support)"), "the check cannot see into an appended PDF");
     world.settle();
-    assert!(world.mailbox.all().iter().all(|mail| !format!("{mail:?}").contains("secret-")));
+    let mail = format!("{:?}", world.mailbox.all());
+    assert!(mail.contains("Returned by ACMA") && !mail.contains("secret-"));
 }
 
 #[test]
@@ -293,7 +308,7 @@ fn nobody_can_attach_a_file_by_knowing_its_checksum() {
     let mut note =
         world.other.action(&case, "add-note").fill("Add an internal note", &[("text", "Mine now.")]);
     note.values.push(("held_files".to_owned(), attachment.split('/').nth(4).unwrap().to_owned()));
-    note.send().with_status(422).shows("no longer held");
+    note.send().refused(422, "no longer held");
 }
 
 #[test]
@@ -305,11 +320,11 @@ fn a_consultant_has_one_case_and_binds_the_organisation_only_if_allowed() {
     world.other.get("/cases").shows("RQZ-2027-0001").lacks("RQZ-2027-0002");
     world.other.get(&private).with_status(404);
     world.other.act(&case, "write", &[("text", "We act for the applicant.")]);
-    world.other.action(&case, "share").with_status(403);
+    world.other.action(&case, "share").refused(403, "not for your role");
 
     world.mro.act(&case, "record-agreement", &[("solution", "As assessed."), ("impact", "Slight.")]);
     assert_eq!(world.told("Agreement recorded"), ["applicant", "other"]);
-    world.other.action(&case, "confirm-agreement").with_status(409).shows("has not allowed you");
+    world.other.action(&case, "confirm-agreement").refused(409, "has not allowed you");
     world.applicant.act(&case, "share", &[("email", "other@example.org"), ("may_bind", "yes")]);
     world.other.act(&case, "confirm-agreement", &[]);
 

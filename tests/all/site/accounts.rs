@@ -12,13 +12,13 @@ fn an_account_exists_only_once_its_address_is_verified() {
         ("organisation", "Example Station"),
         ("abn", "51 824 753 557"),
     ];
-    browser.get("/register").complete(&fields).with_status(422).shows("not a valid ABN");
+    browser.get("/register").complete(&fields).refused(422, "not a valid ABN");
     browser.get("/register").complete(&changed(&fields, &[("abn", "51824753556")]));
-    browser.sign_in("owner@example.org", PASSWORD).with_status(422);
+    browser.sign_in("owner@example.org", PASSWORD).refused(422, "or the password is wrong");
 
     let link = world.mail()[0].link();
-    browser.get(&link).complete(&[("password", "too short")]).with_status(422).shows("15");
-    browser.get(&link).complete(&[("password", PASSWORD)]).shows("Waiting for you");
+    browser.get(&link).complete(&[("password", "too short")]).refused(422, "from 15 to 256 characters");
+    browser.get(&link).complete(&[("password", PASSWORD)]).titled("Waiting for you");
     browser.get("/organisation").shows("Example Station").shows("51 824 753 556");
     world.visitor().get(&link).with_status(410);
 }
@@ -34,11 +34,11 @@ fn no_reply_tells_whether_an_address_has_an_account() {
             ("organisation", "Example"),
         ]);
         let pages = [
-            browser.sign_in(email, "not the right password"),
+            browser.sign_in(email, "not the right password").refused(422, "or the password is wrong"),
             browser.get("/reset").complete(&[("email", email)]),
             registered,
         ];
-        pages.map(|page| (page.status, page.text()))
+        pages.map(|page| page.text())
     });
     assert_eq!(known, unknown);
     assert_eq!(world.told("already have an account"), ["applicant"]);
@@ -57,12 +57,12 @@ fn a_reset_link_works_once_for_an_hour_and_ends_other_sessions() {
     browser.get(&old).with_status(410);
 
     let link = ask(&world);
-    browser.get(&link).complete(&[("password", "another long passphrase")]).shows("Waiting for you");
+    browser.get(&link).complete(&[("password", "another long passphrase")]).titled("Waiting for you");
     assert_eq!(world.told("password was changed"), ["applicant"]);
     browser.get(&link).with_status(410);
-    assert!(world.applicant.get("/cases").path.starts_with("/sign-in"));
-    world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
-    world.applicant.sign_in("applicant@example.org", "another long passphrase").shows("Sign out");
+    world.applicant.get("/cases").diverted_to("/sign-in");
+    world.applicant.sign_in("applicant@example.org", PASSWORD).refused(422, "or the password is wrong");
+    world.applicant.sign_in("applicant@example.org", "another long passphrase").signed_in();
 }
 
 #[test]
@@ -77,10 +77,10 @@ fn a_session_is_new_at_sign_in_and_dead_after_sign_out() {
     );
     let during = browser.cookie();
     assert_ne!(before, during);
-    browser.get("/cases").send("Sign out", &[]);
+    browser.get("/cases").signed_in().send("Sign out", &[]);
     for cookie in [before, during] {
         browser.set_cookie(&cookie);
-        assert!(browser.get("/cases").path.starts_with("/sign-in"));
+        browser.get("/cases").diverted_to("/sign-in");
     }
 }
 
@@ -108,7 +108,7 @@ fn an_invited_colleague_shares_the_organisations_cases() {
         .shows("Invitation sent");
     let colleague = world.visitor();
     world.accept(&colleague, "Test colleague");
-    colleague.get(&case).with_status(200);
+    colleague.get(&case).shows("Haul road radio");
     // The same name founds another organisation, and joins nothing.
     let stranger = world.visitor();
     world.register(&stranger, "stranger", "Example Minerals");
@@ -127,8 +127,8 @@ fn deactivating_someone_ends_their_access_and_invitations_and_keeps_their_histor
         .click("Test applicant")
         .complete(&[("change", "deactivate")])
         .shows("Deactivated");
-    assert!(world.applicant.get(&case).path.starts_with("/sign-in"));
-    world.applicant.sign_in("applicant@example.org", PASSWORD).with_status(422);
+    world.applicant.get(&case).diverted_to("/sign-in");
+    world.applicant.sign_in("applicant@example.org", PASSWORD).refused(422, "or the password is wrong");
     world.visitor().get(&invitation).with_status(410);
     world.mro.get(&format!("{case}/timeline")).shows("Test applicant");
     assert_eq!(world.told("Access changed"), ["applicant"]);
@@ -186,7 +186,10 @@ fn a_screened_site_is_kept_through_registration() {
     let screened = visitor.get("/screen?latitude=-27.476556&longitude=117.832928&frequency=468.6625+MHz");
     let fields =
         [("name", "Test owner"), ("email", "owner@example.org"), ("organisation", "Example Station")];
-    let sign_in = screened.click("Start a case for this site").shows("the site that you screened is kept");
+    let sign_in = screened
+        .click("Start a case for this site")
+        .diverted_to("/sign-in")
+        .shows("the site that you screened is kept");
     sign_in.click("Register as an applicant").complete(&fields);
     // Another browser, as when the email is opened on a phone.
     let new_case =

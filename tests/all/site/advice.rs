@@ -21,7 +21,10 @@ fn one_click_makes_a_suggestion_the_next_revision_and_it_complies() {
     world.applicant.get(&case).shows("Result of revision 2").shows("Complies");
     world.applicant.get(&format!("{case}/revisions")).shows("Lower power").lacks("Revision 3");
     world.applicant.get(&format!("{case}/results")).shows("Headroom").lacks("Use this");
-    results.send("Use this", &[("advice", "Something else")]).with_status(409).shows("Revision 2 added");
+    results
+        .send("Use this", &[("advice", "Something else")])
+        .refused(409, "out of date")
+        .shows("Revision 2 added");
 }
 
 #[test]
@@ -73,7 +76,7 @@ fn what_if_works_as_a_plain_form_and_matches_a_case() {
     let weaker = page.send("Update", &[("power_w", "3.58")]);
     let [first, second] = [&page, &weaker].map(|page| margin(page).replace('−', "-").parse::<f64>().unwrap());
     assert!((second - first - 10.0).abs() < 0.11, "{first} {second}");
-    page.send("Update", &[("height_m", "0")]).with_status(422).lacks("Margin at the centre");
+    page.send("Update", &[("height_m", "0")]).refused(422, "must be above 0").lacks("Margin at the centre");
     world.applicant.get("/cases").shows("no cases yet");
 
     let form = page.click("Start a case with this transmitter").complete(&[("title", "Tried out")]);
@@ -150,7 +153,10 @@ fn a_page_explains_its_excess_and_its_terms_to_a_newcomer() {
     let world = World::with_terrain();
     let case = world.assessed(&[TRENTON_HILL]);
     world.applicant.get(&case).shows("times the strongest that is allowed").shows("That is not a refusal");
-    world.applicant.get(&format!("{case}/results")).shows("dBm Power in decibels above one milliwatt");
+    world
+        .applicant
+        .get(&format!("{case}/results"))
+        .shows_in(".terms", "dBm Power in decibels above one milliwatt");
     world.applicant.document(&case, "Assessment report").shows("Power in decibels above one milliwatt");
     world.applicant.get("/account").lacks("Power in decibels");
 }
@@ -194,5 +200,5 @@ fn only_what_an_edit_shows_is_offered_as_a_measure() {
     let form = world.applicant.action(&case, "add-revision");
     let offered = form.fill(&form.button(), &[]).values.into_iter().filter(|(name, _)| name == "measures");
     assert_eq!(offered.map(|(_, value)| value).collect::<Vec<_>>(), ["antenna", "notch"]);
-    form.complete(&[("measures", "relocation")]).with_status(422).shows("No transmitter's change shows");
+    form.complete(&[("measures", "relocation")]).refused(422, "No transmitter's change shows");
 }

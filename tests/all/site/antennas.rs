@@ -12,12 +12,12 @@ fn add(browser: &Browser, name: &str, table: &str) -> Page {
 fn a_pattern_from_the_library_changes_the_gain_and_belongs_to_one_organisation() {
     let world = World::with_terrain();
     add(&world.applicant, "Panel", PANEL).with_status(200).shows("Checksum");
-    add(&world.applicant, "panel", "0 0\n90 1\n180 2\n270 1").with_status(422).shows("has that name");
-    add(&world.applicant, "Omni", PANEL).with_status(422).shows("built-in");
-    add(&world.applicant, "Broken", "0 0\n90 loud").with_status(422).shows("loud");
+    add(&world.applicant, "panel", "0 0\n90 1\n180 2\n270 1").refused(422, "has that name");
+    add(&world.applicant, "Omni", PANEL).refused(422, "built-in");
+    add(&world.applicant, "Broken", "0 0\n90 loud").refused(422, "loud");
     world.other.get("/antennas").lacks("Panel");
     let pointed = changed(TRENTON_HILL, &[("antenna", "Panel"), ("azimuth_deg", "126.05")]);
-    world.other.get("/what-if").send("Update", &pointed).with_status(422).shows("known pattern");
+    world.other.get("/what-if").send("Update", &pointed).refused(422, "known pattern");
 
     let case = world.assessed(&[&pointed]);
     let gain =
@@ -51,10 +51,10 @@ fn a_consultants_pattern_of_the_same_name_is_never_mistaken_for_the_clients() {
             .chain([("antenna", antenna)])
             .collect::<Vec<_>>()
     };
-    form.send("Save", &pointed("Panel")).with_status(422).shows("More than one pattern");
+    form.send("Save", &pointed("Panel")).refused(422, "More than one pattern");
     form.send("Save", &pointed(&own)).with_status(200);
     world.assess(&case, &[]);
-    world.applicant.get(&format!("{case}/results")).shows("3.15");
+    world.applicant.get(&format!("{case}/results")).shows("Gain that way, 3.15 dBi");
 }
 
 #[test]

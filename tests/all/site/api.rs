@@ -21,6 +21,7 @@ fn it_screens_and_assesses_as_the_commands_and_cases_do() {
     let assessed = client.api(&token, "/assess", Some(body)).json();
     let case = client.api(&token, &world.assessed(&[TRENTON_HILL]), None).json();
     for part in ["verdict", "centre", "area"] {
+        assert!(!assessed["transmitters"][0][part].is_null(), "{part}");
         assert_eq!(
             assessed["transmitters"][0][part],
             case["revisions"][0]["results"]["transmitters"][0][part]
@@ -42,7 +43,7 @@ fn every_fault_is_named_and_nothing_is_answered_in_part() {
     let reply = world
         .visitor()
         .api(&token, "/assess", Some(json!({ "transmitters": [trenton_hill(), faulty] })))
-        .with_status(422)
+        .refused(422, "Some transmitters are not valid")
         .json();
     let faults: Vec<(u64, &str)> = reply["faults"]
         .as_array()
@@ -51,12 +52,12 @@ fn every_fault_is_named_and_nothing_is_answered_in_part() {
         .map(|fault| (fault["transmitter"].as_u64().unwrap(), fault["field"].as_str().unwrap()))
         .collect();
     assert_eq!(faults, [(2, "powr_w"), (2, "latitude"), (2, "antenna")]);
-    for body in
-        [json!([]), json!({ "transmitters": [] }), json!({ "transmitters": vec![trenton_hill(); 201] })]
-    {
-        assert!(
-            world.visitor().api(&token, "/assess", Some(body)).with_status(422).json()["error"].is_string()
-        );
+    for (body, cause) in [
+        (json!([]), "not the JSON expected"),
+        (json!({ "transmitters": [] }), "from 1 to 200"),
+        (json!({ "transmitters": vec![trenton_hill(); 201] }), "from 1 to 200"),
+    ] {
+        world.visitor().api(&token, "/assess", Some(body)).refused(422, cause);
     }
 }
 
@@ -66,7 +67,7 @@ fn it_creates_private_drafts_and_reads_only_what_its_owner_may() {
     let [applicant, other, mro] = [&world.applicant, &world.other, &world.mro].map(Browser::api_token);
     let (client, new) =
         (world.visitor(), json!({ "title": "From a program", "transmitters": [trenton_hill()] }));
-    client.api(&mro, "/cases", Some(new.clone())).with_status(403);
+    client.api(&mro, "/cases", Some(new.clone())).refused(403, "not for your role");
     let created = client.api(&applicant, "/cases", Some(new)).with_status(201).json();
     assert_eq!((&created["stage"], &created["draft"][0]["power_w"]), (&json!("draft"), &json!("35.8")));
     let case = format!("/cases/{}", created["reference"].as_str().unwrap());
@@ -80,7 +81,8 @@ fn it_creates_private_drafts_and_reads_only_what_its_owner_may() {
     world.assess(&case, &[]);
     world.applicant.act(&case, "request-consultation", &[("text", "Please advise.")]);
     assert_eq!(client.api(&mro, "/cases?stage=consulting", None).json()["cases"][0]["waiting"], true);
-    assert_eq!(client.api(&mro, &case, None).json()["draft"], Value::Null);
+    let seen = client.api(&mro, &case, None).json();
+    assert_eq!((&seen["stage"], &seen["draft"]), (&json!("consulting"), &Value::Null));
 }
 
 #[test]
@@ -109,14 +111,17 @@ fn a_token_ends_when_it_is_revoked_expires_or_its_owner_is_deactivated() {
 fn the_description_covers_every_route_and_its_references_resolve() {
     let page = World::new().visitor().get("/api/v1/openapi.json");
     let description = page.json();
-    for (route, reads, writes) in quietzone::harness::routes()
-        .into_iter()
-        .filter(|(route, ..)| route.starts_with("/api") && !route.ends_with(".json"))
-    {
+    let mut routes = quietzone::harness::routes();
+    routes.retain(|(route, ..)| route.starts_with("/api") && !route.ends_with(".json"));
+    assert_eq!(routes.len(), description["paths"].as_object().unwrap().len());
+    for (route, reads, writes) in routes {
         let described = &description["paths"][route];
         assert_eq!((described["get"].is_object(), described["post"].is_object()), (reads, writes), "{route}");
     }
-    for reference in page.source().split(r##""$ref":"#"##).skip(1) {
+    let source = page.source();
+    let references: Vec<&str> = source.split(r##""$ref":"#"##).skip(1).collect();
+    assert!(!references.is_empty());
+    for reference in references {
         let pointer = reference.split('"').next().unwrap();
         assert!(description.pointer(pointer).is_some(), "{pointer}");
     }

@@ -30,27 +30,27 @@ fn no_failed_upload_drops_the_others() {
     let form = world.applicant.action(&case, "write");
     let failing = [("cut.pdf", pdf("Cut")[..200].to_vec()), ("huge.txt", vec![b'a'; 21 << 20])];
     let form = send(&form, &[&[text_file("first.txt")], &failing[..], &[text_file("second.txt")]].concat())
-        .shows("“cut.pdf” is damaged: it is cut short")
-        .shows("“huge.txt” is larger than 20 MB");
+        .refused(422, "“cut.pdf” is damaged: it is cut short")
+        .refused(422, "“huge.txt” is larger than 20 MB");
 
     let names: Vec<String> = (1..=12).map(|number| format!("part-{number}.txt")).collect();
     let many: Vec<_> = names.iter().map(|name| text_file(name)).collect();
-    let form = send(&form, &many).shows("These were left out: part-11.txt, part-12.txt");
+    let form = send(&form, &many).refused(422, "These were left out: part-11.txt, part-12.txt");
 
     // The store will now refuse a second copy of the file that MRO staff send.
     world.tamper("CREATE UNIQUE INDEX full_up ON uploads (content) WHERE length(content) = 3");
     send(&world.mro.action(&case, "write"), &[("taken.txt", b"abc".into())]).with_status(200);
     let form = send(&form, &[("unlucky.txt", b"abc".into()), text_file("third.txt")])
-        .shows("could not store “unlucky.txt”");
+        .refused(422, "could not store “unlucky.txt”");
 
     // The store cannot be read for a moment.
     world.tamper("ALTER TABLE uploads RENAME TO away");
-    let form = send(&form, &[]).with_status(422);
+    let form = send(&form, &[]).refused(422, "could not store a file that you attached earlier");
     world.tamper("ALTER TABLE away RENAME TO uploads");
 
-    let form = form.send("Send a message", &[("text", "")]).with_status(422);
+    let form = form.send("Send a message", &[("text", "")]).refused(422, "Fill in “Message”");
     // The message from MRO staff has made the page stale.
-    let form = send(&form, &[]).with_status(409);
+    let form = send(&form, &[]).refused(409, "Something changed");
     send(&form, &[]).with_status(200);
     let record = world.mro.get(&format!("{case}/consultation"));
     for name in ["first.txt", "second.txt", "part-1.txt", "part-10.txt", "third.txt"] {
@@ -66,7 +66,7 @@ fn files_outlast_checking_going_back_and_a_refusal() {
     let attach =
         |page: Page, name: &str| page.fill("Check your answers", &typed).attach("files", name, name).send();
     let form = attach(world.mro.action(&case, "record-agreement"), "one.txt").send("Go back and change", &[]);
-    let form = attach(form, "two.exe").with_status(422);
+    let form = attach(form, "two.exe").refused(422, "“two.exe” is not a kind");
     let record = attach(form, "three.txt").confirmed().with_status(200);
     record.shows("one.txt").shows("three.txt").lacks("two.exe");
 }
@@ -121,6 +121,7 @@ fn the_shared_faulty_attachments_read_rightly_in_the_pack() {
         .unwrap();
     let text_of = |file: &str| {
         let output = std::process::Command::new("pdftotext").args(["-layout", file, "-"]).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
         String::from_utf8(output.stdout).unwrap()
     };
     let text = text_of(pack.path().to_str().unwrap());
@@ -129,7 +130,9 @@ fn the_shared_faulty_attachments_read_rightly_in_the_pack() {
     assert!(page(names[1]).unwrap().contains('✓'));
     assert!(page(names[2]).unwrap().contains("We agree only to 10 W"));
     for name in &names[3..5] {
-        assert!(page(name).unwrap().contains(text_of(&path(name)).lines().next().unwrap().trim()), "{name}");
+        let original = text_of(&path(name));
+        let first_line = original.trim().lines().next().unwrap();
+        assert!(page(name).unwrap().contains(first_line), "{name}");
     }
     for name in &names[5..] {
         assert!(text.lines().any(|line| line.contains(name) && line.contains("Listed")), "{name} in {text}");

@@ -12,7 +12,7 @@ pub const STATEMENT: Fields = &[
 fn no_agreement_goes_to_the_manager_with_both_statements() {
     let world = World::new();
     let case = world.consulting(&[TRENTON_HILL]);
-    world.applicant.action(&case, "record-no-agreement").with_status(409).shows("have until 31 March 2027");
+    world.applicant.action(&case, "record-no-agreement").refused(409, "have until 31 March 2027");
     world.mro.act(&case, "write", &[("text", "We cannot accept this.")]);
     world.mail();
     world
@@ -34,7 +34,7 @@ fn no_agreement_goes_to_the_manager_with_both_statements() {
     );
     world.submit(&case);
     world.officer.get("/queue").lacks("RQZ-");
-    world.officer.action(&case, "decide").with_status(409).shows("only the manager may decide");
+    world.officer.action(&case, "decide").refused(409, "only the manager may decide");
     world.manager.get("/queue").shows("RQZ-2027-0001");
     world
         .manager
@@ -44,7 +44,7 @@ fn no_agreement_goes_to_the_manager_with_both_statements() {
     world
         .manager
         .act(&case, "decide", &[("outcome", "refuse"), ("reasons", "The harm outweighs the need.")])
-        .shows("Refused");
+        .tagged("Refused");
     world.applicant.document(&case, "Decision notice").shows("The harm outweighs the need.");
     world.applicant.get("/licences").shows("no licences yet");
 }
@@ -59,7 +59,7 @@ fn a_due_date_passes_at_midnight_in_perth_and_decides_nothing() {
     world.travel_to("2027-04-01T15:59:59Z");
     assert_eq!(world.told("is due to end on 1 April 2027"), ["applicant", "mro"]);
     world.mro.get("/queue?due=overdue").lacks("RQZ-");
-    world.applicant.action(&case, "record-no-agreement").with_status(409);
+    world.applicant.action(&case, "record-no-agreement").refused(409, "have until 1 April 2027");
 
     world.travel_to("2027-04-01T16:00:00Z");
     assert_eq!(world.told("was due to end on 1 April 2027"), ["applicant", "mro"]);
@@ -84,15 +84,10 @@ fn a_references_year_is_the_year_in_perth() {
 fn a_completion_date_or_an_extension_holds_once_the_other_side_accepts_it() {
     let world = World::new();
     let case = world.consulting(&[TRENTON_HILL]);
-    world
-        .mro
-        .action(&case, "propose-date")
-        .complete(&[("date", "2027-02-28")])
-        .with_status(422)
-        .shows("in the past");
+    world.mro.action(&case, "propose-date").complete(&[("date", "2027-02-28")]).refused(422, "in the past");
     world.mro.act(&case, "propose-date", &[("date", "2027-05-01")]).shows("Due by 31 March 2027");
     assert_eq!(world.told("proposed"), ["applicant"]);
-    world.mro.action(&case, "answer-date").with_status(409);
+    world.mro.action(&case, "answer-date").refused(409, "does not apply");
     world.applicant.act(&case, "answer-date", &[("answer", "yes")]).shows("1 May 2027 (agreed)");
     world.applicant.act(&case, "propose-date", &[("date", "2027-06-01"), ("reason", "More trials.")]);
     world.mro.act(&case, "answer-date", &[("answer", "no")]).shows("1 May 2027 (agreed)");
@@ -108,10 +103,13 @@ fn another_method_stands_beside_ours_and_governs_once_agreed() {
             .attach("files", "report.pdf", pdf("Losses"))
             .send()
     };
-    propose("20").with_status(422).shows("A path loss here must be");
+    propose("20").refused(422, "A path loss here must be");
     // 45.54 dBm − 40.97 dB + 5.15 dBi − 240 dB − 3.9 dB = −234.18 dBm/Hz
     propose("200").shows("The Annex's method governs").shows("+10.2 dB").shows("Indicative");
-    world.mro.action(&case, "record-no-objection").with_status(409);
+    world
+        .mro
+        .action(&case, "record-no-objection")
+        .refused(409, "It needs every assessed transmitter to comply");
     world
         .mro
         .act(&case, "answer-method", &[("answer", "yes"), ("reasons", "It is sound.")])
@@ -146,9 +144,10 @@ fn an_agreement_can_be_sent_back_signed_and_superseded_and_every_version_is_kept
         .send()
         .shows("Signed copy signed.pdf");
 
+    world.applicant.get(&case).shows("Agreed by both sides");
     world.edit(&case, &[("power_w", "5")]);
-    world.assess(&case, &[("measures", "power")]).shows("Consulting").lacks("Agreed by both sides");
-    world.applicant.action(&case, "submit").with_status(409);
+    world.assess(&case, &[("measures", "power")]).tagged("Consulting").lacks("Agreed by both sides");
+    world.applicant.action(&case, "submit").refused(409, "The consultation must end first");
     world.applicant.document(&case, "Agreement").shows("Second terms.").shows("1 January 2029");
     world.agree(&case, &[("solution", "Third terms.")]);
     world.submit(&case);
@@ -170,7 +169,7 @@ fn an_agreement_that_has_ended_cannot_be_submitted() {
     world.applicant.action(&case, "submit").with_status(200);
     world.travel_to("2027-06-30T16:00:00Z");
     world.applicant.get(&case).shows("The agreement has ended");
-    world.applicant.act(&case, "reopen", &[("reasons", "New terms are needed.")]).shows("Consulting");
+    world.applicant.act(&case, "reopen", &[("reasons", "New terms are needed.")]).tagged("Consulting");
 }
 
 #[test]
@@ -187,29 +186,26 @@ fn a_reply_to_one_proposal_is_no_answer_to_a_worse_one() {
         .applicant
         .action(&case, "add-revision")
         .complete(&[("measures", "power")])
-        .with_status(422)
-        .shows("No transmitter's change shows");
+        .refused(422, "No transmitter's change shows");
     world.assess(&case, &[("measures", "correction")]);
-    world.applicant.action(&case, "record-no-agreement").with_status(409).shows("have not replied");
+    world.applicant.action(&case, "record-no-agreement").refused(409, "have not replied");
     world.mro.act(&case, "write", &[("text", "That is far worse.")]);
     world.mro.act(&case, "record-no-agreement", STATEMENT);
     world.applicant.get("/queue").shows("Give your statement");
     // The lower power was undone, so it is no longer a measure taken.
-    world
-        .applicant
-        .action(&case, "submit")
-        .complete(&[])
-        .with_status(422)
-        .shows("Why no measure is reasonable");
+    world.applicant.action(&case, "submit").complete(&[]).refused(422, "Why no measure is reasonable");
 }
 
 #[test]
 fn an_agreed_method_that_exceeds_is_never_shown_under_our_pass() {
     let world = World::with_terrain();
-    let case = world.consulting(&[&changed(
+    let faint = changed(
         TRENTON_HILL,
         &[("latitude", "-28.1"), ("longitude", "116.4"), ("power_w", "1 mW"), ("height_m", "3")],
-    )]);
+    );
+    let case = world.consulting(&[&faint]);
+    // The words that must go, as they are shown for such a site outside a case.
+    world.applicant.get("/what-if").send("Update", &faint).shows("asks for no consultation");
     let form = world.applicant.get(&case).shows("Complies").click("Propose another propagation method");
     form.fill(&form.button(), &[("description", "Survey"), ("centre_1", "150"), ("area_1", "140")])
         .attach("files", "report.txt", "Losses")

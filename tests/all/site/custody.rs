@@ -64,7 +64,7 @@ fn an_earlier_hash_shows_whether_the_chain_has_been_rebuilt() {
     let head = run(&world, &["verify"]).out.split_whitespace().last().unwrap().to_owned();
     furnished(&world);
     assert_eq!(run(&world, &["verify", "--since", &head]).status, Some(0));
-    assert!(run(&world, &["verify", "--since", &"0".repeat(64)]).errors.contains("rebuilt"));
+    run(&world, &["verify", "--since", &"0".repeat(64)]).failed(1, "rebuilt");
     assert!(Program::new().refusal(&["verify"]).contains("holds no site"));
 }
 
@@ -86,7 +86,8 @@ fn anyone_can_check_a_document_and_learns_nothing_of_its_case() {
     let altered = [&pack.bytes[..], b"\n"].concat();
     check(&altered, &code).shows("not the file that was issued with that code");
     check(&altered, "").shows("not issued here");
-    check(&world.applicant.document(&case, "Agreement").bytes, &code).lacks("exactly what was issued");
+    check(&world.applicant.document(&case, "Agreement").bytes, &code)
+        .shows("not the file that was issued with that code");
     check(&pdf("Advice"), "").shows("not issued here");
 }
 
@@ -102,7 +103,7 @@ fn a_stored_assessment_is_run_again_on_the_terrain_that_it_used() {
             && same.out.contains("the same"),
         "{same:?}"
     );
-    assert_eq!(run(&world, &["rerun", "RQZ-2027-0002"]).status, Some(2));
+    run(&world, &["rerun", "RQZ-2027-0002"]).failed(2, "there is no case");
     world.tamper(r#"UPDATE timeline SET record = replace(record, '"power":35.8', '"power":3.58')"#);
     let different = run(&world, &["rerun", "RQZ-2027-0001"]);
     assert!(different.status == Some(1) && different.out.contains("DIFFERENT"), "{different:?}");
@@ -139,7 +140,7 @@ fn a_backup_of_a_running_site_restores_whole_into_either_database() {
         (world.folder, world.database) = (tempfile::tempdir().unwrap(), database);
         let whole = std::fs::read(&archive).unwrap();
         program.write("cut.zip", &whole[..whole.len() / 2]);
-        assert_eq!(run(&world, &["restore", program.path("cut.zip").to_str().unwrap()]).status, Some(2));
+        run(&world, &["restore", program.path("cut.zip").to_str().unwrap()]).failed(2, "it is cut short");
         let restored = run(&world, &["restore", &archive]);
         assert_eq!(restored.out.lines().last(), made.out.lines().last(), "{restored:?}");
         world.restart();
@@ -169,7 +170,7 @@ fn a_database_from_a_newer_version_is_refused() {
 fn the_console_can_reset_a_second_factor_and_that_is_logged() {
     let world = World::new();
     assert_eq!(run(&world, &["reset-second-factor", "admin@example.org"]).status, Some(0));
-    world.admin.sign_in("admin@example.org", PASSWORD).shows("Set up a second factor");
+    world.admin.sign_in("admin@example.org", PASSWORD).diverted_to("/second-factor");
     world.manager.get("/access-log").shows("admin@example.org (Administrator) had their second factor reset");
 }
 
@@ -182,7 +183,7 @@ fn terrain_that_a_result_used_must_be_there_for_a_check_or_a_backup_to_pass() {
         let found = run(&world, arguments);
         assert!(found.status == Some(1) && found.errors.contains(".grid"), "{found:?}");
     }
-    assert_eq!(run(&world, &["verify", "--since", "abc"]).status, Some(2));
+    run(&world, &["verify", "--since", "abc"]).failed(2, "--since");
 }
 
 #[test]
@@ -193,7 +194,7 @@ fn a_site_that_was_started_but_never_set_up_can_be_restored_into() {
     let mut command = program.command(&["serve"]);
     command.stderr(std::process::Stdio::null());
     let server = Server::start(command, "No terrain");
-    Browser::new(&server.url).sign_in("admin@example.org", PASSWORD).with_status(422);
+    Browser::new(&server.url).sign_in("admin@example.org", PASSWORD).refused(422, "or the password is wrong");
     drop(server);
     assert!(program.refusal(&["verify"]).contains("holds no site"));
     assert!(program.out(&["restore", &archive]).starts_with("Restored"));

@@ -39,7 +39,11 @@ fn an_owner_gets_their_sides_mail_and_can_be_changed() {
     world.mro.get("/queue?owner=me").lacks("RQZ-");
     world.applicant.act(&case, "write", &[("text", "Any news?")]).lacks("Second MRO");
     assert_eq!(world.told("New message from the applicant"), ["second"]);
-    world.mro.action(&case, "assign-owner").complete(&[("owner", "5")]).with_status(422);
+    world
+        .mro
+        .action(&case, "assign-owner")
+        .complete(&[("owner", "5")])
+        .refused(422, "Choose an answer for “Owner”");
 
     world.admin.get("/admin/people").click("Second MRO").complete(&[("change", "deactivate")]);
     world.applicant.act(&case, "write", &[("text", "Still waiting.")]);

@@ -102,7 +102,7 @@ fn verify_finds_an_edit_to_an_account_and_rebuild_does_not_hide_it() {
         assert_eq!(run(&world, &["verify"]).status, Some(0), "{repair}");
     }
     world.tamper("DELETE FROM sessions; DELETE FROM users WHERE name = 'Test other'");
-    assert!(run(&world, &["verify"]).errors.contains("Test other (Example Pastoral) is missing"));
+    run(&world, &["verify"]).failed(1, "Test other (Example Pastoral) is missing");
 }
 
 #[test]

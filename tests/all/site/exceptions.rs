@@ -36,17 +36,17 @@ fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted
         .officer
         .get(&format!("{case}/exception"))
         .shows("Consulting the MRO entity before applying")
-        .shows("Centre margin");
+        .shows("Trenton Hill UHF 468.6625 MHz");
     page.shows("The gauge is at the river.").shows("Supports").shows("RQZ-2027-0001").shows("Refused");
     world.officer.act(&case, "query-exception", &[("text", "How often?")]);
     world.applicant.get("/queue").shows("Answer ACMA's question");
     world.applicant.act(&case, "answer-exception-query", &[("text", "Hourly.")]);
-    world.manager.action(&case, "decide-exception").with_status(409);
+    world.manager.action(&case, "decide-exception").refused(409, "does not apply");
     world.mail();
     world.officer.act(&case, "recommend-exception", YES);
     assert_eq!(world.told("Recommendation made"), ["manager"]);
-    world.officer.action(&case, "decide-exception").with_status(403);
-    world.applicant.action(&case, "submit").with_status(409);
+    world.officer.action(&case, "decide-exception").refused(403, "not for your role");
+    world.applicant.action(&case, "submit").refused(409, "An exception request is open");
 
     world.manager.act(&case, "decide-exception", &changed(YES, &[("conditions", "Two seconds an hour.")]));
     assert_eq!(world.told("Exception granted"), ["applicant", "manager", "mro", "officer"]);
@@ -76,10 +76,14 @@ fn a_refused_exception_leaves_the_requirement_in_place() {
     let world = World::new();
     let case = recommended(&world);
     let with_conditions = changed(NO, &[("conditions", "By day.")]);
-    world.manager.action(&case, "decide-exception").complete(&with_conditions).with_status(422);
+    world
+        .manager
+        .action(&case, "decide-exception")
+        .complete(&with_conditions)
+        .refused(422, "A refusal has no conditions");
     world.manager.act(&case, "decide-exception", NO).shows("Exception refused");
     world.applicant.document(&case, "Exception decision").shows("lifts nothing").lacks("may submit");
-    world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.action(&case, "submit").refused(409, "must be consulted first");
     world.applicant.get("/queue").shows("Request consultation");
 }
 
@@ -91,24 +95,23 @@ fn without_mro_support_an_exception_never_reaches_acma() {
         .applicant
         .action(&case, "request-exception")
         .complete(&changed(REQUEST, &[("requirement", "agreement")]));
-    premature.with_status(422).shows("No consultation has begun");
+    premature.refused(422, "No consultation has begun");
     world.applicant.act(&case, "request-exception", REQUEST).shows("Awaiting MRO support");
     world
         .applicant
         .action(&case, "lodge-exception")
         .complete(&[("text", "They said yes.")])
-        .with_status(422)
-        .shows("Choose a file");
+        .refused(422, "Choose a file");
     world.mro.act(&case, "give-position", NO);
     world.applicant.get("/queue").shows("MRO staff oppose the exception");
     for acma in [&world.officer, &world.manager] {
         acma.get(&case).with_status(404);
     }
-    world.applicant.action(&case, "submit").with_status(409);
+    world.applicant.action(&case, "submit").refused(409, "An exception request is open");
     world.applicant.act(&case, "withdraw-exception", &[("reasons", "We will consult.")]);
-    world.settle();
-    assert!(world.mailbox.all().iter().all(|mail| !mail.subject.contains("RQZ-")
-        || !["officer@", "manager@"].iter().any(|acma| mail.to.starts_with(acma))));
+    let mut readers = world.told("RQZ-");
+    readers.dedup();
+    assert_eq!(readers, ["applicant", "mro"]);
 }
 
 #[test]
@@ -116,7 +119,7 @@ fn attached_evidence_lodges_it_and_the_manager_sees_an_objection() {
     let world = World::new();
     let case = world.assessed(&[TRENTON_HILL]);
     let form = world.applicant.action(&case, "request-exception").fill("Check your answers", REQUEST);
-    form.attach("files", "letter.pdf", pdf("We support it")).send().confirmed().shows("Lodged");
+    form.attach("files", "letter.pdf", pdf("We support it")).send().confirmed().shows("Stage Lodged");
     assert_eq!(world.told("Exception requested"), ["mro", "officer"]);
     world.officer.act(&case, "recommend-exception", YES);
     world.mro.get("/queue").shows("Confirm or dispute");
@@ -141,5 +144,5 @@ fn a_new_revision_supersedes_a_granted_exception() {
     world.manager.act(&case, "decide-exception", YES);
     world.edit(&case, &[("power_w", "100")]);
     world.assess(&case, &[("measures", "correction")]).shows("Superseded by a later revision");
-    world.applicant.action(&case, "submit").with_status(409);
+    world.applicant.action(&case, "submit").refused(409, "must be consulted first");
 }

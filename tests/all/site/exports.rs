@@ -45,7 +45,7 @@ fn every_format_holds_the_same_result_and_a_name_stays_text() {
     };
     assert_eq!(feature("<b>&")["properties"]["area_margin_db"], margin);
     let ring = feature("Protected area")["geometry"]["coordinates"][0][0].as_array().unwrap();
-    assert_eq!(ring.first(), ring.last());
+    assert!(ring.len() > 3 && ring.first() == ring.last());
     let (x, y) =
         (result["area"]["longitude"].as_f64().unwrap(), result["area"]["latitude"].as_f64().unwrap());
     let holds_worst_cell = |polygon: &serde_json::Value| {

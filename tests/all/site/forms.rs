@@ -9,8 +9,9 @@ fn a_bad_transmitter_is_named_field_by_field_and_what_was_typed_is_kept() {
     let world = World::new();
     let case = world.draft(&[]);
     let typed = changed(TRENTON_HILL, &[("latitude", "27.4 N"), ("bandwidth_khz", "0"), ("power_w", "")]);
-    let page = world.applicant.get(&format!("{case}/transmitters/new")).send("Save", &typed).with_status(422);
-    let page = page.shows("north").shows("bandwidth").shows("Give the transmitter power");
+    let page = world.applicant.get(&format!("{case}/transmitters/new")).send("Save", &typed);
+    let page =
+        page.refused(422, "north").refused(422, "bandwidth").refused(422, "Give the transmitter power");
     assert!(typed.iter().all(|(name, value)| page.value(name) == *value));
     assert!(page.links().iter().any(|(_, path)| path == "#field-latitude"));
 
@@ -19,8 +20,7 @@ fn a_bad_transmitter_is_named_field_by_field_and_what_was_typed_is_kept() {
         .applicant
         .action(&case, "add-revision")
         .complete(&[])
-        .with_status(409)
-        .shows("Trenton Hill UHF is not complete");
+        .refused(409, "Trenton Hill UHF is not complete");
 }
 
 #[test]
@@ -38,10 +38,9 @@ fn a_table_is_shown_back_with_every_error_and_added_only_when_confirmed() {
     let header = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi,colour\n";
     let faulty = format!("{header}A,-27.4,117.8,468,0,5,10,2,red\nB,-27.4,117.8,468,25,5,tall,2,red\n");
     upload(faulty.as_bytes())
-        .with_status(422)
-        .shows("Row 2, column bandwidth_khz")
-        .shows("Row 3, column height_m");
-    upload(&[0, 159, 146, 150, 0, 1]).with_status(422);
+        .refused(422, "Row 2, column bandwidth_khz")
+        .refused(422, "Row 3, column height_m");
+    upload(&[0, 159, 146, 150, 0, 1]).refused(422, "neither text nor a spreadsheet");
 
     let rows: String = (1..=50)
         .map(|row| format!("Site {row} {},-27.{row:02},117.8,468,25,5,10,2,red\n", "long".repeat(40)))
@@ -87,8 +86,7 @@ fn a_bad_attachment_is_refused_with_the_reason_and_the_message_is_kept() {
             .attach("files", "good.pdf", whole.clone())
             .attach("files", name, content)
             .send()
-            .with_status(422)
-            .shows(reason);
+            .refused(422, reason);
         assert_eq!(page.value("text"), "Two files.\nPlease read them.");
         world.mro.get(&format!("{case}/consultation")).lacks("Two files.");
         if name == "page.html" {
@@ -109,15 +107,15 @@ fn a_stale_page_is_refused_with_what_changed_and_its_text_is_kept() {
     world.assess(&case, &[("measures", "correction")]);
 
     // A slip in the form must not use up the warning.
-    let form = form.complete(&[("solution", "As assessed.")]).with_status(422);
-    let refused = form.complete(&[("impact", "Slight.")]).with_status(409).shows("Revision 2 added");
+    let form = form.complete(&[("solution", "As assessed.")]).refused(422, "Fill in “Impact");
+    let refused = form.complete(&[("impact", "Slight.")]).refused(409, "Revision 2 added");
     assert_eq!(refused.value("solution"), "As assessed.");
     world.applicant.get(&case).lacks("Slight.");
     refused.complete(&[]).shows("It is for revision 2 only");
 
     let confirmation = world.applicant.action(&case, "confirm-agreement");
     world.mro.act(&case, "record-agreement", &[("conditions", "Daylight only.")]);
-    confirmation.complete(&[]).with_status(409).shows("Agreement recorded").shows("Daylight only.");
+    confirmation.complete(&[]).refused(409, "Agreement recorded").shows("Daylight only.");
     world.applicant.get(&case).shows("Not yet confirmed");
 }
 
@@ -139,11 +137,10 @@ fn two_people_editing_one_transmitter_cannot_overwrite_each_other_unknowingly() 
         world.applicant.action(&case, "add-revision"),
     );
     world.edit(&case, &[("height_m", "12")]);
-    let refused =
-        first.send("Save", &[("power_w", "7")]).with_status(409).shows("This transmitter was edited");
+    let refused = first.send("Save", &[("power_w", "7")]).refused(409, "This transmitter was edited");
     assert_eq!(refused.value("power_w"), "7");
     assert_eq!(world.applicant.get(&first.path).value("height_m"), "12");
-    assessing.complete(&[]).with_status(409).shows("The transmitters were edited");
+    assessing.complete(&[]).refused(409, "The transmitters were edited");
 }
 
 #[test]
@@ -154,16 +151,13 @@ fn a_double_click_acts_once() {
         let pages: Vec<Page> = thread::scope(|scope| {
             [(); 2].map(|()| scope.spawn(|| form.send())).map(|sent| sent.join().unwrap()).into()
         });
-        assert!(
-            pages
-                .iter()
-                .chain([&form.send()])
-                .all(|page| page.status == 200 && !page.path.contains("/actions/"))
-        );
+        for page in pages.into_iter().chain([form.send()]) {
+            assert!(!page.with_status(200).path.contains("/actions/"));
+        }
     };
     let case = "/cases/RQZ-2027-0001";
     twice(world.applicant.get("/cases/new"), &[("title", "Once")]);
-    world.applicant.get("/cases").lacks("RQZ-2027-0002");
+    world.applicant.get("/cases").shows("RQZ-2027-0001").lacks("RQZ-2027-0002");
     twice(world.applicant.get(&format!("{case}/transmitters/new")), TRENTON_HILL);
     twice(world.applicant.action(case, "add-revision"), &[]);
     world.settle();
@@ -256,5 +250,6 @@ fn what_people_type_stays_text_everywhere() {
     world.mro.get("/cases?q=%25_%27%5C").shows("RQZ-2027-0001");
     world.mro.get("/cases?q=h%25l").lacks("RQZ-2027-0001");
     let mail = world.mail().pop().unwrap();
-    assert!(mail.to == "mro@example.org" && mail.text.contains(hostile) && !mail.html.contains("<script>"));
+    assert!(mail.to == "mro@example.org" && mail.text.contains(hostile));
+    assert!(mail.html.contains("alert(") && !mail.html.contains("<script>"));
 }

@@ -42,7 +42,7 @@ fn an_assessment_that_keeps_failing_gives_no_verdict_and_can_be_run_again() {
     assert!(world.applicant.get(&format!("{case}/progress")).source().contains(r#""done":false"#));
     assert_eq!(world.told("failed"), ["applicant"]);
     world.admin.get("/admin").shows("The terrain cannot be read").shows("Failed").lacks("Haul road");
-    world.applicant.action(&case, "request-consultation").with_status(409);
+    world.applicant.action(&case, "request-consultation").refused(409, "must be run again");
 
     std::fs::remove_dir_all(shelf).unwrap();
     world.assess(&case, &[("measures", "correction")]).shows("Result of revision 2");
@@ -131,5 +131,10 @@ fn a_mail_password_is_never_sent_across_a_network_in_the_clear() {
     let program = Program::new();
     program.write("quietzone.toml", "smtp_url = 'smtp://me:secret@mail.example.org'");
     let refused = program.run(&["serve", "--listen", "127.0.0.1:0"]);
-    assert!(refused.errors.contains("in the clear") && !refused.errors.contains("secret"), "{refused:?}");
+    assert!(
+        refused.status != Some(0)
+            && refused.errors.contains("in the clear")
+            && !refused.errors.contains("secret"),
+        "{refused:?}"
+    );
 }

@@ -13,9 +13,9 @@ const TERMS: Fields = &[("solution", "As licensed."), ("impact", "One channel is
 const GRANT: Fields = &[("outcome", "grant"), ("reasons", "It meets the instruction.")];
 
 fn confirmed(world: &World, transmitter: Fields, terms: Fields) {
-    world.applicant.get("/licences/new").complete(&changed(transmitter, ENTERED)).shows("To be confirmed");
+    world.applicant.get("/licences/new").complete(&changed(transmitter, ENTERED)).tagged("To be confirmed");
     world.officer.act(LICENCE, "confirm", &[]);
-    world.mro.act(LICENCE, "record-agreement", &changed(TERMS, terms)).shows("Current");
+    world.mro.act(LICENCE, "record-agreement", &changed(TERMS, terms)).tagged("Current");
 }
 
 fn start(world: &World, action: &str) -> String {
@@ -36,26 +36,26 @@ fn an_earlier_licence_needs_both_confirmations_before_it_is_varied_or_renewed() 
     world.applicant.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED));
     assert_eq!(world.told("to be confirmed"), ["manager", "mro", "officer"]);
     world.other.get(LICENCE).with_status(404);
-    world.applicant.action(LICENCE, "renew").with_status(409).shows("ACMA has yet to confirm");
+    world.applicant.action(LICENCE, "renew").refused(409, "ACMA has yet to confirm");
     world.officer.get("/queue").click("900/1").click("Confirm the licence").complete(&[]);
-    world.applicant.action(LICENCE, "vary").with_status(409).shows("MRO staff have yet to confirm");
+    world.applicant.action(LICENCE, "vary").refused(409, "MRO staff have yet to confirm");
     world.mro.get("/queue").click("900/1").click("Confirm that it has no agreement").complete(&[]);
     world.mro.get("/queue").lacks("900/1");
     let case = start(&world, "vary");
-    world.applicant.action(LICENCE, "renew").with_status(409).shows("is already open");
+    world.applicant.action(LICENCE, "renew").refused(409, "is already open");
+    world.applicant.get(LICENCE).shows("RQZ-2027");
     world.officer.get(LICENCE).lacks("RQZ-2027");
     world.applicant.act(&case, "withdraw", &[("reasons", "Not needed.")]);
     world.applicant.action(LICENCE, "renew").with_status(200);
 
     // Another organisation's claim to the number learns nothing, and cannot be confirmed.
-    world.other.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED)).shows("To be confirmed");
+    world.other.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED)).tagged("To be confirmed");
     world
         .officer
         .action("/licences/2", "confirm")
         .complete(&[])
-        .with_status(409)
-        .shows("Another licence in the register");
-    world.officer.act("/licences/2", "reject", &[("reasons", "It is not yours.")]).shows("Not confirmed");
+        .refused(409, "Another licence in the register");
+    world.officer.act("/licences/2", "reject", &[("reasons", "It is not yours.")]).tagged("Not confirmed");
 }
 
 #[test]
@@ -66,11 +66,11 @@ fn a_variation_shows_its_differences_and_changes_the_licence_only_when_granted()
     world.edit(&case, &[("height_m", "45")]);
     world.assess(&case, &[]);
     world.applicant.get(&format!("{case}/revisions")).shows("As licensed").shows("30 m 45 m");
-    world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.action(&case, "submit").refused(409, "must be consulted first");
     world.applicant.act(&case, "request-consultation", &[("text", "A taller mast.")]);
     world.agree(&case, &[("solution", "The taller mast is accepted.")]);
     world.submit(&case);
-    world.applicant.get(LICENCE).lacks("45 m");
+    world.applicant.get(LICENCE).shows("30 m").lacks("45 m");
     world.officer.act(&case, "decide", GRANT);
     world
         .applicant
@@ -98,17 +98,17 @@ fn a_variations_notice_lists_only_the_changes_that_were_granted() {
     world.submit(&case);
     let form = world.officer.action(&case, "decide").shows("30 m → 45 m");
     assert_eq!(form.value("conditions").trim(), "Keep a log.\nBy night only.");
-    form.complete(&changed(GRANT, &[("starts", "2027-05-01")])).with_status(422).shows("cannot start after");
-    form.complete(&changed(GRANT, &[("starts", "1990-01-01")])).with_status(422).shows("backdated");
+    form.complete(&changed(GRANT, &[("starts", "2027-05-01")])).refused(422, "cannot start after");
+    form.complete(&changed(GRANT, &[("starts", "1990-01-01")])).refused(422, "backdated");
     let in_part =
         changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "Too tall."), ("expires", "2027-05-31")]);
-    form.complete(&in_part).with_status(422).shows("leave this decision to the manager");
+    form.complete(&in_part).refused(422, "leave this decision to the manager");
     world.manager.act(&case, "decide", &in_part);
     for page in [world.applicant.get(&case), world.applicant.document(&case, "Decision notice")] {
         let page = page.shows("Spare Added").shows("30 June 2027 → 31 May 2027").lacks("30 m → 45 m");
         page.shows("not the combination that the MRO entity agreed to");
     }
-    let html = String::from_utf8(world.applicant.get(&case).bytes.clone()).unwrap();
+    let html = world.applicant.get(&case).source();
     assert!(html.contains("Keep a log. By day only. → Keep a log. By night only."));
     world.mro.get(LICENCE).shows("agreed for other parameters");
 }
@@ -129,7 +129,7 @@ fn an_officer_may_refuse_more_power_and_grant_the_rest_of_what_was_agreed() {
         "decide",
         &changed(GRANT, &[("outcome_1", "refuse"), ("reasons_1", "Too loud.")]),
     );
-    world.mro.get(LICENCE).lacks("50 W").lacks("other parameters");
+    world.mro.get(LICENCE).shows("35.8 W").lacks("50 W").lacks("other parameters");
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn a_licensed_station_cannot_leave_the_instruction_by_naming_another_service() {
     for (action, transmitter) in [("renew", "1"), ("vary", "1"), ("vary", "new")] {
         let case = start(&world, action);
         world.applicant.get(&format!("{case}/transmitters/{transmitter}")).send("Save", &itinerant);
-        world.applicant.action(&case, "add-revision").complete(&[]).shows("another kind of licence");
+        world.applicant.action(&case, "add-revision").complete(&[]).refused(409, "another kind of licence");
         world.applicant.act(&case, "withdraw", &[("reasons", "Only a trial.")]);
     }
 }
@@ -220,7 +220,7 @@ fn a_renewal_under_an_agreement_that_ends_or_says_so_goes_back_to_consultation()
         confirmed(&world, TRENTON_HILL, &[terms]);
         let (case, page) = renewal(&world, &[]);
         page.shows(why);
-        world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+        world.applicant.action(&case, "submit").refused(409, "must be consulted first");
         world.applicant.act(&case, "request-consultation", &[("text", "We need new terms.")]);
         world.agree(&case, &[("solution", "Fresh terms."), ("ends", "")]);
         world.submit(&case);
@@ -241,7 +241,7 @@ fn a_renewal_with_more_power_or_a_narrower_channel_becomes_a_variation() {
     ] {
         let (case, page) = renewal(&world, &[change]);
         page.shows("This renewal is a variation").shows(comparison);
-        world.applicant.action(&case, "submit").with_status(409);
+        world.applicant.action(&case, "submit").refused(409, "must be consulted first");
         world.applicant.act(&case, "withdraw", &[("reasons", "Only a trial.")]);
     }
     renewal(&world, &[("power_w", "17.9")])
@@ -277,10 +277,10 @@ fn a_stricter_edition_governs_new_cases_and_never_an_unchanged_renewal() {
     world
         .applicant
         .action(&assessed_before, "clear")
-        .with_status(409)
-        .shows("A later edition of the rules is in force");
+        .refused(409, "A later edition of the rules is in force");
     world.applicant.get(&format!("{assessed_before}/results")).shows("December 2014");
-    world.assess(&assessed_before, &[("measures", "correction")]).shows("Request consultation");
+    world.assess(&assessed_before, &[("measures", "correction")]).shows("Your turn : Request consultation");
+    world.applicant.document(&assessed_before, "Assessment report").shows("MS 32, April 2027");
     let (case, page) = renewal(&world, &[]);
     page.shows("No renegotiation is needed");
     world.submit(&case);
@@ -306,11 +306,11 @@ fn the_renewal_window_and_its_reminders_follow_the_days_in_perth() {
     world.travel_to("2027-06-30T16:00:00Z");
     assert_eq!(world.told("expired on 30 June 2027"), ["applicant"]);
     world.officer.get("/licences?status=expired").shows("900/1");
-    world.applicant.action(LICENCE, "vary").with_status(409);
+    world.applicant.action(LICENCE, "vary").refused(409, "expired on 30 June 2027");
     world.travel_to("2027-08-29T15:59:59Z");
     world.applicant.action(LICENCE, "renew").with_status(200);
     world.travel_to("2027-08-29T16:00:00Z");
-    world.applicant.action(LICENCE, "renew").with_status(409).shows("closed on 29 August 2027");
+    world.applicant.action(LICENCE, "renew").refused(409, "closed on 29 August 2027");
 }
 
 #[test]
@@ -393,7 +393,7 @@ fn a_licence_is_current_from_its_first_day_in_perth() {
         ("2027-06-30T16:00:00Z", "current", "Current", "future"),
     ] {
         world.travel_to(moment);
-        world.applicant.get(LICENCE).shows(label);
+        world.applicant.get(LICENCE).tagged(label);
         world.officer.get(&format!("/licences?status={status}")).shows("900/1");
         world.officer.get(&format!("/licences?status={other}")).lacks("900/1");
     }

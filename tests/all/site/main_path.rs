@@ -14,7 +14,7 @@ fn walk(world: &World) -> [Page; 3] {
     form.send("Save", TRENTON_HILL).shows("Consultation required");
     let first = world.assess(&case, &[]).shows("Your turn : Request consultation");
     assert_eq!(world.told("Revision 1 assessed"), ["applicant"]);
-    world.applicant.action(&case, "submit").with_status(409).shows("must be consulted first");
+    world.applicant.action(&case, "submit").refused(409, "must be consulted first");
     world.applicant.get(&format!("{case}/results")).shows("Free-space loss").shows("−224 dBm/Hz");
     world.mro.get(&case).with_status(404);
 
@@ -53,7 +53,7 @@ fn walk(world: &World) -> [Page; 3] {
     ];
     world.mro.act(&case, "record-agreement", &terms);
     assert_eq!(world.told("Agreement recorded"), ["applicant"]);
-    world.applicant.action(&case, "confirm-agreement").click("Draft agreement").shows("Draft");
+    world.applicant.action(&case, "confirm-agreement").click("Draft agreement").shows("Draft RQZ-");
     world.applicant.act(&case, "confirm-agreement", &[]).shows("Agreed by both sides");
     assert_eq!(world.told("Agreement confirmed"), ["applicant", "mro"]);
     world
@@ -80,16 +80,16 @@ fn walk(world: &World) -> [Page; 3] {
         ("number", "1234567/1"),
         ("expires", "2028-02-29"),
     ];
-    world.officer.act(&case, "decide", &grant).shows("Licensed");
+    world.officer.act(&case, "decide", &grant).tagged("Licensed");
     assert_eq!(world.told("Decision recorded: licensed"), ["applicant", "mro", "officer"]);
     world.applicant.document(&case, "Decision notice").shows("1234567/1").shows("29 February 2028");
     world
         .applicant
         .get("/licences")
         .click("1234567/1")
-        .shows("Current")
+        .tagged("Current")
         .shows("One narrow channel is lost.")
-        .shows("5 W");
+        .shows("Transmitter power 5 W");
     assert_eq!(
         world.officer.document(&case, "Submission pack").bytes,
         pack.bytes,
@@ -141,15 +141,16 @@ fn with_no_terrain_a_result_is_indicative_and_must_be_consulted_on() {
         .shows("Smooth Earth")
         .lacks("Complies");
     world.applicant.document(&case, "Assessment report").shows("Indicative RQZ-");
-    for action in ["submit", "clear"] {
-        world.applicant.action(&case, action).with_status(409);
+    for (action, cause) in
+        [("submit", "must be consulted first"), ("clear", "asks for an assessment or consultation")]
+    {
+        world.applicant.action(&case, action).refused(409, cause);
     }
     world.applicant.act(&case, "request-consultation", &[("text", "Please advise.")]);
     world
         .mro
         .action(&case, "record-no-objection")
-        .with_status(409)
-        .shows("It needs every assessed transmitter to comply");
+        .refused(409, "It needs every assessed transmitter to comply");
 }
 
 #[test]
@@ -163,7 +164,7 @@ fn a_complying_site_goes_straight_to_acma_beyond_150_km_and_gets_no_objection_in
     world.mro.get(&far).with_status(404);
 
     let near = world.consulting(&[&faint]);
-    world.mro.act(&near, "record-no-objection", &[("impact", "None is expected.")]).shows("Agreed");
+    world.mro.act(&near, "record-no-objection", &[("impact", "None is expected.")]).tagged("Agreed");
     world.applicant.document(&near, "Agreement").shows("has no objection").shows("None is expected.");
 }
 
@@ -171,25 +172,20 @@ fn a_complying_site_goes_straight_to_acma_beyond_150_km_and_gets_no_objection_in
 fn a_site_that_needs_nothing_is_cleared_with_a_statement() {
     let world = World::new();
     let case = world.assessed(&[&changed(TRENTON_HILL, &[("latitude", "-28.776"), ("longitude", "114.6")])]);
-    world.applicant.act(&case, "clear", &[]).shows("Cleared");
+    world.applicant.act(&case, "clear", &[]).tagged("Cleared");
     world
         .applicant
         .document(&case, "Screening statement")
         .shows("beyond the 165 km coordination radius")
         .shows("RQZ-2027-0001");
-    world.applicant.action(&case, "withdraw").with_status(409);
+    world.applicant.action(&case, "withdraw").refused(409, "does not apply");
 }
 
 #[test]
 fn a_frequency_that_may_be_in_ghz_must_be_confirmed_before_clearing() {
     let world = World::new();
     let case = world.assessed(&[&changed(TRENTON_HILL, &[("frequency_mhz", "7.5")])]);
-    world
-        .applicant
-        .action(&case, "clear")
-        .complete(&[])
-        .with_status(422)
-        .shows("Confirm that the frequency is in MHz");
+    world.applicant.action(&case, "clear").complete(&[]).refused(422, "Confirm that the frequency is in MHz");
     world.applicant.act(&case, "clear", &[("unit_confirmed", "yes")]);
 }
 
@@ -197,7 +193,7 @@ fn a_frequency_that_may_be_in_ghz_must_be_confirmed_before_clearing() {
 fn a_withdrawal_tells_everyone_who_can_see_the_case() {
     let world = World::new();
     let case = world.consulting(&[TRENTON_HILL]);
-    world.applicant.act(&case, "withdraw", &[("reasons", "We will use fibre.")]).shows("Withdrawn");
+    world.applicant.act(&case, "withdraw", &[("reasons", "We will use fibre.")]).tagged("Withdrawn");
     assert_eq!(world.told("Case withdrawn"), ["applicant", "mro"]);
     world.mro.get("/queue").lacks("RQZ-");
 }
@@ -210,8 +206,7 @@ fn a_new_licence_cannot_be_cleared_as_already_licensed_and_a_withdrawn_draft_sta
         .applicant
         .action(&case, "add-revision")
         .complete(&[])
-        .with_status(409)
-        .shows("is not “already licensed, and unchanged”");
+        .refused(409, "is not “already licensed, and unchanged”");
     world
         .applicant
         .act(&case, "withdraw", &[("reasons", "A mistake.")])

@@ -15,7 +15,7 @@ const DEVICES: &str = "LICENCE_NO,DEVICE_TYPE,SITE_ID,FREQUENCY,BANDWIDTH,ANTENN
     3/1,T,2,79850000,12500,7,50,W,,,,,0,V\n";
 
 /// Runs `register import` on a zip with these devices, while the site is running.
-fn import(world: &World, devices: &str) -> Option<i32> {
+fn import(world: &World, devices: &str) -> Run {
     let program = Program::new();
     let licences =
         (1..=3).map(|number| format!("{number}/1,1,2020-07-01,2027-06-30,9\n")).collect::<String>();
@@ -39,12 +39,12 @@ fn import(world: &World, devices: &str) -> Option<i32> {
     let run =
         program.run(&["register", "import", "rrl.zip", "--data-dir", world.folder.path().to_str().unwrap()]);
     assert!(run.status != Some(0) || run.out.contains(CREDIT));
-    run.status
+    run
 }
 
 fn with_register() -> World {
     let world = World::new();
-    assert_eq!(import(&world, DEVICES), Some(0));
+    assert_eq!(import(&world, DEVICES).status, Some(0));
     world
 }
 
@@ -56,18 +56,22 @@ fn look_up(world: &World, number: &str) -> Page {
 fn an_import_replaces_the_register_whole_or_not_at_all_and_keeps_no_client() {
     let world = World::new();
     world.admin.get("/admin").shows("The register has not been imported");
-    world.applicant.get("/licences/new").lacks("Look up");
+    world.applicant.get("/licences/new").lacks("Look it up");
     import(&world, DEVICES);
     let state = || world.admin.get("/admin").shows(CREDIT).shows("Newest licence in it 1 July 2020");
     state().shows("Transmitters near the zone 5");
-    assert_eq!(import(&world, &DEVICES[..DEVICES.len() - 9]), Some(2));
+    import(&world, &DEVICES[..DEVICES.len() - 9]).failed(2, "device_details.csv");
     state().shows("Transmitters near the zone 5");
     import(&world, &DEVICES.replace("3/1,T", "3/1,R"));
     state().shows("Transmitters near the zone 3");
     look_up(&world, "3/1").shows("That number was not found");
-    for file in world.folder.path().read_dir().unwrap() {
-        let content = std::fs::read(file.unwrap().path()).unwrap_or_default();
-        assert!(!String::from_utf8_lossy(&content).contains("natural person"));
+    // Only SQLite's files can be searched from here.
+    if world.database.is_empty() {
+        let files = world.folder.path().read_dir().unwrap().map(|file| file.unwrap().path());
+        let stored: Vec<u8> =
+            files.filter(|path| path.is_file()).flat_map(|path| std::fs::read(path).unwrap()).collect();
+        let stored = String::from_utf8_lossy(&stored);
+        assert!(stored.contains("Trenton Hill") && !stored.contains("natural person"));
     }
 }
 
@@ -97,10 +101,10 @@ fn every_transmitter_of_a_licence_is_taken_as_it_was_shown() {
     let checked = || look_up(&world, "2/1").shows("has 2 transmitters").send("Check your answers", ABOUT);
     let stale = checked();
     import(&world, &DEVICES.replace("25,W", "26,W"));
-    stale.confirmed().shows("The register has changed");
+    stale.confirmed().refused(422, "The register has changed");
     checked()
         .confirmed()
-        .shows("To be confirmed")
+        .tagged("To be confirmed")
         .shows("468.675 MHz Bandwidth 12.5 kHz Transmitter power 26 W")
         .shows("<b>Cue");
 }
@@ -109,7 +113,8 @@ fn every_transmitter_of_a_licence_is_taken_as_it_was_shown() {
 fn what_the_register_lacks_is_asked_for_through_a_table() {
     let world = with_register();
     let page = look_up(&world, "3/1").shows("Not given");
-    let refused = page.send("Check your answers", ABOUT).shows("Transmitter 2: Give the antenna's height");
+    let refused =
+        page.send("Check your answers", ABOUT).refused(422, "Transmitter 2: Give the antenna's height");
     let table = refused.click("Download these as a table to correct (CSV)").source();
     assert!(table.contains(CREDIT));
     let corrected =
@@ -117,7 +122,7 @@ fn what_the_register_lacks_is_asked_for_through_a_table() {
     corrected
         .send()
         .confirmed()
-        .shows("To be confirmed")
+        .tagged("To be confirmed")
         .shows("Transmitter power 0.501187 W")
         .shows("Height above ground 9 m");
 }

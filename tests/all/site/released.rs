@@ -154,6 +154,7 @@ fn a_database_in_format_1_is_checked_and_backed_up_as_it_is_and_then_upgraded() 
     assert!(listings.contains(r#""task":"submit""#) && !listings.contains("Submit the case"));
     assert!(text_of(&after, "tables/timeline.jsonl").starts_with(text_of(&before, "tables/timeline.jsonl")));
     let sorted = |files| BTreeSet::from_iter(text_of(files, "tables/deadlines.jsonl").lines());
+    assert!(!sorted(&before).is_empty());
     assert_eq!(sorted(&after), sorted(&before), "no reminder is sent again");
 
     // The administrator has never acted, so only the upgrade put their role on the chain.
@@ -184,7 +185,7 @@ fn an_upgrade_that_stops_part_way_has_changed_nothing() {
     let before = site.backup("before.zip");
     // Sites are written after the migration, the accounts and the first listings.
     site.execute("ALTER TABLE sites RENAME COLUMN name TO hidden");
-    assert_eq!(site.run(&["rebuild"]).status, Some(1));
+    site.run(&["rebuild"]).failed(1, "column");
     site.execute("ALTER TABLE sites RENAME COLUMN hidden TO name");
     assert!(site.backup("after.zip") == before);
     site.out(&["rebuild"]);
@@ -204,6 +205,7 @@ fn a_backup_in_format_1_restores_and_every_page_of_it_opens() {
     // The PDFs and terrain were taken out for their size, and must be all that is missed.
     let faults: Vec<&str> = restored.errors.lines().filter(|line| line.starts_with("fault")).collect();
     assert!(restored.errors.contains("Restored, but"), "{restored:?}");
+    assert!(!faults.is_empty(), "{restored:?}");
     assert!(faults.iter().all(|fault| fault.contains(".pdf, but") || fault.contains(".grid")), "{faults:#?}");
 
     let mut demo = command(&["demo"]);

@@ -16,11 +16,14 @@ fn staff_cannot_work_until_they_have_a_second_factor() {
     let page = browser
         .get(&link)
         .complete(&[("name", "Test officer"), ("password", PASSWORD)])
-        .shows("Set up a second factor");
-    assert!(browser.get("/cases").path.starts_with("/second-factor"));
-    page.complete(&[("code", "000000")]).with_status(422);
-    world.authenticator.pass("new", page, world.now()).shows("Waiting for you");
-    browser.get("/account/second-factor-off").complete(&[("current", PASSWORD)]).with_status(409);
+        .diverted_to("/second-factor");
+    browser.get("/cases").diverted_to("/second-factor");
+    page.complete(&[("code", "000000")]).refused(422, "not the app's present code");
+    world.authenticator.pass("new", page, world.now()).titled("Waiting for you");
+    browser
+        .get("/account/second-factor-off")
+        .complete(&[("current", PASSWORD)])
+        .refused(409, "must have a second factor");
 }
 
 #[test]
@@ -31,15 +34,19 @@ fn neither_a_code_nor_a_recovery_code_works_twice() {
         world.authenticator.recovery_code("mro").to_lowercase(),
     ] {
         let [first, second] = [(); 2].map(|()| world.visitor());
-        first.sign_in(MRO, PASSWORD).complete(&[("code", &code)]).shows("Waiting for you");
-        second.sign_in(MRO, PASSWORD).complete(&[("code", &code)]).with_status(422);
+        first.sign_in(MRO, PASSWORD).complete(&[("code", &code)]).titled("Waiting for you");
+        second.sign_in(MRO, PASSWORD).complete(&[("code", &code)]).refused(422, "That code is wrong");
         assert!(!is_signed_in(&second));
         // A password alone must not be able to replace the factor.
-        assert!(second.get("/second-factor").path.starts_with("/sign-in/code"));
+        second.get("/second-factor").diverted_to("/sign-in/code");
     }
     assert_eq!(world.told("recovery code was used"), ["mro"]);
     let stale = world.authenticator.code_at("officer", world.now().timestamp() as u64 / 30 + 5);
-    world.visitor().sign_in("officer@example.org", PASSWORD).complete(&[("code", &stale)]).with_status(422);
+    world
+        .visitor()
+        .sign_in("officer@example.org", PASSWORD)
+        .complete(&[("code", &stale)])
+        .refused(422, "That code is wrong");
 }
 
 #[test]
@@ -50,16 +57,16 @@ fn a_password_reset_does_not_bypass_the_second_factor() {
     let page = browser
         .get(&world.mail()[0].link())
         .complete(&[("password", "another long passphrase")])
-        .shows("Enter your code");
+        .diverted_to("/sign-in/code");
     assert!(!is_signed_in(&browser));
-    world.authenticator.pass("mro", page, world.now()).shows("Waiting for you");
+    world.authenticator.pass("mro", page, world.now()).titled("Waiting for you");
 }
 
 #[test]
 fn applicants_may_choose_a_second_factor_and_a_setting_requires_it() {
     let mut world = World::new();
     world.authenticator.pass("other", world.other.get("/second-factor"), world.now());
-    world.visitor().sign_in("other@example.org", PASSWORD).shows("Enter your code");
+    world.visitor().sign_in("other@example.org", PASSWORD).diverted_to("/sign-in/code");
     world
         .other
         .get("/account/second-factor-off")
@@ -68,7 +75,7 @@ fn applicants_may_choose_a_second_factor_and_a_setting_requires_it() {
     let token = world.applicant.api_token();
     world.settings.push(("second_factor_for_all", "true"));
     world.restart();
-    world.applicant.get("/cases").shows("Set up a second factor");
+    world.applicant.get("/cases").diverted_to("/second-factor");
     world.applicant.api(&token, "/cases", None).with_status(401);
 }
 
@@ -76,14 +83,16 @@ fn applicants_may_choose_a_second_factor_and_a_setting_requires_it() {
 fn five_failures_lock_an_account_for_fifteen_minutes_and_the_reply_does_not_say_so() {
     let mut world = World::new();
     let browser = world.visitor();
-    let wrong: Vec<String> =
-        (0..5).map(|_| browser.sign_in("applicant@example.org", "a wrong guess").text()).collect();
-    assert_eq!(browser.sign_in("applicant@example.org", PASSWORD).text(), wrong[0]);
+    let reply_to = |password| {
+        browser.sign_in("applicant@example.org", password).refused(422, "or the password is wrong").text()
+    };
+    let wrong: Vec<String> = (0..5).map(|_| reply_to("a wrong guess")).collect();
+    assert_eq!(reply_to(PASSWORD), wrong[0]);
     assert_eq!(world.told("locked"), ["applicant"]);
     world.set_clock("2027-03-01T02:14:59Z");
-    browser.sign_in("applicant@example.org", PASSWORD).with_status(422);
+    browser.sign_in("applicant@example.org", PASSWORD).refused(422, "or the password is wrong");
     world.set_clock("2027-03-01T02:15:00Z");
-    browser.sign_in("applicant@example.org", PASSWORD).shows("Waiting for you");
+    browser.sign_in("applicant@example.org", PASSWORD).titled("Waiting for you");
 }
 
 #[test]
@@ -91,26 +100,22 @@ fn the_right_password_buys_no_more_guesses_at_the_code() {
     let world = World::new();
     let browser = world.visitor();
     for _ in 0..5 {
-        browser.sign_in(MRO, PASSWORD).complete(&[("code", "000000")]).with_status(422);
+        browser.sign_in(MRO, PASSWORD).complete(&[("code", "000000")]).refused(422, "That code is wrong");
     }
     browser
         .get("/sign-in/code")
         .complete(&[("code", &world.authenticator.code("mro", world.now()))])
-        .with_status(409)
-        .shows("locked until");
-    browser.sign_in(MRO, PASSWORD).with_status(422);
+        .refused(409, "locked until");
+    browser.sign_in(MRO, PASSWORD).refused(422, "or the password is wrong");
 }
 
 #[test]
 fn a_common_password_is_refused() {
     let world = World::new();
     let form = world.applicant.get("/account/password");
-    form.complete(&[("current", PASSWORD), ("password", "passwordpassword1")])
-        .with_status(422)
-        .shows("too common");
+    form.complete(&[("current", PASSWORD), ("password", "passwordpassword1")]).refused(422, "too common");
     form.complete(&[("current", "not it"), ("password", "kettle window gravel")])
-        .with_status(422)
-        .shows("not your present password");
+        .refused(422, "not your present password");
     let page = form.complete(&[("current", PASSWORD), ("password", "kettle window gravel")]).shows("Done");
     assert!(!page.source().contains("kettle"));
 }
@@ -129,7 +134,12 @@ fn limits_count_the_client_behind_a_trusted_proxy_and_ignore_anyone_elses_claim(
     assert_eq!(statuses(&world, ["192.0.2.1", "192.0.2.2", "192.0.2.3", "192.0.2.4"]), [200, 200, 429, 429]);
     assert_eq!([(); 3].map(|()| world.visitor().sign_in("nobody@example.org", "x").status), [422, 422, 429]);
     world.visitor().get("/reset").complete(&[("email", "nobody@example.org")]).with_status(200);
-    world.visitor().get("/register").complete(&[("name", "Typed name")]).with_status(429).shows("Typed name");
+    world
+        .visitor()
+        .get("/register")
+        .complete(&[("name", "Typed name")])
+        .refused(429, "Too many requests")
+        .shows("Typed name");
 
     world.settings.push(("trusted_proxies", "127.0.0.1"));
     world.restart();
@@ -156,8 +166,10 @@ fn a_session_that_times_out_loses_no_half_written_form() {
         (world.mro.action(&case, "write"), world.applicant.get(&format!("{case}/transmitters/1")));
     world.set_clock("2027-03-01T03:00:00Z");
 
-    let signing_in =
-        message.complete(&[("text", "An hour's careful advice.")]).shows("What you typed is kept");
+    let signing_in = message
+        .complete(&[("text", "An hour's careful advice.")])
+        .diverted_to("/sign-in")
+        .shows("What you typed is kept");
     world.sign_in("officer", &world.officer);
     world.officer.get(signing_in.path.split("next=").nth(1).unwrap()).with_status(404);
     let page = signing_in.send("Sign in", &[("email", MRO), ("password", PASSWORD)]);
@@ -180,7 +192,7 @@ fn an_administrator_cannot_gain_access_to_cases_unannounced() {
     world.admin.get("/admin/people/1").shows("This is you").lacks("Make the change");
     let mut own = people.click("Test officer").fill("Make the change", &[("change", "mro")]);
     own.path = "/admin/people/1".to_owned();
-    own.send().with_status(409).shows("cannot change your own access");
+    own.send().refused(409, "cannot change your own access");
     world.admin.get("/admin/people/invite").complete(&[("email", "alias@example.org"), ("role", "mro")]);
     assert_eq!(world.told("Access changed: alias@example.org"), ["manager", "mro", "officer"]);
 
@@ -193,7 +205,10 @@ fn an_administrator_cannot_gain_access_to_cases_unannounced() {
     log.shows("from the role ACMA officer to MRO staff")
         .shows("had their second factor reset")
         .shows("Test admin");
-    people.click("Test applicant").complete(&[("change", "officer")]).with_status(422);
+    people
+        .click("Test applicant")
+        .complete(&[("change", "officer")])
+        .refused(422, "Choose an answer for “Change”");
 }
 
 #[test]

@@ -55,7 +55,10 @@ fn the_demonstration_has_every_stage_and_document_and_work_for_every_role() {
     let server = Server::start(command(&program, &["demo"], &fresh_database()), "start afresh");
     let signed_in = |who: &str| {
         let browser = Browser::new(&server.url);
-        browser.sign_in(&format!("{who}@example.org"), "quiet-zone-demo").shows("Demonstration");
+        browser
+            .sign_in(&format!("{who}@example.org"), "quiet-zone-demo")
+            .signed_in()
+            .shows_in("header", "Demonstration");
         browser
     };
     let (applicant, other) = (signed_in("applicant"), signed_in("other-applicant"));
@@ -74,6 +77,7 @@ fn the_demonstration_has_every_stage_and_document_and_work_for_every_role() {
     ] {
         assert!(stages.contains(&format!(",{stage},")), "no case is {stage}");
     }
+    applicant.get("/cases").shows("Example Minerals");
     other.get("/cases").lacks("Example Minerals");
     let seen = everything_seen_by(&applicant);
     let documents = "screening-statement assessment-report agreement disagreement exception-request exception-decision renewal-statement submission-pack decision-notice";

@@ -22,8 +22,8 @@ fn unknown_columns_are_matched_with_a_preview_and_remembered_for_the_organisatio
     let table = "Site,Y,Long,Freq (MHz),BW (kHz),PA output,AGL (m),Gain (dBi),Spare gain\n\
                  Bore,-27.476556,117.832928,468,12.5,47,30,2,9\n";
     let case = world.draft(&[]);
-    let form = uploaded(&world.applicant, &case, table).with_status(422);
-    let form = form.shows("“PA output”: It looks like a power").shows("Its first value is “-27.476556”");
+    let form = uploaded(&world.applicant, &case, table).refused(422, "“PA output”: It looks like a power");
+    let form = form.shows_in(".hint", "Its first value is “-27.476556”");
     let lists = ["Y", "PA output", "Spare gain"].map(|header| list_for(&form, header));
     let choices = [(&*lists[0], "latitude_deg"), (&*lists[1], "power_dbm"), (&*lists[2], "ignore")];
     let preview = form.send(READ, &choices).shows("PA output: Transmitter power (dBm)").shows("50.1187 W");
@@ -34,10 +34,10 @@ fn unknown_columns_are_matched_with_a_preview_and_remembered_for_the_organisatio
 
     let preview = uploaded(&world.applicant, &world.draft(&[]), table).shows("Spare gain: left out");
     let forgotten = preview.send("Go back and change", &[]).send(READ, &[(&lists[1], "")]);
-    forgotten.with_status(422).shows("It looks like a power");
+    forgotten.refused(422, "It looks like a power");
     let theirs = world.other.get("/cases/new").complete(&[("title", "Theirs")]);
     let theirs = theirs.path.split("/transmitters").next().unwrap();
-    uploaded(&world.other, theirs, table).with_status(422).shows("It looks like a power");
+    uploaded(&world.other, theirs, table).refused(422, "It looks like a power");
 }
 
 #[test]
@@ -76,8 +76,10 @@ fn the_reference_tables_upload_to_the_results_that_the_command_gives() {
             on_site["transmitters"].as_array().unwrap().len(),
             by_command["transmitters"].as_array().unwrap().len()
         );
+        assert!(count.starts_with(&format!("{} ", by_command["transmitters"].as_array().unwrap().len())));
         for (index, expected) in by_command["transmitters"].as_array().unwrap().iter().enumerate() {
             for part in ["frequency_mhz", "outcome", "verdict", "cautions", "centre", "area"] {
+                assert!(expected.get(part).is_some(), "{part}");
                 assert_eq!(on_site["transmitters"][index][part], expected[part], "{file} {index} {part}");
             }
         }

@@ -27,7 +27,7 @@ fn typed_direction_controls_reach_no_page_email_or_export() {
         assert_plain(&world.applicant.get(&format!("{case}/results.{format}")).source());
     }
     let form = world.applicant.get("/cases/new");
-    form.complete(&[("title", "\u{202e}")]).with_status(422).shows("nothing that can be shown");
+    form.complete(&[("title", "\u{202e}")]).refused(422, "nothing that can be shown");
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn a_table_can_be_downloaded_and_its_rows_update_the_transmitters_of_their_names
     let preview = upload(table.as_bytes()).shows("Changed: 1. The same: 0. New: 1.");
     let preview = preview.shows("Height above ground: 30 m → 10 m").shows("count as omnidirectional Third");
     world.edit(&case, &[("height_m", "31")]);
-    preview.send(UPDATE, &[]).with_status(409).shows("were edited");
+    preview.send(UPDATE, &[]).refused(409, "were edited");
     let list = upload(table.as_bytes()).send(UPDATE, &[]);
     assert_eq!(list.shows("Third").text().matches("Trenton Hill UHF").count(), 1);
     assert_eq!(world.applicant.get(&format!("{case}/transmitters/1")).value("height_m"), "10");
@@ -49,7 +49,7 @@ fn an_update_finds_its_own_namesake_and_keeps_what_the_table_lacks() {
     upload(&own.bytes).shows("Changed: 0. The same: 2. New: 0.");
 
     let header = "name,latitude,longitude,frequency_mhz,bandwidth_khz,erp_w,height_m";
-    upload(format!("{header}\nTwo Hills,-27.9,117.9,900,25,5,9\n").as_bytes()).shows("Add 1 transmitter");
+    upload(format!("{header}\nTwo Hills,-27.9,117.9,900,25,5,9\n").as_bytes()).offers("Add 1 transmitter");
     upload(format!("{header}\ntwo hills,-27.2,117.35,2400,25,5,9\nExtra,-27,117,900,25,5,9\n").as_bytes())
         .shows("Extra Added")
         .send(UPDATE, &[]);
@@ -79,7 +79,7 @@ fn the_preview_shows_what_is_kept_and_nothing_is_dropped_to_make_a_row_fit() {
         let rows = format!("Link,-27.476556,117.832928,7500,{link}\nFar,-31,117.832928,468.6625,{far}\n");
         uploaded(&world, &case, format!("name,latitude,longitude,frequency_mhz,{column}\n{rows}"))
     };
-    table("gain_dbi", "", "").with_status(422).shows("Link, with the values that it keeps, gain_dbi");
+    table("gain_dbi", "", "").refused(422, "Link, with the values that it keeps, gain_dbi");
     let results = world.applicant.get(&format!("{case}/results.csv")).bytes;
     uploaded(&world, &case, results).shows("towards 130°").lacks("Azimuth: 130");
 

@@ -54,10 +54,11 @@ impl Authenticator {
             .unwrap()
             .insert(who.to_owned(), Device { secret: page.value("secret"), ..Device::default() });
         let code = self.code(who, now);
+        let asks_for_password =
+            page.fill(&page.button(), &[]).values.iter().any(|(name, _)| name == "current");
         let fields = [("code", code.as_str()), ("current", super::PASSWORD)];
-        let page = page
-            .complete(&fields[..if page.source().contains(r#"name="current""#) { 2 } else { 1 }])
-            .shows("Your recovery codes");
+        let page =
+            page.complete(&fields[..if asks_for_password { 2 } else { 1 }]).shows("Your recovery codes");
         let codes =
             page.text().split(' ').filter(|word| word.matches('-').count() == 5).map(str::to_owned).collect();
         self.0.lock().unwrap().get_mut(who).unwrap().recovery_codes = codes;

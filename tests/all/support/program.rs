@@ -21,6 +21,11 @@ impl Run {
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Self { status: output.status.code(), out: text(output.stdout), errors: text(output.stderr) }
     }
+
+    #[track_caller]
+    pub fn failed(&self, status: i32, cause: &str) {
+        assert!(self.status == Some(status) && self.errors.contains(cause), "{self:?}");
+    }
 }
 
 impl Program {

@@ -11,8 +11,8 @@ use quietzone::harness::{self, RunningSite};
 use tempfile::TempDir;
 
 use super::authenticator::Moment;
-use super::mailbox::Mail;
-use super::{Authenticator, Browser, Mailbox, Page, Program, Tiles};
+
+use super::{Authenticator, Browser, Mail, Mailbox, Page, Program, Tiles};
 
 pub const PASSWORD: &str = "correct paddock windmill";
 /// 10:00 on Monday 1 March 2027 in Perth.
@@ -129,7 +129,7 @@ impl World {
             ("email", "admin@example.org"),
             ("password", PASSWORD),
         ]);
-        world.authenticator.pass("admin", page, world.now()).shows("Service");
+        world.authenticator.pass("admin", page, world.now()).titled("Service");
         for (browser, role) in [(&world.mro, "mro"), (&world.officer, "officer"), (&world.manager, "manager")]
         {
             world
@@ -173,7 +173,7 @@ impl World {
     pub fn accept(&self, browser: &Browser, name: &str) {
         let mail = self.mail().pop().unwrap();
         let page = browser.get(&mail.link()).complete(&[("name", name), ("password", PASSWORD)]);
-        self.authenticator.pass(mail.to.split('@').next().unwrap(), page, self.now()).shows("Sign out");
+        self.authenticator.pass(mail.to.split('@').next().unwrap(), page, self.now()).signed_in();
         self.mail();
     }
 
@@ -249,7 +249,7 @@ impl World {
     pub fn sign_in(&self, who: &str, browser: &Browser) -> Page {
         self.authenticator
             .pass(who, browser.sign_in(&format!("{who}@example.org"), PASSWORD), self.now())
-            .shows("Sign out")
+            .signed_in()
     }
 
     /// The program, aimed at this site's data.
@@ -363,6 +363,7 @@ impl Browser {
     #[track_caller]
     pub fn document(&self, case: &str, title: &str) -> Page {
         let document = self.get(&format!("{case}/documents")).click(title);
+        let document = document.with_status(200);
         assert!(document.path.starts_with(case) && document.path.ends_with(".pdf"));
         assert_eq!(document.header("Content-Type"), "application/pdf");
         document
