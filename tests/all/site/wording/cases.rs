@@ -78,6 +78,8 @@ fn a_case_that_is_argued_returned_and_refused() {
     }
     sent.on(&mut world, "2027-04-10");
     sent.on(&mut world, "2027-04-16");
+    sent.act(&world, "applicant", case, "record-no-agreement", STATEMENT);
+    sent.act(&world, "mro", case, "reopen", WHY);
     world.mro.act(case, "record-agreement", TERMS);
     world.mail();
     sent.act(&world, "applicant", case, "ask-for-changes", TEXT);
