@@ -69,6 +69,9 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
     if !table.ignored_columns.is_empty() {
         note(format!("these columns were ignored: {}", table.ignored_columns.join(", ")));
     }
+    if !table.ignored_sheets.is_empty() {
+        note(format!("these sheets were ignored: {}", table.ignored_sheets.join(", ")));
+    }
     if table.receivers > 0 {
         note(format!(
             "{} left out, since MS 32 covers only transmitters",
@@ -78,7 +81,7 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
     if let Some(column) = table.matchable.iter().find(|column| column.cause.is_some()) {
         let header = &column.header;
         note(format!(
-            "match a column like --column \"{header}=power_dbm\", or leave it out with --column \"{header}=ignore\""
+            "say which of our columns it is with --column \"{header}=OURS\", or leave it out with --column \"{header}=ignore\""
         ));
     }
     if !table.faults.is_empty() {

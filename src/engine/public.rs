@@ -147,7 +147,8 @@ pub fn assess(transmitter: &Transmitter, terrain: Option<&Terrain>) -> Result<As
     if let Some(error) = &transmitter.incomplete {
         return Err(error.clone());
     }
-    let (only, terrain) = (std::slice::from_ref(&transmitter.checked), terrain.map(|terrain| &terrain.0));
+    let only = std::slice::from_ref(&transmitter.checked);
+    let terrain = terrain.map(|terrain| &terrain.0);
     let (mut results, _) = assessment::assess_all(only, &transmitter.edition, terrain, &Progress::default());
     let finding = results.findings.remove(0);
     Ok(Assessment {

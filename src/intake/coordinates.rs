@@ -22,6 +22,7 @@ pub fn latitude(text: &str) -> Parsed<f64> {
         value if LONGITUDES.contains(&value.abs()) => {
             Err(format!("{} looks like a longitude. Check that the two are not swapped.", quote(text)))
         }
+        value if is_run_together(value, &LATITUDES) => Err(run_together(text)),
         _ => Err(format!("{} is outside Australia, which lies between 9° S and 44° S.", quote(text))),
     }
 }
@@ -35,8 +36,20 @@ pub fn longitude(text: &str) -> Parsed<f64> {
         value if LATITUDES.contains(&value) => {
             Err(format!("{} looks like a latitude. Check that the two are not swapped.", quote(text)))
         }
+        value if is_run_together(value, &LONGITUDES) => Err(run_together(text)),
         _ => Err(format!("{} is outside Australia, which lies between 112° E and 154° E.", quote(text))),
     }
+}
+
+fn is_run_together(value: f64, range: &RangeInclusive<f64>) -> bool {
+    [1e2, 1e4, -1e2, -1e4].iter().any(|scale| range.contains(&(value / scale)))
+}
+
+fn run_together(text: &str) -> String {
+    format!(
+        "{} looks like degrees, minutes and seconds run together. Space them, or put DMS in the header.",
+        quote(text)
+    )
 }
 
 /// Both at once, as a map gives them to be pasted. `None` unless that can be read in just one way.
@@ -64,7 +77,8 @@ fn angle(typed: &str, positive: &str, negative: &str) -> Parsed<f64> {
         format!("{} is not a coordinate. Write it like {example}.", quote(typed))
     };
     let text = tidy(typed).to_lowercase();
-    let (mut text, mut hemisphere) = (text.trim_start_matches('\''), None);
+    let mut text = text.trim_start_matches('\'');
+    let mut hemisphere = None;
     // The last letter of `min` is not for north.
     let ends_in_a_word =
         ["min", "minute", "minutes", "degree", "degrees", "seconds"].iter().any(|own| text.ends_with(own));
@@ -120,7 +134,8 @@ fn with_marks(body: &str) -> Option<String> {
         ("′", ["m", "min", "minute", "minutes"]),
         ("″", ["s", "sec", "second", "seconds"]),
     ];
-    let (mut marked, mut rest) = (String::new(), body);
+    let mut marked = String::new();
+    let mut rest = body;
     while let Some(start) = rest.find(|c: char| c.is_ascii_alphabetic()) {
         marked.push_str(&rest[..start]);
         let end =

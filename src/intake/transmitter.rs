@@ -96,7 +96,11 @@ impl Reader<'_> {
     fn grid_reference(&mut self) -> Option<Position> {
         let easting = self.required(Field::Easting, "the easting", coordinates::easting);
         let northing = self.required(Field::Northing, "the northing", coordinates::northing);
-        let zone = self.required(Field::Zone, "the MGA zone", coordinates::zone);
+        // Beside a longitude, a grid reference is only checked, and its zone is plain.
+        let zone = match coordinates::longitude(self.entry.get(Field::Longitude)) {
+            Ok(longitude) if !self.entry.has(Field::Zone) => Some((longitude / 6.0) as u8 + 31),
+            _ => self.required(Field::Zone, "the MGA zone", coordinates::zone),
+        };
         self.keep(Field::Zone, coordinates::from_grid(zone?, easting?, northing?))
     }
 

@@ -68,7 +68,8 @@ impl Db {
             let rows = batch.iter().zip(&mut ids).map(|(registration, id)| {
                 let Registration { transmitter, issued, expires, entry } = registration;
                 let bandwidth = transmitter.bandwidth.map(|bandwidth| bandwidth.0);
-                let (centre, half) = (transmitter.frequency.0, bandwidth.unwrap_or(0.0) / 2000.0);
+                let centre = transmitter.frequency.0;
+                let half = bandwidth.unwrap_or(0.0) / 2000.0;
                 Ok((
                     kept::id.eq(id),
                     kept::licence.eq(&transmitter.licence),

@@ -102,6 +102,13 @@ pub fn how_it_was_read(table: &Table, transmitters: &[Transmitter], edition: &Ed
         let text = format!("{}\nTo use one, go back and match it.", table.ignored_columns.join(", "));
         blocks.push(Block::callout(Tone::Caution, "Some columns were ignored", text));
     }
+    if !table.ignored_sheets.is_empty() {
+        blocks.push(Block::callout(
+            Tone::Caution,
+            "Some sheets were ignored",
+            table.ignored_sheets.join(", "),
+        ));
+    }
     if table.receivers > 0 {
         let title = format!("Left out: {}", counted(table.receivers, "receiver"));
         blocks.push(Block::callout(Tone::Neutral, title, "MS 32 covers only transmitters."));

@@ -9,89 +9,156 @@ use crate::app::casework::Parser;
 use crate::engine::assessment::{Entry, Field, Service};
 use crate::intake::understood;
 
+/// The parts of the form, in order.
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumIter)]
+enum Part {
+    Site,
+    Grid,
+    Emission,
+    Radiated,
+    Antenna,
+    Aim,
+    Kind,
+}
+
+impl Part {
+    fn open(self, form: &mut Form) {
+        match self {
+            Self::Site => form.section("Site"),
+            Self::Grid => form.fold("Give an MGA grid reference instead"),
+            Self::Emission => form.section("Emission"),
+            Self::Radiated => form.fold("Give the radiated power (EIRP or ERP) instead"),
+            Self::Antenna => form.section("Antenna"),
+            Self::Aim => form.fold("Elevation, notches and tilt"),
+            Self::Kind => form.fold("Kind of service and emission"),
+        }
+    }
+}
+
+enum Control {
+    Words,
+    Value,
+    /// Shown only while there is one.
+    Caution,
+    /// What an empty value means, and the other values with their labels.
+    List(&'static str, Vec<(&'static str, &'static str)>),
+}
+
+struct Question {
+    part: Part,
+    /// Its order within that part.
+    place: u8,
+    label: &'static str,
+    hint: &'static str,
+    control: Control,
+}
+
+#[rustfmt::skip]
+fn question(field: Field) -> Question {
+    use {Control::*, Part::*};
+    let ask = |part, place, label, hint, control| Question { part, place, label, hint, control };
+    let usually_no = || List("No", vec![("yes", "Yes")]);
+    let usually_yes = || List("Yes", vec![("no", "No")]);
+    let from_a_table = "From the table or register. It shows with the results until you delete it here.";
+    match field {
+        Field::Name => ask(Site, 1, "Name", "Such as the site and what it does", Words),
+        Field::Latitude => ask(Site, 2, "Latitude",
+            "Such as −27.4766 or 27°28′36″S. You can paste both numbers from a map here.", Value),
+        Field::Longitude => ask(Site, 3, "Longitude", "Such as 117.8329 or 117°49′59″E", Value),
+        Field::SiteCaution => ask(Site, 4, "Caution on the coordinates", from_a_table, Caution),
+        Field::Easting => ask(Grid, 1, "Easting", "In metres", Value),
+        Field::Northing => ask(Grid, 2, "Northing", "In metres", Value),
+        Field::Zone => ask(Grid, 3, "MGA zone", "50 around the Murchison", Value),
+        Field::FrequencyMhz => ask(Emission, 1, "Frequency",
+            "What it transmits on, in MHz or with a unit: 7.5 GHz", Value),
+        Field::BandwidthKhz => ask(Emission, 2, "Bandwidth",
+            "The channel's width, in kHz or with a unit. Most two-way radios use 12.5.", Value),
+        Field::PowerW => ask(Emission, 3, "Transmitter power", "In watts, dBm or dBW. The peak, if pulsed.", Value),
+        Field::FeederLossDb => ask(Emission, 4, "Feeder loss (optional)",
+            "In dB, lost in the cable. Leave it empty if you do not know.", Value),
+        Field::EquipmentCaution => ask(Emission, 5, "Caution on the equipment", from_a_table, Caution),
+        Field::EirpW => ask(Radiated, 1, "EIRP", "In watts, dBm or dBW", Value),
+        Field::ErpW => ask(Radiated, 2, "ERP", "In watts, dBm or dBW", Value),
+        Field::HeightM => ask(Antenna, 1, "Height", "In metres above the ground", Value),
+        Field::GainDbi => ask(Antenna, 2, "Peak gain",
+            "From the antenna's label, in dBi or with its unit. If that says only dB, write dBd.", Value),
+        Field::Antenna => ask(Antenna, 3, "Pattern",
+            "A whip or collinear is omnidirectional. Add your own under Antennas.",
+            List("Omnidirectional", vec![("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")])),
+        Field::Polarisation => ask(Antenna, 4, "Polarisation",
+            "An upright whip is vertical. If not known, the worse is taken.",
+            List("Other or not known", vec![("V", "Vertical"), ("H", "Horizontal")])),
+        Field::AzimuthDeg => ask(Antenna, 5, "Azimuth",
+            "Where it points, in degrees from true north. Not for omnidirectional.", Value),
+        Field::ElevationDeg => ask(Aim, 1, "Elevation (optional)", "Degrees above the horizon", Value),
+        Field::Notches => ask(Aim, 2, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15", Value),
+        Field::TiltDeg => ask(Aim, 3, "Mechanical tilt",
+            "Degrees, positive downwards. For a pattern of your own.", Value),
+        Field::VerticalCredit => ask(Aim, 4, "Claim the vertical credit",
+            "For a beam that points below the horizon", usually_no()),
+        Field::Service => ask(Kind, 1, "Kind of service", "A repeater, even for CB, is a terrestrial station",
+            List(Service::default().label(), Service::iter().skip(1).map(|kind| (kind.into(), kind.label())).collect())),
+        Field::Conforms => ask(Kind, 2, "Conforms to ACMA's service models",
+            "As in RALI LM 8 or FX 3. Most do.", usually_yes()),
+        Field::Pulsed => ask(Kind, 3, "Pulsed", "", usually_no()),
+        Field::UniformEmission => ask(Kind, 4, "Uniform across its bandwidth",
+            "Analogue television is not", usually_yes()),
+    }
+}
+
 /// Adds fields to a form, and gathers what they hold.
 struct Fields<'f, 'a> {
     form: &'f mut Form<'a>,
     initial: &'f Entry,
+    /// Each one's value and label.
+    patterns: &'f [(String, String)],
     entry: Entry,
 }
 
 impl Fields<'_, '_> {
-    fn number(&mut self, field: Field, label: &str, hint: &str) {
-        self.named(field.name(), field, label, hint);
+    fn ask(&mut self, field: Field) {
+        self.ask_as(field.name(), field, question(field));
     }
 
-    fn named(&mut self, name: &str, field: Field, label: &str, hint: &str) {
-        let input = self.form.line(name, label).hint(hint).short().initial(Some(self.initial.get(field)));
-        let typed = input.read_as(|typed| understood(field, typed)).raw();
-        self.entry.set(field, &typed);
+    fn ask_as(&mut self, name: &str, field: Field, Question { label, hint, control, .. }: Question) {
+        let input = match control {
+            Control::Words => self.form.line(name, label).marked_optional(true),
+            Control::Value => self.form.line(name, label).short(),
+            Control::Caution if self.initial.has(field) => self.form.passage(name, label),
+            Control::Caution => return,
+            Control::List(usual, others) => {
+                let patterns = if field == Field::Antenna { self.patterns } else { &[] };
+                let mut others: Vec<(&str, &str)> = others;
+                others.extend(patterns.iter().map(|(value, label)| (value.as_str(), label.as_str())));
+                self.form.select(name, label, usual, others).short()
+            }
+        };
+        let input = input.hint(hint).initial(Some(self.initial.get(field)));
+        self.entry.set(field, &input.read_as(|typed| understood(field, typed)).raw());
     }
 
-    fn list(&mut self, field: Field, label: &str, usual: &str, others: &[(&str, &str)], hint: &str) {
-        let input = self.form.select(field.name(), label, usual, others.iter().copied()).hint(hint).short();
-        let chosen = input.initial(Some(self.initial.get(field))).raw();
-        self.entry.set(field, &chosen);
-    }
-
-    /// Shown only while there is one.
-    fn caution(&mut self, field: Field, label: &str) {
-        if self.initial.has(field) {
-            let hint = "From the table or register. It shows with the results until you delete it here.";
-            let input =
-                self.form.passage(field.name(), label).hint(hint).initial(Some(self.initial.get(field)));
-            self.entry.set(field, &input.raw());
-        }
-    }
-
-    fn site(&mut self) {
-        self.number(
-            Field::Latitude,
-            "Latitude",
-            "Such as −27.4766 or 27°28′36″S. You can paste both numbers from a map here.",
-        );
-        self.number(Field::Longitude, "Longitude", "Such as 117.8329 or 117°49′59″E");
-    }
-
-    fn grid_reference(&mut self) {
-        self.form.fold("Give an MGA grid reference instead");
-        self.number(Field::Easting, "Easting", "In metres");
-        self.number(Field::Northing, "Northing", "In metres");
-        self.number(Field::Zone, "MGA zone", "50 around the Murchison");
-    }
-
-    fn licence_kind(&mut self) {
-        let others: Vec<_> = Service::iter().skip(1).map(|app| (app.into(), app.label())).collect();
-        self.list(
-            Field::Service,
-            "Kind of service",
-            Service::default().label(),
-            &others,
-            "A repeater, even for CB, is a terrestrial station",
-        );
-        let hint = "As in RALI LM 8 or FX 3. Most do.";
-        self.list(Field::Conforms, "Conforms to ACMA's service models", "Yes", &[("no", "No")], hint);
+    fn ask_part(&mut self, part: Part) {
+        part.open(self.form);
+        let mut fields: Vec<Field> = Field::iter().filter(|field| question(*field).part == part).collect();
+        fields.sort_by_key(|field| question(*field).place);
+        fields.into_iter().for_each(|field| self.ask(field));
     }
 }
 
 /// The public page's. Its address calls the frequency `frequency`.
 pub fn screening_fields(form: &mut Form) -> Entry {
-    let mut fields = Fields { form, initial: &Entry::default(), entry: Entry::default() };
-    fields.site();
-    fields.named(
-        "frequency",
-        Field::FrequencyMhz,
-        "Frequency",
-        "In MHz, or with a unit: 468.6625 or 7.5 GHz",
-    );
-    fields.grid_reference();
+    let mut fields = Fields { form, initial: &Entry::default(), patterns: &[], entry: Entry::default() };
+    let hinted = |field, hint| Question { hint, ..question(field) };
+    fields.ask(Field::Latitude);
+    fields.ask(Field::Longitude);
+    let frequency = hinted(Field::FrequencyMhz, "In MHz, or with a unit: 468.6625 or 7.5 GHz");
+    fields.ask_as("frequency", Field::FrequencyMhz, frequency);
+    fields.ask_part(Part::Grid);
     fields.form.fold("Bandwidth and kind of service");
-    fields.named(
-        "bandwidth",
-        Field::BandwidthKhz,
-        "Bandwidth",
-        "In kHz, or with a unit. It matters near a band's edge.",
-    );
-    fields.licence_kind();
+    let bandwidth = hinted(Field::BandwidthKhz, "In kHz, or with a unit. It matters near a band's edge.");
+    fields.ask_as("bandwidth", Field::BandwidthKhz, bandwidth);
+    fields.ask(Field::Service);
+    fields.ask(Field::Conforms);
     fields.entry
 }
 
@@ -101,94 +168,8 @@ pub fn own_patterns(request: &Request) -> AppResult<Vec<(String, String)>> {
 }
 
 pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)]) -> Entry {
-    let mut fields = Fields { form, initial, entry: initial.clone() };
-    fields.form.section("Site");
-    let name = fields
-        .form
-        .line("name", "Name")
-        .hint("Such as the site and what it does")
-        .initial(Some(initial.get(Field::Name)));
-    let name = name.marked_optional(true).raw();
-    fields.entry.set(Field::Name, &name);
-    fields.site();
-    fields.caution(Field::SiteCaution, "Caution on the coordinates");
-    fields.grid_reference();
-
-    fields.form.section("Emission");
-    fields.number(Field::FrequencyMhz, "Frequency", "What it transmits on, in MHz or with a unit: 7.5 GHz");
-    fields.number(
-        Field::BandwidthKhz,
-        "Bandwidth",
-        "The channel's width, in kHz or with a unit. Most two-way radios use 12.5.",
-    );
-    fields.number(Field::PowerW, "Transmitter power", "In watts, dBm or dBW. The peak, if pulsed.");
-    fields.number(
-        Field::FeederLossDb,
-        "Feeder loss (optional)",
-        "In dB, lost in the cable. Leave it empty if you do not know.",
-    );
-    fields.caution(Field::EquipmentCaution, "Caution on the equipment");
-    fields.form.fold("Give the radiated power (EIRP or ERP) instead");
-    fields.number(Field::EirpW, "EIRP", "In watts, dBm or dBW");
-    fields.number(Field::ErpW, "ERP", "In watts, dBm or dBW");
-
-    fields.form.section("Antenna");
-    fields.number(Field::HeightM, "Height", "In metres above the ground");
-    fields.number(
-        Field::GainDbi,
-        "Peak gain",
-        "From the antenna's label, in dBi or with its unit. If that says only dB, write dBd.",
-    );
-    let shapes = [("f699", "Fixed link (ITU-R F.699)"), ("s465", "Earth station (ITU-R S.465)")];
-    let shapes: Vec<(&str, &str)> =
-        shapes.into_iter().chain(patterns.iter().map(|(value, label)| (&value[..], &label[..]))).collect();
-    fields.list(
-        Field::Antenna,
-        "Pattern",
-        "Omnidirectional",
-        &shapes,
-        "A whip or collinear is omnidirectional. Add your own under Antennas.",
-    );
-    let planes = [("V", "Vertical"), ("H", "Horizontal")];
-    fields.list(
-        Field::Polarisation,
-        "Polarisation",
-        "Other or not known",
-        &planes,
-        "An upright whip is vertical. If not known, the worse is taken.",
-    );
-    fields.number(
-        Field::AzimuthDeg,
-        "Azimuth",
-        "Where it points, in degrees from true north. Not for omnidirectional.",
-    );
-
-    fields.form.fold("Elevation, notches and tilt");
-    fields.number(Field::ElevationDeg, "Elevation (optional)", "Degrees above the horizon");
-    fields.number(Field::Notches, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15");
-    fields.number(
-        Field::TiltDeg,
-        "Mechanical tilt",
-        "Degrees, positive downwards. For a pattern of your own.",
-    );
-    fields.list(
-        Field::VerticalCredit,
-        "Claim the vertical credit",
-        "No",
-        &[("yes", "Yes")],
-        "For a beam that points below the horizon",
-    );
-
-    fields.form.fold("Kind of service and emission");
-    fields.licence_kind();
-    fields.list(Field::Pulsed, "Pulsed", "No", &[("yes", "Yes")], "");
-    fields.list(
-        Field::UniformEmission,
-        "Uniform across its bandwidth",
-        "Yes",
-        &[("no", "No")],
-        "Analogue television is not",
-    );
+    let mut fields = Fields { form, initial, patterns, entry: initial.clone() };
+    Part::iter().for_each(|part| fields.ask_part(part));
     fields.entry
 }
 

@@ -176,7 +176,8 @@ fn antenna(transmitter: &Transmitter, screening: &Screening) -> Vec<Caution> {
     let Some(equipment) = transmitter.equipment.as_ref().filter(|_| screening.outcome.is_assessed()) else {
         return Vec::new();
     };
-    let (antenna, frequency) = (&equipment.antenna, transmitter.frequency);
+    let antenna = &equipment.antenna;
+    let frequency = transmitter.frequency;
     let Shape::Pattern { pattern, tilt, .. } = &antenna.shape else { return Vec::new() };
     let warning =
         |text| Caution::note(CautionCode::AntennaPattern, format!("Pattern “{}”: {text}", pattern.name));

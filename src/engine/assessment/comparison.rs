@@ -53,10 +53,26 @@ pub fn compare(
         return Change::OutsideChannel;
     }
     // The sums cannot show what these would do.
-    let same_kind = (old.service, old.conforms, old.uniform_emission)
-        == (new.service, new.conforms, new.uniform_emission);
+    let same_kind = kind(old) == kind(new);
     let terrain = terrain.filter(|terrain| same_kind && terrain.description().is_fine_enough());
     terrain.and_then(|terrain| levels(old, new, edition, terrain)).unwrap_or(Change::NotComputable)
+}
+
+/// Every field is named, so that a new one must be placed: in the sums, or here.
+fn kind(transmitter: &Transmitter) -> impl PartialEq {
+    let Transmitter {
+        service,
+        conforms,
+        uniform_emission,
+        position: _,
+        frequency: _,
+        bandwidth: _,
+        equipment: _,
+        name: _,
+        unit_assumed: _,
+        input_cautions: _,
+    } = transmitter;
+    (service, conforms, uniform_emission)
 }
 
 fn levels(old: &Transmitter, new: &Transmitter, edition: &Edition, terrain: &Terrain) -> Option<Change> {

@@ -85,7 +85,8 @@ impl<'a> Corridor<'a> {
             return None;
         }
         self.take(inner);
-        let (d, end) = (length.0, end - self.antenna);
+        let d = length.0;
+        let end = end - self.antenna;
         let clear = self.link.clear_path_loss.0;
         let ray = (end + self.link.receiver_height.0) / d - CURVE * d;
         let from_near = self.curved.slope_from_near(ray);
@@ -166,7 +167,9 @@ impl<'a> Corridor<'a> {
     fn line(&self, d: f64, end: f64) -> [(f64, f64); 2] {
         let (s, even) = (self.step, self.taken - 1);
         let (x, last, last_spread) = sample(self.ground, even, s, self.antenna);
-        let (gap, first, sums) = (d - x, -self.link.transmitter_height.0, &self.moments[even]);
+        let gap = d - x;
+        let first = -self.link.transmitter_height.0;
+        let sums = &self.moments[even];
         // The last inner point has its own weights in `v1` and `v2`, because the last gap is not a step.
         let weights = (s + gap, (s + gap) * (3.0 * x + gap - s));
         let v1 = s * first + 2.0 * s * sums.middle[0] + weights.0 * last + gap * end;

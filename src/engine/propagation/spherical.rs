@@ -81,7 +81,8 @@ struct FirstTerm {
 
 impl FirstTerm {
     fn land(f: f64, plane: Polarisation) -> Self {
-        let (a, w) = (EARTH_RADIUS_KM, 18000.0 * CONDUCTIVITY / f);
+        let a = EARTH_RADIUS_KM;
+        let w = 18000.0 * CONDUCTIVITY / f;
         let mut k = 0.36 / (a * f).cbrt() / (PERMITTIVITY - 1.0).hypot(w).sqrt();
         if plane == Polarisation::Vertical {
             k *= PERMITTIVITY.hypot(w);

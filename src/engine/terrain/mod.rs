@@ -120,7 +120,8 @@ impl Terrain {
             let (west, east) = (f64::from(pair[0]), f64::from(pair[1]));
             west + (east - west) * across
         };
-        let (north, south) = (along(above), along(above + self.lattice.columns));
+        let north = along(above);
+        let south = along(above + self.lattice.columns);
         let height = north + (south - north) * down;
         if height.is_nan() { None } else { Some(height) }
     }

@@ -26,7 +26,8 @@ pub fn fill(heights: &mut [f32], columns: usize) -> usize {
 /// The void at `start` and the cells around it, if it is small and clear of the grid's edge.
 fn isolated(heights: &[f32], columns: usize, start: Cell) -> Option<(Vec<Cell>, Vec<Cell>)> {
     let rows = heights.len() / columns;
-    let (mut void, mut rim) = (vec![start], Vec::new());
+    let mut void = vec![start];
+    let mut rim = Vec::new();
     let mut next = 0;
     while let Some(&(row, column)) = void.get(next) {
         next += 1;

@@ -147,8 +147,8 @@ impl Between<'_> {
     #[inline(always)]
     fn cells_at(&self, step: usize) -> Cover<[[f32; 3]; 3]> {
         let (Self { left, right, .. }, widest) = (self, 0.999 - 2.0 * self.slack);
-        let (rows, columns) =
-            ((left.rows[step], right.rows[step]), (left.columns[step], right.columns[step]));
+        let rows = (left.rows[step], right.rows[step]);
+        let columns = (left.columns[step], right.columns[step]);
         if (rows.0 - rows.1).abs() > widest || (columns.0 - columns.1).abs() > widest {
             return Cover::Doubtful;
         }

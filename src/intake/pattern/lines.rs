@@ -32,7 +32,7 @@ pub fn read(bytes: &[u8]) -> Parsed<Vec<Line>> {
     if sheet::is_spreadsheet(bytes) {
         let sheet = sheet::read_within(bytes, |_| false, MOST_UNZIPPED_MB).map_err(sentence)?;
         // Any row may be a pattern's, so a second sheet is refused and not passed over.
-        if sheet.other_sheets > 0 {
+        if sheet.others().next().is_some() {
             return Err("it has more than one sheet; keep only one.".into());
         }
         let text = |row: sheet::Line| row.filled().map(|(_, cell)| cell).collect::<Vec<_>>().join(" ");

@@ -31,7 +31,7 @@ impl Plane {
             let says = |words: &[&str]| words.iter().any(|word| text.contains(word));
             let is_of_cut = !says(&["pol"]) && (above == 0 || says(&["pattern", "cut", "plane"]));
             let horizontal = says(&["azimuth"]) || is_of_cut && says(&["horizontal"]);
-            match (horizontal, says(&["elevation"]) || is_of_cut && says(&["vertical"])) {
+            match (horizontal, says(&["elevation", "vrp"]) || is_of_cut && says(&["vertical"])) {
                 (true, _) => Some(Self::Horizontal),
                 (false, true) => Some(Self::Vertical),
                 (false, false) => None,

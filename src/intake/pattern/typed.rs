@@ -28,6 +28,11 @@ pub fn read(lines: &[Line]) -> Parsed<Reading> {
     if says(&["cross-pol", "cross pol", "crosspol"]).is_some() {
         return Err("its header names a cross-polar cut, and the co-polar one is needed.".into());
     }
+    if says(&["true", "compass", "magnetic", "north"]).is_some() {
+        return Err(
+            "its header gives bearings from north. Give angles clockwise from the antenna’s azimuth.".into(),
+        );
+    }
     // "Loss by angle" is a title, and says nothing of the columns.
     let loss_first = angle.zip(loss).is_some_and(|(angle, loss)| loss < angle)
         && says(&[" by ", " at ", " vs", "against"]).is_none();

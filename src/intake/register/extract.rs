@@ -1,7 +1,8 @@
 //! Joins the bulk extract's tables in one pass over each, holding only what is near the zone.
 //! `client.csv` is never opened, so no person's details can be kept.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
@@ -18,6 +19,7 @@ use crate::intake::archives::{self, Member};
 
 /// Of sites near the zone, and of transmitters at them.
 const MOST_KEPT: usize = 100_000;
+const MOST_SITES: usize = 5_000_000;
 const LONGEST_NAME: usize = 200;
 /// The statuses of a licence that is current.
 const CURRENT: [f64; 2] = [1.0, 3.0];
@@ -41,6 +43,8 @@ struct Reader {
     unreadable: Omissions,
     left_out: Omissions,
     unplaced: Omissions,
+    /// Of every site, near or far, as hashes.
+    site_ids: HashSet<u64>,
 }
 
 /// The transmitters of current licences within `reach` of `centre`, from a zip or a folder.
@@ -79,7 +83,7 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
         reader.extract.registrations.push(Registration { transmitter, issued, expires, entry });
     }
 
-    let Reader { mut extract, unreadable, left_out, unplaced } = reader;
+    let Reader { mut extract, unreadable, left_out, unplaced, .. } = reader;
     extract.notes.extend(unplaced.note("site", "had to be left out"));
     extract.notes.extend(left_out.note("transmitter", "had to be left out"));
     extract.notes.extend(unreadable.note("value", "could not be read, and will be blank"));
@@ -89,6 +93,10 @@ pub fn read(path: &Path, centre: Position, reach: Kilometres, advance: &dyn Fn(f
         path.display()
     );
     Ok(extract)
+}
+
+fn hash(key: &[u8]) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(key)
 }
 
 enum Term {
@@ -104,13 +112,19 @@ impl Reader {
         centre: Position,
         reach: Kilometres,
     ) -> Result<HashMap<Key, NamedPlace>> {
-        let (bounds, mut sites) = (Bounds::around(centre, reach), HashMap::new());
+        let bounds = Bounds::around(centre, reach);
+        let mut sites = HashMap::new();
         each_row(file, ["SITE_ID", "LATITUDE", "LONGITUDE", "NAME"], &|_| (), |[id, south, east, name]| {
+            ensure!(self.site_ids.len() < MOST_SITES, "there are more than {MOST_SITES} sites");
+            self.site_ids.insert(hash(id.key()));
             let Some((latitude, longitude)) = south.number()?.zip(east.number()?) else {
                 self.unplaced.add(|| format!("{}, {}", file.name(), id.fault("has no position")));
                 return Ok(());
             };
             let position = Position::new(latitude, longitude);
+            if bounds.holds(Position::new(-latitude, longitude)) {
+                self.unplaced.add(|| format!("{}, {}", file.name(), south.fault("is north of the equator")));
+            }
             if !id.is_empty() && bounds.holds(position) && centre.path_to(position).length <= reach {
                 ensure!(sites.len() < MOST_KEPT, "there are more than {MOST_KEPT} sites near the zone");
                 let name = name.text().chars().take(LONGEST_NAME).collect();
@@ -140,9 +154,12 @@ impl Reader {
             let [power, power_unit, eirp, eirp_unit, feeder_loss, height, azimuth, polarisation] = equipment;
             let [sends, receives] = [b"T", b"R"].map(|letter| kind.key().eq_ignore_ascii_case(letter));
             self.extract.device_rows += usize::from(sends || receives);
-            let Some(site) = sites.get(site.key()).filter(|_| !receives) else {
+            if receives {
                 return Ok(());
-            };
+            } else if !site.is_empty() && !self.site_ids.contains(&hash(site.key())) {
+                self.left_out.add(|| format!("{}, {}", file.name(), site.fault("is not in site.csv")));
+            }
+            let Some(site) = sites.get(site.key()) else { return Ok(()) };
             if !sends {
                 self.left_out.add(|| format!("{}, {}", file.name(), kind.fault("is not T or R")));
                 return Ok(());

@@ -79,7 +79,8 @@ fn rows<const N: usize>(
     columns: [&'static str; N],
     mut each: impl FnMut([Value; N]) -> Result<()>,
 ) -> Result<()> {
-    let (mut text, mut head) = (BufReader::new(as_text(bytes)), Vec::new());
+    let mut text = BufReader::new(as_text(bytes));
+    let mut head = Vec::new();
     text.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
     let (delimiter, header) = find_header(&head, &columns)?;
     let places = columns.map(|column| place(&header, column).unwrap_or_default());
@@ -92,7 +93,8 @@ fn rows<const N: usize>(
             false => Ok(()),
         }
     });
-    let (mut reader, mut record) = (reader(text, delimiter), ByteRecord::new());
+    let mut reader = reader(text, delimiter);
+    let mut record = ByteRecord::new();
     for row in 1.. {
         if !reader.read_byte_record(&mut record).with_context(|| format!("row {row}"))? {
             break;

@@ -144,6 +144,8 @@ fn what_is_left_out_is_counted_and_a_unit_is_never_guessed() {
     assert!(!extract.registrations[0].entry.has(Field::PowerW));
     assert!(extract.notes[0].contains("row 2, column TRANSMITTER_POWER: “500” has no unit"));
     assert!(replacing("-31.95", "").unwrap().notes[0].contains("row 3, column SITE_ID: “2” has no position"));
+    assert!(replacing("2/1,T,1,", "2/1,T,9,").unwrap().notes[0].contains("“9” is not in site.csv"));
+    assert!(replacing("-31.95,115.86", "27.45,117.8").unwrap().notes[0].contains("north of the equator"));
     let extract = replacing("2/1,3", "9/1,3").unwrap();
     assert_eq!(
         extract.notes,

@@ -18,6 +18,8 @@ pub struct Budget {
     pub cells: Allowance,
     pub text: Allowance,
     pub unzipped: Allowance,
+    /// Tags and runs of text, which cost more time than their bytes do.
+    pub xml_pieces: Allowance,
     pub sheets: Allowance,
     /// Number formats, cell styles, merged ranges and links between parts.
     pub styles: Allowance,
@@ -58,6 +60,7 @@ impl Budget {
             cells: Allowance::of(5_000_000 * shares, "filled cells"),
             text: Allowance::of_megabytes(40 * shares, "MB of text in its cells"),
             unzipped: Allowance::of_megabytes(unzipped_mb * shares, "MB in it once it is unzipped"),
+            xml_pieces: Allowance::of(8_000_000 * shares, "pieces of XML"),
             sheets: Allowance::of(100, "sheets"),
             styles: Allowance::of(200_000, "styles and merged ranges"),
         }

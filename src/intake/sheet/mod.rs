@@ -21,8 +21,9 @@ pub const LARGEST_TABLE_BYTES: usize = 500 << 20;
 const MOST_UNZIPPED_MB: usize = 100;
 /// How far down a header may be, under title rows.
 const HEADER_WITHIN_ROWS: usize = 50;
-/// Only so many of a row's cells count towards its looking like the header.
+/// Only so many cells are looked through for the header: of one row, and of them all.
 const CELLS_SCORED: usize = 100;
+const MOST_SCORED: usize = 1000;
 /// So many known columns make a table, and ignoring one would drop its rows silently.
 const TABLE_SCORE: usize = 3;
 
@@ -32,14 +33,21 @@ pub struct Sheet {
     pub header: usize,
     /// `None` for a spreadsheet.
     pub delimiter: Option<u8>,
-    /// How many more have something in them.
-    pub other_sheets: usize,
+    /// The workbook's other sheets that have something in them, each after its name.
+    others: Vec<(String, Grid)>,
 }
 
 impl Sheet {
     /// The rows that are not empty.
     pub fn lines(&self) -> Vec<Line<'_>> {
         self.grid.lines().collect()
+    }
+
+    /// The name and first rows of each other sheet.
+    pub fn others(&self) -> impl Iterator<Item = (&str, Vec<Line<'_>>)> {
+        self.others
+            .iter()
+            .map(|(name, grid)| (name.as_str(), grid.lines().take(HEADER_WITHIN_ROWS).collect()))
     }
 
     /// How many cells the header has, with any empty ones at its end.
@@ -62,11 +70,11 @@ pub fn read_within(
         return Err(Fault::in_file(format!("the file is larger than {} MB", LARGEST_TABLE_BYTES >> 20)));
     }
     kind::of_bytes(bytes).map(not_a_table).map_or(Ok(()), Err)?;
-    let (mut budget, mut other_sheets) = (Budget::for_file(bytes.len(), unzipped_mb), 0);
+    let mut budget = Budget::for_file(bytes.len(), unzipped_mb);
+    let mut others = Vec::new();
     let (grid, delimiter) = if is_spreadsheet(bytes) {
-        let sheets = worksheets(bytes, &mut budget)?;
-        other_sheets = sheets.len().saturating_sub(1);
-        (with_the_table(sheets, &is_known)?, None)
+        others = worksheets(bytes, &mut budget)?;
+        (take_the_table(&mut others, &is_known)?, None)
     } else {
         let text = text::with_line_feeds(decode(bytes)?);
         kind::of_text(&text).map(not_a_table).map_or(Ok(()), Err)?;
@@ -84,7 +92,7 @@ pub fn read_within(
         return Err(Fault::in_file("the file is empty"));
     }
     grid.check_rows()?;
-    Ok(Sheet { header: header(&grid, &is_known).place, grid, delimiter, other_sheets })
+    Ok(Sheet { header: header(&grid, &is_known).place, grid, delimiter, others })
 }
 
 pub fn is_spreadsheet(bytes: &[u8]) -> bool {
@@ -99,8 +107,10 @@ struct Header {
 
 /// On a tie, the first row that is wider than a title.
 fn header(grid: &Grid, is_known: &impl Fn(&str) -> bool) -> Header {
+    let mut left = MOST_SCORED;
     let rows = grid.lines().take(HEADER_WITHIN_ROWS).enumerate().map(|(place, line)| {
-        let score = line.filled().take(CELLS_SCORED).filter(|(_, cell)| is_known(cell)).count();
+        let cells = line.filled().take(CELLS_SCORED.min(left)).inspect(|_| left -= 1);
+        let score = cells.filter(|(_, cell)| is_known(cell)).count();
         (Header { place, score }, line.filled().nth(2).is_some())
     });
     let best = rows.max_by_key(|(own, is_wide)| (own.score, *is_wide, std::cmp::Reverse(own.place)));
@@ -125,7 +135,7 @@ fn worksheets(bytes: &[u8], budget: &mut Budget) -> Result<Vec<(String, Grid)>, 
     let mut sheets = if bytes.starts_with(xls::SIGNATURE) {
         xls::read(bytes, budget)?
     } else {
-        let mut package = package::Package::open(bytes)?;
+        let mut package = package::Package::open(bytes, budget)?;
         if package.has("content.xml") {
             ods::read(&mut package, budget)?
         } else {
@@ -136,24 +146,22 @@ fn worksheets(bytes: &[u8], budget: &mut Budget) -> Result<Vec<(String, Grid)>, 
     Ok(sheets)
 }
 
-fn with_the_table(sheets: Vec<(String, Grid)>, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
-    let mut sheets: Vec<_> =
-        sheets.into_iter().map(|(name, grid)| (header(&grid, is_known).score, name, grid)).collect();
-    sheets.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
+fn take_the_table(sheets: &mut Vec<(String, Grid)>, is_known: &impl Fn(&str) -> bool) -> Result<Grid, Fault> {
+    let mut ranked: Vec<(usize, Header)> =
+        sheets.iter().map(|(_, grid)| header(grid, is_known)).enumerate().collect();
+    ranked.sort_by_key(|(_, header)| std::cmp::Reverse(header.score));
     // A template with no rows yet is no rival.
-    let mut tables = sheets.iter().enumerate().filter(|(_, (score, _, grid))| {
-        *score >= TABLE_SCORE && grid.lines().nth(header(grid, is_known).place + 1).is_some()
+    let mut tables = ranked.iter().filter(|(place, header)| {
+        header.score >= TABLE_SCORE && sheets[*place].1.lines().nth(header.place + 1).is_some()
     });
-    let chosen = match (tables.next(), tables.next()) {
-        (Some((_, (_, first, _))), Some((_, (_, second, _)))) => {
-            let (first, second) = (quote(first), quote(second));
-            return Err(Fault::in_file(format!(
-                "the sheets {first} and {second} both hold a table; keep only one"
-            )));
+    match (tables.next().or(ranked.first()), tables.next()) {
+        (Some((first, _)), Some((second, _))) => {
+            let [first, second] = [first, second].map(|place| quote(&sheets[*place].0));
+            Err(Fault::in_file(format!("the sheets {first} and {second} both hold a table; keep only one")))
         }
-        (only, _) => only.map_or(0, |(place, _)| place),
-    };
-    Ok(sheets.into_iter().nth(chosen).map(|(_, _, grid)| grid).unwrap_or_default())
+        (Some((only, _)), None) => Ok(sheets.remove(*only).1),
+        (None, _) => Ok(Grid::default()),
+    }
 }
 
 #[cfg(test)]

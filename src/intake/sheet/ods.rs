@@ -10,15 +10,14 @@ use crate::intake::Fault;
 
 /// Each sheet, after its name.
 pub fn read(package: &mut Package, budget: &mut Budget) -> Result<Vec<(String, Grid)>, Fault> {
-    let mut unzipped = budget.unzipped.clone();
     if package.has("META-INF/manifest.xml") {
-        package.walk("META-INF/manifest.xml", &mut unzipped, |xml| match xml {
+        package.walk("META-INF/manifest.xml", |xml| match xml {
             Xml::Open("encryption-data", _) => Err(locked()),
             _ => Ok(()),
         })?;
     }
     let mut reader = Reader::default();
-    package.walk("content.xml", &mut unzipped, |xml| reader.follow(xml, budget))?;
+    package.walk("content.xml", |xml| reader.follow(xml, budget))?;
     if !reader.is_spreadsheet {
         return Err(not_a_table("an OpenDocument text, drawing or presentation"));
     }

@@ -9,7 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::damaged;
-use super::grid::Allowance;
+use super::grid::{Allowance, Budget};
 use crate::intake::Fault;
 use crate::intake::archives::{Watched, as_text};
 
@@ -21,6 +21,8 @@ pub struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
     /// In lower case, with forward slashes.
     names: Vec<String>,
+    unzipped: Allowance,
+    pieces: Allowance,
 }
 
 pub enum Xml<'a> {
@@ -31,11 +33,16 @@ pub enum Xml<'a> {
 }
 
 impl<'a> Package<'a> {
-    pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
+    pub fn open(bytes: &'a [u8], budget: &Budget) -> Result<Self, Fault> {
         let archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         let names =
             archive.file_names().map(|name| name.unwrap_or_default().replace('\\', "/").to_lowercase());
-        Ok(Self { names: names.collect(), archive })
+        Ok(Self {
+            names: names.collect(),
+            archive,
+            unzipped: budget.unzipped.clone(),
+            pieces: budget.xml_pieces.clone(),
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -43,18 +50,13 @@ impl<'a> Package<'a> {
     }
 
     /// Gives `each` a part's XML, piece by piece.
-    pub fn walk(
-        &mut self,
-        name: &str,
-        unzipped: &mut Allowance,
-        mut each: impl FnMut(Xml) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+    pub fn walk(&mut self, name: &str, mut each: impl FnMut(Xml) -> Result<(), Fault>) -> Result<(), Fault> {
         let wanted = name.to_lowercase();
         let index = self.names.iter().position(|own| *own == wanted);
         let index = index.ok_or_else(|| damaged(format!("it lacks {name}")))?;
         let member = self.archive.by_index(index).map_err(damaged)?;
         let size = member.size();
-        unzipped.spend(usize::try_from(size).unwrap_or(usize::MAX))?;
+        self.unzipped.spend(usize::try_from(size).unwrap_or(usize::MAX))?;
         let (count, piece_start) = (Cell::new(0), Cell::new(0));
         let watched = Watched::new(member, |read| {
             count.set(read);
@@ -65,8 +67,10 @@ impl<'a> Package<'a> {
             }
         });
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(as_text(watched)));
-        let (mut buffer, mut depth) = (Vec::new(), 0);
+        let mut buffer = Vec::new();
+        let mut depth = 0;
         loop {
+            self.pieces.spend(1)?;
             buffer.clear();
             piece_start.set(count.get());
             match reader.read_event_into(&mut buffer).map_err(damaged)? {

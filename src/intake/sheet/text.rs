@@ -68,7 +68,9 @@ pub fn cells(text: &str, delimiter: u8, most_rows: usize, budget: &mut Budget) -
     });
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(watched);
-    let (mut grid, mut record, mut rows) = (Grid::default(), csv::StringRecord::new(), 0);
+    let mut grid = Grid::default();
+    let mut record = csv::StringRecord::new();
+    let mut rows = 0;
     while rows < most_rows {
         let start = reader.position().byte() as usize;
         let skipped = bytes[start..].iter().take_while(|byte| **byte == b'\n').count();

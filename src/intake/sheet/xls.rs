@@ -127,7 +127,9 @@ struct Book {
 pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Vec<(String, Grid)>, Fault> {
     let stream = workbook_stream(bytes)?;
     let mut records = Records { record: &[], rest: &stream, is_unicode: true };
-    let (mut book, mut sheets, mut strings_budget) = (Book::default(), Vec::new(), budget.clone());
+    let mut book = Book::default();
+    let mut sheets = Vec::new();
+    let mut strings_budget = budget.clone();
     loop {
         match records.next()? {
             END => break,
@@ -185,8 +187,11 @@ fn workbook_stream(bytes: &[u8]) -> Result<Vec<u8>, Fault> {
 }
 
 fn worksheet(mut records: Records, book: &Book, budget: &mut Budget) -> Result<Grid, Fault> {
-    let (mut grid, mut merges, length) = (Grid::default(), Vec::new(), records.rest.len());
-    let (mut blank_formulas, mut has_results) = (Vec::new(), false);
+    let mut grid = Grid::default();
+    let mut merges = Vec::new();
+    let length = records.rest.len();
+    let mut blank_formulas = Vec::new();
+    let mut has_results = false;
     let (mut row, mut column) = (0, 0);
     // A chart's records lie between a beginning and an end of their own.
     let mut depth = 0_usize;
@@ -208,7 +213,8 @@ fn worksheet(mut records: Records, book: &Book, budget: &mut Budget) -> Result<G
             PACKED_NUMBERS => {
                 let (row, first) = (records.word()?, records.word()?);
                 for column in first..first + records.record.len() / 6 {
-                    let (style, number) = (records.word()?, unpacked(records.bytes()?));
+                    let style = records.word()?;
+                    let number = unpacked(records.bytes()?);
                     grid.set(row, column, &book.formats.show(number, style), budget)?;
                 }
             }

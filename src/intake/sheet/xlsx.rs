@@ -34,8 +34,9 @@ pub fn read(package: &mut Package, budget: &mut Budget) -> Result<Vec<(String, G
     let workbook = root.into_iter().find(|link| link.kind == "officeDocument");
     let workbook = workbook.map_or("xl/workbook.xml".to_owned(), |link| link.part);
     let links = links(package, &workbook, budget)?;
-    let (mut book, mut sheets) = (Book::default(), Vec::new());
-    package.walk(&workbook, &mut budget.unzipped, |xml| {
+    let mut book = Book::default();
+    let mut sheets = Vec::new();
+    package.walk(&workbook, |xml| {
         let is_set = |value: &str| matches!(value, "1" | "true");
         match xml {
             Xml::Open("workbookPr", tag) => {
@@ -74,7 +75,7 @@ pub fn read(package: &mut Package, budget: &mut Budget) -> Result<Vec<(String, G
 fn links(package: &mut Package, part: &str, budget: &mut Budget) -> Result<Vec<Link>, Fault> {
     let (folder, name) = part.split_at(part.rfind('/').map_or(0, |slash| slash + 1));
     let mut links = Vec::new();
-    package.walk(&format!("{folder}_rels/{name}.rels"), &mut budget.unzipped, |xml| {
+    package.walk(&format!("{folder}_rels/{name}.rels"), |xml| {
         if let Xml::Open("Relationship", tag) = xml {
             let [id, kind, target] = attributes(tag, ["Id", "Type", "Target"])?;
             let part = target.strip_prefix('/').map_or(format!("{folder}{target}"), str::to_owned);
@@ -91,11 +92,11 @@ fn links(package: &mut Package, part: &str, budget: &mut Budget) -> Result<Vec<L
     Ok(links)
 }
 
-fn strings(package: &mut Package, part: &str, budget: &mut Budget) -> Result<Strings, Fault> {
+fn strings(package: &mut Package, part: &str, budget: &Budget) -> Result<Strings, Fault> {
     // Held beside the cells that repeat them, and so within a budget of their own.
     let mut own = budget.clone();
     let (mut strings, mut runs) = (Strings::default(), Runs::default());
-    package.walk(part, &mut budget.unzipped, |xml| {
+    package.walk(part, |xml| {
         if let Xml::Close("si") = xml {
             let text = std::mem::take(&mut runs).text;
             own.cells.spend(1)?;
@@ -161,7 +162,7 @@ fn styles(
     budget: &mut Budget,
 ) -> Result<(), Fault> {
     let mut list = "";
-    package.walk(part, &mut budget.unzipped, |xml| {
+    package.walk(part, |xml| {
         match xml {
             Xml::Open("numFmts", _) => list = "formats",
             Xml::Open("cellXfs", _) => list = "styles",
@@ -214,10 +215,11 @@ impl Cell {
 }
 
 fn worksheet(package: &mut Package, part: &str, book: &Book, budget: &mut Budget) -> Result<Grid, Fault> {
-    let (mut grid, mut merges, mut cell) = (Grid::default(), Vec::new(), Cell::default());
+    let mut grid = Grid::default();
+    let mut merges = Vec::new();
+    let mut cell = Cell::default();
     let (mut row, mut column) = (0, 0);
-    let mut unzipped = budget.unzipped.clone();
-    package.walk(part, &mut unzipped, |xml| {
+    package.walk(part, |xml| {
         match xml {
             Xml::Open("row", tag) => {
                 let number =
@@ -252,7 +254,6 @@ fn worksheet(package: &mut Package, part: &str, book: &Book, budget: &mut Budget
         }
         cell.runs.follow(&xml)
     })?;
-    budget.unzipped = unzipped;
     grid.finished(&merges, budget)
 }
 

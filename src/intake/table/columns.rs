@@ -143,7 +143,9 @@ impl Layout {
 
     pub fn required(&self) -> [Field; 3] {
         if self.has(Field::Easting) && !self.has(Field::Latitude) {
-            [Field::Northing, Field::Zone, Field::FrequencyMhz]
+            // A datum can name the zone.
+            let has_datum = self.all(Meaning::Datum).next().is_some();
+            [Field::Northing, if has_datum { Field::Easting } else { Field::Zone }, Field::FrequencyMhz]
         } else {
             [Field::Latitude, Field::Longitude, Field::FrequencyMhz]
         }
@@ -228,7 +230,8 @@ impl Layout {
     fn keep_best(&mut self, field: Field, is_better: impl Fn(&str) -> bool) {
         let better = |column: &Column| is_better(&keyword(&column.header));
         let Some(best) = self.all(Meaning::Value(field)).min_by_key(|column| !better(column)) else { return };
-        let (best, keeps_all) = (best.index, field != Field::Name);
+        let best = best.index;
+        let keeps_all = field != Field::Name;
         let is_worse = |column: &mut Column| {
             column.field() == Some(field) && column.index != best && !(keeps_all && better(column))
         };

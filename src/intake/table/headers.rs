@@ -1,5 +1,7 @@
 //! What one header means: the standard names, their usual variants, and the register's own.
 
+use strum::IntoEnumIterator;
+
 use crate::engine::assessment::Field;
 use crate::intake::coordinates::Packing;
 use crate::intake::values::words;
@@ -35,21 +37,8 @@ pub struct Header {
     pub notation: Notation,
 }
 
-/// A header is one of `names`, with any of `fillers` and at most one of `units`, in any order and spacing.
-struct Term {
-    meaning: Meaning,
-    names: &'static str,
-    fillers: &'static str,
-    units: &'static str,
-}
-
-const fn term(meaning: Meaning, names: &'static str, fillers: &'static str, units: &'static str) -> Term {
-    Term { meaning, names, fillers, units }
-}
-
-const fn value(field: Field, names: &'static str, fillers: &'static str, units: &'static str) -> Term {
-    term(Meaning::Value(field), names, fillers, units)
-}
+/// Names, fillers and units. A header is one name, with any fillers and at most one unit, in any order and spacing.
+struct Words(&'static str, &'static str, &'static str);
 
 /// Beside any name.
 const FILLERS: &str = "tx transmit transmitter in";
@@ -63,46 +52,60 @@ const OF_A_GRID: &str = "site mga mga94 mga2020 utm grid gda gda94 gda2020 wgs84
 const SEA: &str = "amsl asl msl ahd abovesealevel abovemeansealevel";
 
 #[rustfmt::skip]
-const TERMS: &[Term] = &[
-    value(Field::Name, "name sitename site stationname station transmitter", "", ""),
-    value(Field::Latitude, "latitude lat", OF_A_SITE, "s south n"),
-    value(Field::Longitude, "longitude long lon lng", OF_A_SITE, "e east"),
-    value(Field::Easting, "easting", OF_A_GRID, "m"),
-    value(Field::Northing, "northing", OF_A_GRID, "m"),
-    value(Field::Zone, "zone", OF_A_GRID, ""),
-    value(Field::FrequencyMhz, "frequency freq frq", "centre center assigned operating", HERTZ),
-    value(Field::BandwidthKhz, "bandwidth bw channelwidth", "channel emission necessary occupied", HERTZ),
-    value(Field::BandwidthKhz, "emission emissions", "designator designation code", ""),
-    value(Field::PowerW, "power pwr", "output out max maximum peak rf conducted", POWERS),
-    value(Field::EirpW, "eirp effectiveisotropicradiated equivalentisotropicradiated \
-        effectiveisotropicallyradiated equivalentisotropicallyradiated", MOST, POWERS),
-    value(Field::ErpW, "erp effectiveradiated", MOST, POWERS),
-    value(Field::Pulsed, "pulsed", "", ""),
-    value(Field::FeederLossDb, "feederloss feedloss cableloss lineloss feedlineloss coaxloss waveguideloss systemloss \
-        feederlosses cablelosses linelosses systemlosses", "total transmission", "db"),
-    value(Field::HeightM, "height ht hgt", "antenna ant aerial agl above ground level centreline centerline", LENGTHS),
-    value(Field::HeightM, "agl", "antenna ant aerial", LENGTHS),
-    value(Field::GainDbi, "gain", "antenna ant aerial max maximum peak boresight forward", "dbi dbd"),
-    value(Field::Polarisation, "polarisation polarization polarity pol", "antenna ant hv", ""),
-    value(Field::Antenna, "antenna antennapattern pattern", "", ""),
-    value(Field::AzimuthDeg, "azimuth azim az bearing", "antenna ant true t tn north from", ANGLES),
-    value(Field::ElevationDeg, "elevationangle elevangle", "antenna ant", ANGLES),
-    value(Field::ElevationDeg, "elevationdeg elevationdegrees elevdeg", "antenna ant", ""),
-    value(Field::TiltDeg, "tilt downtilt", "antenna ant mechanical mech", ANGLES),
-    value(Field::VerticalCredit, "verticalcredit", "", ""),
-    value(Field::Notches, "notches notch", "", ""),
-    value(Field::Service, "service", "", ""),
-    value(Field::Conforms, "conforms conforming", "", ""),
-    value(Field::UniformEmission, "uniformemission uniform", "", ""),
-    value(Field::SiteCaution, "sitecaution", "", ""),
-    value(Field::EquipmentCaution, "equipmentcaution", "", ""),
-    term(Meaning::Ground, "elevation elev altitude groundlevel groundheight terrainheight",
-        "site ground terrain amsl asl msl ahd abovesealevel abovemeansealevel", LENGTHS),
-    term(Meaning::Ground, "siteheightamsl siteheightasl siteheightahd", "", LENGTHS),
-    term(Meaning::HeightReference, "heighttype heightref heightreference heightdatum heightbasis verticaldatum \
-        aglamsl aglasl", "antenna ant", ""),
-    term(Meaning::HeightAboveSea, SEA, "antenna ant aerial height ht hgt", LENGTHS),
-    term(Meaning::Datum, "datum crs srs epsg coordinatesystem projection", "geodetic horizontal coordinate map", ""),
+fn words_for(field: Field) -> &'static [Words] {
+    use Field::*;
+    match field {
+        Name => &[Words("name sitename site stationname station transmitter", "", "")],
+        Latitude => &[Words("latitude lat", OF_A_SITE, "s south n")],
+        Longitude => &[Words("longitude long lon lng", OF_A_SITE, "e east")],
+        Easting => &[Words("easting", OF_A_GRID, "m")],
+        Northing => &[Words("northing", OF_A_GRID, "m")],
+        Zone => &[Words("zone", OF_A_GRID, "")],
+        FrequencyMhz => &[Words("frequency freq frq", "centre center assigned operating", HERTZ)],
+        BandwidthKhz => &[
+            Words("bandwidth bw channelwidth", "channel emission necessary occupied", HERTZ),
+            Words("emission emissions", "designator designation code", ""),
+        ],
+        PowerW => &[Words("power pwr", "output out max maximum peak rf conducted", POWERS)],
+        EirpW => &[Words("eirp effectiveisotropicradiated equivalentisotropicradiated \
+        effectiveisotropicallyradiated equivalentisotropicallyradiated", MOST, POWERS)],
+        ErpW => &[Words("erp effectiveradiated", MOST, POWERS)],
+        Pulsed => &[Words("pulsed", "", "")],
+        FeederLossDb => &[Words("feederloss feedloss cableloss lineloss feedlineloss coaxloss waveguideloss systemloss \
+        feederlosses cablelosses linelosses systemlosses", "total transmission", "db")],
+        HeightM => &[
+            Words("height ht hgt", "antenna ant aerial agl above ground level centreline centerline", LENGTHS),
+            Words("agl", "antenna ant aerial", LENGTHS),
+        ],
+        GainDbi => &[Words("gain", "antenna ant aerial max maximum peak boresight forward", "dbi dbd")],
+        Polarisation => &[Words("polarisation polarization polarity pol", "antenna ant hv", "")],
+        Antenna => &[Words("antenna antennapattern pattern", "", "")],
+        AzimuthDeg => &[Words("azimuth azim az bearing", "antenna ant true t tn north from", ANGLES)],
+        ElevationDeg => &[
+            Words("elevationangle elevangle", "antenna ant", ANGLES),
+            Words("elevationdeg elevationdegrees elevdeg", "antenna ant", ""),
+        ],
+        TiltDeg => &[Words("tilt downtilt", "antenna ant mechanical mech", ANGLES)],
+        VerticalCredit => &[Words("verticalcredit", "", "")],
+        Notches => &[Words("notches notch", "", "")],
+        Service => &[Words("service", "", "")],
+        Conforms => &[Words("conforms conforming", "", "")],
+        UniformEmission => &[Words("uniformemission uniform", "", "")],
+        SiteCaution => &[Words("sitecaution", "", "")],
+        EquipmentCaution => &[Words("equipmentcaution", "", "")],
+    }
+}
+
+#[rustfmt::skip]
+static QUALIFIERS: [(Meaning, Words); 6] = [
+    (Meaning::Ground, Words("elevation elev altitude groundlevel groundheight terrainheight groundrl siterl gl terrain",
+        "site ground terrain amsl asl msl ahd abovesealevel abovemeansealevel", LENGTHS)),
+    (Meaning::Ground, Words("siteheightamsl siteheightasl siteheightahd", "", LENGTHS)),
+    (Meaning::HeightReference, Words("heighttype heightref heightreference heightdatum heightbasis verticaldatum \
+        aglamsl aglasl", "antenna ant", "")),
+    (Meaning::HeightAboveSea, Words(SEA, "antenna ant aerial height ht hgt rl", LENGTHS)),
+    (Meaning::HeightAboveSea, Words("antennarl antrl", "", LENGTHS)),
+    (Meaning::Datum, Words("datum crs srs srid epsg coordinatesystem projection grid", "geodetic horizontal coordinate map", "")),
 ];
 
 pub fn recognise(header: &str) -> Option<Header> {
@@ -122,12 +125,14 @@ pub fn recognise(header: &str) -> Option<Header> {
     let is_coordinate = ["lat", "lon", "lng"].iter().any(|name| lower.contains(name));
     let notation = if is_coordinate { take_notation(header, &mut letters) } else { Notation::Unlabelled };
     let lower = letters.to_ascii_lowercase();
-    let named =
-        TERMS.iter().filter(|term| term.names.split_ascii_whitespace().any(|name| lower.contains(name)));
-    named.into_iter().find_map(|term| {
-        let unit = fit(term, &lower, 0, Seen::default())?.unit;
+    let values =
+        Field::iter().flat_map(|field| words_for(field).iter().map(move |own| (Meaning::Value(field), own)));
+    let mut known = values.chain(QUALIFIERS.iter().map(|(meaning, words)| (*meaning, words)));
+    known.find_map(|(meaning, words @ Words(names, ..))| {
+        names.split_ascii_whitespace().find(|name| lower.contains(name))?;
+        let unit = fit(words, &lower, 0, Seen::default())?.unit;
         let unit = unit.map(|(start, end)| letters[start..end].to_owned());
-        Some(Header { meaning: term.meaning, unit, notation })
+        Some(Header { meaning, unit, notation })
     })
 }
 
@@ -138,8 +143,13 @@ struct Seen {
     unit: Option<(usize, usize)>,
 }
 
-/// Splits `letters` from `start` into the term's words. They may be run together, as in `TxFrequencyMHz`.
-fn fit(term: &Term, letters: &str, start: usize, seen: Seen) -> Option<Seen> {
+/// Splits `letters` from `start` into these words. They may be run together, as in `TxFrequencyMHz`.
+fn fit(
+    words @ Words(names, fillers, units): &Words,
+    letters: &str,
+    start: usize,
+    seen: Seen,
+) -> Option<Seen> {
     if start == letters.len() || seen.words == MOST_WORDS {
         return (start == letters.len() && seen.has_name).then_some(seen);
     }
@@ -148,11 +158,12 @@ fn fit(term: &Term, letters: &str, start: usize, seen: Seen) -> Option<Seen> {
         let here = list.split_ascii_whitespace().filter(|word| letters[start..].starts_with(word));
         here.map(|word| start + word.len())
     };
-    let names = ends(term.names).filter(|_| !seen.has_name).map(|end| (end, Seen { has_name: true, ..seen }));
-    let units = ends(term.units).filter(|_| seen.unit.is_none());
+    let names =
+        ends(if seen.has_name { "" } else { names }).map(|end| (end, Seen { has_name: true, ..seen }));
+    let units = ends(if seen.unit.is_some() { "" } else { units });
     let units = units.map(|end| (end, Seen { unit: Some((start, end)), ..seen }));
-    let fillers = ends(term.fillers).chain(ends(FILLERS)).map(|end| (end, seen));
-    names.chain(units).chain(fillers).find_map(|(end, seen)| fit(term, letters, end, seen))
+    let fillers = ends(fillers).chain(ends(FILLERS)).map(|end| (end, seen));
+    names.chain(units).chain(fillers).find_map(|(end, seen)| fit(words, letters, end, seen))
 }
 
 /// Takes `DMS`, `dd mm ss.ss` or the like out of a coordinate's `letters`.
@@ -161,6 +172,10 @@ fn take_notation(header: &str, letters: &mut String) -> Notation {
     let spelt = [("degreesminutesseconds", "dms"), ("degminsec", "dms"), ("degreesdecimalminutes", "dm")];
     for (long, short) in spelt.into_iter().chain([("degreesminutes", "dm"), ("degmin", "dm")]) {
         *letters = letters.replace(long, short);
+    }
+    // Surveyors call DD.MMSS after the calculators that take it.
+    if let Some(name) = letters.strip_suffix("hp") {
+        *letters = format!("{name}dms");
     }
     let has_word = |wanted: &str| words(header).iter().any(|word| word.eq_ignore_ascii_case(wanted));
     // Such as `dd.ddddd`.

@@ -1,10 +1,13 @@
 //! A file of transmitters. Whatever it says that bears on the answer is used, or is a fault, by row and column.
 
 mod columns;
+mod datums;
 mod headers;
 mod matching;
+mod packing;
 mod remarks;
 mod row;
+mod titles;
 mod unknown;
 
 use std::collections::BTreeSet;
@@ -15,11 +18,11 @@ use super::decimals::Decimals;
 use super::sheet::{self, Line, UNSAVED_FORMULA};
 use super::transmitter::Purpose;
 use super::values::is_bare;
-use super::{Fault, MOST_FAULTS, Patterns, coordinates, one_line, quote};
+use super::{Fault, MOST_FAULTS, Patterns, one_line, quote};
 use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::engine::units::counted;
 use columns::{Layout, MOST_ALIKE, Unit};
-use headers::{Meaning, Notation};
+use headers::Meaning;
 use unknown::{Bearing, Risk};
 
 const LONGEST_HEADER: usize = 100;
@@ -40,6 +43,7 @@ pub struct Table {
     /// Those that it has a column for.
     pub fields: Vec<Field>,
     pub ignored_columns: Vec<String>,
+    pub ignored_sheets: Vec<String>,
     /// Rows that the register marks as receivers, which MS 32 does not cover.
     pub receivers: usize,
     pub matchable: Vec<Matchable>,
@@ -83,9 +87,10 @@ impl Table {
         let width = sheet.width(header);
         let mut headers =
             headers_of(header, if sheet.delimiter.is_some() { widest.min(width) } else { widest });
-        if let Some(joined) =
-            lines.first().and_then(|below| remarks::with_units(&headers, *below, reading.matches))
-        {
+        if let Some(above) = remarks.last().filter(|above| above.number + 1 == header.number) {
+            remarks::add_groups(&mut headers, *above);
+        }
+        if let Some(joined) = lines.first().and_then(|below| remarks::with_units(&headers, *below)) {
             headers = joined;
             lines.remove(0);
         }
@@ -118,16 +123,24 @@ impl Table {
         };
         rows.unused = self.sort_columns(&rows, &lines, &unnamed, reading.matches, header.number);
         check_columns(&layout, header.number)?;
-        remarks::check_words(&remarks, &lines, &layout, reading.purpose.needs_equipment())?;
+        packing::check_both_are_labelled(&layout, &lines, header.number)?;
+        let titles = titles::Titles::of(&layout, &lines, reading.purpose.needs_equipment());
+        titles.check(&remarks, None)?;
+        for (name, head) in sheet.others() {
+            titles::check_no_sites(name, &head)?;
+            titles.check(&head, Some(name))?;
+            self.ignored_sheets.push(one_line(name));
+        }
         if lines.is_empty() {
             return Err(Fault::in_file("the file has a header but no transmitters"));
         } else if lines.len() > reading.most_rows {
-            let (count, limit) = (lines.len(), reading.most_rows);
+            let count = lines.len();
+            let limit = reading.most_rows;
             return Err(Fault::in_file(format!(
                 "the file has {count} rows of transmitters, and the limit is {limit}"
             )));
         }
-        rows.looks_packed = looks_packed(&layout, &lines, rows.decimals);
+        rows.looks_packed = packing::looks_packed(&layout, &lines, rows.decimals);
         for line in lines {
             if self.faults.len() >= MOST_FAULTS {
                 return Err(Fault::too_many(line.number));
@@ -150,7 +163,8 @@ impl Table {
         matches: Matches,
         header_row: usize,
     ) -> Option<String> {
-        let (layout, headers) = (rows.layout, rows.headers);
+        let layout = rows.layout;
+        let headers = rows.headers;
         let fields = layout.columns.iter().filter_map(|column| match column.meaning {
             Meaning::HeightAboveSea => Some(Field::HeightM),
             _ => column.field(),
@@ -227,32 +241,6 @@ fn check_columns(layout: &Layout, header_row: usize) -> Result<(), Fault> {
         }
         None => Ok(()),
     }
-}
-
-/// Whether coordinates under plain headers could all be `DD.MMSS`. One round figure is no sign of it.
-fn looks_packed(layout: &Layout, lines: &[Line], decimals: Decimals) -> bool {
-    let columns: Vec<_> = layout.columns.iter().filter(|column| column.is_coordinate()).collect();
-    let is_labelled = |column: &&columns::Column| {
-        column.notation != Notation::Unlabelled
-            || !column.parts.is_empty()
-            || matches!(column.unit, Unit::InColumn(_))
-    };
-    if layout.is_ours || layout.register.is_some() || columns.iter().any(is_labelled) {
-        return false;
-    }
-    let (mut most_places, mut distinct) = (0, BTreeSet::new());
-    for cell in lines.iter().flat_map(|line| columns.iter().map(|column| line.cell(column.index))) {
-        let text = decimals.normalise(cell).unwrap_or_default();
-        let Some(number) = coordinates::lone_number(&text) else { continue };
-        if !number.could_be_packed() {
-            return false;
-        }
-        most_places = most_places.max(number.fraction.len());
-        if distinct.len() < 3 {
-            distinct.insert(cell);
-        }
-    }
-    most_places > 2 || (most_places == 2 && distinct.len() > 2)
 }
 
 /// A stray comma or quote shifts or swallows cells, and what is left might still parse.

@@ -3,9 +3,8 @@
 use super::columns::{Column, Layout, Unit};
 use super::headers::{Meaning, Notation};
 use super::remarks::is_blank;
-use super::unknown::{self, Bearing, OLD_DATUM, is_listed};
+use super::unknown::{self, Bearing, is_listed};
 use crate::engine::assessment::{Entry, Field, Transmitter};
-use crate::engine::units::{Metres, plain};
 use crate::intake::decimals::Decimals;
 use crate::intake::register::meanings;
 use crate::intake::sheet::{Line, UNSAVED_FORMULA};
@@ -14,10 +13,6 @@ use crate::intake::values::{self, Parsed, keyword};
 use crate::intake::{Fault, Patterns, coordinates, quote};
 
 const LONGEST_CELL: usize = 2000;
-/// A mast is seldom taller than the ground under it is high, unless that is near the coast.
-const INLAND_M: f64 = 50.0;
-/// Three heights may each be rounded to a metre.
-const HEIGHTS_AGREE_M: f64 = 1.5;
 
 /// What is the same for every row.
 pub struct Rows<'a> {
@@ -33,14 +28,20 @@ pub struct Rows<'a> {
     pub looks_packed: bool,
 }
 
-struct Row<'a> {
-    line: Line<'a>,
-    entry: Entry,
-    faults: Vec<(&'a Column, String)>,
+pub struct Row<'a> {
+    pub line: Line<'a>,
+    pub entry: Entry,
+    pub faults: Vec<(&'a Column, String)>,
 }
 
 impl<'a> Rows<'a> {
     pub fn read(&self, line: Line<'a>) -> Result<(Entry, Transmitter), Vec<Fault>> {
+        if self.layout.columns.iter().all(|column| line.cell(column.index).is_empty())
+            && let Some((index, cell)) = line.filled().next()
+        {
+            let cause = format!("The row has {} here, and nothing of a transmitter. Delete it.", quote(cell));
+            return Err(vec![Fault::at(line.number, &self.headers[index], cause)]);
+        }
         let mut row = Row { line, entry: Entry::default(), faults: Vec::new() };
         self.values(&mut row);
         let is_above_sea = self.datums(&mut row);
@@ -79,7 +80,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The first column of that meaning with something in this row.
-    fn filled(&self, line: Line, meaning: Meaning) -> Option<&'a Column> {
+    pub(super) fn filled(&self, line: Line, meaning: Meaning) -> Option<&'a Column> {
         self.layout.all(meaning).find(|column| !is_blank(line.cell(column.index)))
     }
 
@@ -104,7 +105,8 @@ impl<'a> Rows<'a> {
                 }
                 Ok(text) if agree(field, row.entry.get(field), &text) => continue,
                 Ok(text) => {
-                    let (other, theirs) = (self.header(row.line, field), quote(row.entry.get(field)));
+                    let other = self.header(row.line, field);
+                    let theirs = quote(row.entry.get(field));
                     format!("{} disagrees with {theirs} in column {other}.", quote(&text))
                 }
             };
@@ -115,7 +117,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The cell as a form would need it typed: with a decimal point, and with its column's unit.
-    fn text(&self, line: Line, column: &Column) -> Parsed<String> {
+    pub(super) fn text(&self, line: Line, column: &Column) -> Parsed<String> {
         let unit_column = if let Unit::InColumn(index) = column.unit { Some(index) } else { None };
         for cell in column.parts.iter().chain(&unit_column).chain([&column.index]).map(|own| line.cell(*own))
         {
@@ -187,92 +189,6 @@ impl<'a> Rows<'a> {
         }
         let is_south = column.named_unit.as_ref().is_some_and(|unit| is_listed(unit, "s south"));
         Ok(if is_south && !text.contains(char::is_alphabetic) { format!("{text} S") } else { text })
-    }
-
-    /// Checks the row's datum, and says whether its height is given above the sea.
-    fn datums(&self, row: &mut Row<'a>) -> bool {
-        let mut is_above_sea = false;
-        for column in self.layout.all(Meaning::Datum).chain(self.layout.all(Meaning::HeightReference)) {
-            let cell = row.line.cell(column.index);
-            let letters = if cell.len() > LONGEST_CELL { String::new() } else { keyword(cell) };
-            let says = |list: &str| list.split(' ').any(|word| letters.contains(word));
-            let is_modern =
-                says("gda wgs mga itrf atrf geocentric 4283 4326 7843 7844 2834 2835 7849 785 3275 3274");
-            let cause = match column.meaning {
-                _ if is_blank(cell) => continue,
-                _ if cell == UNSAVED_FORMULA => UNSAVED.to_owned(),
-                Meaning::Datum if says("agd amg 4202 4203") => OLD_DATUM.to_owned(),
-                Meaning::Datum if is_modern => continue,
-                _ if says("asl msl ahd sea") => {
-                    is_above_sea = true;
-                    continue;
-                }
-                _ if says("agl ground") => continue,
-                Meaning::Datum => {
-                    format!("{} is not a datum that is known. Use GDA2020, GDA94 or WGS84.", quote(cell))
-                }
-                _ if self.purpose.needs_equipment() => format!("{} is not AGL or AMSL.", quote(cell)),
-                _ => continue,
-            };
-            row.faults.push((column, cause));
-        }
-        is_above_sea
-    }
-
-    fn heights(&self, row: &mut Row<'a>, is_above_sea: bool) {
-        let line = row.line;
-        let metres =
-            |column: &Column| self.text(line, column).and_then(|text| values::length(&text)).map(|own| own.0);
-        let ground = self.filled(line, Meaning::Ground).and_then(|column| metres(column).ok());
-        let mut given = self.filled(line, Meaning::Value(Field::HeightM));
-        let mut above_sea = self.filled(line, Meaning::HeightAboveSea);
-        // Beside a height that is plainly above the ground, a datum is for the ground's.
-        if is_above_sea && !given.is_some_and(|column| column.is_above_ground && ground.is_some()) {
-            above_sea = given.take().or(above_sea);
-            row.entry.set(Field::HeightM, "");
-        }
-        let above_ground = given.and_then(|column| metres(column).ok());
-        if let Some((height, ground)) = above_ground.zip(ground)
-            && ground >= INLAND_M
-            && height >= ground
-        {
-            let (height, ground) = (Metres(height), Metres(ground));
-            let doubt = format!(
-                "The antenna's height of {height} is taken as above the ground, which the table puts at {ground}. If \
-                 it is above sea level, the antenna is {} high.",
-                Metres(height.0 - ground.0)
-            );
-            row.entry.add_caution(Field::EquipmentCaution, &doubt);
-        }
-        let Some(column) = above_sea else { return };
-        let cause = match (metres(column), ground, above_ground) {
-            (_, None, Some(_)) => return,
-            (Err(cause), ..) => cause,
-            (Ok(_), None, None) => {
-                "This height is above sea level. Give the antenna's height above the ground, or add a column of \
-                 ground elevations."
-                    .to_owned()
-            }
-            (Ok(sea), Some(ground), None) if sea > ground => {
-                return row.entry.set(Field::HeightM, &plain(sea - ground));
-            }
-            (Ok(sea), Some(ground), None) => {
-                format!("{} above sea level is not above the ground, which is at {}.", Metres(sea), Metres(ground))
-            }
-            // A lone "AMSL" beside the other two can be the ground's height again.
-            (Ok(sea), Some(ground), Some(height))
-                if (sea - ground - height).abs().min((sea - ground).abs()) <= HEIGHTS_AGREE_M =>
-            {
-                return;
-            }
-            (Ok(sea), Some(ground), Some(height)) => format!(
-                "{} above sea level disagrees with an antenna {} above ground of {}.",
-                Metres(sea),
-                Metres(height),
-                Metres(ground)
-            ),
-        };
-        row.faults.push((column, cause));
     }
 
     fn cautions(&self, row: &mut Row) {

@@ -70,6 +70,7 @@ fn coordinates_are_read_as_their_headers_say() {
         ("Lat Deg,Lat Min,Lat Sec,N/S,Long Deg,Long Min,Long Sec,E/W", "25,55,0,S,115,50,0,E"),
         ("Latitude,Min,Sec,Longitude,Min,Sec", "-25,55,00,115,50,00"),
         ("Lat D,Lat M,Lat S,Lon D,Lon M,Lon S", "-25,55,0,115,50,0"),
+        ("Lat (HP),Long (HP)", "-25.55,115.5"),
         ("Lat,Lat units,Long,Long units", "-25.55,DMS,115.5,DMS"),
         ("Lat (DMS),Long (DMS),Lat,Long", "-25.55,115.5,-25.916667,115.833333"),
     ] {
@@ -79,6 +80,11 @@ fn coordinates_are_read_as_their_headers_say() {
         ("Lat (DMS),Long (DMS)", "-27.476556,117.832928", "must be under 60"),
         ("Lat,Long,Datum", "-27.5,117.75,AGD84", "200 m off"),
         ("Lat,Long,EPSG", "-27.5,117.75,4202", "200 m off"),
+        ("Lat (DMS),Long", "-25.55,115.5", "Only the other"),
+        ("Lat,Long", "272836S,1174958E", "run together"),
+        ("Lat,Long,SRID", "-27.5,117.75,4202", "200 m off"),
+        ("Easting,Northing,Zone,EPSG", "582300,6960400,51,28350", "disagrees with the zone"),
+        ("Easting,Northing,Zone,Datum", "582300,6960400,51,GDA94 / MGA zone 50", "disagrees with the zone"),
         ("Lat,Long,Datum", "-27.5,117.75,Local", "not a datum"),
         ("Lat (AGD66),Long (AGD66)", "-27.5,117.75", "200 m off"),
         ("Lat,Long,Format", "-27.5,117.5,DMS", "DMS"),
@@ -87,6 +93,9 @@ fn coordinates_are_read_as_their_headers_say() {
     ] {
         assert!(site(headers, values).unwrap_err().contains(cause), "{headers}: {:?}", site(headers, values));
     }
+    let on_the_grid = Ok("27.477494° S, 117.833041° E".to_owned());
+    assert_eq!(site("Easting,Northing,Projection", "582300,6960400,MGA50"), on_the_grid);
+    assert_eq!(site("Lat,Long,Easting,Northing", "-27.477494,117.833041,582300,6960400"), on_the_grid);
     assert!(site("Lat,Long,Datum,Zone,Easting,Northing", "-27.5,117.75,GDA2020 (EPSG:7844),0,0,0").is_ok());
 }
 
@@ -118,6 +127,9 @@ fn a_height_above_the_sea_is_converted_with_the_ground_or_refused() {
     for (headers, values) in [
         ("Height,Height type,Ground elevation (m)", "480,AMSL,450"),
         ("Antenna height (m AHD),Site elevation", "480,450"),
+        ("Height (mAHD),Ground RL", "480,450"),
+        ("Height AGL (m),Site RL (m AHD)", "30,450"),
+        ("Height,AMSL", "30,No"),
         ("Height,Height type", "30,AGL"),
         ("Height AGL,Height AMSL", "30,480"),
         ("Height AGL,Vertical datum,Elevation (m)", "30,AHD,450"),
@@ -126,6 +138,7 @@ fn a_height_above_the_sea_is_converted_with_the_ground_or_refused() {
     }
     for (headers, values, cause) in [
         ("Height,Height type", "480,AMSL", "above sea level"),
+        ("Height,AMSL", "480,Yes", "above sea level"),
         ("Height ASL (m)", "480", "above sea level"),
         ("Height,Measured from", "480,AMSL", "holds “AMSL”"),
         ("Height,Height ref", "3,roof", "not AGL or AMSL"),
@@ -146,6 +159,8 @@ fn a_height_above_the_sea_is_converted_with_the_ground_or_refused() {
 fn an_unknown_column_that_could_change_the_answer_is_never_just_a_note() {
     for (header, value, cause) in [
         ("PA output", "50", "a power"),
+        ("TPO", "500", "a power"),
+        ("HAAT (m)", "90", "a height"),
         ("AvgPwr2", "50", "a power"),
         ("EIRP density (dBm/MHz)", "50", "a power"),
         ("Amplifier gain (dB)", "20", "a gain"),
@@ -225,6 +240,54 @@ fn units_are_taken_from_a_row_or_a_column_and_a_title_cannot_overrule_them() {
         assert!(faults(format!("{title}\n{bare}"))[0].contains("This row mentions"), "{title}");
         assert!(faults(format!("{bare}Note: {title}\n"))[0].starts_with("row 3"), "{title}");
     }
+}
+
+#[test]
+fn a_header_in_two_rows_is_read_as_one() {
+    let row = "Café hill,-27.5,117.75,1842.5,12.5,10,5.15,30\n";
+    for header in [
+        "Name,Lat,Long,Tx,Tx,Tx,Antenna,Antenna\n,,,Freq (MHz),Bandwidth (kHz),Power (W),Gain (dBi),Height (m)",
+        "Name,Lat,Long,Freq (MHz),Bandwidth (kHz),Power (W),Antenna,\n,,,,,,Gain (dBi),Height (m)",
+        "Name,Lat,Long,Freq,Bandwidth,Power,Gain,Height\nUnits,deg,deg,MHz,kHz,W,dBi,m",
+    ] {
+        assert_eq!(rows(format!("{header}\n{row}")), rows(CLEAN), "{header}");
+    }
+    let above = |group: &str| format!(",,,,,{group}\n{CLEAN}");
+    assert!((rows(above("ERP")).remove(0).equipment.unwrap().eirp().0 - 42.15).abs() < 1e-9);
+    assert!(faults(above("Per carrier"))[0].contains("looks like a power"));
+    assert!(faults(above(",Ground"))[0].contains("Give the antenna's height"));
+}
+
+#[test]
+fn a_title_or_another_sheet_that_puts_a_column_in_doubt_stops_the_run() {
+    let table = "Lat (deg),Long (deg),Frequency,BW kHz,Power (W),Height,Gain\n-27.55,117.5,900,25,1,30,0\n";
+    for title in [
+        "Coordinates in DD.MMSS",
+        "Coordinates are degrees minutes seconds",
+        "Frequencies in kHz",
+        "Heights (mAHD)",
+        "Heights a.s.l.",
+        "Australian Geodetic Datum 1966",
+        "Coordinate system: EPSG:20350",
+        "Gains relative to a half-wave dipole",
+        "All powers are ERP",
+    ] {
+        assert!(faults(format!("{title}\n{table}"))[0].contains("This row mentions"), "{title}");
+    }
+    assert_eq!(rows(format!("7.5 GHz links for Sea View by AMG Consulting\n{table}* Draft\n")).len(), 1);
+    let grid = "MGA zone 50\nEasting,Northing,Zone,Freq\n582300,6960400,51,450\n";
+    assert!(faults(grid)[0].contains("zone 50, and a row gives another"));
+
+    let beside = |other: &str| {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        for text in [table, other] {
+            book.add_worksheet().write_row_matrix(0, 0, text.lines().map(|line| line.split(','))).unwrap();
+        }
+        table_of(&book.save_to_buffer().unwrap(), Purpose::Update)
+    };
+    assert!(beside("Site,Y,X,MHz\nB,-26.9,116.8,150").faults[0].cause.contains("also has a site, in row 2"));
+    assert!(beside("All coordinates are AGD66").faults[0].cause.contains("“Sheet2” mentions an old datum"));
+    assert_eq!(beside("Rev A").ignored_sheets, ["Sheet2"]);
 }
 
 #[test]

@@ -36,20 +36,29 @@ enum Kind {
 
 /// What a column can look like, with the words that show it. A word of over three letters can be part of another.
 const KINDS: [(Kind, Bearing, &str); 9] = [
-    (Kind::Datum, Bearing::Screening, "datum epsg crs agd amg"),
+    (Kind::Datum, Bearing::Screening, "datum epsg srid crs agd amg"),
     (Kind::Coordinate, Bearing::Screening, "latitude longitude lat lon lng long easting northing coord"),
     (Kind::Declaration, Bearing::Screening, "conform uniform"),
-    (Kind::Power, Bearing::Assessment, "power pwr txw watt w kw mw dbm dbw eirp erp emrp pep output"),
-    (Kind::Gain, Bearing::Assessment, "gain txg dbi dbd amplifier amp booster"),
-    (Kind::Height, Bearing::Assessment, "height ht hgt agl amsl asl ahd alt altitude elev ft feet"),
+    (
+        Kind::Power,
+        Bearing::Assessment,
+        "power pwr txw watt w kw mw dbm dbw eirp erp emrp pep output tpo pout ptx",
+    ),
+    (Kind::Gain, Bearing::Assessment, "gain txg dbi dbd amplifier amp booster directivity"),
+    (
+        Kind::Height,
+        Bearing::Assessment,
+        "height ht hgt agl amsl asl ahd alt altitude elev ft feet rl acl haat",
+    ),
     (Kind::Direction, Bearing::Assessment, "azimuth az bearing heading uptilt"),
     (Kind::Frequency, Bearing::Screening, "freq frq bandwidth bw bwi hz khz mhz ghz"),
-    (Kind::Unit, Bearing::Assessment, "unit uom mimo"),
+    (Kind::Unit, Bearing::Assessment, "unit uom mimo pulse duty"),
 ];
 
 /// These make a column one about the receiver, the plan or a result, whatever else its header says.
 const HARMLESS: &str = "rx receive rsl rssi sensitivity threshold margin expected beamwidth spacing offset \
-                        split shift duplex raster tolerance stability ctcss tone consumption loss";
+                        split shift duplex raster tolerance stability ctcss tone consumption loss battery solar mains \
+                        supply business";
 /// The height of what the antenna is on.
 const STRUCTURES: &str = "tower mast structure building pole roof";
 
@@ -125,7 +134,10 @@ pub fn is_harmless(header: &str) -> bool {
     let is_both_ways = has_any(header, "tx transmit") && has_any(header, "rx receive");
     let is_a_band =
         words(header).iter().any(|word| word.eq_ignore_ascii_case("band")) && !has_any(header, "width");
-    is_a_band || (has_any(header, HARMLESS) && (!is_both_ways || has_any(header, "spacing split offset")))
+    let is_a_serial = has_any(header, "unit") && has_any(header, "no id number name cost price");
+    is_a_band
+        || is_a_serial
+        || (has_any(header, HARMLESS) && (!is_both_ways || has_any(header, "spacing split offset")))
 }
 
 pub fn risk(header: &str, sample: &Sample) -> Risk {

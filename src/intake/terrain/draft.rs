@@ -39,7 +39,8 @@ impl<'a> Draft<'a> {
     /// Fills isolated voids and takes the checksum, with the same result as for a grid in memory.
     pub fn finish(mut self, description: &mut Description) -> io::Result<()> {
         let Lattice { rows, columns, .. } = self.lattice;
-        let (mut hash, mut band) = (hasher(&self.lattice), Vec::new());
+        let mut hash = hasher(&self.lattice);
+        let mut band = Vec::new();
         (description.filled_cells, description.missing_cells) = (0, 0);
         for top in (0..rows).step_by(BAND_ROWS) {
             // A void that starts in the next band's first row has its rim in this one, so this band fills it.

@@ -99,7 +99,8 @@ pub fn import(paths: &[PathBuf], window: Bounds) -> Result<Terrain, TerrainError
 impl Mosaic {
     pub fn plan(paths: &[PathBuf], window: Bounds) -> Result<Self, TerrainError> {
         let members = list(paths)?;
-        let (mut grids, mut elsewhere) = (Vec::new(), None);
+        let mut grids = Vec::new();
+        let mut elsewhere = None;
         for member in &members {
             let grid = Grid::open(member).map_err(in_file(member))?;
             let (rows, columns) = grid.lattice.span(window);
@@ -144,7 +145,8 @@ impl Mosaic {
     /// Where files overlap, the later one's height is kept, but a void never replaces a height.
     pub(super) fn paint(&self, canvas: &mut impl Canvas, advance: &dyn Fn(f64)) -> Result<(), TerrainError> {
         let Lattice { rows, columns, .. } = self.lattice;
-        let (mut joined, mut any) = (Vec::new(), false);
+        let mut joined = Vec::new();
+        let mut any = false;
         for (index, (grid, (top, left))) in self.tiles.iter().enumerate() {
             let mut put = |row: usize, column: usize, heights: &[f32]| {
                 let start = (row as i64 + top) as usize * columns + (column as i64 + left) as usize;

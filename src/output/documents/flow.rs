@@ -47,9 +47,11 @@ impl Flow {
     pub fn contents(&mut self, entries: &[(Bookmark, usize)]) {
         self.block(&Block::heading("Contents"));
         for (index, (Bookmark { depth, title }, page)) in entries.iter().enumerate() {
-            let (style, indent) = (PROSE.bold_if(*depth == 0), 14.0 * *depth as f64);
+            let style = PROSE.bold_if(*depth == 0);
+            let indent = 14.0 * *depth as f64;
             let title = self.faces.fit(title, style, BODY.width - indent - 50.0);
-            let (from, y) = (indent + self.faces.width(&title, style) + 5.0, 0.75 * style.leading);
+            let from = indent + self.faces.width(&title, style) + 5.0;
+            let y = 0.75 * style.leading;
             let shapes = vec![
                 style.line(indent, 0.0, Anchor::Start, title),
                 Shape::Line(
@@ -155,7 +157,8 @@ impl Flow {
             Tone::Caution => (Colour(138, 84, 0), Colour(254, 245, 224)),
             Tone::Bad => (Colour(163, 36, 28), Colour(252, 236, 233)),
         };
-        let (left, width) = (14.0, BODY.width - 26.0);
+        let left = 14.0;
+        let width = BODY.width - 26.0;
         let padding = || Strip { height: 7.0, keep_with_next: true, ..Strip::default() };
         let mut strips = vec![padding()];
         strips.extend(kept(self.lines(title, SUBHEADING.coloured(strong), left, width)));

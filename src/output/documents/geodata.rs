@@ -3,8 +3,7 @@
 use askama::Template;
 use serde_json::{Value, json};
 
-use super::results::Record;
-use super::sheet::Cell;
+use super::sheet::{Cell, Record};
 use crate::common::characters::{readable_html, visible};
 use crate::engine::assessment::{Plots, Results, Transmitter};
 use crate::engine::geo::{Bounds, Position};

@@ -25,7 +25,8 @@ impl Lettering {
     pub fn show(&mut self, text: &Text) -> Vec<Op> {
         let runs = self.faces.face(text.bold).runs(&text.words);
         let width: f64 = runs.iter().map(|run| run.width(text.size)).sum();
-        let (mut left, baseline) = (text.at.0 - width * text.anchor.share(), text.at.1);
+        let mut left = text.at.0 - width * text.anchor.share();
+        let baseline = text.at.1;
         let unit = text.size / f64::from(PDF_UNITS);
         let mut show = vec![Op::StartTextSection];
         for run in &runs {

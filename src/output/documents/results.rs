@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::geodata::{self, Feature};
+pub use super::sheet::Record;
 use super::sheet::{self, Cell};
 use crate::engine::assessment::{ClaimedLevels, Finding, Plots, Results, Screening, Transmitter};
 use crate::engine::propagation::Profile;
@@ -10,9 +11,6 @@ use crate::output::text::{assessment, json};
 
 /// Without it, Excel reads a CSV file as Windows-1252.
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
-
-/// A row, with the name of each column.
-pub type Record = Vec<(&'static str, Cell)>;
 
 /// Each is named by its file name's ending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::EnumString, strum::IntoStaticStr)]

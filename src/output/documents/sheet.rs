@@ -15,6 +15,9 @@ pub enum Cell {
     Empty,
 }
 
+/// A row, with the name of each column.
+pub type Record = Vec<(&'static str, Cell)>;
+
 pub fn csv(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(headers.iter().map(|header| inert(header)))?;

@@ -59,7 +59,8 @@ impl Faces {
     pub fn wrap(&'static self, text: &str, style: Style, width: f64) -> Vec<String> {
         let face = self.face(style.bold);
         // A column that was sized to its text must not lose it to rounding.
-        let (width, measure) = (width + 0.01, |text: &str| face.width(text, style.size));
+        let width = width + 0.01;
+        let measure = |text: &str| face.width(text, style.size);
         let mut lines = Vec::new();
         for paragraph in text.trim_end().split('\n') {
             let printable = face.printable(paragraph);
@@ -96,7 +97,8 @@ impl Faces {
     /// One line, cut short if it must be.
     pub fn fit(&'static self, text: &str, style: Style, width: f64) -> String {
         let face = self.face(style.bold);
-        let (line, measure) = (face.printable(text), |text: &str| face.width(text, style.size));
+        let line = face.printable(text);
+        let measure = |text: &str| face.width(text, style.size);
         if measure(&line) <= width {
             return line;
         }

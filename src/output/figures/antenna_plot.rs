@@ -27,7 +27,8 @@ pub fn antenna_plot(
     let top = (gains.iter().map(|(_, gain)| *gain).fold(f64::MIN, f64::max) / 10.0 + 0.01).ceil() * 10.0;
     let dial = Dial::new(MIDDLE, top, gains.iter().map(|(_, gain)| *gain));
 
-    let (bearing, half) = (screening.azimuth.0, edition.area_half_angle(screening.distance).0);
+    let bearing = screening.azimuth.0;
+    let half = edition.area_half_angle(screening.distance).0;
     let arc = (-30..=30).map(|index| towards(MIDDLE, bearing + half * f64::from(index) / 30.0, RADIUS));
     let sector: Vec<Point> = arc.chain((half < 180.0).then_some(MIDDLE)).collect();
     let outline: Vec<Point> = gains.iter().map(|(bearing, gain)| dial.point(*bearing, *gain)).collect();

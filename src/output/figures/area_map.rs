@@ -15,7 +15,8 @@ const FRAME: Rect = Rect::new(0.0, 0.0, 400.0, 370.0);
 
 pub fn area_map(plot: &AreaPlot, worst: &AreaTest, site: Position, edition: &Edition) -> Figure {
     let projection = Projection::new(edition.centre, FRAME, Kilometres(1.13 * edition.area_radius.0));
-    let (middle, radius) = (FRAME.middle(), projection.length(edition.area_radius));
+    let middle = FRAME.middle();
+    let radius = projection.length(edition.area_radius);
     let bearing = edition.centre.path_to(site).azimuth.0;
     let worst_point = projection.point(worst.position);
     let bands = bands(worst.margin);
@@ -66,11 +67,12 @@ fn bands(worst: Margin) -> Bands {
         (40, Colour(232, 240, 248)),
     ];
     let under = under.map(|(above, colour)| (edge.max(0) + above, colour));
-    Bands(over.into_iter().filter(|_| !worst.passes()).chain(under).collect())
+    Bands(if worst.passes() { under.into_iter().collect() } else { over.into_iter().chain(under).collect() })
 }
 
 fn key(bands: &Bands, worst: &AreaTest) -> Vec<Shape> {
-    let (left, top) = (FRAME.right() + 20.0, 90.0);
+    let left = FRAME.right() + 20.0;
+    let top = 90.0;
     let mut legend = Legend::new((left, top), 1, 0.0);
     bands.explain(&mut legend, "No terrain, so no level");
     legend.add("Worst cell", ring);

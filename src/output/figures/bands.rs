@@ -58,7 +58,8 @@ impl Bands {
     }
 
     fn painted(&self, place: Rect, band: impl Fn(usize) -> Option<usize>) -> Shape {
-        let (columns, blank) = (place.width as usize, self.0.len() as u8);
+        let columns = place.width as usize;
+        let blank = self.0.len() as u8;
         let pixels = (0..columns * place.height as usize).map(|index| match band(index) {
             None => blank,
             Some(band) if self.is_hatched(band, index / columns, index % columns) => blank + 1,

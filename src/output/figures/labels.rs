@@ -36,7 +36,9 @@ impl Labels {
 
     /// Places `text` on whichever side of its point has room, `gap` away.
     pub fn beside(&mut self, text: Text, gap: f64) {
-        let (above, level, below) = (-gap - 3.0, 0.35 * text.size, gap + 0.9 * text.size);
+        let above = -gap - 3.0;
+        let level = 0.35 * text.size;
+        let below = gap + 0.9 * text.size;
         let mut sides: [(Point, Anchor); 8] = [
             ((gap, level), Anchor::Start),
             ((-gap, level), Anchor::End),

@@ -12,8 +12,8 @@ const MISSING: u8 = SHADES + 1;
 
 pub fn relief(projection: &Projection, terrain: &Terrain) -> Shape {
     let frame = projection.frame;
-    let (columns, rows) =
-        ((frame.width / UNITS_PER_PIXEL) as usize, (frame.height / UNITS_PER_PIXEL) as usize);
+    let columns = (frame.width / UNITS_PER_PIXEL) as usize;
+    let rows = (frame.height / UNITS_PER_PIXEL) as usize;
     let heights: Vec<Option<f64>> =
         projection.pixels(columns, rows).into_iter().map(|position| terrain.height(position)).collect();
     // Lit from the north-west: ground that rises towards the south-east faces the light.

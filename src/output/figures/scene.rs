@@ -121,7 +121,10 @@ impl Rect {
     }
 
     pub fn painted(self, paint: Paint) -> Shape {
-        let (left, top, right, bottom) = (self.x, self.y, self.right(), self.bottom());
+        let left = self.x;
+        let top = self.y;
+        let right = self.right();
+        let bottom = self.bottom();
         Shape::Polygon(vec![(left, top), (right, top), (right, bottom), (left, bottom)], paint)
     }
 }

@@ -24,7 +24,8 @@ pub fn site_map(
     edition: &Edition,
 ) -> Figure {
     let projection = Projection::new(site, FRAME, Kilometres(1.04 * SITE_REACH.0));
-    let (middle, bearing) = (FRAME.middle(), screening.azimuth.0);
+    let middle = FRAME.middle();
+    let bearing = screening.azimuth.0;
     let bands = bands(map.margins.best().unwrap_or(0));
     let mut shapes =
         vec![bands.image(&map.margins, &projection), FRAME.painted(Paint::outline(Pen::solid(RULE, 0.8)))];

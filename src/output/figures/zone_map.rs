@@ -139,7 +139,9 @@ fn description(edition: &Edition, sites: &[Marker], radius: Option<Kilometres>) 
         [] => circles,
         [site] => {
             let path = edition.centre.path_to(site.position);
-            let (label, distance, bearing) = (&site.label, path.length, path.azimuth);
+            let label = &site.label;
+            let distance = path.length;
+            let bearing = path.azimuth;
             format!("{circles} {label} is {distance:.1} from the centre, on a bearing of {bearing:.0}.")
         }
         _ => format!("{circles} There are {}.", counted(sites.len(), "site")),
@@ -236,7 +238,8 @@ impl Map {
             ..=300 => 5.5,
             _ => 3.5,
         };
-        let (mut markers, mut off_map) = (Vec::new(), 0);
+        let mut markers = Vec::new();
+        let mut off_map = 0;
         let mut names: Vec<Text> = Vec::new();
         for site in sites {
             let true_point = self.projection.point(site.position);
@@ -279,7 +282,8 @@ fn off_map_arrow(at: Point, bearing: f64) -> Shape {
 
 /// For a point outside the frame: where the line to it leaves, and its bearing.
 fn at_edge((x, y): Point) -> Option<(Point, f64)> {
-    let (middle, inset) = (FRAME.middle(), 10.0);
+    let middle = FRAME.middle();
+    let inset = 10.0;
     let (east, south) = (x - middle.0, y - middle.1);
     let over = (east.abs() / (FRAME.width / 2.0 - inset)).max(south.abs() / (FRAME.height / 2.0 - inset));
     (over > 1.0).then(|| ((middle.0 + east / over, middle.1 + south / over), east.atan2(-south).to_degrees()))

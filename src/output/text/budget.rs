@@ -118,7 +118,8 @@ impl Sums<'_> {
     }
 
     fn gain(&self, budget: &mut Budget, bearing: Degrees, gain: Dbi) -> char {
-        let (antenna, frequency) = (&self.equipment.antenna, self.transmitter.frequency);
+        let antenna = &self.equipment.antenna;
+        let frequency = self.transmitter.frequency;
         let mut working = match antenna.shape {
             Shape::Omni if self.equipment.power_is_eirp => {
                 "Omnidirectional, and already in the EIRP".to_owned()
@@ -148,7 +149,8 @@ impl Sums<'_> {
     }
 
     fn free_space(&self, budget: &mut Budget, distance: Kilometres, loss: Decibels) -> char {
-        let (metres, wavelength) = (distance.0 * 1000.0, self.transmitter.frequency.wavelength());
+        let metres = distance.0 * 1000.0;
+        let wavelength = self.transmitter.frequency.wavelength();
         budget.line("Free-space loss", format!("20 log(4π × {metres:.0} m / {wavelength})"), loss.0, "dB")
     }
 

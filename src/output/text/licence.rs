@@ -40,7 +40,7 @@ pub fn event(event: &Event) -> (String, Vec<Block>) {
 
 pub fn holding(held: &Held) -> [Block; 2] {
     let transmitters: Vec<_> = held.transmitters.iter().map(|own| own.transmitter.clone()).collect();
-    [parts::grant(&held.grant).block(), super::case::papers::schedule(&transmitters)]
+    [parts::grant(&held.grant).block(), super::schedule::schedule(&transmitters)]
 }
 
 pub fn action(action: &Action) -> (String, Vec<Block>) {

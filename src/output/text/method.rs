@@ -107,7 +107,8 @@ fn table_1(edition: &Edition) -> Block {
 }
 
 fn tests(edition: &Edition) -> Vec<Block> {
-    let (offset, area) = (plain(edition.level_offset.0), edition.area_radius);
+    let offset = plain(edition.level_offset.0);
+    let area = edition.area_radius;
     let mut table = Table::new("The Annex’s sums", &["Test", "Level", "Threshold"]);
     table.row([
         "Centre".into(),

@@ -11,6 +11,7 @@ pub mod letters;
 pub mod licence;
 pub mod method;
 pub mod report;
+pub mod schedule;
 pub mod screening;
 pub mod terrain;
 

@@ -228,24 +228,37 @@ pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Editio
 }
 
 /// Revisions are compared by these labels, so none of them may depend on a value.
+/// Every field is named, so that a new one cannot be left out of what is agreed and licensed.
 pub fn parameters(transmitter: &Transmitter) -> Facts {
+    let Transmitter {
+        name,
+        position,
+        frequency,
+        bandwidth,
+        service,
+        conforms,
+        uniform_emission,
+        equipment,
+        unit_assumed: _,
+        input_cautions: _,
+    } = transmitter;
     let facts = Facts::default()
-        .with("Name", &transmitter.name)
-        .with("Site", transmitter.position)
-        .with("Frequency", transmitter.frequency)
-        .with("Bandwidth", transmitter.bandwidth.map_or("Not given".to_owned(), |width| width.to_string()));
-    let facts = match &transmitter.equipment {
+        .with("Name", name)
+        .with("Site", position)
+        .with("Frequency", frequency)
+        .with("Bandwidth", bandwidth.map_or("Not given".to_owned(), |width| width.to_string()));
+    let facts = match equipment {
         Some(equipment) => with_equipment(facts, equipment),
         None => facts,
     };
     facts
-        .with("Service", transmitter.service.label())
-        .with("Conforms to ACMA’s models", yes_or_no(transmitter.conforms))
-        .with("Uniform emission", yes_or_no(transmitter.uniform_emission))
+        .with("Service", service.label())
+        .with("Conforms to ACMA’s models", yes_or_no(*conforms))
+        .with("Uniform emission", yes_or_no(*uniform_emission))
 }
 
 fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
-    let antenna = &equipment.antenna;
+    let Equipment { power, power_is_eirp, pulsed, feeder_loss, height, polarisation, antenna } = equipment;
     let (kind, details) = match &antenna.shape {
         Shape::Omni => ("Omnidirectional".to_owned(), Facts::default()),
         Shape::Envelope { envelope, elevation, .. } => {
@@ -260,19 +273,19 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
                 .maybe("Pattern measured at", pattern.frequency),
         ),
     };
-    let polarisation = match equipment.polarisation {
+    let polarisation = match polarisation {
         Polarisation::Horizontal => "Horizontal",
         Polarisation::Vertical => "Vertical",
         Polarisation::Other => "Other, or not given",
     };
     let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
-    let (power, is_known) =
-        (format!("{} ({:.2})", equipment.power, equipment.power.dbm()), !equipment.power_is_eirp);
+    let power = format!("{} ({:.2})", power, power.dbm());
+    let is_known = !power_is_eirp;
     let mut facts = facts
         .with(if is_known { "Transmitter power" } else { "EIRP" }, power)
-        .with("Pulsed", if equipment.pulsed { "Yes, and the power is the peak" } else { "No" })
-        .maybe("Feeder loss", is_known.then_some(equipment.feeder_loss))
-        .with("Height above ground", equipment.height)
+        .with("Pulsed", if *pulsed { "Yes, and the power is the peak" } else { "No" })
+        .maybe("Feeder loss", is_known.then_some(feeder_loss))
+        .with("Height above ground", height)
         .with("Polarisation", polarisation)
         .with("Antenna", kind)
         .with(

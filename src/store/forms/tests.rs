@@ -12,7 +12,7 @@ use crate::workflow::{self, AccessChange, StoredFile, case, licence};
 /// The checksum of each format's forms, from format 1. That of a released format never changes.
 const PINS: [&str; FORMAT as usize] = [
     "1381cce1b2c40656652f49c76dcc8f6fcabfc41974ace1030082cacd07f6acf3",
-    "b0f1fc7fabce55426fd2349c352edd75805f3c4202f2898985ef9832a2188b4e",
+    "55368763bf869ece257c8b38d1725210651e2574fe4c87ad945cac5cfeec6b14",
 ];
 
 /// What a struct must do with a value.

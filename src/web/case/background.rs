@@ -4,7 +4,8 @@ use super::{Viewed, documents};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::engine::units::counted;
-use crate::output::text::case::{changes, exceptions, outcome, papers, parts, revisions, standing};
+use crate::output::text::case::{changes, exceptions, outcome, parts, revisions, standing};
+use crate::output::text::schedule;
 use crate::output::text::{Block, Facts};
 use crate::web::view::{self, Html};
 use crate::workflow::case::ActionKind::{self, *};
@@ -73,7 +74,7 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Block>> {
                 None if typed.len() > ROWS_UNFOLDED => {
                     Block::Paragraph(format!("It has {}.", counted(typed.len(), "transmitter")))
                 }
-                None => papers::schedule(&typed.into_iter().map(|own| own.transmitter).collect::<Vec<_>>()),
+                None => schedule::schedule(&typed.into_iter().map(|own| own.transmitter).collect::<Vec<_>>()),
             }]
         }
         ConfirmAgreement | AskForChanges => case.agreements.last().map(parts::agreement).unwrap_or_default(),
@@ -111,7 +112,7 @@ fn figures(kind: ActionKind, revision: &Revision) -> Option<Html> {
     let margins = revisions::margins(revision);
     let blocks = match kind {
         RecordAgreement | RecordNoObjection | ConfirmAgreement | AskForChanges | Decide => {
-            vec![papers::schedule(&revision.transmitters()), margins]
+            vec![schedule::schedule(&revision.transmitters()), margins]
         }
         Clear | RequestConsultation | ProposeMethod | AnswerMethod | RecordNoAgreement | RequestException
         | GivePosition | RecommendException | DecideException | AnswerExceptionQuery | Submit => {

@@ -11,7 +11,7 @@ use crate::engine::rules::Edition;
 use crate::engine::units::counted;
 use crate::intake::{Matches, Table};
 use crate::output::text::case::changes;
-use crate::output::text::case::papers::{in_full, schedule};
+use crate::output::text::schedule::{in_full, schedule};
 use crate::output::text::{Block, Tone};
 use crate::web::columns::{self, Matching};
 use crate::web::form::Form;

@@ -7,7 +7,8 @@ use crate::app::{AppResult, Failure};
 use crate::common::calendar::show_date;
 use crate::engine::assessment::{Entry, Transmitter};
 use crate::intake::{Purpose, Table};
-use crate::output::text::case::{papers, parts};
+use crate::output::text::case::parts;
+use crate::output::text::schedule;
 use crate::output::text::{Block, REGISTER_CREDIT, licence as words};
 use crate::store::Subject;
 use crate::web::columns::{self, Matching};
@@ -153,7 +154,7 @@ pub fn enter(request: &Request) -> AppResult<Reply> {
                 .maybe("Attached", parts::file_names(&account.files));
             let mut shown = vec![Block::heading("Check your answers"), facts.block()];
             shown.extend(columns::how_it_was_read(&table, &transmitters, edition));
-            shown.push(papers::schedule(&transmitters));
+            shown.push(schedule::schedule(&transmitters));
             let page = page.with_blocks(known.map(|_| Block::small_print(REGISTER_CREDIT)).as_slice());
             Ok(page.with_blocks(&shown).with_form(&form.for_checking("Send it to be confirmed")).into())
         }

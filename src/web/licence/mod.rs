@@ -11,7 +11,8 @@ use super::view::{self, Choices, Html, Link, Page, Turn};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::common::calendar::show_date;
-use crate::output::text::case::{papers, parts};
+use crate::output::text::case::parts;
+use crate::output::text::schedule;
 use crate::output::text::{Block, Tone, licence as words};
 use crate::workflow::licence::{ActionKind, Event, Licence, LicenceId, available};
 use crate::workflow::{Refusal, Side};
@@ -55,7 +56,7 @@ pub fn show(request: &Request) -> AppResult<Reply> {
         None => Block::paragraph("MRO staff have yet to say whether it has one."),
     });
     blocks.push(Block::heading("Transmitters"));
-    blocks.extend(papers::in_full(
+    blocks.extend(schedule::in_full(
         &held.transmitters.iter().map(|held| held.transmitter.clone()).collect::<Vec<_>>(),
     ));
     page = page.with_blocks(&blocks);

@@ -186,7 +186,8 @@ fn check_unchanged_claim(basis: Option<&Basis>, proposed: &Proposed) -> Result<(
 
 /// Otherwise naming another kind of service would put any power on a licence, unassessed.
 fn check_stays_in_scope(basis: &Basis, proposed: &Proposed) -> Result<(), Refusal> {
-    let (held, new) = (&basis.held, &proposed.transmitter);
+    let held = &basis.held;
+    let new = &proposed.transmitter;
     let is_out_already = |old: &Proposed| old.transmitter.service == new.service;
     let may = new.service.in_scope()
         || new.service == Service::Existing

@@ -68,8 +68,8 @@ fn is_alike(old: &Transmitter, new: &Transmitter) -> bool {
 /// The least margin, by the estimate if there are no tests.
 fn least(finding: &Finding) -> Option<f64> {
     let estimate = finding.assessment.as_ref().and_then(|assessment| assessment.smooth_earth.as_ref());
-    let (centre, area) =
-        (finding.centre().map(|test| test.margin.0), finding.area().map(|test| test.margin.0));
+    let centre = finding.centre().map(|test| test.margin.0);
+    let area = finding.area().map(|test| test.margin.0);
     let estimate = estimate.filter(|_| centre.is_none()).map(|estimate| estimate.margin.0);
     [centre, area, estimate].into_iter().flatten().reduce(f64::min)
 }

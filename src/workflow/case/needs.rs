@@ -117,7 +117,8 @@ impl Case {
             return conclusion.renegotiation;
         }
         let basis = self.basis.as_ref()?;
-        let (until, terms) = (basis.renew_until?, basis.held.agreement.as_ref()?);
+        let until = basis.renew_until?;
+        let terms = basis.held.agreement.as_ref()?;
         if terms.renegotiate_at_renewal {
             Some(Renegotiation::Stipulated)
         } else {

@@ -71,8 +71,8 @@ impl Adviser<'_> {
         let bearings = || centre.into_iter().chain(area.flatten()).flatten().map(|bearing| bearing.0);
         let (first, last) = (bearings().reduce(f64::min)?, bearings().reduce(f64::max)?);
         let clearance = ((NARROWEST_NOTCH - (last - first)) / 2.0).max(1.0);
-        let (from, to) =
-            (((first - clearance) / NOTCH_STEP).floor(), ((last + clearance) / NOTCH_STEP).ceil());
+        let from = ((first - clearance) / NOTCH_STEP).floor();
+        let to = ((last + clearance) / NOTCH_STEP).ceil();
         let edge = |steps: f64| Degrees((steps * NOTCH_STEP + 360.0) % 360.0);
         Some((edge(from), edge(to)))
     }

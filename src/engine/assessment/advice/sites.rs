@@ -74,7 +74,8 @@ impl Adviser<'_> {
     }
 
     fn worst_cells_from_around(&self) -> impl Iterator<Item = Position> {
-        let (site, quick) = (self.transmitter.position, Engine { confirms: false, ..self.engine });
+        let site = self.transmitter.position;
+        let quick = Engine { confirms: false, ..self.engine };
         (0..6).filter_map(move |sixth| {
             let position = site.travel(Degrees(f64::from(sixth) * 60.0), Kilometres(0.7 * SITE_REACH.0));
             // As if it did not conform, so that it is assessed beyond the radius too.
@@ -97,7 +98,8 @@ impl Adviser<'_> {
         let mut order: Vec<usize> =
             (0..places.len()).filter(|index| places[*index].path.length <= SITE_REACH).collect();
         order.sort_by_key(|index| places[*index].path.length.0.to_bits());
-        let (mut found, mut tries) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut tries = 0;
         for index in order {
             if found.len() == MOST_SITES {
                 break;

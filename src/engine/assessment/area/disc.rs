@@ -67,7 +67,8 @@ fn columns_within(edition: &Edition, lattice: &Lattice, row: usize) -> Range<usi
     let latitude = lattice.centre(row as i64, 0).latitude;
     let across = edition.area_radius.0.powi(2) - (110.8 * (latitude - centre.latitude)).powi(2);
     let km_per_column = 111.4 * ((latitude + centre.latitude) / 2.0).to_radians().cos() * lattice.column_step;
-    let (middle, half) = (lattice.locate(centre).1, across.max(0.0).sqrt() / km_per_column);
+    let middle = lattice.locate(centre).1;
+    let half = across.max(0.0).sqrt() / km_per_column;
     let nearest = middle.round() as i64;
     let end = |way: i64| {
         let mut out = (((middle - nearest as f64) * way as f64 + half) as i64).max(0);

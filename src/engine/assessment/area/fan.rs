@@ -88,7 +88,9 @@ impl Fan {
         // The Earth's curve makes the area look a little wider than it would on a plane.
         let half_angle = (1.03 * radius.0 / to_centre.length.0).min(1.0).asin();
         let wedge_angle = WEDGE_WIDTH * terrain.lattice().shortest_side().0 / (to_centre.length.0 + radius.0);
-        let (rows, wedges, slices) = (rows.collect(), Vec::new(), Vec::new());
+        let rows = rows.collect();
+        let wedges = Vec::new();
+        let slices = Vec::new();
         let mut fan = Self { to_centre, rows, km_per_column, half_angle, wedge_angle, wedges, slices };
         fan.sort_cells(disc);
         fan
@@ -97,7 +99,8 @@ impl Fan {
     fn sort_cells(&mut self, disc: &Disc) {
         let mut wedges = vec![Vec::new(); (2.0 * self.half_angle / self.wedge_angle) as usize + 1];
         let mut slices = Vec::with_capacity(disc.cells());
-        let (per_wedge, per_slice) = (1.0 / self.wedge_angle, 1.0 / SLICE_DEGREES.to_radians());
+        let per_wedge = 1.0 / self.wedge_angle;
+        let per_slice = 1.0 / SLICE_DEGREES.to_radians();
         let row = |span: &Span| -> Vec<(u32, u16)> {
             let angles = span.cells.clone().map(|cell| {
                 let [ahead, right] = self.offsets(span, cell);
@@ -142,7 +145,8 @@ impl Fan {
         let Some(site) = terrain.height(self.to_centre.start) else {
             return vec![Bound::NO_PATH; disc.cells()];
         };
-        let (step, sphere) = (step(terrain), link.sphere());
+        let step = step(terrain);
+        let sphere = link.sphere();
         let bounds: Vec<AtomicU16> = (0..disc.cells()).map(|_| AtomicU16::new(0)).collect();
         self.wedges.par_chunks(BATCH).enumerate().for_each(|(batch, wedges)| {
             let wedges: Vec<Vec<Target>> =

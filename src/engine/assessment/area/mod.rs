@@ -193,7 +193,8 @@ impl<'a> Area<'a> {
     }
 
     fn worst(&self, cell: usize, tally: &Tally, method: AreaMethod) -> Option<(AreaTest, ProfilePlot)> {
-        let (source, path) = (self.source, self.path(cell));
+        let source = self.source;
+        let path = self.path(cell);
         let (loss, profile) = self.loss(&path)?;
         let gain = source.gain(path.azimuth);
         let test = AreaTest {

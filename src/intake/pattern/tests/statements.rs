@@ -160,6 +160,8 @@ fn a_table_s_titles_are_heeded() {
         ("# angle, gain (dBi)", "look like gains"),
         ("angle, relative field %", "look like gains"),
         ("angle (CCW), loss", "anticlockwise"),
+        ("True bearing, Loss (dB)", "from north"),
+        ("VRP", "vertical"),
         ("angle, cross-polar loss", "cross-polar"),
     ] {
         assert!(refusal(&under(title)).contains(cause), "{title}");

@@ -65,7 +65,8 @@ impl Client {
             return Ok(());
         }
         let part = path.with_extension("part.tif");
-        let (mut failures, mut furthest) = (0, length(&part));
+        let mut failures = 0;
+        let mut furthest = length(&part);
         loop {
             let outcome = self.carry_on(url, &part, watcher).and_then(|()| {
                 check(&part).context("what it sent is not that tile").or_else(|error| discard(&part, error))
@@ -82,7 +83,8 @@ impl Client {
                 return Err(error.context(format!("it was tried {ATTEMPTS} times")));
             }
             (watcher.warn)(format!("{error:#}; trying again"));
-            let (started, wait) = (Instant::now(), self.first_wait * (1 << (failures - 1)));
+            let started = Instant::now();
+            let wait = self.first_wait * (1 << (failures - 1));
             while started.elapsed() < wait && !(watcher.is_stopping)() {
                 std::thread::sleep(wait.min(Duration::from_millis(50)));
             }
@@ -92,7 +94,8 @@ impl Client {
     /// Adds the rest of the file to `part`.
     fn carry_on(&self, url: &str, part: &Path, watcher: &Watcher) -> Result<()> {
         ensure!(!(watcher.is_stopping)(), Interrupted);
-        let (mut held, version) = (length(part), part.with_extension("version"));
+        let mut held = length(part);
+        let version = part.with_extension("version");
         let mut request = self.agent.get(url);
         if held > 0 {
             request = request.header("Range", format!("bytes={held}-"));
@@ -121,7 +124,8 @@ impl Client {
 
         let size = response.body().content_length().map(|rest| held.saturating_add(rest));
         let mut file = File::options().append(true).create(true).open(part)?;
-        let (mut body, mut buffer) = (response.into_body().into_reader(), vec![0; 1 << 16]);
+        let mut body = response.into_body().into_reader();
+        let mut buffer = vec![0; 1 << 16];
         loop {
             if size.unwrap_or(held) > LARGEST_BYTES {
                 return discard(part, anyhow::anyhow!("it sent more than {} MB", LARGEST_BYTES / 1_000_000));

@@ -121,11 +121,14 @@ pub fn fetch(
         other => other?,
     }
 
-    let (client, tiles, mut paths) = (Client::new(&host, source.retry_ms), Tile::over(zone), Vec::new());
+    let client = Client::new(&host, source.retry_ms);
+    let tiles = Tile::over(zone);
+    let mut paths = Vec::new();
     for (index, tile) in tiles.iter().enumerate() {
         let [latitude, longitude] = tile.corner();
         let name = format!("Copernicus_DSM_COG_30_{latitude}_00_{longitude}_00_DEM");
-        let (label, path) = (latitude + &longitude, folder.join(format!("{name}.tif")));
+        let label = latitude + &longitude;
+        let path = folder.join(format!("{name}.tif"));
         let watcher = Watcher {
             advance: &|share| (watcher.advance)(DOWNLOAD_SHARE * (index as f64 + share) / tiles.len() as f64),
             warn: &|cause| (watcher.warn)(format!("tile {label}: {cause}")),

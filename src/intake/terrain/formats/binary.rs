@@ -100,8 +100,10 @@ impl Layout {
     pub fn read(&self, bytes: &mut dyn Read, window: Window<f64>) -> Result<()> {
         let mut bytes = BufReader::with_capacity(1 << 18, bytes);
         io::copy(&mut bytes.by_ref().take(self.leading_bytes as u64), &mut io::sink())?;
-        let (size, rows) = (self.number.bytes(), self.lattice.rows);
-        let (mut stored, mut line) = (vec![0; self.row_bytes], Vec::new());
+        let size = self.number.bytes();
+        let rows = self.lattice.rows;
+        let mut stored = vec![0; self.row_bytes];
+        let mut line = Vec::new();
         for row in 0..rows {
             bytes
                 .read_exact(&mut stored)

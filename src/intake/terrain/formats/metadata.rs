@@ -96,12 +96,26 @@ impl<'a> Metadata<'a> {
             "scale" => &mut self.scale,
             "offset" => &mut self.offset,
             "unittype" => return self.declared.named_unit(text, source),
+            "description" => {
+                self.description(text, &format!("the description in {source}"));
+                return Ok(());
+            }
             "nodatavalue" => return self.declared.void(text, source),
             _ => return Ok(()),
         };
         let value = number(text, &format!("the {role} in {source}"))?;
         ensure!(term.replace(value).is_none_or(|earlier| earlier == value), "{source} gives two {role}s");
         Ok(())
+    }
+
+    /// Such as "Elevation in feet".
+    fn description(&mut self, text: &str, source: &str) {
+        let text = text.to_lowercase();
+        let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).take(200).collect();
+        let units = words.windows(2).filter(|pair| ["in", "elevation", "height", ""].contains(&pair[0]));
+        for metres in units.filter(|pair| pair[1] != "km").filter_map(|pair| metres_in(pair[1])) {
+            self.declared.doubt_unit(metres, source);
+        }
     }
 
     /// Free names and values, which GDAL copies unchanged even when it converts the heights.
@@ -121,6 +135,10 @@ impl<'a> Metadata<'a> {
             "offset" | "addoffset" | "zoffset" => {
                 self.declared.doubt_scaling(Scaling::of(None, value).unwrap_or(Scaling::NONE), &source);
             }
+            name if name.contains("vert") && text.to_lowercase().contains("ellipsoid") => {
+                bail!("{source} puts its heights above the ellipsoid. Give heights above sea level")
+            }
+            name if name.contains("description") => self.description(text, &source),
             name if name.contains("unit") => {
                 self.declared.doubt_unit(metres_in(text).unwrap_or(1.0), &source)
             }

@@ -151,8 +151,8 @@ impl<'a> Annotation<'a> {
         let points = [(0, 1), (2, 1), (2, 3), (0, 3)].map(|(x, y)| (own[x], own[y]));
         // The scale and shift along one axis.
         let fit = |moved: [f64; 4], from: f64, to: f64| {
-            let (low, high) =
-                (moved.into_iter().fold(f64::MAX, f64::min), moved.into_iter().fold(f64::MIN, f64::max));
+            let low = moved.into_iter().fold(f64::MAX, f64::min);
+            let high = moved.into_iter().fold(f64::MIN, f64::max);
             let scale = (to - from) / (high - low);
             (scale.is_finite() && scale > 0.0).then_some((scale, from - scale * low))
         };
@@ -170,7 +170,9 @@ impl<'a> Annotation<'a> {
     /// From operations such as `/Helv 9 Tf 0 0 1 rg`.
     pub fn lettering(&self, from_top: bool) -> Lettering {
         let operations = self.source.text(self.inherited("DA"));
-        let (mut size, mut ink, mut operands) = (USUAL_TEXT, None, Vec::new());
+        let mut size = USUAL_TEXT;
+        let mut ink = None;
+        let mut operands = Vec::new();
         for word in operations.split_whitespace() {
             match (word.parse::<f64>(), word) {
                 (Ok(number), _) => {

@@ -56,7 +56,8 @@ impl Frame {
         let Rect { width, height, .. } = self.whole();
         let s = (room.width / width).min(room.height / height).min(self.unit);
         let place = Rect::new(room.middle().0 - s * width / 2.0, room.y, s * width, s * height);
-        let (x, y) = (place.x, A4.height - place.bottom());
+        let x = place.x;
+        let y = A4.height - place.bottom();
         let matrix = match self.quarter_turns {
             0 => [s, 0.0, 0.0, s, x - s * left, y - s * bottom],
             1 => [0.0, -s, s, 0.0, x - s * bottom, y + s * right],

@@ -1,6 +1,8 @@
 //! What is said of a case: its parts, its timeline, its revisions and its documents.
 
 pub mod changes;
+mod cover;
+mod dossier;
 pub mod exceptions;
 pub mod found;
 pub mod outcome;

@@ -1,7 +1,8 @@
 //! Where a case has got to, for its front page and for whoever decides it.
 
-use super::{changes, exceptions, papers, parts, standing};
+use super::{changes, exceptions, parts, standing};
 use crate::common::calendar::show_date;
+use crate::output::text::schedule::schedule;
 use crate::output::text::{Block, Facts, Tone};
 use crate::workflow::Terms;
 use crate::workflow::case::{Action, Agreement, AgreementStatus, Case, Decision, ExceptionStage};
@@ -18,7 +19,8 @@ pub fn so_far(case: &Case) -> Vec<Block> {
             .with("Stage", own.stage_label())
             .block()
     });
-    let granted = exceptions::granted_exceptions(case).into_iter().filter(|_| case.decision.is_none());
+    // A decision lists them itself.
+    let granted = if case.decision.is_none() { exceptions::granted_exceptions(case) } else { Vec::new() };
     let sections = [
         ("Decision", decision(case)),
         ("ACMA's request", request.collect()),
@@ -138,7 +140,7 @@ pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
             }
             false => Block::callout(Tone::Neutral, title, ""),
         });
-        blocks.push(papers::schedule(&kept));
+        blocks.push(schedule(&kept));
     }
     let removed = changes::removed(case).join(", ");
     if !removed.is_empty() {

@@ -49,8 +49,8 @@ pub fn margins(revision: &Revision) -> Block {
         &titles,
     );
     for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
-        let (name, frequency) =
-            (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
+        let name = proposed.transmitter.name.clone();
+        let frequency = proposed.transmitter.frequency.to_string();
         let result = with_claims(verdict(&standing), &proposed.transmitter, standing.verdict);
         table.row_emphasised_if(
             revision.proposed().len() > 1 && standing.has_negative_margin(),
@@ -71,7 +71,8 @@ pub(super) fn measures_tried(case: &Case) -> Block {
     }
     let taken = case.revisions.iter().map(|revision| {
         let Revision { number, frozen, .. } = revision;
-        let (all, over) = (revision.proposed().len(), revision.over_a_threshold());
+        let all = revision.proposed().len();
+        let over = revision.over_a_threshold();
         let tally =
             (all > 1 && revision.result.is_some()).then(|| format!("\nOver a threshold: {over} of {all}"));
         let tally = tally.unwrap_or_default();

@@ -77,6 +77,8 @@ fn a_geotiff_that_is_ambiguous_or_on_another_datum_is_refused() {
         (page().doubles(tag::TRANSFORMATION, &matrix(117.0, 0.0)), "different places"),
         (page().item("<Item name=\"scale_factor\" sample=\"0\">0.1</Item>"), "“scale_factor”"),
         (page().item("<Item name=\"units\">feet</Item>"), "not in metres"),
+        (page().role("description", "Elevation in feet"), "not in metres"),
+        (page().item("<Item name=\"VERTICAL_DATUM\">WGS84 ellipsoid</Item>"), "above the ellipsoid"),
         (page().item("<Item"), "its GDAL metadata is damaged"),
         (page().role("scale", "0"), "a scale of 0"),
         (page().role("unittype", "degC"), "“degC”"),

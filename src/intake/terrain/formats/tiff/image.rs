@@ -176,7 +176,8 @@ impl<'a> Image<'a> {
         let mut decoder = self.compression.decoder(BufReader::with_capacity(1 << 16, stored))?;
         let first = window.columns.start.max(left);
         let cells = first - left..(window.columns.end - left).min(self.tile_columns);
-        let (mut bytes, mut values) = (vec![0; self.row_bytes as usize], Vec::new());
+        let mut bytes = vec![0; self.row_bytes as usize];
+        let mut values = Vec::new();
         let rows = top..window.rows.end.min(top + self.tile_rows);
         for row in rows.clone() {
             decoder.read_exact(&mut bytes).context("it is damaged or cut short: a tile does not decode")?;
