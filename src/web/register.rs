@@ -14,6 +14,7 @@ use crate::intake::register::Registration;
 use crate::intake::{self, Purpose};
 use crate::output::documents::sheet::{self, Cell};
 use crate::output::figures::Marker;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::screening::caution_title;
 use crate::output::text::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::store::RegisterImport;
@@ -194,8 +195,16 @@ fn cautions(found: &[Registration]) -> Option<Block> {
 }
 
 fn schedule(found: &[Registration]) -> Block {
-    let titles = [">No.", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", ">Peak gain"];
-    let mut table = Table::new("In the register", &titles);
+    let titles = [
+        Figures("No."),
+        Words("Site"),
+        Figures("Frequency"),
+        Figures("Bandwidth"),
+        Figures("Power"),
+        Figures("Height"),
+        Figures("Peak gain"),
+    ];
+    let mut table = Table::with_figures("In the register", &titles);
     for (row, Registration { transmitter, entry, .. }) in (1..).zip(found) {
         let given =
             |field: Field, unit: &str| entry.has(field).then(|| format!("{}{unit}", entry.get(field)));

@@ -74,7 +74,8 @@ fn words_for(field: Field) -> &'static [Words] {
         FeederLossDb => &[Words("feederloss feedloss cableloss lineloss feedlineloss coaxloss waveguideloss systemloss \
         feederlosses cablelosses linelosses systemlosses", "total transmission", "db")],
         HeightM => &[
-            Words("height ht hgt", "antenna ant aerial agl above ground level centreline centerline", LENGTHS),
+            Words("height ht hgt", "antenna ant aerial agl aboveground abovetheground level centreline \
+            centerline", LENGTHS),
             Words("agl", "antenna ant aerial", LENGTHS),
         ],
         GainDbi => &[Words("gain", "antenna ant aerial max maximum peak boresight forward", "dbi dbd")],

@@ -14,7 +14,7 @@ pub fn check_both_are_labelled(layout: &Layout, lines: &[Line], header_row: usiz
     let is_packed = |column: &Column| matches!(column.notation, Notation::Packed(_));
     for (one, other) in [(Field::Latitude, Field::Longitude), (Field::Longitude, Field::Latitude)] {
         let mut others = layout.all(Meaning::Value(other));
-        if layout.all(Meaning::Value(one)).any(is_packed)
+        if layout.all(Meaning::Value(one)).any(|column| is_packed(column) && has_lone_numbers(column, lines))
             && !others.clone().any(is_packed)
             && let Some(column) = others
                 .find(|column| column.notation == Notation::Unlabelled && has_lone_numbers(column, lines))

@@ -129,6 +129,7 @@ fn a_height_above_the_sea_is_converted_with_the_ground_or_refused() {
         ("Antenna height (m AHD),Site elevation", "480,450"),
         ("Height (mAHD),Ground RL", "480,450"),
         ("Height AGL (m),Site RL (m AHD)", "30,450"),
+        ("Antenna height (m),Ground height (m)", "30,450"),
         ("Height,AMSL", "30,No"),
         ("Height,Height type", "30,AGL"),
         ("Height AGL,Height AMSL", "30,480"),

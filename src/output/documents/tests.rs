@@ -6,6 +6,7 @@ use super::style::{A4, BODY};
 use crate::engine::rules::built_in;
 use crate::output::figures::scene::Rect;
 use crate::output::figures::zone_map;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Body, Paper, Part, Table, Tone, method};
 
 /// The text of each page.
@@ -150,7 +151,7 @@ fn a_heading_stays_with_what_follows() {
 #[test]
 fn nothing_is_lost_or_leaves_the_body_however_long_it_is() {
     let word = "Ж".repeat(200);
-    let mut table = Table::new(&word, &["Name", ">Number"]);
+    let mut table = Table::with_figures(&word, &[Words("Name"), Figures("Number")]);
     table.row([word.clone(), word.clone()]);
     let blocks = vec![
         Block::heading(&word),

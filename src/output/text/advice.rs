@@ -8,6 +8,7 @@ use crate::engine::assessment::{
 use crate::engine::rules::Edition;
 use crate::engine::units::{DIPOLE_DBI, Dbm, Margin, Watts, plain};
 use crate::output::figures;
+use crate::output::text::Title::{Figures, Words};
 
 /// A thousandth of the power is no longer the same service.
 const REASONABLE_CUT_DB: f64 = 30.0;
@@ -192,7 +193,10 @@ pub fn blocks(
 }
 
 fn table(caption: &str, suggestions: &[Suggestion]) -> Table {
-    let mut table = Table::new(caption, &["Change", ">Centre margin", ">Area margin", "Consultation"]);
+    let mut table = Table::with_figures(
+        caption,
+        &[Words("Change"), Figures("Centre margin"), Figures("Area margin"), Words("Consultation")],
+    );
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| format!("{margin:.2}"));
     for (number, suggestion) in (1..).zip(suggestions) {
         table.row([

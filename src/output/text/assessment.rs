@@ -10,6 +10,7 @@ use crate::engine::assessment::{
 use crate::engine::rules::Edition;
 use crate::engine::units::{Margin, counted, plain};
 use crate::output::figures;
+use crate::output::text::Title::{Figures, Words};
 
 /// "the centre threshold by 16.6 dB", if either test fails.
 fn excess(finding: &Finding) -> Option<String> {
@@ -159,8 +160,15 @@ pub fn overall(results: &Results) -> [Block; 2] {
 }
 
 pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
-    let titles = [">No.", "Transmitter", ">MHz", "Result", ">Centre margin", ">Area margin"];
-    let mut table = Table::new("Results. A negative margin is over the threshold.", &titles);
+    let titles = [
+        Figures("No."),
+        Words("Transmitter"),
+        Figures("MHz"),
+        Words("Result"),
+        Figures("Centre margin"),
+        Figures("Area margin"),
+    ];
+    let mut table = Table::with_figures("Results. A negative margin is over the threshold.", &titles);
     let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| margin.to_string());
     for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
         table.row_emphasised_if(

@@ -43,6 +43,13 @@ pub struct Table {
     pub is_ruled: bool,
 }
 
+/// A column's title, by what is under it.
+#[derive(Clone, Copy)]
+pub enum Title<'a> {
+    Words(&'a str),
+    Figures(&'a str),
+}
+
 #[derive(Clone, Debug)]
 pub struct Column {
     pub title: String,
@@ -164,11 +171,16 @@ impl Facts {
 }
 
 impl Table {
-    /// A title that starts with `>` makes a numeric column.
+    /// With words in every column.
     pub fn new(caption: impl Into<String>, titles: &[impl AsRef<str>]) -> Self {
-        let columns = titles.iter().map(AsRef::as_ref).map(|title| Column {
-            title: title.strip_prefix('>').unwrap_or(title).to_owned(),
-            numeric: title.starts_with('>'),
+        let titles: Vec<Title> = titles.iter().map(|title| Title::Words(title.as_ref())).collect();
+        Self::with_figures(caption, &titles)
+    }
+
+    pub fn with_figures(caption: impl Into<String>, titles: &[Title]) -> Self {
+        let columns = titles.iter().map(|title| match *title {
+            Title::Words(title) => Column { title: title.to_owned(), numeric: false },
+            Title::Figures(title) => Column { title: title.to_owned(), numeric: true },
         });
         Self { caption: caption.into(), columns: columns.collect(), rows: Vec::new(), is_ruled: false }
     }

@@ -6,12 +6,19 @@ use crate::engine::assessment::{AreaTest, CentreTest, Equipment, Screening, Smoo
 use crate::engine::propagation::PathLoss;
 use crate::engine::rules::Edition;
 use crate::engine::units::{Dbi, Decibels, Degrees, Kilometres, Margin, fixed, plain};
+use crate::output::text::Title::{Figures, Words};
 
 struct Budget(Table);
 
 impl Budget {
     fn new(caption: String) -> Self {
-        Self(Table::new(caption, &["Line", "Term", "Working", ">Value", "Unit"]).ruled())
+        Self(
+            Table::with_figures(
+                caption,
+                &[Words("Line"), Words("Term"), Words("Working"), Figures("Value"), Words("Unit")],
+            )
+            .ruled(),
+        )
     }
 
     fn push(&mut self, total: bool, term: &str, working: String, value: String, unit: &str) -> char {

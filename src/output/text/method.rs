@@ -5,6 +5,7 @@ use crate::engine::antenna::{CREDIT_WINDOW, MOST_CREDIT};
 use crate::engine::propagation::EARTH_RADIUS_KM;
 use crate::engine::rules::{Edition, TERRAIN_FRINGE_KM};
 use crate::engine::units::plain;
+use crate::output::text::Title::{Figures, Words};
 
 const NOT_OFFICIAL: &str = "This is not an official ACMA or CSIRO service. Only ACMA decides whether to issue a \
                             licence, and only the MRO entity speaks for the observatory.";
@@ -90,10 +91,15 @@ fn outcomes(edition: &Edition) -> Block {
 }
 
 fn table_1(edition: &Edition) -> Block {
-    let area = format!(">Threshold within {} (dBm)", edition.area_radius);
-    let mut table = Table::new(
+    let area = format!("Threshold within {} (dBm)", edition.area_radius);
+    let mut table = Table::with_figures(
         "Table 1 of MS 32. A row includes its upper limit but not its lower.",
-        &["Frequency", ">Coordination radius (km)", ">Threshold at the centre (dBm/Hz)", &area],
+        &[
+            Words("Frequency"),
+            Figures("Coordination radius (km)"),
+            Figures("Threshold at the centre (dBm/Hz)"),
+            Figures(&area),
+        ],
     );
     for row in &edition.rows {
         table.row([

@@ -5,6 +5,7 @@ use super::{Block, Table, advice, glossary, method, screening};
 use crate::engine::assessment::{Finding, Need, Plots, Results, Searched, Transmitter};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{fixed, plain};
+use crate::output::text::Title::{Figures, Words};
 
 /// With more, those that need no assessment share one table.
 const SCREENED_SINGLY: usize = 3;
@@ -42,8 +43,16 @@ pub fn report(
 }
 
 fn only_screened(screened: &[(usize, (&Transmitter, &Finding))]) -> Block {
-    let titles = [">No.", "Transmitter", "Site", "Emission", ">Distance (km)", ">Radius (km)", "Outcome"];
-    let mut table = Table::new("Sections 2.2, 4.1 and 4.3", &titles);
+    let titles = [
+        Figures("No."),
+        Words("Transmitter"),
+        Words("Site"),
+        Words("Emission"),
+        Figures("Distance (km)"),
+        Figures("Radius (km)"),
+        Words("Outcome"),
+    ];
+    let mut table = Table::with_figures("Sections 2.2, 4.1 and 4.3", &titles);
     for (index, (transmitter, Finding { screening, .. })) in screened {
         let width = transmitter.bandwidth.map(|width| format!(", {width} wide")).unwrap_or_default();
         table.row([

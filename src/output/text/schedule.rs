@@ -3,6 +3,7 @@
 use super::{Block, Facts, Table, screening};
 use crate::engine::antenna::Shape;
 use crate::engine::assessment::{Equipment, Transmitter};
+use crate::output::text::Title::{Figures, Words};
 
 const SET_OUT_SINGLY: usize = 3;
 
@@ -33,8 +34,16 @@ pub fn in_full(transmitters: &[Transmitter]) -> Vec<Block> {
 
 /// The main parameters of each transmitter, on one line.
 pub fn schedule(transmitters: &[Transmitter]) -> Block {
-    let titles = ["Transmitter", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", "Antenna"];
-    let mut table = Table::new("Parameters", &titles);
+    let titles = [
+        Words("Transmitter"),
+        Words("Site"),
+        Figures("Frequency"),
+        Figures("Bandwidth"),
+        Figures("Power"),
+        Figures("Height"),
+        Words("Antenna"),
+    ];
+    let mut table = Table::with_figures("Parameters", &titles);
     for transmitter in transmitters {
         let equipment = transmitter.equipment.as_ref();
         let optional = [

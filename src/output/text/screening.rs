@@ -8,6 +8,7 @@ use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{counted, fixed, plain};
 use crate::output::figures::{self, Marker};
+use crate::output::text::Title::{Figures, Words};
 
 const MOST_CAUTIONS_LISTED: usize = 12;
 
@@ -330,7 +331,16 @@ pub fn statement(transmitters: &[Transmitter], results: &Results, terrain: Optio
     ))];
     if several {
         let caption = format!("The outcome for each of {}", counted(transmitters.len(), "transmitter"));
-        let mut table = Table::new(caption, &[">No.", "Transmitter", ">MHz", ">Distance (km)", "Answer"]);
+        let mut table = Table::with_figures(
+            caption,
+            &[
+                Figures("No."),
+                Words("Transmitter"),
+                Figures("MHz"),
+                Figures("Distance (km)"),
+                Words("Answer"),
+            ],
+        );
         for (index, (transmitter, screening)) in screened().enumerate() {
             table.row([
                 (index + 1).to_string(),

@@ -6,6 +6,7 @@ use crate::app::casework::{self, Contribution};
 use crate::engine::assessment::{Transmitter, level_at};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{DbmPerHz, Margin, counted};
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Table, Tone};
 use crate::store::Station;
 use crate::web::view::{self, Html, Link};
@@ -46,8 +47,10 @@ fn at_stations(viewed: &Viewed, transmitter: &Transmitter, terrain: &Terrain, st
     if stations.is_empty() {
         return Block::paragraph("No telescope station has been named.");
     }
-    let mut table =
-        Table::new("At the telescope stations", &["Station", ">Distance", ">Level", ">Level by the hertz"]);
+    let mut table = Table::with_figures(
+        "At the telescope stations",
+        &[Words("Station"), Figures("Distance"), Figures("Level"), Figures("Level by the hertz")],
+    );
     for station in stations {
         let level = level_at(transmitter, viewed.request.app.edition(), terrain, station.position);
         let shown = level.map_or([UNKNOWN.to_owned(), String::new()], |(total, density)| {
@@ -63,9 +66,9 @@ fn at_stations(viewed: &Viewed, transmitter: &Transmitter, terrain: &Terrain, st
 }
 
 fn summed(viewed: &Viewed, transmitter: &Transmitter, sharing: &[Contribution]) -> Vec<Block> {
-    let mut table = Table::new(
+    let mut table = Table::with_figures(
         format!("At the centre, from transmitters that share the channel at {}", transmitter.frequency),
-        &["Transmitter", ">Level"],
+        &[Words("Transmitter"), Figures("Level")],
     );
     for own in sharing {
         table.row([own.source.clone(), own.level.map_or(UNKNOWN.to_owned(), |level| format!("{level:.1}"))]);

@@ -1,6 +1,7 @@
 //! The frequencies in use nearby, in words.
 
 use crate::engine::units::Kilometres;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, REGISTER_CREDIT, Table};
 use crate::workflow::case::InUse;
 
@@ -18,8 +19,10 @@ pub fn frequencies(in_use: &[InUse]) -> Vec<Block> {
             "No other frequency near this one is known to be licensed or agreed within {NEARBY}."
         ))];
     }
-    let titles = [">Frequency", "Result on it", ">Centre margin", ">Area margin"];
-    let mut table = Table::new(format!("Frequencies that are licensed or agreed within {NEARBY}"), &titles);
+    let titles =
+        [Figures("Frequency"), Words("Result on it"), Figures("Centre margin"), Figures("Area margin")];
+    let mut table =
+        Table::with_figures(format!("Frequencies that are licensed or agreed within {NEARBY}"), &titles);
     for own in in_use {
         table.row([
             own.frequency.to_string(),

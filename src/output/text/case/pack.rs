@@ -4,6 +4,7 @@ use super::cover::standing_exceptions;
 use super::dossier::{Dossier, body};
 use super::{exceptions, parts, revisions, timeline};
 use crate::engine::units::counted;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Body, Facts, Part, Table, Tone};
 use crate::workflow::StoredFile;
 use crate::workflow::case::*;
@@ -55,7 +56,10 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
 }
 
 fn attachment_list(dossier: &Dossier) -> Vec<Block> {
-    let mut table = Table::new("Files attached to the case", &["File", ">Bytes", "SHA-256", "In this pack"]);
+    let mut table = Table::with_figures(
+        "Files attached to the case",
+        &[Words("File"), Figures("Bytes"), Words("SHA-256"), Words("In this pack")],
+    );
     let mut causes = Vec::new();
     for file in attachments(dossier.case) {
         let place = match dossier.attached.iter().find(|(pdf, _)| pdf.checksum == file.checksum) {

@@ -2,6 +2,7 @@
 
 use crate::common::calendar::show_date;
 use crate::engine::units::counted;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Facts, Table, Tone, yes_or_no};
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
@@ -129,7 +130,10 @@ pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
         if groups.iter().all(|(known, _)| *known != ruling) {
             groups.push((
                 ruling,
-                Table::new("The transmitters that this covers", &["Transmitter", "Site", ">Frequency"]),
+                Table::with_figures(
+                    "The transmitters that this covers",
+                    &[Words("Transmitter"), Words("Site"), Figures("Frequency")],
+                ),
             ));
         }
         let own = &proposed.transmitter;

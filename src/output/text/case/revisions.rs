@@ -3,6 +3,7 @@
 use super::timeline::measures;
 use crate::engine::assessment::{Outcome, TOLERANCE_DB};
 use crate::engine::units::{Margin, counted};
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::assessment::with_claims;
 use crate::output::text::screening::{caution_title, parameters};
 use crate::output::text::{Block, Table};
@@ -43,8 +44,14 @@ pub fn margin(margin: Option<Margin>) -> String {
 pub fn margins(revision: &Revision) -> Block {
     let method =
         if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
-    let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
-    let mut table = Table::new(
+    let titles = [
+        Words("Transmitter"),
+        Figures("Frequency"),
+        Words("Result"),
+        Figures("Centre margin"),
+        Figures("Area margin"),
+    ];
+    let mut table = Table::with_figures(
         format!("Revision {}{method}. A negative margin is over the threshold.", revision.number),
         &titles,
     );

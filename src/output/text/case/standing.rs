@@ -3,6 +3,7 @@
 use super::parts::file_names;
 use crate::engine::assessment::{Change, Results, TOLERANCE_DB};
 use crate::engine::units::Margin;
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Facts, Table, Tone, qualified, without_next_steps, yes_or_no};
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Method, ProposedMethod, Revision, Standing};
@@ -12,17 +13,17 @@ const GOVERNS: &str = "The MRO entity has agreed to it (Annex). Its path losses 
 
 pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
     let titles = [
-        "Transmitter",
-        ">Loss to centre",
-        ">Centre level",
-        ">Centre margin",
-        ">Least loss to area",
-        ">Gain",
-        ">Area level",
-        ">Area margin",
-        "Verdict",
+        Words("Transmitter"),
+        Figures("Loss to centre"),
+        Figures("Centre level"),
+        Figures("Centre margin"),
+        Figures("Least loss to area"),
+        Figures("Gain"),
+        Figures("Area level"),
+        Figures("Area margin"),
+        Words("Verdict"),
     ];
-    let mut table = Table::new("Results with the applicant's path losses", &titles);
+    let mut table = Table::with_figures("Results with the applicant's path losses", &titles);
     for (levels, proposed) in method.levels.iter().zip(transmitters) {
         table.rows.extend(levels.iter().map(|levels| crate::output::text::Row {
             emphasised: false,
