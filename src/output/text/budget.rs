@@ -6,12 +6,19 @@ use crate::engine::assessment::{AreaTest, CentreTest, Equipment, Screening, Smoo
 use crate::engine::propagation::PathLoss;
 use crate::engine::rules::Edition;
 use crate::engine::units::{Dbi, Decibels, Degrees, Kilometres, Margin, fixed, plain};
+use crate::output::text::Title::{Figures, Words};
 
 struct Budget(Table);
 
 impl Budget {
     fn new(caption: String) -> Self {
-        Self(Table::new(caption, &["Line", "Term", "Working", ">Value", "Unit"]).ruled())
+        Self(
+            Table::with_figures(
+                caption,
+                &[Words("Line"), Words("Term"), Words("Working"), Figures("Value"), Words("Unit")],
+            )
+            .ruled(),
+        )
     }
 
     fn push(&mut self, total: bool, term: &str, working: String, value: String, unit: &str) -> char {
@@ -118,7 +125,8 @@ impl Sums<'_> {
     }
 
     fn gain(&self, budget: &mut Budget, bearing: Degrees, gain: Dbi) -> char {
-        let (antenna, frequency) = (&self.equipment.antenna, self.transmitter.frequency);
+        let antenna = &self.equipment.antenna;
+        let frequency = self.transmitter.frequency;
         let mut working = match antenna.shape {
             Shape::Omni if self.equipment.power_is_eirp => {
                 "Omnidirectional, and already in the EIRP".to_owned()
@@ -148,7 +156,8 @@ impl Sums<'_> {
     }
 
     fn free_space(&self, budget: &mut Budget, distance: Kilometres, loss: Decibels) -> char {
-        let (metres, wavelength) = (distance.0 * 1000.0, self.transmitter.frequency.wavelength());
+        let metres = distance.0 * 1000.0;
+        let wavelength = self.transmitter.frequency.wavelength();
         budget.line("Free-space loss", format!("20 log(4π × {metres:.0} m / {wavelength})"), loss.0, "dB")
     }
 

@@ -3,6 +3,7 @@
 use super::timeline::measures;
 use crate::engine::assessment::{Outcome, TOLERANCE_DB};
 use crate::engine::units::{Margin, counted};
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::assessment::with_claims;
 use crate::output::text::screening::{caution_title, parameters};
 use crate::output::text::{Block, Table};
@@ -43,14 +44,20 @@ pub fn margin(margin: Option<Margin>) -> String {
 pub fn margins(revision: &Revision) -> Block {
     let method =
         if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
-    let titles = ["Transmitter", ">Frequency", "Result", ">Centre margin", ">Area margin"];
-    let mut table = Table::new(
+    let titles = [
+        Words("Transmitter"),
+        Figures("Frequency"),
+        Words("Result"),
+        Figures("Centre margin"),
+        Figures("Area margin"),
+    ];
+    let mut table = Table::with_figures(
         format!("Revision {}{method}. A negative margin is over the threshold.", revision.number),
         &titles,
     );
     for (proposed, standing) in revision.proposed().iter().zip(revision.standings()) {
-        let (name, frequency) =
-            (proposed.transmitter.name.clone(), proposed.transmitter.frequency.to_string());
+        let name = proposed.transmitter.name.clone();
+        let frequency = proposed.transmitter.frequency.to_string();
         let result = with_claims(verdict(&standing), &proposed.transmitter, standing.verdict);
         table.row_emphasised_if(
             revision.proposed().len() > 1 && standing.has_negative_margin(),
@@ -71,7 +78,8 @@ pub(super) fn measures_tried(case: &Case) -> Block {
     }
     let taken = case.revisions.iter().map(|revision| {
         let Revision { number, frozen, .. } = revision;
-        let (all, over) = (revision.proposed().len(), revision.over_a_threshold());
+        let all = revision.proposed().len();
+        let over = revision.over_a_threshold();
         let tally =
             (all > 1 && revision.result.is_some()).then(|| format!("\nOver a threshold: {over} of {all}"));
         let tally = tally.unwrap_or_default();
