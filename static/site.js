@@ -27,7 +27,7 @@ async function followProgress(url) {
   }
 }
 
-const progressUrl = document.querySelector("main")?.dataset.progress;
+const progressUrl = document.querySelector("[data-progress]")?.dataset.progress;
 if (progressUrl) followProgress(progressUrl);
 
 const EARTH_RADIUS_KM = 6366;

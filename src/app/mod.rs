@@ -5,7 +5,10 @@ mod bell;
 pub mod casework;
 pub mod jobs;
 pub mod mail;
+pub mod operations;
 pub mod records;
+pub mod register;
+pub mod samples;
 pub mod settings;
 mod share;
 
@@ -18,8 +21,9 @@ use crate::engine::assessment::Workbench;
 use crate::engine::rules::{Edition, Editions};
 use crate::engine::terrain::Terrain;
 use crate::intake::terrain::{self, Shelf, Watcher};
+pub use crate::store::Window;
 use crate::store::{Db, Location, Store};
-use crate::workflow::{Refusal, Today};
+use crate::workflow::{Person, Refusal, Role, Today};
 use bell::Bell;
 use mail::Mailer;
 use settings::Settings;
@@ -40,13 +44,14 @@ pub struct App {
     pub mode: Mode,
     /// With no trailing slash.
     pub base_url: String,
-    pub store: Store,
+    /// Private, so that the only way to the data is a use case or query that authorises.
+    store: Store,
     pub mailer: Mailer,
     pub editions: Editions,
     shelf: Shelf,
-    pub share: Share,
+    share: Share,
     pub clock: Clock,
-    pub bell: Bell,
+    bell: Bell,
     pub workbench: Workbench,
 }
 
@@ -90,6 +95,10 @@ impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         Self::Internal(error)
     }
+}
+
+fn ensure_role(person: &Person, roles: &[Role]) -> AppResult<()> {
+    if roles.contains(&person.role) { Ok(()) } else { Err(Refusal::NotYours.into()) }
 }
 
 impl App {
@@ -180,13 +189,19 @@ impl App {
 
     pub fn install_terrain(&self, terrain: &Terrain) -> Result<()> {
         self.shelf.install(terrain)?;
+        self.share_terrain()
+    }
+
+    /// Makes this data directory's terrain that of every server on the database.
+    pub fn share_terrain(&self) -> Result<()> {
         self.share.publish(&self.store)
     }
 
     pub fn fetch_terrain(&self, watcher: &Watcher) -> Result<()> {
-        let (source, edition) = (&self.settings.terrain_source, self.edition());
+        let source = &self.settings.terrain_source;
+        let edition = self.edition();
         terrain::fetch(source, &self.shelf, edition.zone_bounds(), edition.terrain_window(), watcher)?;
-        self.share.publish(&self.store)
+        self.share_terrain()
     }
 
     pub fn is_secure(&self) -> bool {
@@ -208,17 +223,14 @@ impl App {
     }
 
     /// One transaction, after which the workers look for any jobs that it queued.
-    pub fn write<T, E: From<anyhow::Error>>(
-        &self,
-        work: impl FnOnce(&mut Db) -> Result<T, E>,
-    ) -> Result<T, E> {
+    fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
         let done = self.store.write(work)?;
         self.bell.ring();
         Ok(done)
     }
 }
 
-fn location(settings: &Settings) -> Result<Location> {
+pub fn location(settings: &Settings) -> Result<Location> {
     Location::new(&settings.database_url, settings.data_dir.join(DATABASE_FILE))
 }
 
@@ -226,7 +238,7 @@ fn mode_of_folder(settings: &Settings) -> Mode {
     if settings.data_dir.join(DEMONSTRATION_MARKER).exists() { Mode::Demonstration } else { Mode::Real }
 }
 
-pub fn holds_demonstration(db: &mut Db) -> Result<bool> {
+fn holds_demonstration(db: &mut Db) -> Result<bool> {
     Ok(db.counter(DEMONSTRATION_MARKER)? > 0)
 }
 

@@ -88,7 +88,8 @@ impl Settings {
     }
 
     pub fn editions(&self) -> anyhow::Result<Editions> {
-        let (folder, mut editions) = (self.data_dir.join("editions"), Editions::built_in()?);
+        let folder = self.data_dir.join("editions");
+        let mut editions = Editions::built_in()?;
         if !folder.exists() {
             return Ok(editions);
         }

@@ -21,7 +21,9 @@ impl Share {
     fn is_shareable(name: &str) -> bool {
         let of_a_kind = |(folder, file): (&str, &str)| {
             !file.contains(['/', '\\'])
-                && FOLDERS.iter().any(|(own, ending)| *own == folder && file.to_lowercase().ends_with(ending))
+                && FOLDERS
+                    .iter()
+                    .any(|(shared, ending)| *shared == folder && file.to_lowercase().ends_with(ending))
         };
         name == CURRENT_TERRAIN || name.split_once('/').is_some_and(of_a_kind)
     }

@@ -72,7 +72,10 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     }
     let assessed = || transmitters.iter().zip(&results.findings);
     let searches = assessed().map(|(transmitter, finding)| {
-        let terrain = terrain.as_deref().filter(|_| arguments.advise && finding.needs_advice())?;
+        if !arguments.advise || !finding.needs_advice() {
+            return None;
+        }
+        let terrain = terrain.as_deref()?;
         Some(while_showing("Searching", |progress| search(transmitter, finding, &edition, terrain, progress)))
     });
     let searched: Vec<Option<Searched>> = searches.collect();
@@ -188,5 +191,6 @@ fn entry(transmitter: &Transmitter, finding: &Finding, advice: &[String]) -> Str
     let doubts = assessment.into_iter().flat_map(|assessment| &assessment.doubts);
     let facts = doubts.fold(facts, |facts, doubt| facts.with("Doubt", doubt));
     let facts = advice.iter().fold(facts, |facts, line| facts.with("Advice", line));
-    screen::entry(transmitter, &finding.screening, &assessment::headline(finding).1, facts)
+    let (_, answer) = assessment::headline(finding);
+    screen::entry(transmitter, &finding.screening, &answer, facts)
 }

@@ -60,7 +60,7 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
         Purpose::Assessment(_) => &|name| files.get(name),
     };
     let matches = &|header: &str| {
-        let given = columns.matches.iter().find(|(own, _)| own.eq_ignore_ascii_case(header));
+        let given = columns.matches.iter().find(|(theirs, _)| theirs.eq_ignore_ascii_case(header));
         given.map(|(_, ours)| ours.clone())
     };
     let table =
@@ -85,8 +85,8 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
         return Err(BadInput::in_file(path, &table.faults));
     }
     let is_in_table = |header: &str| {
-        let mut known = table.matchable.iter().map(|own| &own.header).chain(&table.ignored_columns);
-        known.any(|own| own.eq_ignore_ascii_case(header))
+        let mut known = table.matchable.iter().map(|column| &column.header).chain(&table.ignored_columns);
+        known.any(|known| known.eq_ignore_ascii_case(header))
     };
     if let Some((header, _)) = columns.matches.iter().find(|(header, _)| !is_in_table(header)) {
         return Err(BadInput::because(format!(

@@ -31,6 +31,7 @@ impl Bar {
 
 /// Runs `work`, with a bar that follows its progress.
 pub fn while_showing<T>(label: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
-    let (bar, progress) = (Bar::new(label), Progress::default());
+    let bar = Bar::new(label);
+    let progress = Progress::default();
     progress.watched(Duration::from_millis(100), |percent| bar.set(percent as f64 / 100.0), work)
 }

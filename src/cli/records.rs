@@ -53,7 +53,7 @@ pub fn verify(settings: Settings, since: Option<&str>) -> Result<()> {
         return Err(BadInput::because("--since takes a whole hash: 64 hexadecimal digits").into());
     }
     let app = existing(settings, App::for_reading)?;
-    report(&app, app.store.snapshot(|db| records::verify(db, since.as_deref()))?, "Checked")
+    report(&app, records::verify(&app, since.as_deref())?, "Checked")
 }
 
 pub fn rebuild(settings: Settings) -> Result<()> {
@@ -97,9 +97,8 @@ pub fn rerun(settings: Settings, reference: &str) -> Result<()> {
     let reference = Reference::parse(&reference.to_uppercase())
         .ok_or(BadInput::because("a reference looks like RQZ-2026-0001"))?;
     let app = existing(settings, App::for_reading)?;
-    let case = app.store.db()?.case(&reference)?;
-    let case = case.ok_or_else(|| BadInput::because(format!("there is no case {reference}")))?;
-    let compared = records::rerun(&app, &case)?;
+    let compared = records::rerun(&app, &reference)?;
+    let compared = compared.ok_or_else(|| BadInput::because(format!("there is no case {reference}")))?;
     let shown = |standing: &Standing| {
         let margins = standing
             .centre_margin

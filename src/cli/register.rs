@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::input::BadInput;
 use super::progress::Bar;
 use super::{edition_in_force, output};
-use crate::app::App;
 use crate::app::settings::Settings;
+use crate::app::{self, App};
 use crate::common::calendar::show_date;
 use crate::intake::register;
 use crate::output::text::{Facts, REGISTER_CREDIT};
@@ -23,12 +23,13 @@ pub enum Command {
 
 pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
-    let (reach, bar) = (edition.reach(), Bar::new("Reading the register"));
+    let reach = edition.reach();
+    let bar = Bar::new("Reading the register");
     let extract =
         register::read(path, edition.centre, reach, &|share| bar.set(share)).map_err(BadInput::because)?;
     drop(bar);
     let app = App::for_command(settings.clone())?;
-    app.store.write(|db| db.replace_register(&extract, app.clock.now()))?;
+    app::register::import(&app, &extract)?;
     extract.notes.iter().for_each(|note| output::tell("note", note));
     let facts = Facts::default()
         .with("Devices read", extract.device_rows)

@@ -30,14 +30,16 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let screened = transmitters.iter().zip(&screenings);
     match arguments.format {
         Format::Json => output::json(&json::screening(&transmitters, &screenings, &edition)),
-        Format::Csv => output::csv(screened.map(|(transmitter, found)| {
-            let mut record = results::screened(transmitter, found, screening::headline(found).1);
+        Format::Csv => output::csv(screened.map(|(transmitter, screening)| {
+            let (_, answer) = screening::headline(screening);
+            let mut record = results::screened(transmitter, screening, answer);
             record.push(("edition", text(Some(&edition.name))));
             record
         })),
         Format::Text => {
-            let entries = screened.map(|(transmitter, found)| {
-                entry(transmitter, found, screening::headline(found).1, Facts::default())
+            let entries = screened.map(|(transmitter, screening)| {
+                let (_, answer) = screening::headline(screening);
+                entry(transmitter, screening, answer, Facts::default())
             });
             let tally = tally(screenings.iter().map(screening::result));
             output::print(format!("{}{tally}Screened under {}\n", entries.collect::<String>(), edition.name))

@@ -11,7 +11,7 @@ use super::input::BadInput;
 use super::output;
 use crate::app::Mode;
 use crate::app::settings::{LogFormat, Settings};
-use crate::app::{accounts, mail};
+use crate::app::{accounts, mail, samples};
 use crate::common::calendar::Clock;
 use crate::demo;
 use crate::engine::terrain::generate;
@@ -82,11 +82,12 @@ pub fn demo(arguments: &DemoArguments, mut settings: Settings) -> anyhow::Result
         None => {}
     }
     demo::seed(app, |done, all| output::tell("note", format!("preparing sample {} of {all}", done + 1)))?;
-    let accounts = demo::ACCOUNTS.iter().map(|account| format!("  {:<30}{}\n", account.email, account.name));
+    let accounts =
+        samples::ACCOUNTS.iter().map(|account| format!("  {:<30}{}\n", account.email, account.name));
     output::print(format!(
         "The demonstration is at {}\nSign in with the password {} as:\n{}Its data and mail are in {}. Delete that to start afresh.\n",
         app.base_url,
-        demo::PASSWORD,
+        samples::PASSWORD,
         accounts.collect::<String>(),
         app.settings.data_dir.display()
     ))?;

@@ -63,12 +63,12 @@ fn credit(text: &str) -> Result<String, String> {
 }
 
 pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
-    let (shelf, edition) = (settings.terrain_shelf(), edition_in_force(settings)?);
+    let shelf = settings.terrain_shelf();
+    let edition = edition_in_force(settings)?;
     let installed = |description: &Description, lattice: &Lattice| {
         // Servers that share a database take their terrain from it.
         if !settings.database_url.is_empty() {
-            let app = App::for_command(settings.clone())?;
-            app.share.publish(&app.store)?;
+            App::for_command(settings.clone())?.share_terrain()?;
         }
         let facts = describe(description, lattice, &edition);
         output::print(format!("Installed in {}\n{facts}", settings.data_dir.display()))

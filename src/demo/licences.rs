@@ -6,10 +6,10 @@ use chrono::{Months, TimeDelta};
 use super::Sample;
 use super::story::{Story, Who, message, text, transmitter};
 use crate::app::Failure;
-use crate::app::casework;
+use crate::app::casework::{self, Subject};
 use crate::engine::assessment::Field;
 use crate::intake::{self, Purpose};
-use crate::store::Subject;
+
 use crate::workflow::Text;
 use crate::workflow::case::Grant;
 use crate::workflow::licence::{Action, LicenceId, Notice};
@@ -41,8 +41,8 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
         "The base is switched on only for surveys.",
         "Small, since observations can be planned around each survey.",
     )?;
-    (terms.operational_terms, terms.notice_hours) =
-        (Text::new("Daylight use only, for at most six hours at a time."), Some(48));
+    terms.operational_terms = Text::new("Daylight use only, for at most six hours at a time.");
+    terms.notice_hours = Some(48);
     story.agree(terms)?;
     story.submit()?;
     let conditions = Text::new("Operation must follow the agreement with the MRO entity.");
@@ -52,7 +52,8 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
         Some(Grant { conditions, ..grant(story, "DEMO-1001/1", 1, 365) }),
     )?;
 
-    let id = story.app.store.db()?.issued_licence("DEMO-1001/1")?.context("the licence is missing")?;
+    let licences = casework::licences_of(story.app, &story.person(story.applicant)?, &story.case()?);
+    let id = licences.map_err(Failure::into_error)?.first().context("the licence is missing")?.id;
     *story = Story::starting(story.app, 2)?;
     for (days_ahead, purpose) in [(1, "Urgent survey after a wall slip."), (7, "Monthly stockpile survey.")] {
         let starts = story.app.clock.now() + TimeDelta::days(days_ahead);
@@ -76,7 +77,8 @@ fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Res
         .ok()
         .context("a sample does not parse")?;
     let account = message("This licence was issued before this site was in use.")?;
-    let (holder, grant) = (story.person(story.applicant)?, grant(story, number, -1500, expires_in_days));
+    let holder = story.person(story.applicant)?;
+    let grant = grant(story, number, -1500, expires_in_days);
     match casework::enter_licence(story.app, (&holder).into(), grant, vec![(entry, parsed)], account)
         .map_err(Failure::into_error)?
     {

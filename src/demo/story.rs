@@ -1,16 +1,16 @@
 //! The steps that the samples are told in. Each moves the clock on, so that timelines read naturally.
 
 use anyhow::{Context, Result, bail};
-use chrono::{NaiveDate, NaiveTime, TimeDelta, Utc};
+use chrono::{NaiveDate, NaiveTime, TimeDelta};
 
-use crate::app::casework::{self, DraftChange, fingerprint};
-use crate::app::jobs;
-use crate::app::{App, Failure};
+use crate::app::casework::{self, DraftChange, Subject, fingerprint};
+use crate::app::{App, Failure, jobs, samples};
+use crate::common::calendar::Clock;
 use crate::engine::assessment::{Entry, Field};
 use crate::intake::attachment::PDF;
 use crate::output::documents;
 use crate::output::text::{Block, Paper};
-use crate::store::{Lane, Subject};
+
 use crate::workflow::case::*;
 use crate::workflow::licence::{self, LicenceId};
 use crate::workflow::{Message, Person, StoredFile, Terms, Text};
@@ -67,13 +67,14 @@ pub fn transmitter(values: &str) -> Entry {
 impl<'a> Story<'a> {
     pub fn starting(app: &'a App, days_ago: i64) -> Result<Self> {
         let morning = NaiveTime::from_hms_opt(1, 5, 0).context("no such time")?;
-        app.clock
-            .set(Some((Utc::now() - TimeDelta::days(days_ago)).date_naive().and_time(morning).and_utc()));
+        app.clock.set(Some(
+            (Clock::default().now() - TimeDelta::days(days_ago)).date_naive().and_time(morning).and_utc(),
+        ));
         Ok(Self { app, applicant: Who::Applicant, reference: None })
     }
 
     pub fn wait(&self, time: TimeDelta) {
-        self.app.clock.set(Some((self.app.clock.now() + time).min(Utc::now())));
+        self.app.clock.set(Some((self.app.clock.now() + time).min(Clock::default().now())));
     }
 
     pub fn in_days(&self, days: i64) -> NaiveDate {
@@ -81,16 +82,14 @@ impl<'a> Story<'a> {
     }
 
     pub fn person(&self, who: Who) -> Result<Person> {
-        let account = self.app.store.db()?.account_at(&format!("{}@example.org", <&str>::from(who)))?;
-        Ok(account.context("a sample account is missing")?.person)
+        samples::person(self.app, &format!("{}@example.org", <&str>::from(who)))
     }
 
     pub fn case(&self) -> Result<Case> {
-        self.app
-            .store
-            .db()?
-            .case(self.reference.as_ref().context("no case is open")?)?
-            .context("the case is missing")
+        let reference = self.reference.as_ref().context("no case is open")?;
+        let (case, _) = casework::view_case(self.app, &self.person(self.applicant)?, reference)
+            .map_err(Failure::into_error)?;
+        Ok(case)
     }
 
     pub fn open(&mut self, title: &str, purpose: &str, transmitters: &[&str]) -> Result<()> {
@@ -148,8 +147,7 @@ impl<'a> Story<'a> {
         let case = self.case()?;
         let frozen = casework::freeze(self.app, &case, &fingerprint(&case.draft), measures, Text::new(note));
         self.act(self.applicant, Action::AddRevision(frozen.map_err(Failure::into_error)?))?;
-        while jobs::run_next(self.app, Lane::Assessment, &|| false)? {}
-        Ok(())
+        jobs::run_assessments(self.app)
     }
 
     /// Changes the first transmitter.
@@ -210,11 +208,10 @@ impl<'a> Story<'a> {
             self.consult("Please review this proposal.")?;
             self.settle()?;
         }
-        let reasons = Text::new(
-            "The service needs this coverage for safety, and no lower power or other site gives it.",
-        );
+        let reasons =
+            "The service needs this coverage for safety, and no lower power or other site gives it.";
         let no_measure_reasons =
-            reasons.filter(|_| self.case().is_ok_and(|case| case.must_explain_no_measures()));
+            if self.case()?.must_explain_no_measures() { Text::new(reasons) } else { None };
         self.act(
             self.applicant,
             Action::Submit(Submission {

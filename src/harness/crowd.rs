@@ -5,11 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::app::accounts::{self, Client, Token};
+use crate::app::samples::PASSWORD;
 use crate::app::settings::{Settings, Sources};
 use crate::app::{App, Failure};
 use crate::common::calendar::days_after;
-use crate::demo::PASSWORD;
-use crate::store::{CaseFilter, Db, Window};
+use crate::store::{CaseFilter, Db, Store, Window};
 use crate::workflow::case::{Case, Event, Reference, Stage};
 use crate::workflow::{OrganisationId, Person};
 
@@ -30,23 +30,24 @@ impl Crowd {
     pub fn grow(folder: &Path, size: i64) -> Result<Self> {
         let flags = vec![("data_dir", folder.to_string_lossy().into_owned())];
         let app = App::for_command(Settings::load(&Sources { flags, ..Sources::of_process(None) })?)?;
+        let store = super::open_store(&app)?;
         let person = |who: &str| {
-            app.store
+            store
                 .db()?
                 .account_at(&format!("{who}@example.org"))?
                 .map(|own| own.person)
                 .context("no such account")
         };
-        let samples = samples(&app, &person("applicant")?)?;
-        while app.store.db()?.counter(COPIES)? < size {
-            app.store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;
+        let samples = samples(&app, &store, &person("applicant")?)?;
+        while store.db()?.counter(COPIES)? < size {
+            store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;
         }
         let mut people = Vec::new();
         for who in ["applicant", "mro", "officer", "manager"] {
             let client = Client { token: &Token::generate()?, agent: "" };
             let token = accounts::sign_in(&app, &format!("{who}@example.org"), PASSWORD, client)
                 .map_err(Failure::into_error)?;
-            let cases = app.store.db()?.cases(&person(who)?, &CaseFilter::default(), Window::ALL)?;
+            let cases = store.db()?.cases(&person(who)?, &CaseFilter::default(), Window::ALL)?;
             people.push((
                 token.reveal().to_owned(),
                 cases.iter().map(|case| case.reference.to_string()).collect(),
@@ -59,8 +60,8 @@ impl Crowd {
 }
 
 /// Those whose copies would not all bring reminders at once.
-fn samples(app: &App, applicant: &Person) -> Result<Vec<Case>> {
-    let mut db = app.store.db()?;
+fn samples(app: &App, store: &Store, applicant: &Person) -> Result<Vec<Case>> {
+    let mut db = store.db()?;
     let far_off = days_after(app.today().date, app.settings.periods.due_reminder_days);
     let mut listed = db.cases(applicant, &CaseFilter::default(), Window::ALL)?;
     listed.retain(|case| {

@@ -24,11 +24,18 @@ use crate::engine::rules::Editions;
 use crate::engine::terrain;
 use crate::engine::units::{Kilometres, Megahertz};
 use crate::intake::terrain::Shelf;
+use crate::store::Store;
 use crate::web;
 use crate::web::Server;
 
+/// The app keeps its store to itself, so the harness makes a connection of its own.
+fn open_store(app: &App) -> Result<Store> {
+    Store::open_as_it_is(crate::app::location(&app.settings)?)
+}
+
 pub struct RunningSite {
     app: Arc<App>,
+    store: Store,
     url: String,
     handle: ServerHandle,
     thread: Option<JoinHandle<Result<()>>>,
@@ -40,10 +47,11 @@ impl RunningSite {
         clock.set(Some(now));
         let site =
             Server::open(Settings::load(&Sources { flags, ..Sources::default() })?, Mode::Real, clock)?;
+        let store = open_store(&site.app)?;
         let url = format!("http://{}", site.address);
         let (app, (started, handle)) = (site.app.clone(), mpsc::channel());
         let thread = thread::spawn(move || site.run(|handle| drop(started.send(handle))));
-        Ok(Self { app, url, handle: handle.recv()?, thread: Some(thread) })
+        Ok(Self { app, store, url, handle: handle.recv()?, thread: Some(thread) })
     }
 
     pub fn url(&self) -> &str {
@@ -63,14 +71,14 @@ impl RunningSite {
     /// The licence of each registered transmitter in a band, within about 2 km of a place.
     pub fn licences_near(&self, latitude: f64, longitude: f64, low: f64, high: f64) -> Result<Vec<String>> {
         let bounds = Bounds::around(Position::new(latitude, longitude), Kilometres(2.0));
-        let near = self.app.store.db()?.register_near(bounds, Megahertz(low), Megahertz(high))?;
+        let near = self.store.db()?.register_near(bounds, Megahertz(low), Megahertz(high))?;
         Ok(near.into_iter().map(|transmitter| transmitter.licence).collect())
     }
 
     /// Waits until every job is done or has failed for good.
     pub fn settle(&self) -> Result<()> {
         for _ in 0..60_000 {
-            if self.app.store.db()?.jobs(i64::MAX)?.iter().all(|job| job.failed) {
+            if self.store.db()?.jobs(i64::MAX)?.iter().all(|job| job.failed) {
                 return Ok(());
             }
             thread::sleep(Duration::from_millis(10));

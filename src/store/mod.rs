@@ -44,7 +44,7 @@ pub use forms::FORMAT;
 pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
-pub use register::RegisterImport;
+pub use register::{RegisterImport, RegisteredSite};
 pub use sites::{ListedSite, SiteFilter};
 pub use stations::Station;
 pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};

@@ -5,15 +5,16 @@ use base64::Engine;
 
 use super::form::{Control, Form};
 use super::invitations;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::sign_in::{new_password, next_step, onward};
-use super::view::{self, Cell, Grid, Html, Link, Page};
-use crate::app::accounts::{self, API_TOKEN_DAYS, Offer, Presence};
+use super::view::{self, Cell, Grid, Html, Link, Page, filters};
+use crate::app::accounts::{self, API_TOKEN_DAYS, Account, ApiToken, Offer, Presence, Session};
 use crate::app::mail;
 use crate::app::{AppResult, Failure};
-use crate::common::calendar::show_moment;
+
 use crate::output::text::{Block, Facts, Tone};
-use crate::store::Account;
+
 use crate::workflow::Role;
 
 #[derive(Template)]
@@ -35,92 +36,51 @@ fn back_to_account() -> Reply {
     Reply::Redirect("/account?done=1".to_owned())
 }
 
+#[derive(Template)]
+#[template(path = "pages/account.html")]
+struct AccountPage<'a> {
+    request: &'a Request<'a>,
+    account: &'a Account,
+    is_just_changed: bool,
+    recovery_codes_left: i64,
+    must_have_second_factor: bool,
+    sessions: Vec<Session>,
+    tokens: Vec<ApiToken>,
+}
+
+impl AccountPage<'_> {
+    fn is_this_one(&self, session: &Session) -> bool {
+        session.token_hash == self.request.caller.token.hash()
+    }
+
+    fn revoke_button(&self, token_hash: &str, label: &str) -> Html {
+        Form::aimed_at(self.request, format!("/account/revoke/{token_hash}"), label).html()
+    }
+}
+
 pub fn overview(request: &Request) -> AppResult<Reply> {
     let account = request.account()?;
-    let person = &account.person;
-    let left = request.db()?.recovery_codes_left(person.id)?;
-    let facts = Facts::default()
-        .with("Name", &person.name)
-        .with("Email address", &account.email)
-        .with("Role", person.role.label())
-        .maybe("Organisation", person.organisation.as_ref().map(|organisation| &organisation.name))
-        .with(
-            "Second factor",
-            if account.has_second_factor {
-                format!("On, with {left} recovery codes left")
-            } else {
-                "Off".to_owned()
-            },
-        );
-    let factor = if account.has_second_factor {
-        "Replace the second factor and codes"
-    } else {
-        "Set up a second factor"
+    let content = AccountPage {
+        request,
+        account,
+        is_just_changed: !request.query.get("done").is_empty(),
+        recovery_codes_left: accounts::recovery_codes_left(request.app, account)?,
+        must_have_second_factor: accounts::must_have_second_factor(request.app, account),
+        sessions: accounts::live_sessions(request.app, account)?,
+        tokens: accounts::api_tokens(request.app, account)?,
     };
-    let mut links =
-        vec![Link::new("Change your password", "/account/password"), Link::new(factor, "/second-factor")];
-    if account.has_second_factor && !accounts::must_have_second_factor(request.app, account) {
-        links.push(Link::new("Turn the second factor off", "/account/second-factor-off"));
-    }
-    links.extend((person.role != Role::Applicant).then(|| Link::new("Access log", "/access-log")));
-
-    let revoke = |hash: &str, button: &str| {
-        Cell::Html(Form::aimed_at(request, format!("/account/revoke/{hash}"), button).html())
-    };
-    let sessions = accounts::live_sessions(request.app, person.id)?.into_iter().map(|session| {
-        let action = if session.token_hash == request.caller.token.hash() {
-            Cell::text("This one")
-        } else {
-            revoke(&session.token_hash, "End it")
-        };
-        vec![
-            Cell::Text(session.agent),
-            Cell::Text(show_moment(session.started)),
-            Cell::Text(show_moment(session.seen)),
-            action,
-        ]
-    });
-    let done = (!request.query.get("done").is_empty())
-        .then(|| Block::callout(Tone::Good, "Done", "Your account is changed."));
-    let mut page = Page::new("Your account").with_blocks(done.as_slice()).with_blocks(&[facts.block()]);
-    page = page.with([
-        view::links(&links),
-        view::heading("Sessions"),
-        Grid::html("Sessions", &["Browser", "Started", "Last used", "Action"], sessions, ""),
-    ]);
-    if person.role != Role::Administrator {
-        let tokens = request.db()?.api_tokens(person.id)?.into_iter();
-        let tokens = tokens.map(|token| {
-            vec![
-                Cell::Text(token.name),
-                Cell::Text(show_moment(token.expires)),
-                revoke(&token.token_hash, "Revoke it"),
-            ]
-        });
-        let grid = Grid::html(
-            "API tokens",
-            &["Name", "Expires", "Action"],
-            tokens,
-            "You have none. A token lets a program act as you.",
-        );
-        let links = [
-            Link::new("Make a token", "/account/token"),
-            Link::new("The API's description", "/api/v1/openapi.json"),
-        ];
-        page = page.with([view::heading("API tokens"), grid, view::links(&links)]);
-    }
-    Ok(page.into())
+    Ok(Page::new("Your account").showing(&content).into())
 }
 
 pub fn revoke(request: &Request) -> AppResult<Reply> {
-    let user = request.person()?.id;
-    request.app.store.write(|db| db.revoke(user, request.parameters.get("hash")))?;
+    accounts::revoke(request.app, request.account()?, request.parameters.get("hash"))?;
     Ok(back_to_account())
 }
 
 pub fn password(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Change my password");
-    let (current, password) = (present_password(&mut form), new_password(&mut form, "New password"));
+    let current = present_password(&mut form);
+    let password = new_password(&mut form, "New password");
     form.finish(
         subpage("Change your password").lead("Your other sessions and your API tokens will end."),
         Some(()),
@@ -226,7 +186,7 @@ pub fn organisation(request: &Request) -> AppResult<Reply> {
     let mut form = Form::post(request, "Send the invitation");
     let hint = "They will see and act on all of your cases and licences. Give a consultant one case from that case's page.";
     let email = form.email("Their email address").hint(hint).required(mail::address);
-    let members = request.db()?.members(organisation.id)?.into_iter().map(|member| {
+    let members = accounts::members(request.app, person)?.into_iter().map(|member| {
         vec![
             Cell::Text(member.person.name),
             Cell::Text(member.email),

@@ -1,16 +1,14 @@
-//! Running the service: terrain, mail and jobs. No page here shows a case's content.
+//! Running the site: terrain, mail and jobs. No page here shows a case's content.
 
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{self, Cell, Grid, Link, Page, Tag};
 use super::{register, terrain};
+use crate::app::operations::{self, QueuedJob};
 use crate::app::{App, AppResult};
 use crate::common::calendar::{show_date, show_moment};
 use crate::output::text::{Block, Facts, Tone};
-use crate::store::QueuedJob;
-use crate::workflow::Role;
-
-const JOBS_SHOWN: i64 = 100;
 
 pub fn status(request: &Request) -> AppResult<Reply> {
     let app = request.app;
@@ -25,7 +23,7 @@ pub fn status(request: &Request) -> AppResult<Reply> {
         .with_blocks(&register::state(request)?)
         .with_blocks(&editions(app))
         .with([view::heading("Jobs")]);
-    let jobs = request.db()?.jobs(JOBS_SHOWN)?;
+    let jobs = operations::jobs(app, request.person()?)?;
     let several_failed = jobs.iter().filter(|job| job.failed).count() > 1;
     let retry_all = several_failed
         .then(|| Form::aimed_at(request, "/admin/jobs/all/retry".to_owned(), "Retry all that failed").html());
@@ -58,12 +56,8 @@ fn mail(app: &App) -> [Block; 3] {
 }
 
 fn staff(request: &Request) -> AppResult<Block> {
-    let mut vacant = Vec::new();
-    for role in [Role::Mro, Role::Officer, Role::Manager] {
-        if request.db()?.staff(role)?.is_empty() {
-            vacant.push(role.label());
-        }
-    }
+    let vacant = operations::vacant_roles(request.app, request.person()?)?;
+    let vacant: Vec<&str> = vacant.into_iter().map(|role| role.label()).collect();
     Ok(match vacant.is_empty() {
         true => Block::callout(Tone::Good, "Every role is held", "Applicants register themselves."),
         false => Block::callout(
@@ -105,6 +99,6 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
 
 pub fn retry(request: &Request) -> AppResult<Reply> {
     let id = if request.parameters.get("id") == "all" { None } else { Some(request.parameter("id")?) };
-    request.app.write(|db| db.retry_jobs(id))?;
+    operations::retry_jobs(request.app, request.person()?, id)?;
     Ok(Reply::Redirect("/admin".to_owned()))
 }

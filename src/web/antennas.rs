@@ -1,11 +1,12 @@
 //! An organisation's library of antenna patterns.
 
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{self, Cell, Grid, Link, Page, Tag};
 use crate::app::casework;
 use crate::app::{AppResult, Failure};
-use crate::engine::antenna::Pattern;
+
 use crate::engine::units::counted;
 use crate::intake;
 use crate::output::figures::pattern_plot;
@@ -13,16 +14,12 @@ use crate::output::text::{Block, Facts, Tone};
 
 const NOT_STATED: &str = "Not stated";
 
-fn library(request: &Request) -> AppResult<Vec<(i64, Pattern)>> {
-    Ok(request.db()?.antennas(request.person()?.organisation.as_ref().ok_or(Failure::NotFound)?.id)?)
-}
-
 fn stated(value: Option<impl ToString>) -> String {
     value.map_or(NOT_STATED.to_owned(), |value| value.to_string())
 }
 
 pub fn list(request: &Request) -> AppResult<Reply> {
-    let rows = library(request)?.into_iter().map(|(id, pattern)| {
+    let rows = casework::antennas(request.app, request.person()?)?.into_iter().map(|(id, pattern)| {
         let notes = match pattern.warnings.len() {
             0 => Cell::text(""),
             count => Cell::Tag(Tag::new(Tone::Caution, counted(count, "warning")), String::new()),
@@ -45,8 +42,10 @@ pub fn list(request: &Request) -> AppResult<Reply> {
 
 pub fn show(request: &Request) -> AppResult<Reply> {
     let wanted: i64 = request.parameter("id")?;
-    let (_, pattern) =
-        library(request)?.into_iter().find(|(id, _)| *id == wanted).ok_or(Failure::NotFound)?;
+    let (_, pattern) = casework::antennas(request.app, request.person()?)?
+        .into_iter()
+        .find(|(id, _)| *id == wanted)
+        .ok_or(Failure::NotFound)?;
     let mut blocks: Vec<Block> = pattern
         .warnings
         .iter()

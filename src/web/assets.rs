@@ -2,23 +2,39 @@
 
 use std::sync::LazyLock;
 
-use super::request::{Reply, Request};
-use crate::app::{AppResult, Failure};
-use crate::store::checksum;
+use sha2::{Digest, Sha256};
 
-const ASSETS: [(&str, &str, &str); 3] = [
-    ("style.css", "text/css; charset=utf-8", include_str!("../../static/style.css")),
-    ("site.js", "text/javascript; charset=utf-8", include_str!("../../static/site.js")),
-    ("icon.svg", "image/svg+xml", include_str!("../../static/icon.svg")),
+use super::reply::Reply;
+use super::request::Request;
+use crate::app::{AppResult, Failure};
+
+struct Asset {
+    name: &'static str,
+    media_type: &'static str,
+    content: &'static str,
+}
+
+const ASSETS: [Asset; 3] = [
+    Asset {
+        name: "style.css",
+        media_type: "text/css; charset=utf-8",
+        content: include_str!("../../static/style.css"),
+    },
+    Asset {
+        name: "site.js",
+        media_type: "text/javascript; charset=utf-8",
+        content: include_str!("../../static/site.js"),
+    },
+    Asset { name: "icon.svg", media_type: "image/svg+xml", content: include_str!("../../static/icon.svg") },
 ];
 
 /// In each asset's URL, so that browsers can keep them for good.
 pub static VERSION: LazyLock<String> =
-    LazyLock::new(|| checksum(ASSETS.map(|(_, _, content)| content).concat().as_bytes())[..10].to_owned());
+    LazyLock::new(|| hex::encode(&Sha256::digest(ASSETS.map(|asset| asset.content).concat())[..5]));
 
 pub fn asset(request: &Request) -> AppResult<Reply> {
     let wanted = request.parameters.get("name");
-    let (_, media_type, content) =
-        ASSETS.into_iter().find(|(name, ..)| *name == wanted).ok_or(Failure::NotFound)?;
+    let Asset { media_type, content, .. } =
+        ASSETS.into_iter().find(|asset| asset.name == wanted).ok_or(Failure::NotFound)?;
     Ok(Reply::Asset { media_type, content })
 }

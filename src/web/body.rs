@@ -38,17 +38,17 @@ impl Values {
 
     /// Empty when it was not sent.
     pub fn get(&self, name: &str) -> &str {
-        self.0.iter().find(|(own, _)| own == name).map_or("", |(_, value)| value)
+        self.0.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
     }
 
     pub fn all(&self, name: &str) -> Vec<&str> {
-        self.0.iter().filter(|(own, _)| own == name).map(|(_, value)| value.as_str()).collect()
+        self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str()).collect()
     }
 
     /// As a query with its `?`, and with `name` set to `value`. Empty values are left out.
     pub fn query_with(&self, name: &str, value: &str) -> String {
         let kept =
-            self.0.iter().map(|(own, value)| (own.as_str(), value.as_str())).filter(|(own, _)| *own != name);
+            self.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).filter(|(key, _)| *key != name);
         let pairs = kept.chain([(name, value)]).filter(|(_, value)| !value.is_empty());
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
         if query.is_empty() { query } else { format!("?{query}") }
@@ -120,7 +120,8 @@ pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -
             None => text_left + 1,
         };
         // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
-        let (mut content, mut hash) = (Vec::new(), Sha256::new());
+        let mut content = Vec::new();
+        let mut hash = Sha256::new();
         while let Some(chunk) = part.try_next().await.ok()? {
             left = left.checked_sub(chunk.len() as u64)?;
             hash.update(&chunk);

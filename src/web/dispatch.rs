@@ -10,9 +10,11 @@ use tracing::{Instrument, Span};
 
 use super::body::{self, Body, Values};
 use super::limits::{Limit, Limits};
-use super::request::{Caller, HTML, Reply, Request, encode, fingerprint, url_of};
+use super::reply::{HTML, Reply};
+use super::request::{Caller, Request, fingerprint};
 use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
+use super::urls::{encode, url_of};
 use super::view::{errors, frame};
 use super::{api, metrics, sign_in};
 use crate::app::accounts::{self, Presence, Token};
@@ -37,7 +39,8 @@ pub async fn serve(
     http: HttpRequest,
     payload: web::Payload,
 ) -> HttpResponse {
-    let (started, id) = (Instant::now(), accounts::random_code(3).unwrap_or_default());
+    let started = Instant::now();
+    let id = accounts::random_code(3).unwrap_or_default();
     // The route's pattern is logged and not its path or query, which may hold a token.
     let span = tracing::info_span!("request", id, method = %http.method(), route = route.path);
     let mut response = try_serve(route, app, &limits, &http, payload)
@@ -47,7 +50,8 @@ pub async fn serve(
             span.in_scope(|| tracing::error!("{error:#}"));
             HttpResponse::ServiceUnavailable().content_type(HTML).body(errors::bare_failure())
         });
-    let (status, took) = (response.status().as_u16(), started.elapsed());
+    let status = response.status().as_u16();
+    let took = started.elapsed();
     span.in_scope(|| tracing::info!(status, ms = took.as_millis() as u64, "answered"));
     metrics::record(route.path, status, took);
     if let Ok(id) = id.parse() {
@@ -88,9 +92,9 @@ async fn try_serve(
     };
     let peer = http.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
     let forwarded_for = said("X-Forwarded-For");
-    let held = http.cookie(cookie_name(&app)).and_then(|cookie| Token::parse(cookie.value()));
+    let cookie_token = http.cookie(cookie_name(&app)).and_then(|cookie| Token::parse(cookie.value()));
     let caller = Caller {
-        token: held.clone().map_or_else(Token::generate, Ok)?,
+        token: cookie_token.clone().map_or_else(Token::generate, Ok)?,
         bearer: said("Authorization")
             .split_once(' ')
             .map(|(_, token)| token.trim().to_owned())
@@ -113,19 +117,22 @@ async fn try_serve(
         body: None,
     };
     if is_post && allowed {
-        let (app, caller) = (app.clone(), incoming.caller.clone());
+        let app = app.clone();
+        let caller = incoming.caller.clone();
         let presence = blocking(move || identify(route, &app, &caller)).await?;
         let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
             return Ok(HttpResponse::BadRequest()
                 .body("The request did not arrive whole, or is too large. Go back and try again."));
         };
-        (incoming.body, incoming.presence) = (Some(body), Some(presence));
+        incoming.body = Some(body);
+        incoming.presence = Some(presence);
     }
-    let fresh = held.is_none().then(|| incoming.caller.token.clone());
+    let fresh = cookie_token.is_none().then(|| incoming.caller.token.clone());
     let shared = app.clone();
     let (reply, rotated) = blocking(move || handle(route, &shared, incoming)).await?;
     let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
-    Ok(respond(&app, reply, rotated.or(fresh.filter(|_| is_page))))
+    let token = if is_page { rotated.or(fresh) } else { rotated };
+    Ok(respond(&app, reply, token))
 }
 
 /// The API takes only tokens, and pages only cookies, so neither can be turned against the other.
@@ -143,8 +150,8 @@ fn handle(route: &Route, app: &App, incoming: Incoming) -> anyhow::Result<(Reply
     let presence = presence.map_or_else(|| identify(route, app, &caller), Ok)?;
     let query = Values::parse(query.as_bytes());
     let mut request = Request { app, caller, presence, path, parameters, query, body, fingerprint: None };
-    if matches!(route.access, Access::Api(_)) {
-        return Ok((api::answer(route, &request, over_limit), None));
+    if let Access::Api(roles) = route.access {
+        return Ok((api::answer(&request, roles, route.handler, over_limit), None));
     }
     request.fingerprint = request
         .signed_in()
@@ -167,8 +174,7 @@ fn handle(route: &Route, app: &App, incoming: Incoming) -> anyhow::Result<(Reply
     };
     let Reply::Page(page) = reply else { return Ok((reply, rotated)) };
     // The second click of a double click may find its work done, and be refused for that.
-    let done =
-        request.fingerprint.as_ref().and_then(|fingerprint| request.db().ok()?.receipt(fingerprint).ok()?);
+    let done = request.actor().ok().and_then(|actor| actor.receipt(app).ok()?);
     Ok(match done {
         Some(subject) => (Reply::Redirect(url_of(&subject)), rotated),
         None => {

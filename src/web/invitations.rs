@@ -1,7 +1,8 @@
 //! Open invitations, and a consultant's side of one.
 
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{self, Cell, Grid, Html, Page};
 use crate::app::accounts::{self, Place, Purpose, Token};
 use crate::app::casework;
@@ -29,17 +30,17 @@ pub fn just_sent(request: &Request) -> Option<Block> {
 
 /// Nothing, if there are none.
 pub fn open(request: &Request) -> AppResult<Vec<Html>> {
-    let open = accounts::invitations(request.app, &mut request.db()?, request.person()?)?;
-    let rows = open.iter().map(|own| {
+    let open = accounts::invitations(request.app, request.person()?)?;
+    let rows = open.iter().map(|invitation| {
         let withdraw =
-            Form::aimed_at(request, format!("/invitations/{}/withdraw", own.token_hash), "Withdraw");
+            Form::aimed_at(request, format!("/invitations/{}/withdraw", invitation.token_hash), "Withdraw");
         vec![
-            Cell::text(&own.email),
-            match &own.to {
+            Cell::text(&invitation.email),
+            match &invitation.to {
                 Place::Role(role) => Cell::text(role.label()),
                 Place::ConsultantOn(case) => Cell::Text(format!("Consultant on {case}")),
             },
-            Cell::Text(show_moment(own.expires)),
+            Cell::Text(show_moment(invitation.expires)),
             Cell::Html(withdraw.html()),
         ]
     });
@@ -56,8 +57,8 @@ pub fn withdraw(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn consult(request: &Request) -> AppResult<Reply> {
-    let (account, token) =
-        (request.account()?, Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?);
+    let account = request.account()?;
+    let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
     let Purpose::Consult { case, organisation, may_bind, .. } =
         casework::consultant_link(request.app, account, &token)?
     else {

@@ -1,28 +1,30 @@
 //! Daily work: the queue, the list of cases, its export and its map.
 
+use askama::Template;
+use chrono::NaiveDate;
 use strum::IntoEnumIterator;
 
-use super::case::stage_tag;
 use super::form::Form;
-use super::request::{Reply, Request};
-use super::view::{self, Cell, Grid, Html, Link, Page, Pager, Tag};
-use super::{licence, register};
-use crate::app::{AppResult, Failure};
-use crate::common::calendar::{perth_date, show_date, show_moment};
+use super::register;
+use super::reply::Reply;
+use super::request::Request;
+use super::view::{self, Link, Page, Pager, Tag, filters};
+use crate::app::casework::{self, CaseFilter, LicenceListing, Listing, SiteFilter};
+use crate::app::{AppResult, Failure, Window};
+use crate::common::calendar::show_moment;
 use crate::engine::units::counted;
 use crate::output::documents::results::Export;
 use crate::output::documents::{geodata, sheet};
 use crate::output::figures::{Marker, zone_map_over};
+use crate::output::text::Block;
 use crate::output::text::case::parts::capitalised;
-use crate::output::text::{Block, Tone};
-use crate::store::{CaseFilter, LicenceFilter, Listing, SiteFilter, Window};
 use crate::workflow::case::{Kind, Stage};
 use crate::workflow::{Audience, Role};
 
 const SITES_MAPPED: i64 = 2000;
 
 /// A queue has no use for the stage or turn.
-fn filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>, CaseFilter)> {
+fn read_filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>, CaseFilter)> {
     let mut form = Form::get(request, "Filter");
     form.class = "filters";
     let mut filter = CaseFilter { search: form.line("q", "Search").raw(), waiting, ..CaseFilter::default() };
@@ -56,84 +58,70 @@ fn filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>, Case
     Ok((form, filter))
 }
 
-fn listed(request: &Request, mut page: Page, waiting: bool, none: &str) -> AppResult<Page> {
-    let person = request.person()?;
-    let (form, filter) = filters(request, waiting)?;
-    let (cases, pager) = Pager::fetch(request, |window| request.db()?.cases(person, &filter, window))?;
-    if person.role == Role::Applicant {
-        page.actions.push(Link::new("Start a case", "/cases/new"));
-    }
-    let query = request.query.query_with("waiting", if waiting { "yes" } else { "" });
-    let exports = (!cases.is_empty()).then(|| export_links("/cases", &query));
-    let titles = ["Case", "Applicant", "Stage", "Next step", "Due", "Owner"];
-    let rows = cases.into_iter().map(|case| row(request, case));
-    let grid = Grid::html("Cases", &titles, rows, if form.is_sent() { "No case matches." } else { none });
-    let filters = (exports.is_some() || form.is_sent()).then(|| form.html());
-    Ok(page.reporting(&form).with(filters).with([grid, pager]).with(exports))
+/// One page of cases, and the filters that chose them.
+struct CaseList<'a> {
+    form: Form<'a>,
+    cases: Vec<Listing>,
+    pager: Pager,
+    today: NaiveDate,
+    /// Gives an export the same filters.
+    query: String,
 }
 
-fn row(request: &Request, case: Listing) -> Vec<Cell> {
-    let whose = match case.turn {
-        Some(_) if case.waiting => format!("Your turn. Last changed {}", show_date(perth_date(case.updated))),
-        Some(audience) => format!("With {}", audience.label()),
-        None => format!("Closed on {}", show_date(perth_date(case.updated))),
-    };
-    let due = match case.due {
-        Some(due) if due < request.app.today().date => {
-            Cell::Tag(Tag::new(Tone::Bad, "Overdue"), show_date(due))
+impl<'a> CaseList<'a> {
+    fn fetch(request: &'a Request, waiting: bool) -> AppResult<Self> {
+        let person = request.person()?;
+        let (form, filter) = read_filters(request, waiting)?;
+        let (cases, pager) =
+            Pager::fetch(request, |window| casework::list_cases(request.app, person, &filter, window))?;
+        let query = request.query.query_with("waiting", if waiting { "yes" } else { "" });
+        Ok(Self { form, cases, pager, today: request.app.today().date, query })
+    }
+
+    fn is_overdue(&self, case: &Listing) -> bool {
+        case.due.is_some_and(|due| due < self.today)
+    }
+
+    fn page(&self, title: &str, is_applicant: bool) -> Page {
+        let mut page = Page::new(title).reporting(&self.form);
+        if is_applicant {
+            page.actions.push(Link::new("Start a case", "/cases/new"));
         }
-        due => Cell::Text(due.map(show_date).unwrap_or_default()),
-    };
-    vec![
-        Cell::Link(Link::new(&case.reference, format!("/cases/{}", case.reference)), case.title),
-        Cell::Text(case.organisation),
-        Cell::Tag(stage_tag(case.stage), case.kind.label().to_owned()),
-        Cell::Noted(case.step.map(|step| step.to_string()).unwrap_or_default(), whose),
-        due,
-        Cell::Text(case.owner.unwrap_or("Nobody".to_owned())),
-    ]
+        page
+    }
+}
+
+#[derive(Template)]
+#[template(path = "pages/queue.html")]
+struct Queue<'a> {
+    is_applicant: bool,
+    list: CaseList<'a>,
+    /// To renew, or for staff to confirm.
+    licences: Vec<LicenceListing>,
 }
 
 pub fn queue(request: &Request) -> AppResult<Reply> {
-    let page = Page::new("Waiting for you").lead("Cases where it is your turn, with the soonest due first.");
-    let (person, today) = (request.person()?, request.app.today());
-    let none = match person.role {
-        Role::Applicant => {
-            "No case is waiting for you. For a new transmitter, screen its site or start a case."
-        }
-        _ => "No case is waiting for you.",
+    let person = request.person()?;
+    let queue = Queue {
+        is_applicant: person.role == Role::Applicant,
+        list: CaseList::fetch(request, true)?,
+        licences: casework::licences_waiting_for(request.app, person)?,
     };
-    let mut page = listed(request, page, true, none)?;
-    let (title, filter) = match person.role {
-        Role::Applicant => (
-            "Licences that can be renewed",
-            LicenceFilter {
-                expires_between: Some(today.periods.renewable_expiries(today.date)),
-                ..LicenceFilter::default()
-            },
-        ),
-        _ => ("Licences to confirm", LicenceFilter { waiting: true, ..LicenceFilter::default() }),
-    };
-    let licences = request.db()?.licences(person, &filter, today.date, Window { offset: 0, limit: 50 })?;
-    if !licences.is_empty() {
-        page = page.with([view::heading(title), licence::register::grid(licences, "")]);
-    }
-    Ok(page.into())
+    let page = queue.list.page("Waiting for you", queue.is_applicant);
+    Ok(page.lead("Cases where it is your turn, with the soonest due first.").showing(&queue).into())
+}
+
+#[derive(Template)]
+#[template(path = "pages/cases.html")]
+struct Cases<'a> {
+    is_applicant: bool,
+    list: CaseList<'a>,
 }
 
 pub fn cases(request: &Request) -> AppResult<Reply> {
-    let none = match request.person()?.role {
-        Role::Applicant => "You have no cases yet. Start one, or screen a site first.",
-        _ => "No case has reached you yet.",
-    };
-    Ok(listed(request, Page::new("Cases"), false, none)?.into())
-}
-
-pub fn export_links(path: &str, query: &str) -> Html {
-    view::links(&[
-        Link::new("Export as CSV", format!("{path}.csv{query}")),
-        Link::new("Export as XLSX", format!("{path}.xlsx{query}")),
-    ])
+    let is_applicant = request.person()?.role == Role::Applicant;
+    let cases = Cases { is_applicant, list: CaseList::fetch(request, false)? };
+    Ok(cases.list.page("Cases", is_applicant).showing(&cases).into())
 }
 
 /// In the format that the path names.
@@ -150,8 +138,8 @@ pub fn spreadsheet(
 }
 
 pub fn export(request: &Request) -> AppResult<Reply> {
-    let (_, filter) = filters(request, !request.query.get("waiting").is_empty())?;
-    let cases = request.db()?.cases(request.person()?, &filter, Window::ALL)?;
+    let (_, filter) = read_filters(request, !request.query.get("waiting").is_empty())?;
+    let cases = casework::list_cases(request.app, request.person()?, &filter, Window::ALL)?;
     let titles = [
         "Reference",
         "Title",
@@ -182,8 +170,8 @@ pub fn export(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn map(request: &Request) -> AppResult<Reply> {
-    let found = request.db()?.sites(request.person()?, &SiteFilter::default(), SITES_MAPPED)?;
-    let sites = found.iter().map(|site| Marker {
+    let sites = casework::list_sites(request.app, request.person()?, &SiteFilter::default(), SITES_MAPPED)?;
+    let markers = sites.iter().map(|site| Marker {
         position: site.position,
         label: site.case.reference.to_string(),
         link: Some(format!("/cases/{}", site.case.reference)),
@@ -193,16 +181,16 @@ pub fn map(request: &Request) -> AppResult<Reply> {
         &layer.sites,
         request.app.edition(),
         request.app.relief().as_deref(),
-        &sites.collect::<Vec<_>>(),
+        &markers.collect::<Vec<_>>(),
         None,
     );
-    let which = if found.len() as i64 == SITES_MAPPED {
+    let which = if sites.len() as i64 == SITES_MAPPED {
         "the cases that changed last"
     } else {
         "the assessed cases that you can see"
     };
     let page = Page::new("Map of cases")
-        .lead(format!("{}, from {which}. Each leads to its case.", counted(found.len(), "transmitter")));
+        .lead(format!("{}, from {which}. Each leads to its case.", counted(sites.len(), "transmitter")));
     Ok(page
         .with(layer.switch)
         .with_blocks(&[Block::Figure(map)])
@@ -217,7 +205,7 @@ pub fn map(request: &Request) -> AppResult<Reply> {
 
 pub fn export_map(request: &Request) -> AppResult<Reply> {
     let mut features = geodata::zones(request.app.edition());
-    for site in request.db()?.sites(request.person()?, &SiteFilter::default(), i64::MAX)? {
+    for site in casework::list_sites(request.app, request.person()?, &SiteFilter::default(), i64::MAX)? {
         let properties = [
             ("case", site.case.reference.as_str().into()),
             ("stage", <&str>::from(site.case.stage).into()),

@@ -7,12 +7,12 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-use strum::IntoEnumIterator;
+
 use subtle::ConstantTimeEq;
 
-use super::request::{Reply, Request};
-use crate::app::{AppResult, Failure};
-use crate::store::Lane;
+use super::reply::Reply;
+use super::request::Request;
+use crate::app::{AppResult, Failure, operations};
 
 type Labels = [(&'static str, String); 2];
 
@@ -34,15 +34,14 @@ pub fn metrics(request: &Request) -> AppResult<Reply> {
         return Err(Failure::NotFound);
     }
     let jobs = Family::<Labels, Gauge>::default();
-    for lane in Lane::iter() {
-        for (state, failed) in [("waiting", false), ("failed", true)] {
-            let count = request.db()?.count_jobs(lane, failed)?;
-            jobs.get_or_create(&[("lane", <&str>::from(lane).to_owned()), ("state", state.to_owned())])
-                .set(count);
+    let workload = operations::workload(request.app)?;
+    for lane in &workload.lanes {
+        for (state, count) in [("waiting", lane.waiting), ("failed", lane.failed)] {
+            jobs.get_or_create(&[("lane", lane.name.to_owned()), ("state", state.to_owned())]).set(count);
         }
     }
     let entries: Gauge = Gauge::default();
-    entries.set(request.db()?.chain_length()?);
+    entries.set(workload.timeline_entries);
     let mut registry = Registry::with_prefix("quietzone");
     registry.register("request_seconds", "Time to answer a request", REQUESTS.clone());
     registry.register("jobs", "Jobs in the queue", jobs);

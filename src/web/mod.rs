@@ -1,4 +1,4 @@
-//! The site. A handler reads its request, calls one use case and composes a page.
+//! The site. A handler reads its request, calls use cases and queries in `app`, and fills a template.
 
 mod account;
 mod admin;
@@ -19,6 +19,7 @@ mod metrics;
 mod people;
 mod public;
 mod register;
+mod reply;
 mod request;
 mod response;
 mod routes;
@@ -28,6 +29,7 @@ mod stations;
 mod terms;
 mod terrain;
 mod transmitter;
+mod urls;
 mod view;
 mod what_if;
 

@@ -4,11 +4,12 @@ use strum::IntoEnumIterator;
 
 use super::form::Form;
 use super::invitations;
-use super::request::{Reply, Request};
-use super::view::{Cell, Grid, Link, Page, Pager, Tag};
+use super::reply::Reply;
+use super::request::Request;
+use super::view::{Cell, Grid, Html, Link, Page, Pager, Tag};
+use crate::app::AppResult;
 use crate::app::accounts::{self, Adjustment};
 use crate::app::mail;
-use crate::app::{AppResult, Failure};
 use crate::output::text::{Block, Facts, Tone};
 use crate::workflow::{Role, UserId};
 
@@ -16,7 +17,8 @@ pub fn list(request: &Request) -> AppResult<Reply> {
     let mut form = Form::get(request, "Search");
     form.class = "filters";
     let search = form.line("q", "Name or email address").raw();
-    let (accounts, pager) = Pager::fetch(request, |window| request.db()?.search_accounts(&search, window))?;
+    let (accounts, pager) =
+        Pager::fetch(request, |window| accounts::search(request.app, request.person()?, &search, window))?;
     let rows = accounts.into_iter().map(|account| {
         let (tone, state) =
             if account.active { (Tone::Good, "Active") } else { (Tone::Neutral, "Deactivated") };
@@ -25,7 +27,7 @@ pub fn list(request: &Request) -> AppResult<Reply> {
             Cell::Link(Link::new(&person.name, format!("/admin/people/{}", person.id.0)), account.email),
             Cell::Noted(
                 person.role.label().to_owned(),
-                person.organisation.map(|own| own.name).unwrap_or_default(),
+                person.organisation.map(|organisation| organisation.name).unwrap_or_default(),
             ),
             Cell::Tag(Tag::new(tone, state), String::new()),
         ]
@@ -34,7 +36,10 @@ pub fn list(request: &Request) -> AppResult<Reply> {
     page.actions.push(Link::new("Invite staff", "/admin/people/invite"));
     Ok(page
         .with_form(&form)
-        .with([Grid::html("People", &["Person", "Role", "Account"], rows, "Nobody matches."), pager])
+        .with([
+            Grid::html("People", &["Person", "Role", "Account"], rows, "Nobody matches."),
+            Html::of(&pager),
+        ])
         .with(invitations::open(request)?)
         .into())
 }
@@ -68,7 +73,7 @@ pub fn invite(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn person(request: &Request) -> AppResult<Reply> {
-    let account = request.db()?.account(UserId(request.parameter("id")?))?.ok_or(Failure::NotFound)?;
+    let account = accounts::view_account(request.app, request.person()?, UserId(request.parameter("id")?))?;
     let choices = Adjustment::open_for(&account).into_iter().map(|adjustment| match adjustment {
         Adjustment::Deactivate => ("deactivate", "Deactivate the account".to_owned(), adjustment),
         Adjustment::Reactivate => ("reactivate", "Reactivate the account".to_owned(), adjustment),
@@ -82,7 +87,7 @@ pub fn person(request: &Request) -> AppResult<Reply> {
     let facts = Facts::default()
         .with("Email address", &account.email)
         .with("Role", format!("{}: {}", account.person.role.label(), duties(account.person.role)))
-        .maybe("Organisation", account.person.organisation.as_ref().map(|own| &own.name))
+        .maybe("Organisation", account.person.organisation.as_ref().map(|organisation| &organisation.name))
         .with("Account", if account.active { "Active" } else { "Deactivated" })
         .with("Second factor", if account.has_second_factor { "On" } else { "Off" });
     let effect = "Any change ends their sessions and tokens, and is logged and announced. What they did stays on the record.";
@@ -94,8 +99,8 @@ pub fn person(request: &Request) -> AppResult<Reply> {
         .with_blocks(done.as_slice())
         .with_blocks(&[facts.block()]);
     if account.person.id == request.person()?.id && !form.is_sent() {
-        let own = "This is you. Only another administrator can change your access.";
-        return Ok(page.with_blocks(&[Block::paragraph(own)]).into());
+        let note = "This is you. Only another administrator can change your access.";
+        return Ok(page.with_blocks(&[Block::paragraph(note)]).into());
     }
     form.finish(page.with_blocks(&[Block::paragraph(effect)]), adjustment, |adjustment| {
         accounts::adjust(request.app, request.person()?, account.person.id, adjustment)?;
@@ -104,17 +109,15 @@ pub fn person(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn access_log(request: &Request) -> AppResult<Reply> {
-    // Who applies for licences is not the staff's business until a case reaches them.
-    let sees_applicants = request.person()?.role == Role::Administrator;
-    let (records, pager) = Pager::fetch(request, |window| {
-        let newest_first = request.db()?.access_log()?.into_iter().rev();
-        let visible = newest_first.filter(|record| sees_applicants || record.what.role != Role::Applicant);
-        Ok(visible.skip(window.offset as usize).take(window.limit as usize).collect())
-    })?;
+    let (records, pager) =
+        Pager::fetch(request, |window| accounts::access_log(request.app, request.person()?, window))?;
     let rows = records.iter().map(|record| vec![Cell::text(&record.what), Cell::Text(record.signature())]);
     let page = Page::new("Access log")
         .lead("Every change to who holds a role. It is on the hash chain, so a later edit can be found.");
     Ok(page
-        .with([Grid::html("Access log", &["Change", "By"], rows, "Nothing has changed yet."), pager])
+        .with([
+            Grid::html("Access log", &["Change", "By"], rows, "Nothing has changed yet."),
+            Html::of(&pager),
+        ])
         .into())
 }

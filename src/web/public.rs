@@ -1,11 +1,14 @@
 //! What a visitor sees: screening, the method, and the check of a document.
 
+use askama::Template;
+
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::transmitter;
-use super::view::{self, Link, Page};
-use crate::app::AppResult;
-use crate::app::accounts::tidy_code;
+use super::view::{Page, Picker};
+use crate::app::records::{self, Provenance};
+use crate::app::{AppResult, operations};
 use crate::common::calendar::show_moment;
 use crate::engine::assessment::{self, Entry};
 use crate::intake::{self, Purpose};
@@ -13,7 +16,7 @@ use crate::output::text::{self, Block, Tone};
 use crate::workflow::Role;
 
 pub fn health(request: &Request) -> AppResult<Reply> {
-    let answers = request.db().and_then(|mut db| db.chain_length()).is_ok();
+    let answers = operations::database_answers(request.app);
     let (status, content) = if answers { (200, "ok\n") } else { (503, "the database does not answer\n") };
     Ok(Reply::Text { status, media_type: "text/plain; charset=utf-8", content: content.to_owned() })
 }
@@ -36,28 +39,26 @@ pub fn verify(request: &Request) -> AppResult<Reply> {
         .short()
         .optional_text();
     let answer = form.submit(checksum, |checksum| {
-        let code = code.map(|code| tidy_code(&code));
-        let mut db = request.db()?;
-        Ok(match (db.issued_with(&checksum)?, code) {
-            (Some((own, at)), code) if code.as_ref().is_none_or(|code| *code == own) => Block::callout(
+        Ok(match records::check_document(request.app, &checksum, code.as_deref())? {
+            Provenance::Issued { code, at } => Block::callout(
                 Tone::Good,
                 "This file is exactly what was issued",
                 format!(
-                    "It was issued on {}, with the code {own}. A later document may have superseded it.",
+                    "It was issued on {}, with the code {code}. A later document may have superseded it.",
                     show_moment(at)
                 ),
             ),
-            (_, Some(code)) if db.is_issued_code(&code)? => Block::callout(
+            Provenance::Altered => Block::callout(
                 Tone::Bad,
                 "This is not the file that was issued with that code",
                 "It has been changed, saved again by another program, or replaced. Ask for the original.",
             ),
-            (Some(_), _) => Block::callout(
+            Provenance::WrongCode => Block::callout(
                 Tone::Caution,
                 "The file was issued here, but not with that code",
                 "Check the code against its first page.",
             ),
-            (None, _) => Block::callout(
+            Provenance::Unknown => Block::callout(
                 Tone::Bad,
                 "This file was not issued here",
                 "Any change counts, even printing it to a new PDF. Drafts are never issued.",
@@ -75,37 +76,53 @@ pub fn method(request: &Request) -> AppResult<Reply> {
         .into())
 }
 
+#[derive(Template)]
+#[template(path = "pages/home.html")]
+struct Home<'a> {
+    form: Form<'a>,
+    /// Absent until a sound form is sent.
+    answer: Option<Answer>,
+    /// Staff cannot.
+    may_start_case: bool,
+    map: Picker,
+}
+
+struct Answer {
+    blocks: Vec<Block>,
+    needs_case: bool,
+    /// Takes the site into a new case.
+    query: String,
+}
+
 pub fn screen(request: &Request) -> AppResult<Reply> {
     let edition = request.app.edition();
     let mut form = Form::get(request, "Screen this site");
     form.target = "/screen".to_owned();
     let entry = transmitter::screening_fields(&mut form);
     let parsed = intake::parse(&entry, "Your site", Purpose::Screening, &intake::no_patterns);
-    let site =
-        parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok().filter(|_| form.is_sound());
+    let parsed = parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok();
+    let site = form.if_sound(parsed);
+    let screening = site.as_ref().map(|site| assessment::screen(site, edition));
+    let answer = site.as_ref().zip(screening.as_ref()).map(|(site, screening)| Answer {
+        blocks: text::screening::answer(site, screening, edition),
+        needs_case: screening.outcome.is_assessed() || screening.must_consult(),
+        query: as_query(&entry),
+    });
+    let markers = text::screening::sites(site.as_slice());
+    let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
 
-    let mut page = Page::new("Does your transmitter need to be coordinated?").reporting(&form).lead(format!(
+    let page = Page::new("Does your transmitter need to be coordinated?").reporting(&form).lead(format!(
         "A new transmitter within {} of the Murchison radio telescopes may have to be assessed, and agreed with the \
          observatory, before ACMA will license it. Find out from its site and frequency. You need no account.",
         edition.largest_radius()
     ));
-    let screening = site.as_ref().map(|site| assessment::screen(site, edition));
-    if let (Some(site), Some(screening)) = (&site, &screening) {
-        page = page.with_blocks(&text::screening::answer(site, screening, edition));
-        let needs_case = screening.outcome.is_assessed() || screening.must_consult();
-        if request.signed_in().is_none_or(|account| account.person.role == Role::Applicant) {
-            let text = if needs_case {
-                "Start a case for this site"
-            } else {
-                "Start a case, for a screening statement"
-            };
-            page = page.with([view::buttons(&[Link::new(text, format!("/cases/new{}", as_query(&entry)))])]);
-        }
-    }
-    let sites = text::screening::sites(site.as_slice());
-    let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
-    (page.aside, page.aside_first) = (vec![form.html()], true);
-    Ok(page.with([view::picking_map(edition, request.app.relief().as_deref(), &sites, radius)]).into())
+    let home = Home {
+        form,
+        answer,
+        may_start_case: request.signed_in().is_none_or(|account| account.person.role == Role::Applicant),
+        map: Picker::new(edition, request.app.relief().as_deref(), &markers, radius),
+    };
+    Ok(page.showing(&home).into())
 }
 
 pub fn as_query(entry: &Entry) -> String {

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::form::Form;
-use super::request::{Reply, Request, encode};
+use super::reply::Reply;
+use super::request::Request;
+use super::urls::encode;
 use super::view::{self, Html, Link};
 use crate::app::casework;
+use crate::app::register::{self, RegisterImport};
 use crate::app::{AppResult, Failure};
 use crate::common::calendar::{perth_date, show_date, show_moment};
 use crate::engine::assessment::{CautionCode, Entry, Field, Transmitter};
@@ -16,7 +19,6 @@ use crate::output::documents::sheet::{self, Cell};
 use crate::output::figures::Marker;
 use crate::output::text::screening::caution_title;
 use crate::output::text::{Block, Facts, REGISTER_CREDIT, Table, Tone};
-use crate::store::RegisterImport;
 use crate::workflow::case::Draft;
 
 const SITES_MAPPED: i64 = 3000;
@@ -25,11 +27,11 @@ fn credit(import: &RegisterImport) -> Block {
     Block::small_print(format!("{REGISTER_CREDIT} Imported on {}.", show_date(perth_date(import.imported))))
 }
 
-/// For the Service page.
+/// For the administrator's front page.
 pub fn state(request: &Request) -> AppResult<Vec<Block>> {
     let command = request.app.settings.command_line("register import spectra_rrl.zip");
     let mut blocks = vec![Block::heading("ACMA's register")];
-    match request.db()?.register_import()? {
+    match register::last_import(request.app)? {
         None => blocks.push(Block::callout(
             Tone::Neutral,
             "The register has not been imported",
@@ -58,7 +60,7 @@ pub struct Layer {
 }
 
 pub fn layer(request: &Request) -> AppResult<Layer> {
-    let Some(import) = request.db()?.register_import()? else { return Ok(Layer::default()) };
+    let Some(import) = register::last_import(request.app)? else { return Ok(Layer::default()) };
     let is_on = request.query.get("register") == "yes";
     let views = [("Cases only", ""), ("With ACMA's register", "yes")]
         .map(|(text, value)| Link::new(text, format!("/map{}", request.query.query_with("register", value))));
@@ -66,42 +68,37 @@ pub fn layer(request: &Request) -> AppResult<Layer> {
     if !is_on {
         return Ok(Layer { switch, ..Layer::default() });
     }
-    let found = request.db()?.register_sites(SITES_MAPPED)?;
-    let which = if found.len() as i64 == SITES_MAPPED { "The busiest " } else { "" };
+    let sites = register::busiest_sites(request.app, SITES_MAPPED)?;
+    let which = if sites.len() as i64 == SITES_MAPPED { "The busiest " } else { "" };
     let count =
-        format!("{which}{} in ACMA's register, shown as squares.", counted(found.len(), "licensed site"));
-    let sites = found.into_iter().map(|site| Marker {
+        format!("{which}{} in ACMA's register, shown as squares.", counted(sites.len(), "licensed site"));
+    let markers = sites.into_iter().map(|site| Marker {
         position: site.position,
         label: format!("{}: {}", site.name, counted(site.transmitters, "licensed transmitter")),
         link: None,
     });
-    Ok(Layer { sites: sites.collect(), switch, notes: vec![Block::paragraph(count), credit(&import)] })
+    Ok(Layer { sites: markers.collect(), switch, notes: vec![Block::paragraph(count), credit(&import)] })
 }
 
 /// A licence number that has been looked up. It stays in the page's address while the form is filled in.
 #[derive(Default)]
 pub struct LookUp {
     /// Empty unless the number was found.
-    found: Vec<Registration>,
+    registrations: Vec<Registration>,
     /// The form that asks for a number, and its answer. Empty if the register has not been imported.
     pub parts: Vec<Html>,
 }
 
-fn registrations(request: &Request) -> AppResult<Vec<Registration>> {
-    let number: String = request.query.get("lookup").split_whitespace().collect();
-    Ok(if number.is_empty() { Vec::new() } else { request.db()?.registrations(&number)? })
-}
-
 impl LookUp {
     pub fn new(request: &Request) -> AppResult<Self> {
-        let Some(import) = request.db()?.register_import()? else { return Ok(Self::default()) };
+        let Some(import) = register::last_import(request.app)? else { return Ok(Self::default()) };
         let mut form = Form::get(request, "Look it up");
         let hint = "Such as 263703/1. It fills in the form below.";
         let number = form.line("lookup", "Look up a licence number").hint(hint).short().raw();
-        let mut found = registrations(request)?;
+        let mut registrations = register::look_up(request.app, request.query.get("lookup"))?;
         let within = format!("within {} of the zone's centre", request.app.edition().reach());
-        let count = counted(found.len(), "transmitter");
-        let answer = match found.len() {
+        let count = counted(registrations.len(), "transmitter");
+        let answer = match registrations.len() {
             _ if number.is_empty() => None,
             0 => Some(Block::callout(
                 Tone::Caution,
@@ -118,7 +115,7 @@ impl LookUp {
                  taken as omnidirectional.",
             )),
             _ => {
-                found.clear();
+                registrations.clear();
                 let text = format!(
                     "It has {count} {within}, and a licence here holds {}.",
                     Draft::MOST_TRANSMITTERS
@@ -128,29 +125,30 @@ impl LookUp {
         };
         let mut blocks: Vec<Block> = answer.into_iter().collect();
         let mut download = None;
-        if found.len() > 1 {
-            blocks.push(schedule(&found));
-            blocks.extend(cautions(&found));
+        if registrations.len() > 1 {
+            blocks.push(schedule(&registrations));
+            blocks.extend(cautions(&registrations));
             let url = format!("/licences/new/transmitters.csv?lookup={}", encode(&number));
             download = Some(view::links(&[Link::new("Download these as a table to correct (CSV)", url)]));
         }
         let parts = [form.html(), view::blocks(&blocks)].into_iter().chain(download);
-        Ok(Self { found, parts: parts.chain([view::blocks(&[credit(&import)])]).collect() })
+        Ok(Self { registrations, parts: parts.chain([view::blocks(&[credit(&import)])]).collect() })
     }
 
     /// Each of a licence's transmitters has its number and dates.
     pub fn licence(&self) -> Option<&Registration> {
-        self.found.first()
+        self.registrations.first()
     }
 
     /// Several transmitters do not fit the form's fields, so they are taken as the register has them.
     pub fn has_several(&self) -> bool {
-        self.found.len() > 1
+        self.registrations.len() > 1
     }
 
     /// Refuses a form that was made before the register last changed this licence.
     pub fn guard(&self, form: &mut Form) {
-        let entries: Vec<&Entry> = self.found.iter().map(|found| &found.entry).collect();
+        let entries: Vec<&Entry> =
+            self.registrations.iter().map(|registration| &registration.entry).collect();
         let shown = casework::fingerprint(&entries);
         if self.has_several() && form.guard("registered", &shown) != shown {
             form.fault("", "The register has changed since you looked this licence up. Look it up again.");
@@ -165,7 +163,7 @@ impl LookUp {
         purpose: Purpose,
     ) -> Option<Vec<(Entry, Transmitter)>> {
         let mut transmitters = Vec::new();
-        for (row, Registration { entry, .. }) in (1..).zip(&self.found) {
+        for (row, Registration { entry, .. }) in (1..).zip(&self.registrations) {
             match intake::parse(entry, &format!("Transmitter {row}"), purpose, &intake::no_patterns) {
                 Ok(transmitter) => transmitters.push((entry.clone(), transmitter)),
                 Err(errors) => {
@@ -175,7 +173,7 @@ impl LookUp {
                 }
             }
         }
-        if transmitters.len() < self.found.len() {
+        if transmitters.len() < self.registrations.len() {
             form.fault(
                 field,
                 "The register's details are not enough. Download them, correct them and choose the file.",
@@ -185,18 +183,20 @@ impl LookUp {
     }
 }
 
-fn cautions(found: &[Registration]) -> Option<Block> {
-    let doubtful = (1..).zip(found).filter(|(_, own)| own.entry.has(Field::EquipmentCaution));
-    let lines: Vec<String> =
-        doubtful.map(|(row, own)| format!("No. {row}: {}", own.entry.get(Field::EquipmentCaution))).collect();
+fn cautions(registrations: &[Registration]) -> Option<Block> {
+    let doubtful =
+        (1..).zip(registrations).filter(|(_, registration)| registration.entry.has(Field::EquipmentCaution));
+    let lines: Vec<String> = doubtful
+        .map(|(row, registration)| format!("No. {row}: {}", registration.entry.get(Field::EquipmentCaution)))
+        .collect();
     let title = caution_title(CautionCode::CheckEquipment);
     (!lines.is_empty()).then(|| Block::callout(Tone::Caution, title, lines.join("\n")))
 }
 
-fn schedule(found: &[Registration]) -> Block {
+fn schedule(registrations: &[Registration]) -> Block {
     let titles = [">No.", "Site", ">Frequency", ">Bandwidth", ">Power", ">Height", ">Peak gain"];
     let mut table = Table::new("In the register", &titles);
-    for (row, Registration { transmitter, entry, .. }) in (1..).zip(found) {
+    for (row, Registration { transmitter, entry, .. }) in (1..).zip(registrations) {
         let given =
             |field: Field, unit: &str| entry.has(field).then(|| format!("{}{unit}", entry.get(field)));
         let cells = [
@@ -216,17 +216,17 @@ fn schedule(found: &[Registration]) -> Block {
 /// A licence's transmitters, as a table that the form reads back.
 pub fn table(request: &Request) -> AppResult<Reply> {
     use Field::*;
-    let found = registrations(request)?;
-    if found.is_empty() {
+    let registrations = register::look_up(request.app, request.query.get("lookup"))?;
+    if registrations.is_empty() {
         return Err(Failure::blocked("Look up a licence number that is in the register first."));
     }
     let given = <Field as strum::IntoEnumIterator>::iter()
-        .filter(|field| found.iter().any(|own| own.entry.has(*field)));
+        .filter(|field| registrations.iter().any(|registration| registration.entry.has(*field)));
     let fields: BTreeSet<Field> =
         given.chain([BandwidthKhz, PowerW, HeightM, GainDbi, Antenna, AzimuthDeg]).collect();
     let cell = |text: &str| text.parse().map_or_else(|_| Cell::Text(text.to_owned()), Cell::Number);
-    let row = |own: &Registration| {
-        let cells = fields.iter().map(|field| match (field, own.entry.get(*field)) {
+    let row = |registration: &Registration| {
+        let cells = fields.iter().map(|field| match (field, registration.entry.get(*field)) {
             (Name, name) => Cell::Text(name.to_owned()),
             // A spreadsheet would take `-10 dBW` for a formula.
             (PowerW | EirpW, level) => Cell::Text(level.replacen('-', "−", 1)),
@@ -238,6 +238,6 @@ pub fn table(request: &Request) -> AppResult<Reply> {
     Ok(Reply::Download {
         name: "transmitters.csv".to_owned(),
         media_type: "text/csv; charset=utf-8".to_owned(),
-        content: sheet::csv(&titles, &found.iter().map(row).collect::<Vec<_>>())?,
+        content: sheet::csv(&titles, &registrations.iter().map(row).collect::<Vec<_>>())?,
     })
 }

@@ -4,7 +4,8 @@ use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpResponse, HttpResponseBuilder};
 
-use super::request::{Reply, encode};
+use super::reply::Reply;
+use super::urls::encode;
 use crate::app::App;
 use crate::app::accounts::Token;
 

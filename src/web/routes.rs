@@ -1,12 +1,12 @@
 //! Every route, with who may use it. There is no other way to add one.
 
 use super::limits::Limit;
-use super::request::{Reply, Request};
+use super::reply::Handler;
 use super::{
     account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, metrics, people,
     public, register, sign_in, stations, terrain, what_if,
 };
-use crate::app::{AppResult, Failure};
+use crate::app::Failure;
 use crate::workflow::Role;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +36,6 @@ impl Route {
         Self { limit: Some(limit), ..self }
     }
 }
-
-type Handler = fn(&Request) -> AppResult<Reply>;
 
 const fn get(path: &'static str, access: Access, handler: Handler) -> Route {
     Route { path, access, reads: true, writes: false, limit: None, handler }
@@ -111,7 +109,7 @@ pub static ROUTES: &[Route] = &[
     get("/transmitters.csv", Only(APPLICANT), case::tables::template),
     form("/cases/new", Only(APPLICANT), case::draft::new_case),
     get("/cases/{reference}", Record(PARTIES), case::overview::overview),
-    get("/cases/{reference}/progress", Record(PARTIES), case::results::progress),
+    get("/cases/{reference}/progress", Record(PARTIES), case::progress::progress),
     get("/cases/{reference}/results", Record(PARTIES), case::results::results),
     get("/cases/{reference}/results.{format}", Record(PARTIES), case::export::results),
     get("/cases/{reference}/profiles/{to}.csv", Record(PARTIES), case::export::profile),

@@ -4,14 +4,16 @@ use serde::{Deserialize, Serialize};
 
 use super::body::{Body, SECRET_FIELDS};
 use super::form::{Control, Form};
-use super::request::{Reply, Request, encode};
+use super::reply::Reply;
+use super::request::Request;
+use super::urls::encode;
 use super::view::{self, Link, Page};
 use crate::app::accounts::{self, Presence, Purpose, SHORTEST_PASSWORD, Token, Typed};
 use crate::app::{AppResult, Failure, Mode};
-use crate::app::{casework, mail};
+use crate::app::{casework, mail, samples};
+use crate::intake;
 use crate::output::text::{Block, Facts, Tone};
 use crate::workflow::{Text, UserId};
-use crate::{demo, intake};
 
 const INTERRUPTED: &str = "application/x-interrupted-form";
 
@@ -102,12 +104,12 @@ pub fn sign_in(request: &Request) -> AppResult<Reply> {
             .lead("A case needs an account. Sign in, or register below: the site that you screened is kept.");
     }
     if request.app.mode == Mode::Demonstration {
-        let accounts = demo::ACCOUNTS
+        let accounts = samples::ACCOUNTS
             .iter()
             .fold(Facts::default(), |facts, account| facts.with(account.name, account.email));
         page.aside.push(view::panel(
             "Sample accounts",
-            &[view::blocks(&[accounts.with("Password for all", demo::PASSWORD).block()])],
+            &[view::blocks(&[accounts.with("Password for all", samples::PASSWORD).block()])],
         ));
     }
     Ok(page.into())
@@ -239,13 +241,11 @@ pub fn interrupted(request: &Request, user: UserId, body: &Body) -> AppResult<Re
 
 /// Offers the interrupted form again, filled in and not yet acted on.
 pub fn resume(request: &Request) -> AppResult<Reply> {
-    let (user, checksum) = (request.person()?.id, request.parameters.get("checksum"));
-    request
-        .db()?
-        .upload(user, checksum)?
-        .filter(|file| file.media_type == INTERRUPTED)
-        .ok_or(Failure::NotFound)?;
-    let content = request.db()?.upload_content(user, checksum)?.ok_or(Failure::NotFound)?;
+    let person = request.person()?;
+    let checksum = request.parameters.get("checksum");
+    let file = casework::held_upload(request.app, person, checksum)?;
+    file.filter(|file| file.media_type == INTERRUPTED).ok_or(Failure::NotFound)?;
+    let content = casework::held_content(request.app, person, checksum)?.ok_or(Failure::NotFound)?;
     let kept: Interrupted = serde_json::from_slice(&content).map_err(anyhow::Error::from)?;
     let mut form = Form::aimed_at(request, kept.address, "Go back to the form");
     for (name, value) in

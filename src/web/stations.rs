@@ -1,16 +1,17 @@
 //! The telescope stations whose levels MRO staff want to see.
 
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{self, Cell, Grid, Page};
 use crate::app::AppResult;
+use crate::app::casework::{self, Station};
 use crate::engine::geo::Position;
 use crate::intake;
-use crate::store::Station;
 
 pub fn stations(request: &Request) -> AppResult<Reply> {
     let centre = request.app.edition().centre;
-    let rows = request.db()?.stations()?.into_iter().map(|station| {
+    let rows = casework::stations(request.app, request.person()?)?.into_iter().map(|station| {
         let mut remove = Form::aimed_at(request, "/stations/remove".to_owned(), "Remove");
         remove.carry("name", &station.name);
         let distance = format!("{:.1}", centre.path_to(station.position).length);
@@ -35,16 +36,14 @@ pub fn stations(request: &Request) -> AppResult<Reply> {
         .lead("Each case's Nearby tab shows you its level at these. It is information, and never part of a verdict.")
         .with([grid, view::heading("Add a station")]);
     form.finish(page, name.zip(latitude.zip(longitude)), |(name, (latitude, longitude))| {
-        request.app.write(|db| {
-            db.put_station(&Station { name: name.to_string(), position: Position::new(latitude, longitude) })
-        })?;
+        let station = Station { name: name.to_string(), position: Position::new(latitude, longitude) };
+        casework::put_station(request.app, request.person()?, &station)?;
         Ok(Reply::Redirect("/stations".to_owned()))
     })
 }
 
 pub fn remove(request: &Request) -> AppResult<Reply> {
-    request
-        .app
-        .write(|db| db.remove_station(request.body.as_ref().map_or("", |body| body.values.get("name"))))?;
+    let name = request.body.as_ref().map_or("", |body| body.values.get("name"));
+    casework::remove_station(request.app, request.person()?, name)?;
     Ok(Reply::Redirect("/stations".to_owned()))
 }

@@ -1,14 +1,14 @@
 //! The administrator's page for the terrain: what is installed, and downloading it.
 
 use super::form::Form;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{Html, Page, Underway};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, operations};
 use crate::intake::terrain::Source;
 use crate::output::figures::zone_map;
 use crate::output::text::case::parts::capitalised;
 use crate::output::text::{self, Block, Tone};
-use crate::store::Job;
 
 const PATH: &str = "/admin/terrain";
 
@@ -35,13 +35,12 @@ pub fn state(app: &App) -> Block {
 pub fn show(request: &Request) -> AppResult<Reply> {
     let app = request.app;
     // Read before the terrain, so that a download which ends in between is not missed by both.
-    let job = request.db()?.queued(&Job::FetchTerrain)?;
+    let job = operations::terrain_download(app, request.person()?)?;
     let mut page = Page::new("Terrain");
     let running = job.as_ref().filter(|job| !job.failed).map(|job| job.percent);
     if let Some(percent) = running {
-        page.progress_url = Some(format!("{PATH}/progress"));
         let label = format!("Downloading {}", Source::PRODUCT);
-        page = page.with([Html::of(&Underway { label: &label, percent })]);
+        page = page.with([Html::of(&Underway { label, percent, url: format!("{PATH}/progress") })]);
     }
     let failure = job.filter(|job| job.failed).map(|job| {
         let cause = capitalised(&job.error.unwrap_or_default());
@@ -75,23 +74,22 @@ pub fn show(request: &Request) -> AppResult<Reply> {
     }));
     let button = (host.is_ok() && running.is_none())
         .then(|| Form::aimed_at(request, format!("{PATH}/fetch"), "Download the terrain").html());
-    let own = format!(
+    let importing = format!(
         "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server, with the \
          site's own settings:\n{}",
         app.settings.command_line("terrain import FILE")
     );
-    Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(own)]).into())
+    Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(importing)]).into())
 }
 
 pub fn fetch(request: &Request) -> AppResult<Reply> {
-    let source = &request.app.settings.terrain_source;
-    source.host().map_err(|cause| Failure::blocked(format!("{}.", capitalised(&cause.to_string()))))?;
-    request.app.write(|db| db.enqueue_once(&Job::FetchTerrain))?;
+    operations::request_terrain(request.app, request.person()?)?;
     Ok(Reply::Redirect(PATH.to_owned()))
 }
 
 pub fn progress(request: &Request) -> AppResult<Reply> {
-    let percent = request.db()?.job_progress(&Job::FetchTerrain)?;
+    let download = operations::terrain_download(request.app, request.person()?)?;
+    let percent = download.filter(|job| !job.failed).map(|job| job.percent);
     let state = serde_json::json!({ "done": percent.is_none(), "percent": percent.unwrap_or(0) });
     Ok(Reply::text("application/json", state.to_string()))
 }

@@ -2,9 +2,10 @@
 
 use super::form::Form;
 use super::public::as_query;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::transmitter;
-use super::view::{self, Link, Page};
+use super::view::{self, Html, Link, Page, Picker};
 use crate::app::AppResult;
 use crate::app::casework::Parser;
 use crate::engine::assessment::{Entry, Field};
@@ -27,7 +28,8 @@ fn example() -> Entry {
 }
 
 pub fn what_if(request: &Request) -> AppResult<Reply> {
-    let (app, person) = (request.app, request.person()?);
+    let app = request.app;
+    let person = request.person()?;
     let parser = Parser::for_person(app, person, app.edition())?;
     let mut form = Form::get(request, "Update");
     form.class = "live";
@@ -36,14 +38,18 @@ pub fn what_if(request: &Request) -> AppResult<Reply> {
     let mut page = Page::new("What if")
         .reporting(&form)
         .lead("Change the site, power, height or pointing, and see what it does. Nothing is saved.");
-    (page.aside, page.aside_first) = (vec![form.html()], true);
-    let (edition, terrain) = (parser.edition, app.terrain()?);
-    let Some(trial) = parsed.filter(|_| !form.is_sent() || form.is_sound()) else {
-        return Ok(page.with([view::picking_map(edition, terrain.as_deref(), &[], None)]).into());
+    page.aside = vec![form.html()];
+    page.aside_first = true;
+    let edition = parser.edition;
+    let terrain = app.terrain()?;
+    let trial = if form.is_sent() { form.if_sound(parsed) } else { parsed };
+    let Some(trial) = trial else {
+        return Ok(page.with([Html::of(&Picker::new(edition, terrain.as_deref(), &[], None))]).into());
     };
 
     let (finding, plots) = app.workbench.assess(&trial, edition, terrain.as_deref());
-    let (mut answer, mut sums) = (assessment::working(&trial, &finding, &plots, edition), Vec::new());
+    let mut answer = assessment::working(&trial, &finding, &plots, edition);
+    let mut sums = Vec::new();
     if let Some(start) = answer.iter().position(|block| matches!(block, Block::Subheading(_))) {
         sums = answer.split_off(start);
     }
@@ -54,8 +60,7 @@ pub fn what_if(request: &Request) -> AppResult<Reply> {
         .maybe("Margin at the centre", finding.centre().map(|test| test.margin))
         .maybe("Least margin in the area", finding.area().map(|test| test.margin));
     let sites = screening::sites(std::slice::from_ref(&trial));
-    let map =
-        view::picking_map(edition, terrain.as_deref(), &sites, finding.screening.row.map(|row| row.radius));
+    let map = Picker::new(edition, terrain.as_deref(), &sites, finding.screening.row.map(|row| row.radius));
     let start = (person.role == Role::Applicant).then(|| {
         view::buttons(&[Link::new(
             "Start a case with this transmitter",
@@ -66,6 +71,7 @@ pub fn what_if(request: &Request) -> AppResult<Reply> {
         .with_blocks(&answer)
         .with_blocks(&[margins.block()])
         .with_blocks(&advice::blocks(&trial, &finding, None, edition));
-    let page = page.with([map]).with(start).with_blocks(&figures).with([view::heading("The working")]);
+    let page =
+        page.with([Html::of(&map)]).with(start).with_blocks(&figures).with([view::heading("The working")]);
     Ok(page.with_blocks(&sums).into())
 }

@@ -1,11 +1,21 @@
-//! Puts a change of access on the log, and announces it.
+//! The log of changes of access: reading it, and announcing what goes on it.
 
 use anyhow::Result;
 
-use crate::app::App;
+use crate::app::{App, AppResult, ensure_role};
 use crate::output::text::letters;
-use crate::store::Db;
+use crate::store::{Db, Window};
 use crate::workflow::{AccessChange, Person, Record, Role};
+
+/// Newest first.
+pub fn access_log(app: &App, person: &Person, window: Window) -> AppResult<Vec<Record<AccessChange>>> {
+    ensure_role(person, &[Role::Mro, Role::Officer, Role::Manager, Role::Administrator])?;
+    // Who applies for licences is not the staff's business until a case reaches them.
+    let sees_applicants = person.role == Role::Administrator;
+    let newest_first = app.store.db()?.access_log()?.into_iter().rev();
+    let visible = newest_first.filter(|record| sees_applicants || record.what.role != Role::Applicant);
+    Ok(visible.skip(window.offset as usize).take(window.limit as usize).collect())
+}
 
 /// Tells the person, and then all staff, or for an applicant their colleagues and the administrators.
 pub(super) fn announce(app: &App, db: &mut Db, by: Option<&Person>, change: AccessChange) -> Result<()> {

@@ -39,7 +39,7 @@ pub fn adjust(app: &App, administrator: &Person, user: UserId, adjustment: Adjus
         // Read again, so that two administrators cannot remove each other at once.
         if !db
             .account(administrator.id)?
-            .is_some_and(|own| own.active && own.person.role == Role::Administrator)
+            .is_some_and(|account| account.active && account.person.role == Role::Administrator)
         {
             return Err(Refusal::NotYours.into());
         }
@@ -70,7 +70,8 @@ fn apply(
     account: &Account,
     adjustment: Adjustment,
 ) -> Result<()> {
-    let (user, before) = (account.person.id, account.person.role);
+    let user = account.person.id;
+    let before = account.person.role;
     let (role, deed) = match adjustment {
         Adjustment::Deactivate => db.set_active(user, false).map(|()| (before, Deed::Deactivated))?,
         Adjustment::Reactivate => db.set_active(user, true).map(|()| (before, Deed::Reactivated))?,

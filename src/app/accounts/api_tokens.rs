@@ -29,6 +29,10 @@ pub fn create_api_token(app: &App, account: &Account, name: &str, current: &str)
     Ok(token)
 }
 
+pub fn api_tokens(app: &App, account: &Account) -> anyhow::Result<Vec<ApiToken>> {
+    app.store.db()?.api_tokens(account.person.id)
+}
+
 pub fn bearer(app: &App, token: &Token) -> anyhow::Result<Option<Account>> {
     let mut db = app.store.db()?;
     let Some(live) = db.api_token(&token.hash())?.filter(|known| known.expires > app.clock.now()) else {

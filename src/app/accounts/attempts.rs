@@ -15,13 +15,17 @@ pub const LOCK_MINUTES: i64 = 15;
 /// An attempt counts as a failure from its start, so that guesses sent together gain nothing.
 /// Returns the credentials to try it against, unless the account is locked.
 pub fn begin(app: &App, db: &mut Db, account: &Account) -> Result<Option<Credentials>> {
-    let (now, known) = (app.clock.now(), db.credentials(account.person.id)?);
+    let now = app.clock.now();
+    let known = db.credentials(account.person.id)?;
     let failures = match known.failures {
         _ if locked_until(&known).is_some_and(|until| now < until) => return Ok(None),
         MOST_FAILURES.. => 1,
         earlier => earlier + 1,
     };
-    db.change_credentials(account.person.id, |own| (own.failures, own.failed_at) = (failures, now))?;
+    db.change_credentials(account.person.id, |credentials| {
+        credentials.failures = failures;
+        credentials.failed_at = now;
+    })?;
     Ok(Some(Credentials { failures, ..known }))
 }
 
@@ -36,8 +40,8 @@ pub fn failed(db: &mut Db, account: &Account, tried: &Credentials) -> Result<()>
 
 /// A right password alone takes back only its own attempt, or it would buy more guesses at the code.
 pub fn passed(db: &mut Db, account: &Account, completely: bool) -> Result<()> {
-    db.change_credentials(account.person.id, |own| {
-        own.failures = if completely { 0 } else { (own.failures - 1).max(0) }
+    db.change_credentials(account.person.id, |credentials| {
+        credentials.failures = if completely { 0 } else { (credentials.failures - 1).max(0) }
     })
 }
 

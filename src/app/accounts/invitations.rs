@@ -30,7 +30,11 @@ pub fn consultant_key(email: &str) -> String {
 }
 
 /// The open invitations of `person`'s organisation, or for an administrator those to staff.
-pub fn invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
+pub fn invitations(app: &App, person: &Person) -> Result<Vec<Invitation>> {
+    open_invitations(app, &mut app.store.db()?, person)
+}
+
+fn open_invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
     let open = db.links(app.clock.now())?.into_iter().filter_map(|(token_hash, key, purpose, expires)| {
         let (organisation, to) = match purpose {
             Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
@@ -54,7 +58,7 @@ pub fn withdraw_invitation(app: &App, person: &Person, token_hash: &str) -> Resu
 }
 
 fn end_own(app: &App, db: &mut Db, person: &Person, which: impl Fn(&Invitation) -> bool) -> Result<()> {
-    invitations(app, db, person)?
+    open_invitations(app, db, person)?
         .iter()
         .filter(|open| which(open))
         .try_for_each(|open| db.end_link(&open.token_hash))
@@ -99,7 +103,8 @@ pub fn invite_consultant(
     email: &str,
     may_bind: bool,
 ) -> Result<()> {
-    let (reference, organisation) = (case.reference.clone(), case.organisation.clone());
+    let reference = case.reference.clone();
+    let organisation = case.organisation.clone();
     let purpose = Purpose::Consult { case: reference, organisation, may_bind, invited_by: inviter.id };
     let place = Place::ConsultantOn(case.reference.clone());
     app.write(|db| {

@@ -4,6 +4,7 @@ mod access_log;
 mod administration;
 mod api_tokens;
 mod attempts;
+mod directory;
 mod invitations;
 mod issued_links;
 mod links;
@@ -11,18 +12,21 @@ mod password;
 mod second_factor;
 mod sessions;
 
+pub use access_log::access_log;
 pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
-pub use api_tokens::{API_TOKEN_DAYS, bearer, create_api_token};
+pub use api_tokens::{API_TOKEN_DAYS, api_tokens, bearer, create_api_token};
+pub use directory::{members, search, view_account};
 pub use invitations::{Place, consultant_key, invitations, invite, invite_consultant, withdraw_invitation};
 pub use links::{Typed, follow_link, open_link, register, request_reset, set_up_link};
 pub use password::{SHORTEST_PASSWORD, hash_password};
-pub use second_factor::{Offer, enrol, give_code, withdraw_second_factor};
+pub use second_factor::{Offer, enrol, give_code, recovery_codes_left, withdraw_second_factor};
 pub use sessions::{
-    Client, Presence, change_password, live_sessions, must_have_second_factor, presence, sign_in, sign_out,
+    Client, Presence, change_password, live_sessions, must_have_second_factor, presence, revoke, sign_in,
+    sign_out,
 };
 
-pub use crate::store::Purpose;
 use crate::store::checksum;
+pub use crate::store::{Account, ApiToken, Purpose, Session};
 
 /// Crockford's, which has no letters that look like digits.
 const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";

@@ -51,7 +51,7 @@ pub fn give_code(app: &App, account: &Account, code: &str, client: Client) -> Ap
         let Some(known) = attempts::begin(app, db, account)? else { return Ok(None) };
         let secret = known.totp_secret.as_deref().context("the account has no second factor")?;
         if let Some(step) = step_of(app, secret, account, code)?.filter(|step| *step > known.totp_step) {
-            db.change_credentials(user, |own| own.totp_step = step)?;
+            db.change_credentials(user, |credentials| credentials.totp_step = step)?;
         } else if db.use_recovery_code(user, &checksum(tidy_code(code).as_bytes()))? {
             let left = format!("You have {} left.", db.recovery_codes_left(user)?);
             db.send(letters::account_changed(&account.email, "A recovery code was used to sign in", &left))?;
@@ -89,8 +89,9 @@ pub fn enrol(
         if current.is_none() && db.credentials(user)?.totp_secret.is_some() {
             return Err(Failure::blocked("This account already has a second factor."));
         }
-        db.change_credentials(user, |own| {
-            (own.totp_secret, own.totp_step) = (Some(offer.secret.clone()), step)
+        db.change_credentials(user, |credentials| {
+            credentials.totp_secret = Some(offer.secret.clone());
+            credentials.totp_step = step;
         })?;
         db.replace_recovery_codes(
             user,
@@ -106,6 +107,10 @@ pub fn enrol(
     })
 }
 
+pub fn recovery_codes_left(app: &App, account: &Account) -> Result<i64> {
+    app.store.db()?.recovery_codes_left(account.person.id)
+}
+
 pub fn withdraw_second_factor(app: &App, account: &Account, current: &str) -> AppResult<()> {
     if must_have_second_factor(app, account) {
         return Err(Failure::blocked("Your account must have a second factor."));
@@ -115,7 +120,7 @@ pub fn withdraw_second_factor(app: &App, account: &Account, current: &str) -> Ap
 }
 
 pub(super) fn remove(db: &mut Db, account: &Account) -> Result<()> {
-    db.change_credentials(account.person.id, |own| own.totp_secret = None)?;
+    db.change_credentials(account.person.id, |credentials| credentials.totp_secret = None)?;
     db.replace_recovery_codes(account.person.id, &[])?;
     db.send(letters::account_changed(
         &account.email,

@@ -46,7 +46,8 @@ pub(super) fn start(
         attempts::passed(db, account, true)?;
         tracing::info!(user = account.person.id.0, "signed in");
     }
-    let (token, now) = (Token::generate()?, app.clock.now());
+    let token = Token::generate()?;
+    let now = app.clock.now();
     db.end_session(&client.token.hash())?;
     let agent = client.agent.chars().take(200).collect();
     db.add_session(&Session {
@@ -83,13 +84,25 @@ pub fn sign_out(app: &App, token: &Token) -> Result<()> {
 }
 
 fn is_live(app: &App, session: &Session) -> bool {
-    let (now, settings) = (app.clock.now(), &app.settings);
+    let now = app.clock.now();
+    let settings = &app.settings;
     now - session.seen < TimeDelta::minutes(settings.session_idle_minutes.into())
         && now - session.started < TimeDelta::hours(settings.session_hours.into())
 }
 
-pub fn live_sessions(app: &App, user: UserId) -> Result<Vec<Session>> {
-    Ok(app.store.db()?.sessions(user)?.into_iter().filter(|session| is_live(app, session)).collect())
+pub fn live_sessions(app: &App, account: &Account) -> Result<Vec<Session>> {
+    Ok(app
+        .store
+        .db()?
+        .sessions(account.person.id)?
+        .into_iter()
+        .filter(|session| is_live(app, session))
+        .collect())
+}
+
+/// Ends a session or an API token, if it is the account's own.
+pub fn revoke(app: &App, account: &Account, token_hash: &str) -> Result<()> {
+    app.store.write(|db| db.revoke(account.person.id, token_hash))
 }
 
 pub fn presence(app: &App, token: &Token) -> Result<Presence> {
@@ -132,7 +145,7 @@ pub fn change_password(
 }
 
 pub(super) fn replace_password(app: &App, db: &mut Db, account: &Account, hash: String) -> Result<()> {
-    db.change_credentials(account.person.id, |own| own.password_hash = hash)?;
+    db.change_credentials(account.person.id, |credentials| credentials.password_hash = hash)?;
     db.end_access(account.person.id)?;
     db.end_links(&account.email)?;
     issued_links::end_those_sent_by(app, db, account.person.id)?;

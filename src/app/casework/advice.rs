@@ -8,7 +8,7 @@ use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::{
     self, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions,
 };
-use crate::engine::geo::Bounds;
+use crate::engine::geo::{Bounds, Position};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::Megahertz;
@@ -45,6 +45,31 @@ pub fn request_search(
     })
 }
 
+/// How far a search has got, in per cent. `None` unless one is waiting or running.
+pub fn search_progress(
+    app: &App,
+    person: &Person,
+    case: &Case,
+    revision: usize,
+    transmitter: usize,
+) -> AppResult<Option<i64>> {
+    case.side_of(person).ok_or(Failure::NotFound)?;
+    let job = Job::Search { case: case.reference.clone(), revision, transmitter };
+    Ok(app.store.db()?.job_progress(&job)?)
+}
+
+/// `None` until a search has ended.
+pub fn search_result(
+    app: &App,
+    person: &Person,
+    case: &Case,
+    revision: usize,
+    transmitter: usize,
+) -> AppResult<Option<Found>> {
+    case.side_of(person).ok_or(Failure::NotFound)?;
+    Ok(app.store.db()?.search(&case.reference, revision, transmitter)?)
+}
+
 /// On the terrain and under the edition of the result that it advises on.
 pub fn search(
     app: &App,
@@ -61,67 +86,83 @@ pub fn search(
     let terrain =
         app.terrain_with(&results.terrain.as_ref().context("the result used no terrain")?.checksum)?;
     let searched = assessment::search(&proposed.transmitter, finding, &results.edition, &terrain, progress);
-    let found = Found { searched, in_use: in_use(app, &proposed.transmitter, &results.edition, &terrain)? };
-    app.store.write(|db| db.add_search(reference, number, index, &found))
+    let search = Found { searched, in_use: in_use(app, &proposed.transmitter, &results.edition, &terrain)? };
+    app.store.write(|db| db.add_search(reference, number, index, &search))
+}
+
+/// Another transmitter nearby, from ACMA's register or from this site's own records.
+struct Neighbour {
+    position: Position,
+    frequency: Megahertz,
+    is_registered: bool,
 }
 
 fn in_use(app: &App, transmitter: &Transmitter, edition: &Edition, terrain: &Terrain) -> Result<Vec<InUse>> {
-    let (own, bounds) = (transmitter.frequency, Bounds::around(transmitter.position, NEARBY));
-    let (low, high) = (Megahertz(own.0 * (1.0 - TUNING_RANGE)), Megahertz(own.0 * (1.0 + TUNING_RANGE)));
+    let tuned = transmitter.frequency;
+    let bounds = Bounds::around(transmitter.position, NEARBY);
+    let low = Megahertz(tuned.0 * (1.0 - TUNING_RANGE));
+    let high = Megahertz(tuned.0 * (1.0 + TUNING_RANGE));
     let mut db = app.store.db()?;
-    let registered =
-        db.register_near(bounds, low, high)?.into_iter().map(|other| (other.position, other.frequency, true));
+    let registered = db.register_near(bounds, low, high)?.into_iter().map(|other| Neighbour {
+        position: other.position,
+        frequency: other.frequency,
+        is_registered: true,
+    });
     let settled = db
         .settled_within(bounds, app.today().date)?
         .into_iter()
-        .map(|(position, frequency)| (position, frequency, false));
+        .map(|(position, frequency)| Neighbour { position, frequency, is_registered: false });
     drop(db);
-    let mut others: Vec<_> = settled
-        .chain(registered)
-        .filter(|(position, frequency, _)| {
-            (low..=high).contains(frequency)
-                && frequency.millihertz() != own.millihertz()
-                && transmitter.position.path_to(*position).length <= NEARBY
-        })
-        .collect();
-    others.sort_by_key(|(_, frequency, _)| {
-        ((frequency.millihertz() - own.millihertz()).abs(), frequency.millihertz())
+    let mut others: Vec<Neighbour> = settled.chain(registered).collect();
+    others.retain(|other| {
+        (low..=high).contains(&other.frequency)
+            && other.frequency.millihertz() != tuned.millihertz()
+            && transmitter.position.path_to(other.position).length <= NEARBY
     });
-    others.dedup_by_key(|(_, frequency, _)| frequency.millihertz());
+    others.sort_by_key(|other| {
+        let millihertz = other.frequency.millihertz();
+        ((millihertz - tuned.millihertz()).abs(), millihertz)
+    });
+    others.dedup_by_key(|other| other.frequency.millihertz());
     others.truncate(MOST_FREQUENCIES);
 
-    let retuned: Vec<Transmitter> = others
-        .iter()
-        .map(|(_, frequency, _)| Transmitter {
-            frequency: *frequency,
-            unit_assumed: false,
-            ..transmitter.clone()
-        })
-        .collect();
+    let retune = |other: &Neighbour| Transmitter {
+        frequency: other.frequency,
+        unit_assumed: false,
+        ..transmitter.clone()
+    };
+    let retuned: Vec<Transmitter> = others.iter().map(retune).collect();
     let (results, _) = assess_all(&retuned, edition, Some(terrain), &Progress::default());
-    let assessed =
-        others.into_iter().zip(&results.findings).filter_map(|((_, frequency, registered), finding)| {
-            Some(InUse {
-                frequency,
-                verdict: finding.verdict()?,
-                centre_margin: finding.centre()?.margin,
-                area_margin: finding.area()?.margin,
-                registered,
-            })
-        });
+    let assessed = others.into_iter().zip(&results.findings).filter_map(|(other, finding)| {
+        Some(InUse {
+            frequency: other.frequency,
+            verdict: finding.verdict()?,
+            centre_margin: finding.centre()?.margin,
+            area_margin: finding.area()?.margin,
+            registered: other.is_registered,
+        })
+    });
     Ok(assessed.collect())
 }
 
-/// The transmitter that the advice which reads `wording` is for, its entry once that is taken, and the measure.
-fn advised(app: &App, case: &Case, index: usize, wording: &str) -> AppResult<(Proposed, Entry, Measure)> {
+struct Advised {
+    /// The transmitter that the advice is for.
+    proposed: Proposed,
+    /// Its entry once the advice is taken.
+    entry: Entry,
+    measure: Measure,
+}
+
+/// Finds the advice that reads `wording`.
+fn advised(app: &App, case: &Case, index: usize, wording: &str) -> AppResult<Advised> {
     let (revision, assessed) = case.current().zip(case.assessed()).ok_or(Failure::NotFound)?;
     let (proposed, finding) =
         revision.proposed().get(index).zip(assessed.results.findings.get(index)).ok_or(Failure::NotFound)?;
-    let found = app.store.db()?.search(&case.reference, revision.number, index)?;
-    let suggested = suggestions(finding, found.as_ref().map(|found| &found.searched))
+    let search = app.store.db()?.search(&case.reference, revision.number, index)?;
+    let suggested = suggestions(finding, search.as_ref().map(|search| &search.searched))
         .into_iter()
-        .find(|own| describe(own) == wording);
-    let retuned = found.iter().flat_map(|found| &found.in_use).find(|own| own.describe() == wording);
+        .find(|suggestion| describe(suggestion) == wording);
+    let retuned = search.iter().flat_map(|search| &search.in_use).find(|in_use| in_use.describe() == wording);
     let (entry, measure) = match (suggested, retuned) {
         (Some(suggestion), _) => (suggestion.applied_to(&proposed.entry), measure_of(suggestion.kind)),
         (_, Some(in_use)) => {
@@ -131,7 +172,7 @@ fn advised(app: &App, case: &Case, index: usize, wording: &str) -> AppResult<(Pr
         }
         _ => return Err(Failure::blocked("That advice is not for the current revision.")),
     };
-    Ok((proposed.clone(), entry, measure))
+    Ok(Advised { proposed: proposed.clone(), entry, measure })
 }
 
 /// Makes the advice that reads `wording` the next revision, with its measure filled in.
@@ -145,7 +186,7 @@ pub fn take_advice(
     act_with(app, actor, reference, |case| {
         actor.ensure_fresh(timeline(case, Some(Side::Applicant)))?;
         ensure_assessed_as_typed(case)?;
-        let (proposed, entry, measure) = advised(app, case, index, wording)?;
+        let Advised { proposed, entry, measure } = advised(app, case, index, wording)?;
         let note = Text::new(&format!("{}: {wording}", proposed.transmitter.name));
         case.draft.replace(proposed.key, entry);
         Ok(Action::AddRevision(freeze(app, case, &fingerprint(&case.draft), vec![measure], note)?))
@@ -162,7 +203,7 @@ pub fn draft_advice(
 ) -> AppResult<()> {
     let (case, _) = view_case(app, actor.person, reference)?;
     actor.ensure_fresh(timeline(&case, Some(Side::Applicant)))?;
-    let (proposed, entry, _) = advised(app, &case, index, wording)?;
+    let Advised { proposed, entry, .. } = advised(app, &case, index, wording)?;
     let was = &fingerprint(&proposed.entry);
     edit_draft(app, actor, reference, DraftChange::Replace { key: proposed.key, was, entry })
 }

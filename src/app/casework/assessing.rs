@@ -3,13 +3,36 @@
 use anyhow::{Context, Result};
 
 use super::issuing::{self, Issued};
-use super::{by_service, notify};
-use crate::app::App;
+use super::{automatic, notify};
+use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::{Change, Progress, assess_all, compare};
 use crate::engine::terrain::Terrain;
 use crate::output::text::letters::News;
-use crate::store::{checksum, plots_file};
+use crate::store::{Job, Lane, checksum, plots_file};
+use crate::workflow::Person;
 use crate::workflow::case::*;
+
+pub struct AssessmentProgress {
+    pub percent: i64,
+    /// Another assessment must finish first.
+    pub is_waiting: bool,
+}
+
+pub fn assessment_progress(
+    app: &App,
+    person: &Person,
+    case: &Case,
+    revision: usize,
+) -> AppResult<AssessmentProgress> {
+    case.side_of(person).ok_or(Failure::NotFound)?;
+    let mut db = app.store.db()?;
+    let job = db.queued(&Job::Assess { case: case.reference.clone(), revision })?;
+    let is_unstarted = job.as_ref().is_some_and(|job| job.attempts == 0);
+    Ok(AssessmentProgress {
+        percent: job.map_or(0, |job| job.percent),
+        is_waiting: is_unstarted && db.count_jobs(Lane::Assessment, false)? > 1,
+    })
+}
 
 /// Does nothing if the revision has its result, so it is safe to run twice.
 pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progress) -> Result<()> {
@@ -20,11 +43,13 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
         return Ok(());
     }
     let terrain = app.terrain()?;
-    let renewed = case.basis.as_ref().filter(|_| case.opened_as == Kind::Renewal);
+    let renewed = if case.opened_as == Kind::Renewal { case.basis.as_ref() } else { None };
     let changes = renewed.map(|basis| changes(basis, revision, terrain.as_deref())).unwrap_or_default();
     // MS 32 §4.7: a later edition never counts against a renewal, but it does govern a variation.
-    let original = renewed.filter(|_| !changes.iter().any(|change| change.is_increase()));
-    let edition = original.map_or(&revision.frozen.what.edition, |basis| &basis.held.edition);
+    let edition = match renewed {
+        Some(basis) if !changes.iter().any(|change| change.is_increase()) => &basis.held.edition,
+        Some(_) | None => &revision.frozen.what.edition,
+    };
     let (results, plots) = assess_all(&revision.transmitters(), edition, terrain.as_deref(), progress);
 
     let stored_plots = plots.iter().map(plots_file).collect::<Result<Vec<_>>>()?;
@@ -41,7 +66,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
             return Ok(());
         }
         let mut after = before.clone();
-        after.apply(by_service(app, Event::Assessed(Box::new(assessed.clone()))));
+        after.apply(automatic(app, Event::Assessed(Box::new(assessed.clone()))));
         let Issued(documents) = issuing::issue(app, &mut after, kinds, Some((number, &plots)), None)?;
         let stored = app.write(|db| {
             if !db.is_unchanged(&before)? {
@@ -71,7 +96,7 @@ pub fn record_failed_assessment(app: &App, reference: &Reference, number: usize)
         let running = |case: &Case| case.revision(number).is_some_and(Revision::is_running);
         let Some(before) = db.case(reference)?.filter(running) else { return Ok(()) };
         let mut after = before.clone();
-        after.apply(by_service(app, Event::AssessmentFailed { revision: number }));
+        after.apply(automatic(app, Event::AssessmentFailed { revision: number }));
         db.save_case(&after)?;
         let headline = format!("The assessment of revision {number} failed");
         notify::of_result(db, &before, &after, &News { sentence: format!("{headline}."), headline })

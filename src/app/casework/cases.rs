@@ -2,7 +2,7 @@
 
 use super::issuing::{self, Issued};
 use super::visibility::view_case;
-use super::{Actor, by_service, files, licences, notify};
+use super::{Actor, automatic, files, licences, notify};
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::timeline;
 use crate::store::{Job, Subject};
@@ -14,7 +14,7 @@ pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResu
     actor.ensure_fresh(timeline(before, Some(side)))?;
     let mut after = before.clone();
     for event in decide(before, actor.person, action.clone(), app.today())? {
-        after.apply(if event.action().is_some() { actor.record(app, event) } else { by_service(app, event) });
+        after.apply(if event.action().is_some() { actor.record(app, event) } else { automatic(app, event) });
     }
     if let Action::Decide(decision) = action {
         licences::ensure_numbers_are_free(&mut app.store.db()?, before, decision)?;
@@ -36,7 +36,7 @@ pub(super) fn act_with(
     // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
     loop {
         let (before, _) = view_case(app, actor.person, reference)?;
-        if actor.earlier(&mut app.store.db()?)?.is_some() {
+        if actor.receipt(app)?.is_some() {
             return Ok(());
         }
         let mut prepared = before.clone();

@@ -17,10 +17,11 @@ pub fn remembered_matches(app: &App, person: &Person) -> Result<HashMap<String, 
 /// A column that is now unmatched is forgotten. One with no header could be anything in the next file.
 pub fn remember_matches(app: &App, person: &Person, columns: &[Matchable]) -> Result<()> {
     let known = remembered_matches(app, person)?;
-    let changed =
-        columns.iter().filter(|own| !own.is_unnamed && own.matched.as_ref() != known.get(&own.header));
+    let changed = columns
+        .iter()
+        .filter(|column| !column.is_unnamed && column.matched.as_ref() != known.get(&column.header));
     let changed: Vec<(String, String)> =
-        changed.map(|own| (own.header.clone(), own.matched.clone().unwrap_or_default())).collect();
+        changed.map(|column| (column.header.clone(), column.matched.clone().unwrap_or_default())).collect();
     match &person.organisation {
         Some(organisation) if !changed.is_empty() => {
             app.store.write(|db| db.remember_column_matches(organisation.id, &changed))

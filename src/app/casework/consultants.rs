@@ -26,7 +26,7 @@ pub fn share(app: &App, actor: Actor, case: &Case, email: &str, may_bind: bool) 
 pub fn consultant_link(app: &App, account: &Account, token: &Token) -> AppResult<Purpose> {
     let link =
         accounts::open_link(app, token)?.filter(|(key, _)| *key == accounts::consultant_key(&account.email));
-    Ok(link.ok_or(Failure::NotFound)?.1)
+    link.map(|(_, purpose)| purpose).ok_or(Failure::NotFound)
 }
 
 /// The share is the inviter's act, and is refused if they could no longer do it.

@@ -1,10 +1,10 @@
 //! Uploads on their way in, and stored files on their way out.
 
-use super::{view_case, view_licence};
+use super::view_licence;
 use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::Plots;
 use crate::store::{Db, checksum};
-use crate::workflow::case::{Assessed, Reference};
+use crate::workflow::case::{Assessed, Case};
 use crate::workflow::licence::LicenceId;
 use crate::workflow::{Person, StoredFile, UserId};
 
@@ -16,10 +16,20 @@ pub fn hold_upload(
     media_type: &str,
     content: &[u8],
 ) -> anyhow::Result<StoredFile> {
-    let (name, media_type) = (name.to_owned(), media_type.to_owned());
+    let name = name.to_owned();
+    let media_type = media_type.to_owned();
     let file = StoredFile { name, media_type, size: content.len(), checksum: checksum(content) };
     app.store.write(|db| db.add_upload(user, &file, content, app.clock.now()))?;
     Ok(file)
+}
+
+/// A file that `person` uploaded, while it is still held.
+pub fn held_upload(app: &App, person: &Person, checksum: &str) -> anyhow::Result<Option<StoredFile>> {
+    app.store.db()?.upload(person.id, checksum)
+}
+
+pub fn held_content(app: &App, person: &Person, checksum: &str) -> anyhow::Result<Option<Vec<u8>>> {
+    app.store.db()?.upload_content(person.id, checksum)
 }
 
 /// Nobody can attach a file by knowing its checksum: `person` must have uploaded it.
@@ -47,10 +57,10 @@ fn gone(file: &StoredFile) -> Failure {
 pub fn case_file(
     app: &App,
     person: &Person,
-    reference: &Reference,
+    case: &Case,
     checksum: &str,
 ) -> AppResult<(StoredFile, Vec<u8>)> {
-    let (case, side) = view_case(app, person, reference)?;
+    let side = case.side_of(person).ok_or(Failure::NotFound)?;
     read(app, case.timeline_for(side).flat_map(|record| record.what.files()), checksum)
 }
 

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::{by_service, files};
+use super::{automatic, files};
 use crate::app::accounts::random_code;
 use crate::app::{App, AppResult, Failure, Mode};
 use crate::engine::assessment::Plots;
@@ -12,7 +12,7 @@ use crate::output::text::case::pack;
 use crate::output::text::case::papers::{Dossier, paper};
 use crate::store::checksum;
 use crate::workflow::case::{Case, Document, DocumentKind, Event};
-use crate::workflow::{StoredFile, UserId};
+use crate::workflow::{Person, StoredFile, UserId};
 
 /// The PDFs, for the caller to store with the case.
 pub(super) struct Issued(pub Vec<Vec<u8>>);
@@ -39,8 +39,10 @@ pub(super) fn issue(
     for &kind in kinds {
         let code = random_code(3)?;
         let content = draw(app, case, kind, Unstored { plots, uploader }, Some(&code))?;
-        let earlier =
-            case.documents.iter().filter(|own| (own.what.kind, own.what.revision) == (kind, revision));
+        let earlier = case
+            .documents
+            .iter()
+            .filter(|issued| (issued.what.kind, issued.what.revision) == (kind, revision));
         let ordinal = match earlier.count() {
             0 => String::new(),
             count => format!("-{}", count + 1),
@@ -51,15 +53,15 @@ pub(super) fn issue(
             size: content.len(),
             checksum: checksum(&content),
         };
-        case.apply(by_service(app, Event::Issued(Document { kind, revision, code, file })));
+        case.apply(automatic(app, Event::Issued(Document { kind, revision, code, file })));
         issued.push(content);
     }
     Ok(Issued(issued))
 }
 
 /// A document as it would stand now, marked as a draft.
-pub fn preview(app: &App, case: &Case, kind: DocumentKind) -> AppResult<Vec<u8>> {
-    if !case.previews().contains(&kind) {
+pub fn preview(app: &App, person: &Person, case: &Case, kind: DocumentKind) -> AppResult<Vec<u8>> {
+    if case.side_of(person).is_none() || !case.previews().contains(&kind) {
         return Err(Failure::NotFound);
     }
     Ok(draw(app, case, kind, Unstored::default(), None)?)

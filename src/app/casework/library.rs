@@ -13,15 +13,21 @@ use crate::workflow::{Organisation, Person, Refusal};
 
 const MOST_PATTERNS: usize = 500;
 
+/// The library of `person`'s organisation, with each pattern's id.
+pub fn antennas(app: &App, person: &Person) -> AppResult<Vec<(i64, Pattern)>> {
+    let organisation = person.organisation.as_ref().ok_or(Failure::NotFound)?;
+    Ok(app.store.db()?.antennas(organisation.id)?)
+}
+
 /// A pattern is never changed or removed, so that a draft that names one always means the same.
 pub fn add_antenna(app: &App, person: &Person, pattern: &Pattern) -> AppResult<i64> {
     let organisation = person.organisation.as_ref().ok_or(Refusal::NotYours)?;
     app.write(|db| {
-        let held = db.antennas(organisation.id)?;
-        match held.iter().find(|(_, known)| known.name.to_lowercase() == pattern.name.to_lowercase()) {
+        let library = db.antennas(organisation.id)?;
+        match library.iter().find(|(_, known)| known.name.to_lowercase() == pattern.name.to_lowercase()) {
             Some((id, known)) if known == pattern => Ok(*id),
             Some(_) => Err(Failure::invalid("name", "Another pattern in your library has that name.")),
-            None if held.len() >= MOST_PATTERNS => {
+            None if library.len() >= MOST_PATTERNS => {
                 Err(Failure::blocked(format!("A library holds {MOST_PATTERNS} patterns.")))
             }
             None => Ok(db.add_antenna(organisation.id, pattern)?),

@@ -31,7 +31,8 @@ struct Known<'a> {
 
 /// Each row as it would be saved, or else everything that would be wrong with them.
 pub fn merge(draft: &Draft, parser: &Parser, table: &Table) -> Result<Vec<Merged>, Vec<String>> {
-    let (mut merged, mut faults) = (Vec::new(), Vec::new());
+    let mut merged = Vec::new();
+    let mut faults = Vec::new();
     let known = known(draft, parser);
     let names: Vec<String> = known.iter().map(|old| old.name.clone()).collect();
     for ((row, alone), old) in table.rows.iter().zip(pair(known, table)) {
@@ -107,7 +108,8 @@ fn pair<'a>(mut unpaired: Vec<Known<'a>>, table: &Table) -> Vec<Option<Known<'a>
                 continue;
             };
             let olds = unpaired.iter().filter(|old| fits(old, row)).count();
-            let rows = (0..pairs.len()).filter(|own| pairs[*own].is_none() && fits(&unpaired[place], *own));
+            let rows =
+                (0..pairs.len()).filter(|other| pairs[*other].is_none() && fits(&unpaired[place], *other));
             if any_will_do || (olds, rows.count()) == (1, 1) {
                 pairs[row] = Some(unpaired.remove(place));
             }
@@ -134,7 +136,7 @@ fn renew_cautions(entry: &mut Entry, row: &Entry, old: &Known, parser: &Parser) 
 fn overlaid(old: &Entry, row: &Entry, columns: &[Field]) -> Entry {
     let is_given = |field: &Field| {
         let alike = ALTERNATIVES.into_iter().find(|group| group.contains(field));
-        alike.unwrap_or(&[*field]).iter().any(|own| columns.contains(own))
+        alike.unwrap_or(&[*field]).iter().any(|other| columns.contains(other))
     };
     old.fields().filter(|(field, _)| !is_given(field)).chain(row.fields()).collect()
 }

@@ -10,6 +10,7 @@ mod files;
 mod issuing;
 mod library;
 mod licences;
+mod lists;
 mod merging;
 mod notify;
 mod observatory;
@@ -17,25 +18,34 @@ mod opening;
 mod reminders;
 mod visibility;
 
-pub use advice::{draft_advice, request_search, search, take_advice};
-pub use assessing::{assess, record_failed_assessment};
+pub(super) use advice::search;
+pub use advice::{draft_advice, request_search, search_progress, search_result, take_advice};
+pub use assessing::assessment_progress;
+pub(super) use assessing::{assess, record_failed_assessment};
 pub use cases::{act, check};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
-pub use files::{case_file, hold_upload, licence_file, plots};
+pub use files::{case_file, held_content, held_upload, hold_upload, licence_file, plots};
 pub use issuing::preview;
-pub use library::{Parser, add_antenna};
+pub use library::{Parser, add_antenna, antennas};
 pub use licences::{act_on_licence, enter_licence};
+pub use lists::{
+    CaseLicence, licences_in_use_after, licences_of, licences_waiting_for, list_cases, list_licences,
+    list_sites,
+};
 pub use merging::{Merged, merge, updates_any};
-pub use observatory::{Contribution, on_same_channel};
+pub use observatory::{Contribution, on_same_channel, put_station, remove_station, stations};
 pub use opening::open_case;
-pub use reminders::send_reminders;
-pub use visibility::{colleagues, view_case, view_licence};
+pub(super) use reminders::send_reminders;
+pub use visibility::{possible_owners, view_case, view_licence};
 
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::Told;
-use crate::store::{Db, Subject};
+use crate::store::Db;
+pub use crate::store::{
+    CaseFilter, LicenceFilter, LicenceListing, ListedSite, Listing, SiteFilter, Station, Subject,
+};
 pub use crate::workflow::case::name_of;
 use crate::workflow::{Person, Record};
 
@@ -57,7 +67,14 @@ impl<'a> From<&'a Person> for Actor<'a> {
 
 impl Actor<'_> {
     /// What this form led to, if it has been acted on before.
-    pub fn earlier(&self, db: &mut Db) -> anyhow::Result<Option<Subject>> {
+    pub fn receipt(&self, app: &App) -> anyhow::Result<Option<Subject>> {
+        if self.fingerprint.is_none() {
+            return Ok(None);
+        }
+        self.earlier(&mut app.store.db()?)
+    }
+
+    fn earlier(&self, db: &mut Db) -> anyhow::Result<Option<Subject>> {
         self.fingerprint.map_or(Ok(None), |fingerprint| db.receipt(fingerprint))
     }
 
@@ -94,7 +111,7 @@ impl Actor<'_> {
     }
 }
 
-/// Something that the service itself did.
-fn by_service<T>(app: &App, what: T) -> Record<T> {
+/// Something that no person did, such as issuing a document.
+fn automatic<T>(app: &App, what: T) -> Record<T> {
     Record { at: app.clock.now(), by: None, what }
 }

@@ -1,15 +1,29 @@
-//! For MRO staff: what else reaches the centre on a transmitter's channel. It is never part of a verdict.
+//! For MRO staff: their stations, and what else reaches the centre on a channel. Neither is part of a verdict.
 
-use anyhow::Result;
-
-use crate::app::App;
+use crate::app::{App, AppResult, ensure_role};
 use crate::engine::assessment::{Transmitter, level_at};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::DbmPerHz;
-use crate::store::Subject;
+use crate::store::{Station, Subject};
 use crate::workflow::case::{Case, Revision};
 use crate::workflow::licence::Status;
-use crate::workflow::{Person, Proposed};
+use crate::workflow::{Person, Proposed, Role};
+
+pub fn stations(app: &App, person: &Person) -> AppResult<Vec<Station>> {
+    ensure_role(person, &[Role::Mro])?;
+    Ok(app.store.db()?.stations()?)
+}
+
+/// Moves one that has this name already.
+pub fn put_station(app: &App, person: &Person, station: &Station) -> AppResult<()> {
+    ensure_role(person, &[Role::Mro])?;
+    Ok(app.write(|db| db.put_station(station))?)
+}
+
+pub fn remove_station(app: &App, person: &Person, name: &str) -> AppResult<()> {
+    ensure_role(person, &[Role::Mro])?;
+    Ok(app.write(|db| db.remove_station(name))?)
+}
 
 pub struct Contribution {
     /// The transmitter and its case or licence, as far as this person may know.
@@ -22,22 +36,26 @@ pub fn on_same_channel(
     app: &App,
     person: &Person,
     case: &Case,
-    own: &Transmitter,
+    proposal: &Transmitter,
     terrain: &Terrain,
-) -> Result<Vec<Contribution>> {
-    let (edition, (low, high)) = (app.edition(), own.channel());
+) -> AppResult<Vec<Contribution>> {
+    ensure_role(person, &[Role::Mro])?;
+    let edition = app.edition();
+    let (low, high) = proposal.channel();
     let mut db = app.store.db()?;
     let mut contributions = Vec::new();
     let mut add = |transmitters: &[Proposed], source: &dyn Fn(&str) -> String| {
         for Proposed { transmitter, .. } in transmitters {
-            if transmitter.channel().0 < high && transmitter.channel().1 > low {
+            let (bottom, top) = transmitter.channel();
+            if bottom < high && top > low {
                 let level =
                     level_at(transmitter, edition, terrain, edition.centre).map(|(_, density)| density);
                 contributions.push(Contribution { source: source(&transmitter.name), level });
             }
         }
     };
-    let (mut pending, mut licences) = (Vec::new(), Vec::new());
+    let mut pending = Vec::new();
+    let mut licences = Vec::new();
     for subject in db.on_channel((low, high))? {
         match subject {
             Subject::Case(reference) => pending.extend(

@@ -18,7 +18,8 @@ fn schedule(kind: DeadlineKind, periods: &Periods) -> Vec<i64> {
         DeadlineKind::Consultation | DeadlineKind::Reply => vec![periods.due_reminder_days.into(), -1],
         DeadlineKind::AgreementEnd => vec![periods.agreement_reminder_days.into(), -1],
         DeadlineKind::Expiry => {
-            let (first, second) = (periods.first_renewal_reminder_days, periods.second_renewal_reminder_days);
+            let first = periods.first_renewal_reminder_days;
+            let second = periods.second_renewal_reminder_days;
             vec![first.max(second).into(), first.min(second).into(), -1]
         }
     }

@@ -35,8 +35,15 @@ pub(super) fn accounts_on(db: &mut Db, side: Side, applicant: &Organisation) -> 
     })
 }
 
+/// Those who could own the case on `person`'s side.
+pub fn possible_owners(app: &App, person: &Person, case: &Case) -> AppResult<Vec<Person>> {
+    let side = case.side_of(person).ok_or(Failure::NotFound)?;
+    let accounts = colleagues(&mut app.store.db()?, case, side)?;
+    Ok(accounts.into_iter().map(|account| account.person).collect())
+}
+
 /// The active accounts on one side of a case.
-pub fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Account>> {
+pub(super) fn colleagues(db: &mut Db, case: &Case, side: Side) -> anyhow::Result<Vec<Account>> {
     let mut accounts = accounts_on(db, side, &case.organisation)?;
     if side == Side::Applicant {
         for consultant in &case.consultants {

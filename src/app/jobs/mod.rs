@@ -49,7 +49,8 @@ impl Workers {
 
     /// Calls `step` until it is stopped, resting whenever it finds nothing to do.
     fn spawn(&mut self, mut step: impl FnMut(&App) -> Result<bool> + Send + 'static) {
-        let (app, stopping) = (self.app.clone(), self.stopping.clone());
+        let app = self.app.clone();
+        let stopping = self.stopping.clone();
         self.threads.push(thread::spawn(move || {
             let mut heard = 0;
             while !stopping.load(Ordering::Relaxed) {
@@ -102,8 +103,14 @@ pub fn make_rounds(app: &App) -> Result<()> {
     reminded
 }
 
+/// Runs every waiting assessment on this thread, for a caller that has started no workers.
+pub fn run_assessments(app: &App) -> Result<()> {
+    while run_next(app, Lane::Assessment, &|| false)? {}
+    Ok(())
+}
+
 /// Runs the lane's next job, and says whether there was one.
-pub fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
+fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
     // Looked for first, so that an idle worker never takes the write lock.
     if app.store.db()?.next_job(lane)?.is_none() {
         return Ok(false);

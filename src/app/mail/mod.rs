@@ -111,7 +111,8 @@ impl Mailer {
     /// `number` is the same on each attempt, so a letter that is sent twice is recognised as one.
     pub fn send(&self, letter: &Letter, number: i64, base_url: &str) -> Result<()> {
         let url = format!("{base_url}{}", letter.path);
-        let (plain, html) = (Plain { letter, url: &url }.render()?, Html { letter, url: &url }.render()?);
+        let plain = Plain { letter, url: &url }.render()?;
+        let html = Html { letter, url: &url }.render()?;
         let digest = hex::encode(Sha256::digest(serde_json::to_vec(letter)?));
         let message = Message::builder()
             .from(self.from.clone())

@@ -54,8 +54,10 @@ impl Evidence {
         let mut missing = self.people.clone();
         for account in &accounts {
             missing.remove(&account.person.id);
-            let found = self.faults_of(account, is_demonstration);
-            faults.extend(found.into_iter().map(|fault| format!("the account {} {fault}", account.email)));
+            let differences = self.faults_of(account, is_demonstration);
+            faults.extend(
+                differences.into_iter().map(|fault| format!("the account {} {fault}", account.email)),
+            );
         }
         faults.extend(missing.values().map(|person| format!("the account of {person} is missing")));
         Ok(faults)

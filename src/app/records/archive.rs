@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::verify::{Verified, verify};
+use super::verify::{Verified, verify_in};
 use crate::app::App;
 use crate::store::{Db, FORMAT, checksum};
 
@@ -38,7 +38,7 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
     let packed = SimpleFileOptions::default().large_file(true);
     let format = app.store.db()?.format()?;
     let verified = app.store.snapshot(|db| {
-        let verified = verify(db, None)?;
+        let verified = verify_in(db, None)?;
         zip.start_file("manifest.json", packed)?;
         let manifest = Manifest {
             format,
@@ -106,8 +106,8 @@ pub fn restore(app: &App, path: &Path) -> Result<Verified> {
             }
         }
         db.upgrade_rows()?;
-        verify(db, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
+        verify_in(db, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
     })?;
-    app.share.publish(&app.store)?;
+    app.share_terrain()?;
     Ok(verified)
 }

@@ -24,11 +24,15 @@ pub struct Verified {
 /// Makes the derived tables again, all or nothing, and then checks the records.
 pub fn rebuild(app: &App) -> Result<Verified> {
     app.store.write(Db::rebuild)?;
-    app.store.snapshot(|db| verify(db, None))
+    verify(app, None)
 }
 
 /// `earlier_head` must be somewhere on the chain.
-pub fn verify(db: &mut Db, earlier_head: Option<&str>) -> Result<Verified> {
+pub fn verify(app: &App, earlier_head: Option<&str>) -> Result<Verified> {
+    app.store.snapshot(|db| verify_in(db, earlier_head))
+}
+
+pub(super) fn verify_in(db: &mut Db, earlier_head: Option<&str>) -> Result<Verified> {
     let mut walk = Walk::default();
     let mut head_is_missing = earlier_head.is_some();
     loop {

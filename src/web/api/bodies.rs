@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::app::casework::Parser;
+use crate::app::casework::{Listing, Parser};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::intake::{self, Purpose};
 use crate::output::text::case::timeline::timeline;
 use crate::output::text::json::{self, Assessed, Report};
-use crate::store::Listing;
+
 use crate::web::form::{LONGEST_LINE, LONGEST_PASSAGE};
 use crate::workflow::case::{Case, Details};
 use crate::workflow::{Side, Text};
@@ -59,7 +59,8 @@ pub fn parse(
     purpose: Purpose,
     parser: &Parser,
 ) -> Result<Vec<(Entry, Transmitter)>, Problem> {
-    let (mut parsed, mut faults) = (Vec::new(), Vec::new());
+    let mut parsed = Vec::new();
+    let mut faults = Vec::new();
     for (number, Typed(values)) in (1..).zip(transmitters) {
         let mut fault = |field: &str, cause: String| {
             faults.push(Fault { transmitter: number, field: field.to_owned(), cause })
@@ -241,7 +242,7 @@ impl<'a> CaseDetail<'a> {
             revisions: revisions.collect(),
             timeline: timeline(case, Some(side))
                 .into_iter()
-                .map(|told| Happening { title: told.title, by: told.signature })
+                .map(|entry| Happening { title: entry.title, by: entry.signature })
                 .collect(),
         }
     }

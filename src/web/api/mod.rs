@@ -7,16 +7,17 @@ use serde::de::DeserializeOwned;
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 
-use super::request::{Reply, Request};
-use super::routes::{Access, Route};
-use crate::app::casework::{self, Actor, Parser};
-use crate::app::{AppResult, Failure};
+use super::reply::{Handler, Reply};
+use super::request::Request;
+
+use crate::app::casework::{self, Actor, CaseFilter, Parser, Subject};
+use crate::app::{AppResult, Failure, Window};
 use crate::engine::assessment::{self, Progress, Transmitter};
 use crate::intake::Purpose;
 use crate::output::text::json::{self, Assessed, Report, Screened};
-use crate::store::{CaseFilter, Subject, Window};
-use crate::workflow::Refusal;
+
 use crate::workflow::case::{Draft, Reference};
+use crate::workflow::{Refusal, Role};
 pub use bodies::CaseDetail;
 use bodies::{CaseList, CaseSummary, NewCase, Problem, Transmitters};
 
@@ -58,14 +59,12 @@ fn problem(status: u16, problem: &Problem) -> Reply {
     }
 }
 
-pub fn answer(route: &Route, request: &Request, over_limit: bool) -> Reply {
-    let outcome = match (request.signed_in(), route.access) {
+pub fn answer(request: &Request, roles: &[Role], handler: Handler, over_limit: bool) -> Reply {
+    let outcome = match request.signed_in() {
         _ if over_limit => return problem(429, &Problem::new("Too many requests. Wait a minute.")),
-        (None, _) => return problem(401, &Problem::new("Send a live token as Authorization: Bearer TOKEN.")),
-        (Some(account), Access::Api(roles)) if roles.contains(&account.person.role) => {
-            (route.handler)(request)
-        }
-        _ => Err(Refusal::NotYours.into()),
+        None => return problem(401, &Problem::new("Send a live token as Authorization: Bearer TOKEN.")),
+        Some(account) if roles.contains(&account.person.role) => handler(request),
+        Some(_) => Err(Refusal::NotYours.into()),
     };
     outcome.unwrap_or_else(|failure| match failure {
         Failure::NotFound => problem(404, &Problem::new("Not found.")),
@@ -155,11 +154,11 @@ fn list_cases(request: &Request) -> AppResult<Reply> {
         .get();
     let filter = CaseFilter { search: request.query.get("q").to_owned(), stage, ..CaseFilter::default() };
     let window = Window { offset: i64::from(page - 1) * PAGE_SIZE as i64, limit: PAGE_SIZE as i64 + 1 };
-    let found = request.db()?.cases(request.person()?, &filter, window)?;
-    let next_page = (found.len() > PAGE_SIZE).then(|| page + 1);
+    let cases = casework::list_cases(request.app, request.person()?, &filter, window)?;
+    let next_page = (cases.len() > PAGE_SIZE).then(|| page + 1);
     reply(
         200,
-        &CaseList { cases: found.into_iter().take(PAGE_SIZE).map(CaseSummary::from).collect(), next_page },
+        &CaseList { cases: cases.into_iter().take(PAGE_SIZE).map(CaseSummary::from).collect(), next_page },
     )
 }
 

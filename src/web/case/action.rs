@@ -7,14 +7,16 @@ use crate::app::mail;
 use crate::output::text::case::{parts, timeline};
 use crate::output::text::{Block, Facts};
 use crate::web::form::Form;
-use crate::web::request::{Reply, Request};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
 use crate::web::view::Page;
 use crate::workflow::Refusal;
 use crate::workflow::case::{Action, ActionKind};
 
 pub fn action(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let (case, kind) = (&viewed.case, request.parameter("action")?);
+    let case = &viewed.case;
+    let kind = request.parameter("action")?;
     let words = wording::of(kind, case);
     let page = viewed.form_page(words.label, "").lead(words.effect);
     match viewed.may(kind) {

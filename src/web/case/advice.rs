@@ -1,15 +1,16 @@
 //! Advice on the results page, the search for more, and taking it.
 
-use super::{Viewed, load, overview, reference};
+use super::{Viewed, load, progress, reference};
 use crate::app::casework::{self, Actor};
 use crate::app::{AppResult, Failure};
-use crate::engine::assessment::suggestions;
+use crate::engine::assessment::{Results, suggestions};
 use crate::output::text::case::found::frequencies;
 use crate::output::text::{Block, advice};
-use crate::store::Job;
+
 use crate::web::form::Form;
-use crate::web::request::{Reply, Request};
-use crate::web::view::{self, Cell, Grid, Html, Page, Underway};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
+use crate::web::view::Underway;
 use crate::workflow::case::InUse;
 use crate::workflow::case::{ActionKind, Revision, Stage};
 
@@ -17,10 +18,33 @@ const GATHER: &str = "Add to my changes";
 /// The step that gathers advice without assessing it.
 const LATER: &str = "later";
 
-/// `None` unless a search is waiting or running.
-pub(super) fn progress(viewed: &Viewed, revision: &Revision, transmitter: usize) -> AppResult<Option<i64>> {
-    let job = Job::Search { case: viewed.case.reference.clone(), revision: revision.number, transmitter };
-    Ok(viewed.request.db()?.job_progress(&job)?)
+#[derive(Default)]
+pub(super) struct Advice<'a> {
+    pub parts: Vec<Part<'a>>,
+    pub searching: Option<Underway>,
+    /// Until a search has been asked for.
+    pub search_button: Option<Form<'a>>,
+    /// The revision is the current one, and this person may make another.
+    pub may_revise: bool,
+    /// “Use this” is offered, and makes a revision at once.
+    pub assesses_at_once: bool,
+    /// Nobody but the applicant's side has seen the case.
+    pub is_private: bool,
+}
+
+pub(super) enum Part<'a> {
+    Block(Block),
+    /// A table of advice, with a button for each row.
+    Ways {
+        caption: String,
+        titles: Vec<String>,
+        ways: Vec<Way<'a>>,
+    },
+}
+
+pub(super) struct Way<'a> {
+    pub cells: Vec<String>,
+    pub button: Form<'a>,
 }
 
 fn button<'a>(viewed: &Viewed<'a>, path: &str, label: &str, revision: &Revision, index: usize) -> Form<'a> {
@@ -30,58 +54,54 @@ fn button<'a>(viewed: &Viewed<'a>, path: &str, label: &str, revision: &Revision,
     form
 }
 
-pub(super) fn with_advice(
-    mut page: Page,
-    viewed: &Viewed,
+pub(super) fn of<'a>(
+    viewed: &Viewed<'a>,
     revision: &Revision,
+    results: &Results,
     index: usize,
-) -> AppResult<Page> {
-    let (case, results) = (&viewed.case, &revision.assessed().ok_or(Failure::NotFound)?.results);
-    let (proposed, finding) = (&revision.proposed()[index], &results.findings[index]);
+) -> AppResult<Advice<'a>> {
+    let case = &viewed.case;
+    let proposed = &revision.proposed()[index];
+    let finding = &results.findings[index];
     // Asked first, so that a search that ends meanwhile is not offered again.
-    let searching = progress(viewed, revision, index)?;
-    let found = viewed.request.db()?.search(&case.reference, revision.number, index)?;
-    let searched = found.as_ref().map(|found| &found.searched);
+    let searching = progress::of_search(viewed, revision, index)?;
+    let search = casework::search_result(viewed.request.app, viewed.person, case, revision.number, index)?;
+    let searched = search.as_ref().map(|search| &search.searched);
     let blocks = advice::blocks(&proposed.transmitter, finding, searched, &results.edition);
     if !finding.needs_advice() {
-        return Ok(page.with_blocks(&blocks));
+        return Ok(Advice { parts: blocks.into_iter().map(Part::Block).collect(), ..Advice::default() });
     }
     let may_revise = revision.number == case.revisions.len() && viewed.may(ActionKind::AddRevision).is_ok();
     let may_take = may_revise && case.draft.get(proposed.key) == Some(&proposed.entry);
-    let offer = |blocks: &[Block], wordings: Vec<String>| match may_take {
-        true => with_buttons(blocks, wordings.iter().map(|wording| taking(viewed, revision, index, wording))),
-        false => vec![view::blocks(blocks)],
-    };
-    page = page.with(offer(&blocks, suggestions(finding, searched).iter().map(advice::describe).collect()));
-    page = match (&found, searching) {
-        (Some(found), _) => {
-            page.with(offer(&frequencies(&found.in_use), found.in_use.iter().map(InUse::describe).collect()))
-        }
-        (None, Some(percent)) => {
-            page.progress_url =
-                Some(format!("{}/progress?revision={}&search={index}", viewed.url, revision.number));
-            let label = "Searching for heights, directions, sites and frequencies";
-            page.with([Html::of(&Underway { label, percent })])
-        }
-        (None, None) => {
-            let label = "Search for heights, directions, sites and frequencies";
-            page.with([button(viewed, "search", label, revision, index).html()])
+    let offer = |blocks: Vec<Block>, wordings: Vec<String>| {
+        if may_take {
+            with_buttons(blocks, wordings.iter().map(|wording| taking(viewed, revision, index, wording)))
+        } else {
+            blocks.into_iter().map(Part::Block).collect()
         }
     };
-    if may_revise && case.has_unfrozen_changes() {
-        return Ok(page.with(overview::unassessed_changes(viewed)));
+    let mut advice = Advice {
+        parts: offer(blocks, suggestions(finding, searched).iter().map(advice::describe).collect()),
+        may_revise,
+        assesses_at_once: may_take && !case.has_unfrozen_changes(),
+        is_private: case.stage == Stage::Draft && case.exceptions.is_empty(),
+        ..Advice::default()
+    };
+    if let Some(search) = &search {
+        advice
+            .parts
+            .extend(offer(frequencies(&search.in_use), search.in_use.iter().map(InUse::describe).collect()));
+    } else if searching.is_some() {
+        advice.searching = searching;
+    } else {
+        let label = "Search for heights, directions, sites and frequencies";
+        advice.search_button = Some(button(viewed, "search", label, revision, index));
     }
-    let effect = match case.stage {
-        Stage::Draft if case.exceptions.is_empty() => "with its measure filled in.",
-        _ => "which MRO staff see. Any agreement or exception is superseded.",
-    };
-    let effect =
-        may_take.then(|| Block::small_print(format!("“Use this” assesses a new revision at once, {effect}")));
-    Ok(page.with_blocks(effect.as_slice()))
+    Ok(advice)
 }
 
 /// With several transmitters, changes can be gathered and assessed together.
-fn taking(viewed: &Viewed, revision: &Revision, index: usize, wording: &str) -> Html {
+fn taking<'a>(viewed: &Viewed<'a>, revision: &Revision, index: usize, wording: &str) -> Form<'a> {
     let mut form = button(viewed, "take", "Use this", revision, index);
     form.seen(viewed.case.timeline_for(viewed.side).count());
     form.carry("advice", wording);
@@ -91,23 +111,19 @@ fn taking(viewed: &Viewed, revision: &Revision, index: usize, wording: &str) -> 
     } else if revision.proposed().len() > 1 {
         form.button(LATER, GATHER);
     }
-    form.html()
+    form
 }
 
 /// Gives each row of the table among `blocks` its button.
-fn with_buttons(blocks: &[Block], mut buttons: impl Iterator<Item = Html>) -> Vec<Html> {
-    let draw = |block: &Block| match block {
-        Block::Table(table) => {
-            let titles = table.columns.iter().map(|column| column.title.as_str()).chain(["Action"]);
-            let rows = table.rows.iter().zip(&mut buttons).map(|(row, button)| {
-                row.cells.iter().map(Cell::text).chain([Cell::Html(button)]).collect::<Vec<_>>()
-            });
-            let grid = Grid::html(&table.caption, &titles.collect::<Vec<_>>(), rows, "");
-            vec![view::blocks(&[Block::paragraph(&table.caption)]), grid]
-        }
-        other => vec![view::blocks(std::slice::from_ref(other))],
+fn with_buttons<'a>(blocks: Vec<Block>, mut buttons: impl Iterator<Item = Form<'a>>) -> Vec<Part<'a>> {
+    let part = |block: Block| {
+        let Block::Table(table) = block else { return Part::Block(block) };
+        let titles = table.columns.into_iter().map(|column| column.title).chain(["Action".to_owned()]);
+        let ways =
+            table.rows.into_iter().zip(&mut buttons).map(|(row, button)| Way { cells: row.cells, button });
+        Part::Ways { caption: table.caption, titles: titles.collect(), ways: ways.collect() }
     };
-    blocks.iter().flat_map(draw).collect()
+    blocks.into_iter().map(part).collect()
 }
 
 fn sent(request: &Request, name: &str) -> AppResult<usize> {
@@ -120,7 +136,8 @@ fn sent(request: &Request, name: &str) -> AppResult<usize> {
 
 pub fn search(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let (revision, index) = (sent(request, "revision")?, sent(request, "transmitter")?);
+    let revision = sent(request, "revision")?;
+    let index = sent(request, "transmitter")?;
     casework::request_search(request.app, viewed.person, &viewed.case.reference, revision, index)?;
     Ok(Reply::Redirect(format!("{}/results?revision={revision}&transmitter={}", viewed.url, index + 1)))
 }
@@ -129,7 +146,8 @@ pub fn take(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let actor = Actor { seen: Some(sent(request, "seen")?), ..request.actor()? };
     let wording = request.body.as_ref().map_or("", |body| body.values.get("advice"));
-    let (reference, index) = (reference(request)?, sent(request, "transmitter")?);
+    let reference = reference(request)?;
+    let index = sent(request, "transmitter")?;
     if request.step() == LATER {
         casework::draft_advice(request.app, actor, &reference, index, wording)?;
         return Ok(Reply::Redirect(format!("{}/results", viewed.url)));

@@ -19,14 +19,14 @@ pub(super) fn of(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Html>> {
     let method = case.current().and_then(|revision| revision.method.as_ref());
     parts.push(match kind {
         AnswerMethod => {
-            documents::file_links(viewed, method.iter().flat_map(|own| &own.proposal.what.report))
+            documents::file_links(viewed, method.iter().flat_map(|method| &method.proposal.what.report))
         }
         GivePosition | RecommendException | DecideException | AnswerExceptionQuery => {
             documents::file_links(viewed, case.exceptions.last().into_iter().flat_map(Exception::files))
         }
         ConfirmAgreement | AskForChanges => documents::file_links(
             viewed,
-            case.agreements.last().into_iter().flat_map(|own| &own.terms.what.signed_copy),
+            case.agreements.last().into_iter().flat_map(|agreement| &agreement.terms.what.signed_copy),
         ),
         ChangeDetails | AddRevision | RejectMeasure | Clear | RequestConsultation | Write | ProposeDate
         | AnswerDate | ProposeMethod | RecordAgreement | RecordNoObjection | AddSignedCopy
@@ -73,7 +73,9 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Block>> {
                 None if typed.len() > ROWS_UNFOLDED => {
                     Block::Paragraph(format!("It has {}.", counted(typed.len(), "transmitter")))
                 }
-                None => papers::schedule(&typed.into_iter().map(|own| own.transmitter).collect::<Vec<_>>()),
+                None => papers::schedule(
+                    &typed.into_iter().map(|proposed| proposed.transmitter).collect::<Vec<_>>(),
+                ),
             }]
         }
         ConfirmAgreement | AskForChanges => case.agreements.last().map(parts::agreement).unwrap_or_default(),
@@ -88,7 +90,8 @@ fn matter(kind: ActionKind, viewed: &Viewed) -> AppResult<Vec<Block>> {
         }
         Decide => {
             let applicant = parts::application(case).block();
-            let (so_far, since) = (outcome::so_far(case), outcome::since_submission(case));
+            let so_far = outcome::so_far(case);
+            let since = outcome::since_submission(case);
             let proposal = vec![Block::heading("The transmitters, as proposed")];
             [vec![applicant], since, so_far, revisions::mitigation_tried(case), proposal].concat()
         }
@@ -122,7 +125,8 @@ fn figures(kind: ActionKind, revision: &Revision) -> Option<Html> {
         | AskForInformation | GiveInformation | CancelRequest | Return | Withdraw | AddNote | AssignOwner
         | Share | Unshare => return None,
     };
-    let (all, tables) = (revision.proposed().len(), view::blocks(&blocks));
+    let all = revision.proposed().len();
+    let tables = view::blocks(&blocks);
     if all <= ROWS_UNFOLDED {
         return Some(tables);
     }

@@ -75,7 +75,7 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
 
     let mut typed = Vec::new();
     for proposed in transmitters {
-        let mut own = Typed::default();
+        let mut differing = Typed::default();
         if transmitters.len() > 1 {
             let suffix = format!("_{}", proposed.key);
             form.fold(format!("Decide differently for {}", proposed.transmitter.name));
@@ -85,20 +85,23 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
                 "As above",
                 [("grant", "Grant"), ("refuse", "Refuse")],
             );
-            own.granted = outcome.hint("Anything left empty here is as above.").read(|typed| match typed {
-                "grant" | "refuse" => Ok(typed == "grant"),
-                _ => Err("Choose a decision from the list.".to_owned()),
-            });
-            own.reasons = form.passage(&format!("reasons{suffix}"), "Reasons").optional_text();
-            if own.granted.is_some_and(|own| Some(own) != all.granted) && own.reasons.is_none() {
+            differing.granted =
+                outcome.hint("Anything left empty here is as above.").read(|typed| match typed {
+                    "grant" | "refuse" => Ok(typed == "grant"),
+                    _ => Err("Choose a decision from the list.".to_owned()),
+                });
+            differing.reasons = form.passage(&format!("reasons{suffix}"), "Reasons").optional_text();
+            if differing.granted.is_some_and(|granted| Some(granted) != all.granted)
+                && differing.reasons.is_none()
+            {
                 form.fault(
                     &format!("reasons{suffix}"),
                     format!("Give the reasons for {}.", proposed.transmitter.name),
                 );
             }
-            own = own.read_licence(form, &suffix, &Typed::default());
+            differing = differing.read_licence(form, &suffix, &Typed::default());
         }
-        typed.push(own.or(&all));
+        typed.push(differing.or(&all));
     }
     let granted = || typed.iter().filter(|typed| typed.granted == Some(true));
     for (missing, name, what) in [
@@ -115,26 +118,30 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
 
 /// The licence being varied or renewed, as the case asks for it, with the conditions of its agreement and exceptions.
 fn suggested(case: &Case, today: NaiveDate) -> Typed {
-    let held = case.basis.as_ref().map(|basis| &basis.held.grant);
+    let licence = case.basis.as_ref().map(|basis| &basis.held.grant);
     let of_exceptions =
         case.granted_exceptions().filter_map(|exception| exception.decision.as_ref()?.what.1.as_deref());
     let agreement = case.agreement(AgreementStatus::InForce);
-    let agreed = agreement.and_then(|own| own.terms.what.conditions.as_deref());
+    let agreed = agreement.and_then(|agreement| agreement.terms.what.conditions.as_deref());
     // A new agreement takes the place of the old one, and so of the lines that the licence took from it.
     let old = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref()?.conditions.as_deref());
-    let replaced = old.filter(|_| agreement.is_some()).unwrap_or_default();
-    let licensed = held.and_then(|grant| grant.conditions.as_deref()).unwrap_or_default().lines();
+    let replaced = if agreement.is_some() { old.unwrap_or_default() } else { "" };
+    let licensed = licence.and_then(|grant| grant.conditions.as_deref()).unwrap_or_default().lines();
     let mut conditions: Vec<&str> =
-        licensed.filter(|line| replaced.lines().all(|own| own != *line)).collect();
+        licensed.filter(|line| replaced.lines().all(|old| old != *line)).collect();
     for condition in agreed.into_iter().chain(of_exceptions) {
         if !conditions.join("\n").contains(condition) {
             conditions.push(condition);
         }
     }
     Typed {
-        number: held.and_then(|grant| Text::new(&grant.number)),
-        starts: Some(held.map_or(today, |grant| grant.starts)),
-        expires: case.basis.as_ref().and_then(|basis| basis.renew_until).or(held.map(|grant| grant.expires)),
+        number: licence.and_then(|grant| Text::new(&grant.number)),
+        starts: Some(licence.map_or(today, |grant| grant.starts)),
+        expires: case
+            .basis
+            .as_ref()
+            .and_then(|basis| basis.renew_until)
+            .or(licence.map(|grant| grant.expires)),
         conditions: Text::new(&conditions.join("\n")),
         ..Typed::default()
     }

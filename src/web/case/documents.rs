@@ -1,11 +1,13 @@
 //! A case's issued documents, drafts of the next ones, and its attachments.
 
-use super::{Viewed, load, reference};
+use super::{Viewed, load};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::common::calendar::show_moment;
 use crate::engine::units::file_size;
-use crate::web::request::{Reply, Request, file_url};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
+use crate::web::urls::file_url;
 use crate::web::view::{self, Cell, Grid, Html, Link};
 use crate::workflow::StoredFile;
 use crate::workflow::case::{DocumentKind, Event};
@@ -83,18 +85,16 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn file(request: &Request) -> AppResult<Reply> {
-    let (file, content) = casework::case_file(
-        request.app,
-        request.person()?,
-        &reference(request)?,
-        request.parameters.get("checksum"),
-    )?;
-    let is_ours = load(request)?.case.documents.iter().any(|document| document.what.file == file);
+    let viewed = load(request)?;
+    let (file, content) =
+        casework::case_file(request.app, viewed.person, &viewed.case, request.parameters.get("checksum"))?;
+    let is_ours = viewed.case.documents.iter().any(|document| document.what.file == file);
     Ok(if is_ours { Reply::Document { name: file.name, content } } else { (file, content).into() })
 }
 
 pub fn preview(request: &Request) -> AppResult<Reply> {
-    let (viewed, kind) = (load(request)?, request.parameter::<DocumentKind>("kind")?);
-    let content = casework::preview(request.app, &viewed.case, kind)?;
+    let viewed = load(request)?;
+    let kind = request.parameter::<DocumentKind>("kind")?;
+    let content = casework::preview(request.app, viewed.person, &viewed.case, kind)?;
     Ok(Reply::Document { name: format!("{}-draft-{}.pdf", viewed.case.reference, kind.slug()), content })
 }

@@ -8,10 +8,12 @@ use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{self, Entry, Field};
 use crate::output::text::{Block, Facts, Tone};
 use crate::web::form::Form;
-use crate::web::request::{Reply, Request, url_of};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
 use crate::web::transmitter;
+use crate::web::urls::url_of;
 use crate::web::view::{self, Cell, Grid, Link, Page, Tag};
-use crate::workflow::case::{ActionKind, Draft, Standing};
+use crate::workflow::case::{ActionKind, Draft, Revision, Standing};
 
 /// A site that was screened comes along in the query.
 pub fn new_case(request: &Request) -> AppResult<Reply> {
@@ -44,11 +46,11 @@ pub fn list(request: &Request) -> AppResult<Reply> {
         return Ok(viewed.page().with_blocks(&[note].into_iter().chain(typed).collect::<Vec<_>>()).into());
     }
     let parser = Parser::for_case(request.app, case)?;
-    let assessed = case.current().map(|own| (own.proposed(), own.standings())).unwrap_or_default();
+    let proposed = case.current().map(Revision::proposed).unwrap_or_default();
+    let standings = case.current().map(Revision::standings).unwrap_or_default();
     let rows = case.draft.entries().iter().map(|(key, entry)| {
-        let mut assessed = assessed.0.iter().zip(&assessed.1);
-        let standing = assessed.find(|(own, _)| own.key == *key && own.entry == *entry);
-        row(&viewed, &parser, *key, entry, standing.map(|(_, standing)| standing))
+        let place = proposed.iter().position(|assessed| assessed.key == *key && assessed.entry == *entry);
+        row(&viewed, &parser, *key, entry, place.and_then(|place| standings.get(place)))
     });
     let titles = ["Transmitter", "Site", "Frequency", "Result", "Actions"];
     let grid = Grid::html(
@@ -108,10 +110,11 @@ fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry, standing: Opti
                     format!("{:.1} from the centre", screening.distance),
                 ),
                 Cell::text(transmitter.frequency),
-                match standing.and_then(|own| Some((own, own.least_margin()?))) {
-                    Some((own, least)) => {
-                        Cell::Tag(ranking::tag(own), format!("Least margin {least}. {}", cautions.join(" ")))
-                    }
+                match standing.and_then(|standing| Some((standing, standing.least_margin()?))) {
+                    Some((standing, least)) => Cell::Tag(
+                        ranking::tag(standing),
+                        format!("Least margin {least}. {}", cautions.join(" ")),
+                    ),
                     None => Cell::Tag(Tag::new(tone, screening.outcome.label()), cautions.join(" ")),
                 },
                 actions,

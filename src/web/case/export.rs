@@ -5,7 +5,6 @@ use std::io::{Cursor, Write};
 use strum::IntoEnumIterator;
 use zip::write::SimpleFileOptions;
 
-use super::results::chosen;
 use super::{Viewed, load};
 use crate::app::casework;
 use crate::app::{AppResult, Failure};
@@ -16,7 +15,8 @@ use crate::output::text::Block;
 use crate::output::text::case::standing::advisable;
 use crate::output::text::case::timeline::timeline;
 use crate::web::api::CaseDetail;
-use crate::web::request::{Reply, Request};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
 use crate::web::view::Link;
 use crate::workflow::case::{Event, Revision};
 
@@ -55,7 +55,8 @@ fn exported(request: &Request, revision: &Revision, format: Export) -> AppResult
 
 pub fn results(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let (revision, format) = (chosen(&viewed)?, request.parameter("format")?);
+    let revision = viewed.chosen_revision()?;
+    let format = request.parameter("format")?;
     Ok(Reply::export(
         &format!("{}-r{}-results", viewed.case.reference, revision.number),
         format,
@@ -65,7 +66,8 @@ pub fn results(request: &Request) -> AppResult<Reply> {
 
 pub fn profile(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let (revision, to): (_, PathTo) = (chosen(&viewed)?, request.parameter("to")?);
+    let revision = viewed.chosen_revision()?;
+    let to: PathTo = request.parameter("to")?;
     let number: usize = request.query.get("transmitter").parse().unwrap_or(1);
     let results = &revision.assessed().ok_or(Failure::NotFound)?.results;
     let (proposed, finding) = revision
@@ -96,13 +98,13 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
         &serde_json::to_vec_pretty(&CaseDetail::new(case, viewed.side, &transmitters))
             .map_err(anyhow::Error::from)?,
     )?;
-    let entries = timeline(case, Some(viewed.side)).into_iter().zip(1..).map(|(told, number)| {
-        let internal = if told.internal { " (internal)" } else { "" };
+    let entries = timeline(case, Some(viewed.side)).into_iter().zip(1..).map(|(entry, number)| {
+        let internal = if entry.internal { " (internal)" } else { "" };
         format!(
             "{number}. {}{internal}\n{}\n{}\n",
-            told.title,
-            told.signature,
-            told.blocks.iter().map(Block::text).collect::<String>()
+            entry.title,
+            entry.signature,
+            entry.blocks.iter().map(Block::text).collect::<String>()
         )
     });
     add("timeline.txt".into(), readable(&entries.collect::<String>()).as_bytes())?;
@@ -119,7 +121,8 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
         let folder = if matches!(record.what, Event::Issued(_)) { "documents" } else { "attachments" };
         for (file, place) in record.what.files().iter().zip(1..) {
             let name = file_name(&format!("{number:03}-{place}-{}", file.name));
-            add(format!("{folder}/{name}"), &request.db()?.file(&file.checksum)?)?;
+            let (_, content) = casework::case_file(request.app, viewed.person, case, &file.checksum)?;
+            add(format!("{folder}/{name}"), &content)?;
         }
     }
     let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();

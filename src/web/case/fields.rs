@@ -16,24 +16,22 @@ use crate::workflow::case::*;
 
 /// `None` while the form is unsent or has errors.
 pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> AppResult<Option<Action>> {
-    let case = &viewed.case;
-    Ok(match kind {
-        ActionKind::AddRevision => revision(form, viewed)?.map(Action::AddRevision),
-        ActionKind::AssignOwner => {
-            let people = casework::colleagues(&mut viewed.request.db()?, case, viewed.side)?
-                .into_iter()
-                .map(|account| account.person);
-            let choices = people.map(|person| (person.id.0, person.to_string(), person)).collect();
-            form.choose("owner", "Owner", choices).map(Action::AssignOwner)
-        }
-        _ => plain(form, kind, viewed),
-    })
+    if kind == ActionKind::AddRevision {
+        return Ok(revision(form, viewed)?.map(Action::AddRevision));
+    }
+    if kind == ActionKind::AssignOwner {
+        let people = casework::possible_owners(viewed.request.app, viewed.person, &viewed.case)?;
+        let choices = people.into_iter().map(|person| (person.id.0, person.to_string(), person)).collect();
+        return Ok(form.choose("owner", "Owner", choices).map(Action::AssignOwner));
+    }
+    Ok(plain(form, kind, viewed))
 }
 
-/// The actions that need nothing looked up.
+/// The actions that need nothing looked up. Every action is named, so a new one cannot be left without fields.
 fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
     use ActionKind as Kind;
-    let (case, today) = (&viewed.case, viewed.request.app.today().date);
+    let case = &viewed.case;
+    let today = viewed.request.app.today().date;
     let licensed_terms = case.basis.as_ref().and_then(|basis| basis.held.agreement.as_ref());
     let reasons = |form: &mut Form| form.passage("reasons", "Reasons").text();
     Some(match kind {
@@ -52,21 +50,29 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
         Kind::Write => {
             let message = message(form, "Message");
             let has_turn = case.stage == Stage::Consulting
-                && case.consultation.as_ref().is_some_and(|own| own.awaiting == viewed.side);
+                && case
+                    .consultation
+                    .as_ref()
+                    .is_some_and(|consultation| consultation.awaiting == viewed.side);
             let keep_turn =
                 has_turn && form.check("keep_turn", "More is to come from us, so keep it as our turn", false);
             Action::Write { message: message?, keep_turn }
         }
         Kind::ProposeDate => {
-            let due =
-                case.consultation.as_ref().map(|own| format!("It is now due by {}", show_date(own.due)));
+            let due = case
+                .consultation
+                .as_ref()
+                .map(|consultation| format!("It is now due by {}", show_date(consultation.due)));
             let date = form.date("date", "Completion date").hint(&due.unwrap_or_default()).day();
             let reason = form.passage("reason", "Reason").optional_text();
             Action::ProposeDate { date: date?, reason }
         }
         Kind::AnswerDate => {
-            let date =
-                case.consultation.as_ref().and_then(|own| own.proposed_date).map_or(today, |(_, date)| date);
+            let date = case
+                .consultation
+                .as_ref()
+                .and_then(|consultation| consultation.proposed_date)
+                .map_or(today, |(_, date)| date);
             let question = format!("Complete the consultation by {}?", show_date(date));
             Action::AnswerDate {
                 date,
@@ -131,17 +137,17 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
                 ("consulting", "Consultation with the MRO entity", Stage::Consulting),
                 ("draft", "The applicant's draft", Stage::Draft),
             ];
-            let (to, reasons) = (form.choose("to", "Return it to", stages), reasons(form));
+            let to = form.choose("to", "Return it to", stages);
+            let reasons = reasons(form);
             Action::Return { to: to?, reasons: reasons? }
         }
         Kind::Decide => Action::Decide(decision::read(form, case, today)?),
         Kind::Withdraw => Action::Withdraw(reasons(form)?),
         Kind::AddNote => Action::AddNote(message(form, "Note")?),
         Kind::Unshare => {
-            let people = case
-                .consultants
-                .iter()
-                .map(|own| (own.person.id.0, own.person.to_string(), own.person.clone()));
+            let people = case.consultants.iter().map(|consultant| {
+                (consultant.person.id.0, consultant.person.to_string(), consultant.person.clone())
+            });
             Action::Unshare(form.choose("consultant", "Consultant", people.collect())?)
         }
         Kind::AddRevision | Kind::AssignOwner | Kind::Share => return None,
@@ -187,7 +193,8 @@ fn measures() -> impl Iterator<Item = (&'static str, &'static str, Measure)> {
 fn revision(form: &mut Form, viewed: &Viewed) -> AppResult<Option<Frozen>> {
     let case = &viewed.case;
     let was = form.guard("was", casework::fingerprint(&case.draft));
-    let (mut taken, mut note) = (Vec::new(), None);
+    let mut taken = Vec::new();
+    let mut note = None;
     if case.current().is_some() {
         let shown = case.measures_shown_by(&casework::complete_transmitters(viewed.request.app, case)?);
         let question = "What measures does this revision take?";
@@ -212,7 +219,8 @@ fn method(form: &mut Form, case: &Case) -> Option<Method> {
         .hint("Its name and version, and the settings and terrain used")
         .text();
     let report = form.attachments("Report", false);
-    let (revision, assessed) = (case.current()?, case.assessed()?);
+    let revision = case.current()?;
+    let assessed = case.assessed()?;
     let mut levels = Vec::new();
     for (proposed, finding) in revision.proposed().iter().zip(&assessed.results.findings) {
         if finding.assessment.is_none() {
@@ -224,8 +232,8 @@ fn method(form: &mut Form, case: &Case) -> Option<Method> {
         let mut loss = |name: &str, label: &str| {
             form.line(name, label).hint("In dB").short().required(|typed| intake::number(typed, &["dB"]))
         };
-        let (centre, area) =
-            (loss(&names[0], "Path loss to the centre"), loss(&names[1], "Least path loss to the area"));
+        let centre = loss(&names[0], "Path loss to the centre");
+        let area = loss(&names[1], "Least path loss to the area");
         let losses = centre
             .zip(area)
             .map(|(centre, area)| ClaimedLosses { centre: Decibels(centre), area: Decibels(area) });
@@ -244,7 +252,8 @@ fn statement(form: &mut Form) -> Option<Statement> {
 }
 
 fn exception(form: &mut Form) -> Option<ExceptionRequest> {
-    let requirements = Requirement::iter().map(|own| (<&str>::from(own), own.label(), own));
+    let requirements =
+        Requirement::iter().map(|requirement| (<&str>::from(requirement), requirement.label(), requirement));
     let requirement =
         form.choose("requirement", "Which requirement should be lifted?", requirements.collect());
     let reasons = form

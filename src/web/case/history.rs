@@ -1,47 +1,51 @@
 //! The consultation thread and the timeline, newest first.
 
+use askama::Template;
+
 use super::{fields, load};
 use crate::app::AppResult;
-use crate::common::calendar::show_date;
-use crate::output::text::Block;
+
 use crate::output::text::case::timeline::timeline as entries;
 use crate::web::form::Form;
-use crate::web::request::{Reply, Request};
-use crate::web::view;
-use crate::workflow::case::{ActionKind, Stage};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
+use crate::web::view::{self, Choices, Html, Timeline, filters};
+use crate::workflow::case::{ActionKind, Consultation};
 
 pub fn timeline(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let all = view::timeline(entries(&viewed.case, Some(viewed.side)).into_iter().rev(), &viewed.url);
+    let all = Timeline::new(entries(&viewed.case, Some(viewed.side)).into_iter().rev(), &viewed.url);
     Ok(viewed
         .page()
-        .with([view::heading("Timeline"), view::links(&viewed.choices([ActionKind::AddNote]).open), all])
+        .with([
+            view::heading("Timeline"),
+            view::links(&viewed.choices([ActionKind::AddNote]).open),
+            Html::of(&all),
+        ])
         .into())
+}
+
+#[derive(Template)]
+#[template(path = "pages/consultation.html")]
+struct ConsultationPage<'a> {
+    /// While it is going on.
+    consultation: Option<&'a Consultation>,
+    thread: Timeline<'a>,
+    message_form: Option<Form<'a>>,
+    choices: Choices,
 }
 
 pub fn consultation(request: &Request) -> AppResult<Reply> {
     use ActionKind::*;
     let viewed = load(request)?;
     let case = &viewed.case;
-    let thread = entries(case, Some(viewed.side)).into_iter().rev().filter(|told| told.in_consultation);
-    let mut page = viewed.page().with([view::heading("Consultation with the MRO entity")]);
-    if let Some(consultation) = case.consultation.as_ref().filter(|_| case.stage == Stage::Consulting) {
-        let basis = if consultation.due_agreed {
-            "as both sides agreed"
-        } else {
-            "until the two sides agree another date"
-        };
-        page = page.with_blocks(&[Block::paragraph(format!(
-            "It is due by {}, {basis}.",
-            show_date(consultation.due)
-        ))]);
-    }
-    page = page.with([view::timeline(thread, &viewed.url)]);
+    let thread = entries(case, Some(viewed.side)).into_iter().rev().filter(|entry| entry.in_consultation);
+    let mut message_form = None;
     if viewed.may(Write).is_ok() {
         let mut form = Form::aimed_at(request, format!("{}/actions/{}", viewed.url, Write.slug()), "Send");
         form.seen(case.timeline_for(viewed.side).count());
         fields::read(&mut form, Write, &viewed)?;
-        page.aside.push(view::panel("Send a message", &[form.html()]));
+        message_form = Some(form);
     }
     let choices = viewed.choices([
         AnswerDate,
@@ -56,6 +60,11 @@ pub fn consultation(request: &Request) -> AppResult<Reply> {
         Reopen,
         AddNote,
     ]);
-    page.aside.extend(choices.panel("You can also"));
-    Ok(page.into())
+    let content = ConsultationPage {
+        consultation: viewed.open_consultation(),
+        thread: Timeline::new(thread, &viewed.url),
+        message_form,
+        choices,
+    };
+    Ok(viewed.page().showing(&content).into())
 }

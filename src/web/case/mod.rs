@@ -11,6 +11,7 @@ mod fields;
 pub mod history;
 mod observatory;
 pub mod overview;
+pub mod progress;
 mod ranking;
 pub mod results;
 pub mod review;
@@ -23,7 +24,7 @@ use super::view::{Choices, Link, Page, Tag};
 use crate::app::casework;
 use crate::app::{AppResult, Failure};
 use crate::output::text::Tone;
-use crate::workflow::case::{ActionKind, Case, Reference, Stage, available};
+use crate::workflow::case::{ActionKind, Case, Consultation, Reference, Revision, Stage, available};
 use crate::workflow::{Person, Refusal, Side};
 
 /// A case as one person sees it.
@@ -45,16 +46,6 @@ fn load<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
     Ok(Viewed { request, person, url: format!("/cases/{}", case.reference), case, side })
 }
 
-pub fn stage_tag(stage: Stage) -> Tag {
-    let tone = match stage {
-        Stage::Agreed | Stage::Licensed | Stage::Cleared => Tone::Good,
-        Stage::NotAgreed | Stage::InformationRequested => Tone::Caution,
-        Stage::Refused => Tone::Bad,
-        Stage::Draft | Stage::Consulting | Stage::Submitted | Stage::Withdrawn => Tone::Neutral,
-    };
-    Tag::new(tone, stage.label())
-}
-
 impl Viewed<'_> {
     fn link(&self, text: impl ToString, path: &str) -> Link {
         Link::new(text, format!("{}{path}", self.url))
@@ -63,30 +54,28 @@ impl Viewed<'_> {
     /// The case's heading and tabs.
     fn page(&self) -> Page {
         let case = &self.case;
-        let tabs = [
-            ("Overview", "", true),
-            (
-                "Transmitters",
-                "/transmitters",
-                self.side == Side::Applicant
-                    && (case.stage.is_before_submission() || case.has_unfrozen_changes()),
-            ),
-            ("Results", "/results", case.current().is_some()),
-            ("Revisions", "/revisions", case.current().is_some()),
-            ("Consultation", "/consultation", case.seen_by_mro),
-            ("Exception", "/exception", !case.exceptions.is_empty()),
-            ("Nearby", "/nearby", self.side != Side::Applicant),
-            ("Documents", "/documents", true),
-            ("Timeline", "/timeline", true),
-        ];
+        let is_applicant = self.side == Side::Applicant;
+        let mut tabs = vec![self.link("Overview", "")];
+        if is_applicant && (case.stage.is_before_submission() || case.has_unfrozen_changes()) {
+            tabs.push(self.link("Transmitters", "/transmitters"));
+        }
+        if case.current().is_some() {
+            tabs.extend([self.link("Results", "/results"), self.link("Revisions", "/revisions")]);
+        }
+        if case.seen_by_mro {
+            tabs.push(self.link("Consultation", "/consultation"));
+        }
+        if !case.exceptions.is_empty() {
+            tabs.push(self.link("Exception", "/exception"));
+        }
+        if !is_applicant {
+            tabs.push(self.link("Nearby", "/nearby"));
+        }
+        tabs.extend([self.link("Documents", "/documents"), self.link("Timeline", "/timeline")]);
         Page {
             context: format!("{} · {}", case.reference, case.organisation.name),
-            tags: vec![stage_tag(case.stage), Tag::new(Tone::Neutral, case.kind().label())],
-            tabs: tabs
-                .into_iter()
-                .filter(|(.., shown)| *shown)
-                .map(|(text, path, _)| self.link(text, path))
-                .collect(),
+            tags: vec![Tag::of_stage(&case.stage), Tag::new(Tone::Neutral, case.kind().label())],
+            tabs,
             ..Page::new(&case.details.title)
         }
     }
@@ -105,12 +94,30 @@ impl Viewed<'_> {
         let mut choices = Choices::default();
         for kind in kinds {
             let label = wording::of(kind, &self.case).label;
-            match self.may(kind) {
-                Ok(()) => choices.open.push(self.link(label, &format!("/actions/{}", kind.slug()))),
-                Err(Refusal::Blocked(why)) => choices.blocked.push((label, why)),
-                Err(_) => {}
-            }
+            choices.offer(label, format!("{}/actions/{}", self.url, kind.slug()), self.may(kind));
         }
         choices
+    }
+
+    /// The one that the query names, or else the current one.
+    fn chosen_revision(&self) -> AppResult<&Revision> {
+        let number = self.request.query.get("revision").parse().unwrap_or(self.case.revisions.len());
+        self.case.revision(number).ok_or(Failure::NotFound)
+    }
+
+    fn open_consultation(&self) -> Option<&Consultation> {
+        if self.case.stage == Stage::Consulting { self.case.consultation.as_ref() } else { None }
+    }
+
+    /// The ways to assess or discard the applicant's changes since the current revision, if there are any.
+    fn unassessed_changes(&self) -> Option<Vec<Link>> {
+        let case = &self.case;
+        let may_edit = self.side == Side::Applicant && case.stage.is_before_submission();
+        if !may_edit || case.current().is_none() || !case.has_unfrozen_changes() {
+            return None;
+        }
+        let mut ways = self.choices([ActionKind::AddRevision]).open;
+        ways.push(self.link("Discard the changes", "/transmitters/discard"));
+        Some(ways)
     }
 }

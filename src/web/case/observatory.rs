@@ -2,20 +2,20 @@
 
 use super::Viewed;
 use crate::app::AppResult;
-use crate::app::casework::{self, Contribution};
+use crate::app::casework::{self, Contribution, Station};
 use crate::engine::assessment::{Transmitter, level_at};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{DbmPerHz, Margin, counted};
 use crate::output::text::{Block, Table, Tone};
-use crate::store::Station;
+
 use crate::web::view::{self, Html, Link};
 
 const UNKNOWN: &str = "Cannot be computed";
 
 /// For the transmitter that the query names, or else the first.
 pub fn levels(viewed: &Viewed) -> AppResult<Vec<Html>> {
-    let (request, transmitters) =
-        (viewed.request, viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default());
+    let request = viewed.request;
+    let transmitters = viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default();
     let index = request.query.get("transmitter").parse().unwrap_or(1_usize).saturating_sub(1);
     let note = Block::callout(
         Tone::Neutral,
@@ -30,11 +30,13 @@ pub fn levels(viewed: &Viewed) -> AppResult<Vec<Html>> {
     if transmitters.len() > 1 {
         let links: Vec<Link> = (1..)
             .zip(&transmitters)
-            .map(|(number, own)| viewed.link(&own.name, &format!("/nearby?transmitter={number}")))
+            .map(|(number, transmitter)| {
+                viewed.link(&transmitter.name, &format!("/nearby?transmitter={number}"))
+            })
             .collect();
         parts.push(view::switch("Transmitter", &links, index));
     }
-    let stations = request.db()?.stations()?;
+    let stations = casework::stations(request.app, viewed.person)?;
     let sharing = casework::on_same_channel(request.app, viewed.person, &viewed.case, transmitter, &terrain)?;
     parts.push(view::blocks(&[at_stations(viewed, transmitter, &terrain, &stations)]));
     parts.push(view::links(&[Link::new("Change the stations", "/stations")]));
@@ -67,11 +69,17 @@ fn summed(viewed: &Viewed, transmitter: &Transmitter, sharing: &[Contribution]) 
         format!("At the centre, from transmitters that share the channel at {}", transmitter.frequency),
         &["Transmitter", ">Level"],
     );
-    for own in sharing {
-        table.row([own.source.clone(), own.level.map_or(UNKNOWN.to_owned(), |level| format!("{level:.1}"))]);
+    for contribution in sharing {
+        table.row([
+            contribution.source.clone(),
+            contribution.level.map_or(UNKNOWN.to_owned(), |level| format!("{level:.1}")),
+        ]);
     }
-    let known: Vec<f64> =
-        sharing.iter().filter_map(|own| own.level).map(|level| 10_f64.powf(level.0 / 10.0)).collect();
+    let known: Vec<f64> = sharing
+        .iter()
+        .filter_map(|contribution| contribution.level)
+        .map(|level| 10_f64.powf(level.0 / 10.0))
+        .collect();
     if known.is_empty() {
         return vec![Block::paragraph(
             "No licensed or pending transmitter on this channel has a level that can be computed.",

@@ -1,16 +1,17 @@
 //! What a reviewer needs on one page: an exception in its setting, and the cases around this one.
 
-use super::{Viewed, documents, load, observatory, overview, stage_tag};
-use crate::app::casework;
+use super::{Viewed, documents, load, observatory, overview};
+use crate::app::casework::{self, ListedSite, SiteFilter};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::Transmitter;
 use crate::engine::geo::Bounds;
 use crate::engine::units::Kilometres;
 use crate::output::text::Block;
 use crate::output::text::case::{exceptions, revisions};
-use crate::store::{ListedSite, SiteFilter};
-use crate::web::request::{Reply, Request};
-use crate::web::view::{self, Cell, Grid, Html, Link};
+
+use crate::web::reply::Reply;
+use crate::web::request::Request;
+use crate::web::view::{self, Cell, Grid, Html, Link, Tag};
 use crate::workflow::Side;
 use crate::workflow::case::ActionKind::{self, *};
 
@@ -32,20 +33,20 @@ fn others(
     viewed: &Viewed,
     filter: impl Fn(&Transmitter) -> SiteFilter,
 ) -> AppResult<Vec<(Kilometres, ListedSite)>> {
-    let mut found: Vec<(Kilometres, ListedSite)> = Vec::new();
-    for own in viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default() {
-        let filter = filter(&own);
-        let sites = viewed.request.db()?.sites(viewed.person, &filter, 10 * MOST_SITES as i64)?;
+    let mut nearest: Vec<(Kilometres, ListedSite)> = Vec::new();
+    for transmitter in viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default() {
+        let filter = filter(&transmitter);
+        let sites = casework::list_sites(viewed.request.app, viewed.person, &filter, 10 * MOST_SITES as i64)?;
         let sites = sites.into_iter().filter(|site| site.case.reference != viewed.case.reference);
-        let measured = sites.map(|site| (own.position.path_to(site.position).length, site));
-        found.extend(measured.filter(|(distance, _)| filter.within.is_none() || *distance <= NEARBY));
+        let measured = sites.map(|site| (transmitter.position.path_to(site.position).length, site));
+        nearest.extend(measured.filter(|(distance, _)| filter.within.is_none() || *distance <= NEARBY));
     }
-    found.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    nearest.sort_by(|(Kilometres(a), _), (Kilometres(b), _)| a.total_cmp(b));
     let mut listed = std::collections::HashSet::new();
-    found.retain(|(_, site)| {
+    nearest.retain(|(_, site)| {
         listed.insert((site.case.reference.to_string(), site.name.clone(), site.frequency.millihertz()))
     });
-    Ok(found)
+    Ok(nearest)
 }
 
 fn around(transmitter: &Transmitter) -> SiteFilter {
@@ -61,7 +62,7 @@ fn case_cell(site: &ListedSite, path: &str) -> Cell {
 
 fn sites_grid(sites: Vec<(Kilometres, ListedSite)>, caption: &str) -> Html {
     let rows = sites.into_iter().take(MOST_SITES).map(|(distance, site)| {
-        let stage = Cell::Tag(stage_tag(site.case.stage), String::new());
+        let stage = Cell::Tag(Tag::of_stage(&site.case.stage), String::new());
         vec![
             case_cell(&site, ""),
             Cell::Text(site.name),
@@ -82,7 +83,8 @@ pub fn nearby(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let near = format!("Other cases within {NEARBY}");
     let same = "Other cases on the same frequency";
-    let sharing = others(&viewed, |own| SiteFilter { within: None, channel: Some(own.channel()) })?;
+    let sharing =
+        others(&viewed, |transmitter| SiteFilter { within: None, channel: Some(transmitter.channel()) })?;
     let parts = [
         view::heading(&near),
         sites_grid(others(&viewed, around)?, &near),
@@ -99,7 +101,7 @@ pub fn exception(request: &Request) -> AppResult<Reply> {
     let (latest, earlier) = case.exceptions.split_last().ok_or(Failure::NotFound)?;
     let tasks = case.tasks();
     let turns = tasks.iter().filter(|task| task.actions.iter().any(|kind| EXCEPTION_ACTIONS.contains(kind)));
-    let mut page = viewed.page().with(turns.map(|task| overview::turn(&viewed, task)));
+    let mut page = viewed.page().with(turns.map(|task| Html::of(&overview::turn(&viewed, task))));
     page = page
         .with([view::heading("The request")])
         .with([documents::file_links(&viewed, latest.files())])

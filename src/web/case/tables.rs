@@ -9,7 +9,8 @@ use crate::engine::assessment::{Entry, Field};
 use crate::intake::pasted_pair;
 use crate::output::documents::results::Export;
 use crate::output::documents::sheet::{self, Cell};
-use crate::web::request::{Reply, Request};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
 
 pub fn template(_: &Request) -> AppResult<Reply> {
     use Field::*;

@@ -15,7 +15,8 @@ use crate::output::text::case::papers::{in_full, schedule};
 use crate::output::text::{Block, Tone};
 use crate::web::columns::{self, Matching};
 use crate::web::form::Form;
-use crate::web::request::{Reply, Request};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
 use crate::web::view::{self, Link, Page};
 use crate::workflow::Proposed;
 use crate::workflow::case::Draft;
@@ -51,7 +52,8 @@ fn read_upload(
     let table = columns::accepted(form, "table", name, partial.unwrap_or(whole))?;
     match merge(draft, parser, &table) {
         Ok(merged) => {
-            let keeps_nothing = merged.iter().zip(&table.rows).all(|(own, (_, row))| own.transmitter == *row);
+            let keeps_nothing =
+                merged.iter().zip(&table.rows).all(|(row, (_, alone))| row.transmitter == *alone);
             Some(Upload { table, merged, is_whole: stands_alone && keeps_nothing })
         }
         Err(faults) => {
@@ -67,14 +69,15 @@ fn read_upload(
 
 fn cautions(upload: &Upload) -> Vec<Block> {
     let named = |test: &dyn Fn(&Merged) -> bool| {
-        let names = upload.merged.iter().filter(|own| test(own)).map(|own| own.transmitter.name.as_str());
+        let names = upload.merged.iter().filter(|row| test(row)).map(|row| row.transmitter.name.as_str());
         names.collect::<Vec<_>>().join(", ")
     };
-    let is_unaimed = |own: &Merged| {
-        let equipment = own.transmitter.equipment.as_ref();
-        own.entry.has(Field::AzimuthDeg) && equipment.is_some_and(|own| own.antenna.shape == Shape::Omni)
+    let is_unaimed = |row: &Merged| {
+        let equipment = row.transmitter.equipment.as_ref();
+        row.entry.has(Field::AzimuthDeg)
+            && equipment.is_some_and(|equipment| equipment.antenna.shape == Shape::Omni)
     };
-    let is_in_doubt = |own: &Merged| own.key.is_none() && own.has_namesake;
+    let is_in_doubt = |row: &Merged| row.key.is_none() && row.has_namesake;
     let cautions = [
         (
             "These have an azimuth but no antenna pattern, so they count as omnidirectional",
@@ -91,15 +94,15 @@ fn cautions(upload: &Upload) -> Vec<Block> {
 
 fn updates(viewed: &Viewed, merged: &[Merged]) -> AppResult<[Block; 2]> {
     // Keys start at 1, so 0 matches nothing and shows as added.
-    let after = merged.iter().filter(|own| own.is_changed).map(|own| Proposed {
-        key: own.key.unwrap_or(0),
-        entry: own.entry.clone(),
-        transmitter: own.transmitter.clone(),
+    let after = merged.iter().filter(|row| row.is_changed).map(|row| Proposed {
+        key: row.key.unwrap_or(0),
+        entry: row.entry.clone(),
+        transmitter: row.transmitter.clone(),
     });
     let after: Vec<Proposed> = after.collect();
     let mut before = complete_transmitters(viewed.request.app, &viewed.case)?;
     before.retain(|old| after.iter().any(|new| new.key == old.key));
-    let added = merged.iter().filter(|own| own.key.is_none()).count();
+    let added = merged.iter().filter(|row| row.key.is_none()).count();
     let text = format!(
         "Changed: {}. The same: {}. New: {added}. A column that the table lacks stays as it is.",
         after.len() - added,
@@ -111,10 +114,10 @@ fn updates(viewed: &Viewed, merged: &[Merged]) -> AppResult<[Block; 2]> {
 
 fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form: Form) -> AppResult<Page> {
     let merged = &upload.merged;
-    let transmitters: Vec<Transmitter> = merged.iter().map(|own| own.transmitter.clone()).collect();
+    let transmitters: Vec<Transmitter> = merged.iter().map(|row| row.transmitter.clone()).collect();
     let mut blocks = columns::how_it_was_read(&upload.table, &transmitters, edition);
     blocks.extend(cautions(upload));
-    let form = if merged.iter().all(|own| own.key.is_none()) {
+    let form = if merged.iter().all(|row| row.key.is_none()) {
         form.for_checking(&format!("Add {}", counted(merged.len(), "transmitter")))
     } else {
         blocks.extend(updates(viewed, merged)?);
@@ -145,7 +148,9 @@ pub fn upload(request: &Request) -> AppResult<Reply> {
         "Nothing changes until you have seen how it was read. A row can update the transmitter of the same name.",
     );
     let step = request.step();
-    if let Some(upload) = upload.as_ref().filter(|_| step.is_empty()) {
+    if step.is_empty()
+        && let Some(upload) = &upload
+    {
         return Ok(preview(page, &viewed, upload, parser.edition, form)?.into());
     }
     let page = page.with([view::links(&[Link::new("Download a template (CSV)", "/transmitters.csv")])]);
@@ -153,8 +158,8 @@ pub fn upload(request: &Request) -> AppResult<Reply> {
         let change = if step == AS_NEW {
             DraftChange::Add(table.rows.into_iter().map(|(entry, _)| entry).collect())
         } else {
-            let changed = merged.into_iter().filter(|own| own.is_changed);
-            DraftChange::Merge { was: &was, entries: changed.map(|own| (own.key, own.entry)).collect() }
+            let changed = merged.into_iter().filter(|row| row.is_changed);
+            DraftChange::Merge { was: &was, entries: changed.map(|row| (row.key, row.entry)).collect() }
         };
         remember_matches(request.app, request.person()?, &table.matchable)?;
         draft::change(&viewed, change)

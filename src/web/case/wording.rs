@@ -11,10 +11,12 @@ pub struct Wording {
 /// The last button's words, where the action's own would not say which way it goes.
 pub fn confirmation(action: &Action) -> Option<&'static str> {
     let (in_favour, [yes, no]) = match action {
-        Action::AnswerMethod(own) => (own.in_favour, ["Agree to the method", "Decline the method"]),
-        Action::GivePosition(own) => (own.in_favour, ["Support the exception", "Oppose the exception"]),
-        Action::RecommendException(own) => {
-            (own.in_favour, ["Recommend granting it", "Recommend refusing it"])
+        Action::AnswerMethod(opinion) => (opinion.in_favour, ["Agree to the method", "Decline the method"]),
+        Action::GivePosition(opinion) => {
+            (opinion.in_favour, ["Support the exception", "Oppose the exception"])
+        }
+        Action::RecommendException(opinion) => {
+            (opinion.in_favour, ["Recommend granting it", "Recommend refusing it"])
         }
         Action::DecideException { opinion, .. } => {
             (opinion.in_favour, ["Grant the exception", "Refuse the exception"])

@@ -5,7 +5,7 @@ use crate::app::casework;
 use crate::engine::units::file_size;
 use crate::intake::attachment::{self, LARGEST_BYTES};
 use crate::web::body::{MOST_FILES, Upload};
-use crate::workflow::{StoredFile, UserId};
+use crate::workflow::{Person, StoredFile};
 
 type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
@@ -31,8 +31,8 @@ impl<'a> Form<'a> {
             _ => Err(format!("“{name}” is larger than {} MB.", LARGEST_BYTES >> 20)),
         };
         let file = self.files(name, label, hint, optional, false, check).pop()?;
-        let user = self.request.signed_in()?.person.id;
-        let content = self.request.db().and_then(|mut db| db.upload_content(user, &file.checksum));
+        let content =
+            casework::held_content(self.request.app, &self.request.signed_in()?.person, &file.checksum);
         let content = self.or_fault(name, &format!("“{}”", file.name), content)??;
         Some((file.name, content))
     }
@@ -76,12 +76,12 @@ impl<'a> Form<'a> {
         if let (Some(body), Some(account), true) =
             (&self.request.body, self.request.signed_in(), self.is_sent())
         {
-            let user = account.person.id;
+            let person = &account.person;
             for checksum in body.values.all(&format!("held_{name}")) {
-                files.extend(self.held(name, user, checksum, many));
+                files.extend(self.earlier_upload(name, person, checksum, many));
             }
             for upload in body.uploads.iter().filter(|upload| upload.field == name) {
-                let Some(file) = self.hold(name, user, upload, check) else { continue };
+                let Some(file) = self.hold(name, person, upload, check) else { continue };
                 files.retain(|known| many && known.checksum != file.checksum);
                 files.push(file);
             }
@@ -103,27 +103,33 @@ impl<'a> Form<'a> {
     }
 
     /// A file that came with an earlier sending of this form.
-    fn held(&mut self, name: &str, user: UserId, checksum: &str, is_attachment: bool) -> Option<StoredFile> {
-        let found = self.request.db().and_then(|mut db| db.upload(user, checksum));
-        let Some(found) = self.or_fault(name, "a file that you attached earlier", found) else {
+    fn earlier_upload(
+        &mut self,
+        name: &str,
+        person: &Person,
+        checksum: &str,
+        is_attachment: bool,
+    ) -> Option<StoredFile> {
+        let upload = casework::held_upload(self.request.app, person, checksum);
+        let Some(upload) = self.or_fault(name, "a file that you attached earlier", upload) else {
             // It may well be held still, so the form must go on naming it.
             self.hidden.push((format!("held_{name}"), checksum.to_owned()));
             return None;
         };
         // A data file has had no check of its content, so it can never become an attachment.
-        let file = found.filter(|file| !is_attachment || attachment::is_checked(&file.media_type));
+        let file = upload.filter(|file| !is_attachment || attachment::is_checked(&file.media_type));
         if file.is_none() {
             self.fault(name, "A file that you attached earlier is no longer held. Attach it again.");
         }
         file
     }
 
-    fn hold(&mut self, name: &str, user: UserId, upload: &Upload, check: Check) -> Option<StoredFile> {
+    fn hold(&mut self, name: &str, person: &Person, upload: &Upload, check: Check) -> Option<StoredFile> {
         let file = format!("“{}”", upload.name);
         let content = self.or_fault(name, &file, upload.content().map_err(Into::into))?;
         let media_type = check(&upload.name, &content).map_err(|cause| self.fault(name, cause)).ok()?;
-        let held = casework::hold_upload(self.request.app, user, &upload.name, media_type, &content);
-        self.or_fault(name, &file, held)
+        let stored = casework::hold_upload(self.request.app, person.id, &upload.name, media_type, &content);
+        self.or_fault(name, &file, stored)
     }
 
     fn fault_dropped(&mut self, name: &str) {

@@ -47,7 +47,7 @@ impl Input {
     }
 
     pub(super) fn has(&self, value: &str) -> bool {
-        self.values.iter().any(|own| own == value)
+        self.values.iter().any(|chosen| chosen == value)
     }
 
     /// What sending it again unchanged would send.
@@ -72,7 +72,10 @@ impl<'a> Form<'a> {
     pub fn field(&mut self, name: &str, label: &str, control: Control) -> Field<'_, 'a> {
         let values =
             self.sent.map(|sent| sent.all(name).into_iter().map(str::to_owned).collect()).unwrap_or_default();
-        let (name, label, hint, reading) = (name.to_owned(), label.to_owned(), String::new(), String::new());
+        let name = name.to_owned();
+        let label = label.to_owned();
+        let hint = String::new();
+        let reading = String::new();
         Field {
             form: self,
             input: Input { name, label, hint, reading, control, values, optional: false, short: false },

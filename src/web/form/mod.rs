@@ -8,7 +8,8 @@ use askama::Template;
 pub use input::{Control, Input, LONGEST_LINE, LONGEST_PASSAGE, parse_moment};
 
 use super::body::Values;
-use super::request::{Reply, Request};
+use super::reply::Reply;
+use super::request::Request;
 use super::view::{Html, Page};
 use crate::app::accounts::Token;
 use crate::app::{AppResult, Failure};
@@ -26,8 +27,8 @@ pub struct Form<'a> {
     sections: Vec<Section>,
     guards: Vec<Guard>,
     hidden: Vec<(String, String)>,
-    /// Each button's step and label. The first is the main one.
-    buttons: Vec<(&'static str, String)>,
+    /// The first is the main one.
+    buttons: Vec<Button>,
     /// A field's name, if one is at fault, and the cause.
     errors: Vec<(String, String)>,
     /// What has happened since the page was made.
@@ -40,6 +41,12 @@ struct Section {
     legend: String,
     folded: bool,
     inputs: Vec<Input>,
+}
+
+struct Button {
+    /// Sent as `step`, unless it is empty.
+    step: &'static str,
+    label: String,
 }
 
 /// What the page knew, to be checked against what is so.
@@ -74,7 +81,7 @@ impl<'a> Form<'a> {
             sections: vec![Section::default()],
             guards: Vec::new(),
             hidden: Vec::new(),
-            buttons: vec![("", button.to_owned())],
+            buttons: vec![Button { step: "", label: button.to_owned() }],
             errors: Vec::new(),
             stale: None,
             status: 200,
@@ -93,11 +100,11 @@ impl<'a> Form<'a> {
     }
 
     pub fn button(&mut self, step: &'static str, label: &str) {
-        self.buttons.push((step, label.to_owned()));
+        self.buttons.push(Button { step, label: label.to_owned() });
     }
 
     pub fn relabel(&mut self, button: &str) {
-        self.buttons[0].1 = button.to_owned();
+        self.buttons[0].label = button.to_owned();
     }
 
     pub fn section(&mut self, legend: impl Into<String>) {
@@ -138,6 +145,11 @@ impl<'a> Form<'a> {
         self.is_sent() && self.errors.is_empty() && self.request.step() != "change"
     }
 
+    /// What was read from it, unless it is unsent or has errors.
+    pub fn if_sound<V>(&self, value: Option<V>) -> Option<V> {
+        if self.is_sound() { value } else { None }
+    }
+
     pub fn has_inputs(&self) -> bool {
         self.inputs().next().is_some()
     }
@@ -156,7 +168,7 @@ impl<'a> Form<'a> {
         value: Option<V>,
         work: impl FnOnce(V) -> AppResult<T>,
     ) -> AppResult<Option<T>> {
-        let Some(value) = value.filter(|_| self.is_sound()) else { return Ok(None) };
+        let Some(value) = self.if_sound(value) else { return Ok(None) };
         match work(value) {
             Ok(done) => return Ok(Some(done)),
             Err(Failure::Refused(Refusal::Invalid(name, cause))) => {
@@ -198,7 +210,9 @@ impl<'a> Form<'a> {
         let answers: Vec<(String, String)> = self.inputs().flat_map(Input::answers).collect();
         self.hidden.extend(answers);
         self.sections.clear();
-        self.buttons = vec![("confirm", button.to_owned()), ("change", "Go back and change".to_owned())];
+        self.buttons.clear();
+        self.button("confirm", button);
+        self.button("change", "Go back and change");
         self
     }
 
@@ -220,12 +234,8 @@ impl<'a> Form<'a> {
         })
     }
 
-    pub(super) fn status(&self) -> u16 {
-        self.status
-    }
-
     /// The error summary, which goes at the top of the page.
-    pub(super) fn problems(&self) -> Option<Html> {
+    fn problems(&self) -> Option<Html> {
         (!self.errors.is_empty() || self.stale.is_some()).then(|| Html::of(&Problems { form: self }))
     }
 
@@ -243,5 +253,18 @@ impl<'a> Form<'a> {
         }
         let multipart = self.inputs().any(|input| matches!(input.control, Control::Files { .. }));
         Html::of(&Drawn { form: self, hidden, multipart })
+    }
+}
+
+impl Page {
+    pub fn with_form(self, form: &Form) -> Self {
+        self.reporting(form).with([form.html()])
+    }
+
+    /// Takes the form's errors and status, wherever on the page it is put.
+    pub fn reporting(mut self, form: &Form) -> Self {
+        self.status = form.status;
+        self.problems = form.problems();
+        self
     }
 }

@@ -2,18 +2,20 @@
 
 use chrono::Months;
 
-use crate::app::casework::{self, Actor, Parser};
+use crate::app::casework::{self, Actor, Parser, Subject};
 use crate::app::{AppResult, Failure};
 use crate::common::calendar::show_date;
 use crate::engine::assessment::{Entry, Transmitter};
 use crate::intake::{Purpose, Table};
 use crate::output::text::case::{papers, parts};
 use crate::output::text::{Block, REGISTER_CREDIT, licence as words};
-use crate::store::Subject;
+
 use crate::web::columns::{self, Matching};
 use crate::web::form::{Control, Form, parse_moment};
 use crate::web::register::LookUp;
-use crate::web::request::{Reply, Request, url_of};
+use crate::web::reply::Reply;
+use crate::web::request::Request;
+use crate::web::urls::url_of;
 use crate::web::view::Page;
 use crate::web::{terms, transmitter};
 use crate::workflow::case::Grant;
@@ -72,7 +74,8 @@ fn read(form: &mut Form, kind: ActionKind, licence: &Licence) -> Option<Action> 
                     .short()
                     .required(parse_moment)
             };
-            let (starts, ends) = (moment("starts", "From"), moment("ends", "Until"));
+            let starts = moment("starts", "From");
+            let ends = moment("ends", "Until");
             let purpose = form.passage("purpose", "Purpose").text();
             Action::LodgeNotice(Notice { starts: starts?, ends: ends?, purpose: purpose? })
         }
@@ -81,7 +84,9 @@ fn read(form: &mut Form, kind: ActionKind, licence: &Licence) -> Option<Action> 
 
 pub fn action(request: &Request) -> AppResult<Reply> {
     let (licence, side) = super::load(request)?;
-    let (kind, person, today) = (request.parameter("action")?, request.person()?, request.app.today());
+    let kind = request.parameter("action")?;
+    let person = request.person()?;
+    let today = request.app.today();
     match available(&licence, person, kind, today) {
         // A form that was sent is shown again with its text, whatever has changed.
         Err(refusal) if request.body.is_none() || refusal == Refusal::NotYours => return Err(refusal.into()),
@@ -100,10 +105,12 @@ pub fn action(request: &Request) -> AppResult<Reply> {
             decide(&licence, person, &action, today).map(|()| action).map_err(Failure::from)
         })?;
         return Ok(match checked {
-            Some(action) => page
-                .with_blocks(&[Block::heading("Check your answers")])
-                .with_blocks(&words::action(&action).1)
-                .with_form(&form.for_checking(label)),
+            Some(action) => {
+                let (_, answers) = words::action(&action);
+                page.with_blocks(&[Block::heading("Check your answers")])
+                    .with_blocks(&answers)
+                    .with_form(&form.for_checking(label))
+            }
             None => page.with_form(&form),
         }
         .into());
@@ -125,11 +132,13 @@ pub fn enter(request: &Request) -> AppResult<Reply> {
     let number = form
         .line("number", "Licence number")
         .short()
-        .initial(known.map(|own| &own.transmitter.licence))
+        .initial(known.map(|registered| &registered.transmitter.licence))
         .text();
     form.section("");
-    let starts = form.date("starts", "First issued").initial(known.and_then(|own| own.issued)).day();
-    let expires = form.date("expires", "Expires").initial(known.and_then(|own| own.expires)).day();
+    let starts =
+        form.date("starts", "First issued").initial(known.and_then(|registered| registered.issued)).day();
+    let expires =
+        form.date("expires", "Expires").initial(known.and_then(|registered| registered.expires)).day();
     let conditions = form.passage("conditions", "Licence conditions").optional_text();
     let hint = "Say whether it has an agreement with the MRO entity. ACMA and MRO staff read this.";
     let text = form.passage("text", "About the licence").hint(hint).text();
@@ -147,7 +156,8 @@ pub fn enter(request: &Request) -> AppResult<Reply> {
         .lead("For a licence that predates this site. Once ACMA and MRO staff have confirmed it, you can vary and renew it here.");
     match (request.step(), entered) {
         ("", Some((grant, table, account))) if form.is_sound() => {
-            let transmitters: Vec<Transmitter> = table.rows.iter().map(|(_, own)| own.clone()).collect();
+            let transmitters: Vec<Transmitter> =
+                table.rows.iter().map(|(_, transmitter)| transmitter.clone()).collect();
             let facts = parts::grant(&grant)
                 .with("About the licence", account.text)
                 .maybe("Attached", parts::file_names(&account.files));
@@ -159,7 +169,8 @@ pub fn enter(request: &Request) -> AppResult<Reply> {
         }
         (step, entered) => {
             let page = page.with(look_up.parts);
-            form.finish(page, entered.filter(|_| step == "confirm"), |(grant, table, account)| {
+            let confirmed = if step == "confirm" { entered } else { None };
+            form.finish(page, confirmed, |(grant, table, account)| {
                 casework::remember_matches(request.app, request.person()?, &table.matchable)?;
                 let licence =
                     casework::enter_licence(request.app, request.actor()?, grant, table.rows, account)?;
@@ -189,7 +200,7 @@ fn licensed_transmitters(
         _ if look_up.has_several() => Entry::default(),
         known => transmitter::all_fields(
             form,
-            &known.map(|own| own.entry.clone()).unwrap_or_default(),
+            &known.map(|registered| registered.entry.clone()).unwrap_or_default(),
             &parser.choices(),
         ),
     };

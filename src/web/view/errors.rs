@@ -5,7 +5,8 @@ use crate::app::Failure;
 use crate::output::text::case::parts::capitalised;
 use crate::output::text::{Block, Facts};
 use crate::web::body::SECRET_FIELDS;
-use crate::web::request::{Request, encode};
+use crate::web::request::Request;
+use crate::web::urls::encode;
 use crate::workflow::Refusal;
 use crate::workflow::case::Reference;
 

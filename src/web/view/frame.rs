@@ -14,6 +14,7 @@ use crate::workflow::{Person, Role};
 #[template(path = "page.html")]
 struct Framed<'a> {
     page: &'a Page,
+    content: &'a Html,
     path: &'a str,
     navigation: Vec<Link>,
     terms: Option<Html>,
@@ -21,6 +22,13 @@ struct Framed<'a> {
     csrf: String,
     demonstration: bool,
     version: &'a str,
+}
+
+/// The columns of a page that has no template of its own.
+#[derive(Template)]
+#[template(path = "parts/columns.html")]
+struct Columns<'a> {
+    page: &'a Page,
 }
 
 impl Framed<'_> {
@@ -32,9 +40,8 @@ impl Framed<'_> {
 }
 
 /// Explains whichever terms the page uses.
-fn terms(page: &Page) -> Option<Html> {
-    let words = page.main.iter().chain(&page.aside).flat_map(Html::words);
-    let used = glossary::used_in(&words.chain([page.lead.as_str()]).collect::<Vec<_>>().join(" "));
+fn terms(page: &Page, content: &Html) -> Option<Html> {
+    let used = glossary::used_in(&content.words().chain([page.lead.as_str()]).collect::<Vec<_>>().join(" "));
     (!used.0.is_empty() && !page.is_plain).then(|| blocks(&[used.block()]))
 }
 
@@ -64,11 +71,13 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         Some(Role::Officer | Role::Manager) => work.to_vec(),
     };
     links.extend([("Screen a site", "/screen"), ("Method", "/method")]);
+    let content = page.content.clone().unwrap_or_else(|| Html::of(&Columns { page }));
     let framed = Framed {
         page,
+        content: &content,
         path: &request.path,
         navigation: links.into_iter().map(|(text, href)| Link::new(text, href)).collect(),
-        terms: terms(page),
+        terms: terms(page, &content),
         person,
         csrf: request.caller.token.csrf(),
         demonstration: request.app.mode == Mode::Demonstration,

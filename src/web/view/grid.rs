@@ -1,9 +1,10 @@
 //! Tables whose cells can be links, tags and buttons, and the paging under them.
 
 use askama::Template;
+use askama::filters::HtmlSafe;
 
 use super::{Html, Link, Tag};
-use crate::store::Window;
+use crate::app::{AppResult, Window};
 use crate::web::request::Request;
 
 const PAGE_SIZE: usize = 25;
@@ -41,7 +42,8 @@ impl Grid {
         rows: impl IntoIterator<Item = Vec<Cell>>,
         empty: &str,
     ) -> Html {
-        let (caption, empty) = (caption.to_owned(), empty.to_owned());
+        let caption = caption.to_owned();
+        let empty = empty.to_owned();
         let titles = titles.iter().map(|title| (*title).to_owned()).collect();
         Html::of(&Self { caption, titles, rows: rows.into_iter().collect(), empty })
     }
@@ -55,12 +57,14 @@ pub struct Pager {
     next: Option<String>,
 }
 
+impl HtmlSafe for Pager {}
+
 impl Pager {
     /// Fetches one row more than a page holds, to learn whether there is another page without counting.
     pub fn fetch<T>(
         request: &Request,
-        load: impl FnOnce(Window) -> anyhow::Result<Vec<T>>,
-    ) -> anyhow::Result<(Vec<T>, Html)> {
+        load: impl FnOnce(Window) -> AppResult<Vec<T>>,
+    ) -> AppResult<(Vec<T>, Self)> {
         let number = request.query.get("page").parse().unwrap_or(1).clamp(1, 1_000_000);
         let mut rows =
             load(Window { offset: ((number - 1) * PAGE_SIZE) as i64, limit: PAGE_SIZE as i64 + 1 })?;
@@ -73,6 +77,6 @@ impl Pager {
             next: (rows.len() > PAGE_SIZE).then(|| url(number + 1)),
         };
         rows.truncate(PAGE_SIZE);
-        Ok((rows, Html::of(&pager)))
+        Ok((rows, pager))
     }
 }

@@ -1,6 +1,10 @@
-//! Pages, and the parts that they are composed of. HTML comes only from templates.
+//! Pages, and the parts that they share. HTML comes only from templates.
+//!
+//! A [`Page`] is a heading and what goes under it. That is a struct with a template of its own in `templates/pages`,
+//! or for a page that is only a form or a document's blocks, a run of parts.
 
 pub mod errors;
+pub mod filters;
 mod frame;
 mod grid;
 mod parts;
@@ -13,8 +17,9 @@ pub use frame::frame;
 pub use grid::{Cell, Grid, Pager};
 pub use parts::*;
 
-use super::form::Form;
 use crate::output::text::{Block, Tone};
+use crate::workflow::case::Stage;
+use crate::workflow::licence::Status;
 
 /// Text that a template has already escaped.
 #[derive(Clone, Default)]
@@ -62,6 +67,26 @@ impl Tag {
     pub fn new(tone: Tone, text: impl ToString) -> Self {
         Self { text: text.to_string(), tone: tone.into() }
     }
+
+    pub fn of_stage(stage: &Stage) -> Self {
+        let tone = match stage {
+            Stage::Agreed | Stage::Licensed | Stage::Cleared => Tone::Good,
+            Stage::NotAgreed | Stage::InformationRequested => Tone::Caution,
+            Stage::Refused => Tone::Bad,
+            Stage::Draft | Stage::Consulting | Stage::Submitted | Stage::Withdrawn => Tone::Neutral,
+        };
+        Self::new(tone, stage.label())
+    }
+
+    pub fn of_status(status: &Status) -> Self {
+        let tone = match status {
+            Status::Future => Tone::Neutral,
+            Status::Current => Tone::Good,
+            Status::Unconfirmed => Tone::Caution,
+            Status::Rejected | Status::Expired => Tone::Bad,
+        };
+        Self::new(tone, status.label())
+    }
 }
 
 #[derive(Default)]
@@ -78,12 +103,13 @@ pub struct Page {
     pub tabs: Vec<Link>,
     /// A form's error summary.
     pub problems: Option<Html>,
+    /// What its own template drew. It takes the place of `main` and `aside`.
+    pub content: Option<Html>,
     pub main: Vec<Html>,
     pub aside: Vec<Html>,
     /// The aside comes first, as a column of controls.
     pub aside_first: bool,
-    /// Asked until it answers that the work is done.
-    pub progress_url: Option<String>,
+
     /// It explains its own terms, so none are listed for it.
     pub is_plain: bool,
 }
@@ -103,6 +129,10 @@ impl Page {
         self
     }
 
+    pub fn showing(self, template: &impl Template) -> Self {
+        Self { content: Some(Html::of(template)), ..self }
+    }
+
     pub fn with(mut self, part: impl IntoIterator<Item = Html>) -> Self {
         self.main.extend(part);
         self
@@ -110,15 +140,5 @@ impl Page {
 
     pub fn with_blocks(self, content: &[Block]) -> Self {
         self.with([blocks(content)])
-    }
-
-    pub fn with_form(self, form: &Form) -> Self {
-        self.reporting(form).with([form.html()])
-    }
-
-    /// Takes the form's errors and status, wherever on the page it is put.
-    pub fn reporting(mut self, form: &Form) -> Self {
-        (self.status, self.problems) = (form.status(), form.problems());
-        self
     }
 }

@@ -1,8 +1,10 @@
 //! The smaller parts of pages.
 
 use askama::Template;
+use askama::filters::HtmlSafe;
+use chrono::NaiveDate;
 
-use super::{Html, Link};
+use super::{Html, Link, filters};
 use crate::engine::geo::Position;
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
@@ -10,8 +12,8 @@ use crate::engine::units::{Kilometres, file_size};
 use crate::output::figures::{Marker, zone_map, zone_scale};
 use crate::output::text::Block;
 use crate::output::text::case::timeline::Told;
-use crate::web::request::file_url;
-use crate::workflow::StoredFile;
+use crate::web::urls::file_url;
+use crate::workflow::{Refusal, StoredFile};
 
 #[derive(Template)]
 #[template(path = "parts/blocks.html")]
@@ -38,23 +40,29 @@ pub fn heading(text: &str) -> Html {
 #[template(path = "parts/links.html")]
 struct Links<'a> {
     links: &'a [Link],
-    class: &'static str,
-    label: &'a str,
-    current: Option<usize>,
+    as_buttons: bool,
 }
 
 /// A row of buttons, the first of them the main one.
 pub fn buttons(links: &[Link]) -> Html {
-    Html::of(&Links { links, class: "buttons", label: "", current: None })
+    Html::of(&Links { links, as_buttons: true })
 }
 
 pub fn links(links: &[Link]) -> Html {
-    Html::of(&Links { links, class: "links", label: "", current: None })
+    Html::of(&Links { links, as_buttons: false })
+}
+
+#[derive(Template)]
+#[template(path = "parts/switch.html")]
+struct Switch<'a> {
+    label: &'a str,
+    links: &'a [Link],
+    current: usize,
 }
 
 /// A choice of views.
 pub fn switch(label: &str, links: &[Link], current: usize) -> Html {
-    Html::of(&Links { links, class: "switch", label, current: Some(current) })
+    Html::of(&Switch { label, links, current })
 }
 
 #[derive(Template)]
@@ -82,17 +90,29 @@ pub fn fold(summary: &str, parts: &[Html], open: bool) -> Html {
 }
 
 /// What someone can do, and why they cannot yet do the rest.
-#[derive(Template, Default)]
-#[template(path = "parts/choices.html")]
+#[derive(Default)]
 pub struct Choices {
     pub open: Vec<Link>,
-    pub blocked: Vec<(&'static str, String)>,
+    pub blocked: Vec<Blocked>,
+}
+
+pub struct Blocked {
+    pub label: &'static str,
+    pub why: String,
 }
 
 impl Choices {
-    /// Nothing, if there are none.
-    pub fn panel(&self, title: &str) -> Option<Html> {
-        (self.open.len() + self.blocked.len() > 0).then(|| panel(title, &[Html::of(self)]))
+    /// An action that is refused outright is left out.
+    pub fn offer(&mut self, label: &'static str, href: String, available: Result<(), Refusal>) {
+        match available {
+            Ok(()) => self.open.push(Link::new(label, href)),
+            Err(Refusal::Blocked(why)) => self.blocked.push(Blocked { label, why }),
+            Err(Refusal::NotYours | Refusal::NotNow | Refusal::Invalid(..)) => {}
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.open.is_empty() && self.blocked.is_empty()
     }
 }
 
@@ -100,56 +120,69 @@ impl Choices {
 #[derive(Template)]
 #[template(path = "parts/turn.html")]
 pub struct Turn {
-    pub own: bool,
-    pub whose: String,
+    pub is_yours: bool,
+    pub whose: &'static str,
     pub text: String,
-    pub due: Option<String>,
-    pub overdue: bool,
+    pub due: Option<NaiveDate>,
+    pub is_overdue: bool,
     pub choices: Choices,
 }
 
+impl HtmlSafe for Turn {}
+
+/// A progress bar.
 #[derive(Template)]
 #[template(path = "parts/progress.html")]
-pub struct Underway<'a> {
-    pub label: &'a str,
+pub struct Underway {
+    pub label: String,
     pub percent: i64,
+    /// The script asks this until it answers that the work is done.
+    pub url: String,
 }
+
+impl HtmlSafe for Underway {}
 
 #[derive(Template)]
 #[template(path = "parts/timeline.html")]
-struct Timeline<'a> {
+pub struct Timeline<'a> {
     entries: Vec<Told<'a>>,
     under: &'a str,
 }
 
-impl Timeline<'_> {
+impl HtmlSafe for Timeline<'_> {}
+
+impl<'a> Timeline<'a> {
+    /// `under` is the URL of the case or licence.
+    pub fn new(entries: impl IntoIterator<Item = Told<'a>>, under: &'a str) -> Self {
+        Self { entries: entries.into_iter().collect(), under }
+    }
+
     fn link(&self, file: &StoredFile) -> Link {
         Link::new(format!("{} ({})", file.name, file_size(file.size)), file_url(self.under, file))
     }
 }
 
-/// `under` is the URL of the case or licence.
-pub fn timeline<'a>(entries: impl Iterator<Item = Told<'a>>, under: &'a str) -> Html {
-    Html::of(&Timeline { entries: entries.collect(), under })
-}
-
+/// The zone's map. With the script, a click on it fills in the page's latitude and longitude.
 #[derive(Template)]
 #[template(path = "parts/picker.html")]
-struct Picker {
-    map: Html,
+pub struct Picker {
+    map: [Block; 1],
     centre: Position,
     middle: (f64, f64),
     units_per_km: f64,
 }
 
-/// The zone's map. With the script, a click on it fills in the page's latitude and longitude.
-pub fn picking_map(
-    edition: &Edition,
-    terrain: Option<&Terrain>,
-    sites: &[Marker],
-    radius: Option<Kilometres>,
-) -> Html {
-    let (middle, units_per_km) = zone_scale(edition, sites, radius);
-    let map = blocks(&[Block::Figure(zone_map(edition, terrain, sites, radius))]);
-    Html::of(&Picker { map, centre: edition.centre, middle, units_per_km })
+impl HtmlSafe for Picker {}
+
+impl Picker {
+    pub fn new(
+        edition: &Edition,
+        terrain: Option<&Terrain>,
+        sites: &[Marker],
+        radius: Option<Kilometres>,
+    ) -> Self {
+        let (middle, units_per_km) = zone_scale(edition, sites, radius);
+        let map = [Block::Figure(zone_map(edition, terrain, sites, radius))];
+        Self { map, centre: edition.centre, middle, units_per_km }
+    }
 }

@@ -1,0 +1,69 @@
+//! What a handler gives back.
+
+use super::request::Request;
+use super::view::Page;
+use crate::app::AppResult;
+use crate::app::accounts::Token;
+use crate::common::characters::file_name;
+use crate::output::documents::results::Export;
+use crate::workflow::StoredFile;
+
+pub const HTML: &str = "text/html; charset=utf-8";
+
+pub type Handler = fn(&Request) -> AppResult<Reply>;
+
+pub enum Reply {
+    Page(Box<Page>),
+    Redirect(String),
+    /// Also gives the browser a new token.
+    Rotate(Token, Box<Reply>),
+    Download {
+        name: String,
+        media_type: String,
+        content: Vec<u8>,
+    },
+    /// One of our own PDFs, which the browser may show.
+    Document {
+        name: String,
+        content: Vec<u8>,
+    },
+    Text {
+        status: u16,
+        media_type: &'static str,
+        content: String,
+    },
+    Asset {
+        media_type: &'static str,
+        content: &'static str,
+    },
+}
+
+impl Reply {
+    pub fn text(media_type: &'static str, content: String) -> Self {
+        Self::Text { status: 200, media_type, content }
+    }
+
+    pub fn export(name: &str, format: Export, content: Vec<u8>) -> Self {
+        Self::Download {
+            name: format!("{name}.{}", <&str>::from(format)),
+            media_type: format.media_type().to_owned(),
+            content,
+        }
+    }
+
+    pub fn with_token(self, token: Token) -> Self {
+        Self::Rotate(token, Box::new(self))
+    }
+}
+
+impl From<Page> for Reply {
+    fn from(page: Page) -> Self {
+        Self::Page(Box::new(page))
+    }
+}
+
+impl From<(StoredFile, Vec<u8>)> for Reply {
+    fn from((file, content): (StoredFile, Vec<u8>)) -> Self {
+        Self::Download { name: file_name(&file.name), media_type: file.media_type, content }
+    }
+}
