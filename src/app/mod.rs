@@ -291,3 +291,6 @@ fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests;

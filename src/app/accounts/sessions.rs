@@ -91,13 +91,9 @@ fn is_live(app: &App, session: &Session) -> bool {
 }
 
 pub fn live_sessions(app: &App, account: &Account) -> Result<Vec<Session>> {
-    Ok(app
-        .store
-        .db()?
-        .sessions(account.person.id)?
-        .into_iter()
-        .filter(|session| is_live(app, session))
-        .collect())
+    let mut sessions = app.store.db()?.sessions(account.person.id)?;
+    sessions.retain(|session| is_live(app, session));
+    Ok(sessions)
 }
 
 /// Ends a session or an API token, if it is the account's own.
