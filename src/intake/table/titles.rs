@@ -83,10 +83,10 @@ impl<'a> Titles<'a> {
         let latitude = of(Field::Latitude).find(is_unsettled);
         let say_which = "Add DMS or decimal to the headers.";
         let mut doubts = vec![
-            doubt("dms mmss ddmmss ddmmssss ddmmmmm ddm", "", latitude, say_which),
+            doubt("DMS MMSS DDMMSS DDMMSSSS DDMMMMM DDM", "", latitude, say_which),
             doubt("minutes min mm", "seconds sec ss degrees deg", latitude, say_which),
             doubt(
-                "hz khz ghz",
+                "Hz kHz GHz",
                 "frequency frequencies freq freqs",
                 bare(Field::FrequencyMhz),
                 "Add its unit to the header.",
@@ -99,13 +99,13 @@ impl<'a> Titles<'a> {
             let power = if is_radiated { None } else { of(Field::PowerW).next() };
             let azimuth = of(Field::AzimuthDeg).find(|column| !keyword(&column.header).contains("true"));
             doubts.extend([
-                doubt("dbd", "", bare(Field::GainDbi), "Add dBi or dBd to the header."),
+                doubt("dBd", "", bare(Field::GainDbi), "Add dBi or dBd to the header."),
                 doubt("dipole", "gain gains relative", bare(Field::GainDbi), "Add dBi or dBd to the header."),
                 doubt("ft feet", "", bare(Field::HeightM), "Add m or ft to the header."),
-                doubt("amsl asl msl ahd mahd masl mamsl", "", height, "Add AGL or AMSL to the header."),
-                doubt("sea rl", "level height heights", height, "Add AGL or AMSL to the header."),
+                doubt("AMSL ASL MSL AHD mAHD mASL mAMSL", "", height, "Add AGL or AMSL to the header."),
+                doubt("sea RL", "level height heights", height, "Add AGL or AMSL to the header."),
                 doubt(
-                    "erp eirp",
+                    "ERP EIRP",
                     "power powers",
                     power,
                     "Head the column ERP or EIRP, or remove the remark.",
@@ -155,7 +155,7 @@ impl<'a> Titles<'a> {
             return Some((column, format!("zone {zone}, and a row gives another.")));
         }
         self.doubts.iter().find_map(|doubt| {
-            let word = words.iter().find(|word| is_listed(word, doubt.words))?;
+            let word = doubt.words.split(' ').find(|own| words.iter().any(|word| word.eq_ignore_ascii_case(own)))?;
             let is_meant = doubt.beside.is_empty() || words.iter().any(|word| is_listed(word, doubt.beside));
             let cause = format!("{word}, and the column's header does not settle it. {}", doubt.fix);
             is_meant.then_some((doubt.column?, cause))
