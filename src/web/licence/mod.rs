@@ -12,8 +12,8 @@ use super::request::Request;
 use super::view::{Choices, Page, Tag, Timeline, Turn, filters};
 use crate::app::AppResult;
 use crate::app::casework;
-use crate::output::text::case::{papers, parts};
-use crate::output::text::{Block, Facts, licence as words};
+use crate::output::text::case::parts;
+use crate::output::text::{Block, Facts, licence as words, schedule};
 use crate::workflow::Side;
 use crate::workflow::case::Case;
 use crate::workflow::licence::{ActionKind, Event, Licence, LicenceId, LodgedNotice, available};
@@ -68,7 +68,7 @@ pub fn show(request: &Request) -> AppResult<Reply> {
         renewal_closes,
         outgrown: parts::outgrown(holding),
         agreement: holding.agreement.as_ref().map(parts::terms),
-        transmitters: papers::in_full(&transmitters),
+        transmitters: schedule::in_full(&transmitters),
         notices: licence.notices.iter().rev().map(|lodged| (&licence, lodged)).collect(),
         history: Timeline::new(history.into_iter().rev(), &url),
         choices,
