@@ -11,7 +11,7 @@ use crate::engine::rules::Edition;
 use crate::engine::units::counted;
 use crate::intake::{IGNORE, MATCH_CHOICES, Matchable, Table, check_match};
 use crate::output::text::case::parts::capitalised;
-use crate::output::text::screening::input_cautions;
+use crate::output::text::cautions::input_cautions;
 use crate::output::text::{Block, Tone};
 
 const MOST_LISTS: usize = 60;

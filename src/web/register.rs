@@ -18,7 +18,7 @@ use crate::intake::{self, Purpose};
 use crate::output::documents::sheet::{self, Cell};
 use crate::output::figures::Marker;
 use crate::output::text::Title::{Figures, Words};
-use crate::output::text::screening::caution_title;
+use crate::output::text::cautions::caution_title;
 use crate::output::text::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::workflow::case::Draft;
 

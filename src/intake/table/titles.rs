@@ -155,7 +155,8 @@ impl<'a> Titles<'a> {
             return Some((column, format!("zone {zone}, and a row gives another.")));
         }
         self.doubts.iter().find_map(|doubt| {
-            let word = doubt.words.split(' ').find(|own| words.iter().any(|word| word.eq_ignore_ascii_case(own)))?;
+            let word =
+                doubt.words.split(' ').find(|own| words.iter().any(|word| word.eq_ignore_ascii_case(own)))?;
             let is_meant = doubt.beside.is_empty() || words.iter().any(|word| is_listed(word, doubt.beside));
             let cause = format!("{word}, and the column's header does not settle it. {}", doubt.fix);
             is_meant.then_some((doubt.column?, cause))

@@ -1,5 +1,7 @@
 //! What an assessment found: the answer first, then the working.
 
+use super::cautions::{cautions, input_cautions};
+use super::schedule::parameters;
 use super::screening::{self, CONSULT};
 use super::{Block, Facts, Table, Tone, budget};
 use crate::engine::antenna::Shape;
@@ -184,7 +186,7 @@ pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
         );
     }
     let screenings = results.findings.iter().map(|finding| &finding.screening);
-    let cautions = screening::input_cautions(transmitters.iter().zip(screenings));
+    let cautions = input_cautions(transmitters.iter().zip(screenings));
     overall(results).into_iter().chain(cautions).chain([Block::Table(table)]).collect()
 }
 
@@ -192,7 +194,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
     let screening = &finding.screening;
     let Some(assessment) = &finding.assessment else {
         let mut blocks = screening::answer(transmitter, screening, edition);
-        blocks.extend([Block::subheading("Parameters"), screening::parameters(transmitter).block()]);
+        blocks.extend([Block::subheading("Parameters"), parameters(transmitter).block()]);
         return blocks;
     };
     let (tone, title) = headline(finding);
@@ -208,10 +210,10 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
             assessment.doubts.join("\n"),
         ));
     }
-    blocks.extend(screening::cautions(screening).chain(transmitter.equipment.as_ref().and_then(notches)));
+    blocks.extend(cautions(screening).chain(transmitter.equipment.as_ref().and_then(notches)));
     blocks.extend([
         Block::subheading("Parameters"),
-        screening::parameters(transmitter).block(),
+        parameters(transmitter).block(),
         Block::subheading("Screening"),
         screening::situation(screening, edition).block(),
     ]);

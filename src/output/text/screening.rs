@@ -1,16 +1,14 @@
 //! What a screening means for the person who asked.
 
-use super::{Block, Facts, Table, Tone, yes_or_no};
-use crate::engine::antenna::{self, Shape};
-use crate::engine::assessment::{Caution, CautionCode, Equipment, Outcome, Results, Screening, Transmitter};
-use crate::engine::propagation::Polarisation;
+use super::cautions::cautions;
+use super::schedule::parameters;
+use super::{Block, Facts, Table, Tone};
+use crate::engine::assessment::{CautionCode, Outcome, Results, Screening, Transmitter};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{counted, fixed, plain};
 use crate::output::figures::{self, Marker};
 use crate::output::text::Title::{Figures, Words};
-
-const MOST_CAUTIONS_LISTED: usize = 12;
 
 pub(super) fn has(screening: &Screening, code: CautionCode) -> bool {
     screening.cautions.iter().any(|caution| caution.code == code)
@@ -137,61 +135,6 @@ fn callout(transmitter: &Transmitter, screening: &Screening, edition: &Edition) 
     ]
 }
 
-pub fn caution_title(code: CautionCode) -> &'static str {
-    match code {
-        CautionCode::SpansRows => "The emission reaches another row of Table 1",
-        CautionCode::NearBoundary => "The site is close to a boundary",
-        CautionCode::NonUniformEmission => "The emission is not uniform",
-        CautionCode::Marginal => "The margin is thin",
-        CautionCode::CheckUnit => "The frequency has no unit",
-        CautionCode::CheckBandwidth => "Check the bandwidth’s unit",
-        CautionCode::AntennaPattern => "Check the antenna’s pattern",
-        CautionCode::VerticalCredit => "Vertical credit claimed by the applicant",
-        CautionCode::CheckSite => "Check how the coordinates were read",
-        CautionCode::CheckEquipment => "Check how the equipment was read",
-    }
-}
-
-/// For a list or a summary: the cautions on how transmitters were given, each once, with the names that it is on.
-pub fn input_cautions<'a>(screened: impl Iterator<Item = (&'a Transmitter, &'a Screening)>) -> Vec<Block> {
-    let mut raised: Vec<(&Caution, Vec<&str>)> = Vec::new();
-    let mut unlisted = 0;
-    for (transmitter, screening) in screened {
-        for caution in screening.cautions.iter().filter(|caution| caution.code.is_about_input()) {
-            match raised.iter().position(|(known, _)| *known == caution) {
-                Some(place) => raised[place].1.push(&transmitter.name),
-                None if raised.len() < MOST_CAUTIONS_LISTED => {
-                    raised.push((caution, vec![&transmitter.name]))
-                }
-                None => unlisted += 1,
-            }
-        }
-    }
-    let mut codes: Vec<CautionCode> = raised.iter().map(|(caution, _)| caution.code).collect();
-    codes.sort_by_key(|code| caution_title(*code));
-    codes.dedup();
-    let callout = |code: CautionCode| {
-        let lines = raised.iter().filter(|(caution, _)| caution.code == code).map(|(caution, names)| {
-            let whose = if names.len() > 4 { counted(names.len(), "transmitter") } else { names.join(", ") };
-            format!("{whose}: {}", caution.message)
-        });
-        Block::callout(Tone::Caution, caution_title(code), lines.collect::<Vec<_>>().join("\n"))
-    };
-    let more = (unlisted > 0).then(|| {
-        Block::paragraph(format!(
-            "{} like these will be found with each result.",
-            counted(unlisted, "more caution")
-        ))
-    });
-    codes.into_iter().map(callout).chain(more).collect()
-}
-
-pub(super) fn cautions(screening: &Screening) -> impl Iterator<Item = Block> {
-    let callout =
-        |caution: &Caution| Block::callout(Tone::Caution, caution_title(caution.code), &caution.message);
-    screening.cautions.iter().map(callout)
-}
-
 pub(super) fn situation(screening: &Screening, edition: &Edition) -> Facts {
     let zone = match screening.distance {
         distance if distance <= edition.area_radius => {
@@ -226,76 +169,6 @@ pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Editio
         ));
     }
     blocks
-}
-
-/// Revisions are compared by these labels, so none of them may depend on a value.
-/// Every field is named, so that a new one cannot be left out of what is agreed and licensed.
-pub fn parameters(transmitter: &Transmitter) -> Facts {
-    let Transmitter {
-        name,
-        position,
-        frequency,
-        bandwidth,
-        service,
-        conforms,
-        uniform_emission,
-        equipment,
-        unit_assumed: _,
-        input_cautions: _,
-    } = transmitter;
-    let facts = Facts::default()
-        .with("Name", name)
-        .with("Site", position)
-        .with("Frequency", frequency)
-        .with("Bandwidth", bandwidth.map_or("Not given".to_owned(), |width| width.to_string()));
-    let facts = match equipment {
-        Some(equipment) => with_equipment(facts, equipment),
-        None => facts,
-    };
-    facts
-        .with("Service", service.label())
-        .with("Conforms to ACMA’s models", yes_or_no(*conforms))
-        .with("Uniform emission", yes_or_no(*uniform_emission))
-}
-
-fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
-    let Equipment { power, power_is_eirp, pulsed, feeder_loss, height, polarisation, antenna } = equipment;
-    let (kind, details) = match &antenna.shape {
-        Shape::Omni => ("Omnidirectional".to_owned(), Facts::default()),
-        Shape::Envelope { envelope, elevation, .. } => {
-            (format!("{envelope} envelope"), Facts::default().with("Elevation", elevation))
-        }
-        Shape::Pattern { pattern, tilt, vertical_credit, .. } => (
-            format!("Pattern “{}” (checksum {})", pattern.name, pattern.checksum()),
-            Facts::default()
-                .with("Mechanical downtilt", tilt)
-                .with("Vertical credit asked for", yes_or_no(*vertical_credit))
-                .maybe("Pattern’s stated gain", pattern.peak)
-                .maybe("Pattern measured at", pattern.frequency),
-        ),
-    };
-    let polarisation = match polarisation {
-        Polarisation::Horizontal => "Horizontal",
-        Polarisation::Vertical => "Vertical",
-        Polarisation::Other => "Other, or not given",
-    };
-    let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
-    let power = format!("{} ({:.2})", power, power.dbm());
-    let is_known = !power_is_eirp;
-    let mut facts = facts
-        .with(if is_known { "Transmitter power" } else { "EIRP" }, power)
-        .with("Pulsed", if *pulsed { "Yes, and the power is the peak" } else { "No" })
-        .maybe("Feeder loss", is_known.then_some(feeder_loss))
-        .with("Height above ground", height)
-        .with("Polarisation", polarisation)
-        .with("Antenna", kind)
-        .with(
-            "Peak gain",
-            if is_known { antenna.peak.to_string() } else { "Not given: the EIRP includes it".to_owned() },
-        )
-        .maybe("Azimuth", antenna.shape.azimuth().map(|azimuth| format!("{azimuth} true")));
-    facts.0.extend(details.0);
-    facts.with("Notches claimed", if notches.is_empty() { "None".to_owned() } else { notches.join("\n") })
 }
 
 /// One for each place, since several transmitters often share a mast.

@@ -8,7 +8,7 @@ use crate::engine::units::Megahertz;
 use crate::output::text::Tone;
 use crate::output::text::assessment::with_claims;
 use crate::output::text::case::revisions::{margin, verdict};
-use crate::output::text::screening::caution_title;
+use crate::output::text::cautions::caution_title;
 use crate::web::view::{Link, Tag};
 use crate::workflow::Side;
 use crate::workflow::case::{Revision, Standing};

@@ -2,7 +2,7 @@
 
 use super::parts;
 use crate::engine::units::counted;
-use crate::output::text::screening::parameters;
+use crate::output::text::schedule::parameters;
 use crate::output::text::{Block, Facts, Table};
 use crate::workflow::Proposed;
 use crate::workflow::case::Case;
