@@ -22,6 +22,11 @@ impl Clock {
     }
 }
 
+/// For a job's waits and leases, which must run out even while a `Clock` is set.
+pub fn real_time() -> Moment {
+    Utc::now()
+}
+
 pub fn perth_date(moment: Moment) -> NaiveDate {
     moment.with_timezone(&Perth).date_naive()
 }

@@ -2,13 +2,13 @@
 //! worker that has died simply comes due again. Its times are the system's, never a set clock's.
 
 use anyhow::Result;
-use chrono::{TimeDelta, Utc};
+use chrono::TimeDelta;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::schema::jobs;
 use super::{Db, forms, to_moment};
-use crate::common::calendar::Moment;
+use crate::common::calendar::{Moment, real_time};
 use crate::workflow::Letter;
 use crate::workflow::case::Reference;
 
@@ -92,7 +92,7 @@ fn to_job(row: JobRow) -> QueuedJob {
 }
 
 fn after(delay: TimeDelta) -> i64 {
-    (Utc::now() + delay).timestamp_micros()
+    (real_time() + delay).timestamp_micros()
 }
 
 impl Db {

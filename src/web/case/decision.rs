@@ -119,8 +119,9 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
 /// The licence being varied or renewed, as the case asks for it, with the conditions of its agreement and exceptions.
 fn suggested(case: &Case, today: NaiveDate) -> Typed {
     let licence = case.basis.as_ref().map(|basis| &basis.held.grant);
-    let of_exceptions =
-        case.granted_exceptions().filter_map(|exception| exception.decision.as_ref()?.what.1.as_deref());
+    let of_exceptions = case
+        .granted_exceptions()
+        .filter_map(|exception| exception.decision.as_ref()?.what.conditions.as_deref());
     let agreement = case.agreement(AgreementStatus::InForce);
     let agreed = agreement.and_then(|agreement| agreement.terms.what.conditions.as_deref());
     // A new agreement takes the place of the old one, and so of the lines that the licence took from it.

@@ -172,7 +172,7 @@ impl Case {
             Action::DecideException { opinion, conditions } => self.with_exception(|exception| {
                 exception.stage =
                     if opinion.in_favour { ExceptionStage::Granted } else { ExceptionStage::Refused };
-                exception.decision = Some(record.of((opinion, conditions)));
+                exception.decision = Some(record.of(ExceptionDecision { opinion, conditions }));
             }),
             Action::WithdrawException(_) => {
                 self.with_exception(|exception| exception.stage = ExceptionStage::Withdrawn)

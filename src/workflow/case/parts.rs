@@ -248,7 +248,13 @@ pub struct Exception {
     /// Later evidence, and ACMA's questions with their answers.
     pub correspondence: Vec<Record<Message>>,
     pub recommendation: Option<Record<Opinion>>,
-    pub decision: Option<Record<(Opinion, Option<Text>)>>,
+    pub decision: Option<Record<ExceptionDecision>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ExceptionDecision {
+    pub opinion: Opinion,
+    pub conditions: Option<Text>,
 }
 
 impl Exception {

@@ -82,8 +82,8 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
         );
     }
     if let Some(record) = &exception.decision {
-        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.0)
-            .maybe("Conditions", record.what.1.as_ref());
+        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.opinion)
+            .maybe("Conditions", record.what.conditions.as_ref());
         blocks.extend([
             Block::subheading("The manager's decision"),
             facts.with("Decided by", record.signature()).block(),
@@ -95,7 +95,7 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
 /// What each granted exception lifts, and on what conditions.
 pub fn granted_exceptions(case: &Case) -> Vec<Block> {
     let set_out = |exception: &Exception| {
-        let conditions = exception.decision.as_ref().and_then(|decision| decision.what.1.as_deref());
+        let conditions = exception.decision.as_ref().and_then(|decision| decision.what.conditions.as_deref());
         let position = match exception.positions.last() {
             None => "Not recorded here. The applicant attached evidence of support.".to_owned(),
             Some(own) if own.what.in_favour => "Supported it".to_owned(),
