@@ -82,6 +82,10 @@ pub fn backup(settings: Settings, file: &Path) -> Result<()> {
 }
 
 pub fn restore(settings: Settings, file: &Path) -> Result<()> {
+    // Opening a site upgrades it, which a refused restore must not do.
+    if App::exists(&settings)? {
+        return Err(BadInput::because(records::NotEmpty).into());
+    }
     let app = App::open(settings, Mode::Real, "http://localhost", Clock::default())?;
     let verified = records::restore(&app, file).map_err(|error| match error.is::<records::NotEmpty>() {
         true => BadInput::because(error),

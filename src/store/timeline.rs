@@ -123,6 +123,16 @@ impl Db {
         Ok(names.iter().filter_map(|name| Subject::parse(name)).collect())
     }
 
+    /// The first from `counter` that has no timeline, so that a lowered counter never writes over one.
+    pub fn unused_number(&mut self, counter: &str, subject: impl Fn(i64) -> Subject) -> Result<i64> {
+        loop {
+            let number = self.next_number(counter)?;
+            if self.length(&subject(number).to_string())? == 0 {
+                return Ok(number);
+            }
+        }
+    }
+
     /// Nobody has changed the case since it was read as `case`.
     pub fn is_unchanged(&mut self, case: &Case) -> Result<bool> {
         let length = self.length(case.reference.as_str())?;
@@ -161,9 +171,10 @@ impl Db {
 
     fn entries<T: Stored>(&mut self, subject: &str) -> Result<Vec<T>> {
         let in_order = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
-        let rows: Vec<(i64, String)> =
-            in_order.select((timeline::position, timeline::record)).load(self.sql())?;
-        let entries = (1..).zip(rows).map(|(expected, (position, text))| {
+        let rows: Vec<(i64, i64, String)> =
+            in_order.select((timeline::sequence, timeline::position, timeline::record)).load(self.sql())?;
+        let entries = (1..).zip(rows).map(|(expected, (sequence, position, text))| {
+            ensure!(sequence > 0, "entry {position} of {subject} is not on the chain");
             ensure!(position == expected, "entry {expected} of {subject} is missing");
             forms::read(&text).with_context(|| format!("entry {position} of {subject} cannot be read"))
         });
@@ -209,12 +220,26 @@ impl Db {
         self.counter(ENTRIES)
     }
 
-    /// The next stretch of the chain.
+    /// The subject and position of each row that is numbered before the chain starts.
+    pub fn rows_before_chain(&mut self) -> Result<Vec<(String, i64)>> {
+        let rows = timeline::table.filter(timeline::sequence.le(0));
+        Ok(rows.select((timeline::subject, timeline::position)).load(self.sql())?)
+    }
+
+    /// The next stretch of the chain. A record that is not even text comes back empty, and so cannot be read.
     pub fn chain_after(&mut self, sequence: i64) -> Result<Vec<ChainLink>> {
-        Ok(timeline::table
-            .filter(timeline::sequence.gt(sequence))
-            .order(timeline::sequence)
-            .limit(500)
-            .load(self.sql())?)
+        let stretch =
+            timeline::table.filter(timeline::sequence.gt(sequence)).order(timeline::sequence).limit(500);
+        match stretch.load(self.sql()) {
+            Err(diesel::result::Error::DeserializationError(_)) => {}
+            links => return Ok(links?),
+        }
+        let columns = (timeline::sequence, timeline::subject, timeline::position, timeline::hash);
+        let rows: Vec<(i64, String, i64, String)> = stretch.select(columns).load(self.sql())?;
+        let links = rows.into_iter().map(|(sequence, subject, position, hash)| {
+            let record = timeline::table.find(sequence).select(timeline::record).first(self.sql());
+            ChainLink { sequence, subject, position, record: record.unwrap_or_default(), hash }
+        });
+        Ok(links.collect())
     }
 }

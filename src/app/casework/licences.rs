@@ -12,7 +12,7 @@ use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId};
 use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
 
 fn start(app: &App, db: &mut Db, actor: Actor, first: Event) -> AppResult<Licence> {
-    let id = LicenceId(db.next_number("licences")?);
+    let id = LicenceId(db.unused_number("licences", |number| Subject::Licence(LicenceId(number)))?);
     Licence::open(id, actor.record(app, first)).ok_or(Failure::NotFound)
 }
 

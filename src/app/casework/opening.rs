@@ -25,7 +25,9 @@ pub(super) fn open(
 ) -> AppResult<Reference> {
     let organisation = actor.person.organisation.clone().ok_or(Refusal::NotYours)?;
     let year = app.today().date.year();
-    let reference = Reference::new(year, db.next_number(&format!("cases of {year}"))?);
+    let number =
+        db.unused_number(&format!("cases of {year}"), |number| Subject::Case(Reference::new(year, number)))?;
+    let reference = Reference::new(year, number);
     let opening = Opening { reference: reference.clone(), kind, organisation, details, basis };
     let case = Case::open(actor.record(app, Event::Opened(Box::new(opening))), draft);
     db.save_case(&case.ok_or(Failure::NotFound)?)?;

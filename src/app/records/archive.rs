@@ -50,7 +50,9 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
         for table in &manifest.tables {
             zip.start_file(format!("tables/{table}.jsonl"), packed)?;
             let mut buffered = BufWriter::new(&mut zip);
-            db.dump_table(table, &mut buffered)?;
+            db.dump_table(table, &mut buffered).with_context(|| {
+                format!("the table {table} cannot be read. `quietzone verify` may say where")
+            })?;
             buffered.flush()?;
         }
         // A damaged file is among the faults already, and the rest is still worth keeping.

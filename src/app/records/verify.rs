@@ -47,6 +47,9 @@ pub(super) fn verify_in(db: &mut Db, earlier_head: Option<&str>) -> Result<Verif
     }
     let Walk { mut verified, checked, documents, accounts } = walk;
     let faults = &mut verified.faults;
+    for (subject, position) in db.rows_before_chain()? {
+        faults.push(format!("entry {position} of {subject} is not on the chain"));
+    }
     let length = db.chain_length()?;
     if length != verified.entries {
         faults.push(format!("the chain should end at entry {length}, but ends at {}", verified.entries));

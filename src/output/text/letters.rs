@@ -130,7 +130,42 @@ impl News {
                 sentence: format!("{} Any agreement reached in this case no longer stands.", news.sentence),
                 ..news
             },
-            _ => news,
+            Action::ChangeDetails(_)
+            | Action::AddRevision(_)
+            | Action::RejectMeasure(_)
+            | Action::Clear { .. }
+            | Action::RequestConsultation(_)
+            | Action::ProposeDate { .. }
+            | Action::AnswerDate { .. }
+            | Action::ProposeMethod(_)
+            | Action::AnswerMethod(_)
+            | Action::RecordAgreement(_)
+            | Action::RecordNoObjection(_)
+            | Action::ConfirmAgreement
+            | Action::AskForChanges(_)
+            | Action::AddSignedCopy(_)
+            | Action::RecordNoAgreement(_)
+            | Action::Reopen(_)
+            | Action::RequestException(_)
+            | Action::GivePosition(_)
+            | Action::LodgeException(_)
+            | Action::QueryException(_)
+            | Action::AnswerExceptionQuery(_)
+            | Action::CancelExceptionQuery
+            | Action::RecommendException(_)
+            | Action::DecideException { .. }
+            | Action::WithdrawException(_)
+            | Action::Submit(_)
+            | Action::AskForInformation { .. }
+            | Action::GiveInformation(_)
+            | Action::CancelRequest
+            | Action::Return { .. }
+            | Action::Decide(_)
+            | Action::Withdraw(_)
+            | Action::AddNote(_)
+            | Action::AssignOwner(_)
+            | Action::Share(_)
+            | Action::Unshare(_) => news,
         }
     }
 

@@ -97,7 +97,7 @@ pub fn action(request: &Request) -> AppResult<Reply> {
     let page = Page { context: format!("Licence {}", licence.held.grant.number), ..Page::new(label) };
     let page = page.back("Back to the licence", format!("/licences/{}", licence.id)).lead(effect);
 
-    let needs_check = matches!(kind, ActionKind::RecordAgreement | ActionKind::Reject);
+    let needs_check = kind.is_checked_first();
     let mut form = Form::post(request, if needs_check { "Check your answers" } else { label });
     let actor = Actor { seen: form.seen(licence.timeline_for(side).count()), ..request.actor()? };
     let action = read(&mut form, kind, &licence);

@@ -59,6 +59,14 @@ impl Action {
 }
 
 impl ActionKind {
+    /// Its answers are shown back before they take effect.
+    pub fn is_checked_first(self) -> bool {
+        match self {
+            Self::Reject | Self::RecordAgreement => true,
+            Self::Confirm | Self::ConfirmNoAgreement | Self::LodgeNotice | Self::Vary | Self::Renew => false,
+        }
+    }
+
     pub fn slug(self) -> &'static str {
         self.into()
     }

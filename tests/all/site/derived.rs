@@ -106,6 +106,34 @@ fn verify_finds_an_edit_to_an_account_and_rebuild_does_not_hide_it() {
 }
 
 #[test]
+fn an_entry_slipped_in_before_the_chain_is_never_replayed_or_intact() {
+    let world = World::new();
+    furnished(&world);
+    world.tamper(
+        "INSERT INTO timeline SELECT 0, subject, 2, replace(record, '2028-02-28', '2035-02-28'), 'x' FROM timeline
+         WHERE subject = 'licence-1'",
+    );
+    for command in ["verify", "rebuild", "verify"] {
+        run(&world, &[command]).failed(1, "entry 2 of licence-1 is not on the chain");
+    }
+    world.mro.get("/licences").shows("2028").lacks("2035");
+    if world.database.is_empty() {
+        world.tamper("UPDATE timeline SET record = CAST(x'ff00fe' AS TEXT) WHERE subject = 'RQZ-2027-0002'");
+        run(&world, &["verify"]).failed(1, "entry 1 of RQZ-2027-0002 cannot be read");
+    }
+}
+
+#[test]
+fn a_lowered_counter_never_gives_a_new_case_the_reference_of_another() {
+    let world = World::new();
+    let first = world.draft(&[TRENTON_HILL]);
+    world.tamper("UPDATE counters SET value = 0 WHERE name = 'cases of 2027'");
+    assert_eq!(world.draft(&[]), "/cases/RQZ-2027-0002");
+    world.applicant.get(&format!("{first}/transmitters")).shows("Trenton Hill UHF");
+    assert_eq!(run(&world, &["verify"]).status, Some(0));
+}
+
+#[test]
 fn an_unreadable_case_is_reported_and_holds_up_nothing_else() {
     let mut world = World::new();
     let [_, readable] = [(); 2].map(|()| world.consulting(&[TRENTON_HILL]));

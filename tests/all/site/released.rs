@@ -146,7 +146,8 @@ fn a_database_in_format_1_is_checked_and_backed_up_as_it_is_and_then_upgraded() 
     assert!(text_of(&before, "manifest.json").starts_with(r#"{"format":1,"schema":"0001""#));
     assert!(text_of(&before, "tables/listings.jsonl").contains("Submit the case to ACMA"));
     let copy = site.program.path("site/quietzone.sqlite.format-1");
-    assert!(!copy.exists());
+    site.run(&["restore", "before.zip"]).failed(2, "the database is not empty");
+    assert!(!copy.exists() && site.backup("refused.zip") == before);
 
     site.out(&["rebuild"]);
     let after = site.backup("after.zip");
