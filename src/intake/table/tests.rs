@@ -161,6 +161,10 @@ fn an_unknown_column_that_could_change_the_answer_is_never_just_a_note() {
     for (header, value, cause) in [
         ("PA output", "50", "a power"),
         ("TPO", "500", "a power"),
+        ("EIRP after loss (W)", "500", "a power"),
+        ("In-band power (dBm)", "50", "a power"),
+        ("Expected ERP", "50", "a power"),
+        ("Gain offset", "3", "a gain"),
         ("HAAT (m)", "90", "a height"),
         ("AvgPwr2", "50", "a power"),
         ("EIRP density (dBm/MHz)", "50", "a power"),

@@ -55,7 +55,9 @@ const KINDS: [(Kind, Bearing, &str); 9] = [
     (Kind::Unit, Bearing::Assessment, "unit uom mimo pulse duty"),
 ];
 
-/// These make a column one about the receiver, the plan or a result, whatever else its header says.
+/// Only these excuse a header that names a power or a gain.
+const NOT_RADIATED: &str = "rx receive rsl rssi sensitivity consumption battery solar mains supply beamwidth";
+/// These make any other column one about the receiver, the plan or a result.
 const HARMLESS: &str = "rx receive rsl rssi sensitivity threshold margin expected beamwidth spacing offset \
                         split shift duplex raster tolerance stability ctcss tone consumption loss battery solar mains \
                         supply business";
@@ -131,6 +133,11 @@ fn tells(cell: &str) -> Option<Bearing> {
 }
 
 pub fn is_harmless(header: &str) -> bool {
+    // `EIRP after loss` and `In-band power` are the transmitter's. `expected_…` holds a result to compare with.
+    let is_elsewhere = has_any(header, NOT_RADIATED) || header.starts_with("expected_");
+    if has_any(header, "power pwr eirp erp gain") && !is_elsewhere {
+        return false;
+    }
     let is_both_ways = has_any(header, "tx transmit") && has_any(header, "rx receive");
     let is_a_band =
         words(header).iter().any(|word| word.eq_ignore_ascii_case("band")) && !has_any(header, "width");
