@@ -17,7 +17,8 @@ fn a_query_refuses_the_roles_that_it_is_not_for() {
     let app = &real_site(folder.path());
     let refused = |outcome: Option<Failure>| matches!(outcome, Some(Failure::Refused(Refusal::NotYours)));
     for role in Role::iter() {
-        let person = &Person { id: UserId(1), name: "Someone".to_owned(), role, organisation: None };
+        let person =
+            &Person { id: UserId(1), name: "Someone".to_owned(), role, organisation: None, proxy: None };
         for outcome in [
             operations::jobs(app, person).err(),
             operations::retry_jobs(app, person, None).err(),

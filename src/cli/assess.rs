@@ -168,7 +168,7 @@ fn paper(
         facts: assessment::basis(results).0,
         date: Clock::default().now(),
         marks: assessment::marks(results),
-        blocks: report(transmitters, results, plots, searched, terrain),
+        blocks: report(transmitters, results, plots, searched, terrain, &|_, answers| answers),
         parts: Vec::new(),
     }
 }

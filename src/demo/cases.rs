@@ -74,6 +74,10 @@ fn disagree(story: &Story, who: Who, basis: &str) -> Result<()> {
         basis: text(basis)?,
         measures_taken,
         matters_agreed: text("The calculated levels are not in dispute.")?,
+        impact: Some(text(match who {
+            Who::Mro => "The channel would be lost to every observation while the transmitter is keyed.",
+            _ => "One narrow channel, for a few minutes in each hour.",
+        })?),
     };
     story.act(who, Action::RecordNoAgreement(statement))
 }

@@ -52,6 +52,12 @@ pub enum Purpose {
         invited_by: UserId,
     },
     Reset,
+    /// Kept under its client, so that a new one replaces it.
+    TakeOver {
+        client: Organisation,
+        email: String,
+        invited_by: UserId,
+    },
 }
 
 fn to_session(

@@ -37,14 +37,19 @@ macro_rules! accounts {
 
 fn to_accounts(rows: Vec<AccountRow>) -> Result<Vec<Account>> {
     let convert = |((id, email, name, role, active, has_second_factor), organisation): AccountRow| {
-        let organisation =
-            organisation.map(|(id, name, abn)| Organisation { id: OrganisationId(id), name, abn });
+        let organisation = organisation.map(|(id, name, abn)| Organisation {
+            id: OrganisationId(id),
+            name,
+            abn,
+            agent: None,
+        });
         Ok(Account {
             person: Person {
                 id: UserId(id),
                 name,
                 role: role.parse().with_context(|| format!("the account {email} has an unknown role"))?,
                 organisation,
+                proxy: None,
             },
             email,
             active,

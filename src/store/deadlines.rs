@@ -14,6 +14,7 @@ use crate::workflow::licence::Licence;
 pub enum DeadlineKind {
     Consultation,
     Reply,
+    Advice,
     AgreementEnd,
     Expiry,
 }
@@ -37,12 +38,13 @@ pub(super) fn of_case(case: &Case) -> Vec<DeadlineRow> {
     rows(&[
         (DeadlineKind::Consultation, consultation.map(|consultation| consultation.due)),
         (DeadlineKind::Reply, case.information_request.as_ref().and_then(|request| request.what.reply_by)),
+        (DeadlineKind::Advice, case.advice_request.as_ref().and_then(|request| request.what.reply_by)),
         (DeadlineKind::AgreementEnd, agreement.and_then(|agreement| agreement.terms.what.ends)),
     ])
 }
 
 pub(super) fn of_licence(licence: &Licence) -> Vec<DeadlineRow> {
-    if !licence.is_confirmed() || licence.rejected {
+    if !licence.is_confirmed() || licence.rejected || licence.ended.is_some() {
         return Vec::new();
     }
     rows(&[

@@ -5,9 +5,10 @@ use std::collections::{BTreeSet, HashSet};
 use anyhow::{Context, Result};
 use diesel::prelude::*;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 
 use super::deadlines::DeadlineRow;
+use super::dump::is_in;
 use super::licences::LicenceRow;
 use super::listings::ListingRow;
 use super::schema::{deadlines, issued, licences, listings, sites};
@@ -18,7 +19,7 @@ use crate::workflow::case::{Case, Document, Event};
 use crate::workflow::licence::Licence;
 
 /// Raise it when a change of rule or of code alters any derived row. The next start then rebuilds them.
-const DERIVATION: i64 = 2;
+const DERIVATION: i64 = 3;
 /// Format 1 has no such counter.
 const DERIVED_BY: &str = "derivation";
 
@@ -78,7 +79,7 @@ impl Db {
         let stored = self.append_case(case)?;
         for record in case.timeline.iter().skip(stored) {
             if let Event::Issued(document) = &record.what {
-                self.add_issued(document, record.at)?;
+                self.add_issued(case.reference.as_str(), document, record.at)?;
             }
         }
         self.put_derived(case.reference.as_str(), Derived::of_case(case))
@@ -107,17 +108,27 @@ impl Db {
         self.watch(subject, &derived.deadlines)
     }
 
-    fn stored_rows(&mut self, subject: &str) -> Result<Derived> {
-        let live = deadlines::table.filter(deadlines::subject.eq(subject).and(deadlines::live));
-        Ok(Derived {
-            listings: listings::table.filter(listings::reference.eq(subject)).load(self.sql())?,
-            licences: match licence_id(subject) {
-                Some(id) => licences::table.find(id).load(self.sql())?,
-                None => Vec::new(),
-            },
-            sites: sites::table.filter(sites::reference.eq(subject)).load(self.sql())?,
-            deadlines: live.select((deadlines::kind, deadlines::date)).load(self.sql())?,
-        })
+    /// Each table that differs from `implied`, with the columns that do.
+    fn differing(&mut self, subject: &str, implied: &Derived, format: u32) -> Result<Vec<Mismatch>> {
+        // Until they are rebuilt, an older version's rows say whose turn it is by that version's rules.
+        let ignored: &[&str] = if self.needs_rebuild()? { &["task", "turn", "waiting"] } else { &[] };
+        let mut mismatches = Vec::new();
+        for (table, key, order, implied) in [
+            ("listings", json!(subject), "viewer", as_json(&implied.listings)?),
+            ("licences", json!(licence_id(subject).unwrap_or(0)), "id", as_json(&implied.licences)?),
+            ("sites", json!(subject), "position", as_json(&implied.sites)?),
+            ("deadlines", json!(subject), "kind", as_json(&implied.deadlines)?),
+        ] {
+            if !is_in(format, table) {
+                continue;
+            }
+            let mut stored = self.rows_with(table, format, key)?;
+            stored.retain(|row| row.get("live") != Some(&Value::Bool(false)));
+            let columns = differences(implied, stored, order, ignored);
+            let subject = subject.to_owned();
+            mismatches.extend(columns.map(|columns| Mismatch::Differs { subject, table, columns }));
+        }
+        Ok(mismatches)
     }
 
     /// What the timeline implies, and the documents that it issued.
@@ -180,7 +191,7 @@ impl Db {
             for document in documents {
                 stray_codes.remove(&document.what.code);
                 diesel::delete(issued::table.find(&document.what.code)).execute(self.sql())?;
-                self.add_issued(&document.what, document.at)?;
+                self.add_issued(&subject.to_string(), &document.what, document.at)?;
             }
         }
         for code in stray_codes {
@@ -189,62 +200,50 @@ impl Db {
         self.set_counter(DERIVED_BY, DERIVATION)
     }
 
-    pub fn compare_derived(&mut self) -> Result<Vec<Mismatch>> {
-        // Until they are rebuilt, an older version's rows name the next step in that version's way.
-        let ignored = self.needs_rebuild()?.then_some("task");
+    /// Of the columns that `format` has.
+    pub fn compare_derived(&mut self, format: u32) -> Result<Vec<Mismatch>> {
         let subjects = self.subjects()?;
         let strays = self.strays(&subjects)?.into_iter();
         let mut mismatches: Vec<Mismatch> = strays.map(|subject| Mismatch::NoTimeline { subject }).collect();
         for subject in subjects {
             let implied = self.implied_rows(&subject);
             let subject = subject.to_string();
-            let (implied, stored) =
-                match implied.and_then(|(rows, _)| Ok((rows, self.stored_rows(&subject)?))) {
-                    Ok(both) => both,
-                    Err(cause) => {
-                        mismatches.push(Mismatch::Unreadable { subject, cause });
-                        continue;
-                    }
-                };
-            for (table, columns) in [
-                ("listings", differences(&implied.listings, &stored.listings, "viewer", ignored)?),
-                ("licences", differences(&implied.licences, &stored.licences, "id", None)?),
-                ("sites", differences(&implied.sites, &stored.sites, "position", None)?),
-                ("deadlines", differences(&implied.deadlines, &stored.deadlines, "kind", None)?),
-            ] {
-                mismatches.extend(columns.map(|columns| Mismatch::Differs {
-                    subject: subject.clone(),
-                    table,
-                    columns,
-                }));
+            match implied.and_then(|(rows, _)| self.differing(&subject, &rows, format)) {
+                Ok(differing) => mismatches.extend(differing),
+                Err(cause) => mismatches.push(Mismatch::Unreadable { subject, cause }),
             }
         }
         Ok(mismatches)
     }
 }
 
+type Row = Map<String, Value>;
+
+fn as_json(rows: &[impl Serialize]) -> Result<Vec<Row>> {
+    Ok(serde_json::from_value(serde_json::to_value(rows)?)?)
+}
+
 /// The columns that differ between rows with the same `key`. `None` if the rows are the same.
-fn differences<R: Serialize>(
-    implied: &[R],
-    stored: &[R],
+fn differences(
+    mut implied: Vec<Row>,
+    mut stored: Vec<Row>,
     key: &str,
-    ignored: Option<&str>,
-) -> Result<Option<Vec<String>>> {
+    ignored: &[&str],
+) -> Option<Vec<String>> {
     if implied.len() != stored.len() {
-        return Ok(Some(Vec::new()));
+        return Some(Vec::new());
     }
-    let in_order = |rows: &[R]| {
-        let mut rows = rows.iter().map(serde_json::to_value).collect::<Result<Vec<Value>, _>>()?;
-        rows.sort_by_cached_key(|row| row[key].to_string());
-        anyhow::Ok(rows)
-    };
+    for rows in [&mut implied, &mut stored] {
+        rows.sort_by_cached_key(|row| row.get(key).map(Value::to_string));
+    }
     let mut columns = BTreeSet::new();
-    for (implied, stored) in in_order(implied)?.iter().zip(&in_order(stored)?) {
-        for (column, value) in implied.as_object().into_iter().flatten() {
-            if stored[column] != *value && ignored != Some(column.as_str()) {
+    for (implied, stored) in implied.iter().zip(&stored) {
+        for (column, value) in implied {
+            if stored.get(column).is_some_and(|stored| stored != value) && !ignored.contains(&column.as_str())
+            {
                 columns.insert(column.clone());
             }
         }
     }
-    Ok((!columns.is_empty()).then(|| columns.into_iter().collect()))
+    (!columns.is_empty()).then(|| columns.into_iter().collect())
 }

@@ -3,20 +3,70 @@
 use std::io::{BufRead, Write};
 
 use anyhow::{Result, bail};
+use diesel::dsl::sql;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use super::Db;
 use super::schema::*;
+use super::{Db, FORMAT};
 
 const ROWS_AT_A_TIME: i64 = 2000;
-/// The tables that format 1 lacks, and the format that brought each.
-const ADDED_IN: &[(&str, u32)] = &[("column_matches", 2)];
+/// The tables and columns that format 1 lacks, and the format that brought each.
+const ADDED_IN: &[(&str, u32)] = &[
+    ("column_matches", 2),
+    ("clients", 3),
+    ("issued.reference", 3),
+    ("licences.halt", 3),
+    ("licences.agreement_ends", 3),
+    ("licences.consent_from", 3),
+];
+
+pub(super) fn is_in(format: u32, name: &str) -> bool {
+    ADDED_IN.iter().all(|(added, first)| *added != name || *first <= format)
+}
+
+/// The type of a column.
+trait Blank: Default + Serialize {
+    /// What is selected in its place from a database that lacks it.
+    const SQL: &str;
+}
+
+macro_rules! blank {
+    ($($type:ty: $sql:literal),*) => { $(impl Blank for $type { const SQL: &str = $sql; })* };
+}
+blank!(String: "''", i64: "CAST(0 AS BIGINT)", f64: "CAST(0 AS DOUBLE PRECISION)", bool: "FALSE");
+
+impl<T: Serialize> Blank for Option<T> {
+    const SQL: &str = "NULL";
+}
+
+/// The columns of a table, as a database in `$format` can give them.
+macro_rules! selection {
+    ($format:ident, $table:ident, $($column:ident: $type:ty),*) => {
+        ($(sql::<<$table::$column as Expression>::SqlType>(
+            if is_in($format, concat!(stringify!($table), ".", stringify!($column))) {
+                concat!('"', stringify!($column), '"')
+            } else {
+                <$type>::SQL
+            },
+        ),)*)
+    };
+}
+
+/// A row, with only the columns that `format` has.
+fn as_json(table: &str, format: u32, row: impl Serialize) -> Result<Map<String, Value>> {
+    let Value::Object(mut columns) = serde_json::to_value(row)? else { bail!("a row has no columns") };
+    if format < FORMAT {
+        columns.retain(|column, _| is_in(format, &format!("{table}.{column}")));
+    }
+    Ok(columns)
+}
 
 /// Each table, with the first column of its key, and its columns' types in order.
 macro_rules! tables {
     ($($table:ident by $key:ident: $key_type:ty { $($column:ident: $type:ty),* })*) => {
-        /// Columns go by name, so that a backup still loads once an optional one has been added.
+        /// Columns go by name, so that a backup still loads once one has been added.
         #[allow(non_camel_case_types)]
         mod rows {
             use super::*;
@@ -31,7 +81,7 @@ macro_rules! tables {
             /// In an order that satisfies foreign keys.
             const DUMPED_TABLES: &[&str] = &[$(stringify!($table)),*];
 
-            pub fn dump_table(&mut self, table: &str, sink: &mut impl Write) -> Result<()> {
+            pub fn dump_table(&mut self, table: &str, format: u32, sink: &mut impl Write) -> Result<()> {
                 match table {
                     $(stringify!($table) => {
                         let keys = $table::table.select($table::$key).order($table::$key);
@@ -44,9 +94,9 @@ macro_rules! tables {
                             if let Some(until) = first.clone() {
                                 rows = rows.filter($table::$key.lt(until));
                             }
-                            let rows = rows.select(($($table::$column,)*)).load::<($($type,)*)>(self.sql())?;
+                            let rows = rows.select(selection!(format, $table, $($column: $type),*)).load::<($($type,)*)>(self.sql())?;
                             for ($($column,)*) in rows {
-                                writeln!(sink, "{}", serde_json::to_string(&rows::$table { $($column),* })?)?;
+                                writeln!(sink, "{}", Value::Object(as_json(table, format, rows::$table { $($column),* })?))?;
                             }
                         }
                     })*
@@ -55,11 +105,28 @@ macro_rules! tables {
                 Ok(())
             }
 
-            pub fn load_table(&mut self, table: &str, source: impl BufRead) -> Result<()> {
+            /// The rows whose key starts with `key`.
+            pub(super) fn rows_with(&mut self, table: &str, format: u32, key: Value) -> Result<Vec<Map<String, Value>>> {
+                match table {
+                    $(stringify!($table) => {
+                        let rows = $table::table.filter($table::$key.eq(serde_json::from_value::<$key_type>(key)?));
+                        let rows = rows.select(selection!(format, $table, $($column: $type),*));
+                        let rows = rows.load::<($($type,)*)>(self.sql())?.into_iter();
+                        rows.map(|($($column,)*)| as_json(table, format, rows::$table { $($column),* })).collect()
+                    })*
+                    _ => bail!("there is no table {table}"),
+                }
+            }
+
+            pub fn load_table(&mut self, table: &str, format: u32, source: impl BufRead) -> Result<()> {
                 match table {
                     $(stringify!($table) => {
                         for line in source.lines() {
-                            let rows::$table { $($column),* } = serde_json::from_str(&line?)?;
+                            let mut given: Map<String, Value> = serde_json::from_str(&line?)?;
+                            $(if !is_in(format, concat!(stringify!($table), ".", stringify!($column))) {
+                                given.insert(stringify!($column).to_owned(), serde_json::to_value(<$type>::default())?);
+                            })*
+                            let rows::$table { $($column),* } = serde_json::from_value(Value::Object(given))?;
                             let row = ($($table::$column.eq($column),)*);
                             diesel::insert_into($table::table).values(row).execute(self.sql())?;
                         }
@@ -78,6 +145,9 @@ macro_rules! tables {
 tables! {
     counters by name: String { name: String, value: i64 }
     organisations by id: i64 { id: i64, name: String, abn: Option<String> }
+    clients by organisation_id: i64 {
+        organisation_id: i64, agent_id: Option<i64>, name_key: String, email: Option<String>, taken_over_by: Option<i64>
+    }
     users by id: i64 {
         id: i64, email: String, name: String, role: String, organisation_id: Option<i64>, active: bool,
         password_hash: String, totp_secret: Option<String>, totp_step: i64, failures: i64, failed_at: i64
@@ -86,7 +156,7 @@ tables! {
     api_tokens by token_hash: String { token_hash: String, user_id: i64, name: String, expires_at: i64 }
     links by token_hash: String { token_hash: String, email: String, purpose: String, expires_at: i64 }
     timeline by sequence: i64 { sequence: i64, subject: String, position: i64, record: String, hash: String }
-    issued by code: String { code: String, checksum: String, issued_at: i64 }
+    issued by code: String { code: String, checksum: String, issued_at: i64, reference: String }
     drafts by reference: String { reference: String, content: String }
     antennas by id: i64 { id: i64, organisation_id: i64, pattern: String }
     column_matches by organisation_id: i64 { organisation_id: i64, header: String, meaning: String, position: i64 }
@@ -110,7 +180,8 @@ tables! {
     licences by id: i64 {
         id: i64, number: String, issued_number: Option<String>, organisation_id: i64, organisation: String,
         transmitters: String, starts: String, expires: String, has_agreement: bool, confirmed_by_acma: bool,
-        confirmed_by_mro: bool, rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String
+        confirmed_by_mro: bool, rejected: bool, seen_by_mro: bool, last_notice_ends_at: Option<i64>, search: String,
+        halt: String, agreement_ends: Option<String>, consent_from: String
     }
     register_imports by imported_at: i64 { imported_at: i64, latest_issue: Option<String>, transmitters: i64 }
     register_transmitters by id: i64 {
@@ -123,8 +194,7 @@ tables! {
 impl Db {
     /// The tables that a backup of a database in `format` holds.
     pub fn dumped_tables(format: u32) -> Vec<&'static str> {
-        let is_later = |table: &str| ADDED_IN.iter().any(|(name, first)| *name == table && *first > format);
-        Self::DUMPED_TABLES.iter().copied().filter(|table| !is_later(table)).collect()
+        Self::DUMPED_TABLES.iter().copied().filter(|table| is_in(format, table)).collect()
     }
 
     /// Every stored file's checksum.

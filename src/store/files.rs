@@ -8,7 +8,7 @@ use super::schema::{files, issued, uploads};
 use super::{Db, forms, to_moment};
 use crate::common::calendar::Moment;
 use crate::engine::assessment::Plots;
-use crate::workflow::case::Document;
+use crate::workflow::case::{Document, Reference};
 use crate::workflow::{StoredFile, UserId};
 
 pub fn checksum(content: &[u8]) -> String {
@@ -50,11 +50,12 @@ impl Db {
         forms::read(std::str::from_utf8(&self.file(checksum)?)?)
     }
 
-    pub(super) fn add_issued(&mut self, document: &Document, at: Moment) -> Result<()> {
+    pub(super) fn add_issued(&mut self, case: &str, document: &Document, at: Moment) -> Result<()> {
         let row = (
             issued::code.eq(&document.code),
             issued::checksum.eq(&document.file.checksum),
             issued::issued_at.eq(at.timestamp_micros()),
+            issued::reference.eq(case),
         );
         diesel::insert_into(issued::table).values(row).execute(self.sql())?;
         Ok(())
@@ -65,6 +66,12 @@ impl Db {
         let found =
             issued::table.filter(issued::checksum.eq(checksum)).select((issued::code, issued::issued_at));
         Ok(found.first(self.sql()).optional()?.map(|(code, at)| (code, to_moment(at))))
+    }
+
+    pub fn issuer_of(&mut self, code: &str) -> Result<Option<Reference>> {
+        let reference =
+            issued::table.find(code).select(issued::reference).first::<String>(self.sql()).optional()?;
+        Ok(reference.as_deref().and_then(Reference::parse))
     }
 
     pub fn is_issued_code(&mut self, code: &str) -> Result<bool> {

@@ -93,6 +93,7 @@ fn conclude(case: &Case) -> Conclusion {
     let is_agreed = case.agreement(AgreementStatus::InForce).is_some();
     let lacks_agreement = !is_agreed && (!case.statements.is_empty() || need == Some(Need::Consultation));
     Conclusion {
+        existing: Vec::new(),
         kind,
         need,
         must_consult,

@@ -3,12 +3,13 @@
 use anyhow::Result;
 use chrono::NaiveDate;
 use diesel::prelude::*;
+use strum::IntoEnumIterator;
 
 use super::schema::licences;
 use super::{Db, Window, date_text, search_patterns};
 use crate::common::calendar::Moment;
 use crate::workflow::licence::{Licence, LicenceId, Status};
-use crate::workflow::{Person, Side};
+use crate::workflow::{Audience, OrganisationId, Person, Role, Side};
 
 #[derive(Clone, Debug)]
 pub struct LicenceListing {
@@ -19,6 +20,10 @@ pub struct LicenceListing {
     pub expires: NaiveDate,
     /// `None` until MRO staff have said.
     pub has_agreement: Option<bool>,
+    pub agreement_ends: Option<NaiveDate>,
+    pub agreement_has_ended: bool,
+    /// A correction waits for the viewer.
+    pub awaits_consent: bool,
     pub status: Status,
 }
 
@@ -26,9 +31,11 @@ pub struct LicenceListing {
 pub struct LicenceFilter {
     pub search: String,
     pub status: Option<Status>,
-    /// Only those that the viewer's side must confirm.
+    /// Only those that the viewer's side must confirm, or consent to a correction of.
     pub waiting: bool,
+    /// Both leave out a licence that has been ended.
     pub expires_between: Option<(NaiveDate, NaiveDate)>,
+    pub agreement_ends_between: Option<(NaiveDate, NaiveDate)>,
     /// Only those with a notice of use that ends after this.
     pub in_use_after: Option<Moment>,
 }
@@ -51,6 +58,23 @@ pub(super) struct LicenceRow {
     seen_by_mro: bool,
     last_notice_ends_at: Option<i64>,
     search: String,
+    halt: String,
+    agreement_ends: Option<String>,
+    consent_from: String,
+}
+
+/// The roles that a correction waits for, each between commas. Staff answer for a holder that they carry.
+fn consent_from(licence: &Licence) -> String {
+    let is_carried = licence.organisation.is_carried_by_staff();
+    let awaiting = licence.correction.iter().flat_map(|proposal| proposal.awaiting());
+    let awaiting: Vec<Audience> = awaiting
+        .map(|whose| if is_carried && whose == Audience::Applicant { Audience::Mro } else { whose })
+        .collect();
+    Role::iter().filter(|role| awaiting.iter().any(|whose| whose.includes(*role))).map(consent_mark).collect()
+}
+
+fn consent_mark(role: Role) -> String {
+    format!(",{},", <&str>::from(role))
 }
 
 pub(super) fn row_of(licence: &Licence) -> LicenceRow {
@@ -61,8 +85,9 @@ pub(super) fn row_of(licence: &Licence) -> LicenceRow {
     LicenceRow {
         id: licence.id.0,
         number: number.clone(),
-        issued_number: licence.confirmed_by_acma.then(|| number.to_lowercase()),
-        organisation_id: licence.organisation.id.0,
+        issued_number: (licence.confirmed_by_acma && licence.halt() != Some(Status::SetAside))
+            .then(|| number.to_lowercase()),
+        organisation_id: licence.organisation.keeper().0,
         organisation: licence.organisation.name.clone(),
         starts: date_text(held.grant.starts),
         expires: date_text(held.grant.expires),
@@ -78,10 +103,19 @@ pub(super) fn row_of(licence: &Licence) -> LicenceRow {
             .max(),
         search: format!("{number} {} {transmitters}", licence.organisation.name).to_lowercase(),
         transmitters,
+        halt: licence.halt().map_or("", <&str>::from).to_owned(),
+        agreement_ends: held.agreement.as_ref().and_then(|terms| terms.ends).map(date_text),
+        consent_from: consent_from(licence),
     }
 }
 
 impl Db {
+    /// Those that this organisation's members see.
+    pub fn licences_kept_by(&mut self, keeper: OrganisationId) -> Result<Vec<LicenceId>> {
+        let kept = licences::table.filter(licences::organisation_id.eq(keeper.0)).select(licences::id);
+        Ok(kept.order(licences::id).load(self.sql())?.into_iter().map(LicenceId).collect())
+    }
+
     /// The licence that ACMA has issued or confirmed under this number.
     pub fn issued_licence(&mut self, number: &str) -> Result<Option<LicenceId>> {
         let found =
@@ -97,45 +131,73 @@ impl Db {
         today: NaiveDate,
         window: Window,
     ) -> Result<Vec<LicenceListing>> {
-        use licences::{confirmed_by_acma, confirmed_by_mro, expires, rejected, starts};
+        use licences::{confirmed_by_acma, confirmed_by_mro, expires, halt, rejected, starts};
         let mut query = licences::table.into_boxed();
-        query = match (person.role.side(), &person.organisation, filter.waiting) {
-            (Some(Side::Applicant), Some(own), false) => query.filter(licences::organisation_id.eq(own.id.0)),
-            (Some(Side::Mro), _, false) => query.filter(licences::seen_by_mro),
-            (Some(Side::Mro), _, true) => query.filter(confirmed_by_mro.eq(false).and(rejected.eq(false))),
-            (Some(Side::Acma), _, false) => query,
-            (Some(Side::Acma), _, true) => query.filter(confirmed_by_acma.eq(false).and(rejected.eq(false))),
+        query = match (person.role.side(), &person.organisation) {
+            (Some(Side::Applicant), Some(own)) => query.filter(licences::organisation_id.eq(own.id.0)),
+            (Some(Side::Mro), _) => query.filter(licences::seen_by_mro),
+            (Some(Side::Acma), _) => query,
             _ => return Ok(Vec::new()),
         };
+        if filter.waiting {
+            let consent = licences::consent_from.like(format!("%{}%", consent_mark(person.role)));
+            query = match person.role.side() {
+                Some(Side::Mro) => {
+                    query.filter(confirmed_by_mro.eq(false).and(rejected.eq(false)).or(consent))
+                }
+                Some(Side::Acma) => {
+                    query.filter(confirmed_by_acma.eq(false).and(rejected.eq(false)).or(consent))
+                }
+                Some(Side::Applicant) | None => query.filter(consent),
+            };
+        }
         for pattern in search_patterns(&filter.search) {
             query = query.filter(licences::search.like(pattern).escape('\\'));
         }
-        let confirmed = confirmed_by_acma.and(confirmed_by_mro);
+        let suspended = <&str>::from(Status::Suspended);
+        let not_ended = || halt.eq("").or(halt.eq(suspended));
+        let confirmed = || confirmed_by_acma.and(confirmed_by_mro).and(not_ended());
+        let day = date_text(today);
         query = match filter.status {
             Some(Status::Rejected) => query.filter(rejected),
-            Some(Status::Unconfirmed) => query.filter(diesel::dsl::not(confirmed.or(rejected))),
-            Some(Status::Future) => query.filter(confirmed.and(starts.gt(date_text(today)))),
+            Some(Status::Unconfirmed) => query.filter(
+                diesel::dsl::not(confirmed_by_acma.and(confirmed_by_mro).or(rejected)).and(not_ended()),
+            ),
+            Some(Status::Future) => query.filter(confirmed().and(halt.eq("")).and(starts.gt(day))),
             Some(Status::Current) => {
-                query.filter(confirmed.and(starts.le(date_text(today))).and(expires.ge(date_text(today))))
+                query.filter(confirmed().and(halt.eq("")).and(starts.le(day.clone())).and(expires.ge(day)))
             }
-            Some(Status::Expired) => query.filter(confirmed.and(expires.lt(date_text(today)))),
+            Some(Status::Suspended) => query.filter(confirmed().and(halt.eq(suspended)).and(expires.ge(day))),
+            Some(Status::Expired) => query.filter(confirmed().and(expires.lt(day))),
+            Some(ended @ (Status::Surrendered | Status::Cancelled | Status::SetAside)) => {
+                query.filter(halt.eq(<&str>::from(ended)))
+            }
             None => query,
         };
         if let Some((first, last)) = filter.expires_between {
-            query = query.filter(confirmed.and(expires.between(date_text(first), date_text(last))));
+            query = query.filter(confirmed().and(expires.between(date_text(first), date_text(last))));
+        }
+        if let Some((first, last)) = filter.agreement_ends_between {
+            query = query
+                .filter(confirmed())
+                .filter(licences::agreement_ends.between(date_text(first), date_text(last)));
         }
         if let Some(moment) = filter.in_use_after {
             query = query.filter(licences::last_notice_ends_at.gt(moment.timestamp_micros()));
         }
         let query = query.order((expires, licences::id)).offset(window.offset).limit(window.limit);
-        query.load(self.sql())?.into_iter().map(|row: LicenceRow| row.read(today)).collect()
+        query.load(self.sql())?.into_iter().map(|row: LicenceRow| row.read(person.role, today)).collect()
     }
 }
 
 impl LicenceRow {
-    fn read(self, today: NaiveDate) -> Result<LicenceListing> {
+    fn read(self, role: Role, today: NaiveDate) -> Result<LicenceListing> {
         let expires = self.expires.parse()?;
+        let agreement_ends: Option<NaiveDate> = self.agreement_ends.map(|date| date.parse()).transpose()?;
         Ok(LicenceListing {
+            agreement_ends,
+            agreement_has_ended: agreement_ends.is_some_and(|ends| ends < today),
+            awaits_consent: self.consent_from.contains(&consent_mark(role)),
             id: LicenceId(self.id),
             number: self.number,
             organisation: self.organisation,
@@ -145,6 +207,7 @@ impl LicenceRow {
             status: Status::of(
                 self.rejected,
                 self.confirmed_by_acma && self.confirmed_by_mro,
+                self.halt.parse().ok(),
                 self.starts.parse()?..=expires,
                 today,
             ),

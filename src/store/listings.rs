@@ -80,7 +80,7 @@ impl ListingRow {
     }
 }
 
-fn organisation_key(id: OrganisationId) -> String {
+pub(super) fn organisation_key(id: OrganisationId) -> String {
     format!("organisation-{}", id.0)
 }
 
@@ -99,7 +99,7 @@ pub(super) fn viewer_keys(person: &Person) -> Vec<String> {
 /// The groups that may see a case, and the role that each acts in.
 fn viewers(case: &Case) -> Vec<(String, Role, Side)> {
     let consultants = case.consultants.iter().map(|consultant| consultant_key(consultant.person.id));
-    let applicants = consultants.chain([organisation_key(case.organisation.id)]);
+    let applicants = consultants.chain([organisation_key(case.organisation.keeper())]);
     let staff = [(Role::Mro, Side::Mro), (Role::Officer, Side::Acma), (Role::Manager, Side::Acma)];
     let staff = staff.into_iter().filter(|(_, side)| case.is_seen_by(*side));
     let staff = staff.map(|(role, side)| (<&str>::from(role).to_owned(), role, side));
@@ -125,7 +125,7 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
     let tasks = case.tasks();
     let search = search_text(case);
     let rows = viewers(case).into_iter().map(|(viewer, role, side)| {
-        let theirs = tasks.iter().find(|task| task.audience.includes(role));
+        let theirs = case.task_for(role, &tasks);
         let next = theirs.or(tasks.first());
         let owner = case.owners.get(&side);
         ListingRow {

@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod antennas;
+mod clients;
 mod column_matches;
 mod connection;
 mod credentials;

@@ -16,6 +16,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    clients (organisation_id) {
+        organisation_id -> BigInt,
+        agent_id -> Nullable<BigInt>,
+        name_key -> Text,
+        email -> Nullable<Text>,
+        taken_over_by -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
     users (id) {
         id -> BigInt,
         email -> Text,
@@ -89,6 +99,7 @@ diesel::table! {
         code -> Text,
         checksum -> Text,
         issued_at -> BigInt,
+        reference -> Text,
     }
 }
 
@@ -233,6 +244,9 @@ diesel::table! {
         seen_by_mro -> Bool,
         last_notice_ends_at -> Nullable<BigInt>,
         search -> Text,
+        halt -> Text,
+        agreement_ends -> Nullable<Text>,
+        consent_from -> Text,
     }
 }
 
@@ -263,4 +277,5 @@ diesel::table! {
 
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
+diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
 diesel::allow_tables_to_appear_in_same_query!(listings, sites);

@@ -50,7 +50,7 @@ pub(super) fn of_case(case: &Case) -> Vec<SiteRow> {
 }
 
 pub(super) fn of_licence(licence: &Licence) -> Vec<SiteRow> {
-    let until = licence.confirmed_by_acma.then_some(licence.held.grant.expires);
+    let until = (licence.confirmed_by_acma && licence.ended.is_none()).then_some(licence.held.grant.expires);
     rows(&Subject::Licence(licence.id).to_string(), &licence.held.transmitters, until)
 }
 

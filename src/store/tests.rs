@@ -35,7 +35,7 @@ fn reloaded(store: &Store, case: &Case) -> Case {
     let undone = store.write(|db| -> Result<()> {
         db.save_case(case).unwrap();
         db.rebuild().unwrap();
-        assert!(db.compare_derived().unwrap().is_empty());
+        assert!(db.compare_derived(FORMAT).unwrap().is_empty());
         loaded = db.case(&case.reference).unwrap();
         anyhow::bail!("undo")
     });
@@ -85,12 +85,18 @@ fn every_history_loads_as_it_was_stored() {
     });
 }
 
-/// No rule has changed since format 1. When one does, leave its field out of this comparison.
+/// Since format 1, only a variation's unchanged transmitters have come to be judged otherwise.
 #[test]
 fn the_frozen_rules_of_format_1_agree_with_todays() {
     let mut closed = 0;
     each_step(|before, run| {
-        if before.stage != run.case.stage || !run.case.stage.is_open() {
+        let has_existing = run
+            .case
+            .judgements
+            .iter()
+            .flat_map(|entry| &entry.conclusion)
+            .any(|end| !end.existing.is_empty());
+        if !has_existing && (before.stage != run.case.stage || !run.case.stage.is_open()) {
             let frozen = judged_by(&run.case, |case, _| format_1::judge_case(case));
             assert_eq!(frozen.judgements, run.case.judgements, "{}", story(run));
             closed += usize::from(frozen.conclusion.is_some());

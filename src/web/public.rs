@@ -40,11 +40,19 @@ pub fn verify(request: &Request) -> AppResult<Reply> {
         .optional_text();
     let answer = form.submit(checksum, |checksum| {
         Ok(match records::check_document(request.app, &checksum, code.as_deref())? {
-            Provenance::Issued { code, at } => Block::callout(
+            Provenance::Issued { code, at, fate: Some(fate) } => Block::callout(
+                Tone::Caution,
+                "This file was issued here, but no longer stands",
+                format!(
+                    "{fate}. It was issued on {}, with the code {code}. Ask for the latest one.",
+                    show_moment(at)
+                ),
+            ),
+            Provenance::Issued { code, at, fate: None } => Block::callout(
                 Tone::Good,
                 "This file is exactly what was issued",
                 format!(
-                    "It was issued on {}, with the code {code}. A later document may have superseded it.",
+                    "It was issued on {}, with the code {code}. Nothing has replaced it.",
                     show_moment(at)
                 ),
             ),

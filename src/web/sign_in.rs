@@ -29,7 +29,7 @@ pub fn new_password(form: &mut Form, label: &str) -> String {
     form.password("password", label, &hint, "new-password")
 }
 
-fn own_name(form: &mut Form, initial: Option<&str>) -> Option<Text> {
+pub fn own_name(form: &mut Form, initial: Option<&str>) -> Option<Text> {
     form.field("name", "Your name", Control::Line("text", "name")).initial(initial).text()
 }
 
@@ -57,7 +57,7 @@ pub fn next_step(presence: &Presence) -> &'static str {
 }
 
 /// Takes a new session on to its second factor if it needs one, and otherwise to where it was going.
-fn proceed(request: &Request, token: Token, onward: String) -> AppResult<Reply> {
+pub fn proceed(request: &Request, token: Token, onward: String) -> AppResult<Reply> {
     let to = match accounts::presence(request.app, &token)? {
         Presence::SignedIn(_) => onward,
         halfway => format!("{}?next={}", next_step(&halfway), encode(&onward)),
@@ -162,18 +162,22 @@ pub fn check_your_email(request: &Request) -> AppResult<Reply> {
     Ok(page.into())
 }
 
-/// Where every emailed link leads.
+pub fn dead_link() -> Page {
+    let page = Page { status: 410, ..Page::new("That link no longer works") }
+        .lead("It has been used, or it has expired. Ask for a new one.");
+    let ways = [
+        Link::new("Sign in", "/sign-in"),
+        Link::new("Reset a password", "/reset"),
+        Link::new("Register", "/register"),
+    ];
+    page.with([view::links(&ways)])
+}
+
+/// Where the links to register, join or reset a password lead.
 pub fn welcome(request: &Request) -> AppResult<Reply> {
     let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
     let Some((sent_to, purpose)) = accounts::open_link(request.app, &token)? else {
-        let page = Page { status: 410, ..Page::new("That link no longer works") }
-            .lead("It has been used, or it has expired. Ask for a new one.");
-        let ways = [
-            Link::new("Sign in", "/sign-in"),
-            Link::new("Reset a password", "/reset"),
-            Link::new("Register", "/register"),
-        ];
-        return Ok(page.with([view::links(&ways)]).into());
+        return Ok(dead_link().into());
     };
     let (title, lead, button) = match &purpose {
         Purpose::SetUp => (
@@ -194,7 +198,7 @@ pub fn welcome(request: &Request) -> AppResult<Reply> {
             };
             ("Accept your invitation", format!("You are invited {place}, as {sent_to}."), "Create my account")
         }
-        Purpose::Consult { .. } => return Err(Failure::NotFound),
+        Purpose::Consult { .. } | Purpose::TakeOver { .. } => return Err(Failure::NotFound),
         Purpose::Reset => (
             "Choose a new password",
             format!("It is for {sent_to}. Your other sessions will end."),

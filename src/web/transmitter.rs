@@ -173,6 +173,23 @@ pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)
     fields.entry
 }
 
+/// Another value for a field that holds `now`. It is empty unless one is typed.
+pub fn change_to(form: &mut Form, name: &str, field: Field, now: &str) -> String {
+    let Question { label, control, .. } = question(field);
+    let label = label.trim_end_matches(" (optional)");
+    let input = match control {
+        Control::List(usual, others) => {
+            form.select(name, label, "As it is", [("omni", usual)].into_iter().chain(others))
+        }
+        Control::Words | Control::Value | Control::Caution => form.line(name, label),
+    };
+    let hint = match understood(field, now) {
+        _ if now.is_empty() => "Not given now".to_owned(),
+        read => format!("Now {}", read.unwrap_or(now.to_owned())),
+    };
+    input.short().hint(&hint).read_as(|typed| understood(field, typed)).raw()
+}
+
 /// Puts the parser's errors on their fields, whichever of the two names a field has.
 pub fn report(form: &mut Form, errors: Vec<(Field, String)>) {
     for (field, cause) in errors {

@@ -2,18 +2,23 @@
 //!
 //! Both are a timeline of events, replayed to give their state. Buttons, guards and queues all ask this module.
 
+mod agents;
 pub mod case;
+mod correction;
 mod holding;
 mod letter;
 pub mod licence;
 mod people;
 mod record;
 mod terms;
+pub mod unlikely;
 
 use chrono::{Days, Months, NaiveDate};
 use serde::Deserialize;
 
-pub use holding::{Grant, Held, LicenceId};
+pub use agents::{Agent, Evidence, Proof, Proxy, name_key};
+pub use correction::{Correctable, Correction, Proposal};
+pub use holding::{Grant, Held, Lapsing, LicenceId};
 pub use letter::Letter;
 pub use people::{AccessChange, Audience, Deed, Organisation, OrganisationId, Person, Role, Side, UserId};
 pub use record::{Message, Record, StoredFile, Text};

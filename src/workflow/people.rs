@@ -2,6 +2,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Agent, Proxy};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct UserId(pub i64);
@@ -15,6 +17,9 @@ pub struct Organisation {
     pub id: OrganisationId,
     pub name: String,
     pub abn: Option<String>,
+    /// Who acts for it, until it takes its records over.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub agent: Option<Agent>,
 }
 
 /// Not a ranking: an administrator runs the service and sees no case.
@@ -147,19 +152,26 @@ pub struct Person {
     pub role: Role,
     /// Only applicants have one.
     pub organisation: Option<Organisation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proxy: Option<Box<Proxy>>,
 }
 
 impl Person {
+    /// They are a member of it, or stand in for it while it has none.
     pub fn belongs_to(&self, organisation: &Organisation) -> bool {
         self.role == Role::Applicant
-            && self.organisation.as_ref().is_some_and(|own| own.id == organisation.id)
+            && self.organisation.as_ref().is_some_and(|own| own.id == organisation.keeper())
+            && self.proxy.is_some() == organisation.is_carried_by_staff()
     }
 }
 
 impl fmt::Display for Person {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let of = self.organisation.as_ref().map_or(self.role.label(), |organisation| &organisation.name);
-        write!(f, "{} ({of})", self.name)
+        match &self.proxy {
+            Some(proxy) => write!(f, "{} ({}), on behalf of {of}", self.name, proxy.role.label()),
+            None => write!(f, "{} ({of})", self.name),
+        }
     }
 }
 

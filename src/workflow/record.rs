@@ -26,6 +26,11 @@ impl<T> Record<T> {
         self.by.as_ref()?.role.side()
     }
 
+    /// What shows that the applicant asked for it, if staff did it for them.
+    pub fn evidence(&self) -> &[StoredFile] {
+        self.by.as_ref().map_or(&[], Person::evidence)
+    }
+
     /// "Demo officer (ACMA officer), 18 December 2026, 11:50 AWST"
     pub fn signature(&self) -> String {
         match &self.by {

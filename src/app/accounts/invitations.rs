@@ -1,4 +1,4 @@
-//! Invitations: to a role, to an organisation, or to one case as a consultant.
+//! Invitations: to a role, to an organisation, to one case as a consultant, or to take over.
 
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use crate::common::calendar::Moment;
 use crate::output::text::letters;
 use crate::store::{Db, Purpose};
 use crate::workflow::case::{Case, Reference};
-use crate::workflow::{AccessChange, Deed, Person, Refusal, Role};
+use crate::workflow::{AccessChange, Deed, Organisation, Person, Refusal, Role};
 
 pub struct Invitation {
     pub token_hash: String,
@@ -39,7 +39,9 @@ fn open_invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invit
         let (organisation, to) = match purpose {
             Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
             Purpose::Consult { organisation, case, .. } => (Some(organisation), Place::ConsultantOn(case)),
-            Purpose::SetUp | Purpose::Register { .. } | Purpose::Reset => return None,
+            Purpose::SetUp | Purpose::Register { .. } | Purpose::Reset | Purpose::TakeOver { .. } => {
+                return None;
+            }
         };
         let is_own = organisation
             .map_or(person.role == Role::Administrator, |organisation| person.belongs_to(&organisation));
@@ -112,4 +114,20 @@ pub fn invite_consultant(
         let path = issue(app, db, &consultant_key(email), &purpose)?;
         db.send(letters::consultant_invitation(email, inviter, path))
     })
+}
+
+/// The caller has checked that `inviter` acts for `client`.
+pub fn invite_to_take_over(
+    app: &App,
+    db: &mut Db,
+    inviter: &Person,
+    client: &Organisation,
+    email: &str,
+) -> Result<()> {
+    let key = format!("client {}", client.id.0);
+    db.end_links(&key)?;
+    let purpose =
+        Purpose::TakeOver { client: client.clone(), email: email.to_owned(), invited_by: inviter.id };
+    let path = issue(app, db, &key, &purpose)?;
+    db.send(letters::takeover_invitation(email, inviter, client, path))
 }

@@ -12,7 +12,7 @@ fn lifetime(purpose: &Purpose) -> TimeDelta {
     match purpose {
         Purpose::Reset => TimeDelta::hours(1),
         Purpose::SetUp | Purpose::Register { .. } => TimeDelta::hours(24),
-        Purpose::Join { .. } | Purpose::Consult { .. } => TimeDelta::days(7),
+        Purpose::Join { .. } | Purpose::Consult { .. } | Purpose::TakeOver { .. } => TimeDelta::days(7),
     }
 }
 
@@ -20,7 +20,11 @@ fn lifetime(purpose: &Purpose) -> TimeDelta {
 pub(super) fn issue(app: &App, db: &mut Db, email: &str, purpose: &Purpose) -> Result<String> {
     let token = Token::generate()?;
     db.add_link(&token.hash(), email, purpose, app.clock.now() + lifetime(purpose))?;
-    let page = if matches!(purpose, Purpose::Consult { .. }) { "consult" } else { "welcome" };
+    let page = match purpose {
+        Purpose::Consult { .. } => "consult",
+        Purpose::TakeOver { .. } => "take-over",
+        Purpose::SetUp | Purpose::Register { .. } | Purpose::Join { .. } | Purpose::Reset => "welcome",
+    };
     Ok(format!("/{page}/{}", token.reveal()))
 }
 
@@ -32,7 +36,10 @@ pub(super) fn entitled_to_invite(role: Role) -> Role {
 /// For an account that may have been in the wrong hands.
 pub(super) fn end_those_sent_by(app: &App, db: &mut Db, user: UserId) -> Result<()> {
     for (token_hash, _, purpose, _) in db.links(app.clock.now())? {
-        if matches!(purpose, Purpose::Join { invited_by, .. } | Purpose::Consult { invited_by, .. } if invited_by == user)
+        if let Purpose::Join { invited_by, .. }
+        | Purpose::Consult { invited_by, .. }
+        | Purpose::TakeOver { invited_by, .. } = purpose
+            && invited_by == user
         {
             db.end_link(&token_hash)?;
         }

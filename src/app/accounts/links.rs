@@ -3,7 +3,7 @@
 use super::access_log::announce;
 use super::issued_links::{entitled_to_invite, issue};
 use super::{Client, Token, password, sessions};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, casework};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Purpose};
 use crate::workflow::{AccessChange, Deed, Role};
@@ -74,10 +74,18 @@ fn usable(app: &App, db: &mut Db, token: &Token) -> anyhow::Result<Option<(Strin
         Purpose::Join { invited_by, role, .. } => is_active(
             db.account(*invited_by)?.filter(|inviter| inviter.person.role == entitled_to_invite(*role)),
         ),
-        Purpose::Consult { invited_by, .. } => is_active(db.account(*invited_by)?),
+        Purpose::Consult { invited_by, .. } | Purpose::TakeOver { invited_by, .. } => {
+            is_active(db.account(*invited_by)?)
+        }
         Purpose::Reset => is_active(db.account_at(&email)?),
     };
     Ok(stands.then_some((email, purpose)))
+}
+
+/// Whether an invitation to take over went to an address that has an account. Only its reader can ask.
+pub fn is_link_for_an_account(app: &App, token: &Token) -> anyhow::Result<bool> {
+    let Some((_, Purpose::TakeOver { email, .. })) = open_link(app, token)? else { return Ok(false) };
+    Ok(app.store.db()?.account_at(&email)?.is_some())
 }
 
 /// Does what the link is for, and starts a session. A second factor is still asked for.
@@ -87,7 +95,12 @@ pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> A
     app.write(|db| {
         let (sent_to, purpose) = usable(app, db, token)?.ok_or(Failure::NotFound)?;
         db.end_links(&sent_to)?;
-        let email = if sent_to == CONSOLE { typed.email } else { &sent_to };
+        let (email, taken_over) = match &purpose {
+            Purpose::TakeOver { email, client, .. } => (email.clone(), Some(client.clone())),
+            _ if sent_to == CONSOLE => (typed.email.to_owned(), None),
+            _ => (sent_to, None),
+        };
+        let email = email.as_str();
         let existing = db.account_at(email)?;
         let (role, organisation) = match (purpose, existing) {
             (Purpose::Reset, account) => {
@@ -101,6 +114,7 @@ pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> A
             (Purpose::Register { organisation, abn, .. }, _) => {
                 (Role::Applicant, Some(db.add_organisation(&organisation, abn.as_deref())?))
             }
+            (Purpose::TakeOver { client, .. }, _) => (Role::Applicant, Some(client.id)),
             (Purpose::Join { role, organisation, .. }, _) => {
                 (role, organisation.map(|organisation| organisation.id))
             }
@@ -108,6 +122,9 @@ pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> A
         db.end_links(email)?;
         let user = db.add_account(email, typed.name, role, organisation, &hash)?;
         let account = db.account(user)?.ok_or(Failure::NotFound)?;
+        if let Some(client) = taken_over {
+            casework::take_over(app, db, &account.person, &client)?;
+        }
         if role != Role::Applicant {
             announce(
                 app,

@@ -5,12 +5,16 @@ use anyhow::{Context, Result};
 use super::issuing::{self, Issued};
 use super::{automatic, notify};
 use crate::app::{App, AppResult, Failure};
-use crate::engine::assessment::{Change, Progress, assess_all, compare};
+use crate::engine::assessment::{Change, Finding, Progress, assess_all, compare};
+use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::output::text::letters::News;
 use crate::store::{Job, Lane, checksum, plots_file};
-use crate::workflow::Person;
 use crate::workflow::case::*;
+use crate::workflow::{Person, Proposed};
+
+/// Someone waits for these on a page.
+const MOST_TRIED: usize = 10;
 
 pub struct AssessmentProgress {
     pub percent: i64,
@@ -51,6 +55,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
         Some(_) | None => &revision.frozen.what.edition,
     };
     let (results, plots) = assess_all(&revision.transmitters(), edition, terrain.as_deref(), progress);
+    let as_licensed = as_licensed(&case, revision, edition, terrain.as_deref());
 
     let stored_plots = plots.iter().map(plots_file).collect::<Result<Vec<_>>>()?;
     let kinds = if results.any_assessed() { &[DocumentKind::AssessmentReport][..] } else { &[] };
@@ -58,6 +63,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
         revision: number,
         results,
         changes,
+        as_licensed,
         plots: stored_plots.iter().map(|plot| checksum(plot)).collect(),
     };
     loop {
@@ -74,12 +80,52 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
             }
             stored_plots.iter().chain(&documents).try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;
-            notify::of_result(db, &before, &after, &News::of_result(&assessed)).map(|()| true)
+            notify::of_result(db, &before, &after, &News::of_result(&after, &assessed), app.today().date)
+                .map(|()| true)
         })?;
         if stored {
             return Ok(());
         }
     }
+}
+
+/// The licensed transmitters that the revision changes or removes, on the same terrain and under the same edition.
+fn as_licensed(
+    case: &Case,
+    revision: &Revision,
+    edition: &Edition,
+    terrain: Option<&Terrain>,
+) -> Vec<(u32, Finding)> {
+    let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
+    assess_keyed(licensed.filter(|old| !is_among(old, revision.proposed())), edition, terrain)
+}
+
+fn is_among(proposed: &Proposed, others: &[Proposed]) -> bool {
+    others.iter().any(|other| other.key == proposed.key && other.transmitter.is_like(&proposed.transmitter))
+}
+
+fn assess_keyed<'a>(
+    proposed: impl Iterator<Item = &'a Proposed>,
+    edition: &Edition,
+    terrain: Option<&Terrain>,
+) -> Vec<(u32, Finding)> {
+    let (keys, transmitters): (Vec<u32>, Vec<_>) =
+        proposed.map(|one| (one.key, one.transmitter.clone())).unzip();
+    let (results, _) = assess_all(&transmitters, edition, terrain, &Progress::default());
+    keys.into_iter().zip(results.findings).collect()
+}
+
+/// By key, the results of the first few of `proposed` that differ from the current revision. Nothing is stored.
+pub fn try_changes(
+    app: &App,
+    person: &Person,
+    case: &Case,
+    proposed: &[Proposed],
+) -> AppResult<Vec<(u32, Finding)>> {
+    case.side_of(person).ok_or(Failure::NotFound)?;
+    let current = case.current().map_or(&[][..], Revision::proposed);
+    let changed = proposed.iter().filter(|new| !is_among(new, current)).take(MOST_TRIED);
+    Ok(assess_keyed(changed, case.edition_for_draft(app.edition()), app.terrain()?.as_deref()))
 }
 
 fn changes(basis: &Basis, revision: &Revision, terrain: Option<&Terrain>) -> Vec<Change> {
@@ -99,6 +145,12 @@ pub fn record_failed_assessment(app: &App, reference: &Reference, number: usize)
         after.apply(automatic(app, Event::AssessmentFailed { revision: number }));
         db.save_case(&after)?;
         let headline = format!("The assessment of revision {number} failed");
-        notify::of_result(db, &before, &after, &News { sentence: format!("{headline}."), headline })
+        notify::of_result(
+            db,
+            &before,
+            &after,
+            &News { sentence: format!("{headline}."), headline },
+            app.today().date,
+        )
     })
 }

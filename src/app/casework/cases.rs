@@ -2,7 +2,7 @@
 
 use super::issuing::{self, Issued};
 use super::visibility::view_case;
-use super::{Actor, automatic, files, licences, notify};
+use super::{Actor, automatic, files, following, notify, takeover};
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::timeline;
 use crate::store::{Job, Subject};
@@ -16,9 +16,7 @@ pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResu
     for event in decide(before, actor.person, action.clone(), app.today())? {
         after.apply(if event.action().is_some() { actor.record(app, event) } else { automatic(app, event) });
     }
-    if let Action::Decide(decision) = action {
-        licences::ensure_numbers_are_free(&mut app.store.db()?, before, decision)?;
-    }
+    following::check(&mut app.store.db()?, before, action)?;
     Ok(after)
 }
 
@@ -35,30 +33,33 @@ pub(super) fn act_with(
 ) -> AppResult<()> {
     // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
     loop {
-        let (before, _) = view_case(app, actor.person, reference)?;
+        let (before, side) = view_case(app, actor.person, reference)?;
         if actor.receipt(app)?.is_some() {
             return Ok(());
         }
         let mut prepared = before.clone();
         let action = &prepare(&mut prepared)?;
         let mut after = check(app, actor, &prepared, action)?;
-        files::ensure_held(app, actor.person, action.files())?;
+        let attached =
+            files::new_among(actor.person, action.files(), &before.files_for(side).collect::<Vec<_>>());
+        files::ensure_held(app, actor.person, &attached)?;
         let kinds = after.documents_after(&before, action.kind());
         let Issued(documents) = issuing::issue(app, &mut after, &kinds, None, Some(actor.person.id))?;
         let stored = app.write(|db| {
             if !db.is_unchanged(&before)? {
                 return Ok(false);
             }
-            files::keep(db, actor.person, action.files())?;
+            files::keep(db, actor.person, &attached)?;
             documents.iter().try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;
-            if action.kind() == ActionKind::AddRevision {
+            if after.revisions.len() > before.revisions.len() {
                 db.enqueue(&Job::Assess { case: reference.clone(), revision: after.revisions.len() })?;
             }
-            if !after.stage.is_open() && before.stage.is_open() {
-                licences::follow_closed_case(app, db, actor, &after)?;
+            if let Action::InviteApplicant(email) = action {
+                takeover::invite(app, db, actor.person, &after.organisation, email)?;
             }
-            notify::of_action(db, &before, &after, actor.person, action)?;
+            notify::of_action(db, &before, &after, actor.person, action, app.today().date)?;
+            following::follow(app, db, actor, &before, &after, action)?;
             actor.acknowledge(app, db, &Subject::Case(reference.clone()))?;
             AppResult::Ok(true)
         })?;

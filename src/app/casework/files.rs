@@ -32,6 +32,11 @@ pub fn held_content(app: &App, person: &Person, checksum: &str) -> anyhow::Resul
     app.store.db()?.upload_content(person.id, checksum)
 }
 
+/// The files that an action brings, with its evidence. Those that are `known` on the record need no upload.
+pub(super) fn new_among(person: &Person, attached: &[StoredFile], known: &[&StoredFile]) -> Vec<StoredFile> {
+    attached.iter().chain(person.evidence()).filter(|file| !known.contains(file)).cloned().collect()
+}
+
 /// Nobody can attach a file by knowing its checksum: `person` must have uploaded it.
 pub(super) fn ensure_held(app: &App, person: &Person, files: &[StoredFile]) -> AppResult<()> {
     let mut db = app.store.db()?;
@@ -61,7 +66,7 @@ pub fn case_file(
     checksum: &str,
 ) -> AppResult<(StoredFile, Vec<u8>)> {
     let side = case.side_of(person).ok_or(Failure::NotFound)?;
-    read(app, case.timeline_for(side).flat_map(|record| record.what.files()), checksum)
+    read(app, case.files_for(side), checksum)
 }
 
 pub fn licence_file(
@@ -71,7 +76,7 @@ pub fn licence_file(
     checksum: &str,
 ) -> AppResult<(StoredFile, Vec<u8>)> {
     let (licence, side) = view_licence(app, person, id)?;
-    read(app, licence.timeline_for(side).flat_map(|record| record.what.files()), checksum)
+    read(app, licence.files_for(side), checksum)
 }
 
 fn read<'a>(

@@ -9,7 +9,8 @@ use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::engine::rules::Edition;
 use crate::intake::{self, Matches, Purpose, Reading, Table};
 use crate::workflow::case::{Case, Draft, Revision};
-use crate::workflow::{Organisation, Person, Refusal};
+use crate::workflow::licence::Licence;
+use crate::workflow::{OrganisationId, Person, Proposed, Refusal};
 
 const MOST_PATTERNS: usize = 500;
 
@@ -47,42 +48,54 @@ fn full_name(pattern: &Pattern) -> String {
 }
 
 impl<'a> Parser<'a> {
-    fn of<'o>(
+    fn of(
         app: &App,
-        organisations: impl Iterator<Item = &'o Organisation>,
+        organisations: impl Iterator<Item = OrganisationId>,
         edition: &'a Edition,
     ) -> Result<Self> {
         let mut patterns = Vec::new();
         for organisation in organisations {
-            patterns
-                .extend(app.store.db()?.antennas(organisation.id)?.into_iter().map(|(_, pattern)| pattern));
+            patterns.extend(app.store.db()?.antennas(organisation)?.into_iter().map(|(_, pattern)| pattern));
         }
         Ok(Self { edition, patterns })
     }
 
     pub fn for_person(app: &App, person: &Person, edition: &'a Edition) -> Result<Self> {
-        Self::of(app, person.organisation.iter(), edition)
+        Self::of(app, person.organisation.iter().map(|own| own.id), edition)
     }
 
     /// With the libraries of the applicant and its consultants, and any pattern that the case has used.
     pub fn for_case(app: &'a App, case: &'a Case) -> Result<Self> {
         let consultants =
             case.consultants.iter().filter_map(|consultant| consultant.person.organisation.as_ref());
-        let mut parser =
-            Self::of(app, consultants.chain([&case.organisation]), case.edition_for_draft(app.edition()))?;
+        let libraries = consultants.map(|firm| firm.id).chain([case.organisation.keeper()]);
+        let parser = Self::of(app, libraries, case.edition_for_draft(app.edition()))?;
         let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
-        for used in licensed.chain(case.revisions.iter().flat_map(Revision::proposed)) {
+        Ok(parser.knowing(licensed.chain(case.revisions.iter().flat_map(Revision::proposed))))
+    }
+
+    /// With only the patterns that these transmitters use, for someone who may not see the applicant's library.
+    pub fn for_transmitters(transmitters: &[Proposed], edition: &'a Edition) -> Self {
+        Self { edition, patterns: Vec::new() }.knowing(transmitters.iter())
+    }
+
+    pub fn for_licence(licence: &'a Licence) -> Self {
+        Self::for_transmitters(&licence.held.transmitters, &licence.held.edition)
+    }
+
+    fn knowing<'p>(mut self, transmitters: impl Iterator<Item = &'p Proposed>) -> Self {
+        for used in transmitters {
             if let Some(Shape::Pattern { pattern, .. }) =
                 used.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape)
-                && parser
+                && self
                     .patterns
                     .iter()
                     .all(|known| known.name != pattern.name || known.checksum() != pattern.checksum())
             {
-                parser.patterns.push(pattern.clone());
+                self.patterns.push(pattern.clone());
             }
         }
-        Ok(parser)
+        self
     }
 
     /// Each pattern's value in a form, and its name.

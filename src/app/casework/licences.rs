@@ -1,17 +1,19 @@
-//! Entering and acting on a licence, and what a closed case does to one.
+//! Entering and acting on a licence.
 
+use super::clients::{Holder, staff_client};
 use super::visibility::visible_licence;
-use super::{Actor, files, notify, opening};
+use super::{Actor, automatic, files, following, notify, opening, takeover};
 use crate::app::{App, AppResult, Failure};
+use crate::common::calendar::show_date;
 use crate::engine::assessment::{self, Entry, Transmitter};
-use crate::output::text::letters::News;
+use crate::output::text::letters::{self, News};
 use crate::output::text::licence::{action as describe, timeline};
 use crate::store::{Db, Subject};
-use crate::workflow::case::{Basis, Case, Decision, Details, Draft, Grant, Kind, Stage, held_after};
-use crate::workflow::licence::{self, Action, Event, Held, Licence, LicenceId};
+use crate::workflow::case::{Basis, Details, Draft, Grant, Kind};
+use crate::workflow::licence::{self, Action, Event, Fix, Held, Licence, LicenceId};
 use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
 
-fn start(app: &App, db: &mut Db, actor: Actor, first: Event) -> AppResult<Licence> {
+pub(super) fn start(app: &App, db: &mut Db, actor: Actor, first: Event) -> AppResult<Licence> {
     let id = LicenceId(db.unused_number("licences", |number| Subject::Licence(LicenceId(number)))?);
     Licence::open(id, actor.record(app, first)).ok_or(Failure::NotFound)
 }
@@ -52,7 +54,14 @@ pub fn enter_licence(
         (1..).zip(transmitters).map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter });
     let edition = app.editions.in_force(grant.starts).clone();
     let transmitters = transmitters.collect();
-    let held = Box::new(Held { grant, transmitters, edition, agreement: None, outgrew_agreement: false });
+    let held = Box::new(Held {
+        grant,
+        transmitters,
+        edition,
+        agreement: None,
+        outgrew_agreement: false,
+        lapsing: Vec::new(),
+    });
     actor.once(app, |db| {
         files::keep(db, actor.person, &account.files)?;
         let licence = start(app, db, actor, Event::Entered { organisation, held, account })?;
@@ -77,57 +86,151 @@ pub fn enter_licence(
     })
 }
 
+/// Hands `action` back if it would be accepted. Nothing is stored.
+pub fn check_on_licence(app: &App, actor: Actor, licence: &Licence, action: Action) -> AppResult<Action> {
+    decided(app, &mut app.store.db()?, actor, licence, &action).map(|_| action)
+}
+
+fn decided(
+    app: &App,
+    db: &mut Db,
+    actor: Actor,
+    licence: &Licence,
+    action: &Action,
+) -> AppResult<Vec<Event>> {
+    let side = licence.side_of(actor.person).ok_or(Failure::NotFound)?;
+    actor.ensure_fresh(timeline(licence, side))?;
+    let events = licence::decide(licence, actor.person, action, app.today())?;
+    let pending = licence.correction.as_ref().map(|proposal| &proposal.correction.what.to);
+    let number = match (action, pending) {
+        (Action::Confirm, _) => &licence.held.grant.number,
+        // Only ACMA may learn which numbers are taken.
+        (Action::CorrectLicence(correction), _) if side == Side::Acma => &correction.to.number,
+        (Action::AnswerCorrection(opinion), Some(Fix::Licence(grant))) if opinion.in_favour => &grant.number,
+        _ => return Ok(events),
+    };
+    if db.issued_licence(number)?.is_some_and(|id| id != licence.id) {
+        return Err(Failure::blocked("Another licence in the register has this number."));
+    }
+    Ok(events)
+}
+
 /// Returns the licence, or the case that the action opened.
 pub fn act_on_licence(app: &App, actor: Actor, id: LicenceId, action: &Action) -> AppResult<Subject> {
-    let event = Event::Acted(Box::new(action.clone()));
     actor.once(app, |db| {
-        let (mut licence, side) = visible_licence(db, actor.person, id)?;
-        actor.ensure_fresh(timeline(&licence, side))?;
-        licence::decide(&licence, actor.person, action, app.today())?;
-        match action {
-            Action::Vary => return open_case(app, db, actor, licence, None),
-            Action::Renew { until } => return open_case(app, db, actor, licence, Some(*until)),
-            Action::Confirm if db.issued_licence(&licence.held.grant.number)?.is_some() => {
-                return Err(Failure::blocked("Another licence in the register has this number."));
+        let (before, side) = visible_licence(db, actor.person, id)?;
+        let mut action = action.clone();
+        if let Action::Transfer { to, contact, .. } = &mut action
+            && to.is_carried_by_staff()
+        {
+            *to = staff_client(
+                db,
+                &Holder { name: to.name.clone(), abn: to.abn.clone(), email: contact.clone() },
+            )?;
+        }
+        let events = decided(app, db, actor, &before, &action)?;
+        let known: Vec<_> = before.files_for(side).collect();
+        files::keep(db, actor.person, &files::new_among(actor.person, action.files(), &known))?;
+        let mut licence = before.clone();
+        let number = &before.held.grant.number;
+        let mut close = |what: &str, on| {
+            let why = format!("Licence {number} was {what} on {}.", show_date(on));
+            following::close_cases(app, db, &mut licence, &why)
+        };
+        match &action {
+            Action::Vary => return open_case(app, db, actor, before, None),
+            Action::Renew { until } => return open_case(app, db, actor, before, Some(*until)),
+            Action::Transfer { dated, .. } => close("transferred to another holder", dated.on)?,
+            Action::Surrender(dated) => close("surrendered", dated.on)?,
+            Action::Cancel(dated) => close("cancelled", dated.on)?,
+            Action::InviteHolder(email) => {
+                takeover::invite(app, db, actor.person, &before.organisation, email)?
             }
             Action::Confirm
             | Action::Reject(_)
             | Action::RecordAgreement(_)
             | Action::ConfirmNoAgreement
-            | Action::LodgeNotice(_) => {}
+            | Action::LodgeNotice(_)
+            | Action::Suspend(_)
+            | Action::Reinstate(_)
+            | Action::CorrectLicence(_)
+            | Action::CorrectTransmitters(_)
+            | Action::CorrectAgreement(_)
+            | Action::AnswerCorrection(_)
+            | Action::WithdrawCorrection(_) => {}
         }
-        files::keep(db, actor.person, event.files())?;
-        licence.apply(actor.record(app, event));
-        db.save_licence(&licence)?;
-        announce(db, &licence, actor.person, action)?;
+        for event in events {
+            licence.apply(if event.action().is_some() {
+                actor.record(app, event)
+            } else {
+                automatic(app, event)
+            });
+        }
+        following::save_with_cases(app, db, &licence)?;
+        announce(db, &before, &licence, actor.person, &action)?;
         Ok(Subject::Licence(id))
     })
 }
 
-fn announce(db: &mut Db, licence: &Licence, actor: &Person, action: &Action) -> anyhow::Result<()> {
-    let (headline, _) = describe(action);
+fn announce(
+    db: &mut Db,
+    before: &Licence,
+    licence: &Licence,
+    actor: &Person,
+    action: &Action,
+) -> anyhow::Result<()> {
+    let is_corrected = licence.timeline.last().is_some_and(|last| last.what == Event::CorrectionMade);
+    let headline = if is_corrected { "Record corrected".to_owned() } else { describe(action, before).0 };
     let news = News::of(headline, actor);
-    let (side, next) = match action {
-        Action::LodgeNotice(_) if licence.notices.last().is_some_and(|notice| notice.late) => (
-            Side::Mro,
-            "It gives less notice than the agreement asks for. It is in your calendar, marked late.",
-        ),
-        Action::LodgeNotice(_) => (Side::Mro, "It is in your calendar."),
+    let next = match action {
+        Action::LodgeNotice(_) => {
+            let next = match licence.notices.last().is_some_and(|notice| notice.late) {
+                true => {
+                    "It gives less notice than the agreement asks for. It is in your calendar, marked late."
+                }
+                false => "It is in your calendar.",
+            };
+            if actor.proxy.is_some() {
+                notify::side_of_licence(db, licence, Side::Applicant, Some(actor), &news, "")?;
+            }
+            return notify::side_of_licence(db, licence, Side::Mro, Some(actor), &news, next);
+        }
         Action::Reject(_) => {
-            notify::of_licence(db, licence, Side::Mro, &news, "There is nothing more for you to do.")?;
-            (Side::Applicant, "Read the reasons. You can enter the licence again, corrected.")
+            notify::of_licence(db, licence, Side::Mro, &news, "There is nothing more for you to confirm.")?;
+            let next = "Read the reasons. You can enter the licence again, corrected.";
+            return notify::members_of_licence(db, licence, &news, next);
         }
         Action::Confirm | Action::RecordAgreement(_) | Action::ConfirmNoAgreement => {
-            if licence.is_confirmed() {
-                (Side::Applicant, "You can now vary it, and renew it in its window.")
-            } else {
-                (Side::Applicant, "One more confirmation is needed. There is nothing for you to do.")
-            }
+            let next = match licence.is_confirmed() {
+                true => "You can now vary it, and renew it in its window.",
+                false => "One more confirmation is needed. There is nothing for you to do.",
+            };
+            return notify::members_of_licence(db, licence, &news, next);
         }
         // Each opens a draft, which is private.
         Action::Vary | Action::Renew { .. } => return Ok(()),
+        Action::InviteHolder(_) => {
+            let mut staff =
+                [Side::Mro, Side::Acma].into_iter().filter(|side| Some(*side) != actor.role.side());
+            return staff.try_for_each(|side| notify::of_licence(db, licence, side, &news, ""));
+        }
+        Action::Transfer { .. } => {
+            for address in notify::holders_addresses(db, &before.organisation)? {
+                db.send(letters::transferred_away(&address, before, &news))?;
+            }
+            "Its conditions, and any agreement with the MRO entity, go with it."
+        }
+        Action::Surrender(_) | Action::Cancel(_) => "Its transmitters are no longer licensed.",
+        Action::Suspend(_) => "Nothing may transmit under it until it is reinstated.",
+        Action::Reinstate(_) => "It holds again for the rest of its term.",
+        _ if is_corrected => "Its history shows what changed, and why.",
+        Action::CorrectLicence(_)
+        | Action::CorrectTransmitters(_)
+        | Action::CorrectAgreement(_)
+        | Action::AnswerCorrection(_)
+        | Action::WithdrawCorrection(_) => "The record stands as it was.",
     };
-    notify::of_licence(db, licence, side, &news, next)
+    notify::others_of_licence(db, licence, actor, &news, next)
 }
 
 fn open_case(
@@ -144,61 +247,8 @@ fn open_case(
     let mut draft = Draft::default();
     draft.reset_to(&licence.held.transmitters);
     let basis = Basis { licence: licence.id, held: licence.held.clone(), renew_until };
-    let case = opening::open(app, db, actor, kind, details, Some(basis), draft)?;
+    let case = opening::open(app, db, actor, licence.organisation.clone(), details, Some(basis), draft)?;
     licence.apply(actor.record(app, Event::CaseOpened { case: case.clone(), kind }));
     db.save_licence(&licence)?;
     Ok(Subject::Case(case))
-}
-
-pub(super) fn ensure_numbers_are_free(db: &mut Db, case: &Case, decision: &Decision) -> AppResult<()> {
-    // A variation or renewal keeps its licence's number.
-    if case.basis.is_some() {
-        return Ok(());
-    }
-    let mut numbers: Vec<String> = Vec::new();
-    for Grant { number, .. } in decision.grants() {
-        if db.issued_licence(number)?.is_some() || numbers.contains(&number.to_lowercase()) {
-            return Err(Failure::invalid("number", format!("Licence {number} is already in the register.")));
-        }
-        numbers.push(number.to_lowercase());
-    }
-    Ok(())
-}
-
-/// Issues, varies or renews what the case granted, and frees its licence for another case.
-pub(super) fn follow_closed_case(app: &App, db: &mut Db, actor: Actor, case: &Case) -> AppResult<()> {
-    if let Some(decision) = &case.decision {
-        ensure_numbers_are_free(db, case, &decision.what)?;
-    }
-    let mut granted = held_after(case).into_iter().map(|held| Event::Granted {
-        organisation: case.organisation.clone(),
-        held: Box::new(held),
-        case: case.reference.clone(),
-        kind: case.kind(),
-        seen_by_mro: case.seen_by_mro,
-    });
-    if let Some(basis) = &case.basis {
-        let mut licence = db.licence(basis.licence)?.ok_or(Failure::NotFound)?;
-        licence.apply(
-            actor.record(app, granted.next().unwrap_or(Event::CaseClosed { case: case.reference.clone() })),
-        );
-        db.save_licence(&licence)?;
-        // MRO staff agreed to the old parameters, and have heard nothing of this case.
-        if case.stage == Stage::Licensed && !case.seen_by_mro && licence.held.agreement.is_some() {
-            let news = News::of(format!("{} granted", case.kind().label()), actor.person);
-            notify::of_licence(
-                db,
-                &licence,
-                Side::Mro,
-                &news,
-                "MS 32 called for no consultation. Its agreement with you stands as it was.",
-            )?;
-        }
-        return Ok(());
-    }
-    for event in granted {
-        let licence = start(app, db, actor, event)?;
-        db.save_licence(&licence)?;
-    }
-    Ok(())
 }

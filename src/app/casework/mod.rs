@@ -3,10 +3,12 @@
 mod advice;
 mod assessing;
 mod cases;
+mod clients;
 mod column_matches;
 mod consultants;
 mod drafts;
 mod files;
+mod following;
 mod issuing;
 mod library;
 mod licences;
@@ -16,28 +18,32 @@ mod notify;
 mod observatory;
 mod opening;
 mod reminders;
+mod takeover;
 mod visibility;
 
 pub(super) use advice::search;
 pub use advice::{draft_advice, request_search, search_progress, search_result, take_advice};
-pub use assessing::assessment_progress;
 pub(super) use assessing::{assess, record_failed_assessment};
+pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
+pub use clients::{Holder, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
 pub use files::{case_file, held_content, held_upload, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna, antennas};
-pub use licences::{act_on_licence, enter_licence};
+pub use licences::{act_on_licence, check_on_licence, enter_licence};
 pub use lists::{
     CaseLicence, licences_in_use_after, licences_of, licences_waiting_for, list_cases, list_licences,
     list_sites,
 };
 pub use merging::{Merged, merge, updates_any};
 pub use observatory::{Contribution, on_same_channel, put_station, remove_station, stations};
-pub use opening::open_case;
+pub use opening::{open_case, open_case_for};
 pub(super) use reminders::send_reminders;
+pub(super) use takeover::take_over;
+pub use takeover::{accept_takeover, contact_of, takeover_link};
 pub use visibility::{possible_owners, view_case, view_licence};
 
 use crate::app::{App, AppResult, Failure};

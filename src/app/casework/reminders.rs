@@ -9,13 +9,16 @@ use crate::app::App;
 use crate::common::calendar::show_date;
 use crate::output::text::letters::News;
 use crate::store::{Db, Deadline, DeadlineKind, Subject};
+use crate::workflow::case::Kind;
 use crate::workflow::licence::Licence;
 use crate::workflow::{Audience, Periods, Side};
 
 /// The days before its date on which each reminder falls due, in order. The day after is −1.
 fn schedule(kind: DeadlineKind, periods: &Periods) -> Vec<i64> {
     match kind {
-        DeadlineKind::Consultation | DeadlineKind::Reply => vec![periods.due_reminder_days.into(), -1],
+        DeadlineKind::Consultation | DeadlineKind::Reply | DeadlineKind::Advice => {
+            vec![periods.due_reminder_days.into(), -1]
+        }
         DeadlineKind::AgreementEnd => vec![periods.agreement_reminder_days.into(), -1],
         DeadlineKind::Expiry => {
             let first = periods.first_renewal_reminder_days;
@@ -50,10 +53,12 @@ pub fn send_reminders(app: &App) -> Result<()> {
 }
 
 fn remind(app: &App, db: &mut Db, deadline: &Deadline) -> Result<()> {
-    let passed = deadline.date < app.today().date;
+    let today = app.today().date;
+    let passed = deadline.date < today;
     let (what, coming, gone) = match deadline.kind {
         DeadlineKind::Consultation => ("The consultation", "is due to end on", "was due to end on"),
         DeadlineKind::Reply => ("The reply to ACMA", "is due on", "was due on"),
+        DeadlineKind::Advice => ("The advice to ACMA", "is due on", "was due on"),
         DeadlineKind::AgreementEnd => ("The agreement", "ends on", "ended on"),
         DeadlineKind::Expiry => ("The licence", "expires on", "expired on"),
     };
@@ -62,20 +67,29 @@ fn remind(app: &App, db: &mut Db, deadline: &Deadline) -> Result<()> {
     match &deadline.subject {
         Subject::Case(reference) => {
             let case = db.case(reference)?.context("the case does not exist")?;
-            let mut readers = notify::responsible(db, &case, Audience::Applicant)?;
-            match deadline.kind {
-                DeadlineKind::Reply if passed => {
-                    readers.extend(notify::responsible(db, &case, Audience::Officer)?)
-                }
-                DeadlineKind::Reply => {}
+            let audiences: &[Audience] = match deadline.kind {
+                DeadlineKind::Reply if passed => &[Audience::Applicant, Audience::Officer],
+                DeadlineKind::Reply => &[Audience::Applicant],
+                DeadlineKind::Advice if passed => &[Audience::Mro, Audience::Officer],
+                DeadlineKind::Advice => &[Audience::Mro],
                 DeadlineKind::Consultation | DeadlineKind::AgreementEnd | DeadlineKind::Expiry => {
-                    readers.extend(notify::responsible(db, &case, Audience::Mro)?)
+                    &[Audience::Applicant, Audience::Mro]
                 }
+            };
+            if audiences.contains(&Audience::Applicant) && case.organisation.is_carried_by_staff() {
+                notify::client(db, &case, &news, today)?;
             }
-            notify::tell(db, &case, readers, &news)
+            let readers = notify::all_responsible(db, &case, audiences)?;
+            notify::tell(db, &case, readers, &news, today)
         }
         Subject::Licence(id) => {
             let licence = db.licence(*id)?.context("the licence does not exist")?;
+            let expires = licence.held.grant.expires;
+            // Old records are imported with their dates, and nothing can be done about those now.
+            let (_, closes) = app.settings.periods.renewal_window(deadline.date);
+            if today > closes || (deadline.kind == DeadlineKind::AgreementEnd && expires < today) {
+                return Ok(());
+            }
             if deadline.kind == DeadlineKind::Expiry {
                 return notify::of_licence(
                     db,
@@ -96,8 +110,12 @@ fn remind(app: &App, db: &mut Db, deadline: &Deadline) -> Result<()> {
 fn how_to_renew(app: &App, licence: &Licence) -> String {
     let (opens, closes) = app.settings.periods.renewal_window(licence.held.grant.expires);
     let window = format!("Its renewal window is from {} to {}.", show_date(opens), show_date(closes));
-    match &licence.open_case {
-        Some(case) => format!("{window} {case} is open for it."),
-        None => format!("{window} A renewal starts from its page."),
+    match licence.open_cases.iter().find(|open| open.kind == Kind::Renewal) {
+        Some(open) => format!("{window} {} is open to renew it.", open.reference),
+        None if licence.organisation.agent.is_some() => window,
+        None if licence.open_cases.is_empty() => format!("{window} A renewal starts from its page."),
+        None => {
+            format!("{window} Its open variation does not renew it: start a renewal from its page as well.")
+        }
     }
 }

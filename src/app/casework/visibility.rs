@@ -29,7 +29,7 @@ pub(super) fn visible_licence(db: &mut Db, person: &Person, id: LicenceId) -> Ap
 
 pub(super) fn accounts_on(db: &mut Db, side: Side, applicant: &Organisation) -> anyhow::Result<Vec<Account>> {
     Ok(match side {
-        Side::Applicant => db.members(applicant.id)?,
+        Side::Applicant => db.members(applicant.keeper())?,
         Side::Mro => db.staff(Role::Mro)?,
         Side::Acma => [db.staff(Role::Officer)?, db.staff(Role::Manager)?].concat(),
     })

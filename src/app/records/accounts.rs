@@ -24,7 +24,7 @@ pub struct Evidence {
 impl Evidence {
     pub fn add_author<T>(&mut self, record: &Record<T>) {
         if let Some(person) = &record.by {
-            self.people.entry(person.id).or_insert_with(|| person.clone());
+            self.people.entry(person.id).or_insert_with(|| person.themselves());
         }
     }
 

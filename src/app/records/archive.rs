@@ -38,7 +38,7 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
     let packed = SimpleFileOptions::default().large_file(true);
     let format = app.store.db()?.format()?;
     let verified = app.store.snapshot(|db| {
-        let verified = verify_in(db, None)?;
+        let verified = verify_in(db, format, None)?;
         zip.start_file("manifest.json", packed)?;
         let manifest = Manifest {
             format,
@@ -50,7 +50,7 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
         for table in &manifest.tables {
             zip.start_file(format!("tables/{table}.jsonl"), packed)?;
             let mut buffered = BufWriter::new(&mut zip);
-            db.dump_table(table, &mut buffered).with_context(|| {
+            db.dump_table(table, format, &mut buffered).with_context(|| {
                 format!("the table {table} cannot be read. `quietzone verify` may say where")
             })?;
             buffered.flush()?;
@@ -94,7 +94,7 @@ pub fn restore(app: &App, path: &Path) -> Result<Verified> {
         ensure!(db.clear_if_unused()?, NotEmpty);
         for table in &manifest.tables {
             let rows = zip.by_name(&format!("tables/{table}.jsonl"))?;
-            db.load_table(table, BufReader::new(rows))
+            db.load_table(table, manifest.format, BufReader::new(rows))
                 .with_context(|| format!("its table {table} is damaged"))?;
         }
         for name in &names {
@@ -108,7 +108,7 @@ pub fn restore(app: &App, path: &Path) -> Result<Verified> {
             }
         }
         db.upgrade_rows()?;
-        verify_in(db, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
+        verify_in(db, FORMAT, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
     })?;
     app.share_terrain()?;
     Ok(verified)

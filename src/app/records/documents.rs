@@ -1,15 +1,18 @@
-//! Whether a file is one that this site issued. Anyone may ask, so the answer has nothing of its case.
+//! Whether a file is one that this site issued. Anyone may ask, so the answer says only whether it still stands.
 
 use anyhow::Result;
 
 use crate::app::App;
 use crate::app::accounts::tidy_code;
 use crate::common::calendar::Moment;
+use crate::workflow::case::Fate;
 
 pub enum Provenance {
     Issued {
         code: String,
         at: Moment,
+        /// `None` while it stands.
+        fate: Option<Fate>,
     },
     /// The code is that of another file.
     Altered,
@@ -22,7 +25,11 @@ pub fn check_document(app: &App, checksum: &str, typed_code: Option<&str>) -> Re
     let mut db = app.store.db()?;
     Ok(match (db.issued_with(checksum)?, typed_code.map(tidy_code)) {
         (Some((code, at)), typed) if typed.as_ref().is_none_or(|typed| *typed == code) => {
-            Provenance::Issued { code, at }
+            let case = db.issuer_of(&code)?.map(|reference| db.case(&reference)).transpose()?.flatten();
+            let fate = case.and_then(|case| {
+                case.fate_of(case.documents.iter().position(|document| document.what.code == code)?)
+            });
+            Provenance::Issued { code, at, fate }
         }
         (_, Some(typed)) if db.is_issued_code(&typed)? => Provenance::Altered,
         (Some(_), _) => Provenance::WrongCode,

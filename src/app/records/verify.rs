@@ -29,10 +29,11 @@ pub fn rebuild(app: &App) -> Result<Verified> {
 
 /// `earlier_head` must be somewhere on the chain.
 pub fn verify(app: &App, earlier_head: Option<&str>) -> Result<Verified> {
-    app.store.snapshot(|db| verify_in(db, earlier_head))
+    let format = app.store.db()?.format()?;
+    app.store.snapshot(|db| verify_in(db, format, earlier_head))
 }
 
-pub(super) fn verify_in(db: &mut Db, earlier_head: Option<&str>) -> Result<Verified> {
+pub(super) fn verify_in(db: &mut Db, format: u32, earlier_head: Option<&str>) -> Result<Verified> {
     let mut walk = Walk::default();
     let mut head_is_missing = earlier_head.is_some();
     loop {
@@ -60,7 +61,7 @@ pub(super) fn verify_in(db: &mut Db, earlier_head: Option<&str>) -> Result<Verif
     if head_is_missing {
         faults.push("the earlier hash is not on the chain, so the chain has been rebuilt or cut".to_owned());
     }
-    faults.extend(db.compare_derived()?.into_iter().map(describe));
+    faults.extend(db.compare_derived(format)?.into_iter().map(describe));
     faults.extend(accounts.faults(db)?);
     Ok(Verified { files: checked.len(), ..verified })
 }
@@ -127,11 +128,11 @@ impl Walk {
                     faults
                         .extend(plots.filter_map(|checksum| self.fault_of(db, "a result's plots", checksum)));
                 }
-                faults.extend(self.faults_of(db, record.what.files()));
+                faults.extend(self.faults_of(db, &[record.what.files(), record.evidence()].concat()));
             }
             ChainEntry::Licence(record) => {
                 self.accounts.add_author(&record);
-                faults.extend(self.faults_of(db, record.what.files()));
+                faults.extend(self.faults_of(db, &[record.what.files(), record.evidence()].concat()));
             }
             ChainEntry::Access(record) => self.accounts.add_change(record),
             ChainEntry::Enrolment(enrolment) => self.accounts.add_enrolment(enrolment),

@@ -1,11 +1,15 @@
 //! What each email says. None quotes what a party wrote: that stays behind the sign-in.
 
-use super::assessment::overall_headline;
+use chrono::NaiveDate;
+
+use super::case::standing::headline_of;
 use super::case::timeline::title;
 use crate::common::calendar::show_date;
-use crate::workflow::case::{Action, Assessed, Case, Grant, Task};
+use crate::workflow::case::{Action, Assessed, Case, Fix, Grant, Stage, Task};
 use crate::workflow::licence::Licence;
-use crate::workflow::{AccessChange, Letter, Person, Record, Role, Side};
+use crate::workflow::{
+    AccessChange, Agent, Audience, Deed, Letter, Organisation, Person, Record, Role, Side,
+};
 
 fn letter(to: &str, subject: &str, paragraphs: &[&str], link_text: &str, path: impl Into<String>) -> Letter {
     Letter {
@@ -57,6 +61,28 @@ pub fn consultant_invitation(to: &str, inviter: &Person, path: String) -> Letter
     letter(to, "You are invited to act as a consultant", &text, "See the invitation", path)
 }
 
+pub fn takeover_invitation(to: &str, inviter: &Person, client: &Organisation, path: String) -> Letter {
+    let text = [
+        &*format!(
+            "{inviter} invites you to take over the cases and licences of {} on quietzone.",
+            client.name
+        ),
+        "You then see them, and act on them yourself. Follow the link within 7 days. If you do nothing, things go on as they are.",
+    ];
+    letter(to, "You are invited to take over your records", &text, "See the invitation", path)
+}
+
+pub fn contact_changed(to: &str, inviter: &Person, client: &Organisation) -> Letter {
+    let text = [
+        &*format!(
+            "{inviter} has invited another address to take over the cases and licences of {}.",
+            client.name
+        ),
+        "This address will hear no more of them. If that is a surprise, tell ACMA.",
+    ];
+    letter(to, "Your records have another contact", &text, "About this site", "/")
+}
+
 pub fn reset(to: &str, path: String) -> Letter {
     let text = [
         "Someone asked to reset the password of your quietzone account.",
@@ -91,7 +117,9 @@ pub fn access_changed(to: &str, reader: Role, record: &Record<AccessChange>) -> 
         },
         "You are told so that nobody gains access to cases unnoticed. If it is a surprise, ask about it.",
     ];
-    let (link, path) = if reader == Role::Applicant {
+    let (link, path) = if record.what.deed == Deed::Deactivated && record.what.email == to {
+        ("About this site", "/")
+    } else if reader == Role::Applicant {
         ("Open your organisation", "/organisation")
     } else {
         ("Open the access log", "/access-log")
@@ -111,12 +139,18 @@ impl News {
     }
 
     /// `case` is as the action left it.
-    pub fn of_action(case: &Case, action: &Action, actor: &Person) -> Self {
+    pub fn of_action(before: &Case, case: &Case, action: &Action, actor: &Person) -> Self {
+        if let Some(made) = case.corrections.get(before.corrections.len()) {
+            let what = if matches!(made.was, Fix::Decision(_)) { "Decision" } else { "Agreement" };
+            let news = Self::of(format!("{what} corrected"), actor);
+            let next = "Its document has been issued again. Do not rely on the old one.";
+            return Self { sentence: format!("{} {next}", news.sentence), ..news };
+        }
         let news = Self::of(title(action, case.revisions.len()), actor);
         match action {
             Action::Write { .. } => Self {
                 headline: format!("New message from {}", actor.role.side().map_or("", Side::label)),
-                sentence: format!("{actor} has sent a message. Read it on the case's page."),
+                sentence: format!("A message was sent by {actor}."),
             },
             Action::Decide(decision) if !decision.grants().is_empty() => {
                 let term = |grant: &Grant| {
@@ -128,6 +162,13 @@ impl News {
             }
             Action::Return { .. } if !case.agreements.is_empty() => Self {
                 sentence: format!("{} Any agreement reached in this case no longer stands.", news.sentence),
+                ..news
+            },
+            Action::SetAside(_) => Self {
+                sentence: format!(
+                    "{} Whatever it granted no longer stands, and ACMA will decide again.",
+                    news.sentence
+                ),
                 ..news
             },
             Action::ChangeDetails(_)
@@ -165,16 +206,25 @@ impl News {
             | Action::AddNote(_)
             | Action::AssignOwner(_)
             | Action::Share(_)
+            | Action::CounterPropose(_)
+            | Action::TakeUpCounterProposal
+            | Action::DropCounterProposal(_)
+            | Action::AskForAdvice { .. }
+            | Action::GiveAdvice(_)
+            | Action::CorrectDecision(_)
+            | Action::CorrectAgreement(_)
+            | Action::AnswerCorrection(_)
+            | Action::WithdrawCorrection(_)
+            | Action::InviteApplicant(_)
             | Action::Unshare(_) => news,
         }
     }
 
-    pub fn of_result(assessed: &Assessed) -> Self {
+    pub fn of_result(case: &Case, assessed: &Assessed) -> Self {
         let headline = format!("Revision {} assessed", assessed.revision);
         // A renewal's levels may not count against it, which only its page explains.
-        let (_, result) = overall_headline(&assessed.results);
         let sentence = if assessed.changes.is_empty() {
-            format!("{headline}. {result}.")
+            format!("{headline}. {}.", headline_of(case, assessed))
         } else {
             format!("{headline}.")
         };
@@ -182,23 +232,76 @@ impl News {
     }
 }
 
-/// `own` holds the reader's tasks.
-pub fn about_case(to: &str, case: &Case, news: &News, own: &[&Task]) -> Letter {
-    let which = format!("{} is “{}”, for {}.", case.reference, case.details.title, case.organisation.name);
-    let by_when = |task: &Task| task.due.map(|due| format!(" It is due by {} (Perth time).", show_date(due)));
-    let steps =
-        own.iter().map(|task| format!("Your turn: {}.{}", task.step, by_when(task).unwrap_or_default()));
-    let next = match (own, case.tasks().first()) {
-        ([], Some(task)) => {
-            vec![format!("It is now with {}. There is nothing for you to do.", task.audience.label())]
-        }
-        ([], None) => vec!["The case is closed. Its documents stay on its page.".to_owned()],
-        _ => steps.collect(),
+fn step(task: &Task, today: NaiveDate) -> String {
+    let due = task.due.map(|due| {
+        format!(" It {} due by {} (Perth time).", if due < today { "was" } else { "is" }, show_date(due))
+    });
+    format!("{}.{}", task.step.on(today), due.unwrap_or_default())
+}
+
+/// For a reader who has no task.
+fn where_it_is(case: &Case, reader: Role, today: NaiveDate) -> String {
+    let Some(task) = case.tasks().into_iter().next() else {
+        return "The case is closed. Its documents stay on its page.".to_owned();
     };
+    let whose = task.audience.label();
+    match task.due {
+        Some(due) if due < today && case.stage == Stage::Consulting && reader.side() != Some(Side::Acma) => {
+            format!(
+                "It is with {whose}, and is overdue. You can write to them, propose another date, or state that no agreement was reached."
+            )
+        }
+        Some(due) if due < today => format!("It is with {whose}, and is overdue."),
+        _ => format!("It is now with {whose}. There is nothing for you to do."),
+    }
+}
+
+fn case_letter(to: &str, case: &Case, news: &News, next: &[String], link: (&str, String)) -> Letter {
+    let which = format!("{} is “{}”, for {}.", case.reference, case.details.title, case.organisation.name);
     let subject = format!("{}: {} ({})", case.reference, news.headline, case.details.title);
     let text: Vec<&str> =
-        [&news.sentence].into_iter().chain(&next).chain([&which]).map(String::as_str).collect();
-    letter(to, &subject, &text, "Open the case", format!("/cases/{}", case.reference))
+        [&news.sentence].into_iter().chain(next).chain([&which]).map(String::as_str).collect();
+    letter(to, &subject, &text, link.0, link.1)
+}
+
+pub fn about_case(to: &str, reader: Role, case: &Case, news: &News, today: NaiveDate) -> Letter {
+    let carries = case.carrier().is_some() && case.carrier() == reader.side();
+    let mut next = Vec::new();
+    for task in case.tasks() {
+        if task.audience.includes(reader) {
+            next.push(format!("Your turn: {}", step(&task, today)));
+        } else if carries && task.audience == Audience::Applicant {
+            next.push(format!("For the applicant, who has no account: {}", step(&task, today)));
+        }
+    }
+    if next.is_empty() {
+        next.push(where_it_is(case, reader, today));
+    }
+    case_letter(to, case, news, &next, ("Open the case", format!("/cases/{}", case.reference)))
+}
+
+/// Why a reader with no account is written to, and whom to ask.
+fn no_account(client: &Organisation) -> String {
+    let agent = match &client.agent {
+        Some(Agent::Consultant { name, .. }) => format!("{name} acts"),
+        Some(Agent::Staff) | None => "MRO or ACMA staff act".to_owned(),
+    };
+    format!(
+        "You have no account, so {agent} for you here. Ask them for the details, or for an invitation to take over. \
+         If something was done in your name that you did not ask for, tell ACMA."
+    )
+}
+
+pub fn to_client_about_case(to: &str, case: &Case, news: &News, today: NaiveDate) -> Letter {
+    let tasks = case
+        .tasks()
+        .into_iter()
+        .filter(|task| task.audience == Audience::Applicant && !task.actions.is_empty());
+    let tasks = tasks.filter(|_| case.organisation.is_carried_by_staff());
+    let next =
+        tasks.map(|task| format!("Staff need your instructions for the next step: {}", step(&task, today)));
+    let next: Vec<String> = next.chain([no_account(&case.organisation)]).collect();
+    case_letter(to, case, news, &next, ("About this site", "/".to_owned()))
 }
 
 pub fn about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Letter {
@@ -212,4 +315,17 @@ pub fn about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Le
         "Open the licence",
         format!("/licences/{}", licence.id),
     )
+}
+
+pub fn to_client_about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Letter {
+    let mut letter = about_licence(to, licence, news, next);
+    letter.paragraphs.push(no_account(&licence.organisation));
+    Letter { link_text: "About this site".to_owned(), path: "/".to_owned(), ..letter }
+}
+
+/// `licence` is as it stood with its old holder.
+pub fn transferred_away(to: &str, licence: &Licence, news: &News) -> Letter {
+    let subject = format!("Licence {}: {}", licence.held.grant.number, news.headline);
+    let text = format!("{} no longer holds it. Its past cases stay with you.", licence.organisation.name);
+    letter(to, &subject, &[&news.sentence, &text], "Open quietzone", "/")
 }

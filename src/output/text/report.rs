@@ -10,15 +10,17 @@ use crate::output::text::Title::{Figures, Words};
 /// With more, those that need no assessment share one table.
 const SCREENED_SINGLY: usize = 3;
 
+/// `in_setting` may reword the answers for one transmitter, by its index, or for them all.
 pub fn report(
     transmitters: &[Transmitter],
     results: &Results,
     plots: &[Plots],
     searched: &[Option<Searched>],
     terrain: Option<&Terrain>,
+    in_setting: &dyn Fn(Option<usize>, Vec<Block>) -> Vec<Block>,
 ) -> Vec<Block> {
     let mut blocks = vec![Block::heading("Summary")];
-    blocks.extend(summary(transmitters, results));
+    blocks.extend(in_setting(None, summary(transmitters, results)));
     blocks.push(screening::map(transmitters, results, terrain));
     let none = Plots::default();
     let is_plain =
@@ -31,9 +33,10 @@ pub fn report(
     }
     for (index, (transmitter, finding)) in worked {
         blocks.push(screening::numbered_heading(index, transmitter, transmitters.len() > 1));
-        blocks.extend(working(transmitter, finding, plots.get(index).unwrap_or(&none), &results.edition));
+        let mut answers = working(transmitter, finding, plots.get(index).unwrap_or(&none), &results.edition);
         let searched = searched.get(index).and_then(Option::as_ref);
-        blocks.extend(advice::blocks(transmitter, finding, searched, &results.edition));
+        answers.extend(advice::blocks(transmitter, finding, searched, &results.edition));
+        blocks.extend(in_setting(Some(index), answers));
     }
     blocks.push(Block::heading("Method"));
     blocks.extend(method::for_report(&results.edition));

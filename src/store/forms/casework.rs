@@ -1,14 +1,20 @@
 //! The stored forms of timelines, drafts, accounts and jobs.
 
 use super::form::Form::{self, *};
-use super::radio::{CHANGE, CLAIMED_LEVELS, EDITION, ENTRY, RESULTS, TRANSMITTER};
+use super::radio::{CHANGE, CLAIMED_LEVELS, EDITION, ENTRY, FINDING, RESULTS, TRANSMITTER};
 use super::{Judged, Stored};
 use crate::store::{Enrolment, Job, Purpose};
 use crate::workflow::{self, AccessChange, StoredFile, case, licence};
 
 const ROLE: Form = choice! { applicant, mro, officer, manager, administrator };
-const ORGANISATION: Form = record! { id: Whole, name: Text, abn: Maybe(&Text) };
-const PERSON: Form = record! { id: Whole, name: Text, role: ROLE, organisation: Maybe(&ORGANISATION) };
+const ORGANISATION: Form = record! {
+    id: Whole, name: Text, abn: Maybe(&Text),
+    agent: Since(3, &Omissible(&choice! { staff, consultant: record! { id: Whole, name: Text } })),
+};
+const PERSON: Form = record! {
+    id: Whole, name: Text, role: ROLE, organisation: Maybe(&ORGANISATION),
+    proxy: Since(3, &Omissible(&record! { role: ROLE, evidence: record! { note: Maybe(&Text), files: FILES } })),
+};
 
 const FILE: Form = record! { name: Text, media_type: Text, size: Whole, checksum: Text };
 const FILES: Form = List(&FILE);
@@ -24,7 +30,7 @@ const TERMS: Form = record! {
 const GRANT: Form = record! { number: Text, starts: Date, expires: Date, conditions: Maybe(&Text) };
 const HELD: Form = record! {
     grant: GRANT, transmitters: List(&PROPOSED), edition: EDITION, agreement: Maybe(&TERMS),
-    outgrew_agreement: Flag,
+    outgrew_agreement: Flag, lapsing: Since(3, &List(&record! { proposed: PROPOSED, until: Date })),
 };
 
 const DETAILS: Form = record! {
@@ -39,11 +45,14 @@ const STAGE: Form = choice! {
     withdrawn,
 };
 
+const FROZEN: Form = record! {
+    transmitters: List(&PROPOSED), edition: EDITION, measures: List(&MEASURE), note: Maybe(&Text),
+};
+const DECISION: Form = record! { rulings: List(&record! { reasons: Text, grant: Maybe(&GRANT) }) };
+
 const CASE_ACTION: Form = choice! {
     change_details: DETAILS,
-    add_revision: record! {
-        transmitters: List(&PROPOSED), edition: EDITION, measures: List(&MEASURE), note: Maybe(&Text),
-    },
+    add_revision: FROZEN,
     reject_measure: record! { measure: MEASURE, reason: Text },
     clear: record! { unit_confirmed: Flag },
     request_consultation: MESSAGE,
@@ -57,7 +66,9 @@ const CASE_ACTION: Form = choice! {
     confirm_agreement,
     ask_for_changes: MESSAGE,
     add_signed_copy: FILES,
-    record_no_agreement: record! { basis: Text, measures_taken: Text, matters_agreed: Text },
+    record_no_agreement: record! {
+        basis: Text, measures_taken: Text, matters_agreed: Text, impact: Since(3, &Maybe(&Text)),
+    },
     reopen: Text,
     request_exception: record! {
         requirement: choice! { thresholds, consultation, agreement, mitigation, other },
@@ -78,12 +89,23 @@ const CASE_ACTION: Form = choice! {
     give_information: MESSAGE,
     cancel_request,
     return: record! { to: STAGE, reasons: Text },
-    decide: record! { rulings: List(&record! { reasons: Text, grant: Maybe(&GRANT) }) },
+    decide: DECISION,
     withdraw: Text,
     add_note: MESSAGE,
     assign_owner: PERSON,
     share: record! { person: PERSON, may_bind: Flag },
     unshare: PERSON,
+    counter_propose: Since(3, &FROZEN),
+    take_up_counter_proposal: Since(3, &Nothing),
+    drop_counter_proposal: Since(3, &Text),
+    ask_for_advice: Since(3, &record! { message: MESSAGE, reply_by: Maybe(&Date) }),
+    give_advice: Since(3, &MESSAGE),
+    correct_decision: Since(3, &record! { to: DECISION, reason: Text }),
+    correct_agreement: Since(3, &record! { to: TERMS, reason: Text }),
+    answer_correction: Since(3, &OPINION),
+    withdraw_correction: Since(3, &Text),
+    set_aside: Since(3, &MESSAGE),
+    invite_applicant: Since(3, &Text),
 };
 
 const DOCUMENT_KIND: Form = choice! {
@@ -97,15 +119,21 @@ const CASE_EVENT: Form = choice! {
     },
     acted: CASE_ACTION,
     consultation_due: Date,
-    assessed: record! { revision: Whole, results: RESULTS, changes: List(&CHANGE), plots: List(&Text) },
+    assessed: record! {
+        revision: Whole, results: RESULTS, changes: List(&CHANGE), plots: List(&Text),
+        as_licensed: Since(3, &List(&Pair(&Whole, &FINDING))),
+    },
     assessment_failed: record! { revision: Whole },
     issued: record! { kind: DOCUMENT_KIND, revision: Whole, code: Text, file: FILE },
+    rebased: Since(3, &HELD), overtaken: Since(3, &Text), taken_over: Since(3, &ORGANISATION),
+    correction_made: Since(3, &Nothing),
 };
 const CONCLUSION: Form = record! {
     kind: KIND, need: Maybe(&choice! { nothing, assessment_only, consultation }), must_consult: Flag,
     increases: List(&Flag), renegotiation: Maybe(&choice! { stipulated, ends_first }),
     calls_for_measures: Flag, measures_taken: List(&MEASURE),
     reserved_for_manager: Maybe(&choice! { inner_zone, no_agreement }), departs_from_agreement: Flag,
+    existing: Since(3, &List(&Whole)),
 };
 
 impl Stored for Judged<case::Event, case::Judgement> {
@@ -119,6 +147,7 @@ impl Stored for Judged<case::Event, case::Judgement> {
     }
 }
 
+const DATED: Form = record! { on: Date, message: MESSAGE };
 const LICENCE_EVENT: Form = choice! {
     entered: record! { organisation: ORGANISATION, held: HELD, account: MESSAGE },
     granted: record! { organisation: ORGANISATION, held: HELD, case: Text, kind: KIND, seen_by_mro: Flag },
@@ -126,9 +155,22 @@ const LICENCE_EVENT: Form = choice! {
         confirm, reject: Text, record_agreement: TERMS, confirm_no_agreement,
         lodge_notice: record! { starts: Time, ends: Time, purpose: Text },
         vary, renew: record! { until: Date },
+        transfer: Since(3, &record! { to: ORGANISATION, contact: Maybe(&Text), dated: DATED }),
+        surrender: Since(3, &DATED), suspend: Since(3, &DATED), cancel: Since(3, &DATED),
+        reinstate: Since(3, &MESSAGE),
+        correct_licence: Since(3, &record! { to: GRANT, reason: Text }),
+        correct_transmitters: Since(3, &record! { to: List(&PROPOSED), reason: Text }),
+        correct_agreement: Since(3, &record! { to: Maybe(&TERMS), reason: Text }),
+        answer_correction: Since(3, &OPINION), withdraw_correction: Since(3, &Text),
+        invite_holder: Since(3, &Text),
     },
     case_opened: record! { case: Text, kind: KIND },
     case_closed: record! { case: Text },
+    imported: Since(3, &record! { organisation: ORGANISATION, held: HELD, source: Text }),
+    taken_over: Since(3, &ORGANISATION),
+    correction_made: Since(3, &Nothing),
+    corrected_with_case: Since(3, &record! { case: Text, held: HELD, reason: Text }),
+    set_aside: Since(3, &record! { case: Text, restored: Maybe(&HELD), reason: Text }),
 };
 
 impl Stored for Judged<licence::Event, licence::Judgement> {
@@ -170,6 +212,7 @@ impl Stored for Purpose {
         join: record! { role: ROLE, organisation: Maybe(&ORGANISATION), invited_by: Whole },
         consult: record! { case: Text, organisation: ORGANISATION, may_bind: Flag, invited_by: Whole },
         reset,
+        take_over: Since(3, &record! { client: ORGANISATION, email: Text, invited_by: Whole }),
     };
 }
 

@@ -100,9 +100,10 @@ const TERRAIN: Form = record! {
     name: Text, cell_size_arcsec: Number, checksum: Text, missing_cells: Whole, filled_cells: Whole,
     credit: Omissible(&Text),
 };
+pub const FINDING: Form = record! { screening: SCREENING, assessment: Maybe(&ASSESSMENT) };
 pub const RESULTS: Form = record! {
     edition: EDITION, engine_version: Text, terrain: Maybe(&TERRAIN),
-    findings: List(&record! { screening: SCREENING, assessment: Maybe(&ASSESSMENT) }),
+    findings: List(&FINDING),
 };
 pub const CHANGE: Form = choice! {
     none, added, outside_channel, not_computable, levels: record! { centre: Number, area: Number },

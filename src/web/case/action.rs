@@ -1,23 +1,38 @@
 //! The page for any action: its form, a check of the answers where it binds, and then the deed.
 
-use super::{Viewed, background, fields, load, wording};
-use crate::app::AppResult;
+use super::{Viewed, background, counter, fields, load, wording};
 use crate::app::casework::{self, Actor};
-use crate::app::mail;
-use crate::output::text::case::{parts, timeline};
-use crate::output::text::{Block, Facts};
+use crate::app::{AppResult, Failure, mail};
+use crate::output::text::case::parts;
+use crate::output::text::case::timeline::{self, Then};
+use crate::output::text::{Block, Facts, corrections, on_behalf as taken};
 use crate::web::form::Form;
+use crate::web::on_behalf;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::view::Page;
-use crate::workflow::Refusal;
 use crate::workflow::case::{Action, ActionKind};
+use crate::workflow::{Person, Refusal, Side};
 
 pub fn action(request: &Request) -> AppResult<Reply> {
+    take(&load(request)?, request.parameter("action")?)
+}
+
+/// It has a route of its own, since it emails any address that is typed.
+pub fn invite(request: &Request) -> AppResult<Reply> {
+    take(&load(request)?, ActionKind::InviteApplicant)
+}
+
+/// The same pages, as the applicant would have them.
+pub fn for_applicant(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let case = &viewed.case;
-    let kind = request.parameter("action")?;
-    let words = wording::of(kind, case);
+    let proxy = viewed.proxy.clone().ok_or(Failure::NotFound)?;
+    take(&Viewed { person: &proxy, side: Side::Applicant, ..viewed }, request.parameter("action")?)
+}
+
+fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
+    let Viewed { request, case, .. } = viewed;
+    let words = wording::of(kind, case, viewed.person);
     let page = viewed.form_page(words.label, "").lead(words.effect);
     match viewed.may(kind) {
         Err(Refusal::NotYours) => return Err(Refusal::NotYours.into()),
@@ -32,11 +47,14 @@ pub fn action(request: &Request) -> AppResult<Reply> {
         }
         _ => {}
     }
+    let page = page.with_blocks(on_behalf::reminder(viewed.person).as_slice());
 
     let mut form = Form::post(request, words.label);
-    let actor = Actor { seen: form.seen(case.timeline_for(viewed.side).count()), ..request.actor()? };
-    let action = fields::read(&mut form, kind, &viewed)?;
-    let background = background::of(kind, &viewed)?;
+    let seen = form.seen(case.timeline_for(viewed.side).count());
+    let action = fields::read(&mut form, kind, viewed)?;
+    let person = &on_behalf::with_evidence(&mut form, viewed.person, kind.proof());
+    let actor = Actor { seen, person, ..request.actor()? };
+    let background = background::of(kind, viewed)?;
     if kind.is_checked_first() && form.has_inputs() {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
@@ -45,7 +63,7 @@ pub fn action(request: &Request) -> AppResult<Reply> {
             })?;
             return Ok(match checked {
                 Some(action) => page
-                    .with_blocks(&answers(&viewed, &action))
+                    .with_blocks(&answers(viewed, person, &action)?)
                     .with_form(&form.for_checking(wording::confirmation(&action).unwrap_or(words.label)))
                     .with(background),
                 None => page.with(background).with_form(&form),
@@ -62,7 +80,7 @@ pub fn action(request: &Request) -> AppResult<Reply> {
 pub fn share(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     viewed.may(ActionKind::Share)?;
-    let words = wording::of(ActionKind::Share, &viewed.case);
+    let words = wording::of(ActionKind::Share, &viewed.case, viewed.person);
     let mut form = Form::post(request, words.label);
     let email = form
         .email("The consultant's email address")
@@ -79,18 +97,21 @@ pub fn share(request: &Request) -> AppResult<Reply> {
     })
 }
 
-fn answers(viewed: &Viewed, action: &Action) -> Vec<Block> {
-    let revision = viewed.case.revisions.len();
+fn answers(viewed: &Viewed, person: &Person, action: &Action) -> AppResult<Vec<Block>> {
+    let case = &viewed.case;
+    let mut blocks = vec![
+        Block::heading("Check your answers"),
+        Block::paragraph("Nothing is recorded until you confirm."),
+    ];
+    blocks.extend(corrections::unlikely(&case.unlikely(action, viewed.request.app.today().date)));
     let summary = Facts::default()
-        .with("The timeline will say", timeline::title(action, revision))
+        .with("The timeline will say", timeline::title(action, case.revisions.len()))
         .maybe("Attached", parts::file_names(action.files()));
-    [
-        vec![
-            Block::heading("Check your answers"),
-            Block::paragraph("Nothing is recorded until you confirm."),
-            summary.block(),
-        ],
-        timeline::action(&viewed.case, action, revision),
-    ]
-    .concat()
+    blocks.push(summary.block());
+    blocks.extend(timeline::action(case, action, &Then::now(case)));
+    if let Action::CounterPropose(frozen) = action {
+        blocks.extend(counter::effect(viewed, frozen)?);
+    }
+    blocks.extend(taken::how_asked(person));
+    Ok(blocks)
 }

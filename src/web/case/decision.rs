@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use crate::intake;
+use crate::web::correcting;
 use crate::web::form::Form;
 use crate::workflow::Text;
 use crate::workflow::case::{AgreementStatus, Case, Decision, Grant, Ruling};
@@ -114,6 +115,49 @@ pub fn read(form: &mut Form, case: &Case, today: NaiveDate) -> Option<Decision> 
         }
     }
     Some(Decision { rulings: typed.into_iter().map(Typed::ruling).collect::<Option<_>>()? })
+}
+
+/// The decision as it stands, with each licence and each set of reasons once.
+pub fn corrected(form: &mut Form, case: &Case) -> Option<Decision> {
+    let decision = &case.decision.as_ref()?.what;
+    let suffix = |index: usize| if index == 0 { String::new() } else { format!("_{}", index + 1) };
+    let old_grants = decision.grants();
+    let mut grants = Vec::new();
+    for (index, grant) in old_grants.iter().enumerate() {
+        form.section(format!("Licence {}", grant.number));
+        grants.push(correcting::grant(form, &suffix(index), grant));
+    }
+    form.section("");
+    let mut old_reasons: Vec<&Text> = Vec::new();
+    for ruling in &decision.rulings {
+        if !old_reasons.contains(&&ruling.reasons) {
+            old_reasons.push(&ruling.reasons);
+        }
+    }
+    let mut reasons = Vec::new();
+    for (index, old) in old_reasons.iter().enumerate() {
+        let ruled = case
+            .current()?
+            .proposed()
+            .iter()
+            .zip(&decision.rulings)
+            .filter(|(_, ruling)| ruling.reasons == **old);
+        let names: Vec<&str> = ruled.map(|(proposed, _)| proposed.transmitter.name.as_str()).collect();
+        let hint = if old_reasons.len() > 1 { format!("For {}", names.join(", ")) } else { String::new() };
+        let field = form.passage(&format!("reasons{}", suffix(index)), "Reasons for the decision");
+        reasons.push(field.hint(&hint).initial(Some(old)).text());
+    }
+    let rulings = decision.rulings.iter().map(|ruling| {
+        let grant = match &ruling.grant {
+            Some(old) => Some(grants[old_grants.iter().position(|known| *known == old)?].clone()?),
+            None => None,
+        };
+        Some(Ruling {
+            reasons: reasons[old_reasons.iter().position(|known| **known == ruling.reasons)?].clone()?,
+            grant,
+        })
+    });
+    Some(Decision { rulings: rulings.collect::<Option<_>>()? })
 }
 
 /// The licence being varied or renewed, as the case asks for it, with the conditions of its agreement and exceptions.

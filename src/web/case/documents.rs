@@ -38,13 +38,10 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let issued = viewed.case.documents.iter().enumerate().rev().map(|(index, record)| {
         let document = &record.what;
-        let is_old = viewed.case.is_superseded(index);
+        let fate = viewed.case.fate_of(index).map(|fate| format!(". {fate}")).unwrap_or_default();
         let link = Link::new(document.kind.title(), file_url(&viewed.url, &document.file));
         vec![
-            Cell::Link(
-                link,
-                format!("PDF, {}{}", file_size(document.file.size), if is_old { ". Superseded" } else { "" }),
-            ),
+            Cell::Link(link, format!("PDF, {}{}", file_size(document.file.size), fate)),
             Cell::text(document.revision),
             Cell::Text(show_moment(record.at)),
         ]
@@ -52,7 +49,9 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
     let uploaded =
         viewed.case.timeline_for(viewed.side).rev().filter(|record| !matches!(record.what, Event::Issued(_)));
     let uploaded = uploaded
-        .flat_map(|record| record.what.files().iter().map(move |file| (record, file)))
+        .flat_map(|record| {
+            record.what.files().iter().chain(record.evidence()).map(move |file| (record, file))
+        })
         .map(|(record, file)| {
             let seen_by = if record.what.is_internal() { "Only your side" } else { "Everyone on the case" };
             vec![

@@ -1,39 +1,19 @@
-//! Starting a case, and the applicant's working copy of its transmitters.
+//! The applicant's working copy of its transmitters.
 
-use strum::IntoEnumIterator;
-
-use super::{Viewed, fields, load, ranking};
-use crate::app::casework::{self, DraftChange, Parser, fingerprint};
+use super::{Viewed, load_for_applicant, ranking};
+use crate::app::casework::{self, Actor, DraftChange, Parser, fingerprint};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{self, Entry, Field};
 use crate::output::text::{Block, Facts, Tone};
 use crate::web::form::Form;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
-use crate::web::transmitter;
-use crate::web::urls::url_of;
-use crate::web::view::{self, Cell, Grid, Link, Page, Tag};
-use crate::workflow::case::{ActionKind, Draft, Revision, Standing};
-
-/// A site that was screened comes along in the query.
-pub fn new_case(request: &Request) -> AppResult<Reply> {
-    let mut form = Form::post(request, "Start the case");
-    let details = fields::details(&mut form, None);
-    let page = Page::new("Start a case").back("Cases", "/cases").lead(
-        "This is for a new licence, and stays private until you consult or submit. To vary or renew a licence, start from its page.",
-    );
-    form.finish(page, details, |details| {
-        let screened: Entry = Field::iter().map(|field| (field, request.query.get(field.name()))).collect();
-        let mut draft = Draft::default();
-        let next =
-            if screened == Entry::default() { "new".to_owned() } else { draft.add(screened).to_string() };
-        let case = casework::open_case(request.app, request.actor()?, details, draft)?;
-        Ok(Reply::Redirect(format!("{}/transmitters/{next}", url_of(&case))))
-    })
-}
+use crate::web::view::{self, Cell, Grid, Link, Tag};
+use crate::web::{on_behalf, transmitter};
+use crate::workflow::case::{ActionKind, Revision, Standing};
 
 pub fn list(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let case = &viewed.case;
     if !case.stage.is_before_submission() {
         let typed = case.draft.entries().iter().flat_map(|(key, entry)| {
@@ -59,8 +39,9 @@ pub fn list(request: &Request) -> AppResult<Reply> {
         rows,
         "There are no transmitters yet. A link has two: one at each end.",
     );
-    let mut page = viewed.page().with([view::heading("Transmitters")]);
-    let mut buttons = viewed.choices([ActionKind::AddRevision]).open;
+    let acting = viewed.proxy.as_ref().and_then(on_behalf::reminder);
+    let mut page = viewed.page().with([view::heading("Transmitters")]).with_blocks(acting.as_slice());
+    let mut buttons = viewed.applicants_choices([ActionKind::AddRevision]).open;
     buttons.extend([
         viewed.link("Add a transmitter", "/transmitters/new"),
         viewed.link("Upload a table", "/transmitters/upload"),
@@ -134,7 +115,8 @@ fn row(viewed: &Viewed, parser: &Parser, key: u32, entry: &Entry, standing: Opti
 }
 
 pub(super) fn change(viewed: &Viewed, change: DraftChange) -> AppResult<Reply> {
-    casework::edit_draft(viewed.request.app, viewed.request.actor()?, &viewed.case.reference, change)?;
+    let actor = Actor { person: viewed.applicant().ok_or(Failure::NotFound)?, ..viewed.request.actor()? };
+    casework::edit_draft(viewed.request.app, actor, &viewed.case.reference, change)?;
     Ok(Reply::Redirect(format!("{}/transmitters", viewed.url)))
 }
 
@@ -151,7 +133,7 @@ fn transmitter_form<'a>(viewed: &Viewed<'a>, initial: &Entry) -> AppResult<(Form
 }
 
 pub fn add(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let copied = request.query.get("copy").parse().ok().and_then(|key| viewed.case.draft.get(key));
     let (form, entry) = transmitter_form(&viewed, &copied.cloned().unwrap_or_default())?;
     let page = viewed.form_page("Add a transmitter", "/transmitters");
@@ -171,7 +153,7 @@ fn existing(viewed: &Viewed) -> AppResult<(u32, Entry)> {
 }
 
 pub fn edit(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let (key, current) = existing(&viewed)?;
     let (mut form, entry) = transmitter_form(&viewed, &current)?;
     let was = form.guard("was", fingerprint(&current));
@@ -180,7 +162,7 @@ pub fn edit(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn remove(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let (key, current) = existing(&viewed)?;
     let mut form = Form::post(request, "Remove it");
     let was = form.guard("was", fingerprint(&current));
@@ -191,7 +173,7 @@ pub fn remove(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn discard(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let mut form = Form::post(request, "Discard the changes");
     let was = form.guard("was", fingerprint(&viewed.case.draft));
     let page = viewed

@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use super::{Viewed, decision};
+use super::{Viewed, counter, decision};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::common::calendar::show_date;
@@ -10,7 +10,7 @@ use crate::engine::assessment::ClaimedLosses;
 use crate::engine::units::Decibels;
 use crate::intake;
 use crate::web::form::Form;
-use crate::web::terms;
+use crate::web::{correcting, on_behalf, terms};
 use crate::workflow::Message;
 use crate::workflow::case::*;
 
@@ -23,6 +23,10 @@ pub(super) fn read(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> AppRes
         let people = casework::possible_owners(viewed.request.app, viewed.person, &viewed.case)?;
         let choices = people.into_iter().map(|person| (person.id.0, person.to_string(), person)).collect();
         return Ok(form.choose("owner", "Owner", choices).map(Action::AssignOwner));
+    }
+    if kind == ActionKind::InviteApplicant {
+        return Ok(on_behalf::invitation(form, viewed.request, &viewed.case.organisation)?
+            .map(Action::InviteApplicant));
     }
     Ok(plain(form, kind, viewed))
 }
@@ -150,7 +154,33 @@ fn plain(form: &mut Form, kind: ActionKind, viewed: &Viewed) -> Option<Action> {
             });
             Action::Unshare(form.choose("consultant", "Consultant", people.collect())?)
         }
-        Kind::AddRevision | Kind::AssignOwner | Kind::Share => return None,
+        Kind::CounterPropose => Action::CounterPropose(counter::read(form, viewed)?),
+        Kind::TakeUpCounterProposal => Action::TakeUpCounterProposal,
+        Kind::DropCounterProposal => Action::DropCounterProposal(reasons(form)?),
+        Kind::AskForAdvice => {
+            let message = message(form, "What you need advice on");
+            let reply_by = form.date("reply_by", "Reply by").optional_day();
+            Action::AskForAdvice { message: message?, reply_by }
+        }
+        Kind::GiveAdvice => Action::GiveAdvice(message(form, "Your advice")?),
+        Kind::CorrectDecision => {
+            let corrected = decision::corrected(form, case);
+            Action::CorrectDecision(correcting::with_reason(form, corrected)?)
+        }
+        Kind::CorrectAgreement => {
+            let corrected =
+                correcting::agreement(form, case.agreements.last().map(|last| &last.terms.what), today);
+            Action::CorrectAgreement(correcting::with_reason(form, corrected)?)
+        }
+        Kind::AnswerCorrection => Action::AnswerCorrection(correcting::answer(form)?),
+        Kind::WithdrawCorrection => Action::WithdrawCorrection(reasons(form)?),
+        Kind::SetAside => {
+            let text =
+                form.passage("reasons", "Reasons").hint("Who set it aside, when, and on what grounds").text();
+            let files = form.attachments("The reviewer's decision", true);
+            Action::SetAside(Message { text: text?, files })
+        }
+        Kind::AddRevision | Kind::AssignOwner | Kind::Share | Kind::InviteApplicant => return None,
     })
 }
 
@@ -248,7 +278,14 @@ fn statement(form: &mut Form) -> Option<Statement> {
     let measures_taken = form.passage("measures_taken", "Measures taken to resolve it").text();
     let matters_agreed =
         form.passage("matters_agreed", "Matters agreed").hint("Write “none” if there are none").text();
-    Some(Statement { basis: basis?, measures_taken: measures_taken?, matters_agreed: matters_agreed? })
+    let hint = "As you see it, if the licence is granted. ACMA must have regard to it (section 4.6).";
+    let impact = form.passage("impact", "Impact on radio astronomy").hint(hint).text();
+    Some(Statement {
+        basis: basis?,
+        measures_taken: measures_taken?,
+        matters_agreed: matters_agreed?,
+        impact,
+    })
 }
 
 fn exception(form: &mut Form) -> Option<ExceptionRequest> {

@@ -3,6 +3,7 @@
 pub mod action;
 pub mod advice;
 mod background;
+mod counter;
 mod decision;
 pub mod documents;
 pub mod draft;
@@ -10,6 +11,7 @@ pub mod export;
 mod fields;
 pub mod history;
 mod observatory;
+pub mod opening;
 pub mod overview;
 pub mod progress;
 mod ranking;
@@ -33,6 +35,8 @@ struct Viewed<'a> {
     person: &'a Person,
     case: Case,
     side: Side,
+    /// The same person as the applicant, if they are staff and it has no account.
+    proxy: Option<Person>,
     url: String,
 }
 
@@ -43,10 +47,21 @@ fn reference(request: &Request) -> AppResult<Reference> {
 fn load<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
     let person = request.person()?;
     let (case, side) = casework::view_case(request.app, person, &reference(request)?)?;
-    Ok(Viewed { request, person, url: format!("/cases/{}", case.reference), case, side })
+    let proxy = person.acting_for(&case.organisation);
+    Ok(Viewed { request, person, proxy, url: format!("/cases/{}", case.reference), case, side })
+}
+
+/// For the pages of the working copy, which answer anyone else as if they did not exist.
+fn load_for_applicant<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
+    Some(load(request)?).filter(|viewed| viewed.applicant().is_some()).ok_or(Failure::NotFound)
 }
 
 impl Viewed<'_> {
+    /// The person, if they are on the applicant's side or can stand in for it.
+    fn applicant(&self) -> Option<&Person> {
+        if self.side == Side::Applicant { Some(self.person) } else { self.proxy.as_ref() }
+    }
+
     fn link(&self, text: impl ToString, path: &str) -> Link {
         Link::new(text, format!("{}{path}", self.url))
     }
@@ -56,7 +71,7 @@ impl Viewed<'_> {
         let case = &self.case;
         let is_applicant = self.side == Side::Applicant;
         let mut tabs = vec![self.link("Overview", "")];
-        if is_applicant && (case.stage.is_before_submission() || case.has_unfrozen_changes()) {
+        if self.applicant().is_some() && (case.stage.is_before_submission() || case.has_unfrozen_changes()) {
             tabs.push(self.link("Transmitters", "/transmitters"));
         }
         if case.current().is_some() {
@@ -74,7 +89,10 @@ impl Viewed<'_> {
         tabs.extend([self.link("Documents", "/documents"), self.link("Timeline", "/timeline")]);
         Page {
             context: format!("{} · {}", case.reference, case.organisation.name),
-            tags: vec![Tag::of_stage(&case.stage), Tag::new(Tone::Neutral, case.kind().label())],
+            tags: vec![
+                Tag::of_case(case.stage, case.exceptions.last().map(|last| last.stage.is_open())),
+                Tag::new(Tone::Neutral, case.kind().label()),
+            ],
             tabs,
             ..Page::new(&case.details.title)
         }
@@ -91,10 +109,20 @@ impl Viewed<'_> {
     }
 
     fn choices(&self, kinds: impl IntoIterator<Item = ActionKind>) -> Choices {
+        self.choices_of(self.person, kinds)
+    }
+
+    fn applicants_choices(&self, kinds: impl IntoIterator<Item = ActionKind>) -> Choices {
+        self.applicant().map(|applicant| self.choices_of(applicant, kinds)).unwrap_or_default()
+    }
+
+    fn choices_of(&self, person: &Person, kinds: impl IntoIterator<Item = ActionKind>) -> Choices {
+        let way = if person.proxy.is_some() { "for-applicant" } else { "actions" };
         let mut choices = Choices::default();
         for kind in kinds {
-            let label = wording::of(kind, &self.case).label;
-            choices.offer(label, format!("{}/actions/{}", self.url, kind.slug()), self.may(kind));
+            let label = wording::of(kind, &self.case, person).label;
+            let available = available(&self.case, person, kind, self.request.app.today());
+            choices.offer(label, format!("{}/{way}/{}", self.url, kind.slug()), available);
         }
         choices
     }
@@ -112,11 +140,11 @@ impl Viewed<'_> {
     /// The ways to assess or discard the applicant's changes since the current revision, if there are any.
     fn unassessed_changes(&self) -> Option<Vec<Link>> {
         let case = &self.case;
-        let may_edit = self.side == Side::Applicant && case.stage.is_before_submission();
+        let may_edit = self.applicant().is_some() && case.stage.is_before_submission();
         if !may_edit || case.current().is_none() || !case.has_unfrozen_changes() {
             return None;
         }
-        let mut ways = self.choices([ActionKind::AddRevision]).open;
+        let mut ways = self.applicants_choices([ActionKind::AddRevision]).open;
         ways.push(self.link("Discard the changes", "/transmitters/discard"));
         Some(ways)
     }

@@ -13,9 +13,9 @@ use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::view::{Choices, Link, Timeline, Turn, Underway, filters};
 use crate::workflow::case::{
-    Action, ActionKind, AgreementStatus, Case, Consultant, Consultation, Stage, Task,
+    Action, ActionKind, AgreementStatus, Case, Consultant, Consultation, Event, Stage, Standing, Task,
 };
-use crate::workflow::{Person, Side};
+use crate::workflow::{Audience, Person, Side};
 
 const RECENT_ENTRIES: usize = 4;
 const RESULTS_SHOWN: usize = 8;
@@ -37,6 +37,8 @@ struct Overview<'a> {
     /// Both leave out what `turns` offer.
     shared_choices: Choices,
     internal_choices: Choices,
+    /// What staff can do for an applicant with no account.
+    for_applicant: Choices,
     documents: Vec<Link>,
     application: Facts,
     consultation: Option<&'a Consultation>,
@@ -81,6 +83,15 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
     if is_applicant && case.stage.is_before_submission() {
         shared_choices.open.insert(0, viewed.link("Edit the transmitters", "/transmitters"));
     }
+    let is_in_their_turn = |kind: &ActionKind| {
+        tasks.iter().any(|task| task.audience == Audience::Applicant && task.actions.contains(kind))
+    };
+    let mut for_applicant = Choices::default();
+    if viewed.proxy.is_some() {
+        for_applicant = viewed.applicants_choices(ActionKind::iter().filter(|kind| !is_in_their_turn(kind)));
+        // The turns say what is holding the case up.
+        for_applicant.blocked.clear();
+    }
     let recent = timeline::timeline(case, Some(viewed.side)).into_iter().rev().take(RECENT_ENTRIES);
     let overview = Overview {
         case,
@@ -90,13 +101,15 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         turns: tasks.iter().map(|task| turn(&viewed, task)).collect(),
         assessing: case.current().map_or(Ok(None), |revision| progress::of_assessment(&viewed, revision))?,
         message_to_answer: message_to_answer(&viewed),
-        outcome: outcome::so_far(case),
+        outcome: outcome::so_far(case, request.app.today().date),
         result: summary(&viewed),
         latest_steps: Timeline::new(recent.map(|entry| Told { blocks: Vec::new(), ..entry }), &viewed.url),
         shared_choices,
         internal_choices: viewed.choices(other_actions().filter(|kind| kind.is_internal())),
+        for_applicant,
         documents: documents::latest(&viewed),
-        application: parts::application(case),
+        application: parts::application(case)
+            .maybe("Reached at", casework::contact_of(request.app, &case.organisation)?),
         consultation: viewed.open_consultation(),
         owner: case.owners.get(&viewed.side),
         consultants: if is_applicant { &case.consultants } else { &[] },
@@ -108,23 +121,33 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
 /// What the query says was just done, if the timeline bears it out.
 fn just_done(viewed: &Viewed) -> Option<Done> {
     let kind: ActionKind = viewed.request.query.get("done").parse().ok()?;
-    let last = viewed.case.timeline_for(viewed.side).rev().find(|record| record.by.is_some())?;
+    let latest = || viewed.case.timeline_for(viewed.side).rev();
+    let last = latest().find(|record| record.by.is_some())?;
+    // Taking up a counter-proposal ends in its revision.
+    let kind = if kind == ActionKind::TakeUpCounterProposal { ActionKind::AddRevision } else { kind };
     let action = last.what.action().filter(|action| action.kind() == kind)?;
+    let is_corrected =
+        latest().take_while(|record| record.by.is_none()).any(|record| record.what == Event::CorrectionMade);
     Some(Done {
-        title: timeline::title(action, viewed.case.revisions.len()),
+        title: match is_corrected {
+            true => "Correction made, and its document issued again".to_owned(),
+            false => timeline::title(action, viewed.case.revisions.len()),
+        },
         is_internal: kind.is_internal(),
     })
 }
 
 pub(super) fn turn(viewed: &Viewed, task: &Task) -> Turn {
     let is_yours = task.audience.includes(viewed.person.role);
+    let is_carried = task.audience == Audience::Applicant && viewed.proxy.is_some();
     Turn {
         is_yours,
+        is_carried,
         whose: task.audience.label(),
-        text: task.step.to_string(),
+        text: task.step.on(viewed.request.app.today().date).to_string(),
         due: task.due,
         is_overdue: task.due.is_some_and(|due| due < viewed.request.app.today().date),
-        choices: if is_yours { ways_to_do(viewed, task) } else { Choices::default() },
+        choices: if is_yours || is_carried { ways_to_do(viewed, task) } else { Choices::default() },
     }
 }
 
@@ -137,8 +160,11 @@ fn ways_to_do(viewed: &Viewed, task: &Task) -> Choices {
         ];
         return Choices { open, blocked: Vec::new() };
     }
-    let mut choices = viewed.choices(task.actions.iter().copied());
-    if viewed.side == Side::Applicant && matches!(task.actions, [AddRevision | Write | RequestConsultation]) {
+    if task.audience != Audience::Applicant {
+        return viewed.choices(task.actions.iter().copied());
+    }
+    let mut choices = viewed.applicants_choices(task.actions.iter().copied());
+    if matches!(task.actions, [AddRevision | Write | RequestConsultation]) {
         choices.open.push(viewed.link("Edit the transmitters", "/transmitters"));
         if viewed.case.stage == Stage::Draft && viewed.case.could_comply_instead() {
             choices.open.insert(0, viewed.link("See what would comply", "/results"));
@@ -151,7 +177,7 @@ fn summary(viewed: &Viewed) -> Option<Summary> {
     let case = &viewed.case;
     let revision = case.current()?;
     let results = &case.assessed()?.results;
-    let exceeds = revision.over_a_threshold() > 0;
+    let exceeds = case.deciding_standings().iter().any(Standing::has_negative_margin);
     let mut worst = ranking::rows(viewed, revision);
     worst.truncate(RESULTS_SHOWN);
     Some(Summary {
@@ -160,7 +186,10 @@ fn summary(viewed: &Viewed) -> Option<Summary> {
         is_agreed: case.agreement(AgreementStatus::InForce).is_some(),
         verdict: match revision.governing_method() {
             Some(_) => Vec::new(),
-            None => without_next_steps(assessment::overall(results).into()),
+            None => match standing::variation(case, revision) {
+                Some(answer) => vec![answer],
+                None => without_next_steps(assessment::overall(results).into()),
+            },
         },
         exceeds,
         seeks_a_way: exceeds
@@ -177,8 +206,17 @@ fn message_to_answer<'a>(viewed: &'a Viewed) -> Option<Timeline<'a>> {
     use ActionKind::*;
     let last = viewed.case.shared_timeline().rev().find(|record| record.by.is_some())?;
     let kind = last.what.action().map(Action::kind)?;
-    let is_message =
-        matches!(kind, RequestConsultation | Write | AskForChanges | Reopen | Return | GiveInformation);
+    let is_message = matches!(
+        kind,
+        RequestConsultation
+            | Write
+            | AskForChanges
+            | Reopen
+            | Return
+            | GiveInformation
+            | GiveAdvice
+            | DropCounterProposal
+    );
     if !is_message || last.side() == Some(viewed.side) {
         return None;
     }

@@ -7,7 +7,8 @@ use crate::engine::assessment::{Need, Verdict};
 use crate::engine::units::Megahertz;
 use crate::output::text::Tone;
 use crate::output::text::assessment::with_claims;
-use crate::output::text::case::revisions::{margin, verdict};
+use crate::output::text::case::revisions::{as_licensed, margin, verdict};
+use crate::output::text::case::standing::is_for_information;
 use crate::output::text::cautions::caution_title;
 use crate::web::view::{Link, Tag};
 use crate::workflow::Side;
@@ -55,7 +56,9 @@ pub(super) fn rows(viewed: &Viewed, revision: &Revision) -> Vec<Row> {
     let case = &viewed.case;
     let findings = revision.assessed().map_or(&[][..], |assessed| &assessed.results.findings);
     let is_live = revision.number == case.revisions.len() && case.stage.is_before_submission();
-    let rows = ranked(revision).into_iter().map(|(index, standing)| {
+    let mut ranked = ranked(revision);
+    ranked.sort_by_key(|(index, _)| is_for_information(case, revision, *index));
+    let rows = ranked.into_iter().map(|(index, standing)| {
         let proposed = &revision.proposed()[index];
         let transmitter = &proposed.transmitter;
         let finding = &findings[index];
@@ -64,19 +67,28 @@ pub(super) fn rows(viewed: &Viewed, revision: &Revision) -> Vec<Row> {
             && case.draft.get(proposed.key) != Some(&proposed.entry);
         let step = if is_edited {
             Some("You have changed it since")
+        } else if is_for_information(case, revision, index) {
+            Some("Already licensed, so this is for information")
         } else {
             (finding.need() == Need::Consultation).then_some("Calls for consultation")
         };
         let cautions = finding.screening.cautions.iter().map(|caution| caution_title(caution.code));
         let mut notes: Vec<&str> = step.into_iter().chain(cautions).collect();
         notes.dedup();
+        let licensed =
+            as_licensed(case, revision, proposed.key).filter(|_| !is_for_information(case, revision, index));
+        let licensed = licensed.map(|margins| format!("As licensed: {margins}"));
+        notes.extend(licensed.as_deref());
         let path = format!("/results?revision={}&transmitter={}", revision.number, index + 1);
         Row {
             index,
             link: viewed.link(&transmitter.name, &path),
             frequency: transmitter.frequency,
             verdict: standing.verdict,
-            tag: tag(&standing),
+            tag: match is_for_information(case, revision, index) {
+                true => Tag::new(Tone::Neutral, verdict(&standing)),
+                false => tag(&standing),
+            },
             notes: with_claims(notes.join(". "), transmitter, standing.verdict),
             centre_margin: margin(standing.centre_margin),
             area_margin: margin(standing.area_margin),

@@ -80,7 +80,12 @@ pub fn results(request: &Request) -> AppResult<Reply> {
         content.shown = match place.zip(index) {
             Some((place, index)) => Shown::One(Box::new(working(&viewed, revision, assessed, place, index)?)),
             None => Shown::All {
-                verdict: standing::in_case(case, revision, assessment::overall(&assessed.results).into()),
+                verdict: standing::in_case(
+                    case,
+                    revision,
+                    None,
+                    assessment::overall(&assessed.results).into(),
+                ),
             },
         };
     }
@@ -111,13 +116,13 @@ fn working<'a>(
     let finding = &results.findings[index];
     let plots = casework::plots(app, assessed, index)?;
     let blocks = assessment::working(transmitter, finding, &plots, &results.edition);
-    let mut answer = standing::in_case(&viewed.case, revision, blocks);
+    let mut answer = standing::in_case(&viewed.case, revision, Some(index), blocks);
     let sums =
         answer.split_off(answer.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
     let sites = screening::sites(std::slice::from_ref(transmitter));
     let radius = finding.screening.row.map(|row| row.radius);
-    let may_edit =
-        viewed.may(ActionKind::AddRevision).is_ok() && viewed.case.draft.get(proposed.key).is_some();
+    let may_edit = !viewed.applicants_choices([ActionKind::AddRevision]).open.is_empty()
+        && viewed.case.draft.get(proposed.key).is_some();
     Ok(Working {
         place,
         name: &transmitter.name,
@@ -125,6 +130,7 @@ fn working<'a>(
         // Advice rests on our path losses.
         advice: match revision.governing_method() {
             Some(_) => None,
+            None if standing::is_for_information(&viewed.case, revision, index) => None,
             None => Some(advice::of(viewed, revision, results, index)?),
         },
         editable: may_edit.then_some(proposed.key),
@@ -144,6 +150,6 @@ pub fn revisions(request: &Request) -> AppResult<Reply> {
     Ok(viewed
         .page()
         .with_blocks(&blocks.concat())
-        .with([view::links(&viewed.choices([ActionKind::RejectMeasure]).open)])
+        .with([view::links(&viewed.applicants_choices([ActionKind::RejectMeasure]).open)])
         .into())
 }

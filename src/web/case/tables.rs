@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use super::load;
+use super::load_for_applicant;
 use crate::app::AppResult;
 use crate::app::casework::name_of;
 use crate::engine::assessment::{Entry, Field};
@@ -44,7 +44,7 @@ pub fn template(_: &Request) -> AppResult<Reply> {
 
 /// The working copy, in the columns that an upload reads.
 pub fn download(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let mut entries = viewed.case.draft.entries().to_vec();
     for (_, entry) in &mut entries {
         if let Some(position) = pasted_pair(entry) {

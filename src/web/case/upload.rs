@@ -1,6 +1,6 @@
 //! An uploaded table of transmitters: read, shown back, and saved only once that is confirmed.
 
-use super::{Viewed, draft, load};
+use super::{Viewed, draft, load_for_applicant};
 use crate::app::AppResult;
 use crate::app::casework::{
     DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, remember_matches, updates_any,
@@ -134,7 +134,7 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
 }
 
 pub fn upload(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
+    let viewed = load_for_applicant(request)?;
     let mut form = Form::post(request, "Read the table");
     let hint = "CSV, XLSX or ODS, with one transmitter to a row. ACMA's register columns are understood too.";
     let parser = Parser::for_case(request.app, &viewed.case)?;

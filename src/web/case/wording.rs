@@ -2,6 +2,7 @@
 
 use crate::workflow::case::ActionKind::{self, *};
 use crate::workflow::case::{Action, AgreementStatus, Case};
+use crate::workflow::{Person, Role};
 
 pub struct Wording {
     pub label: &'static str,
@@ -20,6 +21,9 @@ pub fn confirmation(action: &Action) -> Option<&'static str> {
         }
         Action::DecideException { opinion, .. } => {
             (opinion.in_favour, ["Grant the exception", "Refuse the exception"])
+        }
+        Action::AnswerCorrection(opinion) => {
+            (opinion.in_favour, ["Consent to the correction", "Decline the correction"])
         }
         Action::Decide(decision) if decision.rulings.iter().all(|ruling| ruling.grant.is_some()) => {
             return Some("Record the grant");
@@ -58,16 +62,41 @@ pub fn confirmation(action: &Action) -> Option<&'static str> {
         | Action::AddNote(_)
         | Action::AssignOwner(_)
         | Action::Share(_)
+        | Action::CounterPropose(_)
+        | Action::TakeUpCounterProposal
+        | Action::DropCounterProposal(_)
+        | Action::AskForAdvice { .. }
+        | Action::GiveAdvice(_)
+        | Action::CorrectDecision(_)
+        | Action::CorrectAgreement(_)
+        | Action::WithdrawCorrection(_)
+        | Action::SetAside(_)
+        | Action::InviteApplicant(_)
         | Action::Unshare(_) => return None,
     };
     Some(if in_favour { yes } else { no })
 }
 
-pub fn of(kind: ActionKind, case: &Case) -> Wording {
+pub fn of(kind: ActionKind, case: &Case, person: &Person) -> Wording {
     let (label, effect) = match kind {
         ChangeDetails => (
             "Change the details",
             "The title, purpose and ACMA's numbers. Everyone who can see the case sees them.",
+        ),
+        AddRevision if case.current().is_none() && person.proxy.is_some() => (
+            "Assess the transmitters",
+            "This freezes their parameters as revision 1 and assesses it. It can be revised afterwards.",
+        ),
+        Write if person.proxy.is_some() => {
+            ("Record a message from the applicant", "It is part of the consultation record, which ACMA sees.")
+        }
+        Write if case.organisation.is_carried_by_staff() => (
+            "Send a message",
+            "The applicant cannot read it here, so send it by your own email too. It is part of the consultation record, which ACMA sees.",
+        ),
+        ConfirmAgreement if person.proxy.is_some() => (
+            "Confirm the agreement",
+            "Only if the applicant has accepted exactly these terms in writing. Attach that. The agreement is then issued.",
         ),
         AddRevision if case.current().is_none() => (
             "Assess the transmitters",
@@ -175,11 +204,54 @@ pub fn of(kind: ActionKind, case: &Case) -> Wording {
         ),
         Decide => (
             "Record the decision",
-            "This closes the case, issues the decision notice and adds what is granted to the register. It cannot be undone.",
+            "This closes the case, issues the decision notice and adds what is granted to the register. After that it can only be corrected, or set aside on review.",
         ),
         Withdraw => (
             "Withdraw the case",
             "This closes it for good. Its record is kept, and everyone who can see it is told.",
+        ),
+        CounterPropose => (
+            "Make a counter-proposal",
+            "Give only the values that should change. The applicant can take them up as its next revision in one step, and you can then agree to that.",
+        ),
+        TakeUpCounterProposal => (
+            "Take up the counter-proposal",
+            "Its values become the next revision, exactly as they are, and are assessed. MRO staff can then record an agreement on them.",
+        ),
+        DropCounterProposal if person.role == Role::Mro => {
+            ("Withdraw the counter-proposal", "You can then record an agreement on the current revision.")
+        }
+        DropCounterProposal => {
+            ("Decline the counter-proposal", "The case goes back to MRO staff with your reasons.")
+        }
+        AskForAdvice => (
+            "Ask MRO staff for advice",
+            "They will see the whole case. The applicant can read your question and their answer. You can decide without waiting.",
+        ),
+        GiveAdvice => ("Advise ACMA", "The applicant can read it too."),
+        CorrectDecision if person.role == Role::Manager => (
+            "Correct the decision",
+            "For a slip in how it was recorded. The licence follows, the notice is issued again, and the old one is marked.",
+        ),
+        CorrectDecision => (
+            "Correct the decision",
+            "For a slip in how it was recorded. Once the manager consents, the licence follows, the notice is issued again, and the old one is marked.",
+        ),
+        CorrectAgreement => (
+            "Correct the agreement",
+            "For a slip in the record of what was agreed. Once the other side consents, it is issued again, and the old one is marked.",
+        ),
+        AnswerCorrection => {
+            ("Answer the correction", "If you consent, the record changes and its document is issued again.")
+        }
+        WithdrawCorrection => ("Withdraw the correction", "The record stays as it is."),
+        SetAside => (
+            "Record the decision as set aside",
+            "For a decision that a review has set aside. What it granted no longer stands, its notice is marked, and the case comes back to be decided again.",
+        ),
+        InviteApplicant => (
+            "Invite the applicant to take over",
+            "Whoever follows the link gets all of the applicant's cases and licences, and nobody acts for it after that.",
         ),
         AddNote => ("Add an internal note", "Only your own side sees it. It is in no document or email."),
         AssignOwner => (

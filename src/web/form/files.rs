@@ -11,11 +11,15 @@ type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
 impl<'a> Form<'a> {
     pub fn attachments(&mut self, label: &str, optional: bool) -> Vec<StoredFile> {
+        self.attachments_named("files", label, optional)
+    }
+
+    pub fn attachments_named(&mut self, name: &str, label: &str, optional: bool) -> Vec<StoredFile> {
         let hint = format!(
             "PDF, picture, Office, email, map, pattern, text or ZIP. Up to {MOST_FILES} at a time, each up to {} MB.",
             LARGEST_BYTES >> 20
         );
-        self.files("files", label, &hint, optional, true, attachment::check)
+        self.files(name, label, &hint, optional, true, attachment::check)
     }
 
     /// One file that will be read and not kept: its name and content.

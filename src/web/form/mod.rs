@@ -5,7 +5,7 @@ mod input;
 
 use askama::Template;
 
-pub use input::{Control, Input, LONGEST_LINE, LONGEST_PASSAGE, parse_moment};
+pub use input::{Control, Field, Input, LONGEST_LINE, LONGEST_PASSAGE, parse_moment};
 
 use super::body::Values;
 use super::reply::Reply;

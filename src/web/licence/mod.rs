@@ -1,7 +1,10 @@
 //! A licence's page.
 
-pub mod forms;
+pub mod action;
+pub mod entering;
+mod fields;
 pub mod register;
+mod wording;
 
 use askama::Template;
 use chrono::NaiveDate;
@@ -9,14 +12,17 @@ use strum::IntoEnumIterator;
 
 use super::reply::Reply;
 use super::request::Request;
-use super::view::{Choices, Page, Tag, Timeline, Turn, filters};
+use super::view::{Choices, Link, Page, Tag, Timeline, Turn, filters};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::output::text::case::parts;
-use crate::output::text::{Block, Facts, licence as words, schedule};
-use crate::workflow::Side;
-use crate::workflow::case::Case;
+use crate::output::text::{Block, Facts, corrections, licence as words, on_behalf, schedule};
+use crate::workflow::case::{self, Case};
+use crate::workflow::licence::ActionKind::{
+    AnswerCorrection, Confirm, ConfirmNoAgreement, RecordAgreement, Reject,
+};
 use crate::workflow::licence::{ActionKind, Event, Licence, LicenceId, LodgedNotice, available};
+use crate::workflow::{Audience, Person, Side};
 
 fn load(request: &Request) -> AppResult<(Licence, Side)> {
     casework::view_licence(request.app, request.person()?, LicenceId(request.parameter("id")?))
@@ -34,17 +40,19 @@ struct LicencePage<'a> {
     /// The title of what this person has just done.
     just_done: Option<String>,
     turns: Vec<Turn>,
+    /// A suspension or an early end, and any correction that waits.
+    warnings: Vec<Block>,
     grant: Facts,
     renewal_opens: NaiveDate,
     renewal_closes: NaiveDate,
-    /// A warning, if it has been varied to something that its agreement was not made for.
-    outgrown: Option<Block>,
-    agreement: Option<Facts>,
+    agreement: Vec<Block>,
     transmitters: Vec<Block>,
     /// Newest first.
     notices: Vec<(&'a Licence, &'a LodgedNotice)>,
     history: Timeline<'a>,
     choices: Choices,
+    /// What staff can do for a holder with no account.
+    for_holder: Choices,
     cases: Vec<Case>,
 }
 
@@ -55,24 +63,43 @@ pub fn show(request: &Request) -> AppResult<Reply> {
     let holding = &licence.held;
     let history = words::timeline(&licence, side);
     let is_just_done = !request.query.get("done").is_empty();
-    let mut choices = choices(request, &licence, &url)?;
+    let person = request.person()?;
+    let proxy = person.acting_for(&licence.organisation);
+    let turns = turns(request, &licence, person);
+    let is_in_a_turn = |kind: &ActionKind| {
+        matches!(kind, Confirm | Reject | RecordAgreement | ConfirmNoAgreement | AnswerCorrection)
+    };
+    let other_actions = || ActionKind::iter().filter(|kind| !is_in_a_turn(kind));
+    let cases = cases(request, &licence, side)?;
+    let mut own_choices = choices(request, &licence, person, other_actions());
+    own_choices.open.extend(corrections_in_cases(request, &licence, &cases)?);
     let (renewal_opens, renewal_closes) = today.periods.renewal_window(holding.grant.expires);
     let transmitters: Vec<_> =
         holding.transmitters.iter().map(|licensed| licensed.transmitter.clone()).collect();
     let content = LicencePage {
         licence: &licence,
         just_done: if is_just_done { history.last().map(|entry| entry.title.clone()) } else { None },
-        turns: turns(&licence, side, &mut choices),
-        grant: parts::grant(&holding.grant),
+        turns,
+        warnings: words::halt(&licence, today.date)
+            .into_iter()
+            .chain(corrections::waiting_on_licence(&licence))
+            .collect(),
+        grant: parts::grant(&holding.grant)
+            .with("Holder", &licence.organisation.name)
+            .maybe("ABN", licence.organisation.abn.as_ref())
+            .maybe("Represented by", on_behalf::represented_by(&licence.organisation))
+            .maybe("Reached at", casework::contact_of(request.app, &licence.organisation)?),
         renewal_opens,
         renewal_closes,
-        outgrown: parts::outgrown(holding),
-        agreement: holding.agreement.as_ref().map(parts::terms),
-        transmitters: schedule::in_full(&transmitters),
-        notices: licence.notices.iter().rev().map(|lodged| (&licence, lodged)).collect(),
+        agreement: words::agreement(&licence, today.date),
+        transmitters: [schedule::in_full(&transmitters), words::lapsing(&licence, today.date)].concat(),
+        notices: licence.notices_for(side).rev().map(|lodged| (&licence, lodged)).collect(),
         history: Timeline::new(history.into_iter().rev(), &url),
-        choices,
-        cases: cases(request, &licence, side)?,
+        choices: own_choices,
+        for_holder: proxy
+            .map(|proxy| choices(request, &licence, &proxy, other_actions()))
+            .unwrap_or_default(),
+        cases,
     };
     let mut page = Page::new(format!("Licence {}", holding.grant.number)).back("Licences", "/licences");
     page.context = licence.organisation.name.clone();
@@ -80,42 +107,86 @@ pub fn show(request: &Request) -> AppResult<Reply> {
     Ok(page.showing(&content).into())
 }
 
-/// Who must still confirm it. The person's own turn comes first, and takes their `choices`.
-fn turns(licence: &Licence, side: Side, choices: &mut Choices) -> Vec<Turn> {
-    let mut tasks = [
-        (Side::Acma, "Confirm the licence against ACMA's records"),
-        (Side::Mro, "Confirm its agreement, or that it has none"),
+/// Who must still confirm it, or consent to a correction. The person's own turns come first.
+fn turns(request: &Request, licence: &Licence, person: &Person) -> Vec<Turn> {
+    let confirmations: [(Audience, &str, &[ActionKind]); 2] = [
+        (Audience::Officer, "Confirm the licence against ACMA's records", &[Confirm, Reject]),
+        (Audience::Mro, "Confirm its agreement, or that it has none", &[RecordAgreement, ConfirmNoAgreement]),
     ];
-    tasks.sort_by_key(|(whose, _)| *whose != side);
-    let turn = |(whose, text): (Side, &str)| Turn {
-        is_yours: whose == side,
-        whose: whose.label(),
-        text: text.to_owned(),
-        due: None,
-        is_overdue: false,
-        choices: if whose == side { std::mem::take(choices) } else { Choices::default() },
+    let consents = licence.correction.iter().flat_map(|proposal| proposal.awaiting());
+    let consents =
+        consents.map(|whose| (whose, "Consent to the correction, or decline it", &[AnswerCorrection][..]));
+    let tasks = confirmations.into_iter().filter(|(whose, ..)| licence.waits_for(*whose)).chain(consents);
+    let proxy = person.acting_for(&licence.organisation);
+    let turn = |(whose, text, actions): (Audience, &str, &[ActionKind])| {
+        let doer =
+            [Some(person), proxy.as_ref()].into_iter().flatten().find(|doer| whose.includes(doer.role));
+        Turn {
+            is_yours: whose.includes(person.role),
+            is_carried: doer.is_some_and(|doer| doer.proxy.is_some()),
+            whose: match whose {
+                Audience::Applicant => "the holder",
+                Audience::Manager => whose.label(),
+                Audience::Mro | Audience::Officer => whose.side().label(),
+            },
+            text: text.to_owned(),
+            due: None,
+            is_overdue: false,
+            choices: doer
+                .map(|doer| choices(request, licence, doer, actions.iter().copied()))
+                .unwrap_or_default(),
+        }
     };
-    tasks.into_iter().filter(|(whose, _)| licence.waits_for((*whose).into())).map(turn).collect()
+    let mut turns: Vec<Turn> = tasks.map(turn).collect();
+    turns.sort_by_key(|turn| !turn.is_yours);
+    turns
 }
 
-fn choices(request: &Request, licence: &Licence, url: &str) -> AppResult<Choices> {
+fn choices(
+    request: &Request,
+    licence: &Licence,
+    person: &Person,
+    kinds: impl Iterator<Item = ActionKind>,
+) -> Choices {
+    let way = if person.proxy.is_some() { "for-holder" } else { "actions" };
     let mut choices = Choices::default();
-    for kind in ActionKind::iter() {
-        let (label, _) = forms::wording(kind);
-        let available = available(licence, request.person()?, kind, request.app.today());
-        choices.offer(label, format!("{url}/actions/{}", kind.slug()), available);
+    for kind in kinds {
+        let (label, _) = wording::of(kind, licence);
+        let available = available(licence, person, kind, request.app.today());
+        choices.offer(label, format!("/licences/{}/{way}/{}", licence.id, kind.slug()), available);
     }
-    Ok(choices)
+    choices
+}
+
+/// What came from a case is corrected there, so that its document is issued again.
+fn corrections_in_cases(request: &Request, licence: &Licence, cases: &[Case]) -> AppResult<Vec<Link>> {
+    let person = request.person()?;
+    let latest = licence.decisions.last().map(|decision| &decision.case);
+    let ways = [
+        (latest, case::ActionKind::CorrectDecision, "Correct the decision"),
+        (latest, case::ActionKind::SetAside, "Record the decision as set aside"),
+        (licence.agreed_in(), case::ActionKind::CorrectAgreement, "Correct the agreement"),
+    ];
+    let links = ways.into_iter().filter_map(|(reference, kind, label)| {
+        let case = cases.iter().find(|case| Some(&case.reference) == reference)?;
+        case::available(case, person, kind, request.app.today()).ok()?;
+        Some(Link::new(label, format!("/cases/{}/actions/{}", case.reference, kind.slug())))
+    });
+    Ok(links.collect())
 }
 
 /// The licence's cases that this person may see.
 fn cases(request: &Request, licence: &Licence, side: Side) -> AppResult<Vec<Case>> {
     let person = request.person()?;
-    let granted = licence.timeline_for(side).filter_map(|record| match &record.what {
-        Event::Granted { case, .. } => Some(case),
-        Event::Entered { .. } | Event::Acted(_) | Event::CaseOpened { .. } | Event::CaseClosed { .. } => None,
-    });
-    let references = granted.chain(&licence.open_case);
-    let visible = references.filter_map(|reference| casework::view_case(request.app, person, reference).ok());
+    let granted = licence
+        .timeline_for(side)
+        .filter_map(|record| if let Event::Granted { case, .. } = &record.what { Some(case) } else { None });
+    let mut references: Vec<_> =
+        granted.chain(licence.open_cases.iter().map(|open| &open.reference)).collect();
+    references.sort();
+    references.dedup();
+    let visible = references
+        .into_iter()
+        .filter_map(|reference| casework::view_case(request.app, person, reference).ok());
     Ok(visible.map(|(case, _)| case).collect())
 }

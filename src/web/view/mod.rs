@@ -68,6 +68,16 @@ impl Tag {
         Self { text: text.to_string(), tone: tone.into() }
     }
 
+    /// A draft that has asked for an exception is no longer private, and is not called one.
+    /// `exception_is_open` is `None` if it has never asked.
+    pub fn of_case(stage: Stage, exception_is_open: Option<bool>) -> Self {
+        match (stage, exception_is_open) {
+            (Stage::Draft, Some(true)) => Self::new(Tone::Caution, "Exception requested"),
+            (Stage::Draft, Some(false)) => Self::new(Tone::Neutral, "Not yet submitted"),
+            _ => Self::of_stage(&stage),
+        }
+    }
+
     pub fn of_stage(stage: &Stage) -> Self {
         let tone = match stage {
             Stage::Agreed | Stage::Licensed | Stage::Cleared => Tone::Good,
@@ -82,8 +92,12 @@ impl Tag {
         let tone = match status {
             Status::Future => Tone::Neutral,
             Status::Current => Tone::Good,
-            Status::Unconfirmed => Tone::Caution,
-            Status::Rejected | Status::Expired => Tone::Bad,
+            Status::Unconfirmed | Status::Suspended => Tone::Caution,
+            Status::Rejected
+            | Status::Expired
+            | Status::Surrendered
+            | Status::Cancelled
+            | Status::SetAside => Tone::Bad,
         };
         Self::new(tone, status.label())
     }

@@ -121,6 +121,8 @@ impl Choices {
 #[template(path = "parts/turn.html")]
 pub struct Turn {
     pub is_yours: bool,
+    /// It is the turn of an applicant that this person can act for.
+    pub is_carried: bool,
     pub whose: &'static str,
     pub text: String,
     pub due: Option<NaiveDate>,

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use super::parts::*;
 use super::{Details, Stage};
-use crate::workflow::{Message, Person, StoredFile, Terms, Text};
+use crate::workflow::{Correction, Message, Person, Proof, StoredFile, Terms, Text};
 
 /// Something that a person does to a case. Its other properties are a row of `profile.rs`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
@@ -36,6 +36,10 @@ pub enum Action {
     },
     ProposeMethod(Method),
     AnswerMethod(Opinion),
+    /// The revision that MRO staff ask for, with their reasons as its note.
+    CounterPropose(Frozen),
+    TakeUpCounterProposal,
+    DropCounterProposal(Text),
 
     RecordAgreement(Terms),
     RecordNoObjection(Terms),
@@ -67,12 +71,26 @@ pub enum Action {
     },
     GiveInformation(Message),
     CancelRequest,
+    AskForAdvice {
+        message: Message,
+        reply_by: Option<NaiveDate>,
+    },
+    GiveAdvice(Message),
     Return {
         to: Stage,
         reasons: Text,
     },
     Decide(Decision),
     Withdraw(Text),
+
+    CorrectDecision(Correction<Decision>),
+    CorrectAgreement(Correction<Terms>),
+    AnswerCorrection(Opinion),
+    WithdrawCorrection(Text),
+    /// On review. The case is then to be decided again.
+    SetAside(Message),
+    /// To take over, at this address.
+    InviteApplicant(String),
 
     AddNote(Message),
     AssignOwner(Person),
@@ -95,8 +113,13 @@ impl Action {
             | Self::AnswerExceptionQuery(message)
             | Self::AskForInformation { message, .. }
             | Self::GiveInformation(message)
+            | Self::AskForAdvice { message, .. }
+            | Self::GiveAdvice(message)
+            | Self::SetAside(message)
             | Self::AddNote(message) => &message.files,
-            Self::RecordAgreement(terms) | Self::RecordNoObjection(terms) => &terms.signed_copy,
+            Self::RecordAgreement(terms)
+            | Self::RecordNoObjection(terms)
+            | Self::CorrectAgreement(Correction { to: terms, .. }) => &terms.signed_copy,
             Self::AddSignedCopy(files) => files,
             Self::ProposeMethod(method) => &method.report,
             Self::RequestException(request) => &request.evidence,
@@ -122,12 +145,25 @@ impl Action {
             | Self::Withdraw(_)
             | Self::AssignOwner(_)
             | Self::Share(_)
+            | Self::CounterPropose(_)
+            | Self::TakeUpCounterProposal
+            | Self::DropCounterProposal(_)
+            | Self::CorrectDecision(_)
+            | Self::AnswerCorrection(_)
+            | Self::WithdrawCorrection(_)
+            | Self::InviteApplicant(_)
             | Self::Unshare(_) => &[],
         }
     }
 }
 
 impl ActionKind {
+    /// What staff must show to take it for the applicant.
+    pub fn proof(self) -> Proof {
+        let binds = matches!(self, Self::ConfirmAgreement | Self::CorrectAgreement | Self::AnswerCorrection);
+        if binds { Proof::File } else { Proof::NoteOrFile }
+    }
+
     pub fn slug(self) -> &'static str {
         self.into()
     }

@@ -4,11 +4,14 @@
 //! A new effect needs a new event, and anything that weighs the facts belongs in `judgement.rs`.
 
 use super::*;
+use crate::workflow::{Agent, Held, correction};
 
 impl Case {
     /// `None` unless `first` is the case being opened.
     pub fn open(first: Record<Event>, draft: Draft) -> Option<Self> {
         let Event::Opened(opening) = first.what.clone() else { return None };
+        let opener = first.by.as_ref().map(Person::themselves);
+        let carrier = first.by.as_ref().and_then(Person::proxy_side);
         Some(Self {
             reference: opening.reference,
             opened_as: opening.kind,
@@ -16,7 +19,7 @@ impl Case {
             basis: opening.basis,
             details: opening.details,
             stage: Stage::Draft,
-            owners: first.by.iter().map(|person| (Side::Applicant, person.clone())).collect(),
+            owners: opener.into_iter().map(|person| (carrier.unwrap_or(Side::Applicant), person)).collect(),
             timeline: vec![first],
             judgements: vec![Judgement::default()],
             conclusion: None,
@@ -32,13 +35,29 @@ impl Case {
             decision: None,
             documents: Vec::new(),
             consultants: Vec::new(),
-            seen_by_mro: false,
-            seen_by_acma: false,
+            seen_by_mro: carrier == Some(Side::Mro),
+            seen_by_acma: carrier == Some(Side::Acma),
+            counter_proposal: None,
+            advice_request: None,
+            correction: None,
+            corrections: Vec::new(),
+            set_aside: None,
+            outdated_revisions: 0,
         })
     }
 
     /// Adds a new event, judged by today's rules.
     pub fn apply(&mut self, record: Record<Event>) {
+        // The working copy is stored as it stands, so replaying must leave it alone.
+        match (&record.what, &self.counter_proposal, &self.basis) {
+            (Event::Acted(action), Some(counter), _) if **action == Action::TakeUpCounterProposal => {
+                self.draft.reset_to(&counter.what.transmitters)
+            }
+            (Event::Rebased(held), _, Some(basis)) => {
+                self.draft.rebase(&basis.held.transmitters, &held.transmitters)
+            }
+            _ => {}
+        }
         self.apply_judged(record, Self::judge);
     }
 
@@ -80,6 +99,10 @@ impl Case {
                 }
             }
             Event::Issued(document) => self.documents.push(record.of(document.clone())),
+            Event::Rebased(held) => self.rebase(held),
+            Event::Overtaken(reason) => self.act(record, Action::Withdraw(reason.clone())),
+            Event::TakenOver(organisation) => self.take_over(record, organisation),
+            Event::CorrectionMade => self.make_correction(),
         }
     }
 
@@ -119,6 +142,17 @@ impl Case {
                 {
                     method.answer = Some(record.of(opinion));
                 }
+            }
+            Action::CounterPropose(frozen) => {
+                self.supersede_agreements();
+                self.counter_proposal = Some(record.of(frozen));
+                self.spoke(side, true);
+            }
+            // Its revision is the next entry.
+            Action::TakeUpCounterProposal => {}
+            Action::DropCounterProposal(_) => {
+                self.counter_proposal = None;
+                self.with_consultation(|consultation| consultation.awaiting = Side::Mro);
             }
 
             Action::RecordAgreement(terms) => self.record_agreement(record.of(terms), false),
@@ -198,6 +232,7 @@ impl Case {
             Action::Return { to, .. } => {
                 self.submission = None;
                 self.information_request = None;
+                self.advice_request = None;
                 if to == Stage::Consulting {
                     self.consult(record, Side::Applicant);
                 } else {
@@ -209,12 +244,40 @@ impl Case {
             Action::Decide(decision) => {
                 self.stage = if decision.grants().is_empty() { Stage::Refused } else { Stage::Licensed };
                 self.decision = Some(record.of(decision));
+                self.advice_request = None;
+                self.correction.take_if(|_| self.stage == Stage::Refused);
             }
             Action::Withdraw(_) => {
                 self.with_exception(|exception| exception.stage = ExceptionStage::Withdrawn);
                 self.stage = Stage::Withdrawn;
                 self.information_request = None;
+                self.advice_request = None;
+                self.counter_proposal = None;
+                self.correction = None;
             }
+            Action::AskForAdvice { message, reply_by } => {
+                self.advice_request = Some(record.of(InformationRequest { message, reply_by }));
+                self.seen_by_mro = true;
+            }
+            Action::GiveAdvice(_) => self.advice_request = None,
+
+            Action::CorrectDecision(typed) => {
+                self.correction = Some(Proposal::new(record.of(typed.map(Fix::Decision))))
+            }
+            Action::CorrectAgreement(typed) => {
+                self.correction = Some(Proposal::new(record.of(typed.map(Fix::Agreement))))
+            }
+            Action::AnswerCorrection(opinion) => correction::answer(&mut self.correction, record.of(opinion)),
+            Action::WithdrawCorrection(_) => self.correction = None,
+            Action::SetAside(message) => {
+                self.set_aside = Some(record.of(message));
+                self.stage = Stage::Submitted;
+                self.decision = None;
+                self.conclusion = None;
+                self.correction = None;
+                self.corrections.retain(|made| !matches!(made.was, Fix::Decision(_)));
+            }
+            Action::InviteApplicant(_) => {}
 
             Action::AddNote(_) => {}
             Action::AssignOwner(person) => drop(self.owners.insert(side, person)),
@@ -229,6 +292,46 @@ impl Case {
                 }
             }
         }
+    }
+
+    fn rebase(&mut self, held: &Held) {
+        if let Some(basis) = &mut self.basis {
+            if basis.held.transmitters != held.transmitters {
+                self.outdated_revisions = self.revisions.len();
+            }
+            basis.held = held.clone();
+        }
+    }
+
+    /// A consultant that filed the case stays on it, until the applicant removes them or lets them bind it.
+    fn take_over(&mut self, record: &Record<Event>, organisation: &Organisation) {
+        let was_filed_for_it = matches!(self.organisation.agent, Some(Agent::Consultant { .. }));
+        self.organisation = organisation.clone();
+        let owner = record.by.clone().and_then(|person| self.owners.insert(Side::Applicant, person));
+        self.consultants.retain(|consultant| !consultant.person.belongs_to(organisation));
+        self.consultants.iter_mut().for_each(|consultant| consultant.may_bind = false);
+        if let Some(person) = owner.filter(|owner| was_filed_for_it && self.consultant(owner).is_none()) {
+            self.consultants.push(Consultant { person, may_bind: false });
+        }
+    }
+
+    fn make_correction(&mut self) {
+        let Some(proposal) = self.correction.take() else { return };
+        let was = match (proposal.correction.what.to.clone(), &mut self.decision, self.agreements.last_mut())
+        {
+            (Fix::Decision(to), Some(decision), _) => {
+                Fix::Decision(std::mem::replace(&mut decision.what, to))
+            }
+            (Fix::Agreement(mut to), _, Some(agreement)) => {
+                // A signed copy may have been added while the correction waited.
+                let signed = &agreement.terms.what.signed_copy;
+                to.signed_copy.retain(|file| !signed.contains(file));
+                to.signed_copy.splice(..0, signed.clone());
+                Fix::Agreement(std::mem::replace(&mut agreement.terms.what, to))
+            }
+            _ => return,
+        };
+        self.corrections.push(Corrected { was, proposal });
     }
 
     /// A revision's first result stands, even if its job runs twice.
@@ -300,7 +403,11 @@ impl Case {
         }
     }
 
+    /// Whatever was being worked out towards them, or was to mend them, goes too.
     fn supersede_agreements(&mut self) {
+        self.counter_proposal = None;
+        self.correction = None;
+        self.corrections.clear();
         self.with_agreement(|agreement| agreement.status = AgreementStatus::Superseded);
     }
 

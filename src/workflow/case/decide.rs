@@ -1,5 +1,6 @@
 //! The one way that a person changes a case.
 
+use super::correcting::{check_agreement_fix, check_decision_fix};
 use super::*;
 use crate::common::calendar::{days_after, show_date};
 use crate::engine::assessment::{Service, Transmitter};
@@ -9,20 +10,31 @@ use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
 pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
     available(case, person, action.kind(), today)?;
     check(case, person, &action, today)?;
-    let is_revision = action.kind() == ActionKind::AddRevision;
-    let acted = Event::Acted(Box::new(action));
+    person.ensure_proof(action.kind().proof())?;
+    let taken_up =
+        case.counter_proposal.as_ref().filter(|_| action.kind() == ActionKind::TakeUpCounterProposal);
+    let revision = taken_up.map(|counter| Action::AddRevision(counter.what.clone()));
+    let mut events: Vec<Event> =
+        [action].into_iter().chain(revision).map(|act| Event::Acted(Box::new(act))).collect();
+    // Only its state is read, so the time does not matter.
+    let mut after = case.clone();
+    for what in events.clone() {
+        after.apply(Record { at: Default::default(), by: Some(person.clone()), what });
+    }
     let starts_round = if case.stage == Stage::Consulting {
         // Otherwise a revision that comes after the due date would leave MRO staff no time at all.
-        is_revision && case.consultation.as_ref().is_some_and(|consultation| today.date > consultation.due)
+        after.revisions.len() > case.revisions.len()
+            && case.consultation.as_ref().is_some_and(|consultation| today.date > consultation.due)
     } else {
-        // Only its stage is read, so the time does not matter.
-        let mut after = case.clone();
-        after.apply(Record { at: Default::default(), by: Some(person.clone()), what: acted.clone() });
         after.stage == Stage::Consulting
     };
-    let due =
-        starts_round.then(|| Event::ConsultationDue(days_after(today.date, today.periods.consultation_days)));
-    Ok([acted].into_iter().chain(due).collect())
+    events.extend(
+        starts_round.then(|| Event::ConsultationDue(days_after(today.date, today.periods.consultation_days))),
+    );
+    events.extend(
+        after.correction.filter(|proposal| proposal.awaiting().is_empty()).map(|_| Event::CorrectionMade),
+    );
+    Ok(events)
 }
 
 fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<(), Refusal> {
@@ -80,7 +92,7 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
                 "No measure was taken, so say why none is reasonable.",
             )
         }
-        Action::AskForInformation { reply_by, .. } => {
+        Action::AskForInformation { reply_by, .. } | Action::AskForAdvice { reply_by, .. } => {
             reply_by.map_or(Ok(()), |date| not_past(date, "reply_by"))
         }
         Action::Return { to, .. } => ensure_valid(
@@ -89,7 +101,7 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
             "Return it to consulting or to draft.",
         ),
         Action::Decide(decision) => {
-            check_decision(case, decision, today)?;
+            check_decision(case, decision, today.date)?;
             let why = "A transmitter that is refused keeps its licensed parameters, and the MRO entity agreed to the \
                        rest only with its change. Return the case, or leave this decision to the manager.";
             ensure_valid(
@@ -98,6 +110,13 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
                 why,
             )
         }
+        Action::CounterPropose(frozen) => check_counter_proposal(case, frozen),
+        // MS 32 §4.6: ACMA must have regard to it.
+        Action::RecordNoAgreement(statement) => {
+            ensure_valid(statement.impact.is_some(), "impact", "Give the impact on radio astronomy.")
+        }
+        Action::CorrectDecision(correction) => check_decision_fix(case, &correction.to),
+        Action::CorrectAgreement(correction) => check_agreement_fix(case, &correction.to),
         Action::AssignOwner(owner) => ensure_valid(
             case.side_of(owner) == case.side_of(person),
             "owner",
@@ -119,7 +138,6 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
         | Action::AnswerMethod(_)
         | Action::ConfirmAgreement
         | Action::AskForChanges(_)
-        | Action::RecordNoAgreement(_)
         | Action::Reopen(_)
         | Action::GivePosition(_)
         | Action::QueryException(_)
@@ -130,6 +148,13 @@ fn check(case: &Case, person: &Person, action: &Action, today: Today) -> Result<
         | Action::GiveInformation(_)
         | Action::CancelRequest
         | Action::Withdraw(_)
+        | Action::TakeUpCounterProposal
+        | Action::DropCounterProposal(_)
+        | Action::GiveAdvice(_)
+        | Action::AnswerCorrection(_)
+        | Action::WithdrawCorrection(_)
+        | Action::SetAside(_)
+        | Action::InviteApplicant(_)
         | Action::AddNote(_) => Ok(()),
     }
 }
@@ -161,6 +186,21 @@ fn check_revision(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
     }
     let needs_words = frozen.measures.iter().any(|measure| measure.needs_describing());
     ensure_valid(!needs_words || frozen.note.is_some(), "note", "Describe the measure.")
+}
+
+/// It changes values, and neither which transmitters there are nor what kind of service they give.
+fn check_counter_proposal(case: &Case, frozen: &Frozen) -> Result<(), Refusal> {
+    let current = case.current().map_or(&[][..], Revision::proposed);
+    let kind_of = |proposed: &Proposed| (proposed.key, proposed.transmitter.service);
+    let is_for_current = current.iter().map(kind_of).eq(frozen.transmitters.iter().map(kind_of));
+    ensure_ready(is_for_current, "The transmitters changed while you were typing.")?;
+    frozen
+        .transmitters
+        .iter()
+        .try_for_each(|proposed| check_unchanged_claim(case.basis.as_ref(), proposed))?;
+    let mut pairs = current.iter().zip(&frozen.transmitters);
+    let differs = pairs.any(|(old, new)| !old.transmitter.is_like(&new.transmitter));
+    ensure_valid(differs, "", "Nothing differs from the current revision. Give at least one new value.")
 }
 
 /// MS 32 §2.2 leaves out a licensed transmitter, but not a new one or a change to one (section 4.2).
@@ -216,7 +256,8 @@ fn check_terms(terms: &Terms, today: Today) -> Result<(), Refusal> {
     ensure_valid(!terms.ends_before(today.date), "ends", "The end date cannot be in the past.")
 }
 
-fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), Refusal> {
+/// `day` is that on which it is made.
+pub(super) fn check_decision(case: &Case, decision: &Decision, day: NaiveDate) -> Result<(), Refusal> {
     let count = case.current().map_or(0, |revision| revision.proposed().len());
     ensure_valid(decision.rulings.len() == count, "outcome", "Decide every transmitter.")?;
     let grants = decision.grants();
@@ -229,7 +270,7 @@ fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), 
             format!("Licence {number} cannot expire before it starts."),
         )?;
         ensure_valid(
-            grant.expires >= today.date,
+            grant.expires >= day,
             "expires",
             format!("Licence {number} would already have expired."),
         )?;
@@ -253,7 +294,7 @@ fn check_decision(case: &Case, decision: &Decision, today: Today) -> Result<(), 
             ensure_valid(grant.expires <= limit, "expires", why)?;
             // A later start would leave the transmitters that are on the air with no licence meanwhile.
             let unbroken = if renew_until.is_some() { days_after(own.expires, 1) } else { own.starts };
-            let latest = unbroken.max(today.date);
+            let latest = unbroken.max(day);
             let why =
                 format!("Licence {number} is already held, so it cannot start after {}.", show_date(latest));
             ensure_valid(grant.starts <= latest, "starts", why)?;

@@ -3,6 +3,15 @@
 use super::*;
 use crate::engine::assessment::Verdict;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+pub enum Fate {
+    Superseded,
+    #[strum(to_string = "Replaced by a corrected one")]
+    Corrected,
+    #[strum(to_string = "Set aside on review")]
+    SetAside,
+}
+
 impl Case {
     /// The documents that are issued with `action`, which took the case from `before` to this.
     pub fn documents_after(&self, before: &Case, action: ActionKind) -> Vec<DocumentKind> {
@@ -16,6 +25,13 @@ impl Case {
             kinds.push(DocumentKind::RenewalStatement);
         }
         kinds.extend(action.profile().issues);
+        if let Some(made) =
+            self.corrections.last().filter(|_| self.corrections.len() > before.corrections.len())
+        {
+            kinds.extend(matches!(made.was, Fix::Agreement(_)).then_some(DocumentKind::Agreement));
+            // The notice sets out the agreement too.
+            kinds.extend(self.decision.as_ref().map(|_| DocumentKind::DecisionNotice));
+        }
         kinds
     }
 
@@ -34,6 +50,32 @@ impl Case {
         kinds.into_iter().filter(|(_, applies)| ready && *applies).map(|(kind, _)| kind).collect()
     }
 
+    /// What became of the issued document at `index`. `None` while it stands.
+    pub fn fate_of(&self, index: usize) -> Option<Fate> {
+        let document = &self.documents[index].what;
+        let is_it = |event: &Event| matches!(event, Event::Issued(issued) if issued == document);
+        let later = self.timeline.iter().map(|record| &record.what).skip_while(|event| !is_it(event)).skip(1);
+        let mut is_correcting = false;
+        for event in later {
+            match event {
+                Event::CorrectionMade => is_correcting = true,
+                Event::Issued(next) if next.kind == document.kind && is_correcting => {
+                    return Some(Fate::Corrected);
+                }
+                Event::Issued(next) if next.kind == document.kind => break,
+                Event::Issued(_) => {}
+                Event::Acted(action)
+                    if action.kind() == ActionKind::SetAside
+                        && document.kind == DocumentKind::DecisionNotice =>
+                {
+                    return Some(Fate::SetAside);
+                }
+                _ => is_correcting = false,
+            }
+        }
+        self.is_superseded(index).then_some(Fate::Superseded)
+    }
+
     /// Whether the issued document at `index` has been replaced, or what it records has been set aside.
     pub fn is_superseded(&self, index: usize) -> bool {
         let document = &self.documents[index].what;
@@ -47,9 +89,8 @@ impl Case {
                 DocumentKind::SubmissionPack | DocumentKind::RenewalStatement => {
                     is_replaced || self.submission.is_none()
                 }
-                DocumentKind::ScreeningStatement
-                | DocumentKind::AssessmentReport
-                | DocumentKind::DecisionNotice => is_replaced,
+                DocumentKind::DecisionNotice => is_replaced || self.decision.is_none(),
+                DocumentKind::ScreeningStatement | DocumentKind::AssessmentReport => is_replaced,
             }
     }
 }

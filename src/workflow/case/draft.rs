@@ -43,6 +43,27 @@ impl Draft {
         self.last_key = transmitters.iter().map(|proposed| proposed.key).fold(self.last_key, u32::max);
     }
 
+    /// Follows a licence from `old` to `new`, except in the transmitters that have been edited or removed here.
+    pub(super) fn rebase(&mut self, old: &[Proposed], new: &[Proposed]) {
+        self.last_key = new.iter().map(|proposed| proposed.key).fold(self.last_key, u32::max);
+        for before in old {
+            let after = new.iter().find(|after| after.key == before.key);
+            match after {
+                _ if self.get(before.key) != Some(&before.entry) => {}
+                Some(after) => self.replace(before.key, after.entry.clone()),
+                None => self.remove(before.key),
+            }
+        }
+        for added in new.iter().filter(|after| old.iter().all(|before| before.key != after.key)) {
+            // One that was added here under the same key must not pass for the licensed one.
+            if let Some(namesake) = self.get(added.key).cloned() {
+                self.remove(added.key);
+                self.add(namesake);
+            }
+            self.entries.push((added.key, added.entry.clone()));
+        }
+    }
+
     pub fn matches(&self, transmitters: &[Proposed]) -> bool {
         let frozen = transmitters.iter().map(|proposed| (&proposed.key, &proposed.entry));
         self.entries.iter().map(|(key, entry)| (key, entry)).eq(frozen)

@@ -2,7 +2,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::{Action, Kind, Reference};
-use crate::engine::assessment::{Change, Results};
+use crate::engine::assessment::{Change, Finding, Results};
 use crate::workflow::{Held, LicenceId, Organisation, StoredFile, Text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,14 @@ pub enum Event {
         revision: usize,
     },
     Issued(Document),
+    /// The licence that it varies or renews has changed, and is now this.
+    Rebased(Box<Held>),
+    /// That licence has ended or changed hands, which closes the case.
+    Overtaken(Text),
+    /// The applicant now acts for itself, as this organisation.
+    TakenOver(Organisation),
+    /// The open correction has every consent that it needs.
+    CorrectionMade,
 }
 
 impl Event {
@@ -31,7 +39,11 @@ impl Event {
             | Self::ConsultationDue(_)
             | Self::Assessed(_)
             | Self::AssessmentFailed { .. }
-            | Self::Issued(_) => false,
+            | Self::Issued(_)
+            | Self::Rebased(_)
+            | Self::Overtaken(_)
+            | Self::TakenOver(_)
+            | Self::CorrectionMade => false,
         }
     }
 
@@ -40,7 +52,13 @@ impl Event {
             Self::Acted(action) => action.files(),
             Self::Issued(document) => std::slice::from_ref(&document.file),
             Self::Opened(opening) => opening.basis.as_ref().map_or(&[], |basis| basis.held.signed_copy()),
-            Self::ConsultationDue(_) | Self::Assessed(_) | Self::AssessmentFailed { .. } => &[],
+            Self::Rebased(held) => held.signed_copy(),
+            Self::ConsultationDue(_)
+            | Self::Assessed(_)
+            | Self::AssessmentFailed { .. }
+            | Self::Overtaken(_)
+            | Self::TakenOver(_)
+            | Self::CorrectionMade => &[],
         }
     }
 }
@@ -78,6 +96,9 @@ pub struct Assessed {
     pub changes: Vec<Change>,
     /// The checksum of each transmitter's stored plots.
     pub plots: Vec<String>,
+    /// By key, each licensed transmitter that the revision changes or removes, assessed alike.
+    #[serde(default)]
+    pub as_licensed: Vec<(u32, Finding)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

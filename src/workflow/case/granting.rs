@@ -2,8 +2,8 @@
 
 use super::{AgreementStatus, Case, Decision, Grant, Kind};
 use crate::common::calendar::days_after;
-use crate::engine::assessment::{Equipment, Service, Transmitter};
-use crate::workflow::Held;
+use crate::engine::assessment::{Equipment, Need, Service, Transmitter};
+use crate::workflow::{Held, Lapsing, Proposed};
 
 impl Decision {
     /// Each licensed transmitter whose variation is refused, as it stays and as it was proposed.
@@ -40,6 +40,15 @@ fn is_within(kept: &Transmitter, agreed: &Transmitter) -> bool {
     agreed.service == Service::Existing || agreed.is_like(&Transmitter { equipment, ..kept.clone() })
 }
 
+/// A renewal decides the next term, and takes nothing from the present one.
+fn left_behind(before: &Held, renewed: &[Proposed], case: &Case) -> Vec<Lapsing> {
+    let is_left =
+        |old: &&Proposed| case.opened_as == Kind::Renewal && renewed.iter().all(|new| new.key != old.key);
+    let left = before.transmitters.iter().filter(is_left);
+    let left = left.map(|old| Lapsing { proposed: old.clone(), until: before.grant.expires });
+    before.lapsing.iter().cloned().chain(left).collect()
+}
+
 /// One for each licence that the case's decision grants.
 pub fn held_after(case: &Case) -> Vec<Held> {
     let (Some(decision), Some(revision), Some(assessed)) = (&case.decision, case.current(), case.assessed())
@@ -53,7 +62,8 @@ pub fn held_after(case: &Case) -> Vec<Held> {
     let outgrew_agreement = match case.agreement(AgreementStatus::InForce) {
         Some(_) => decision.what.departs_from_agreement(case),
         None => before.is_some_and(|held| {
-            held.outgrew_agreement || (held.agreement.is_some() && case.kind() == Kind::Variation)
+            let matters = case.kind() == Kind::Variation && case.need() != Some(Need::Nothing);
+            held.outgrew_agreement || (held.agreement.is_some() && matters)
         }),
     };
     let grants = decision.what.grants().into_iter().map(|grant| {
@@ -63,7 +73,7 @@ pub fn held_after(case: &Case) -> Vec<Held> {
             // “Already licensed” is a claim in one case, and not a kind of service to license.
             Some(_) if proposed.transmitter.service == Service::Existing => before?.transmitter(proposed.key),
             Some(_) => Some(proposed),
-            // A refused variation leaves that transmitter as it was. A refused renewal lets it lapse.
+            // A refused variation leaves that transmitter as it was. A refused renewal leaves it behind.
             None => before.filter(|_| case.opened_as == Kind::Variation)?.transmitter(proposed.key),
         });
         // A renewal that follows on leaves the present term running.
@@ -71,10 +81,12 @@ pub fn held_after(case: &Case) -> Vec<Held> {
         let starts = followed
             .filter(|_| case.opened_as == Kind::Renewal)
             .map_or(grant.starts, |held| held.grant.starts);
+        let transmitters: Vec<Proposed> = transmitters.cloned().collect();
         Held {
+            lapsing: before.map(|held| left_behind(held, &transmitters, case)).unwrap_or_default(),
             grant: Grant { starts, ..grant.clone() },
             outgrew_agreement,
-            transmitters: transmitters.cloned().collect(),
+            transmitters,
             edition: edition.clone(),
             agreement: case.terms_that_stand().cloned(),
         }

@@ -18,11 +18,14 @@ pub fn available(case: &Case, person: &Person, kind: ActionKind, today: Today) -
         By::Acma => side == Side::Acma,
         By::Manager => person.role == Role::Manager,
         By::AnySide => true,
+        By::Agent if case.organisation.is_carried_by_staff() => side != Side::Applicant,
+        By::Agent => person.belongs_to(&case.organisation),
     };
-    if !is_theirs {
+    // Staff who stand in for the applicant keep their own side's notes and owner, and hand its case to nobody.
+    if !is_theirs || (person.proxy.is_some() && kind.is_internal()) {
         return Err(Refusal::NotYours);
     }
-    ensure_stage(belongs_to_stage(case, kind, side))?;
+    ensure_stage(belongs_to_stage(case, kind, person, side))?;
     profile.only_if.iter().try_for_each(|condition| ensure_met(*condition, case, person, today))
 }
 
@@ -31,7 +34,7 @@ pub fn ensure_assessed_as_typed(case: &Case) -> Result<(), Refusal> {
     ensure_ready(!case.has_unfrozen_changes(), why)
 }
 
-fn belongs_to_stage(case: &Case, kind: ActionKind, side: Side) -> bool {
+fn belongs_to_stage(case: &Case, kind: ActionKind, person: &Person, side: Side) -> bool {
     let stage = case.stage;
     let consulting = stage == Stage::Consulting;
     let exception = case.open_exception().map(|exception| exception.stage);
@@ -72,6 +75,27 @@ fn belongs_to_stage(case: &Case, kind: ActionKind, side: Side) -> bool {
         AskForInformation | Decide => stage == Stage::Submitted,
         GiveInformation | CancelRequest => stage == Stage::InformationRequested,
         Return => matches!(stage, Stage::Submitted | Stage::InformationRequested),
+        CounterPropose => consulting,
+        TakeUpCounterProposal | DropCounterProposal => case.counter_proposal.is_some(),
+        AskForAdvice => {
+            let is_with_acma = matches!(stage, Stage::Submitted | Stage::InformationRequested)
+                || exception.is_some_and(|exception| exception >= ExceptionStage::Lodged);
+            is_with_acma && case.advice_request.is_none()
+        }
+        GiveAdvice => case.advice_request.is_some(),
+        CorrectDecision | SetAside => case.decision.is_some(),
+        CorrectAgreement => {
+            case.agreement(AgreementStatus::InForce).is_some()
+                && (stage.is_open() || stage == Stage::Licensed)
+        }
+        AnswerCorrection => {
+            let mut awaiting = case.correction.iter().flat_map(|proposal| proposal.awaiting());
+            awaiting.any(|audience| audience.includes(person.role))
+        }
+        WithdrawCorrection => {
+            case.correction.as_ref().is_some_and(|open| open.correction.side() == Some(side))
+        }
+        InviteApplicant => case.organisation.agent.is_some(),
         AddNote | Share => true,
         Unshare => !case.consultants.is_empty(),
     }
@@ -128,7 +152,7 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
         }
         Condition::AllComply => {
             let clean = case
-                .standings()
+                .deciding_standings()
                 .iter()
                 .all(|standing| standing.verdict.is_none_or(|v| v == Verdict::Complies));
             ensure_ready(clean, "It needs every assessed transmitter to comply.")
@@ -149,6 +173,23 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
             };
             ensure_ready(heard, why)
         }),
+        Condition::ManagerOnly => {
+            ensure_ready(person.role == Role::Manager, "Only the manager may record this.")
+        }
+        Condition::OnPresentLicence => {
+            let next =
+                if case.stage.is_before_submission() { "Assess them again." } else { "Return the case." };
+            let why = format!("The licence's transmitters have changed since this revision was made. {next}");
+            ensure_ready(!case.is_outdated(), why)
+        }
+        // Otherwise the terms could speak of the counter-proposal's figures, and bind the revision's.
+        Condition::NoCounterProposal => ensure_ready(
+            case.counter_proposal.is_none(),
+            "Your counter-proposal is open. Wait for the applicant to take it up, or withdraw it.",
+        ),
+        Condition::NoOpenCorrection => {
+            ensure_ready(case.correction.is_none(), "Another correction is waiting for consent.")
+        }
         Condition::ReadyForAcma => may_submit(case, today),
         Condition::ManagerIfReserved => case.reserved_for_manager().map_or(Ok(()), |why| {
             ensure_ready(person.role == Role::Manager, format!("{why}, so only the manager may decide."))

@@ -27,6 +27,8 @@ pub struct Conclusion {
     pub measures_taken: Vec<Measure>,
     pub reserved_for_manager: Option<Reservation>,
     pub departs_from_agreement: bool,
+    #[serde(default)]
+    pub existing: Vec<u32>,
 }
 
 impl Case {
@@ -42,6 +44,7 @@ impl Case {
     fn conclude(&self) -> Conclusion {
         Conclusion {
             kind: self.kind(),
+            existing: self.existing(),
             need: self.need(),
             must_consult: self.must_consult(),
             increases: self.increases(),

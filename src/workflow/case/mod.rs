@@ -2,6 +2,7 @@
 
 mod action;
 mod apply;
+mod correcting;
 mod decide;
 mod documents;
 mod draft;
@@ -16,6 +17,7 @@ mod parts;
 mod profile;
 mod step;
 mod tasks;
+mod unlikely;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -24,7 +26,9 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 pub use action::{Action, ActionKind};
+pub use correcting::{Corrected, Fix};
 pub use decide::decide;
+pub use documents::Fate;
 pub use draft::{Draft, name_of};
 pub use event::{Assessed, Basis, Details, Document, DocumentKind, Event, Opening};
 pub use found::{Found, InUse};
@@ -38,7 +42,7 @@ pub use step::Step;
 pub use tasks::Task;
 
 pub use super::Grant;
-use super::{Organisation, Person, Record, Role, Side, Terms};
+use super::{Message, Organisation, Person, Proposal, Record, Role, Side, StoredFile, Terms};
 use crate::engine::rules::Edition;
 
 /// Such as `RQZ-2026-0001`.
@@ -184,6 +188,18 @@ pub struct Case {
     pub consultants: Vec<Consultant>,
     pub seen_by_mro: bool,
     pub seen_by_acma: bool,
+    /// One that the applicant has yet to take up.
+    pub counter_proposal: Option<Record<Frozen>>,
+    /// ACMA's, until MRO staff answer it.
+    pub advice_request: Option<Record<InformationRequest>>,
+    /// One that waits for consent.
+    pub correction: Option<Proposal<Fix>>,
+    /// Those made to the decision and the agreement that stand.
+    pub corrections: Vec<Corrected>,
+    /// Why a decision was last set aside.
+    pub set_aside: Option<Record<Message>>,
+    /// How many revisions were made before the licence's transmitters last changed.
+    pub outdated_revisions: usize,
 }
 
 impl Case {
@@ -194,7 +210,7 @@ impl Case {
             Side::Applicant => person.belongs_to(&self.organisation) || self.consultant(person).is_some(),
             Side::Mro | Side::Acma => self.is_seen_by(side),
         };
-        allowed.then_some(side)
+        (allowed && person.proxy_side().is_none_or(|own| self.is_seen_by(own))).then_some(side)
     }
 
     pub fn is_seen_by(&self, side: Side) -> bool {
@@ -214,6 +230,10 @@ impl Case {
     /// The timeline without other sides' internal entries, oldest first.
     pub fn timeline_for(&self, side: Side) -> impl DoubleEndedIterator<Item = &Record<Event>> {
         self.timeline.iter().filter(move |record| !record.what.is_internal() || record.side() == Some(side))
+    }
+
+    pub fn files_for(&self, side: Side) -> impl Iterator<Item = &StoredFile> {
+        self.timeline_for(side).flat_map(|record| record.what.files().iter().chain(record.evidence()))
     }
 
     /// The entries that every side sees, oldest first.
@@ -263,6 +283,12 @@ impl Case {
             .as_ref()
             .filter(|_| self.opened_as == Kind::Renewal)
             .map_or(in_force, |basis| &basis.held.edition)
+    }
+
+    /// Granting the current revision would undo a later change to the licence.
+    pub fn is_outdated(&self) -> bool {
+        self.stage.is_open()
+            && self.current().is_some_and(|revision| revision.number <= self.outdated_revisions)
     }
 
     /// The working copy differs from what was last frozen.

@@ -3,6 +3,7 @@
 use super::*;
 use crate::engine::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
 use crate::engine::units::Margin;
+use crate::workflow::Proposed;
 
 /// One transmitter's result, by the agreed propagation method if there is one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,6 +113,33 @@ impl Case {
         self.current().map(Revision::standings).unwrap_or_default()
     }
 
+    /// The keys of the transmitters that a variation leaves as they are licensed.
+    /// MS 32 §2.2 leaves them out, so their results decide nothing.
+    pub fn existing(&self) -> Vec<u32> {
+        if let Some(conclusion) = &self.conclusion {
+            return conclusion.existing.clone();
+        }
+        let (Some(basis), Some(revision), Kind::Variation) = (&self.basis, self.current(), self.kind())
+        else {
+            return Vec::new();
+        };
+        let is_as_licensed = |new: &&Proposed| {
+            basis.held.transmitter(new.key).is_some_and(|old| old.transmitter.is_like(&new.transmitter))
+        };
+        revision.proposed().iter().filter(is_as_licensed).map(|proposed| proposed.key).collect()
+    }
+
+    /// Of values that go with the current revision's transmitters, those of the ones that decide what it needs.
+    pub fn deciding<T>(&self, values: impl IntoIterator<Item = T>) -> Vec<T> {
+        let existing = self.existing();
+        let keys = self.current().into_iter().flat_map(Revision::proposed).map(|proposed| proposed.key);
+        keys.zip(values).filter(|(key, _)| !existing.contains(key)).map(|(_, value)| value).collect()
+    }
+
+    pub fn deciding_standings(&self) -> Vec<Standing> {
+        self.deciding(self.standings())
+    }
+
     pub fn renegotiation(&self) -> Option<Renegotiation> {
         if let Some(conclusion) = &self.conclusion {
             return conclusion.renegotiation;
@@ -147,7 +175,7 @@ impl Case {
         } else if self.kind() == Kind::Renewal {
             Need::Nothing
         } else {
-            assessed.results.findings.iter().map(need_of).max()?
+            self.deciding(&assessed.results.findings).into_iter().map(need_of).max().unwrap_or(Need::Nothing)
         })
     }
 
@@ -185,7 +213,7 @@ impl Case {
     }
 
     pub fn is_in_inner_zone(&self) -> bool {
-        self.standings().iter().any(|standing| standing.outcome == Outcome::InnerZone)
+        self.deciding_standings().iter().any(|standing| standing.outcome == Outcome::InnerZone)
     }
 
     /// The exceptions that stand for the current revision.
@@ -198,7 +226,7 @@ impl Case {
         if let Some(conclusion) = &self.conclusion {
             return conclusion.calls_for_measures;
         }
-        let over = self.standings().iter().any(Standing::has_negative_margin)
+        let over = self.deciding_standings().iter().any(Standing::has_negative_margin)
             && !self.is_excepted_from(Requirement::Thresholds);
         (over || self.is_in_inner_zone())
             && !self.is_excepted_from(Requirement::Mitigation)

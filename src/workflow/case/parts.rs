@@ -162,6 +162,9 @@ pub struct Statement {
     pub basis: Text,
     pub measures_taken: Text,
     pub matters_agreed: Text,
+    /// On radio astronomy. Only an old statement lacks it.
+    #[serde(default)]
+    pub impact: Option<Text>,
 }
 
 /// What an exception can lift (section 5).

@@ -25,6 +25,8 @@ pub enum By {
     Acma,
     Manager,
     AnySide,
+    /// The staff or the consultant that act for an applicant with no account.
+    Agent,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,7 +49,7 @@ pub enum Addressee {
     OtherSides,
     /// ACMA, if it was looking at an exception request.
     Reviewers,
-    /// It is an outcome, so even whoever did it is told.
+    /// It is an outcome, so every side is told, and all of the applicant's people.
     Everyone,
 }
 
@@ -74,6 +76,10 @@ pub enum Condition {
     MroHeard,
     ReadyForAcma,
     ManagerIfReserved,
+    ManagerOnly,
+    OnPresentLicence,
+    NoCounterProposal,
+    NoOpenCorrection,
 }
 
 impl ActionKind {
@@ -99,11 +105,16 @@ impl ActionKind {
             Self::ProposeMethod        => row(Applicant, Consultation, Nobody,         AtOnce,  None,
                                               &[Assessed, HasLevels]),
             Self::AnswerMethod         => row(Mro,       Consultation, Counterpart,    Checked, None, &[]),
+            Self::CounterPropose       => row(Mro,       Consultation, Counterpart,    Checked, None,
+                                              &[Assessed]),
+            Self::TakeUpCounterProposal => row(Applicant, Consultation, Reviewers,     AtOnce,  None,
+                                              &[AsTyped, OnPresentLicence]),
+            Self::DropCounterProposal  => row(Parties,   Consultation, Counterpart,    AtOnce,  None, &[]),
 
             Self::RecordAgreement      => row(Mro,       Consultation, Counterpart,    Checked, None,
-                                              &[Assessed]),
+                                              &[Assessed, NoCounterProposal]),
             Self::RecordNoObjection    => row(Mro,       Consultation, Everyone,       Checked, Some(Agreement),
-                                              &[Assessed, AllComply]),
+                                              &[Assessed, AllComply, NoCounterProposal]),
             Self::ConfirmAgreement     => row(Applicant, Consultation, Everyone,       Checked, Some(Agreement),
                                               &[MayBind, TermsNotEnded]),
             Self::AskForChanges        => row(Applicant, Consultation, Nobody,         AtOnce,  None, &[]),
@@ -125,15 +136,28 @@ impl ActionKind {
             Self::WithdrawException    => row(Applicant, Shared,       Everyone,       Checked, None, &[]),
 
             Self::Submit               => row(Applicant, Shared,       Everyone,       Checked, Some(SubmissionPack),
-                    &[MayBind, Assessed, AsTyped, NoOpenException, CurrentEdition, ReadyForAcma]),
+                    &[MayBind, Assessed, OnPresentLicence, AsTyped, NoOpenException, CurrentEdition, ReadyForAcma]),
             Self::AskForInformation    => row(Acma,      Shared,       Nobody,         AtOnce,  None, &[]),
             Self::GiveInformation      => row(Applicant, Shared,       Nobody,         AtOnce,  None, &[]),
             Self::CancelRequest        => row(Acma,      Shared,       ApplicantAlone, AtOnce,  None, &[]),
+            Self::AskForAdvice         => row(Acma,      Shared,       OtherSides,     AtOnce,  None, &[]),
+            Self::GiveAdvice           => row(Mro,       Shared,       OtherSides,     AtOnce,  None, &[]),
             Self::Return               => row(Acma,      Shared,       Everyone,       Checked, None, &[]),
             Self::Decide               => row(Acma,      Shared,       Everyone,       Checked, Some(DecisionNotice),
-                                              &[ManagerIfReserved]),
+                                              &[OnPresentLicence, ManagerIfReserved]),
             Self::Withdraw             => row(Applicant, Shared,       Everyone,       Checked, None,
                                               &[MayBind]),
+
+            Self::CorrectDecision      => row(Acma,      Shared,       Everyone,       Checked, None,
+                                              &[NoOpenCorrection]),
+            Self::CorrectAgreement     => row(Parties,   Consultation, Counterpart,    Checked, None,
+                                              &[MayBind, NoOpenCorrection]),
+            Self::AnswerCorrection     => row(AnySide,   Shared,       Everyone,       Checked, None,
+                                              &[MayBind]),
+            Self::WithdrawCorrection   => row(AnySide,   Shared,       OtherSides,     AtOnce,  None, &[]),
+            Self::SetAside             => row(Acma,      Shared,       Everyone,       Checked, None,
+                                              &[ManagerOnly]),
+            Self::InviteApplicant      => row(Agent,     Shared,       OtherSides,     AtOnce,  None, &[]),
 
             Self::AddNote              => row(AnySide,   Internal,     Nobody,         AtOnce,  None, &[]),
             Self::AssignOwner          => row(AnySide,   Internal,     Nobody,         AtOnce,  None, &[]),

@@ -34,6 +34,15 @@ pub enum Step {
     RecommendException,
     AnswerExceptionQuery,
     DecideException,
+    /// Under an agreement that ends on this day.
+    SubmitAgreed(NaiveDate),
+    /// The same, once that day has passed.
+    AgreeAgain(NaiveDate),
+    FollowLicence,
+    ReturnOutdated,
+    AnswerCounterProposal,
+    GiveAdvice,
+    AnswerCorrection,
 }
 
 impl Step {
@@ -42,7 +51,9 @@ impl Step {
         let name: &str = self.into();
         match self {
             Self::Advise(revision) => format!("{name}:{revision}"),
-            Self::AnswerDate(date) => format!("{name}:{date}"),
+            Self::AnswerDate(date) | Self::SubmitAgreed(date) | Self::AgreeAgain(date) => {
+                format!("{name}:{date}")
+            }
             _ => name.to_owned(),
         }
     }
@@ -52,8 +63,18 @@ impl Step {
         Some(match name.parse().ok()? {
             Self::Advise(_) => Self::Advise(detail.parse().ok()?),
             Self::AnswerDate(_) => Self::AnswerDate(detail.parse().ok()?),
+            Self::SubmitAgreed(_) => Self::SubmitAgreed(detail.parse().ok()?),
+            Self::AgreeAgain(_) => Self::AgreeAgain(detail.parse().ok()?),
             plain => plain,
         })
+    }
+
+    /// As it reads on that day. Lists are not written again when a day passes.
+    pub fn on(self, today: NaiveDate) -> Self {
+        match self {
+            Self::SubmitAgreed(ends) if ends < today => Self::AgreeAgain(ends),
+            step => step,
+        }
     }
 }
 
@@ -66,6 +87,21 @@ impl fmt::Display for Step {
             Self::AnswerDate(date) => {
                 return write!(f, "Accept or decline {} as the completion date", show_date(*date));
             }
+            Self::SubmitAgreed(ends) => {
+                return write!(
+                    f,
+                    "Submit the case to ACMA, before its agreement ends on {}",
+                    show_date(*ends)
+                );
+            }
+            Self::AgreeAgain(ended) => {
+                return write!(f, "The agreement ended on {}: reopen the consultation", show_date(*ended));
+            }
+            Self::FollowLicence => "The licence has changed: check the transmitters, and assess them again",
+            Self::ReturnOutdated => "The licence has changed since this was assessed: return the case",
+            Self::AnswerCounterProposal => "Take up the counter-proposal, or decline it",
+            Self::GiveAdvice => "Give ACMA the advice that it asked for",
+            Self::AnswerCorrection => "Consent to the correction, or decline it",
             Self::EnterTransmitters => "Enter the transmitters and assess them",
             Self::AssessAgain => "The assessment failed: run it again",
             Self::WaitForAssessment => "Wait for the assessment",

@@ -3,7 +3,7 @@
 use super::guards::ready_for_acma;
 use super::*;
 use crate::engine::assessment::Need;
-use crate::workflow::Audience;
+use crate::workflow::{Audience, Role};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Task {
@@ -20,9 +20,15 @@ fn task(audience: Audience, step: Step, actions: &'static [ActionKind]) -> Task 
 
 impl Case {
     pub fn tasks(&self) -> Vec<Task> {
-        if !self.stage.is_open() {
-            return Vec::new();
-        }
+        let mut tasks = if self.stage.is_open() { self.tasks_while_open() } else { Vec::new() };
+        let awaiting = self.correction.iter().flat_map(|proposal| proposal.awaiting());
+        tasks.extend(
+            awaiting.map(|whose| task(whose, Step::AnswerCorrection, &[ActionKind::AnswerCorrection])),
+        );
+        tasks
+    }
+
+    fn tasks_while_open(&self) -> Vec<Task> {
         // A draft that is waiting on an exception has nothing else to do.
         let main =
             (self.open_exception().is_none() || self.stage == Stage::Consulting).then(|| self.main_task());
@@ -56,7 +62,24 @@ impl Case {
             let step = Step::GiveMroStatement;
             tasks.push(task(Audience::Mro, step, &[ActionKind::RecordNoAgreement]));
         }
+        if let Some(request) = &self.advice_request {
+            let advice = task(Audience::Mro, Step::GiveAdvice, &[ActionKind::GiveAdvice]);
+            tasks.push(Task { due: request.what.reply_by, ..advice });
+        }
         tasks
+    }
+
+    /// The staff who opened it, while its applicant has no account.
+    pub fn carrier(&self) -> Option<Side> {
+        let opener = self.timeline.first()?.by.as_ref()?;
+        opener.proxy_side().filter(|_| self.organisation.is_carried_by_staff())
+    }
+
+    /// The first of `tasks` that is in this role's queue: its own, or one of the applicant's that it carries.
+    pub fn task_for<'a>(&self, role: Role, tasks: &'a [Task]) -> Option<&'a Task> {
+        let carries = self.carrier().is_some() && self.carrier() == role.side();
+        let carried = || tasks.iter().find(|task| carries && task.audience == Audience::Applicant);
+        tasks.iter().find(|task| task.audience.includes(role)).or_else(carried)
     }
 
     fn main_task(&self) -> Task {
@@ -68,8 +91,17 @@ impl Case {
         match self.stage {
             _ if revision.failed => applicant(Step::AssessAgain, &[AddRevision]),
             _ if revision.is_running() => applicant(Step::WaitForAssessment, &[]),
+            Stage::Submitted if self.is_outdated() => {
+                task(Audience::Officer, Step::ReturnOutdated, &[Return])
+            }
+            stage if stage.is_before_submission() && self.is_outdated() => {
+                applicant(Step::FollowLicence, &[AddRevision])
+            }
             // The second action is the way on once the agreement has ended or the renewal window has closed.
-            Stage::Agreed => applicant(Step::Submit, &[Submit, Reopen]),
+            Stage::Agreed => {
+                let ends = self.agreements.last().and_then(|agreement| agreement.terms.what.ends);
+                applicant(ends.map_or(Step::Submit, Step::SubmitAgreed), &[Submit, Reopen])
+            }
             Stage::Draft | Stage::Consulting
                 if ready_for_acma(self).is_ok() && self.open_exception().is_none() =>
             {
@@ -108,6 +140,12 @@ impl Case {
         use ActionKind::*;
         if self.agreement(AgreementStatus::Proposed).is_some() {
             task(Audience::Applicant, Step::ConfirmAgreement, &[ConfirmAgreement, AskForChanges])
+        } else if self.counter_proposal.is_some() {
+            task(
+                Audience::Applicant,
+                Step::AnswerCounterProposal,
+                &[TakeUpCounterProposal, DropCounterProposal],
+            )
         } else if revision.method.as_ref().is_some_and(|method| method.answer.is_none()) {
             task(Audience::Mro, Step::AnswerMethod, &[AnswerMethod])
         } else if self.consultation.as_ref().is_some_and(|consultation| consultation.awaiting == Side::Mro) {

@@ -4,8 +4,10 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::common::calendar::Moment;
-use crate::workflow::case::{Kind, Reference};
-use crate::workflow::{Held, Message, Organisation, StoredFile, Terms, Text};
+use crate::workflow::case::{Kind, Opinion, Reference};
+use crate::workflow::{
+    Correction, Grant, Held, Message, Organisation, Proof, Proposed, StoredFile, Terms, Text, unlikely,
+};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,6 +35,28 @@ pub enum Event {
     CaseClosed {
         case: Reference,
     },
+    /// From a spreadsheet of staff's. Their own side has confirmed it by that.
+    Imported {
+        organisation: Organisation,
+        held: Box<Held>,
+        source: Text,
+    },
+    /// The holder now acts for itself, as this organisation.
+    TakenOver(Organisation),
+    /// The open correction has every consent that it needs.
+    CorrectionMade,
+    /// The decision or agreement that it came from was corrected.
+    CorrectedWithCase {
+        case: Reference,
+        held: Box<Held>,
+        reason: Text,
+    },
+    /// The decision was set aside. With nothing to go back to, the licence falls with it.
+    SetAside {
+        case: Reference,
+        restored: Option<Box<Held>>,
+        reason: Text,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, strum::EnumDiscriminants)]
@@ -50,11 +74,75 @@ pub enum Action {
     Renew {
         until: NaiveDate,
     },
+
+    Transfer {
+        to: Organisation,
+        /// Where the new holder is told.
+        contact: Option<String>,
+        dated: Dated,
+    },
+    Surrender(Dated),
+    Suspend(Dated),
+    Cancel(Dated),
+    Reinstate(Message),
+
+    CorrectLicence(Correction<Grant>),
+    CorrectTransmitters(Correction<Vec<Proposed>>),
+    CorrectAgreement(Correction<Option<Terms>>),
+    AnswerCorrection(Opinion),
+    WithdrawCorrection(Text),
+
+    /// To this address.
+    InviteHolder(String),
+}
+
+/// A change to a licence's standing, and why.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Dated {
+    /// The first day on which it has effect.
+    pub on: NaiveDate,
+    pub message: Message,
 }
 
 impl Action {
     pub fn kind(&self) -> ActionKind {
         self.into()
+    }
+
+    /// Warnings about its values.
+    pub fn unlikely(&self, today: NaiveDate) -> Vec<String> {
+        match self {
+            Self::RecordAgreement(terms) | Self::CorrectAgreement(Correction { to: Some(terms), .. }) => {
+                unlikely::of_terms(terms, today)
+            }
+            Self::CorrectLicence(correction) => unlikely::of_grant(&correction.to, today),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn files(&self) -> &[StoredFile] {
+        match self {
+            Self::RecordAgreement(terms) | Self::CorrectAgreement(Correction { to: Some(terms), .. }) => {
+                &terms.signed_copy
+            }
+            Self::Transfer { dated, .. }
+            | Self::Surrender(dated)
+            | Self::Suspend(dated)
+            | Self::Cancel(dated) => &dated.message.files,
+            Self::Reinstate(message) => &message.files,
+            Self::Confirm
+            | Self::Reject(_)
+            | Self::ConfirmNoAgreement
+            | Self::LodgeNotice(_)
+            | Self::Vary
+            | Self::Renew { .. }
+            | Self::CorrectLicence(_)
+            | Self::CorrectTransmitters(_)
+            | Self::CorrectAgreement(_)
+            | Self::AnswerCorrection(_)
+            | Self::WithdrawCorrection(_)
+            | Self::InviteHolder(_) => &[],
+        }
     }
 }
 
@@ -62,8 +150,33 @@ impl ActionKind {
     /// Its answers are shown back before they take effect.
     pub fn is_checked_first(self) -> bool {
         match self {
-            Self::Reject | Self::RecordAgreement => true,
-            Self::Confirm | Self::ConfirmNoAgreement | Self::LodgeNotice | Self::Vary | Self::Renew => false,
+            Self::Reject
+            | Self::RecordAgreement
+            | Self::Transfer
+            | Self::Surrender
+            | Self::Suspend
+            | Self::Cancel
+            | Self::Reinstate
+            | Self::CorrectLicence
+            | Self::CorrectTransmitters
+            | Self::CorrectAgreement
+            | Self::AnswerCorrection => true,
+            Self::Confirm
+            | Self::ConfirmNoAgreement
+            | Self::LodgeNotice
+            | Self::Vary
+            | Self::Renew
+            | Self::WithdrawCorrection
+            | Self::InviteHolder => false,
+        }
+    }
+
+    /// What staff must show to take it for the holder.
+    pub fn proof(self) -> Proof {
+        if matches!(self, Self::CorrectAgreement | Self::AnswerCorrection) {
+            Proof::File
+        } else {
+            Proof::NoteOrFile
         }
     }
 
@@ -89,17 +202,19 @@ impl Event {
     pub fn files(&self) -> &[StoredFile] {
         match self {
             Self::Entered { account, .. } => &account.files,
-            Self::Granted { held, .. } => held.signed_copy(),
-            Self::Acted(action) => match &**action {
-                Action::RecordAgreement(terms) => &terms.signed_copy,
-                Action::Confirm
-                | Action::Reject(_)
-                | Action::ConfirmNoAgreement
-                | Action::LodgeNotice(_)
-                | Action::Vary
-                | Action::Renew { .. } => &[],
-            },
-            Self::CaseOpened { .. } | Self::CaseClosed { .. } => &[],
+            Self::Granted { held, .. }
+            | Self::Imported { held, .. }
+            | Self::CorrectedWithCase { held, .. } => held.signed_copy(),
+            Self::Acted(action) => action.files(),
+            Self::CaseOpened { .. }
+            | Self::CaseClosed { .. }
+            | Self::TakenOver(_)
+            | Self::CorrectionMade
+            | Self::SetAside { .. } => &[],
         }
+    }
+
+    pub fn action(&self) -> Option<&Action> {
+        if let Self::Acted(action) = self { Some(action) } else { None }
     }
 }

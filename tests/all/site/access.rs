@@ -24,6 +24,7 @@ fn allowed(route: &str) -> &'static str {
         | "/reset"
         | "/check-your-email"
         | "/welcome/{token}"
+        | "/take-over/{token}"
         | "/metrics"
         | "/verify"
         | "/sign-in/code"
@@ -35,7 +36,11 @@ fn allowed(route: &str) -> &'static str {
         | "/second-factor" => SIGNED_IN,
         // Each is one person's own.
         "/resume/{checksum}" | "/consult/{token}" => "",
-        "/cases/{reference}/actions/share" => "applicant",
+        // This applicant has an account. `on_behalf.rs` tries them on one that has none.
+        "/cases/{reference}/for-applicant/{action}" | "/licences/{id}/for-holder/{action}" => "",
+        "/cases/{reference}/actions/share"
+        | "/cases/{reference}/actions/invite-applicant"
+        | "/licences/{id}/actions/invite-holder" => "applicant",
         "/invitations/{hash}/withdraw" => "applicant other admin",
         "/antennas/{id}" => "applicant",
         "/access-log" => "mro officer manager admin",
@@ -49,13 +54,11 @@ fn allowed(route: &str) -> &'static str {
         | "/cases/{reference}/profiles/{to}.csv"
         | "/cases/{reference}/case.zip"
         | "/cases/{reference}/advice/search" => ON_THE_CASE,
-        "/queue" | "/cases" | "/cases.{format}" | "/map" | "/calendar" | "/licences"
-        | "/licences.{format}" => PARTIES,
-        "/organisation"
-        | "/transmitters.csv"
-        | "/cases/new"
-        | "/licences/new"
-        | "/licences/new/transmitters.csv" => APPLICANTS,
+        "/transmitters.csv" | "/cases/new" | "/queue" | "/cases" | "/cases.{format}" | "/map"
+        | "/calendar" | "/licences" | "/licences.{format}" => PARTIES,
+        "/organisation" | "/cases/for-client" | "/licences/new" | "/licences/new/transmitters.csv" => {
+            APPLICANTS
+        }
         "/cases/{reference}"
         | "/cases/{reference}/progress"
         | "/cases/{reference}/results"

@@ -1,6 +1,6 @@
 //! The first pages of the submission pack: its summary, and its checklist against section 4.6.
 
-use super::revisions;
+use super::{parts, revisions};
 use crate::engine::assessment::{Need, Verdict};
 use crate::engine::units::counted;
 use crate::output::text::{Block, Facts, Table, Tone};
@@ -30,13 +30,34 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         None if is_lifted(case) => (Tone::Caution, "It rests on an exception"),
         None => (Tone::Caution, "The consultation that MS 32 calls for is not complete"),
     };
-    let (standings, over) = (revision.standings(), revision.over_a_threshold());
-    let mut text = format!("{} for {}.", case.kind().label(), counted(standings.len(), "transmitter"));
-    if over > 0 {
+    let mut text =
+        format!("{} for {}.", case.kind().label(), counted(revision.proposed().len(), "transmitter"));
+    let existing = case.existing().len();
+    if existing > 0 {
+        text += &format!(" Already licensed, unchanged and not counted here (section 2.2): {existing}.");
+    }
+    let standings = case.deciding_standings();
+    let over = standings.iter().filter(|standing| standing.has_negative_margin()).count();
+    if revision.governing_method().is_some() {
+        let findings =
+            case.deciding(revision.assessed().into_iter().flat_map(|assessed| &assessed.results.findings));
+        let by_annex =
+            findings.into_iter().filter(|finding| Standing::of(finding).has_negative_margin()).count();
+        let how_many =
+            |count: usize| if count == 0 { "none".to_owned() } else { counted(count, "transmitter") };
+        text += &format!(
+            " By the agreed propagation method, which governs, a Table 1 threshold is exceeded by {}. By the Annex’s method, it is exceeded by {}.",
+            how_many(over),
+            how_many(by_annex)
+        );
+    } else if over > 0 {
         text += &format!(" A Table 1 threshold is exceeded by {}.", counted(over, "transmitter"));
+        if case.renews_as_it_stands() {
+            text += " That does not count against a renewal that adds nothing (section 4.7).";
+        }
     }
     let cautioned = standings.iter().filter(|standing| standing.caution.is_some()).count();
-    if cautioned > 0 {
+    if cautioned > 0 && !case.renews_as_it_stands() {
         text += &format!(" A caution calls for consultation on {}.", counted(cautioned, "transmitter"));
     }
     text.extend(case.reserved_for_manager().map(|why| format!(" {why}, so the decision is the manager's.")));
@@ -44,22 +65,23 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
     let facts = Facts::default()
         .maybe("Purpose", case.details.purpose.as_ref())
         .maybe("Cover note", submission.and_then(|submission| submission.what.cover_note.as_ref()))
-        .maybe("Submitted by", submission.map(|submission| submission.signature()));
-    vec![
+        .maybe("Submitted by", submission.map(parts::signed));
+    let blocks = [
         Block::heading("Summary"),
         Block::callout(tone, basis, text),
         facts.block(),
         Block::heading("Checklist against section 4.6"),
         checklist(case, revision),
         Block::heading("Margins"),
-        revisions::margins(revision),
-    ]
+        revisions::margins(case, revision),
+    ];
+    blocks.into_iter().chain(revisions::annex_margins(case, revision)).collect()
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {
     let agreed = case.agreement(AgreementStatus::InForce).is_some();
     let assessed = revision.assessed().is_some_and(|assessed| assessed.results.any_assessed());
-    let indicative = revision.standings().iter().any(|own| own.verdict == Some(Verdict::Indicative));
+    let indicative = case.deciding_standings().iter().any(|own| own.verdict == Some(Verdict::Indicative));
     let explained =
         case.submission.as_ref().is_some_and(|submission| submission.what.no_measure_reasons.is_some());
     let excepted = |requirement: Requirement| case.is_excepted_from(requirement);
@@ -131,7 +153,11 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         [
             "The impact on radio astronomy",
             "4, 4.6",
-            in_agreement.unwrap_or("Not stated in an agreement: see the margins below"),
+            if !agreed && case.statements.iter().any(|statement| statement.what.impact.is_some()) {
+                "Included: the statement of disagreement"
+            } else {
+                in_agreement.unwrap_or("Not stated in an agreement: see the margins below")
+            },
         ],
         [
             "Without agreement: its basis, the measures taken to resolve it, and the matters agreed",

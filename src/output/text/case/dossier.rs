@@ -1,16 +1,16 @@
 //! What each kind of document says of a case.
 
 use super::found::frequencies;
-use super::outcome::{decision, section};
+use super::outcome::{decision, section, set_aside, since_submission};
 use super::{changes, cover, exceptions, parts, revisions, standing};
-use crate::common::calendar::Moment;
+use crate::common::calendar::{Moment, perth_date};
 use crate::engine::assessment::Plots;
 use crate::engine::terrain::Terrain;
 use crate::output::text::report::report;
 use crate::output::text::schedule::{in_full, schedule};
-use crate::output::text::{Block, screening};
+use crate::output::text::{Block, corrections, on_behalf, screening};
 use crate::workflow::StoredFile;
-use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Found, Revision};
+use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Fix, Found, Revision};
 
 /// Everything that a document of one assessed revision is made from.
 pub struct Dossier<'a> {
@@ -32,11 +32,12 @@ pub struct Dossier<'a> {
 pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
     let Dossier { case, revision, assessed, terrain, .. } = *dossier;
     let transmitters = revision.transmitters();
+    let today = perth_date(dossier.date);
     let covered = || {
         vec![
             Block::heading("The transmitters, as proposed"),
             schedule(&transmitters),
-            revisions::margins(revision),
+            revisions::margins(case, revision),
         ]
     };
     let searched: Vec<_> =
@@ -47,26 +48,24 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::AssessmentReport => vec![
             standing::standing_of_results(case, revision),
-            standing::in_case(
-                case,
-                revision,
-                report(
-                    &transmitters,
-                    &standing::advisable(revision, &assessed.results),
-                    &dossier.plots,
-                    &searched,
-                    terrain,
-                ),
+            report(
+                &transmitters,
+                &standing::advisable_in(case, revision, &assessed.results),
+                &dossier.plots,
+                &searched,
+                terrain,
+                &|index, answers| standing::in_case(case, revision, index, answers),
             ),
             frequencies_in_use(dossier),
         ],
         DocumentKind::Agreement => {
             let mut parameters =
-                vec![Block::heading("The parameters that it binds"), revisions::margins(revision)];
+                vec![Block::heading("The parameters that it binds"), revisions::margins(case, revision)];
             parameters.extend(in_full(&transmitters));
 
             vec![
-                case.agreements.last().map(parts::agreement).unwrap_or_default(),
+                corrections::made(case, |was| matches!(was, Fix::Agreement(_))),
+                case.agreements.last().map(|last| parts::agreement(last, today)).unwrap_or_default(),
                 standing::other_method(revision),
                 parameters,
             ]
@@ -83,22 +82,36 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::RenewalStatement => {
             let comparison = [vec![Block::heading("Parameters")], revisions::side_by_side(case)].concat();
-            vec![standing::renewal(case), parts::licence_agreement(case), comparison]
+            vec![standing::renewal(case), parts::licence_agreement(case, today), comparison]
         }
         DocumentKind::DecisionNotice => {
-            let agreed =
-                case.agreement(AgreementStatus::InForce).map(|own| parts::terms(&own.terms.what).block());
-            let earlier = if agreed.is_some() { Vec::new() } else { parts::licence_agreement(case) };
+            let agreed = case.agreement(AgreementStatus::InForce).map(|agreement| &agreement.terms.what);
+            let earlier = if agreed.is_some() { Vec::new() } else { parts::licence_agreement(case, today) };
             vec![
+                corrections::made(case, |_| true),
                 decision(case),
+                set_aside(case),
                 section("Changes to the licence", changes::to_licence(case)),
-                section("The agreement with the MRO entity", agreed.into_iter().collect()),
+                section(
+                    "The agreement with the MRO entity",
+                    agreed
+                        .into_iter()
+                        .flat_map(|terms| {
+                            parts::ended(terms, today).into_iter().chain([parts::terms(terms).block()])
+                        })
+                        .collect(),
+                ),
                 section("The disagreement with the MRO entity", parts::disagreement(case)),
                 section("The licence's earlier agreement", earlier),
+                since_submission(case),
                 covered(),
+                section("Steps taken for the applicant", on_behalf::steps_taken(case).into_iter().collect()),
             ]
         }
-        DocumentKind::SubmissionPack => vec![cover::cover(case, revision)],
+        DocumentKind::SubmissionPack => vec![
+            cover::cover(case, revision),
+            section("Steps taken for the applicant", on_behalf::steps_taken(case).into_iter().collect()),
+        ],
     };
     sections.concat()
 }

@@ -1,7 +1,8 @@
 //! An exception request, from its reasons to its decision.
 
-use super::parts::file_names;
+use super::parts::{file_names, signed};
 use crate::output::text::{Block, Facts, Tone};
+use crate::workflow::Side;
 use crate::workflow::case::{Case, Exception, ExceptionStage, Opinion, Requirement};
 
 pub(super) const ASKED: &str = "Asks to be excused from";
@@ -40,10 +41,14 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
     let asked = Facts::default()
         .with(ASKED, request.what.requirement.label())
         .maybe("What a grant allows", allowed)
-        .with("Reasons", &request.what.reasons)
+        .with("The applicant's reasons", &request.what.reasons)
         .maybe("Evidence of MRO support", file_names(&request.what.evidence))
-        .with("Requested by", request.signature());
-    let mut blocks = vec![Block::callout(tone, exception.stage_label(), scope), asked.block()];
+        .with("Requested by", signed(request));
+    let mut blocks = vec![
+        Block::callout(tone, exception.stage_label(), scope),
+        Block::subheading("The applicant's request"),
+        asked.block(),
+    ];
     blocks.push(Block::subheading("The MRO entity's position"));
     if exception.is_opposed() {
         blocks.push(Block::callout(
@@ -69,9 +74,15 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
     if !exception.correspondence.is_empty() {
         blocks.push(Block::subheading("Evidence, questions and answers"));
     }
-    for message in &exception.correspondence {
-        let facts = Facts::default().with("From", message.signature()).with("Message", &message.what.text);
-        blocks.push(facts.maybe("Attached", file_names(&message.what.files)).block());
+    for (index, message) in exception.correspondence.iter().enumerate() {
+        let next = exception.correspondence.get(index + 1);
+        let facts = Facts::default().with("From", signed(message)).with("Message", &message.what.text);
+        let is_awaited = exception.stage == ExceptionStage::InformationRequested && next.is_none();
+        let is_dropped =
+            message.side() == Some(Side::Acma) && next.is_none_or(|next| next.side() == Some(Side::Acma));
+        let fate = (is_dropped && !is_awaited)
+            .then_some("None was needed: the question was cancelled, or the request ended");
+        blocks.push(facts.maybe("Attached", file_names(&message.what.files)).maybe("Answer", fate).block());
     }
     if let Some(record) = &exception.recommendation {
         blocks.push(Block::subheading("The officer's recommendation"));
@@ -81,13 +92,13 @@ pub fn exception(exception: &Exception) -> Vec<Block> {
                 .block(),
         );
     }
+    // The verdict's own reasons come straight after it, so that nobody else's are taken for them.
     if let Some(record) = &exception.decision {
-        let facts = opinion("Decision", ["Refused", "Granted"], &record.what.opinion)
-            .maybe("Conditions", record.what.conditions.as_ref());
-        blocks.extend([
-            Block::subheading("The manager's decision"),
-            facts.with("Decided by", record.signature()).block(),
-        ]);
+        let facts = Facts::default()
+            .with("The manager's reasons", &record.what.opinion.reasons)
+            .maybe("Conditions", record.what.conditions.as_ref())
+            .with("Decided by", record.signature());
+        blocks.splice(1..1, [Block::subheading("The manager's decision"), facts.block()]);
     }
     blocks
 }

@@ -3,6 +3,7 @@
 use super::cover::standing_exceptions;
 use super::dossier::{Dossier, body};
 use super::{exceptions, parts, revisions, timeline};
+use crate::common::calendar::perth_date;
 use crate::engine::units::counted;
 use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Body, Facts, Part, Table, Tone};
@@ -13,7 +14,7 @@ use crate::workflow::case::*;
 pub fn attachments(case: &Case) -> Vec<&StoredFile> {
     let uploaded = case.shared_timeline().filter(|record| !matches!(record.what, Event::Issued(_)));
     let mut files: Vec<&StoredFile> = Vec::new();
-    for file in uploaded.flat_map(|record| record.what.files()) {
+    for file in uploaded.flat_map(|record| record.what.files().iter().chain(record.evidence())) {
         if files.iter().all(|known| known.checksum != file.checksum) {
             files.push(file);
         }
@@ -40,11 +41,15 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
     );
     // A renewal's statement has it already.
     if case.opened_as == Kind::Variation && case.basis.iter().any(|own| own.held.agreement.is_some()) {
-        all.push(part("The licence's earlier agreement", parts::licence_agreement(case)));
+        all.push(part(
+            "The licence's earlier agreement",
+            parts::licence_agreement(case, perth_date(dossier.date)),
+        ));
     }
     all.push(part("Mitigation history", mitigation(case)));
-    if case.seen_by_mro {
-        all.push(part("Consultation record", consultation(case)));
+    let record = consultation(case);
+    if case.seen_by_mro && !record.is_empty() {
+        all.push(part("Consultation record", record));
     }
     if !attachments(case).is_empty() {
         all.push(part("Attachments", attachment_list(&dossier)));

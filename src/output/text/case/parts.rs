@@ -1,12 +1,14 @@
 //! Agreements, statements and decisions, as both pages and documents set them out.
 
+use chrono::NaiveDate;
+
 use crate::common::calendar::show_date;
 use crate::engine::units::counted;
 use crate::output::text::Title::{Figures, Words};
-use crate::output::text::{Block, Facts, Table, Tone, yes_or_no};
+use crate::output::text::{Block, Facts, Table, Tone, on_behalf, yes_or_no};
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
-use crate::workflow::{Side, StoredFile, Terms};
+use crate::workflow::{Proposed, Record, Side, StoredFile, Terms};
 
 /// "The MRO entity", from "the MRO entity".
 pub fn capitalised(text: &str) -> String {
@@ -35,6 +37,7 @@ pub fn application(case: &Case) -> Facts {
     let mut facts = Facts::default()
         .with("Applicant", &case.organisation.name)
         .maybe("ABN", case.organisation.abn.as_ref())
+        .maybe("Represented by", on_behalf::represented_by(&case.organisation))
         .with("Kind", kind)
         .maybe("Licence", basis.map(|basis| &basis.held.grant.number))
         .maybe("Present expiry", basis.map(|basis| show_date(basis.held.grant.expires)))
@@ -58,7 +61,23 @@ pub fn terms(terms: &Terms) -> Facts {
         .maybe("Signed copy", file_names(&terms.signed_copy))
 }
 
-pub fn agreement(agreement: &Agreement) -> Vec<Block> {
+/// Nothing, unless their last day has passed.
+pub fn ended(terms: &Terms, today: NaiveDate) -> Option<Block> {
+    let title = format!("The agreement ended on {}", show_date(terms.ends.filter(|ends| *ends < today)?));
+    Some(Block::callout(Tone::Caution, title, "Its terms are kept for the record, and no longer hold."))
+}
+
+/// Who did it and when, and for a step taken for the applicant what shows that it asked.
+pub fn signed<T>(record: &Record<T>) -> String {
+    let evidence = record.by.as_ref().and_then(on_behalf::evidence);
+    format!(
+        "{}{}",
+        record.signature(),
+        evidence.map(|text| format!("\nEvidence: {text}")).unwrap_or_default()
+    )
+}
+
+pub fn agreement(agreement: &Agreement, today: NaiveDate) -> Vec<Block> {
     let revision = agreement.revision;
     let (tone, title, text) = match agreement.status {
         AgreementStatus::InForce if agreement.no_objection => {
@@ -79,8 +98,10 @@ pub fn agreement(agreement: &Agreement) -> Vec<Block> {
     };
     let facts = terms(&agreement.terms.what)
         .with("Recorded by", agreement.terms.signature())
-        .maybe("Confirmed by", agreement.confirmed.as_ref().map(|confirmed| confirmed.signature()));
-    vec![Block::callout(tone, title, format!("{text} It is for revision {revision} only.")), facts.block()]
+        .maybe("Confirmed by", agreement.confirmed.as_ref().map(signed));
+    let standing = Block::callout(tone, title, format!("{text} It is for revision {revision} only."));
+    let ended = ended(&agreement.terms.what, today).filter(|_| agreement.status == AgreementStatus::InForce);
+    vec![ended.unwrap_or(standing), facts.block()]
 }
 
 pub fn statement(statement: &Statement) -> Facts {
@@ -88,6 +109,7 @@ pub fn statement(statement: &Statement) -> Facts {
         .with("Basis of the disagreement", &statement.basis)
         .with("Measures taken to resolve it", &statement.measures_taken)
         .with("Matters agreed", &statement.matters_agreed)
+        .maybe("Impact on radio astronomy", statement.impact.as_ref())
 }
 
 /// Nothing, unless a side has stated that there is no agreement.
@@ -100,7 +122,7 @@ pub fn disagreement(case: &Case) -> Vec<Block> {
     for side in [Side::Applicant, Side::Mro] {
         blocks.push(Block::subheading(format!("Statement of {}", side.label())));
         blocks.push(match case.statements.iter().find(|record| record.side() == Some(side)) {
-            Some(record) => statement(&record.what).with("Stated by", record.signature()).block(),
+            Some(record) => statement(&record.what).with("Stated by", signed(record)).block(),
             None => Block::paragraph("None has been given."),
         });
     }
@@ -123,10 +145,9 @@ pub fn grant(grant: &Grant) -> Facts {
 }
 
 /// Transmitters with the same ruling are set out together.
-pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
+pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind) -> Vec<Block> {
     let mut groups: Vec<(&Ruling, Table)> = Vec::new();
-    for (ruling, proposed) in decision.rulings.iter().zip(case.current().map_or(&[][..], Revision::proposed))
-    {
+    for (ruling, proposed) in decision.rulings.iter().zip(transmitters) {
         if groups.iter().all(|(known, _)| *known != ruling) {
             groups.push((
                 ruling,
@@ -141,10 +162,10 @@ pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
             table.row([own.name.clone(), own.position.to_string(), own.frequency.to_string()]);
         }
     }
-    let refusal_means = match case.opened_as {
+    let refusal_means = match kind {
         Kind::NewLicence => "",
         Kind::Variation => "Any that is already licensed keeps its present parameters.",
-        Kind::Renewal => "It is not renewed, and is not on any renewed licence.",
+        Kind::Renewal => "It is not renewed. One that is licensed now stays so until its present term ends.",
     };
     let set_out = |(ruling, table): (&Ruling, Table)| {
         let (tone, verb, effect) = if ruling.grant.is_some() {
@@ -164,17 +185,24 @@ pub(super) fn rulings(decision: &Decision, case: &Case) -> Vec<Block> {
 }
 
 /// Nothing, unless the case varies or renews a licence that has an agreement.
-pub fn licence_agreement(case: &Case) -> Vec<Block> {
+pub fn licence_agreement(case: &Case, today: NaiveDate) -> Vec<Block> {
     let Some((held, agreed)) =
         case.basis.as_ref().and_then(|basis| Some((&basis.held, basis.held.agreement.as_ref()?)))
     else {
         return Vec::new();
     };
-    let text = "They were agreed for the parameters as licensed before this case. They stay with the licence, unless \
-                this case reaches new ones.";
-    let standing =
-        outgrown(held).unwrap_or(Block::callout(Tone::Neutral, "The licence has agreed terms", text));
-    vec![standing, terms(agreed).block()]
+    let effect = match case.agreement(AgreementStatus::InForce) {
+        Some(_) if case.stage.is_open() => "This case's own agreement takes their place if it is granted.",
+        Some(_) if case.stage == Stage::Licensed => "This case's own agreement has taken their place.",
+        None if case.stage.is_before_submission() => {
+            "They stay with the licence, unless this case reaches new ones."
+        }
+        _ => "They stay with the licence.",
+    };
+    let text = format!("They were agreed for the parameters as licensed before this case. {effect}");
+    let standing = Block::callout(Tone::Neutral, "The licence has agreed terms", text);
+    let warnings: Vec<Block> = ended(agreed, today).into_iter().chain(outgrown(held)).collect();
+    [if warnings.is_empty() { vec![standing] } else { warnings }, vec![terms(agreed).block()]].concat()
 }
 
 pub fn outgrown(held: &Held) -> Option<Block> {

@@ -1,12 +1,13 @@
 //! What changes the meaning of a revision's own results: another propagation method, or a renewal.
 
-use super::parts::file_names;
+use super::parts::{file_names, signed};
 use crate::engine::assessment::{Change, Results, TOLERANCE_DB};
-use crate::engine::units::Margin;
+use crate::engine::units::{Margin, counted};
 use crate::output::text::Title::{Figures, Words};
+use crate::output::text::assessment::overall_headline;
 use crate::output::text::{Block, Facts, Table, Tone, qualified, without_next_steps, yes_or_no};
 use crate::workflow::Proposed;
-use crate::workflow::case::{Case, Method, ProposedMethod, Revision, Standing};
+use crate::workflow::case::{Assessed, Case, Method, ProposedMethod, Revision, Standing};
 
 const GOVERNS: &str = "The MRO entity has agreed to it (Annex). Its path losses are the applicant's, and were not computed here. \
                        Results by the Annex's own method are for comparison only.";
@@ -63,7 +64,7 @@ pub fn other_method(revision: &Revision) -> Vec<Block> {
     let facts = Facts::default()
         .with("Method", &proposal.what.description)
         .maybe("Report", file_names(&proposal.what.report))
-        .with("Proposed by", proposal.signature())
+        .with("Proposed by", signed(proposal))
         .maybe(
             "Answer",
             answer.as_ref().map(|answer| format!("{}\n{}", answer.what.reasons, answer.signature())),
@@ -79,22 +80,81 @@ fn is_spared(case: &Case, revision: &Revision) -> bool {
     revision.number == case.revisions.len() && case.renews_as_it_stands()
 }
 
-/// The engine's answers, as they read in a case.
-pub fn in_case(case: &Case, revision: &Revision, answers: Vec<Block>) -> Vec<Block> {
-    without_next_steps(match revision.governing_method() {
-        Some(_) => qualified(answers, "By the Annex’s method, for comparison only"),
-        None if is_spared(case, revision) => qualified(answers, "For information"),
-        None => answers,
+/// The transmitter at `index` is licensed already, and the case asks nothing new for it.
+pub fn is_for_information(case: &Case, revision: &Revision, index: usize) -> bool {
+    is_spared(case, revision) || is_existing(case, revision, index)
+}
+
+pub(super) fn is_existing(case: &Case, revision: &Revision, index: usize) -> bool {
+    let key = revision.proposed().get(index).map(|proposed| proposed.key);
+    revision.number == case.revisions.len() && key.is_some_and(|key| case.existing().contains(&key))
+}
+
+fn has_existing(case: &Case, revision: &Revision) -> bool {
+    revision.number == case.revisions.len() && !case.existing().is_empty()
+}
+
+/// The engine's answers for one transmitter, or for them all, as they read in a case.
+pub fn in_case(case: &Case, revision: &Revision, index: Option<usize>, answers: Vec<Block>) -> Vec<Block> {
+    without_next_steps(match (revision.governing_method(), index) {
+        (Some(_), _) => qualified(answers, "By the Annex’s method, for comparison only"),
+        _ if is_spared(case, revision) => qualified(answers, "For information"),
+        (_, Some(index)) if is_existing(case, revision, index) => {
+            qualified(answers, "Already licensed, and for information")
+        }
+        (_, None) if has_existing(case, revision) => qualified(answers, "Counting those already licensed"),
+        _ => answers,
     })
 }
 
 /// Advice rests on our path losses, so there is none where other ones govern.
 pub fn advisable(revision: &Revision, results: &Results) -> Results {
+    without_advice(results, |_| revision.governing_method().is_some())
+}
+
+/// Nor does a report advise on what is licensed already.
+pub(super) fn advisable_in(case: &Case, revision: &Revision, results: &Results) -> Results {
+    without_advice(&advisable(revision, results), |index| is_for_information(case, revision, index))
+}
+
+fn without_advice(results: &Results, is_spared: impl Fn(usize) -> bool) -> Results {
     let mut results = results.clone();
-    if revision.governing_method().is_some() {
-        results.findings.iter_mut().flat_map(|own| &mut own.assessment).for_each(|own| own.advice = None);
+    for (_, finding) in results.findings.iter_mut().enumerate().filter(|(index, _)| is_spared(*index)) {
+        finding.assessment.iter_mut().for_each(|assessment| assessment.advice = None);
     }
     results
+}
+
+/// The results of only the transmitters that decide what the case needs. `None` if there are none.
+fn deciding_results(case: &Case, assessed: &Assessed) -> Option<Results> {
+    let findings = case.deciding(assessed.results.findings.iter().cloned());
+    (!findings.is_empty()).then(|| Results { findings, ..assessed.results.clone() })
+}
+
+const NONE_DECIDES: &str = "No transmitter is added or changed";
+
+pub fn headline_of(case: &Case, assessed: &Assessed) -> String {
+    if assessed.revision < case.revisions.len() || case.existing().is_empty() {
+        return overall_headline(&assessed.results).1;
+    }
+    match deciding_results(case, assessed) {
+        Some(results) => format!("What is added or changed: {}", overall_headline(&results).1),
+        None => NONE_DECIDES.to_owned(),
+    }
+}
+
+/// Nothing, unless it is a variation that leaves some transmitters as they are licensed.
+pub fn variation(case: &Case, revision: &Revision) -> Option<Block> {
+    let assessed = revision
+        .assessed()
+        .filter(|_| has_existing(case, revision) && revision.governing_method().is_none())?;
+    let tone = deciding_results(case, assessed).map_or(Tone::Good, |results| overall_headline(&results).0);
+    let text = format!(
+        "Only added or changed transmitters decide what a variation needs (section 2.2). Already licensed, and \
+         unchanged: {}. Their results are for information.",
+        counted(case.existing().len(), "transmitter")
+    );
+    Some(Block::callout(tone, headline_of(case, assessed), text))
 }
 
 /// What must be read before a revision's own results, because it changes what they mean.
@@ -102,7 +162,7 @@ pub fn standing_of_results(case: &Case, revision: &Revision) -> Vec<Block> {
     let text = "This renewal adds nothing to the interference, so it needs no consultation, whatever the levels (section 4.7).";
     let spared = is_spared(case, revision)
         .then(|| Block::callout(Tone::Neutral, "These results are for information", text));
-    spared.into_iter().chain(other_method(revision)).collect()
+    spared.into_iter().chain(variation(case, revision)).chain(other_method(revision)).collect()
 }
 
 /// Nothing, unless the case is a renewal that has been assessed.

@@ -8,7 +8,7 @@ use crate::engine::assessment::{Change, Results};
 use crate::engine::units::Decibels;
 use crate::workflow::case::*;
 use crate::workflow::licence::{Held, LicenceId};
-use crate::workflow::{Record, Refusal, Terms, Today};
+use crate::workflow::{Correction, Person, Record, Refusal, Terms, Today};
 
 #[derive(Clone)]
 pub struct Run {
@@ -52,9 +52,13 @@ impl Run {
     }
 
     pub fn available(&self, who: Who, kind: ActionKind) -> Result<(), Refusal> {
+        self.available_to(&who.person(), kind)
+    }
+
+    pub fn available_to(&self, person: &Person, kind: ActionKind) -> Result<(), Refusal> {
         available(
             &self.case,
-            &who.person(),
+            person,
             kind,
             Today { date: self.date(), periods: &periods(), edition_since: NaiveDate::MIN },
         )
@@ -69,10 +73,14 @@ impl Run {
     }
 
     pub fn act(&mut self, who: Who, action: Action) -> Result<(), Refusal> {
-        let (person, kind) = (who.person(), action.kind());
+        self.act_as(&who.person(), action)
+    }
+
+    pub fn act_as(&mut self, person: &Person, action: Action) -> Result<(), Refusal> {
+        let kind = action.kind();
         let events = decide(
             &self.case,
-            &person,
+            person,
             action,
             Today { date: self.date(), periods: &periods(), edition_since: NaiveDate::MIN },
         )?;
@@ -84,7 +92,7 @@ impl Run {
             self.record(Event::Issued(Document {
                 kind,
                 revision: self.case.revisions.len(),
-                code: String::new(),
+                code: self.case.documents.len().to_string(),
                 file: file(),
             }));
         }
@@ -166,7 +174,7 @@ impl Run {
         });
         let results =
             Results { edition: EDITION.clone(), engine_version: "1".into(), terrain: None, findings };
-        Assessed { revision, results, changes: changes.collect(), plots: vec![] }
+        Assessed { revision, results, changes: changes.collect(), plots: vec![], as_licensed: vec![] }
     }
 
     pub fn assessed_as(mut self, assessed: Assessed) -> Self {
@@ -177,6 +185,13 @@ impl Run {
     pub fn assessed(self) -> Self {
         let assessed = self.results(self.case.revisions.len());
         self.assessed_as(assessed)
+    }
+
+    /// Another case has left the licence with these transmitters.
+    pub fn rebased(mut self, sites: &[Sample]) -> Self {
+        let agreement = self.case.basis.as_ref().and_then(|basis| basis.held.agreement.clone());
+        self.record(Event::Rebased(Box::new(held(sites, agreement))));
+        self
     }
 
     pub fn failed(mut self) -> Self {
@@ -260,6 +275,7 @@ impl Run {
                 basis: reasons,
                 measures_taken: text("Two meetings"),
                 matters_agreed: text("The site"),
+                impact: Some(text("Slight")),
             }),
             K::Reopen => Action::Reopen(reasons),
             K::RequestException => request(Requirement::Other, vec![]),
@@ -282,6 +298,40 @@ impl Run {
                 decision(vec![Some(grant); case.current().map_or(0, |revision| revision.proposed().len())])
             }
             K::Withdraw => Action::Withdraw(reasons),
+            K::CounterPropose => {
+                let other =
+                    |now: &Sample| if *now == Sample::Complies { Sample::Far } else { Sample::Complies };
+                let current = case.current().map_or(&[][..], Revision::proposed).iter();
+                let transmitters =
+                    current.map(|one| other(&Sample::of(&one.entry)).proposed(one.key)).collect();
+                Action::CounterPropose(Frozen {
+                    transmitters,
+                    measures: vec![Measure::Other],
+                    note: Some(reasons),
+                    ..self.frozen()
+                })
+            }
+            K::TakeUpCounterProposal => Action::TakeUpCounterProposal,
+            K::DropCounterProposal => Action::DropCounterProposal(reasons),
+            K::AskForAdvice => Action::AskForAdvice { message: message(), reply_by: None },
+            K::GiveAdvice => Action::GiveAdvice(message()),
+            K::CorrectDecision => {
+                let mut to =
+                    case.decision.as_ref().map_or(Decision { rulings: vec![] }, |made| made.what.clone());
+                to.rulings
+                    .iter_mut()
+                    .for_each(|ruling| ruling.reasons = text(&format!("{}, corrected", ruling.reasons)));
+                Action::CorrectDecision(Correction { to, reason: reasons })
+            }
+            K::CorrectAgreement => {
+                let was = case.agreements.last().map_or(terms(), |agreement| agreement.terms.what.clone());
+                let to = Terms { impact: text(&format!("{}, corrected", was.impact)), ..was };
+                Action::CorrectAgreement(Correction { to, reason: reasons })
+            }
+            K::AnswerCorrection => Action::AnswerCorrection(opinion(true)),
+            K::WithdrawCorrection => Action::WithdrawCorrection(reasons),
+            K::SetAside => Action::SetAside(message()),
+            K::InviteApplicant => Action::InviteApplicant("applicant@example.org".into()),
             K::AddNote => Action::AddNote(message()),
             K::AssignOwner => Action::AssignOwner(who.person()),
             K::Share => Action::Share(Consultant { person: Who::Adviser.person(), may_bind: false }),

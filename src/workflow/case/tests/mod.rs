@@ -1,5 +1,7 @@
+mod corrections;
 mod exceptions;
 pub mod fixtures;
+mod on_behalf;
 mod paths;
 mod properties;
 mod renewals;

@@ -6,12 +6,12 @@ use chrono::NaiveDate;
 use strum::IntoEnumIterator;
 
 use super::fixtures::Run;
-use super::samples::{Sample, Who};
+use super::samples::{Sample, Who, file};
 use super::states::EXCEPTION_STAGES;
 use super::walk::{each_step, story};
 use crate::common::calendar::{days_after, perth_date};
 use crate::workflow::case::*;
-use crate::workflow::{Audience, Role, Side};
+use crate::workflow::{Audience, Evidence, Record, Role, Side};
 
 /// What the timeline says has been done about the latest revision.
 #[derive(Default)]
@@ -88,6 +88,7 @@ impl Facts {
                 (round.mro_spoke, round.agreed) = (true, action.kind() == ActionKind::RecordNoObjection);
             }
             Action::AskForChanges(_) => round.offered_until = None,
+            Action::CounterPropose(_) => (round.offered_until, round.mro_spoke) = (None, true),
             Action::ConfirmAgreement => round.agreed = true,
             Action::RecordNoAgreement(_) => round.disagreed |= round.mro_spoke || day > round.due,
             Action::Write { .. } | Action::AnswerMethod(_) | Action::Reopen(_) => {
@@ -97,8 +98,20 @@ impl Facts {
         }
     }
 
-    fn has(&self, sites: &[Sample]) -> bool {
-        self.sites.iter().any(|(_, site)| sites.contains(site))
+    /// The sites that are not on the licence as they stand.
+    fn new_sites<'a>(&'a self, case: &'a Case) -> impl Iterator<Item = Sample> + 'a {
+        let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
+        let is_new =
+            move |(key, site): &&(u32, Sample)| licensed.clone().all(|old| *old != site.proposed(*key));
+        self.sites.iter().filter(is_new).map(|(_, site)| *site)
+    }
+
+    /// Only what a variation adds or changes counts, but a renewal in the inner zone is still the manager's.
+    fn has(&self, case: &Case, sites: &[Sample]) -> bool {
+        let is_renewal = self.renewal(case).1;
+        self.new_sites(case)
+            .chain(self.sites.iter().filter(|_| is_renewal).map(|(_, site)| *site))
+            .any(|site| sites.contains(&site))
     }
 
     /// Whether it is a renewal that must be renegotiated, and whether it is one with nothing changed.
@@ -113,13 +126,29 @@ impl Facts {
 
     fn needs_consultation(&self, case: &Case, thresholds_apply: bool) -> bool {
         let (reopens, unchanged) = self.renewal(case);
-        let calls_for_it = self.sites.iter().any(|(_, site)| match site {
+        let calls_for_it = self.new_sites(case).any(|site| match site {
             Sample::Far | Sample::Complies => false,
             Sample::Exceeds => thresholds_apply,
             _ => true,
         });
         reopens || self.method_agreed || (calls_for_it && !unchanged)
     }
+}
+
+/// The licence's transmitters changed after the latest revision was made.
+fn is_outdated(case: &Case) -> bool {
+    let (mut licensed, mut is_outdated) = (None, false);
+    for record in &case.timeline {
+        match &record.what {
+            Event::Opened(opening) => licensed = opening.basis.as_ref().map(|basis| &basis.held.transmitters),
+            Event::Rebased(held) => {
+                is_outdated |= licensed.replace(&held.transmitters) != Some(&held.transmitters)
+            }
+            event if matches!(event.action(), Some(Action::AddRevision(_))) => is_outdated = false,
+            _ => {}
+        }
+    }
+    is_outdated
 }
 
 fn new_action<'a>(before: &Case, run: &'a Run) -> Option<(&'a Action, Role)> {
@@ -134,6 +163,9 @@ fn no_case_reaches_acma_without_the_consultation_or_exception_that_it_needs() {
         let with_acma = |case: &Case| matches!(case.stage, Stage::Submitted | Stage::InformationRequested);
         if with_acma(before) || !with_acma(&run.case) {
             return;
+        }
+        if let Some((Action::SetAside(_), role)) = new_action(before, run) {
+            return assert!(role == Role::Manager && before.decision.is_some(), "{}", story(run));
         }
         let Some((Action::Submit(submission), Role::Applicant)) = new_action(before, run) else {
             panic!("nobody submitted {}", story(run))
@@ -153,13 +185,14 @@ fn no_case_reaches_acma_without_the_consultation_or_exception_that_it_needs() {
         };
         routes.insert(route.unwrap_or_else(|| panic!("no way through for {}", story(run))));
         assert!(case.assessed().is_some() && facts.request.is_none(), "{}", story(run));
+        assert!(!is_outdated(case), "{}", story(run));
         assert!(case.draft.matches(case.current().unwrap().proposed()), "{}", story(run));
 
-        let over = facts.has(&[Sample::Exceeds, Sample::OuterExceeds])
+        let over = facts.has(case, &[Sample::Exceeds, Sample::OuterExceeds])
             && !facts.method_agreed
             && !lifted(Requirement::Thresholds);
         let excused = facts.renewal(case) == (false, true) || lifted(Requirement::Mitigation);
-        if (over || facts.has(&[Sample::Inner])) && !excused {
+        if (over || facts.has(case, &[Sample::Inner])) && !excused {
             assert!(facts.measure_taken || submission.no_measure_reasons.is_some(), "{}", story(run));
         }
     });
@@ -177,12 +210,17 @@ fn only_a_case_that_needs_nothing_is_cleared_and_only_a_manager_decides_the_hard
                 story(run)
             );
         }
+        Some((Action::Decide(_), _)) if is_outdated(&run.case) => panic!("outdated: {}", story(run)),
         Some((Action::Decide(_), role)) if role != Role::Manager => {
             let facts = Facts::of(&run.case);
             let (agreed, disagreed) =
                 facts.round.as_ref().map_or((false, false), |r| (r.agreed, r.disagreed));
             let easy = agreed || !(disagreed || facts.needs_consultation(&run.case, true));
-            assert!(role == Role::Officer && easy && !facts.has(&[Sample::Inner]), "{}", story(run));
+            assert!(
+                role == Role::Officer && easy && !facts.has(&run.case, &[Sample::Inner]),
+                "{}",
+                story(run)
+            );
         }
         _ => {}
     });
@@ -192,7 +230,12 @@ fn only_a_case_that_needs_nothing_is_cleared_and_only_a_manager_decides_the_hard
 fn every_open_case_has_a_task_that_its_audience_can_do() {
     each_step(|_, run| {
         let tasks = run.case.tasks();
-        assert_eq!(tasks.is_empty(), run.case.stage >= Stage::Licensed, "{}", story(run));
+        assert_eq!(
+            tasks.is_empty(),
+            run.case.stage >= Stage::Licensed && run.case.correction.is_none(),
+            "{}",
+            story(run)
+        );
         // The working copy is private, so tasks ignore it. The applicant can always fill it in or discard it.
         let mut tidied = run.clone();
         match run.case.current() {
@@ -206,9 +249,15 @@ fn every_open_case_has_a_task_that_its_audience_can_do() {
                 Audience::Officer => (Who::Officer, run),
                 Audience::Manager => (Who::Manager, run),
             };
-            assert!(run.case.side_of(&who.person()).is_some(), "{task:?} in {}", story(run));
+            let proxy =
+                Who::Mro.person().acting_for(&run.case.organisation).filter(|_| who == Who::Applicant);
+            let person = proxy.map_or(who.person(), |proxy| {
+                proxy.with_evidence(Evidence { note: None, files: vec![file()] })
+            });
+            assert!(run.case.side_of(&person).is_some(), "{task:?} in {}", story(run));
             let waiting = task.actions.is_empty() && run.case.current().is_some_and(Revision::is_running);
-            let doable = task.actions.iter().any(|kind| run.clone().act(who, run.sample(who, *kind)).is_ok());
+            let doable =
+                task.actions.iter().any(|kind| run.clone().act_as(&person, run.sample(who, *kind)).is_ok());
             assert!(waiting || doable, "{task:?} in {}", story(run));
         }
     });
@@ -221,9 +270,18 @@ fn nothing_that_is_frozen_changes() {
         assert!(after.timeline.starts_with(&before.timeline));
         assert!(after.documents.starts_with(&before.documents));
         assert!(after.rejected_measures.starts_with(&before.rejected_measures));
-        assert!(after.basis == before.basis);
-        assert!(before.decision.is_none() || after.decision == before.decision);
-        assert!(before.stage < Stage::Licensed || after.stage == before.stage, "{}", story(run));
+        let added = &after.timeline[before.timeline.len()..];
+        let is_corrected = added.iter().any(|record| record.what == Event::CorrectionMade);
+        let is_set_aside = matches!(new_action(before, run), Some((Action::SetAside(_), _)));
+        assert!(after.basis == before.basis || matches!(added, [Record { what: Event::Rebased(_), .. }]));
+        assert!(
+            before.decision.is_none() || after.decision == before.decision || is_corrected || is_set_aside
+        );
+        assert!(
+            before.stage < Stage::Licensed || after.stage == before.stage || is_set_aside,
+            "{}",
+            story(run)
+        );
         for (index, old) in before.revisions.iter().enumerate() {
             let new = &after.revisions[index];
             assert!(new.number == old.number && new.frozen == old.frozen);
@@ -234,7 +292,7 @@ fn nothing_that_is_frozen_changes() {
             let mut new = after.agreements[index].clone();
             // A signed copy may be added, but never replaced.
             new.terms.what.signed_copy.truncate(old.terms.what.signed_copy.len());
-            assert!(new.revision == old.revision && new.terms == old.terms);
+            assert!(new.revision == old.revision && (new.terms == old.terms || is_corrected));
             assert!(old.confirmed.is_none() || new.confirmed == old.confirmed);
             assert!(old.status != AgreementStatus::Superseded || new.status == old.status);
             assert!(new.status == AgreementStatus::Superseded || new.revision == after.revisions.len());
@@ -245,6 +303,36 @@ fn nothing_that_is_frozen_changes() {
             assert!(old.decision.is_none() || new.decision == old.decision);
         }
     });
+}
+
+#[test]
+fn nothing_is_corrected_without_the_consent_that_it_needs_and_its_document_is_issued_again() {
+    let mut made = BTreeSet::new();
+    each_step(|before, run| {
+        let case = &run.case;
+        if case.timeline[before.timeline.len()..].iter().all(|record| record.what != Event::CorrectionMade) {
+            return;
+        }
+        let mut roles = Vec::new();
+        for record in case.timeline.iter().rev() {
+            let (kind, needed): (_, &[Role]) = match record.what.action() {
+                Some(Action::AnswerCorrection(opinion)) => {
+                    assert!(opinion.in_favour, "{}", story(run));
+                    roles.extend(record.by.iter().map(|person| person.role));
+                    continue;
+                }
+                Some(Action::CorrectDecision(_)) => (DocumentKind::DecisionNotice, &[Role::Manager]),
+                Some(Action::CorrectAgreement(_)) => (DocumentKind::Agreement, &[Role::Mro, Role::Applicant]),
+                _ => continue,
+            };
+            roles.extend(record.by.iter().map(|person| person.role));
+            assert!(needed.iter().all(|role| roles.contains(role)), "{}", story(run));
+            assert!(case.documents[before.documents.len()..].iter().any(|issued| issued.what.kind == kind));
+            made.insert(kind);
+            break;
+        }
+    });
+    assert_eq!(made.len(), 2);
 }
 
 #[test]

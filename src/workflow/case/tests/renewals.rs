@@ -9,7 +9,7 @@ use crate::engine::units::Decibels;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
-use crate::workflow::{Refusal, Terms};
+use crate::workflow::{Lapsing, Refusal, Terms};
 
 const LOUD: &[Sample] = &[Sample::OuterExceeds];
 
@@ -155,4 +155,59 @@ fn a_transmitter_that_a_variation_leaves_alone_stays_on_the_licence_as_it_was() 
 #[test]
 fn a_renewal_is_due_by_the_day_that_the_licence_expires() {
     assert_eq!(unchanged(None).case.tasks()[0].due, Some(held(LOUD, None).grant.expires));
+}
+
+#[test]
+fn in_a_variation_only_added_or_changed_transmitters_decide_what_is_needed() {
+    use Sample::*;
+    let need = |sites: &[Sample]| {
+        let run = Run::variation(held(&[Inner, OuterExceeds, Far], Some(terms()))).revised(sites);
+        (run.case.need().unwrap(), run.case.calls_for_measures(), run.case.reserved_for_manager().is_some())
+    };
+    assert_eq!(need(&[Inner, OuterExceeds, Far, Far]), (Need::Nothing, false, false));
+    assert_eq!(need(&[Inner, OuterExceeds]), (Need::Nothing, false, false));
+    assert_eq!(need(&[Inner, OuterExceeds, Complies]), (Need::AssessmentOnly, false, false));
+    assert_eq!(need(&[Inner, OuterExceeds, Exceeds]), (Need::Consultation, true, true));
+    // A copy of a licensed transmitter is another transmitter, and so is one that takes its neighbour's values.
+    assert_eq!(need(&[Inner, OuterExceeds, Far, OuterExceeds]), (Need::Consultation, true, true));
+    assert_eq!(need(&[OuterExceeds, Inner, Far]), (Need::Consultation, true, true));
+}
+
+#[test]
+fn an_agreement_is_not_outgrown_by_a_change_that_ms_32_asks_nothing_of() {
+    let run = Run::variation(held(LOUD, Some(terms()))).revised(&[Sample::OuterExceeds, Sample::Far]);
+    assert!(!held_after(&run.submitted().then(Officer, Decide).case)[0].outgrew_agreement);
+}
+
+#[test]
+fn a_transmitter_that_is_refused_at_renewal_stays_licensed_until_its_term_ends() {
+    let sites = [Sample::Complies, Sample::Exceeds];
+    let run = Run::renewal(held(&sites, None)).revised(&sites).submitted();
+    let renewed =
+        held_after(&run.with(Officer, decision([Some(grant(date("2031-06-30"))), None])).case).remove(0);
+    assert_eq!(renewed.transmitters, [Sample::Complies.proposed(1)]);
+    assert_eq!(
+        renewed.lapsing,
+        [Lapsing { proposed: Sample::Exceeds.proposed(2), until: date("2026-06-30") }]
+    );
+}
+
+#[test]
+fn an_open_case_follows_its_licence_and_keeps_its_own_changes() {
+    use Sample::*;
+    let run = Run::variation(held(&[Far, Far], None)).revised(&[Complies, Far, Inner]);
+    // The other case changed both, and added one under the key that this case has used.
+    let run = run.rebased(&[Spanning, Exceeds, OuterExceeds]);
+    let mut typed: Vec<_> =
+        run.case.draft.entries().iter().map(|(key, entry)| (*key, Sample::of(entry))).collect();
+    typed.sort_by_key(|(key, _)| *key);
+    assert_eq!(typed, [(1, Complies), (2, Exceeds), (3, OuterExceeds), (4, Inner)]);
+    assert_eq!(run.then(Applicant, AddRevision).assessed().case.existing(), [2, 3]);
+}
+
+#[test]
+fn a_renewal_that_changes_only_the_term_leaves_an_open_variation_ready_to_decide() {
+    let mut run = Run::variation(held(LOUD, None)).revised(&[Sample::Far]).submitted();
+    run.record(Event::Rebased(Box::new(Held { grant: grant(date("2031-06-30")), ..held(LOUD, None) })));
+    assert_eq!(held_after(&run.then(Officer, Decide).case)[0].grant.expires, date("2031-06-30"));
 }

@@ -43,12 +43,12 @@ impl Who {
             Self::Manager => (Role::Manager, None),
             Self::Administrator => (Role::Administrator, None),
         };
-        Person { id: UserId(self as i64), name: format!("{self:?}"), role, organisation }
+        Person { id: UserId(self as i64), name: format!("{self:?}"), role, organisation, proxy: None }
     }
 }
 
 pub fn organisation(id: i64) -> Organisation {
-    Organisation { id: OrganisationId(id), name: format!("Organisation {id}"), abn: None }
+    Organisation { id: OrganisationId(id), name: format!("Organisation {id}"), abn: None, agent: None }
 }
 
 /// A 450 MHz transmitter, whose radius is 165 km, and what its assessment finds.
@@ -210,5 +210,6 @@ pub fn held(sites: &[Sample], agreement: Option<Terms>) -> Held {
         edition: EDITION.clone(),
         agreement,
         outgrew_agreement: false,
+        lapsing: vec![],
     }
 }

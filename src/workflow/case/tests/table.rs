@@ -43,6 +43,7 @@ fn sees(who: Who, state: State) -> bool {
         Renewal,
         LapsedRenewal,
         RenewalToRenegotiate,
+        Outdated,
         Cleared,
     ];
     let not_referred = [
@@ -53,7 +54,7 @@ fn sees(who: Who, state: State) -> bool {
     match who {
         Applicant | Colleague | Agent | Adviser => true,
         Stranger | Administrator => false,
-        Mro => !private.contains(&state) && state != SubmittedAlone,
+        Mro => !private.contains(&state) && ![SubmittedAlone, SubmittedOutdated].contains(&state),
         Officer | Manager => !not_referred.concat().contains(&state),
     }
 }
@@ -65,7 +66,9 @@ fn allowed(kind: ActionKind) -> Vec<(&'static [Who], Vec<State>)> {
     let unsubmitted = [at(&[Stage::Draft]), consulting.clone(), concluded.clone()].concat();
     let with_acma = at(&[Stage::Submitted, Stage::InformationRequested]);
     let open = [unsubmitted.clone(), with_acma.clone()].concat();
-    let heard = [Overdue, Advised, MethodAgreed, MethodDeclined, TermsOffered, OfferEnded, ChangesAsked];
+    let heard =
+        [Overdue, Advised, MethodAgreed, MethodDeclined, TermsOffered, OfferEnded, ChangesAsked, Countered];
+    let agreed = [Agreed, AgreementEnded, SubmittedAgreed, SubmittedInner, Queried, Reviewed];
     let one = |who: &'static [Who], states: &[State]| vec![(who, states.to_vec())];
     match kind {
         ChangeDetails => one(APPLICANTS, &open),
@@ -73,18 +76,24 @@ fn allowed(kind: ActionKind) -> Vec<(&'static [Who], Vec<State>)> {
         RejectMeasure => one(APPLICANTS, &except(unsubmitted, &[&[Empty, Typed]])),
         Clear => one(BINDING, &[NeedsNothing]),
 
-        RequestConsultation => one(APPLICANTS, &except(at(&[Stage::Draft]), &[NO_RESULTS, &[Edited]])),
+        RequestConsultation => {
+            one(APPLICANTS, &except(at(&[Stage::Draft]), &[NO_RESULTS, &[Edited, Outdated]]))
+        }
         Write => vec![(PARTIES, open.into_iter().filter(|state| sees(Mro, *state)).collect())],
         ProposeDate => one(PARTIES, &consulting),
         AnswerDate => vec![(APPLICANTS, vec![DateFromMro]), (MRO, vec![DateFromApplicant])],
         ProposeMethod => one(APPLICANTS, &except(consulting, &[NO_RESULTS, &[MethodProposed, MethodAgreed]])),
         AnswerMethod => one(MRO, &[MethodProposed]),
 
-        RecordAgreement => one(MRO, &except(consulting, &[NO_RESULTS])),
+        CounterPropose => one(MRO, &except(consulting, &[NO_RESULTS])),
+        TakeUpCounterProposal => one(APPLICANTS, &[Countered]),
+        DropCounterProposal => one(PARTIES, &[Countered]),
+
+        RecordAgreement => one(MRO, &except(consulting, &[NO_RESULTS, &[Countered]])),
         RecordNoObjection => one(MRO, &[AskedVoluntarily, MethodAgreed]),
         ConfirmAgreement => one(BINDING, &[TermsOffered]),
         AskForChanges => one(APPLICANTS, &[TermsOffered, OfferEnded]),
-        AddSignedCopy => one(PARTIES, &[Agreed, AgreementEnded, SubmittedAgreed, SubmittedInner, Queried]),
+        AddSignedCopy => one(PARTIES, &[&agreed[..], &[AgreementToCorrect]].concat()),
         RecordNoAgreement => vec![
             (PARTIES, heard.to_vec()),
             (APPLICANTS, vec![MroStated]),
@@ -92,7 +101,9 @@ fn allowed(kind: ActionKind) -> Vec<(&'static [Who], Vec<State>)> {
         ],
         Reopen => one(PARTIES, &concluded),
 
-        RequestException => one(APPLICANTS, &except(unsubmitted, &[NO_RESULTS, OPEN_EXCEPTION, &[Edited]])),
+        RequestException => {
+            one(APPLICANTS, &except(unsubmitted, &[NO_RESULTS, OPEN_EXCEPTION, &[Edited, Outdated]]))
+        }
         GivePosition => one(MRO, OPEN_EXCEPTION),
         LodgeException => one(APPLICANTS, &[AwaitingSupport, Opposed]),
         QueryException => one(ACMA, &[Lodged, Recommended]),
@@ -110,8 +121,24 @@ fn allowed(kind: ActionKind) -> Vec<(&'static [Who], Vec<State>)> {
         GiveInformation => one(APPLICANTS, &[Queried]),
         CancelRequest => one(ACMA, &[Queried]),
         Return => one(ACMA, &with_acma),
-        Decide => vec![(ACMA, vec![SubmittedAlone, SubmittedAgreed]), (&[Manager], at(&[Stage::Submitted]))],
+        AskForAdvice => vec![
+            (ACMA, except(with_acma, &[&[AdviceAsked]])),
+            (ACMA, vec![Lodged, ExceptionQueried, Recommended]),
+        ],
+        GiveAdvice => one(MRO, &[AdviceAsked]),
+        Decide => vec![
+            (ACMA, vec![SubmittedAlone, SubmittedAgreed, AdviceAsked, Reviewed]),
+            (&[Manager], except(at(&[Stage::Submitted]), &[&[SubmittedOutdated]])),
+        ],
         Withdraw => one(BINDING, &open),
+
+        CorrectDecision => one(ACMA, &[Licensed, Refused]),
+        CorrectAgreement => [BINDING, MRO].map(|who| (who, [&agreed[..], &[Licensed]].concat())).into(),
+        AnswerCorrection => vec![(BINDING, vec![AgreementToCorrect]), (&[Manager], vec![DecisionToCorrect])],
+        WithdrawCorrection => vec![(MRO, vec![AgreementToCorrect]), (ACMA, vec![DecisionToCorrect])],
+        SetAside => one(&[Manager], &[Licensed, Refused, DecisionToCorrect]),
+        // `on_behalf.rs` has the same table for an applicant with no account.
+        InviteApplicant => Vec::new(),
 
         AddNote => vec![(SIDES, State::iter().collect())],
         AssignOwner => one(SIDES, &open),
@@ -127,7 +154,7 @@ fn leads_to(kind: ActionKind, from: Stage) -> Stage {
         RequestConsultation | Reopen | Return => Stage::Consulting,
         RecordNoObjection | ConfirmAgreement => Stage::Agreed,
         RecordNoAgreement if from == Stage::Consulting => Stage::NotAgreed,
-        Submit | GiveInformation | CancelRequest => Stage::Submitted,
+        Submit | GiveInformation | CancelRequest | SetAside => Stage::Submitted,
         AskForInformation => Stage::InformationRequested,
         Decide => Stage::Licensed,
         Withdraw => Stage::Withdrawn,

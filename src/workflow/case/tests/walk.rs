@@ -5,10 +5,10 @@ use strum::IntoEnumIterator;
 use super::fixtures::Run;
 use super::samples::*;
 use crate::common::calendar::days_after;
-use crate::workflow::Terms;
 use crate::workflow::case::*;
+use crate::workflow::{Agent, Evidence, Organisation, Record, Terms};
 
-const HISTORIES: u64 = 400;
+const HISTORIES: u64 = 500;
 const STEPS: usize = 150;
 
 /// SplitMix64.
@@ -69,11 +69,18 @@ fn start(dice: &mut Dice) -> Run {
     let fresh = Run::open(Kind::NewLicence, None);
     let agreement = (!dice.one_in(3)).then(|| dice.terms(&fresh));
     let sites = dice.sites();
-    match dice.any() {
+    let mut run = match dice.any() {
         Kind::NewLicence => fresh.edited(&sites),
         Kind::Variation => Run::variation(held(&sites, agreement)).edited(&dice.sites()),
         Kind::Renewal => Run::renewal(held(&sites, agreement)),
+    };
+    // MRO staff opened it, for an applicant with no account.
+    if dice.one_in(5) {
+        run.case.organisation.agent = Some(Agent::Staff);
+        run.case.consultants.clear();
+        run.case.seen_by_mro = true;
     }
+    run
 }
 
 fn step(mut run: Run, dice: &mut Dice) -> Run {
@@ -94,6 +101,13 @@ fn step(mut run: Run, dice: &mut Dice) -> Run {
             return run.assessed_as(assessed);
         }
         9 if revisions > 0 => run.record(Event::AssessmentFailed { revision: 1 + dice.below(revisions) }),
+        10 if run.case.basis.is_some() && run.case.stage.is_open() && dice.one_in(3) => {
+            return run.rebased(&dice.sites());
+        }
+        11 if run.case.organisation.agent.is_some() && dice.one_in(3) => {
+            let what = Event::TakenOver(Organisation { agent: None, ..organisation(1) });
+            run.case.apply(Record { at: run.now, by: Some(Who::Applicant.person()), what });
+        }
         _ => act(&mut run, dice),
     }
     run
@@ -102,10 +116,13 @@ fn step(mut run: Run, dice: &mut Dice) -> Run {
 /// Random people try random actions until one is accepted.
 fn act(run: &mut Run, dice: &mut Dice) {
     for _ in 0..300 {
-        let (who, kind) = (dice.any(), dice.any());
-        if dice.one_in(rarity(kind, run)) && run.available(who, kind).is_ok() {
+        let (who, kind): (Who, _) = (dice.any(), dice.any());
+        let evidence = Evidence { note: None, files: vec![file()] };
+        let proxy = who.person().acting_for(&run.case.organisation).filter(|_| dice.one_in(2));
+        let person = proxy.map_or(who.person(), |proxy| proxy.with_evidence(evidence));
+        if dice.one_in(rarity(kind, run)) && run.available_to(&person, kind).is_ok() {
             let action = vary(run.sample(who, kind), run, dice);
-            if run.act(who, action).is_ok() {
+            if run.act_as(&person, action).is_ok() {
                 return;
             }
         }
@@ -116,11 +133,12 @@ fn act(run: &mut Run, dice: &mut Dice) {
 fn rarity(kind: ActionKind, run: &Run) -> usize {
     use ActionKind::*;
     match kind {
-        Withdraw => 60,
+        Withdraw | InviteApplicant => 60,
         AddNote | AssignOwner | ChangeDetails | RejectMeasure | Share | Unshare => 25,
         AddRevision if run.case.has_unfrozen_changes() || run.case.assessed().is_none() => 1,
         AddRevision | WithdrawException => 12,
         Write | ProposeDate | AddSignedCopy | Reopen | RequestException => 6,
+        CounterPropose | CorrectAgreement | AskForAdvice | SetAside => 8,
         GivePosition | QueryException | Decide | RequestConsultation => 3,
         _ => 1,
     }
@@ -134,6 +152,7 @@ fn vary(mut action: Action, run: &Run, dice: &mut Dice) -> Action {
         }
         Action::AnswerMethod(opinion)
         | Action::GivePosition(opinion)
+        | Action::AnswerCorrection(opinion)
         | Action::RecommendException(opinion)
         | Action::DecideException { opinion, .. } => opinion.in_favour = !dice.one_in(4),
         Action::RecordAgreement(terms) | Action::RecordNoObjection(terms) => *terms = dice.terms(run),

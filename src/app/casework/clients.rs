@@ -1,0 +1,58 @@
+//! Applicants and holders that have no account, and are named by staff or by their consultant.
+
+use anyhow::Result;
+
+use crate::app::{App, AppResult, Failure, ensure_role};
+use crate::store::Db;
+use crate::workflow::{Agent, Organisation, OrganisationId, Person, Role};
+
+/// Of a client that has been named on a form, and is not yet stored.
+const UNSTORED: OrganisationId = OrganisationId(0);
+
+/// As someone else typed it.
+#[derive(Clone, Debug)]
+pub struct Holder {
+    pub name: String,
+    pub abn: Option<String>,
+    pub email: Option<String>,
+}
+
+/// Anyone can register under any name, so an organisation with an account is found only once it has taken over.
+pub(super) fn client_of(db: &mut Db, agent: Agent, holder: &Holder) -> Result<Organisation> {
+    let abn = holder.abn.as_deref();
+    let client = match db.client_named(&agent, &holder.name, abn)? {
+        Some(known) => known,
+        None => db.add_client(&agent, &holder.name, abn)?,
+    };
+    if let Some(id) = client.taken_over_by {
+        return db.organisation(id);
+    }
+    // An address that is known changes only by an invitation, which is on the record.
+    if let (None, Some(email)) = (&client.email, &holder.email) {
+        db.set_client_email(client.organisation.id, email)?;
+    }
+    Ok(Organisation { agent: Some(agent), ..client.organisation })
+}
+
+pub(super) fn staff_client(db: &mut Db, holder: &Holder) -> Result<Organisation> {
+    client_of(db, Agent::Staff, holder)
+}
+
+/// Whom ACMA would transfer a licence to: the organisation of the account at that address, or else a client.
+pub fn new_holder(app: &App, person: &Person, holder: &Holder) -> AppResult<Organisation> {
+    ensure_role(person, &[Role::Officer, Role::Manager])?;
+    let mut db = app.store.db()?;
+    let abn = holder.abn.as_deref();
+    if let Some(account) = holder.email.as_deref().map(|email| db.account_at(email)).transpose()?.flatten() {
+        let own = account.person.organisation.filter(|own| own.is_same_body(&holder.name, abn));
+        let why = "That address has an account, but not of an applicant with this name or ABN. Check both.";
+        return own.ok_or(Failure::invalid("email", why));
+    }
+    let client = db.client_named(&Agent::Staff, &holder.name, abn)?;
+    if let Some(id) = client.as_ref().and_then(|client| client.taken_over_by) {
+        return Ok(db.organisation(id)?);
+    }
+    let unstored =
+        Organisation { id: UNSTORED, name: holder.name.clone(), abn: holder.abn.clone(), agent: None };
+    Ok(Organisation { agent: Some(Agent::Staff), ..client.map_or(unstored, |client| client.organisation) })
+}

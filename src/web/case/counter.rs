@@ -1,0 +1,65 @@
+//! A counter-proposal's form: for each transmitter, only the values that should change.
+
+use super::Viewed;
+use crate::app::AppResult;
+use crate::app::casework::{self, Parser};
+use crate::engine::assessment::{Entry, Field};
+use crate::output::text::Block;
+use crate::output::text::case::revisions;
+use crate::web::form::Form;
+use crate::web::transmitter;
+use crate::workflow::Proposed;
+use crate::workflow::case::{Frozen, Measure};
+
+/// In whichever way the applicant gave the power and the site.
+fn offered(entry: &Entry) -> Vec<Field> {
+    use Field::*;
+    let power = [PowerW, EirpW, ErpW].into_iter().filter(|field| entry.has(*field));
+    let site = if entry.has(Easting) { [Easting, Northing] } else { [Latitude, Longitude] };
+    power
+        .chain([HeightM, FrequencyMhz, BandwidthKhz, GainDbi, Antenna, AzimuthDeg, Notches])
+        .chain(site)
+        .collect()
+}
+
+pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
+    let case = &viewed.case;
+    let current = case.current()?.proposed();
+    let edition = viewed.request.app.edition();
+    let parser = Parser::for_transmitters(current, case.edition_for_draft(edition));
+    let mut transmitters = Vec::new();
+    for Proposed { key, entry, transmitter: was } in current {
+        if current.len() > 1 {
+            form.fold(format!("Change {}", was.name));
+        }
+        let mut changed = entry.clone();
+        for field in offered(entry) {
+            let typed =
+                transmitter::change_to(form, &format!("{}_{key}", field.name()), field, entry.get(field));
+            if !typed.is_empty() {
+                changed.set(field, &typed);
+            }
+        }
+        let parsed = if changed == *entry { Ok(was.clone()) } else { parser.parse(*key, &changed) };
+        match parsed {
+            Ok(transmitter) => transmitters.push(Proposed { key: *key, entry: changed, transmitter }),
+            Err(errors) => errors.into_iter().for_each(|(field, cause)| {
+                form.fault(&format!("{}_{key}", field.name()), format!("{}: {cause}", was.name))
+            }),
+        }
+    }
+    form.section("");
+    let note = form.passage("reasons", "Reasons").hint("What the change would do for the telescopes").text();
+    let mut measures = case.measures_shown_by(&transmitters);
+    if measures.is_empty() {
+        measures.push(Measure::Other);
+    }
+    let frozen = Frozen { transmitters, edition: edition.clone(), measures, note: Some(note?) };
+    Some(frozen).filter(|frozen| frozen.transmitters.len() == current.len())
+}
+
+/// What it would do to the margins.
+pub(super) fn effect(viewed: &Viewed, frozen: &Frozen) -> AppResult<Vec<Block>> {
+    let tried = casework::try_changes(viewed.request.app, viewed.person, &viewed.case, &frozen.transmitters)?;
+    Ok(revisions::tried(&viewed.case, &tried))
+}
