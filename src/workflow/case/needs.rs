@@ -123,10 +123,24 @@ impl Case {
         else {
             return Vec::new();
         };
-        let is_as_licensed = |new: &&Proposed| {
-            basis.held.transmitter(new.key).is_some_and(|old| old.transmitter.is_like(&new.transmitter))
+        let changes = self.assessed().map_or(&[][..], |assessed| &assessed.changes);
+        let is_as_licensed = |(index, new): &(usize, &Proposed)| {
+            // What made a renewal a variation must count in it.
+            let has_increased = self.opened_as == Kind::Renewal
+                && changes.get(*index).is_none_or(|change| change.is_increase());
+            !has_increased
+                && basis
+                    .held
+                    .transmitter(new.key)
+                    .is_some_and(|old| old.transmitter.is_like(&new.transmitter))
         };
-        revision.proposed().iter().filter(is_as_licensed).map(|proposed| proposed.key).collect()
+        revision
+            .proposed()
+            .iter()
+            .enumerate()
+            .filter(is_as_licensed)
+            .map(|(_, proposed)| proposed.key)
+            .collect()
     }
 
     /// Of values that go with the current revision's transmitters, those of the ones that decide what it needs.
