@@ -21,7 +21,7 @@ pub const SAMPLES: &[Sample] = &[
     (4, awaiting_confirmation),
 ];
 
-fn grant(story: &Story, number: &str, starts_in_days: i64, expires_in_days: i64) -> Grant {
+pub fn grant(story: &Story, number: &str, starts_in_days: i64, expires_in_days: i64) -> Grant {
     Grant {
         number: number.to_owned(),
         starts: story.in_days(starts_in_days),
@@ -87,6 +87,14 @@ fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Res
     }
 }
 
+/// An entered licence with no agreement, which both sides have confirmed.
+pub fn confirmed(story: &mut Story, number: &str, expires_in_days: i64, values: &str) -> Result<LicenceId> {
+    let id = enter(story, number, expires_in_days, values)?;
+    story.act_on_licence(Who::Officer, id, Action::Confirm)?;
+    story.act_on_licence(Who::Mro, id, Action::ConfirmNoAgreement)?;
+    Ok(id)
+}
+
 fn renewal_submitted(story: &mut Story) -> Result<()> {
     let id = enter(story, "DEMO-0417/1", 85, "Workshop base,-27.42,117.9,471.5,12.5,10,15,2.15")?;
     story.act_on_licence(Who::Officer, id, Action::Confirm)?;
@@ -100,9 +108,7 @@ fn renewal_submitted(story: &mut Story) -> Result<()> {
 }
 
 fn variation_consulting(story: &mut Story) -> Result<()> {
-    let id = enter(story, "DEMO-0522/1", 700, "Village base,-27.55,117.5,469.3,12.5,5,12,2.15")?;
-    story.act_on_licence(Who::Officer, id, Action::Confirm)?;
-    story.act_on_licence(Who::Mro, id, Action::ConfirmNoAgreement)?;
+    let id = confirmed(story, "DEMO-0522/1", 700, "Village base,-27.55,117.5,469.3,12.5,5,12,2.15")?;
     story.act_on_licence(Who::Applicant, id, Action::Vary)?;
     story.edit(&[(Field::PowerW, "15"), (Field::HeightM, "18")])?;
     story.assess(Vec::new(), "")?;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 
-use crate::app::casework::{self, DraftChange, Subject, fingerprint};
+use crate::app::casework::{self, DraftChange, Holder, Subject, fingerprint};
 use crate::app::{App, Failure, jobs, samples};
 use crate::common::calendar::Clock;
 use crate::engine::assessment::{Entry, Field};
@@ -13,7 +13,7 @@ use crate::output::text::{Block, Paper};
 
 use crate::workflow::case::*;
 use crate::workflow::licence::{self, LicenceId};
-use crate::workflow::{Message, Person, StoredFile, Terms, Text};
+use crate::workflow::{Evidence, Message, Person, StoredFile, Terms, Text};
 
 /// Each is the start of a sample account's address.
 #[derive(Clone, Copy, strum::IntoStaticStr)]
@@ -29,8 +29,9 @@ pub enum Who {
 
 pub struct Story<'a> {
     pub app: &'a App,
-    /// Whose case it is.
+    /// Whose case it is, or who acts for its `client`.
     pub applicant: Who,
+    pub client: Option<Holder>,
     reference: Option<Reference>,
 }
 
@@ -70,7 +71,7 @@ impl<'a> Story<'a> {
         app.clock.set(Some(
             (Clock::default().now() - TimeDelta::days(days_ago)).date_naive().and_time(morning).and_utc(),
         ));
-        Ok(Self { app, applicant: Who::Applicant, reference: None })
+        Ok(Self { app, applicant: Who::Applicant, client: None, reference: None })
     }
 
     pub fn wait(&self, time: TimeDelta) {
@@ -103,8 +104,31 @@ impl<'a> Story<'a> {
         for values in transmitters {
             draft.add(transmitter(values));
         }
-        let opened = casework::open_case(self.app, (&self.person(self.applicant)?).into(), details, draft);
+        let actor = &self.person(self.applicant)?;
+        let opened = match &self.client {
+            Some(client) => {
+                casework::open_case_for(self.app, actor.into(), client, self.evidence()?, details, draft)
+            }
+            None => casework::open_case(self.app, actor.into(), details, draft),
+        };
         self.follow(opened.map_err(Failure::into_error)?)
+    }
+
+    fn evidence(&self) -> Result<Evidence> {
+        let files =
+            self.attachment(self.applicant, "Letter from the applicant", "Please go ahead as we discussed.")?;
+        Ok(Evidence { note: None, files })
+    }
+
+    /// By the applicant, or by whoever acts for it.
+    pub fn act_as_applicant(&self, action: Action) -> Result<()> {
+        let case = self.case()?;
+        let Some(proxy) = self.person(self.applicant)?.acting_for(&case.organisation) else {
+            return self.act(self.applicant, action);
+        };
+        self.wait(TimeDelta::hours(20));
+        let proxy = proxy.with_evidence(self.evidence()?);
+        casework::act(self.app, (&proxy).into(), &case.reference, &action).map_err(Failure::into_error)
     }
 
     fn follow(&mut self, subject: Subject) -> Result<()> {
@@ -146,8 +170,19 @@ impl<'a> Story<'a> {
     pub fn assess(&self, measures: Vec<Measure>, note: &str) -> Result<()> {
         let case = self.case()?;
         let frozen = casework::freeze(self.app, &case, &fingerprint(&case.draft), measures, Text::new(note));
-        self.act(self.applicant, Action::AddRevision(frozen.map_err(Failure::into_error)?))?;
+        self.act_as_applicant(Action::AddRevision(frozen.map_err(Failure::into_error)?))?;
         jobs::run_assessments(self.app)
+    }
+
+    pub fn add(&self, values: &str) -> Result<()> {
+        let change = DraftChange::Add(vec![transmitter(values)]);
+        casework::edit_draft(
+            self.app,
+            (&self.person(self.applicant)?).into(),
+            &self.case()?.reference,
+            change,
+        )
+        .map_err(Failure::into_error)
     }
 
     /// Changes the first transmitter.
@@ -162,7 +197,7 @@ impl<'a> Story<'a> {
     }
 
     pub fn consult(&self, words: &str) -> Result<()> {
-        self.act(self.applicant, Action::RequestConsultation(message(words)?))
+        self.act_as_applicant(Action::RequestConsultation(message(words)?))
     }
 
     pub fn write(&self, who: Who, words: &str) -> Result<()> {

@@ -42,11 +42,11 @@ fn an_earlier_licence_needs_both_confirmations_before_it_is_varied_or_renewed() 
     world.mro.get("/queue").click("900/1").click("Confirm that it has no agreement").complete(&[]);
     world.mro.get("/queue").lacks("900/1");
     let case = start(&world, "vary");
-    world.applicant.action(LICENCE, "renew").refused(409, "is already open");
+    world.applicant.action(LICENCE, "vary").refused(409, "is already open");
     world.applicant.get(LICENCE).shows("RQZ-2027");
     world.officer.get(LICENCE).lacks("RQZ-2027");
     world.applicant.act(&case, "withdraw", &[("reasons", "Not needed.")]);
-    world.applicant.action(LICENCE, "renew").with_status(200);
+    world.applicant.action(LICENCE, "vary").with_status(200);
 
     // Another organisation's claim to the number learns nothing, and cannot be confirmed.
     world.other.get("/licences/new").complete(&changed(TRENTON_HILL, ENTERED)).tagged("To be confirmed");

@@ -359,6 +359,16 @@ impl Browser {
         page
     }
 
+    /// The same, by staff for an applicant or a holder that has no account.
+    #[track_caller]
+    pub fn act_for(&self, path: &str, action: &str, fields: Fields) -> Page {
+        let whom = if path.starts_with("/cases") { "for-applicant" } else { "for-holder" };
+        let page =
+            self.get(&format!("{path}/{whom}/{action}")).with_status(200).complete(fields).with_status(200);
+        assert!(!page.path.contains(whom), "{action} was not done:\n{}", page.text());
+        page
+    }
+
     /// The latest issued document with this title.
     #[track_caller]
     pub fn document(&self, case: &str, title: &str) -> Page {
