@@ -6,6 +6,7 @@ pub const STATEMENT: Fields = &[
     ("basis", "The level is too high."),
     ("measures_taken", "We met twice."),
     ("matters_agreed", "The figures."),
+    ("impact", "One channel is lost."),
 ];
 
 #[test]
@@ -19,7 +20,7 @@ fn no_agreement_goes_to_the_manager_with_both_statements() {
         .applicant
         .act(&case, "record-no-agreement", STATEMENT)
         .shows("Your turn : Submit without agreement");
-    assert_eq!(world.told("No agreement"), ["applicant", "manager", "mro"]);
+    assert_eq!(world.told("No agreement"), ["manager", "mro"]);
     world
         .manager
         .document(&case, "Statement of disagreement")

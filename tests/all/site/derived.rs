@@ -43,7 +43,7 @@ fn verify_finds_an_edit_to_any_derived_table_and_rebuild_undoes_it() {
         ("UPDATE sites SET reference = 'RQZ-2027-0009' WHERE reference = 'licence-1'", "hold RQZ-2027-0009"),
         ("UPDATE deadlines SET date = '2099-01-01' WHERE kind = 'expiry'", "licence-1 in date"),
         ("UPDATE deadlines SET live = false", "deadlines differs from the timeline of RQZ-2027-0002"),
-        ("INSERT INTO issued VALUES ('FORGED', 'forged', 0)", "index of issued documents"),
+        ("INSERT INTO issued VALUES ('FORGED', 'forged', 0, '')", "index of issued documents"),
         ("DELETE FROM issued", "index of issued documents"),
     ] {
         world.tamper(edit);

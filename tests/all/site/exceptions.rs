@@ -49,7 +49,7 @@ fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted
     world.applicant.action(&case, "submit").refused(409, "An exception request is open");
 
     world.manager.act(&case, "decide-exception", &changed(YES, &[("conditions", "Two seconds an hour.")]));
-    assert_eq!(world.told("Exception granted"), ["applicant", "manager", "mro", "officer"]);
+    assert_eq!(world.told("Exception granted"), ["applicant", "mro", "officer"]);
     world
         .applicant
         .document(&case, "Exception request")

@@ -171,7 +171,9 @@ fn a_new_holder_sees_the_licence_and_its_agreement_and_none_of_the_old_holders_c
 
     world.other.get(LICENCE).shows("Daylight use only.");
     let seen = everything_seen_by(&world.other) + &world.other.get("/calendar").source();
-    assert!(!seen.contains("RQZ-2027") && !seen.contains("secret-survey") && !seen.contains("Haul road"));
+    for secret in ["RQZ-2027", "secret-survey", "Haul road"] {
+        assert!(!seen.contains(secret), "the new holder sees {secret}");
+    }
     world.applicant.get(LICENCE).with_status(404);
     world.applicant.get("/licences").lacks("5/1");
     world.applicant.get(&variation).tagged("Withdrawn").shows("transferred to another holder");

@@ -173,8 +173,12 @@ fn terms_that_a_variation_went_beyond_are_never_again_said_to_cover_the_licence(
 /// MRO staff state that there is no agreement, and the applicant submits.
 fn disagree(world: &World, case: &str) {
     world.mro.act(case, "write", &[("text", "We cannot agree.")]);
-    let statement =
-        [("basis", "It spoils a survey."), ("measures_taken", "We met."), ("matters_agreed", "None.")];
+    let statement = [
+        ("basis", "It spoils a survey."),
+        ("measures_taken", "We met."),
+        ("matters_agreed", "None."),
+        ("impact", "A survey is spoiled."),
+    ];
     world.mro.act(case, "record-no-agreement", &statement);
     world.submit(case);
 }

@@ -13,7 +13,7 @@ fn walk(world: &World) -> [Page; 3] {
     assert_eq!(case, "/cases/RQZ-2027-0001");
     form.send("Save", TRENTON_HILL).shows("Consultation required");
     let first = world.assess(&case, &[]).shows("Your turn : Request consultation");
-    assert_eq!(world.told("Revision 1 assessed"), ["applicant"]);
+    assert_eq!(world.told("Revision 1 assessed"), [""; 0], "they watched it end");
     world.applicant.action(&case, "submit").refused(409, "must be consulted first");
     world.applicant.get(&format!("{case}/results")).shows("Free-space loss").shows("−224 dBm/Hz");
     world.mro.get(&case).with_status(404);
@@ -55,7 +55,7 @@ fn walk(world: &World) -> [Page; 3] {
     assert_eq!(world.told("Agreement recorded"), ["applicant"]);
     world.applicant.action(&case, "confirm-agreement").click("Draft agreement").shows("Draft RQZ-");
     world.applicant.act(&case, "confirm-agreement", &[]).shows("Agreed by both sides");
-    assert_eq!(world.told("Agreement confirmed"), ["applicant", "mro"]);
+    assert_eq!(world.told("Agreement confirmed"), ["mro"]);
     world
         .mro
         .document(&case, "Agreement")
@@ -65,7 +65,7 @@ fn walk(world: &World) -> [Page; 3] {
     world.officer.get(&case).with_status(404);
 
     world.applicant.act(&case, "submit", &[]).shows("Waiting for an ACMA officer");
-    assert_eq!(world.told("Submitted to ACMA"), ["applicant", "mro", "officer"]);
+    assert_eq!(world.told("Submitted to ACMA"), ["mro", "officer"]);
     let pack = world
         .officer
         .document(&case, "Submission pack")
@@ -81,7 +81,7 @@ fn walk(world: &World) -> [Page; 3] {
         ("expires", "2028-02-29"),
     ];
     world.officer.act(&case, "decide", &grant).tagged("Licensed");
-    assert_eq!(world.told("Decision recorded: licensed"), ["applicant", "mro", "officer"]);
+    assert_eq!(world.told("Decision recorded: licensed"), ["applicant", "mro"]);
     world.applicant.document(&case, "Decision notice").shows("1234567/1").shows("29 February 2028");
     world
         .applicant
@@ -194,7 +194,7 @@ fn a_withdrawal_tells_everyone_who_can_see_the_case() {
     let world = World::new();
     let case = world.consulting(&[TRENTON_HILL]);
     world.applicant.act(&case, "withdraw", &[("reasons", "We will use fibre.")]).tagged("Withdrawn");
-    assert_eq!(world.told("Case withdrawn"), ["applicant", "mro"]);
+    assert_eq!(world.told("Case withdrawn"), ["mro"]);
     world.mro.get("/queue").lacks("RQZ-");
 }
 

@@ -160,3 +160,12 @@ fn acma_asks_the_observatory_for_advice_on_a_case_that_it_had_not_seen() {
     world.officer.action(case, "decide").shows("MRO staff advised Not at that distance.");
     world.mro.get("/queue").lacks("RQZ-2027-0001");
 }
+
+#[test]
+fn a_result_is_emailed_to_whoever_did_not_ask_for_it() {
+    let world = World::new();
+    let case = &world.draft(&[TRENTON_HILL]);
+    world.share(case);
+    world.other.act(case, "add-revision", &[]);
+    assert_eq!(world.told("Revision 1 assessed"), ["applicant"]);
+}

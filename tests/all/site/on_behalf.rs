@@ -28,7 +28,7 @@ fn licensed(world: &World) {
     let form = world.mro.get(&format!("{CASE}/for-applicant/confirm-agreement"));
     form.complete(&[BY_PHONE]).refused(422, "Their email or letter");
     form.fill("Check your answers", &[]).attach("evidence", "yes.pdf", pdf("We accept")).send().confirmed();
-    world.mro.act_for(CASE, "submit", &[("no_measure_reasons", "No other site."), BY_PHONE]);
+    world.mro.act_for(CASE, "submit", &[BY_PHONE]);
     world.officer.act(CASE, "decide", GRANT);
 }
 

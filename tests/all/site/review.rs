@@ -46,7 +46,7 @@ fn acma_asks_for_information_cancels_and_returns() {
         .refused(409, "cannot change now");
     world.applicant.get(&case).offers("Agreement (PDF)");
     world.officer.act(&case, "return", &[("to", "draft"), ("reasons", "The site is wrong.")]);
-    assert_eq!(world.told("Returned"), ["applicant", "mro", "officer"]);
+    assert_eq!(world.told("Returned"), ["applicant", "mro"]);
     world.applicant.action(&case, "submit").refused(409, "must be consulted first");
     world.applicant.get(&case).shows("The agreement is superseded").lacks("Agreement (PDF)");
     let documents = world.applicant.get(&format!("{case}/documents"));

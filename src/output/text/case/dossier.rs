@@ -1,7 +1,7 @@
 //! What each kind of document says of a case.
 
 use super::found::frequencies;
-use super::outcome::{decision, section, set_aside, since_submission};
+use super::outcome::{decision, section, set_aside};
 use super::{changes, cover, exceptions, parts, revisions, standing};
 use crate::common::calendar::{Moment, perth_date};
 use crate::engine::assessment::Plots;
@@ -103,7 +103,6 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
                 ),
                 section("The disagreement with the MRO entity", parts::disagreement(case)),
                 section("The licence's earlier agreement", earlier),
-                since_submission(case),
                 covered(),
                 section("Steps taken for the applicant", on_behalf::steps_taken(case).into_iter().collect()),
             ]

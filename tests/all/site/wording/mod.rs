@@ -5,4 +5,5 @@
 mod accounts;
 mod cases;
 mod licences;
+mod records;
 mod transcript;

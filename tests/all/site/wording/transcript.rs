@@ -84,7 +84,12 @@ pub fn redacted(world: &World, text: &str) -> String {
 /// The latest document with this title, line by line.
 #[track_caller]
 pub fn document(world: &World, case: &str, title: &str) -> String {
-    let pdf = Document::load_mem(&world.applicant.document(case, title).bytes).unwrap();
+    document_for(world, &world.applicant, case, title)
+}
+
+#[track_caller]
+pub fn document_for(world: &World, reader: &Browser, case: &str, title: &str) -> String {
+    let pdf = Document::load_mem(&reader.document(case, title).bytes).unwrap();
     let pages: Vec<String> = pdf.page_iter().map(|page| lines(&pdf, page)).collect();
     redacted(world, &pages.join("\n"))
 }
