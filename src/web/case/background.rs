@@ -4,7 +4,7 @@ use super::{Viewed, counter, documents};
 use crate::app::AppResult;
 use crate::app::casework;
 use crate::engine::units::counted;
-use crate::output::text::case::{changes, exceptions, outcome, parts, revisions, standing};
+use crate::output::text::case::{changes, exceptions, margins, outcome, parts, revisions, standing};
 use crate::output::text::schedule;
 use crate::output::text::{Block, Facts, corrections};
 use crate::web::view::{self, Html};
@@ -199,7 +199,7 @@ fn request(case: &Case) -> Vec<Block> {
 
 /// The margins, and for whoever sets terms on them the parameters too.
 fn figures(kind: ActionKind, case: &Case, revision: &Revision) -> Option<Html> {
-    let margins = revisions::margins(case, revision);
+    let margins = margins::margins(case, revision);
     let blocks = match kind {
         RecordAgreement | RecordNoObjection | ConfirmAgreement | AskForChanges | Decide | CounterPropose
         | GiveAdvice => {

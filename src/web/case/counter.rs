@@ -5,7 +5,7 @@ use crate::app::AppResult;
 use crate::app::casework::{self, Parser};
 use crate::engine::assessment::{Entry, Field};
 use crate::output::text::Block;
-use crate::output::text::case::revisions;
+use crate::output::text::case::margins;
 use crate::web::form::Form;
 use crate::web::transmitter;
 use crate::workflow::Proposed;
@@ -61,5 +61,5 @@ pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
 /// What it would do to the margins.
 pub(super) fn effect(viewed: &Viewed, frozen: &Frozen) -> AppResult<Vec<Block>> {
     let tried = casework::try_changes(viewed.request.app, viewed.person, &viewed.case, &frozen.transmitters)?;
-    Ok(revisions::tried(&viewed.case, &tried))
+    Ok(margins::tried(&viewed.case, &tried))
 }

@@ -7,7 +7,7 @@ use crate::engine::assessment::Transmitter;
 use crate::engine::geo::Bounds;
 use crate::engine::units::Kilometres;
 use crate::output::text::Block;
-use crate::output::text::case::{exceptions, revisions};
+use crate::output::text::case::{exceptions, margins, revisions};
 
 use crate::web::reply::Reply;
 use crate::web::request::Request;
@@ -108,7 +108,7 @@ pub fn exception(request: &Request) -> AppResult<Reply> {
         .with_blocks(&exceptions::exception(latest));
 
     let mut blocks = vec![Block::heading("Margins")];
-    blocks.extend(case.revision(latest.revision).map(|revision| revisions::margins(case, revision)));
+    blocks.extend(case.revision(latest.revision).map(|revision| margins::margins(case, revision)));
     blocks.extend(revisions::mitigation_tried(case));
     blocks.extend(if case.revisions.len() > 1 { revisions::side_by_side(case) } else { Vec::new() });
     page = page.with_blocks(&blocks);

@@ -249,6 +249,10 @@ pub fn of(kind: ActionKind, case: &Case, person: &Person) -> Wording {
             "Record the decision as set aside",
             "For a decision that a review has set aside. What it granted no longer stands, its notice is marked, and the case comes back to be decided again.",
         ),
+        InviteApplicant if person.role == Role::Applicant => (
+            "Invite your client to take over",
+            "Whoever follows the link gets all of its cases and licences, with your side's internal notes. You stay on the cases as its consultant, but cannot bind it until it allows that.",
+        ),
         InviteApplicant => (
             "Invite the applicant to take over",
             "Whoever follows the link gets all of the applicant's cases and licences, and nobody acts for it after that.",

@@ -1,6 +1,6 @@
 //! What a case's corrections can change, and the limits on them.
 
-use super::decide::check_decision;
+use super::granting::check_decision;
 use super::{AgreementStatus, Case, Decision};
 use crate::common::calendar::perth_date;
 use crate::workflow::{Audience, Correctable, Proposal, Refusal, Terms, ensure_valid};

@@ -1,8 +1,9 @@
 //! The one way that a person changes a case.
 
 use super::correcting::{check_agreement_fix, check_decision_fix};
+use super::granting::check_decision;
 use super::*;
-use crate::common::calendar::{days_after, show_date};
+use crate::common::calendar::days_after;
 use crate::engine::assessment::{Service, Transmitter};
 use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
 
@@ -254,56 +255,4 @@ fn check_unit(case: &Case, confirmed: bool) -> Result<(), Refusal> {
 fn check_terms(terms: &Terms, today: Today) -> Result<(), Refusal> {
     terms.check()?;
     ensure_valid(!terms.ends_before(today.date), "ends", "The end date cannot be in the past.")
-}
-
-/// `day` is that on which it is made.
-pub(super) fn check_decision(case: &Case, decision: &Decision, day: NaiveDate) -> Result<(), Refusal> {
-    let count = case.current().map_or(0, |revision| revision.proposed().len());
-    ensure_valid(decision.rulings.len() == count, "outcome", "Decide every transmitter.")?;
-    let grants = decision.grants();
-    for (index, grant) in grants.iter().enumerate() {
-        let number = &grant.number;
-        ensure_valid(!number.trim().is_empty(), "number", "Give each licence its number.")?;
-        ensure_valid(
-            grant.starts <= grant.expires,
-            "expires",
-            format!("Licence {number} cannot expire before it starts."),
-        )?;
-        ensure_valid(
-            grant.expires >= day,
-            "expires",
-            format!("Licence {number} would already have expired."),
-        )?;
-        let twin = grants[..index].iter().any(|other| other.number == *number);
-        ensure_valid(
-            !twin,
-            "number",
-            format!("The transmitters on licence {number} must share its dates and conditions."),
-        )?;
-        if let Some(Basis { held, renew_until, .. }) = &case.basis {
-            let own = &held.grant;
-            ensure_valid(
-                own.number == *number,
-                "number",
-                format!("This case is for licence {}.", own.number),
-            )?;
-            // The agreement was tested against the term that was asked for, and a variation renews nothing.
-            let limit = renew_until.unwrap_or(own.expires);
-            let why =
-                format!("The licence cannot run past {}, the term that this case covers.", show_date(limit));
-            ensure_valid(grant.expires <= limit, "expires", why)?;
-            // A later start would leave the transmitters that are on the air with no licence meanwhile.
-            let unbroken = if renew_until.is_some() { days_after(own.expires, 1) } else { own.starts };
-            let latest = unbroken.max(day);
-            let why =
-                format!("Licence {number} is already held, so it cannot start after {}.", show_date(latest));
-            ensure_valid(grant.starts <= latest, "starts", why)?;
-            let why =
-                format!("Licence {number} started on {}, and cannot be backdated.", show_date(own.starts));
-            ensure_valid(grant.starts >= own.starts, "starts", why)?;
-            let why = format!("A renewal must run past the present expiry, {}.", show_date(own.expires));
-            ensure_valid(renew_until.is_none() || grant.expires > own.expires, "expires", why)?;
-        }
-    }
-    Ok(())
 }

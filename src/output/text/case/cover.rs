@@ -1,6 +1,6 @@
 //! The first pages of the submission pack: its summary, and its checklist against section 4.6.
 
-use super::{parts, revisions};
+use super::{margins, parts};
 use crate::engine::assessment::{Need, Verdict};
 use crate::engine::units::counted;
 use crate::output::text::{Block, Facts, Table, Tone};
@@ -73,9 +73,9 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         Block::heading("Checklist against section 4.6"),
         checklist(case, revision),
         Block::heading("Margins"),
-        revisions::margins(case, revision),
+        margins::margins(case, revision),
     ];
-    blocks.into_iter().chain(revisions::annex_margins(case, revision)).collect()
+    blocks.into_iter().chain(margins::annex_margins(case, revision)).collect()
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {

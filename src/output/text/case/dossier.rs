@@ -2,7 +2,7 @@
 
 use super::found::frequencies;
 use super::outcome::{decision, section, set_aside};
-use super::{changes, cover, exceptions, parts, revisions, standing};
+use super::{changes, cover, exceptions, margins, parts, revisions, standing};
 use crate::common::calendar::{Moment, perth_date};
 use crate::engine::assessment::Plots;
 use crate::engine::terrain::Terrain;
@@ -37,7 +37,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         vec![
             Block::heading("The transmitters, as proposed"),
             schedule(&transmitters),
-            revisions::margins(case, revision),
+            margins::margins(case, revision),
         ]
     };
     let searched: Vec<_> =
@@ -60,7 +60,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         ],
         DocumentKind::Agreement => {
             let mut parameters =
-                vec![Block::heading("The parameters that it binds"), revisions::margins(case, revision)];
+                vec![Block::heading("The parameters that it binds"), margins::margins(case, revision)];
             parameters.extend(in_full(&transmitters));
 
             vec![

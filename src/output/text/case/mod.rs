@@ -5,6 +5,7 @@ mod cover;
 mod dossier;
 pub mod exceptions;
 pub mod found;
+pub mod margins;
 pub mod outcome;
 pub mod pack;
 pub mod papers;

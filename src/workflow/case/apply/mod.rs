@@ -1,10 +1,13 @@
 //! What each event does to a case. Nothing here refuses anything: what is recorded has happened.
 //!
-//! Stored timelines are replayed through this file, so what an existing event does must never change.
+//! Stored timelines are replayed through this module, so what an existing event does must never change.
 //! A new effect needs a new event, and anything that weighs the facts belongs in `judgement.rs`.
 
+mod changes;
+mod consulting;
+
 use super::*;
-use crate::workflow::{Agent, Held, correction};
+use crate::workflow::correction;
 
 impl Case {
     /// `None` unless `first` is the case being opened.
@@ -294,46 +297,6 @@ impl Case {
         }
     }
 
-    fn rebase(&mut self, held: &Held) {
-        if let Some(basis) = &mut self.basis {
-            if basis.held.transmitters != held.transmitters {
-                self.outdated_revisions = self.revisions.len();
-            }
-            basis.held = held.clone();
-        }
-    }
-
-    /// A consultant that filed the case stays on it, until the applicant removes them or lets them bind it.
-    fn take_over(&mut self, record: &Record<Event>, organisation: &Organisation) {
-        let was_filed_for_it = matches!(self.organisation.agent, Some(Agent::Consultant { .. }));
-        self.organisation = organisation.clone();
-        let owner = record.by.clone().and_then(|person| self.owners.insert(Side::Applicant, person));
-        self.consultants.retain(|consultant| !consultant.person.belongs_to(organisation));
-        self.consultants.iter_mut().for_each(|consultant| consultant.may_bind = false);
-        if let Some(person) = owner.filter(|owner| was_filed_for_it && self.consultant(owner).is_none()) {
-            self.consultants.push(Consultant { person, may_bind: false });
-        }
-    }
-
-    fn make_correction(&mut self) {
-        let Some(proposal) = self.correction.take() else { return };
-        let was = match (proposal.correction.what.to.clone(), &mut self.decision, self.agreements.last_mut())
-        {
-            (Fix::Decision(to), Some(decision), _) => {
-                Fix::Decision(std::mem::replace(&mut decision.what, to))
-            }
-            (Fix::Agreement(mut to), _, Some(agreement)) => {
-                // A signed copy may have been added while the correction waited.
-                let signed = &agreement.terms.what.signed_copy;
-                to.signed_copy.retain(|file| !signed.contains(file));
-                to.signed_copy.splice(..0, signed.clone());
-                Fix::Agreement(std::mem::replace(&mut agreement.terms.what, to))
-            }
-            _ => return,
-        };
-        self.corrections.push(Corrected { was, proposal });
-    }
-
     /// A revision's first result stands, even if its job runs twice.
     fn unassessed(&mut self, number: usize) -> Option<&mut Revision> {
         self.revisions.iter_mut().find(|revision| revision.number == number && revision.result.is_none())
@@ -359,58 +322,6 @@ impl Case {
         }
     }
 
-    /// Starts or resumes consultation, which sets aside whatever it had come to.
-    fn consult(&mut self, record: &Record<Event>, awaiting: Side) {
-        self.supersede_agreements();
-        self.statements.clear();
-        let resumed = self.stage != Stage::Consulting;
-        let due = crate::common::calendar::perth_date(record.at);
-        let fresh =
-            Consultation { due, due_agreed: false, proposed_date: None, awaiting, mro_replied: false };
-        let consultation = self.consultation.get_or_insert(fresh);
-        consultation.awaiting = awaiting;
-        if resumed {
-            consultation.proposed_date = None;
-            // A reply in an earlier round is no answer to this one.
-            consultation.mro_replied = record.side() == Some(Side::Mro);
-        }
-        self.stage = Stage::Consulting;
-        self.seen_by_mro = true;
-    }
-
-    fn spoke(&mut self, side: Side, hands_over: bool) {
-        self.with_consultation(|consultation| {
-            consultation.mro_replied |= side == Side::Mro;
-            if hands_over {
-                consultation.awaiting = side.counterpart();
-            }
-        });
-    }
-
-    fn record_agreement(&mut self, terms: Record<Terms>, no_objection: bool) {
-        self.supersede_agreements();
-        self.spoke(Side::Mro, true);
-        let status = if no_objection { AgreementStatus::InForce } else { AgreementStatus::Proposed };
-        self.agreements.push(Agreement {
-            revision: self.revisions.len(),
-            terms,
-            no_objection,
-            confirmed: None,
-            status,
-        });
-        if no_objection {
-            self.stage = Stage::Agreed;
-        }
-    }
-
-    /// Whatever was being worked out towards them, or was to mend them, goes too.
-    fn supersede_agreements(&mut self) {
-        self.counter_proposal = None;
-        self.correction = None;
-        self.corrections.clear();
-        self.with_agreement(|agreement| agreement.status = AgreementStatus::Superseded);
-    }
-
     fn request_exception(&mut self, request: Record<ExceptionRequest>) {
         self.seen_by_mro = true;
         let lodged = !request.what.evidence.is_empty();
@@ -424,14 +335,6 @@ impl Case {
             recommendation: None,
             decision: None,
         });
-    }
-
-    fn with_consultation(&mut self, change: impl FnOnce(&mut Consultation)) {
-        self.consultation.as_mut().map(change);
-    }
-
-    fn with_agreement(&mut self, change: impl FnOnce(&mut Agreement)) {
-        self.agreements.last_mut().map(change);
     }
 
     /// Changes the open exception, if there is one. ACMA sees the case once it is lodged.
