@@ -4,6 +4,7 @@ mod advice;
 mod assessing;
 mod cases;
 mod clients;
+mod channel;
 mod column_matches;
 mod consultants;
 mod drafts;
@@ -27,6 +28,7 @@ pub(super) use assessing::{assess, record_failed_assessment};
 pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
 pub use clients::{Holder, new_holder};
+pub use channel::{Contribution, on_same_channel};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
@@ -39,8 +41,8 @@ pub use lists::{
     list_sites,
 };
 pub use merging::{Merged, merge, updates_any};
-pub use observatory::{Contribution, on_same_channel, put_station, remove_station, stations};
 pub use opening::{open_case, open_case_for};
+pub use observatory::{put_station, remove_station, stations};
 pub(super) use reminders::send_reminders;
 pub(super) use takeover::take_over;
 pub use takeover::{accept_takeover, contact_of, takeover_link};

@@ -4,6 +4,7 @@ pub mod action;
 pub mod advice;
 mod background;
 mod counter;
+mod channel;
 mod decision;
 pub mod documents;
 pub mod draft;

@@ -2,10 +2,9 @@
 
 use super::Viewed;
 use crate::app::AppResult;
-use crate::app::casework::{self, Contribution, Station};
+use crate::app::casework::{self, Station};
 use crate::engine::assessment::{Transmitter, level_at};
 use crate::engine::terrain::Terrain;
-use crate::engine::units::{DbmPerHz, Margin, counted};
 use crate::output::text::Title::{Figures, Words};
 use crate::output::text::{Block, Table, Tone};
 
@@ -38,10 +37,8 @@ pub fn levels(viewed: &Viewed) -> AppResult<Vec<Html>> {
         parts.push(view::switch("Transmitter", &links, index));
     }
     let stations = casework::stations(request.app, viewed.person)?;
-    let sharing = casework::on_same_channel(request.app, viewed.person, &viewed.case, transmitter, &terrain)?;
     parts.push(view::blocks(&[at_stations(viewed, transmitter, &terrain, &stations)]));
     parts.push(view::links(&[Link::new("Change the stations", "/stations")]));
-    parts.push(view::blocks(&summed(viewed, transmitter, &sharing)));
     Ok(parts)
 }
 
@@ -65,41 +62,4 @@ fn at_stations(viewed: &Viewed, transmitter: &Transmitter, terrain: &Terrain, st
         );
     }
     Block::Table(table)
-}
-
-fn summed(viewed: &Viewed, transmitter: &Transmitter, sharing: &[Contribution]) -> Vec<Block> {
-    let mut table = Table::with_figures(
-        format!("At the centre, from transmitters that share the channel at {}", transmitter.frequency),
-        &[Words("Transmitter"), Figures("Level")],
-    );
-    for contribution in sharing {
-        table.row([
-            contribution.source.clone(),
-            contribution.level.map_or(UNKNOWN.to_owned(), |level| format!("{level:.1}")),
-        ]);
-    }
-    let known: Vec<f64> = sharing
-        .iter()
-        .filter_map(|contribution| contribution.level)
-        .map(|level| 10_f64.powf(level.0 / 10.0))
-        .collect();
-    if known.is_empty() {
-        return vec![Block::paragraph(
-            "No licensed or pending transmitter on this channel has a level that can be computed.",
-        )];
-    }
-    let sum = DbmPerHz(10.0 * known.iter().sum::<f64>().log10());
-    table.row_emphasised_if(
-        true,
-        [format!("The sum of {}", counted(known.len(), "level")), format!("{sum:.1}")],
-    );
-    let threshold = viewed.request.app.edition().row(transmitter.frequency).map(|row| row.centre_threshold);
-    let against = threshold.map(|threshold| {
-        format!(
-            "Against one transmitter's threshold of {threshold}, its margin would be {}. ",
-            Margin(threshold.0 - sum.0)
-        )
-    });
-    let basis = "It takes them all to be on at once, and covers only this site's licences and the open cases that you can see.";
-    vec![Block::Table(table), Block::small_print(against.unwrap_or_default() + basis)]
 }

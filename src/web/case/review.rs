@@ -1,6 +1,6 @@
 //! What a reviewer needs on one page: an exception in its setting, and the cases around this one.
 
-use super::{Viewed, documents, load, observatory, overview};
+use super::{Viewed, channel, documents, load, observatory, overview};
 use crate::app::casework::{self, ListedSite, SiteFilter};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::Transmitter;
@@ -92,7 +92,8 @@ pub fn nearby(request: &Request) -> AppResult<Reply> {
         sites_grid(sharing, same),
     ];
     let for_observatory = if viewed.side == Side::Mro { observatory::levels(&viewed)? } else { Vec::new() };
-    Ok(viewed.page().with(parts).with(for_observatory).into())
+    let total = if viewed.side == Side::Mro { channel::total(&viewed)? } else { Vec::new() };
+    Ok(viewed.page().with(parts).with(for_observatory).with(total).into())
 }
 
 pub fn exception(request: &Request) -> AppResult<Reply> {
