@@ -230,6 +230,14 @@ pub fn parse(
     transmitter.filter(|_| reader.errors.is_empty()).ok_or(reader.errors)
 }
 
+/// Only the place, by the rules for a transmitter's.
+pub(super) fn site(entry: &Entry) -> Result<Position, Errors> {
+    let patterns = &super::no_patterns;
+    let mut reader =
+        Reader { entry, purpose: Purpose::Screening, patterns, has_peak: false, errors: Vec::new() };
+    reader.position().filter(|_| reader.errors.is_empty()).ok_or(reader.errors)
+}
+
 /// A numeric field's value in its standard unit, and how that reads.
 pub(super) fn quantity(field: Field, text: &str) -> Option<(f64, String)> {
     let with_letter = |value: f64, letter: char| (value, format!("{}° {letter}", plain(value.abs())));

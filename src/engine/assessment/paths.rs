@@ -5,6 +5,7 @@ use super::{Finding, Transmitter, area};
 use crate::engine::propagation::Profile;
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
+use crate::engine::units::Kilometres;
 
 #[derive(Clone, Copy, Debug, strum::EnumIter, strum::EnumString, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
@@ -22,6 +23,14 @@ impl PathTo {
         }
     }
 
+    /// How far apart the ground is sampled.
+    pub(super) fn step(self, terrain: &Terrain) -> Kilometres {
+        match self {
+            Self::Centre => CENTRE_STEP,
+            Self::Area => area::step(terrain),
+        }
+    }
+
     /// `terrain` must be the one that `finding` used.
     pub fn profile(
         self,
@@ -30,10 +39,10 @@ impl PathTo {
         edition: &Edition,
         terrain: &Terrain,
     ) -> Option<Profile> {
-        let (end, step) = match self {
-            Self::Centre => (finding.centre().map(|_| edition.centre)?, CENTRE_STEP),
-            Self::Area => (finding.area()?.position, area::step(terrain)),
+        let end = match self {
+            Self::Centre => finding.centre().map(|_| edition.centre)?,
+            Self::Area => finding.area()?.position,
         };
-        terrain.profile(&transmitter.position.path_to(end), step).ok()
+        terrain.profile(&transmitter.position.path_to(end), self.step(terrain)).ok()
     }
 }

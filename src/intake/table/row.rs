@@ -84,12 +84,12 @@ impl<'a> Rows<'a> {
         self.layout.all(meaning).find(|column| !is_blank(line.cell(column.index)))
     }
 
-    fn header(&self, line: Line, field: Field) -> &str {
+    pub(super) fn header(&self, line: Line, field: Field) -> &str {
         let meaning = Meaning::Value(field);
         self.filled(line, meaning).or(self.layout.all(meaning).next()).map_or(field.name(), |own| &own.header)
     }
 
-    fn values(&self, row: &mut Row<'a>) {
+    pub(super) fn values(&self, row: &mut Row<'a>) {
         for column in &self.layout.columns {
             let (Some(field), cell) = (column.field(), row.line.cell(column.index)) else { continue };
             let is_no_grid =

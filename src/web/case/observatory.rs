@@ -1,65 +1,55 @@
-//! Levels that matter to the observatory, and that no verdict rests on.
+//! For MRO staff: which telescopes observe a case's frequencies, and its levels at their stations.
 
 use super::Viewed;
-use crate::app::AppResult;
-use crate::app::casework::{self, Station};
-use crate::engine::assessment::{Transmitter, level_at};
-use crate::engine::terrain::Terrain;
-use crate::output::text::Title::{Figures, Words};
-use crate::output::text::{Block, Table, Tone};
-
+use crate::app::{AppResult, casework};
+use crate::engine::assessment::receptions;
+use crate::output::text::Block;
+use crate::output::text::stations::{self, Heard};
 use crate::web::view::{self, Html, Link};
 
-const UNKNOWN: &str = "Cannot be computed";
+/// With more transmitters, their table starts folded.
+const SHOWN_OPEN: usize = 8;
 
-/// For the transmitter that the query names, or else the first.
+/// The stations of the transmitter that the query names, or else of the worst.
 pub fn levels(viewed: &Viewed) -> AppResult<Vec<Html>> {
-    let request = viewed.request;
-    let transmitters = viewed.case.current().map(|revision| revision.transmitters()).unwrap_or_default();
-    let index = request.query.get("transmitter").parse().unwrap_or(1_usize).saturating_sub(1);
-    let note = Block::callout(
-        Tone::Neutral,
-        "For information only",
-        "MS 32 sets no limit on these levels, and no verdict rests on them.",
-    );
-    let mut parts = vec![view::blocks(&[Block::heading("Levels for the observatory"), note])];
-    let (Some(transmitter), Some(terrain)) = (transmitters.get(index), request.app.relief()) else {
-        parts.push(view::blocks(&[Block::paragraph("They need terrain, and none is installed.")]));
+    let app = viewed.request.app;
+    let Some(revision) = viewed.case.current() else { return Ok(Vec::new()) };
+    let transmitters = revision.transmitters();
+    let edition = &revision.frozen.what.edition;
+    let lists = casework::station_lists(app, viewed.person)?;
+    let mut parts = vec![view::heading("At the telescopes")];
+    let observers = stations::observers(&transmitters, &casework::telescopes(app)?);
+    let change = view::links(&[Link::new("Change the stations", "/stations")]);
+    let Some(terrain) = app.relief().filter(|_| !lists.is_empty()) else {
+        let why = match lists.is_empty() {
+            true => "No telescope station has been imported or named.",
+            false => "The levels at their stations need terrain, and none is installed.",
+        };
+        parts.extend([view::blocks(&[observers, Block::paragraph(why)]), change]);
         return Ok(parts);
     };
-    if transmitters.len() > 1 {
-        let links: Vec<Link> = (1..)
-            .zip(&transmitters)
-            .map(|(number, transmitter)| {
-                viewed.link(&transmitter.name, &format!("/nearby?transmitter={number}"))
-            })
-            .collect();
-        parts.push(view::switch("Transmitter", &links, index));
-    }
-    let stations = casework::stations(request.app, viewed.person)?;
-    parts.push(view::blocks(&[at_stations(viewed, transmitter, &terrain, &stations)]));
-    parts.push(view::links(&[Link::new("Change the stations", "/stations")]));
-    Ok(parts)
-}
+    let all: Vec<Heard> = transmitters
+        .iter()
+        .map(|transmitter| Heard {
+            transmitter,
+            receptions: receptions(transmitter, edition, &terrain, &lists),
+        })
+        .collect();
+    let asked =
+        viewed.request.query.get("transmitter").parse::<usize>().ok().and_then(|own| own.checked_sub(1));
+    let worst = (0..all.len()).min_by(|a, b| all[*a].least_margin().total_cmp(&all[*b].least_margin()));
+    let Some(index) = asked.filter(|index| *index < all.len()).or(worst) else { return Ok(parts) };
 
-fn at_stations(viewed: &Viewed, transmitter: &Transmitter, terrain: &Terrain, stations: &[Station]) -> Block {
-    if stations.is_empty() {
-        return Block::paragraph("No telescope station has been named.");
+    parts.push(view::blocks(&[stations::answer(&all, edition, terrain.description()), observers]));
+    if all.len() > 1 {
+        let link = |(number, heard): (usize, &Heard)| {
+            viewed.link(&heard.transmitter.name, &format!("/nearby?transmitter={number}"))
+        };
+        let links: Vec<Link> = (1..).zip(&all).map(link).collect();
+        let table = [view::blocks(&[stations::by_transmitter(&all)])];
+        parts.push(view::fold("Each transmitter's worst station", &table, all.len() <= SHOWN_OPEN));
+        parts.push(view::switch("Stations for", &links, index));
     }
-    let mut table = Table::with_figures(
-        "At the telescope stations",
-        &[Words("Station"), Figures("Distance"), Figures("Level"), Figures("Level by the hertz")],
-    );
-    for station in stations {
-        let level = level_at(transmitter, viewed.request.app.edition(), terrain, station.position);
-        let shown = level.map_or([UNKNOWN.to_owned(), String::new()], |(total, density)| {
-            [format!("{total:.1}"), format!("{density:.1}")]
-        });
-        table.row(
-            [station.name.clone(), format!("{:.1}", transmitter.position.path_to(station.position).length)]
-                .into_iter()
-                .chain(shown),
-        );
-    }
-    Block::Table(table)
+    parts.extend([view::blocks(&stations::worst_stations(&all[index])), change]);
+    Ok(parts)
 }

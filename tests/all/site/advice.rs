@@ -104,7 +104,11 @@ fn mro_staff_see_levels_at_their_stations_and_the_sum_on_a_channel() {
             .as_f64()
             .unwrap();
     let shown = |level: f64| format!("{level:.1} dBm/Hz").replace('-', "−");
-    let page = world.mro.get(&format!("{case}/nearby")).shows("For information only").lacks("Private draft");
+    let page = world
+        .mro
+        .get(&format!("{case}/nearby"))
+        .shows("Table 1 applies to the stations")
+        .lacks("Private draft");
     page.shows(&format!("dBm {}", shown(level)))
         .shows(&format!("The sum of 2 levels {}", shown(level + 3.0103)));
     world.mro.get("/stations").send("Remove", &[]).shows("No station");
