@@ -29,7 +29,11 @@ fn a_query_refuses_the_roles_that_it_is_not_for() {
         ] {
             assert_eq!(refused(outcome), role != Role::Administrator, "{role:?}");
         }
-        assert_eq!(refused(casework::stations(app, person).err()), role != Role::Mro);
+        assert_eq!(refused(casework::station_lists(app, person).err()), role != Role::Mro);
+        assert_eq!(refused(casework::remove_station_list(app, person, "Any").err()), role != Role::Mro);
+        let year = crate::workflow::report::Span::Year.around(app.today().date);
+        let is_staff = matches!(role, Role::Mro | Role::Officer | Role::Manager);
+        assert_eq!(refused(casework::report(app, person, year).err()), !is_staff);
         assert_eq!(refused(casework::remove_station(app, person, "Any").err()), role != Role::Mro);
         assert_eq!(refused(accounts::access_log(app, person, Window::ALL).err()), role == Role::Applicant);
     }

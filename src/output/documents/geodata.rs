@@ -76,6 +76,7 @@ pub fn of_results(
         let properties = record.into_iter().skip(1).map(|(column, cell)| match cell {
             Cell::Text(text) => (column, text.into()),
             Cell::Number(number) => (column, number.into()),
+            Cell::Date(date) => (column, date.to_string().into()),
             Cell::Empty => (column, Value::Null),
         });
         features.push(Feature::point(name.clone(), transmitter.position, properties.collect()));

@@ -1,6 +1,7 @@
 //! Tables as CSV and XLSX, in which text is never run as a formula.
 
-use rust_xlsxwriter::{Format, Workbook};
+use chrono::{Datelike, NaiveDate};
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
 
 use crate::common::characters::visible;
 
@@ -12,6 +13,7 @@ const WIDEST_COLUMN_PIXELS: u32 = 400;
 pub enum Cell {
     Text(String),
     Number(f64),
+    Date(NaiveDate),
     Empty,
 }
 
@@ -25,6 +27,7 @@ pub fn csv(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
         writer.write_record(row.iter().map(|cell| match cell {
             Cell::Text(text) => inert(text),
             Cell::Number(number) => number.to_string(),
+            Cell::Date(date) => date.to_string(),
             Cell::Empty => String::new(),
         }))?;
     }
@@ -40,7 +43,35 @@ fn inert(text: &str) -> String {
 
 pub fn xlsx(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
     let mut book = Workbook::new();
-    let sheet = book.add_worksheet();
+    fill(book.add_worksheet(), headers, rows)?;
+    Ok(book.save_to_buffer()?)
+}
+
+/// One of a workbook's tables.
+pub struct Sheet {
+    /// Ours, and at most 31 characters.
+    pub name: String,
+    pub titles: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Sheet {
+    pub fn new(name: &str, titles: &[&str], rows: Vec<Vec<Cell>>) -> Self {
+        Self { name: name.to_owned(), titles: titles.iter().map(|title| (*title).to_owned()).collect(), rows }
+    }
+}
+
+pub fn workbook(sheets: &[Sheet]) -> anyhow::Result<Vec<u8>> {
+    let mut book = Workbook::new();
+    for Sheet { name, titles, rows } in sheets {
+        let titles: Vec<&str> = titles.iter().map(String::as_str).collect();
+        fill(book.add_worksheet().set_name(name)?, &titles, rows)?;
+    }
+    Ok(book.save_to_buffer()?)
+}
+
+fn fill(sheet: &mut Worksheet, headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<()> {
+    let as_date = Format::new().set_num_format("yyyy-mm-dd");
     sheet.write_row_with_format(0, 0, headers.iter().copied(), &Format::new().set_bold())?;
     for (row, cells) in (1..).zip(rows) {
         for (column, cell) in (0..).zip(cells) {
@@ -51,12 +82,20 @@ pub fn xlsx(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
                     visible(text).chars().take(LONGEST_TEXT).collect::<String>(),
                 )?,
                 Cell::Number(number) => sheet.write_number(row, column, *number)?,
+                Cell::Date(date) => {
+                    let day = ExcelDateTime::from_ymd(
+                        date.year().try_into()?,
+                        date.month() as u8,
+                        date.day() as u8,
+                    )?;
+                    sheet.write_datetime_with_format(row, column, day, &as_date)?
+                }
                 Cell::Empty => continue,
             };
         }
     }
     sheet.set_freeze_panes(1, 0)?.set_autofit_max_width(WIDEST_COLUMN_PIXELS).autofit();
-    Ok(book.save_to_buffer()?)
+    Ok(())
 }
 
 #[cfg(test)]
