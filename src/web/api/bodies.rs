@@ -10,7 +10,7 @@ use crate::app::casework::{Listing, Parser};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::intake::{self, Purpose};
-use crate::output::text::case::timeline::timeline;
+use crate::output::text::case::entries::{Happening, entries};
 use crate::output::text::json::{self, Assessed, Report};
 
 use crate::web::form::{LONGEST_LINE, LONGEST_PASSAGE};
@@ -176,7 +176,7 @@ pub struct CaseDetail<'a> {
     draft: Option<Vec<Typed>>,
     revisions: Vec<Revision<'a>>,
     /// Oldest first.
-    timeline: Vec<Happening>,
+    pub timeline: Vec<Happening>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -194,12 +194,6 @@ struct Revision<'a> {
     results: Option<Report<'a, Assessed<'a>>>,
     /// Each transmitter's verdict by the method that governs, which is another one if the MRO entity has agreed to it.
     governing_verdicts: Vec<Option<&'static str>>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct Happening {
-    title: String,
-    by: String,
 }
 
 impl From<&Entry> for Typed {
@@ -240,9 +234,9 @@ impl<'a> CaseDetail<'a> {
             draft: (side == Side::Applicant)
                 .then(|| case.draft.entries().iter().map(|(_, entry)| entry.into()).collect()),
             revisions: revisions.collect(),
-            timeline: timeline(case, Some(side))
-                .into_iter()
-                .map(|entry| Happening { title: entry.title, by: entry.signature })
+            timeline: (1..)
+                .zip(entries(case, Some(side)))
+                .map(|(number, (record, told))| Happening::new(number, record, &told, &[]))
                 .collect(),
         }
     }

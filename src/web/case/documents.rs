@@ -5,6 +5,7 @@ use crate::app::AppResult;
 use crate::app::casework;
 use crate::common::calendar::show_moment;
 use crate::engine::units::file_size;
+use crate::output::text::Block;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::urls::file_url;
@@ -71,7 +72,6 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
             "None yet. Each is kept here exactly as it was issued.",
         ),
         view::links(&drafts),
-        view::links(&[viewed.link("The whole case, as a zip", "/case.zip")]),
         view::heading("Attachments"),
         Grid::html(
             "Attachments",
@@ -80,7 +80,18 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
             "Nothing has been attached.",
         ),
     ];
-    Ok(viewed.page().with(parts).into())
+    Ok(viewed.page().with(parts).with(archives(&viewed)).into())
+}
+
+fn archives(viewed: &Viewed) -> [Html; 2] {
+    let mut about = "The zip holds the timeline, results, documents and attachments.".to_owned();
+    let mut links = vec![viewed.link("The whole case, as a zip", "/case.zip")];
+    if viewed.case.timeline_for(viewed.side).any(|record| record.what.is_internal()) {
+        about += " It leaves out your side's internal notes, their attachments, and whom the case was assigned to or \
+                  shared with, unless you choose the second link. Keep that one within your side.";
+        links.push(viewed.link("The zip with your side's internal notes", "/case.zip?internal=yes"));
+    }
+    [view::blocks(&[Block::heading("Take a copy"), Block::Paragraph(about)]), view::links(&links)]
 }
 
 pub fn file(request: &Request) -> AppResult<Reply> {

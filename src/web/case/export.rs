@@ -12,8 +12,8 @@ use crate::common::characters::{file_name, readable};
 use crate::engine::assessment::{PathTo, Transmitter};
 use crate::output::documents::results::{Export, profile_csv};
 use crate::output::text::Block;
+use crate::output::text::case::entries::{Happening, entries, files_of};
 use crate::output::text::case::standing::advisable;
-use crate::output::text::case::timeline::timeline;
 use crate::web::api::CaseDetail;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
@@ -83,7 +83,7 @@ pub fn profile(request: &Request) -> AppResult<Reply> {
     Ok(Reply::export(&name, Export::Csv, profile_csv(&profile)?))
 }
 
-/// Everything that this person's side may see.
+/// What every side may see. This side's internal entries are added only if the query asks, since a zip gets passed on.
 pub fn archive(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
     let case = &viewed.case;
@@ -92,22 +92,33 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
         zip.start_file(name, SimpleFileOptions::default())?;
         Ok(zip.write_all(content)?)
     };
+    let with_internal = request.query.get("internal") == "yes";
+    let mut timeline = Vec::new();
+    let mut in_words = String::new();
+    for (number, (record, told)) in (1..).zip(entries(case, with_internal.then_some(viewed.side))) {
+        let folder = if matches!(record.what, Event::Issued(_)) { "documents" } else { "attachments" };
+        let mut paths = Vec::new();
+        for (place, file) in (1..).zip(files_of(record)) {
+            // Named by the timeline's entry, so that no two clash, even where capitals do not count.
+            let path = format!("{folder}/{}", file_name(&format!("{number:03}-{place}-{}", file.name)));
+            add(path.clone(), &casework::case_file(request.app, viewed.person, case, &file.checksum)?.1)?;
+            paths.push(path);
+        }
+        in_words += &format!(
+            "{number}. {}{}\n{}\n{}{}\n",
+            told.title,
+            if told.internal { " (internal)" } else { "" },
+            told.signature,
+            told.blocks.iter().map(Block::text).collect::<String>(),
+            paths.iter().map(|path| format!("File: {path}\n")).collect::<String>()
+        );
+        timeline.push(Happening::new(number, record, &told, &paths));
+    }
+    add("timeline.txt".into(), readable(&in_words).as_bytes())?;
     let transmitters: Vec<Vec<Transmitter>> = case.revisions.iter().map(Revision::transmitters).collect();
-    add(
-        "case.json".into(),
-        &serde_json::to_vec_pretty(&CaseDetail::new(case, viewed.side, &transmitters))
-            .map_err(anyhow::Error::from)?,
-    )?;
-    let entries = timeline(case, Some(viewed.side)).into_iter().zip(1..).map(|(entry, number)| {
-        let internal = if entry.internal { " (internal)" } else { "" };
-        format!(
-            "{number}. {}{internal}\n{}\n{}\n",
-            entry.title,
-            entry.signature,
-            entry.blocks.iter().map(Block::text).collect::<String>()
-        )
-    });
-    add("timeline.txt".into(), readable(&entries.collect::<String>()).as_bytes())?;
+    let mut detail = CaseDetail::new(case, viewed.side, &transmitters);
+    detail.timeline = timeline;
+    add("case.json".into(), &serde_json::to_vec_pretty(&detail).map_err(anyhow::Error::from)?)?;
     for revision in case.revisions.iter().filter(|revision| revision.result.is_some()) {
         for format in Export::iter() {
             add(
@@ -116,18 +127,9 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
             )?;
         }
     }
-    // Named by the timeline's entry, so that no two clash, even where capitals do not count.
-    for (record, number) in case.timeline_for(viewed.side).zip(1..) {
-        let folder = if matches!(record.what, Event::Issued(_)) { "documents" } else { "attachments" };
-        for (file, place) in record.what.files().iter().zip(1..) {
-            let name = file_name(&format!("{number:03}-{place}-{}", file.name));
-            let (_, content) = casework::case_file(request.app, viewed.person, case, &file.checksum)?;
-            add(format!("{folder}/{name}"), &content)?;
-        }
-    }
     let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();
     Ok(Reply::Download {
-        name: format!("{}.zip", case.reference),
+        name: format!("{}{}.zip", case.reference, if with_internal { "-with-internal-notes" } else { "" }),
         media_type: "application/zip".to_owned(),
         content,
     })

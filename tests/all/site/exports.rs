@@ -113,6 +113,63 @@ fn the_zip_holds_the_whole_case() {
         .lacks("../");
 }
 
+fn case_json(zip: &Page) -> serde_json::Value {
+    let mut archive = zip::ZipArchive::new(std::io::Cursor::new(&zip.bytes)).unwrap();
+    let case: serde_json::Value = serde_json::from_reader(archive.by_name("case.json").unwrap()).unwrap();
+    for file in
+        case["timeline"].as_array().unwrap().iter().flat_map(|entry| entry["files"].as_array().unwrap())
+    {
+        assert_eq!(archive.by_name(file["path"].as_str().unwrap()).unwrap().size(), file["size"]);
+    }
+    case
+}
+
+#[test]
+fn the_zip_has_internal_notes_only_if_they_are_asked_for_and_its_json_has_every_entry() {
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    let note = world.mro.action(&case, "add-note").fill("Add an internal note", &[("text", "secret words")]);
+    note.attach("files", "secret.txt", "secret content").send();
+    let message = world.mro.action(&case, "write").fill("Send a message", &[("text", "Our advice.")]);
+    message.attach("files", "advice.txt", "Use less power.").send();
+
+    let documents = world.mro.get(&format!("{case}/documents"));
+    let shared = case_json(&documents.click("The whole case").lacks("secret"));
+    let entries = shared["timeline"].as_array().unwrap();
+    let last = entries.last().unwrap();
+    assert_eq!(last["number"], entries.len());
+    assert_eq!(last["title"], "Message sent");
+    assert_eq!(last["by"], "Test mro (MRO staff), 1 March 2027, 10:00 AWST");
+    assert_eq!(last["at"], "2027-03-01T02:00:00+00:00");
+    assert_eq!([&last["action"], &last["words"]], ["write", "Our advice."]);
+    assert_eq!([&last["person"]["role"], &last["files"][0]["name"]], ["mro", "advice.txt"]);
+
+    let whole =
+        case_json(&documents.click("The zip with your side's internal notes").shows("secret content"));
+    let note = &whole["timeline"][entries.len() - 1];
+    assert_eq!((&note["internal"], &note["words"]), (&true.into(), &"secret words".into()));
+    world.applicant.get(&format!("{case}/documents")).lacks("internal notes");
+    world.applicant.get(&format!("{case}/case.zip?internal=yes")).shows("Our advice.").lacks("secret");
+}
+
+#[test]
+fn the_zip_says_whom_a_step_was_taken_for_and_holds_the_evidence() {
+    let world = World::new();
+    let case = super::on_behalf::carried(&world, &world.mro);
+    let form = world.mro.get(&format!("{case}/for-applicant/request-consultation"));
+    let filled = form.fill(&form.button(), &[("text", "Please advise."), ("asked", "By email")]);
+    filled.attach("evidence", "asking.txt", "Please ask for us.").send().with_status(200);
+
+    let zip = world.mro.get(&format!("{case}/case.zip")).shows("asking.txt Please ask for us.");
+    let json = case_json(&zip);
+    let mut entries = json["timeline"].as_array().unwrap().iter();
+    let step = entries.find(|entry| entry["action"] == "request-consultation").unwrap();
+    assert_eq!([&step["person"]["name"], &step["person"]["role"]], ["Test mro", "mro"]);
+    let behalf = &step["on_behalf_of"];
+    assert_eq!([&behalf["organisation"], &behalf["note"]], ["Example Downs Pty Ltd", "By email"]);
+    zip.shows(behalf["evidence"][0]["path"].as_str().unwrap());
+}
+
 #[test]
 fn the_assess_command_writes_the_same_exports() {
     let (world, program) = (World::with_terrain(), Program::new());
