@@ -5,6 +5,7 @@ mod exceptions;
 mod keeping_true;
 mod licences;
 mod on_behalf;
+mod stations;
 mod story;
 
 use anyhow::Result;
@@ -18,7 +19,9 @@ type Sample = (i64, fn(&mut Story) -> Result<()>);
 /// Adds whatever is not yet there. `report` is told how many samples are done, and how many there are.
 pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
     samples::add_accounts(app)?;
-    let all = [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES].concat();
+    let all =
+        [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES, stations::SAMPLES]
+            .concat();
     let done = samples::finished(app)?;
     for (index, (days_ago, sample)) in all.iter().enumerate().skip(done) {
         report(index, all.len());

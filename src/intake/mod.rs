@@ -24,6 +24,9 @@ pub use coordinates::{latitude, longitude};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
 pub use sheet::{LARGEST_TABLE_BYTES, decode};
+pub use table::stations::{
+    FURTHEST_STATION, LARGEST_STATION_LIST_MB, MOST_STATIONS, StationFile, read_stations,
+};
 pub use table::{IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, read_table};
 pub use transmitter::{Purpose, parse, pasted_pair, understood};
 pub use values::{abn, date, frequency, height, number, polarisation, power};

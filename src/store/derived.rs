@@ -11,12 +11,14 @@ use super::deadlines::DeadlineRow;
 use super::dump::is_in;
 use super::licences::LicenceRow;
 use super::listings::ListingRow;
-use super::schema::{deadlines, issued, licences, listings, sites};
+use super::schema::{deadlines, issued, licences, listings, sites, spells};
 use super::sites::SiteRow;
-use super::{Db, Subject};
+use super::spells::SpellRow;
+use super::{Db, FORMAT, Subject};
 use crate::workflow::Record;
 use crate::workflow::case::{Case, Document, Event};
 use crate::workflow::licence::Licence;
+use crate::workflow::report::{spells_of_case, spells_of_licence};
 
 /// Raise it when a change of rule or of code alters any derived row. The next start then rebuilds them.
 const DERIVATION: i64 = 3;
@@ -30,6 +32,7 @@ struct Derived {
     licences: Vec<LicenceRow>,
     sites: Vec<SiteRow>,
     deadlines: Vec<DeadlineRow>,
+    spells: Vec<SpellRow>,
 }
 
 impl Derived {
@@ -39,6 +42,7 @@ impl Derived {
             licences: Vec::new(),
             sites: super::sites::of_case(case),
             deadlines: super::deadlines::of_case(case),
+            spells: super::spells::rows_of(case.reference.as_str(), spells_of_case(case)),
         }
     }
 
@@ -48,6 +52,10 @@ impl Derived {
             licences: vec![super::licences::row_of(licence)],
             sites: super::sites::of_licence(licence),
             deadlines: super::deadlines::of_licence(licence),
+            spells: super::spells::rows_of(
+                &Subject::Licence(licence.id).to_string(),
+                spells_of_licence(licence),
+            ),
         }
     }
 }
@@ -105,6 +113,10 @@ impl Db {
         for row in derived.sites {
             diesel::insert_into(sites::table).values(row).execute(self.sql())?;
         }
+        diesel::delete(spells::table.filter(spells::subject.eq(subject))).execute(self.sql())?;
+        for row in derived.spells {
+            diesel::insert_into(spells::table).values(row).execute(self.sql())?;
+        }
         self.watch(subject, &derived.deadlines)
     }
 
@@ -118,6 +130,7 @@ impl Db {
             ("licences", json!(licence_id(subject).unwrap_or(0)), "id", as_json(&implied.licences)?),
             ("sites", json!(subject), "position", as_json(&implied.sites)?),
             ("deadlines", json!(subject), "kind", as_json(&implied.deadlines)?),
+            ("spells", json!(subject), "position", as_json(&implied.spells)?),
         ] {
             if !is_in(format, table) {
                 continue;
@@ -145,9 +158,12 @@ impl Db {
     }
 
     /// Whatever has derived rows, and is not among `subjects`.
-    fn strays(&mut self, subjects: &[Subject]) -> Result<BTreeSet<String>> {
+    fn strays(&mut self, subjects: &[Subject], format: u32) -> Result<BTreeSet<String>> {
         let mut named = BTreeSet::new();
         named.extend(listings::table.select(listings::reference).distinct().load::<String>(self.sql())?);
+        if is_in(format, "spells") {
+            named.extend(spells::table.select(spells::subject).distinct().load::<String>(self.sql())?);
+        }
         named.extend(sites::table.select(sites::reference).distinct().load::<String>(self.sql())?);
         named.extend(
             deadlines::table.filter(deadlines::live).select(deadlines::subject).load::<String>(self.sql())?,
@@ -167,7 +183,7 @@ impl Db {
     /// Which reminders have gone is kept. So are the rows of a timeline that cannot be read, which is logged.
     pub fn rebuild(&mut self) -> Result<()> {
         let subjects = self.subjects()?;
-        for stray in self.strays(&subjects)? {
+        for stray in self.strays(&subjects, FORMAT)? {
             self.put_derived(&stray, Derived::default())?;
         }
         let mut stray_codes: HashSet<String> =
@@ -203,7 +219,7 @@ impl Db {
     /// Of the columns that `format` has.
     pub fn compare_derived(&mut self, format: u32) -> Result<Vec<Mismatch>> {
         let subjects = self.subjects()?;
-        let strays = self.strays(&subjects)?.into_iter();
+        let strays = self.strays(&subjects, format)?.into_iter();
         let mut mismatches: Vec<Mismatch> = strays.map(|subject| Mismatch::NoTimeline { subject }).collect();
         for subject in subjects {
             let implied = self.implied_rows(&subject);

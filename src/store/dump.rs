@@ -16,6 +16,9 @@ const ROWS_AT_A_TIME: i64 = 2000;
 const ADDED_IN: &[(&str, u32)] = &[
     ("column_matches", 2),
     ("clients", 3),
+    ("telescopes", 3),
+    ("listed_stations", 3),
+    ("spells", 3),
     ("issued.reference", 3),
     ("licences.halt", 3),
     ("licences.agreement_ends", 3),
@@ -161,6 +164,13 @@ tables! {
     antennas by id: i64 { id: i64, organisation_id: i64, pattern: String }
     column_matches by organisation_id: i64 { organisation_id: i64, header: String, meaning: String, position: i64 }
     stations by name: String { name: String, latitude: f64, longitude: f64 }
+    telescopes by name: String { name: String, low_mhz: f64, high_mhz: f64 }
+    listed_stations by telescope: String { telescope: String, position: i64, name: String, latitude: f64, longitude: f64 }
+    spells by subject: String {
+        subject: String, position: i64, viewer: String, matter: String, title: String, organisation: String,
+        starts: String, ends: String, due: String, outcome: String, applicant_seconds: i64, mro_seconds: i64,
+        acma_seconds: i64
+    }
     searches by reference: String { reference: String, revision: i64, position: i64, found: String }
     receipts by fingerprint: String { fingerprint: String, outcome: String, written_at: i64 }
     jobs by id: i64 {

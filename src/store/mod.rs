@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod antennas;
+mod calendar;
 mod clients;
 mod column_matches;
 mod connection;
@@ -22,6 +23,7 @@ mod schema;
 mod searches;
 mod shared;
 mod sites;
+mod spells;
 mod stations;
 mod timeline;
 mod upgrade;
@@ -47,7 +49,6 @@ pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
 pub use register::{RegisterImport, RegisteredSite};
 pub use sites::{ListedSite, SiteFilter};
-pub use stations::Station;
 pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};
 
 use crate::common::calendar::Moment;

@@ -144,6 +144,42 @@ diesel::table! {
 }
 
 diesel::table! {
+    telescopes (name) {
+        name -> Text,
+        low_mhz -> Double,
+        high_mhz -> Double,
+    }
+}
+
+diesel::table! {
+    listed_stations (telescope, position) {
+        telescope -> Text,
+        position -> BigInt,
+        name -> Text,
+        latitude -> Double,
+        longitude -> Double,
+    }
+}
+
+diesel::table! {
+    spells (subject, position) {
+        subject -> Text,
+        position -> BigInt,
+        viewer -> Text,
+        matter -> Text,
+        title -> Text,
+        organisation -> Text,
+        starts -> Text,
+        ends -> Text,
+        due -> Text,
+        outcome -> Text,
+        applicant_seconds -> BigInt,
+        mro_seconds -> BigInt,
+        acma_seconds -> BigInt,
+    }
+}
+
+diesel::table! {
     searches (reference, revision, position) {
         reference -> Text,
         revision -> BigInt,
@@ -279,3 +315,4 @@ diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
 diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
 diesel::allow_tables_to_appear_in_same_query!(listings, sites);
+diesel::allow_tables_to_appear_in_same_query!(listings, deadlines);

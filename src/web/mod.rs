@@ -22,6 +22,7 @@ mod people;
 mod public;
 mod register;
 mod reply;
+mod reports;
 mod request;
 mod response;
 mod routes;

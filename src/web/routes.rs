@@ -4,7 +4,7 @@ use super::limits::Limit;
 use super::reply::Handler;
 use super::{
     account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, metrics, on_behalf,
-    people, public, register, sign_in, stations, terrain, what_if,
+    people, public, register, reports, sign_in, stations, terrain, what_if,
 };
 use crate::app::Failure;
 use crate::workflow::Role;
@@ -100,6 +100,10 @@ pub static ROUTES: &[Route] = &[
     get("/cases.{format}", Only(PARTIES), lists::export),
     get("/map", Only(PARTIES), lists::map),
     get("/calendar", Only(PARTIES), calendar::month),
+    get("/calendar.ics", Only(PARTIES), calendar::export),
+    get("/reports", Only(STAFF), reports::show).limited(Limit::Calculation),
+    get("/reports.pdf", Only(STAFF), reports::pdf).limited(Limit::Calculation),
+    get("/reports.xlsx", Only(STAFF), reports::workbook).limited(Limit::Calculation),
     get("/map.{format}", Only(PARTIES), lists::export_map),
     get("/what-if", Only(PARTIES), what_if::what_if).limited(Limit::Calculation),
     get("/antennas", Only(APPLICANT), antennas::list),
@@ -107,6 +111,8 @@ pub static ROUTES: &[Route] = &[
     get("/antennas/{id}", Only(APPLICANT), antennas::show),
     form("/stations", Only(MRO), stations::stations),
     post("/stations/remove", Only(MRO), stations::remove),
+    form("/stations/import", Only(MRO), stations::import),
+    form("/stations/list", Only(MRO), stations::list),
     get("/transmitters.csv", Only(PARTIES), case::tables::template),
     form("/cases/new", Only(PARTIES), case::opening::new_case),
     form("/cases/for-client", Only(APPLICANT), case::opening::for_another).limited(Limit::Mail),

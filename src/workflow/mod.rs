@@ -10,6 +10,7 @@ mod letter;
 pub mod licence;
 mod people;
 mod record;
+pub mod report;
 mod terms;
 pub mod unlikely;
 

@@ -16,3 +16,36 @@ ALTER TABLE licences ADD COLUMN agreement_ends TEXT;
 -- Whose consent a correction awaits.
 ALTER TABLE licences ADD COLUMN consent_from TEXT NOT NULL DEFAULT '';
 ALTER TABLE issued ADD COLUMN reference TEXT NOT NULL DEFAULT '';
+
+-- Each telescope that has a list of stations, with the band that it observes.
+CREATE TABLE telescopes (name TEXT PRIMARY KEY, low_mhz DOUBLE PRECISION NOT NULL, high_mhz DOUBLE PRECISION NOT NULL);
+CREATE TABLE listed_stations (
+  telescope TEXT NOT NULL REFERENCES telescopes (name),
+  position BIGINT NOT NULL,
+  name TEXT NOT NULL,
+  latitude DOUBLE PRECISION NOT NULL,
+  longitude DOUBLE PRECISION NOT NULL,
+  PRIMARY KEY (telescope, position)
+);
+
+-- Derived from the timeline, for reports: the days for which one thing was so, and in one side's sight.
+CREATE TABLE spells (
+  -- A case's reference, or licence-N.
+  subject TEXT NOT NULL,
+  position BIGINT NOT NULL,
+  viewer TEXT NOT NULL,
+  matter TEXT NOT NULL,
+  title TEXT NOT NULL,
+  organisation TEXT NOT NULL,
+  starts TEXT NOT NULL,
+  -- Both are 9999-12-31 if there is none.
+  ends TEXT NOT NULL,
+  due TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  -- How long a case that has ended waited on each side.
+  applicant_seconds BIGINT NOT NULL,
+  mro_seconds BIGINT NOT NULL,
+  acma_seconds BIGINT NOT NULL,
+  PRIMARY KEY (subject, position)
+);
+CREATE INDEX spells_by_end ON spells (viewer, ends, starts, due);

@@ -3,8 +3,8 @@
 mod advice;
 mod assessing;
 mod cases;
-mod clients;
 mod channel;
+mod clients;
 mod column_matches;
 mod consultants;
 mod drafts;
@@ -19,6 +19,7 @@ mod notify;
 mod observatory;
 mod opening;
 mod reminders;
+mod reports;
 mod takeover;
 mod visibility;
 
@@ -27,8 +28,8 @@ pub use advice::{draft_advice, request_search, search_progress, search_result, t
 pub(super) use assessing::{assess, record_failed_assessment};
 pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
-pub use clients::{Holder, new_holder};
 pub use channel::{Contribution, on_same_channel};
+pub use clients::{Holder, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
@@ -41,9 +42,12 @@ pub use lists::{
     list_sites,
 };
 pub use merging::{Merged, merge, updates_any};
+pub use observatory::{
+    put_station, put_station_list, remove_station, remove_station_list, station_lists, telescopes,
+};
 pub use opening::{open_case, open_case_for};
-pub use observatory::{put_station, remove_station, stations};
 pub(super) use reminders::send_reminders;
+pub use reports::{KeyDate, key_dates, report};
 pub(super) use takeover::take_over;
 pub use takeover::{accept_takeover, contact_of, takeover_link};
 pub use visibility::{possible_owners, view_case, view_licence};
@@ -52,7 +56,7 @@ use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::Told;
 use crate::store::Db;
 pub use crate::store::{
-    CaseFilter, LicenceFilter, LicenceListing, ListedSite, Listing, SiteFilter, Station, Subject,
+    CaseFilter, DeadlineKind, LicenceFilter, LicenceListing, ListedSite, Listing, SiteFilter, Subject,
 };
 pub use crate::workflow::case::name_of;
 use crate::workflow::{Person, Record};

@@ -11,6 +11,7 @@ mod paths;
 mod plots;
 mod progress;
 mod screening;
+mod stations;
 mod transmitter;
 mod verdicts;
 
@@ -30,6 +31,7 @@ pub use paths::PathTo;
 pub use plots::{AreaPlot, Plots, ProfilePlot};
 pub use progress::Progress;
 pub use screening::{Outcome, Screening, screen};
+pub use stations::{Reception, Station, StationList, Telescope, receptions};
 pub use transmitter::{Equipment, InputCautions, Service, Transmitter};
 pub use verdicts::{Workbench, assess_all, assess_by};
 

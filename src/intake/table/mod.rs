@@ -7,6 +7,7 @@ mod matching;
 mod packing;
 mod remarks;
 mod row;
+pub mod stations;
 mod titles;
 mod unknown;
 

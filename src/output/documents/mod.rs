@@ -7,6 +7,7 @@ mod font;
 mod furniture;
 pub mod geodata;
 mod grid;
+pub mod icalendar;
 mod installed;
 mod lettering;
 mod line;

@@ -3,6 +3,7 @@
 mod antenna_plot;
 mod area_map;
 mod bands;
+mod column_chart;
 mod dial;
 mod labels;
 mod legend;
@@ -17,6 +18,7 @@ mod zone_map;
 
 pub use antenna_plot::antenna_plot;
 pub use area_map::area_map;
+pub use column_chart::{Series, column_chart};
 pub use path_profile::path_profile;
 pub use pattern_plot::pattern_plot;
 pub use site_map::site_map;

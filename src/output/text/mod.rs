@@ -14,8 +14,10 @@ pub mod licence;
 pub mod method;
 pub mod on_behalf;
 pub mod report;
+pub mod reports;
 pub mod schedule;
 pub mod screening;
+pub mod stations;
 pub mod terrain;
 
 pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Title, Tone, qualified, without_next_steps};

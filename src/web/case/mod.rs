@@ -3,8 +3,8 @@
 pub mod action;
 pub mod advice;
 mod background;
-mod counter;
 mod channel;
+mod counter;
 mod decision;
 pub mod documents;
 pub mod draft;

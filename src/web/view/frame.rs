@@ -52,6 +52,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         ("Cases", "/cases"),
         ("Licences", "/licences"),
         ("Map", "/map"),
+        ("Calendar", "/calendar"),
         ("What if", "/what-if"),
     ];
     let mut links: Vec<(&str, &str)> = match person.map(|person| person.role) {
@@ -67,8 +68,8 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         Some(Role::Applicant) => {
             [&work[..], &[("Antennas", "/antennas"), ("Organisation", "/organisation")]].concat()
         }
-        Some(Role::Mro) => [&work[..], &[("Calendar", "/calendar"), ("Stations", "/stations")]].concat(),
-        Some(Role::Officer | Role::Manager) => work.to_vec(),
+        Some(Role::Mro) => [&work[..], &[("Reports", "/reports"), ("Stations", "/stations")]].concat(),
+        Some(Role::Officer | Role::Manager) => [&work[..], &[("Reports", "/reports")]].concat(),
     };
     links.extend([("Screen a site", "/screen"), ("Method", "/method")]);
     let content = page.content.clone().unwrap_or_else(|| Html::of(&Columns { page }));

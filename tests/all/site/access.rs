@@ -44,7 +44,9 @@ fn allowed(route: &str) -> &'static str {
         "/invitations/{hash}/withdraw" => "applicant other admin",
         "/antennas/{id}" => "applicant",
         "/access-log" => "mro officer manager admin",
-        "/stations" | "/stations/remove" => "mro",
+        "/stations" | "/stations/remove" | "/stations/import" | "/stations/list" => "mro",
+        "/reports" | "/reports.pdf" | "/reports.xlsx" => "mro officer manager",
+        "/calendar.ics" => PARTIES,
         "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess"
         | "/api/v1/cases" => PARTIES,
         "/antennas" | "/antennas/new" => APPLICANTS,

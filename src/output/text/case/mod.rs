@@ -3,6 +3,7 @@
 pub mod changes;
 mod cover;
 mod dossier;
+pub mod entries;
 pub mod exceptions;
 pub mod found;
 pub mod margins;
