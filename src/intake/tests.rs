@@ -130,7 +130,7 @@ fn a_number_that_a_spreadsheet_turned_into_a_date_is_refused() {
     let may = ExcelDateTime::from_ymd(2026, 5, 12).unwrap();
     sheet.write_datetime_with_format(1, 4, may, &Format::new().set_num_format("d.m")).unwrap();
     let table = table_of(&book.save_to_buffer().unwrap(), Purpose::Screening);
-    assert!(table.faults[0].to_string().starts_with("row 2, column bandwidth_khz: “12/5/2026”"));
+    assert!(table.faults[0].to_string().starts_with("row 2, column bandwidth_khz: “2026-05-12”"));
 }
 
 #[test]

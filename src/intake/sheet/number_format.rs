@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use chrono::{Datelike, Days, NaiveDate};
+use chrono::{Days, NaiveDate};
 
 const LONGEST_CODE: usize = 255;
 
@@ -55,11 +55,12 @@ impl Formats {
     }
 
     /// A spreadsheet can turn a typed 12.5 into 12 May, which must not be read as its count of days since 1900.
+    /// The year comes first, which tells a date cell from a date that was left as text.
     fn date(&self, days: f64) -> String {
         let start = if self.from_1904 { (1904, 1, 1) } else { (1899, 12, 30) };
         let start = NaiveDate::from_ymd_opt(start.0, start.1, start.2);
         match start.and_then(|start| start.checked_add_days(Days::new(days as u64))) {
-            Some(day) if days >= 0.0 => format!("{}/{}/{}", day.day(), day.month(), day.year()),
+            Some(day) if days >= 0.0 => day.to_string(),
             _ => format!("{} (formatted as a date)", digits(days)),
         }
     }

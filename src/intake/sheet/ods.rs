@@ -144,13 +144,7 @@ impl Cell {
             ("float" | "currency", Ok(number)) => with_unit(number, shown),
             ("boolean", _) => self.value.clone(),
             // What is shown of a date can pass for a number, as 12.05 does.
-            ("date", _) => self.value.split(['-', 'T']).take(3).fold(String::new(), |later, part| {
-                if later.is_empty() {
-                    part.to_owned()
-                } else {
-                    format!("{}/{later}", part.trim_start_matches('0'))
-                }
-            }),
+            ("date", _) => self.value.split('T').next().unwrap_or_default().to_owned(),
             ("time", _) => self.value.replace("PT", "").replace(['H', 'M'], ":").replace('S', ""),
             _ if self.paragraphs > 0 && self.kind != "percentage" => shown.to_owned(),
             ("percentage", Ok(number)) => format!("{} %", digits(number * 100.0)),

@@ -128,7 +128,7 @@ fn a_number_keeps_the_unit_that_its_format_shows() {
         (0.5, "0.0%", "50 %"),
         (100.0, r#"General" ft""#, "100 ft"),
         (27.5 / 24.0, r#"[h]"°"mm"'"ss"#, "27:30:0"),
-        (46_154.0, "d mmm", "12/5/2026"),
+        (46_154.0, "d mmm", "2026-05-12"),
         (27.2836, r#"00.00"'"00"#, "27.2836 (formatted with marks among its digits)"),
     ] {
         let mut book = Workbook::new();

@@ -71,14 +71,17 @@ pub fn cells(text: &str, delimiter: u8, most_rows: usize, budget: &mut Budget) -
     let mut grid = Grid::default();
     let mut record = csv::StringRecord::new();
     let mut rows = 0;
+    // A spreadsheet shows a cell of several lines in one row.
+    let mut breaks_in_cells = 0;
     while rows < most_rows {
         let start = reader.position().byte() as usize;
         let skipped = bytes[start..].iter().take_while(|byte| **byte == b'\n').count();
-        let number = reader.position().line() as usize + skipped;
+        let number = reader.position().line() as usize + skipped - breaks_in_cells;
         row_start.set((start + skipped).min(start + LONGEST_ROW_BYTES as usize / 2) as u64);
         if !reader.read_record(&mut record).map_err(|cause| Fault::in_row(number, cause.to_string()))? {
             break;
         }
+        breaks_in_cells += record.as_slice().matches('\n').count();
         let before = grid.len();
         for (column, cell) in record.iter().enumerate() {
             grid.set(number - 1, column, cell, budget)?;
