@@ -27,7 +27,9 @@ pub use sheet::{LARGEST_TABLE_BYTES, decode};
 pub use table::stations::{
     FURTHEST_STATION, LARGEST_STATION_LIST_MB, MOST_STATIONS, StationFile, read_stations,
 };
-pub use table::{IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, read_table};
+pub use table::{
+    IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, licences, read_table,
+};
 pub use transmitter::{Purpose, parse, pasted_pair, understood};
 pub use values::{abn, date, frequency, height, number, polarisation, power};
 

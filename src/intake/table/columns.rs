@@ -1,8 +1,9 @@
 //! What a table's headers mean together: which columns give values, which qualify them, and which are left over.
 
 use super::headers::{Meaning, Notation, recognise};
+use super::licences::DetailColumns;
 use super::matching::{IGNORE, Matches};
-use super::unknown::is_listed;
+use super::unknown::{is_harmless, is_listed};
 use crate::engine::assessment::Field;
 use crate::intake::values::{keyword, words};
 
@@ -55,8 +56,20 @@ pub enum Unit {
     Unstated,
 }
 
+/// What a table is a list of.
+#[derive(Clone, Copy, Default, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub enum Holds {
+    #[default]
+    Transmitters,
+    /// Each row has a licence's details beside its transmitter.
+    Licences,
+}
+
 #[derive(Default)]
 pub struct Layout {
+    pub holds: Holds,
+    pub details: DetailColumns,
     pub columns: Vec<Column>,
     /// The places of the columns that are not understood.
     pub unknown: Vec<usize>,
@@ -94,11 +107,16 @@ impl Column {
 }
 
 impl Layout {
-    pub fn of(headers: &[String], matches: Matches) -> Self {
+    pub fn of(headers: &[String], matches: Matches, holds: Holds) -> Self {
         let keywords: Vec<String> = headers.iter().map(|header| keyword(header)).collect();
         let find = |name: &str| keywords.iter().position(|own| own == name);
         let has_any = |names: &str| keywords.iter().any(|own| is_listed(own, names));
-        let is_register = (has_any("licenceno deviceregistrationidentifier")
+        // Any list of licences may have a "Licence No", so there only the register's own spelling tells.
+        let has_its_number = match holds {
+            Holds::Transmitters => has_any("licenceno"),
+            Holds::Licences => headers.iter().any(|header| header == "LICENCE_NO"),
+        };
+        let is_register = ((has_its_number || has_any("deviceregistrationidentifier"))
             && has_any("transmitterpower sddid"))
             || (has_any("sddid transmitterpowerunit") && has_any("eirpunit"));
         let is_results = has_any("outcome") && has_any("distancekm");
@@ -108,6 +126,7 @@ impl Layout {
             emission: find("emission"),
         };
         let mut layout = Self {
+            holds,
             register: is_register.then_some(register),
             is_ours: is_results || (has_any("credit") && has_any("frequencymhz")),
             ..Self::default()
@@ -127,6 +146,9 @@ impl Layout {
             }
         }
         layout.find_unit_columns(headers);
+        if holds == Holds::Licences {
+            layout.details = DetailColumns::take(&mut layout.unknown, headers, matches);
+        }
         layout.keep_best(Field::Name, |header| header.contains("name"));
         // A system's loss includes its feeder's, so the feeder's alone is the safe one.
         layout.keep_best(Field::FeederLossDb, |header| !header.contains("system"));
@@ -139,6 +161,14 @@ impl Layout {
 
     pub fn has(&self, field: Field) -> bool {
         self.all(Meaning::Value(field)).next().is_some()
+    }
+
+    /// The places of the columns whose text is looked through for doubts, in order.
+    pub fn comments(&self, headers: &[String]) -> Vec<usize> {
+        let unknown = self.unknown.iter().copied().filter(|index| !is_harmless(&headers[*index]));
+        let mut comments: Vec<usize> = unknown.chain(self.details.notes()).collect();
+        comments.sort_unstable();
+        comments
     }
 
     pub fn required(&self) -> [Field; 3] {

@@ -38,7 +38,15 @@ pub struct Header {
 }
 
 /// Names, fillers and units. A header is one name, with any fillers and at most one unit, in any order and spacing.
-struct Words(&'static str, &'static str, &'static str);
+pub struct Words(pub &'static str, pub &'static str, pub &'static str);
+
+impl Words {
+    /// If the lower-case `letters` are made of these words: the unit among them, which may be empty.
+    pub fn unit_in<'a>(&self, letters: &'a str) -> Option<&'a str> {
+        let seen = fit(self, letters, 0, Seen::default())?;
+        Some(seen.unit.map_or("", |(start, end)| &letters[start..end]))
+    }
+}
 
 /// Beside any name.
 const FILLERS: &str = "tx transmit transmitter in";

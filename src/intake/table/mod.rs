@@ -3,11 +3,13 @@
 mod columns;
 mod datums;
 mod headers;
+pub mod licences;
 mod matching;
 mod packing;
 mod remarks;
 mod row;
 pub mod stations;
+mod sorting;
 mod titles;
 mod unknown;
 
@@ -18,13 +20,9 @@ pub use matching::{IGNORE, MATCH_CHOICES, Matchable, Matches, check_match};
 use super::decimals::Decimals;
 use super::sheet::{self, Line, UNSAVED_FORMULA};
 use super::transmitter::Purpose;
-use super::values::is_bare;
-use super::{Fault, MOST_FAULTS, Patterns, one_line, quote};
+use super::{Fault, MOST_FAULTS, Patterns, one_line};
 use crate::engine::assessment::{Entry, Field, Transmitter};
-use crate::engine::units::counted;
-use columns::{Layout, MOST_ALIKE, Unit};
-use headers::Meaning;
-use unknown::{Bearing, Risk};
+use columns::{Holds, Layout, MOST_ALIKE};
 
 const LONGEST_HEADER: usize = 100;
 
@@ -53,7 +51,7 @@ pub struct Table {
 
 pub fn read_table(bytes: &[u8], reading: Reading) -> Table {
     let mut table = Table::default();
-    if let Err(fault) = table.fill(bytes, reading) {
+    if let Err(fault) = table.open(bytes, reading, Holds::Transmitters, Table::read_rows).flatten() {
         table.faults.push(fault);
     }
     if !table.faults.is_empty() {
@@ -70,11 +68,30 @@ fn headers_of(line: Line, width: usize) -> Vec<String> {
     (0..width).map(|index| header_text(line.cell(index))).collect()
 }
 
+/// A table whose header has been understood.
+struct Opened<'a> {
+    rows: row::Rows<'a>,
+    lines: Vec<Line<'a>>,
+    /// Titles and footnotes.
+    remarks: Vec<Line<'a>>,
+    header_row: usize,
+    width: usize,
+    delimiter: Option<u8>,
+}
+
 impl Table {
-    fn fill(&mut self, bytes: &[u8], reading: Reading) -> Result<(), Fault> {
+    /// Finds the header and checks all that surrounds the rows, which `read` is then given.
+    fn open<T>(
+        &mut self,
+        bytes: &[u8],
+        reading: Reading,
+        holds: Holds,
+        read: impl FnOnce(&mut Self, Opened) -> T,
+    ) -> Result<T, Fault> {
         let is_known = |cell: &str| {
             let matched = (reading.matches)(&header_text(cell));
-            headers::recognise(matched.as_deref().unwrap_or(cell)).is_some()
+            let name = matched.as_deref().unwrap_or(cell);
+            headers::recognise(name).is_some() || (holds == Holds::Licences && licences::is_header(name))
         };
         let sheet = sheet::read(bytes, is_known)?;
         let mut lines = sheet.lines();
@@ -90,6 +107,9 @@ impl Table {
             headers_of(header, if sheet.delimiter.is_some() { widest.min(width) } else { widest });
         if let Some(above) = remarks.last().filter(|above| above.number + 1 == header.number) {
             remarks::add_groups(&mut headers, *above);
+            if holds == Holds::Licences {
+                licences::add_groups(&mut headers, *above);
+            }
         }
         if let Some(joined) = lines.first().and_then(|below| remarks::with_units(&headers, *below)) {
             headers = joined;
@@ -99,7 +119,7 @@ impl Table {
         for (index, header) in headers.iter_mut().enumerate().filter(|(_, header)| header.is_empty()) {
             *header = matching::unnamed(index);
         }
-        let layout = Layout::of(&headers, reading.matches);
+        let layout = Layout::of(&headers, reading.matches, holds);
         remarks::check_none_left_out(&remarks, &layout, header.number)?;
         let footnotes = lines.iter().rev().take(50).take_while(|line| remarks::is_footnote(**line)).count();
         remarks.extend(lines.drain(lines.len() - footnotes..));
@@ -113,12 +133,7 @@ impl Table {
             decimals: decimals(&layout, &lines, sheet.delimiter),
             purpose: reading.purpose,
             patterns: reading.patterns,
-            comments: layout
-                .unknown
-                .iter()
-                .copied()
-                .filter(|own| !unknown::is_harmless(&headers[*own]))
-                .collect(),
+            comments: layout.comments(&headers),
             unused: None,
             looks_packed: false,
         };
@@ -133,89 +148,31 @@ impl Table {
             self.ignored_sheets.push(one_line(name));
         }
         if lines.is_empty() {
-            return Err(Fault::in_file("the file has a header but no transmitters"));
+            return Err(Fault::in_file(format!("the file has a header but no {holds}")));
         } else if lines.len() > reading.most_rows {
             let count = lines.len();
             let limit = reading.most_rows;
             return Err(Fault::in_file(format!(
-                "the file has {count} rows of transmitters, and the limit is {limit}"
+                "the file has {count} rows of {holds}, and the limit is {limit}"
             )));
         }
         rows.looks_packed = packing::looks_packed(&layout, &lines, rows.decimals);
+        let header_row = header.number;
+        Ok(read(self, Opened { rows, lines, remarks, header_row, width, delimiter: sheet.delimiter }))
+    }
+
+    fn read_rows(&mut self, Opened { rows, lines, width, delimiter, .. }: Opened) -> Result<(), Fault> {
         for line in lines {
             if self.faults.len() >= MOST_FAULTS {
                 return Err(Fault::too_many(line.number));
             }
-            match check_shape(line, width, sheet.delimiter).and_then(|()| rows.read(line)) {
+            match check_shape(line, width, delimiter).and_then(|()| rows.read(line)) {
                 Ok(row) if self.faults.is_empty() => self.rows.push(row),
                 Ok(_) => {}
                 Err(faults) => self.faults.extend(faults),
             }
         }
         Ok(())
-    }
-
-    /// Lists the columns by what became of them. Gives the caution that unused ones call for.
-    fn sort_columns(
-        &mut self,
-        rows: &row::Rows,
-        lines: &[Line],
-        unnamed: &[bool],
-        matches: Matches,
-        header_row: usize,
-    ) -> Option<String> {
-        let layout = rows.layout;
-        let headers = rows.headers;
-        let fields = layout.columns.iter().filter_map(|column| match column.meaning {
-            Meaning::HeightAboveSea => Some(Field::HeightM),
-            _ => column.field(),
-        });
-        self.fields = fields.collect();
-        let matched: Vec<Option<String>> = headers.iter().map(|header| matches(header)).collect();
-        let mut is_matchable: Vec<bool> = matched.iter().map(Option::is_some).collect();
-        layout.unknown.iter().for_each(|index| is_matchable[*index] = true);
-        for column in layout.columns.iter().filter(|column| column.unit == Unit::Unstated) {
-            is_matchable[column.index] = lines.iter().take(50).any(|line| is_bare(line.cell(column.index)));
-        }
-        let samples = unknown::samples(lines, headers.len(), |index| is_matchable.get(index) == Some(&true));
-        let mut unused = Vec::new();
-        for (index, (header, sample)) in headers.iter().zip(&samples).enumerate() {
-            let is_unknown = layout.unknown.binary_search(&index).is_ok();
-            if unnamed[index] && sample.first.is_empty() {
-                continue;
-            } else if is_unknown || layout.set_aside.contains(&index) {
-                self.ignored_columns.push(header.clone());
-            }
-            let mut cause = None;
-            match if is_unknown { unknown::risk(header, sample) } else { Risk::None } {
-                Risk::Stop(bearing, why)
-                    if bearing == Bearing::Screening || rows.purpose.needs_equipment() =>
-                {
-                    let fix = "Match it to one of our columns, or leave it out.";
-                    self.faults.push(Fault::at(header_row, header, format!("{why} {fix}")));
-                    self.ignored_columns.pop();
-                    cause = Some(why);
-                }
-                Risk::Caution => unused.push(quote(header)),
-                Risk::Stop(..) | Risk::None => {}
-            }
-            if is_matchable[index] && !sample.first.is_empty() {
-                self.matchable.push(Matchable {
-                    header: header.clone(),
-                    is_unnamed: unnamed[index],
-                    first_value: sample.first.clone(),
-                    matched: matched[index].clone(),
-                    cause,
-                });
-            }
-        }
-        let more = unused.len().checked_sub(4).map(|more| format!(" and {}", counted(more + 1, "other")));
-        let named = unused.iter().take(3).cloned().collect::<Vec<_>>().join(", ") + &more.unwrap_or_default();
-        (!unused.is_empty()).then(|| {
-            format!(
-                "The table's {named} was not used. Check that it does not change the power, gain or height."
-            )
-        })
     }
 }
 
@@ -230,7 +187,8 @@ fn decimals(layout: &Layout, lines: &[Line], delimiter: Option<u8>) -> Decimals 
 fn check_columns(layout: &Layout, header_row: usize) -> Result<(), Fault> {
     let missing = layout.required().into_iter().filter(|field| !layout.has(*field));
     let missing: Vec<&str> = missing.map(Field::name).collect();
-    if !missing.is_empty() {
+    // ACMA's register may give a licence's transmitters.
+    if !missing.is_empty() && layout.holds == Holds::Transmitters {
         return Err(Fault::in_row(
             header_row,
             format!("the header has no column for {}", missing.join(", ")),

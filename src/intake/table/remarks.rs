@@ -1,6 +1,6 @@
 //! The rows around a table's values: a second row of headers or units, rules and footnotes.
 
-use super::columns::{Column, Layout};
+use super::columns::{Column, Holds, Layout};
 use super::headers::{Meaning, recognise};
 use super::unknown::is_listed;
 use crate::engine::assessment::Field;
@@ -80,7 +80,8 @@ pub fn with_units(headers: &[String], below: Line) -> Option<Vec<String>> {
 
 /// Sorting a sheet with its header, or joining two tables, leaves transmitters among the titles.
 pub fn check_none_left_out(titles: &[Line], layout: &Layout, header_row: usize) -> Result<(), Fault> {
-    let as_header = |line: &Line| Layout::of(&super::headers_of(*line, line.width()), &|_| None);
+    let as_header =
+        |line: &Line| Layout::of(&super::headers_of(*line, line.width()), &|_| None, Holds::Transmitters);
     let others: Vec<Layout> = titles.iter().map(as_header).collect();
     let is_transmitter = |line: &&Line| {
         let has_figures = |column: &Column| match (column.field(), line.cell(column.index)) {

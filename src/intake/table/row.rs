@@ -42,6 +42,11 @@ impl<'a> Rows<'a> {
             let cause = format!("The row has {} here, and nothing of a transmitter. Delete it.", quote(cell));
             return Err(vec![Fault::at(line.number, &self.headers[index], cause)]);
         }
+        self.parse(self.typed(line), &format!("Row {}", line.number), self.purpose, self.patterns)
+    }
+
+    /// What the row gives, which may be less than a transmitter.
+    pub fn typed(&self, line: Line<'a>) -> Row<'a> {
         let mut row = Row { line, entry: Entry::default(), faults: Vec::new() };
         self.values(&mut row);
         let is_above_sea = self.datums(&mut row);
@@ -55,11 +60,20 @@ impl<'a> Rows<'a> {
             meanings::settle(&mut row.entry, cell(register.antenna), cell(register.emission));
         }
         self.cautions(&mut row);
+        row
+    }
 
-        let Row { entry, faults: faulty, .. } = row;
+    pub fn parse(
+        &self,
+        row: Row,
+        unnamed: &str,
+        purpose: Purpose,
+        patterns: Patterns,
+    ) -> Result<(Entry, Transmitter), Vec<Fault>> {
+        let Row { line, entry, faults: faulty } = row;
         let at = |(column, cause): &(&Column, String)| Fault::at(line.number, &column.header, cause);
         let mut faults: Vec<Fault> = faulty.iter().map(at).collect();
-        match transmitter::parse(&entry, &format!("Row {}", line.number), self.purpose, self.patterns) {
+        match transmitter::parse(&entry, unnamed, purpose, patterns) {
             Ok(transmitter) if faults.is_empty() => return Ok((entry, transmitter)),
             Ok(_) => {}
             Err(errors) => {
@@ -220,7 +234,7 @@ impl<'a> Rows<'a> {
 pub const UNSAVED: &str =
     "It has a formula with no saved value. Open the file in a spreadsheet program and save it again.";
 
-fn agree(field: Field, first: &str, second: &str) -> bool {
+pub fn agree(field: Field, first: &str, second: &str) -> bool {
     let (Some((a, _)), Some((b, _))) =
         (transmitter::quantity(field, first), transmitter::quantity(field, second))
     else {
