@@ -9,6 +9,7 @@ use crate::app::casework::{self, fingerprint};
 use crate::engine::assessment::{Transmitter, screen};
 use crate::engine::rules::Edition;
 use crate::engine::units::counted;
+use crate::intake::licences::{DETAIL_CHOICES, is_header};
 use crate::intake::{IGNORE, MATCH_CHOICES, Matchable, Table, check_match};
 use crate::output::text::case::parts::capitalised;
 use crate::output::text::cautions::input_cautions;
@@ -37,13 +38,30 @@ impl Matching {
     }
 
     pub fn get(&self, header: &str) -> Option<String> {
+        check_match(self.chosen(header)?).ok()
+    }
+
+    /// In a table of licences, a column can also be one of a licence's details.
+    pub fn get_for_licences(&self, header: &str) -> Option<String> {
+        self.chosen(header).filter(|name| is_header(name)).cloned().or_else(|| self.get(header))
+    }
+
+    fn chosen(&self, header: &str) -> Option<&String> {
         let sent = if self.sent.is_empty() { None } else { self.sent.get(&field_name(header)) };
-        check_match(sent.or(self.remembered.get(header))?).ok()
+        sent.or(self.remembered.get(header))
     }
 }
 
 /// Puts the table's lists on the form, and its faults by row and column. The file is the form's `field`.
 pub fn accepted(form: &mut Form, field: &str, name: &str, table: Table) -> Option<Table> {
+    offer(form, field, name, &table, &[]);
+    form.is_sound().then_some(table)
+}
+
+/// As `accepted` does, with `more` choices on each list.
+pub fn offer(form: &mut Form, field: &str, name: &str, table: &Table, more: &[(&str, &str)]) {
+    let (leave_out, ours) = MATCH_CHOICES.split_at(1);
+    let choices = [leave_out, more, ours].concat();
     let mut columns: Vec<&Matchable> = table.matchable.iter().collect();
     columns.sort_by_key(|column| (column.cause.is_none(), column.matched.is_none()));
     columns.truncate(MOST_LISTS);
@@ -61,7 +79,8 @@ pub fn accepted(form: &mut Form, field: &str, name: &str, table: Table) -> Optio
             continue;
         }
         let hint = format!("Its first value is “{}”.", column.first_value);
-        let list = form.select(&name, &column.header, "Not matched", MATCH_CHOICES).hint(&hint).short();
+        let list =
+            form.select(&name, &column.header, "Not matched", choices.iter().copied()).hint(&hint).short();
         list.holding(column.matched.as_deref().unwrap_or_default()).raw();
         if let Some(cause) = &column.cause {
             form.fault(
@@ -79,13 +98,21 @@ pub fn accepted(form: &mut Form, field: &str, name: &str, table: Table) -> Optio
             form.fault("", capitalised(&fault.to_string()));
         }
     }
-    form.is_sound().then_some(table)
 }
 
 /// For a preview: all that was not simply read as it stands.
 pub fn how_it_was_read(table: &Table, transmitters: &[Transmitter], edition: &Edition) -> Vec<Block> {
-    let label =
-        |matched: &str| MATCH_CHOICES.iter().find(|(own, _)| *own == matched).map(|(_, label)| *label);
+    let mut blocks = what_was_read(table, "\nYour organisation's next upload is matched in the same way.");
+    let screenings: Vec<_> = transmitters.iter().map(|own| screen(own, edition)).collect();
+    blocks.extend(input_cautions(transmitters.iter().zip(&screenings)));
+    blocks
+}
+
+/// The columns, sheets and rows that were matched or left out. `after_matches` follows the list of matches.
+pub fn what_was_read(table: &Table, after_matches: &str) -> Vec<Block> {
+    let label = |matched: &str| {
+        MATCH_CHOICES.iter().chain(&DETAIL_CHOICES).find(|(own, _)| *own == matched).map(|(_, label)| *label)
+    };
     let matched = table.matchable.iter().filter_map(|column| {
         let matched = column.matched.as_deref()?;
         let meaning = if matched == IGNORE { "left out" } else { label(matched).unwrap_or(matched) };
@@ -94,8 +121,7 @@ pub fn how_it_was_read(table: &Table, transmitters: &[Transmitter], edition: &Ed
     let matched: Vec<String> = matched.collect();
     let mut blocks = Vec::new();
     if !matched.is_empty() {
-        let text =
-            format!("{}\nYour organisation's next upload is matched in the same way.", matched.join("\n"));
+        let text = matched.join("\n") + after_matches;
         blocks.push(Block::callout(Tone::Neutral, "Columns that are matched to ours", text));
     }
     if !table.ignored_columns.is_empty() {
@@ -113,7 +139,5 @@ pub fn how_it_was_read(table: &Table, transmitters: &[Transmitter], edition: &Ed
         let title = format!("Left out: {}", counted(table.receivers, "receiver"));
         blocks.push(Block::callout(Tone::Neutral, title, "MS 32 covers only transmitters."));
     }
-    let screenings: Vec<_> = transmitters.iter().map(|own| screen(own, edition)).collect();
-    blocks.extend(input_cautions(transmitters.iter().zip(&screenings)));
     blocks
 }

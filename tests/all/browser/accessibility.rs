@@ -77,6 +77,19 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
             browser.open(&path);
             check(&format!("{path} as {who}"));
         }
+        if who == "officer" {
+            program.write("list.xlsx", ten_years(4));
+            browser.open("/licences/import").fill("Spreadsheet", program.path("list.xlsx").to_str().unwrap());
+            browser
+                .fill("Reason", "Our own list.")
+                .press("Preview the import")
+                .shows("The file can be imported");
+            check("an import's preview");
+            browser.open("/licences/confirm");
+            check("the licences to confirm");
+            browser.open("/licences/confirm?choose=all").shows("What you confirm");
+            check("confirming them all");
+        }
         if who == "applicant" {
             browser.open("/licences/new").press("Check your answers").shows("There is a problem");
             check("a form with errors");

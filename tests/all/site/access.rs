@@ -47,6 +47,10 @@ fn allowed(route: &str) -> &'static str {
         "/stations" | "/stations/remove" | "/stations/import" | "/stations/list" => "mro",
         "/reports" | "/reports.pdf" | "/reports.xlsx" => "mro officer manager",
         "/calendar.ics" => PARTIES,
+        "/licences/import" | "/licences/import/template.{format}" | "/licences/confirm" => {
+            "mro officer manager"
+        }
+        "/stations" | "/stations/remove" => "mro",
         "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess"
         | "/api/v1/cases" => PARTIES,
         "/antennas" | "/antennas/new" => APPLICANTS,

@@ -42,7 +42,7 @@ fn import(world: &World, devices: &str) -> Run {
     run
 }
 
-fn with_register() -> World {
+pub fn with_register() -> World {
     let world = World::new();
     assert_eq!(import(&world, DEVICES).status, Some(0));
     world
