@@ -2,6 +2,7 @@
 
 mod cases;
 mod exceptions;
+mod importing;
 mod keeping_true;
 mod licences;
 mod on_behalf;
@@ -21,6 +22,7 @@ pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
     samples::add_accounts(app)?;
     let all =
         [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES, stations::SAMPLES]
+        [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES, importing::SAMPLES]
             .concat();
     let done = samples::finished(app)?;
     for (index, (days_ago, sample)) in all.iter().enumerate().skip(done) {

@@ -148,6 +148,9 @@ pub static ROUTES: &[Route] = &[
     get("/licences.{format}", Only(PARTIES), licence::register::export),
     form("/licences/new", Only(APPLICANT), licence::entering::enter),
     get("/licences/new/transmitters.csv", Only(APPLICANT), register::table),
+    form("/licences/import", Only(STAFF), licence::import::import),
+    get("/licences/import/template.{format}", Only(STAFF), licence::import::template),
+    form("/licences/confirm", Only(STAFF), licence::confirming::confirm),
     get("/licences/{id}", Record(PARTIES), licence::show),
     get("/licences/{id}/files/{checksum}/{name}", Record(PARTIES), licence::file),
     form("/licences/{id}/actions/invite-holder", Record(PARTIES), licence::action::invite)

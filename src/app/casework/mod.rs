@@ -10,6 +10,7 @@ mod consultants;
 mod drafts;
 mod files;
 mod following;
+pub mod importing;
 mod issuing;
 mod library;
 mod licences;

@@ -10,6 +10,7 @@ mod grid;
 pub mod icalendar;
 mod installed;
 mod lettering;
+pub mod licence_template;
 mod line;
 mod outline;
 mod pages;

@@ -8,6 +8,7 @@ pub mod case;
 pub mod cautions;
 pub mod corrections;
 pub mod glossary;
+pub mod importing;
 pub mod json;
 pub mod letters;
 pub mod licence;

@@ -1,8 +1,10 @@
 //! A licence's page.
 
 pub mod action;
+pub mod confirming;
 pub mod entering;
 mod fields;
+pub mod import;
 pub mod register;
 mod wording;
 

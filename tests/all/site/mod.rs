@@ -12,6 +12,7 @@ mod derived;
 mod exceptions;
 mod exports;
 mod forms;
+mod importing;
 mod jobs;
 mod keeping_true;
 mod licences;

@@ -1,6 +1,7 @@
 mod authenticator;
 mod browser;
 mod form;
+mod ledger;
 mod mailbox;
 mod page;
 mod program;
@@ -11,6 +12,7 @@ mod world;
 
 pub use authenticator::Authenticator;
 pub use browser::Browser;
+pub use ledger::ten_years;
 pub use mailbox::{Mail, Mailbox, Manner};
 pub use page::Page;
 pub use program::{Program, Run};
