@@ -20,10 +20,15 @@ type Sample = (i64, fn(&mut Story) -> Result<()>);
 /// Adds whatever is not yet there. `report` is told how many samples are done, and how many there are.
 pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
     samples::add_accounts(app)?;
-    let all =
-        [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES, stations::SAMPLES]
-        [licences::SAMPLES, cases::SAMPLES, keeping_true::SAMPLES, on_behalf::SAMPLES, importing::SAMPLES]
-            .concat();
+    let all = [
+        licences::SAMPLES,
+        cases::SAMPLES,
+        keeping_true::SAMPLES,
+        on_behalf::SAMPLES,
+        stations::SAMPLES,
+        importing::SAMPLES,
+    ]
+    .concat();
     let done = samples::finished(app)?;
     for (index, (days_ago, sample)) in all.iter().enumerate().skip(done) {
         report(index, all.len());

@@ -8,8 +8,8 @@ mod matching;
 mod packing;
 mod remarks;
 mod row;
-pub mod stations;
 mod sorting;
+pub mod stations;
 mod titles;
 mod unknown;
 

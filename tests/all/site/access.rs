@@ -50,7 +50,6 @@ fn allowed(route: &str) -> &'static str {
         "/licences/import" | "/licences/import/template.{format}" | "/licences/confirm" => {
             "mro officer manager"
         }
-        "/stations" | "/stations/remove" => "mro",
         "/account/token" | "/map.{format}" | "/what-if" | "/api/v1/screen" | "/api/v1/assess"
         | "/api/v1/cases" => PARTIES,
         "/antennas" | "/antennas/new" => APPLICANTS,

@@ -5,7 +5,7 @@ mod shape;
 
 use std::collections::HashMap;
 
-use super::columns::Layout;
+use super::columns::{Holds, Layout};
 use super::headers::{Meaning, recognise};
 use super::row::{Row, Rows, UNSAVED};
 use super::unknown::{self, Bearing, OLD_DATUM, Risk, is_listed};
@@ -99,7 +99,7 @@ pub fn read_stations(bytes: &[u8], centre: Position) -> Result<StationFile, Vec<
 }
 
 fn layout(headers: &[String]) -> Layout {
-    Layout::of(headers, &|header| meaning(header).map(str::to_owned))
+    Layout::of(headers, &|header| meaning(header).map(str::to_owned), Holds::Transmitters)
 }
 
 /// Where a header means something else here than in a table of transmitters.
