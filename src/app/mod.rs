@@ -53,6 +53,7 @@ pub struct App {
     pub clock: Clock,
     bell: Bell,
     pub workbench: Workbench,
+    path_losses: casework::zone::PathLosses,
 }
 
 #[derive(Debug)]
@@ -131,6 +132,7 @@ impl App {
             store,
             bell: Bell::default(),
             workbench: Workbench::default(),
+            path_losses: casework::zone::PathLosses::default(),
             base_url,
             settings,
             mode,

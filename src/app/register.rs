@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::app::App;
 use crate::intake::register::{Extract, Registration};
-pub use crate::store::{RegisterImport, RegisteredSite};
+pub use crate::store::RegisterImport;
 
 /// Replaces the copy. Only the command line does this.
 pub fn import(app: &App, extract: &Extract) -> Result<()> {
@@ -13,10 +13,6 @@ pub fn import(app: &App, extract: &Extract) -> Result<()> {
 
 pub fn last_import(app: &App) -> Result<Option<RegisterImport>> {
     app.store.db()?.register_import()
-}
-
-pub fn busiest_sites(app: &App, limit: i64) -> Result<Vec<RegisteredSite>> {
-    app.store.db()?.register_sites(limit)
 }
 
 /// The transmitters of a licence, by its number as someone typed it.

@@ -71,7 +71,7 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
     Ok(())
 }
 
-fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Result<LicenceId> {
+pub fn enter(story: &Story, number: &str, expires_in_days: i64, values: &str) -> Result<LicenceId> {
     let entry = transmitter(values);
     let parsed = intake::parse(&entry, "", Purpose::Assessment(story.app.edition()), &intake::no_patterns)
         .ok()

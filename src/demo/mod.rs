@@ -6,6 +6,7 @@ mod importing;
 mod keeping_true;
 mod licences;
 mod on_behalf;
+mod spectrum;
 mod stations;
 mod story;
 
@@ -27,6 +28,7 @@ pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
         on_behalf::SAMPLES,
         stations::SAMPLES,
         importing::SAMPLES,
+        spectrum::SAMPLES,
     ]
     .concat();
     let done = samples::finished(app)?;

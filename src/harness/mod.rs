@@ -19,10 +19,8 @@ use crate::app::settings::{Settings, Sources};
 use crate::app::{App, Mode};
 use crate::app::{accounts, jobs};
 use crate::common::calendar::{Clock, Moment};
-use crate::engine::geo::{Bounds, Position};
 use crate::engine::rules::Editions;
 use crate::engine::terrain;
-use crate::engine::units::{Kilometres, Megahertz};
 use crate::intake::terrain::Shelf;
 use crate::store::Store;
 use crate::web;
@@ -66,13 +64,6 @@ impl RunningSite {
     pub fn set_clock(&self, now: Moment) -> Result<()> {
         self.app.clock.set(Some(now));
         jobs::make_rounds(&self.app)
-    }
-
-    /// The licence of each registered transmitter in a band, within about 2 km of a place.
-    pub fn licences_near(&self, latitude: f64, longitude: f64, low: f64, high: f64) -> Result<Vec<String>> {
-        let bounds = Bounds::around(Position::new(latitude, longitude), Kilometres(2.0));
-        let near = self.store.db()?.register_near(bounds, Megahertz(low), Megahertz(high))?;
-        Ok(near.into_iter().map(|transmitter| transmitter.licence).collect())
     }
 
     /// Waits until every job is done or has failed for good.

@@ -10,6 +10,7 @@ mod library;
 mod pattern;
 mod profile;
 pub mod register;
+mod search;
 mod sheet;
 mod table;
 pub mod terrain;
@@ -23,6 +24,7 @@ pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
 pub use coordinates::{latitude, longitude};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
+pub use search::{SearchTerm, frequency_range, search_terms};
 pub use sheet::{LARGEST_TABLE_BYTES, decode};
 pub use table::stations::{
     FURTHEST_STATION, LARGEST_STATION_LIST_MB, MOST_STATIONS, StationFile, read_stations,

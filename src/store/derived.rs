@@ -122,8 +122,9 @@ impl Db {
 
     /// Each table that differs from `implied`, with the columns that do.
     fn differing(&mut self, subject: &str, implied: &Derived, format: u32) -> Result<Vec<Mismatch>> {
-        // Until they are rebuilt, an older version's rows say whose turn it is by that version's rules.
-        let ignored: &[&str] = if self.needs_rebuild()? { &["task", "turn", "waiting"] } else { &[] };
+        // Until they are rebuilt, an older version's rows have that version's rules for whose turn it is, and its search text.
+        let ignored: &[&str] =
+            if self.needs_rebuild()? { &["task", "turn", "waiting", "search"] } else { &[] };
         let mut mismatches = Vec::new();
         for (table, key, order, implied) in [
             ("listings", json!(subject), "viewer", as_json(&implied.listings)?),

@@ -23,6 +23,10 @@ const ADDED_IN: &[(&str, u32)] = &[
     ("licences.halt", 3),
     ("licences.agreement_ends", 3),
     ("licences.consent_from", 3),
+    ("listings.has_open_exception", 3),
+    ("sites.counted_until", 3),
+    ("sites.licence_id", 3),
+    ("sites.details", 3),
 ];
 
 pub(super) fn is_in(format: u32, name: &str) -> bool {
@@ -181,11 +185,12 @@ tables! {
     listings by reference: String {
         viewer: String, reference: String, title: String, organisation: String, kind: String, stage: String,
         turn: String, task: String, waiting: bool, due: String, owner_id: Option<i64>, owner: Option<String>,
-        has_exception: bool, search: String, updated_at: i64
+        has_exception: bool, search: String, updated_at: i64, has_open_exception: bool
     }
     sites by reference: String {
         reference: String, position: i64, name: String, latitude: f64, longitude: f64, low_millihertz: i64,
-        high_millihertz: i64, settled_until: String
+        high_millihertz: i64, settled_until: String, counted_until: Option<String>, licence_id: Option<i64>,
+        details: Option<String>
     }
     licences by id: i64 {
         id: i64, number: String, issued_number: Option<String>, organisation_id: i64, organisation: String,

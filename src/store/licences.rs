@@ -6,8 +6,10 @@ use diesel::prelude::*;
 use strum::IntoEnumIterator;
 
 use super::schema::licences;
-use super::{Db, Window, date_text, search_patterns};
+use super::sites::licences_on;
+use super::{Db, Window, containing, date_text};
 use crate::common::calendar::Moment;
+use crate::intake::search_terms;
 use crate::workflow::licence::{Licence, LicenceId, Status};
 use crate::workflow::{Audience, OrganisationId, Person, Role, Side};
 
@@ -151,8 +153,12 @@ impl Db {
                 Some(Side::Applicant) | None => query.filter(consent),
             };
         }
-        for pattern in search_patterns(&filter.search) {
-            query = query.filter(licences::search.like(pattern).escape('\\'));
+        for term in search_terms(&filter.search) {
+            let has_text = licences::search.like(containing(&term.text)).escape('\\');
+            query = match term.channel {
+                Some(channel) => query.filter(has_text.or(licences::id.eq_any(licences_on(channel)))),
+                None => query.filter(has_text),
+            };
         }
         let suspended = <&str>::from(Status::Suspended);
         let not_ended = || halt.eq("").or(halt.eq(suspended));

@@ -5,11 +5,13 @@ use anyhow::{Context, Result};
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use super::schema::listings;
-use super::{Db, NO_DATE, Window, date_text, search_patterns, to_moment};
+use super::schema::{listings, sites};
+use super::sites::on_channel;
+use super::{Db, NO_DATE, Window, containing, date_text, to_moment};
 use crate::common::calendar::Moment;
+use crate::intake::search_terms;
 use crate::workflow::case::{Case, Kind, Reference, Stage, Step};
-use crate::workflow::{Audience, OrganisationId, Person, Proposed, Role, Side, UserId};
+use crate::workflow::{Audience, OrganisationId, Person, Role, Side, UserId};
 
 #[derive(Clone, Debug)]
 pub struct Listing {
@@ -18,6 +20,8 @@ pub struct Listing {
     pub organisation: String,
     pub kind: Kind,
     pub stage: Stage,
+    /// `None` if it has never asked for one.
+    pub exception_is_open: Option<bool>,
     /// Who must act next, or nobody.
     pub turn: Option<Audience>,
     pub step: Option<Step>,
@@ -60,6 +64,7 @@ pub(super) struct ListingRow {
     has_exception: bool,
     search: String,
     updated_at: i64,
+    has_open_exception: bool,
 }
 
 impl ListingRow {
@@ -70,6 +75,7 @@ impl ListingRow {
             organisation: self.organisation,
             kind: self.kind.parse()?,
             stage: self.stage.parse()?,
+            exception_is_open: self.has_exception.then_some(self.has_open_exception),
             turn: self.turn.parse().ok(),
             step: Step::from_code(&self.task),
             waiting: self.waiting,
@@ -116,9 +122,8 @@ fn search_text(case: &Case) -> String {
         case.decision.iter().flat_map(|decision| decision.what.grants()).map(|grant| grant.number.as_str()),
     );
     let transmitters = case.current().into_iter().flat_map(|revision| revision.proposed());
-    let transmitters = transmitters
-        .map(|Proposed { transmitter, .. }| format!(" {} {}", transmitter.name, transmitter.frequency));
-    (words.join(" ") + &transmitters.collect::<String>()).to_lowercase()
+    words.extend(transmitters.map(|proposed| proposed.transmitter.name.as_str()));
+    words.join(" ").to_lowercase()
 }
 
 pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
@@ -142,6 +147,7 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
             owner_id: owner.map(|owner| owner.id.0),
             owner: owner.map(|owner| owner.name.clone()),
             has_exception: !case.exceptions.is_empty(),
+            has_open_exception: case.open_exception().is_some(),
             search: search.clone(),
             updated_at: case.timeline_for(side).next_back().map_or(0, |last| last.at.timestamp_micros()),
         }
@@ -157,8 +163,15 @@ impl Db {
             [only] => query.filter(listings::viewer.eq(only.clone())),
             keys => query.filter(listings::viewer.eq_any(keys.to_vec())),
         };
-        for pattern in search_patterns(&filter.search) {
-            query = query.filter(listings::search.like(pattern).escape('\\'));
+        for term in search_terms(&filter.search) {
+            let has_text = listings::search.like(containing(&term.text)).escape('\\');
+            query = match term.channel {
+                Some(channel) => {
+                    let on_it = sites::table.filter(on_channel(channel)).select(sites::reference);
+                    query.filter(has_text.or(listings::reference.eq_any(on_it)))
+                }
+                None => query.filter(has_text),
+            };
         }
         if let Some(stage) = filter.stage {
             query = query.filter(listings::stage.eq(<&str>::from(stage)));

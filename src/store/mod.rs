@@ -27,6 +27,7 @@ mod spells;
 mod stations;
 mod timeline;
 mod upgrade;
+mod zone;
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -47,9 +48,10 @@ pub use forms::FORMAT;
 pub use jobs::{Job, Lane, QueuedJob};
 pub use licences::{LicenceFilter, LicenceListing};
 pub use listings::{CaseFilter, Listing};
-pub use register::{RegisterImport, RegisteredSite};
-pub use sites::{ListedSite, SiteFilter};
+pub use register::RegisterImport;
+pub use sites::{Site, SiteResult};
 pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};
+pub use zone::Extent;
 
 use crate::common::calendar::Moment;
 use connection::{AnyConnection, Connector};
@@ -169,8 +171,11 @@ fn date_text(date: NaiveDate) -> String {
 
 /// One `LIKE` pattern for each word. Searched text is stored in lower case, since only SQLite ignores case.
 fn search_patterns(query: &str) -> Vec<String> {
-    let escape = |word: &str| word.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");
-    query.to_lowercase().split_whitespace().take(10).map(|word| format!("%{}%", escape(word))).collect()
+    query.to_lowercase().split_whitespace().take(10).map(containing).collect()
+}
+
+fn containing(text: &str) -> String {
+    format!("%{}%", text.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_"))
 }
 
 #[cfg(test)]

@@ -2,14 +2,15 @@
 
 use anyhow::Result;
 use chrono::NaiveDate;
-use diesel::dsl::count_star;
 use diesel::prelude::*;
+use rayon::prelude::*;
 
 use super::connection::AnyConnection;
 use super::schema::{register_imports as imports, register_transmitters as kept};
-use super::{Db, to_moment};
+use super::sites::NAMES_PER_QUERY;
+use super::{Db, Extent, to_moment};
 use crate::common::calendar::Moment;
-use crate::engine::geo::{Bounds, Position};
+use crate::engine::geo::Position;
 use crate::engine::units::{Kilohertz, Megahertz};
 use crate::intake::register::{Extract, RegisteredTransmitter, Registration};
 
@@ -21,32 +22,45 @@ pub struct RegisterImport {
     pub transmitters: usize,
 }
 
-pub struct RegisteredSite {
-    pub name: String,
-    pub position: Position,
-    pub transmitters: usize,
-}
+type RegistrationRow = (String, String, f64, f64, f64, Option<f64>, Option<String>, Option<String>, String);
 
-type TransmitterRow = (String, String, f64, f64, f64, Option<f64>);
-
-const TRANSMITTER: (
+const REGISTRATION: (
     kept::licence,
     kept::site,
     kept::latitude,
     kept::longitude,
     kept::frequency_mhz,
     kept::bandwidth_khz,
-) = (kept::licence, kept::site, kept::latitude, kept::longitude, kept::frequency_mhz, kept::bandwidth_khz);
+    kept::issued,
+    kept::expires,
+    kept::entry,
+) = (
+    kept::licence,
+    kept::site,
+    kept::latitude,
+    kept::longitude,
+    kept::frequency_mhz,
+    kept::bandwidth_khz,
+    kept::issued,
+    kept::expires,
+    kept::entry,
+);
 
-fn to_transmitter(row: TransmitterRow) -> RegisteredTransmitter {
-    let (licence, site, latitude, longitude, frequency, bandwidth) = row;
-    RegisteredTransmitter {
+fn to_registration(row: RegistrationRow) -> Result<Registration> {
+    let (licence, site, latitude, longitude, frequency, bandwidth, issued, expires, entry) = row;
+    let transmitter = RegisteredTransmitter {
         licence,
         site,
         position: Position::new(latitude, longitude),
         frequency: Megahertz(frequency),
         bandwidth: bandwidth.map(Kilohertz),
-    }
+    };
+    Ok(Registration {
+        transmitter,
+        issued: to_date(issued)?,
+        expires: to_date(expires)?,
+        entry: serde_json::from_str(&entry)?,
+    })
 }
 
 fn to_date(text: Option<String>) -> Result<Option<NaiveDate>> {
@@ -109,51 +123,27 @@ impl Db {
 
     /// In the extract's order.
     pub fn registrations(&mut self, licence: &str) -> Result<Vec<Registration>> {
-        let rows: Vec<(TransmitterRow, Option<String>, Option<String>, String)> = kept::table
-            .filter(kept::licence.eq(licence))
-            .select((TRANSMITTER, kept::issued, kept::expires, kept::entry))
-            .order(kept::id)
-            .load(self.sql())?;
-        let read = |(transmitter, issued, expires, entry): (_, _, _, String)| {
-            Ok(Registration {
-                transmitter: to_transmitter(transmitter),
-                issued: to_date(issued)?,
-                expires: to_date(expires)?,
-                entry: serde_json::from_str(&entry)?,
-            })
-        };
-        rows.into_iter().map(read).collect()
+        self.registrations_of(&[licence])
     }
 
-    /// Those whose emission overlaps `low` to `high`, by frequency. Channels that only touch do not overlap.
-    pub fn register_near(
-        &mut self,
-        bounds: Bounds,
-        low: Megahertz,
-        high: Megahertz,
-    ) -> Result<Vec<RegisteredTransmitter>> {
-        let overlaps =
-            kept::low_millihertz.lt(high.millihertz()).and(kept::high_millihertz.gt(low.millihertz()));
-        let rows = kept::table
+    pub fn registrations_of(&mut self, licences: &[&str]) -> Result<Vec<Registration>> {
+        let mut rows = Vec::new();
+        for licences in licences.chunks(NAMES_PER_QUERY) {
+            let query =
+                kept::table.filter(kept::licence.eq_any(licences)).select(REGISTRATION).order(kept::id);
+            rows.extend(query.load::<RegistrationRow>(self.sql())?);
+        }
+        rows.into_iter().map(to_registration).collect()
+    }
+
+    /// In the extract's order. It may hold a few that only touch the channel.
+    pub fn registrations_in(&mut self, Extent { channel, bounds, .. }: Extent) -> Result<Vec<Registration>> {
+        let query = kept::table
             .filter(kept::latitude.between(bounds.south, bounds.north))
             .filter(kept::longitude.between(bounds.west, bounds.east))
-            .filter(overlaps.or(kept::frequency_mhz.between(low.0, high.0)))
-            .select(TRANSMITTER)
-            .order((kept::frequency_mhz, kept::id));
-        Ok(rows.load(self.sql())?.into_iter().map(to_transmitter).collect())
-    }
-
-    /// The busiest first.
-    pub fn register_sites(&mut self, limit: i64) -> Result<Vec<RegisteredSite>> {
-        let place = (kept::site, kept::latitude, kept::longitude);
-        let sites = kept::table.group_by(place).select((place, count_star()));
-        let rows: Vec<((String, f64, f64), i64)> =
-            sites.order((count_star().desc(), kept::site)).limit(limit).load(self.sql())?;
-        let read = |((name, latitude, longitude), count)| RegisteredSite {
-            name,
-            position: Position::new(latitude, longitude),
-            transmitters: count as usize,
-        };
-        Ok(rows.into_iter().map(read).collect())
+            .filter(kept::low_millihertz.le(channel.high).and(kept::high_millihertz.ge(channel.low)))
+            .select(REGISTRATION)
+            .order(kept::id);
+        query.load::<RegistrationRow>(self.sql())?.into_par_iter().map(to_registration).collect()
     }
 }

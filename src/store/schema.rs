@@ -247,6 +247,7 @@ diesel::table! {
         has_exception -> Bool,
         search -> Text,
         updated_at -> BigInt,
+        has_open_exception -> Bool,
     }
 }
 
@@ -260,6 +261,9 @@ diesel::table! {
         low_millihertz -> BigInt,
         high_millihertz -> BigInt,
         settled_until -> Text,
+        counted_until -> Nullable<Text>,
+        licence_id -> Nullable<BigInt>,
+        details -> Nullable<Text>,
     }
 }
 
@@ -314,5 +318,5 @@ diesel::table! {
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
 diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
-diesel::allow_tables_to_appear_in_same_query!(listings, sites);
+diesel::allow_tables_to_appear_in_same_query!(listings, sites, licences);
 diesel::allow_tables_to_appear_in_same_query!(listings, deadlines);

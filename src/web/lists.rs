@@ -1,33 +1,31 @@
-//! Daily work: the queue, the list of cases, its export and its map.
+//! Daily work: the queue, the list of cases, and its export.
 
 use askama::Template;
 use chrono::NaiveDate;
 use strum::IntoEnumIterator;
 
 use super::form::Form;
-use super::register;
+use super::outline;
 use super::reply::Reply;
 use super::request::Request;
-use super::view::{self, Link, Page, Pager, Tag, filters};
-use crate::app::casework::{self, CaseFilter, LicenceListing, Listing, SiteFilter};
+use super::view::{Link, Page, Pager, Tag, filters};
+use crate::app::casework::{self, CaseFilter, LicenceListing, Listing, Outlined};
 use crate::app::{AppResult, Failure, Window};
-use crate::common::calendar::show_moment;
-use crate::engine::units::counted;
 use crate::output::documents::results::Export;
-use crate::output::documents::{geodata, sheet};
-use crate::output::figures::{Marker, zone_map_over};
-use crate::output::text::Block;
+use crate::output::documents::sheet::Cell;
+use crate::output::text::Tone;
 use crate::output::text::case::parts::capitalised;
-use crate::workflow::case::{Kind, Stage};
+use crate::workflow::case::{Kind, Stage, Step};
 use crate::workflow::{Audience, Role};
 
-const SITES_MAPPED: i64 = 2000;
+pub const SEARCH_LABEL: &str = "Search by words or frequency";
 
 /// A queue has no use for the stage or turn.
 fn read_filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>, CaseFilter)> {
     let mut form = Form::get(request, "Filter");
     form.class = "filters";
-    let mut filter = CaseFilter { search: form.line("q", "Search").raw(), waiting, ..CaseFilter::default() };
+    let search = form.line("q", SEARCH_LABEL).raw();
+    let mut filter = CaseFilter { search, waiting, ..CaseFilter::default() };
     if !waiting {
         filter.stage = form
             .select("stage", "Stage", "Any", Stage::iter().map(|stage| (stage.into(), stage.label())))
@@ -58,10 +56,17 @@ fn read_filters<'a>(request: &'a Request, waiting: bool) -> AppResult<(Form<'a>,
     Ok((form, filter))
 }
 
+pub fn stage_of(case: &Listing) -> Tag {
+    match case.step {
+        Some(Step::AgreeAgain(_)) => Tag::new(Tone::Caution, "Agreement ended"),
+        _ => Tag::of_case(case.stage, case.exception_is_open),
+    }
+}
+
 /// One page of cases, and the filters that chose them.
 struct CaseList<'a> {
     form: Form<'a>,
-    cases: Vec<Listing>,
+    cases: Vec<Outlined<Listing>>,
     pager: Pager,
     today: NaiveDate,
     /// Gives an export the same filters.
@@ -84,9 +89,8 @@ impl<'a> CaseList<'a> {
 
     fn page(&self, title: &str, is_applicant: bool) -> Page {
         let mut page = Page::new(title).reporting(&self.form);
-        if is_applicant {
-            page.actions.push(Link::new("Start a case", "/cases/new"));
-        }
+        let start = if is_applicant { "Start a case" } else { "Start a case for an applicant" };
+        page.actions.push(Link::new(start, "/cases/new"));
         page
     }
 }
@@ -96,16 +100,19 @@ impl<'a> CaseList<'a> {
 struct Queue<'a> {
     is_applicant: bool,
     list: CaseList<'a>,
-    /// To renew, or for staff to confirm.
-    licences: Vec<LicenceListing>,
+    /// To renew, to confirm, or with a correction to consent to.
+    licences: Vec<Outlined<LicenceListing>>,
+    has_corrections: bool,
 }
 
 pub fn queue(request: &Request) -> AppResult<Reply> {
     let person = request.person()?;
+    let licences = casework::licences_waiting_for(request.app, person)?;
     let queue = Queue {
         is_applicant: person.role == Role::Applicant,
         list: CaseList::fetch(request, true)?,
-        licences: casework::licences_waiting_for(request.app, person)?,
+        has_corrections: licences.iter().any(|licence| licence.awaits_consent),
+        licences,
     };
     let page = queue.list.page("Waiting for you", queue.is_applicant);
     Ok(page.lead("Cases where it is your turn, with the soonest due first.").showing(&queue).into())
@@ -129,10 +136,9 @@ pub fn spreadsheet(
     request: &Request,
     name: &str,
     titles: &[&str],
-    rows: impl Iterator<Item = Vec<String>>,
+    rows: impl Iterator<Item = Vec<Cell>>,
 ) -> AppResult<Reply> {
-    let rows: Vec<Vec<sheet::Cell>> =
-        rows.map(|row| row.into_iter().map(sheet::Cell::Text).collect()).collect();
+    let rows: Vec<Vec<Cell>> = rows.collect();
     let format: Export = request.parameter("format")?;
     Ok(Reply::export(name, format, format.of_table(titles, &rows)?.ok_or(Failure::NotFound)?))
 }
@@ -152,68 +158,21 @@ pub fn export(request: &Request) -> AppResult<Reply> {
         "Owner",
         "Last changed",
     ];
-    let rows = cases.into_iter().map(|case| {
-        vec![
-            case.reference.to_string(),
-            case.title,
-            case.organisation,
-            case.kind.label().to_owned(),
-            case.stage.label().to_owned(),
-            case.turn.map(|audience| capitalised(audience.label())).unwrap_or_default(),
-            case.step.map(|step| step.to_string()).unwrap_or_default(),
-            case.due.map(|due| due.to_string()).unwrap_or_default(),
-            case.owner.unwrap_or_default(),
-            show_moment(case.updated),
-        ]
-    });
-    spreadsheet(request, "cases", &titles, rows)
-}
-
-pub fn map(request: &Request) -> AppResult<Reply> {
-    let sites = casework::list_sites(request.app, request.person()?, &SiteFilter::default(), SITES_MAPPED)?;
-    let markers = sites.iter().map(|site| Marker {
-        position: site.position,
-        label: site.case.reference.to_string(),
-        link: Some(format!("/cases/{}", site.case.reference)),
-    });
-    let layer = register::layer(request)?;
-    let map = zone_map_over(
-        &layer.sites,
-        request.app.edition(),
-        request.app.relief().as_deref(),
-        &markers.collect::<Vec<_>>(),
-        None,
-    );
-    let which = if sites.len() as i64 == SITES_MAPPED {
-        "the cases that changed last"
-    } else {
-        "the assessed cases that you can see"
-    };
-    let page = Page::new("Map of cases")
-        .lead(format!("{}, from {which}. Each leads to its case.", counted(sites.len(), "transmitter")));
-    Ok(page
-        .with(layer.switch)
-        .with_blocks(&[Block::Figure(map)])
-        .with([view::links(&[
-            Link::new("The same cases as a list", "/cases"),
-            Link::new("Export as KML", "/map.kml"),
-            Link::new("Export as GeoJSON", "/map.geojson"),
-        ])])
-        .with_blocks(&layer.notes)
-        .into())
-}
-
-pub fn export_map(request: &Request) -> AppResult<Reply> {
-    let mut features = geodata::zones(request.app.edition());
-    for site in casework::list_sites(request.app, request.person()?, &SiteFilter::default(), i64::MAX)? {
-        let properties = [
-            ("case", site.case.reference.as_str().into()),
-            ("stage", <&str>::from(site.case.stage).into()),
-            ("frequency_mhz", site.frequency.0.into()),
+    let rows = cases.into_iter().map(|Outlined { listing: case, outline }| {
+        let stage = stage_of(&case).text;
+        let cells = [
+            Cell::Text(case.reference.to_string()),
+            Cell::Text(case.title),
+            Cell::Text(case.organisation),
+            Cell::Text(case.kind.label().to_owned()),
+            Cell::Text(stage),
+            Cell::text(case.turn.map(|audience| capitalised(audience.label()))),
+            Cell::text(case.step),
+            Cell::date(case.due),
+            Cell::text(case.owner),
+            Cell::Moment(case.updated),
         ];
-        features.push(geodata::Feature::point(site.name, site.position, properties.into()));
-    }
-    let format: Export = request.parameter("format")?;
-    let content = format.of_features(&features)?.ok_or(Failure::NotFound)?;
-    Ok(Reply::export("cases", format, content))
+        cells.into_iter().chain(outline.cells()).collect()
+    });
+    spreadsheet(request, "cases", &[&titles[..], &outline::TITLES].concat(), rows)
 }

@@ -16,15 +16,12 @@ use crate::engine::units::counted;
 use crate::intake::register::Registration;
 use crate::intake::{self, Purpose};
 use crate::output::documents::sheet::{self, Cell};
-use crate::output::figures::Marker;
 use crate::output::text::Title::{Figures, Words};
 use crate::output::text::cautions::caution_title;
 use crate::output::text::{Block, Facts, REGISTER_CREDIT, Table, Tone};
 use crate::workflow::case::Draft;
 
-const SITES_MAPPED: i64 = 3000;
-
-fn credit(import: &RegisterImport) -> Block {
+pub fn credit(import: &RegisterImport) -> Block {
     Block::small_print(format!("{REGISTER_CREDIT} Imported on {}.", show_date(perth_date(import.imported))))
 }
 
@@ -50,35 +47,6 @@ pub fn state(request: &Request) -> AppResult<Vec<Block>> {
         }
     }
     Ok(blocks)
-}
-
-/// The map's layer of licensed sites, which is empty while it is switched off.
-#[derive(Default)]
-pub struct Layer {
-    pub sites: Vec<Marker>,
-    pub switch: Option<Html>,
-    pub notes: Vec<Block>,
-}
-
-pub fn layer(request: &Request) -> AppResult<Layer> {
-    let Some(import) = register::last_import(request.app)? else { return Ok(Layer::default()) };
-    let is_on = request.query.get("register") == "yes";
-    let views = [("Cases only", ""), ("With ACMA's register", "yes")]
-        .map(|(text, value)| Link::new(text, format!("/map{}", request.query.query_with("register", value))));
-    let switch = Some(view::switch("Layers", &views, usize::from(is_on)));
-    if !is_on {
-        return Ok(Layer { switch, ..Layer::default() });
-    }
-    let sites = register::busiest_sites(request.app, SITES_MAPPED)?;
-    let which = if sites.len() as i64 == SITES_MAPPED { "The busiest " } else { "" };
-    let count =
-        format!("{which}{} in ACMA's register, shown as squares.", counted(sites.len(), "licensed site"));
-    let markers = sites.into_iter().map(|site| Marker {
-        position: site.position,
-        label: format!("{}: {}", site.name, counted(site.transmitters, "licensed transmitter")),
-        link: None,
-    });
-    Ok(Layer { sites: markers.collect(), switch, notes: vec![Block::paragraph(count), credit(&import)] })
 }
 
 /// A licence number that has been looked up. It stays in the page's address while the form is filled in.

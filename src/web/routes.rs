@@ -3,8 +3,8 @@
 use super::limits::Limit;
 use super::reply::Handler;
 use super::{
-    account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, metrics, on_behalf,
-    people, public, register, reports, sign_in, stations, terrain, what_if,
+    account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, map, metrics,
+    on_behalf, people, public, register, reports, sign_in, spectrum, stations, terrain, what_if,
 };
 use crate::app::Failure;
 use crate::workflow::Role;
@@ -95,16 +95,21 @@ pub static ROUTES: &[Route] = &[
     post("/api/v1/assess", Api(PARTIES), api::assess).limited(Limit::Calculation),
     form("/api/v1/cases", Api(PARTIES), api::cases),
     get("/api/v1/cases/{reference}", Api(PARTIES), api::case),
+    get("/api/v1/licences", Api(PARTIES), api::licences::list_licences),
+    get("/api/v1/licences/{id}", Api(PARTIES), api::licences::licence),
+    get("/api/v1/spectrum", Api(STAFF), api::spectrum::spectrum).limited(Limit::Calculation),
     get("/queue", Only(PARTIES), lists::queue),
     get("/cases", Only(PARTIES), lists::cases),
     get("/cases.{format}", Only(PARTIES), lists::export),
-    get("/map", Only(PARTIES), lists::map),
+    get("/map", Only(PARTIES), map::map),
     get("/calendar", Only(PARTIES), calendar::month),
     get("/calendar.ics", Only(PARTIES), calendar::export),
     get("/reports", Only(STAFF), reports::show).limited(Limit::Calculation),
     get("/reports.pdf", Only(STAFF), reports::pdf).limited(Limit::Calculation),
     get("/reports.xlsx", Only(STAFF), reports::workbook).limited(Limit::Calculation),
-    get("/map.{format}", Only(PARTIES), lists::export_map),
+    get("/map.{format}", Only(PARTIES), map::export),
+    get("/spectrum", Only(STAFF), spectrum::show).limited(Limit::Calculation),
+    get("/spectrum.{format}", Only(STAFF), spectrum::export).limited(Limit::Calculation),
     get("/what-if", Only(PARTIES), what_if::what_if).limited(Limit::Calculation),
     get("/antennas", Only(APPLICANT), antennas::list),
     form("/antennas/new", Only(APPLICANT), antennas::add),
@@ -132,7 +137,7 @@ pub static ROUTES: &[Route] = &[
     get("/cases/{reference}/files/{checksum}/{name}", Record(PARTIES), case::documents::file),
     get("/cases/{reference}/drafts/{kind}.pdf", Record(PARTIES), case::documents::preview),
     get("/cases/{reference}/exception", Record(PARTIES), case::review::exception),
-    get("/cases/{reference}/nearby", Record(STAFF), case::review::nearby),
+    get("/cases/{reference}/nearby", Record(STAFF), case::nearby::nearby),
     form("/cases/{reference}/actions/invite-applicant", Record(PARTIES), case::action::invite)
         .limited(Limit::Mail),
     form("/cases/{reference}/actions/{action}", Record(PARTIES), case::action::action),

@@ -49,3 +49,9 @@ CREATE TABLE spells (
   PRIMARY KEY (subject, position)
 );
 CREATE INDEX spells_by_end ON spells (viewer, ends, starts, due);
+
+-- A transmitter's last day in the zone, the licence that it is in or would vary, and as JSON all else that lists show.
+ALTER TABLE sites ADD COLUMN counted_until TEXT;
+ALTER TABLE sites ADD COLUMN licence_id BIGINT;
+ALTER TABLE sites ADD COLUMN details TEXT;
+ALTER TABLE listings ADD COLUMN has_open_exception BOOLEAN NOT NULL DEFAULT FALSE;

@@ -3,19 +3,20 @@
 use anyhow::{Context, Result};
 
 use super::cases::act_with;
+use super::zone::{self, Settled};
 use super::{Actor, DraftChange, edit_draft, fingerprint, freeze, view_case};
 use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::{
-    self, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions,
+    self, Channel, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions,
 };
-use crate::engine::geo::{Bounds, Position};
+use crate::engine::geo::Bounds;
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::Megahertz;
 use crate::output::text::advice::describe;
 use crate::output::text::case::found::NEARBY;
 use crate::output::text::case::timeline::timeline;
-use crate::store::Job;
+use crate::store::{Extent, Job};
 use crate::workflow::case::{Action, Case, Measure, Reference, ensure_assessed_as_typed};
 use crate::workflow::case::{Found, InUse};
 use crate::workflow::{Person, Proposed, Side, Text};
@@ -90,30 +91,13 @@ pub fn search(
     app.store.write(|db| db.add_search(reference, number, index, &search))
 }
 
-/// Another transmitter nearby, from ACMA's register or from this site's own records.
-struct Neighbour {
-    position: Position,
-    frequency: Megahertz,
-    is_registered: bool,
-}
-
 fn in_use(app: &App, transmitter: &Transmitter, edition: &Edition, terrain: &Terrain) -> Result<Vec<InUse>> {
     let tuned = transmitter.frequency;
     let bounds = Bounds::around(transmitter.position, NEARBY);
     let low = Megahertz(tuned.0 * (1.0 - TUNING_RANGE));
     let high = Megahertz(tuned.0 * (1.0 + TUNING_RANGE));
-    let mut db = app.store.db()?;
-    let registered = db.register_near(bounds, low, high)?.into_iter().map(|other| Neighbour {
-        position: other.position,
-        frequency: other.frequency,
-        is_registered: true,
-    });
-    let settled = db
-        .settled_within(bounds, app.today().date)?
-        .into_iter()
-        .map(|(position, frequency)| Neighbour { position, frequency, is_registered: false });
-    drop(db);
-    let mut others: Vec<Neighbour> = settled.chain(registered).collect();
+    let mut others =
+        zone::settled(app, Extent { channel: Channel::between(low, high), bounds, ..Extent::ALL })?;
     others.retain(|other| {
         (low..=high).contains(&other.frequency)
             && other.frequency.millihertz() != tuned.millihertz()
@@ -121,12 +105,12 @@ fn in_use(app: &App, transmitter: &Transmitter, edition: &Edition, terrain: &Ter
     });
     others.sort_by_key(|other| {
         let millihertz = other.frequency.millihertz();
-        ((millihertz - tuned.millihertz()).abs(), millihertz)
+        ((millihertz - tuned.millihertz()).abs(), millihertz, other.is_registered)
     });
     others.dedup_by_key(|other| other.frequency.millihertz());
     others.truncate(MOST_FREQUENCIES);
 
-    let retune = |other: &Neighbour| Transmitter {
+    let retune = |other: &Settled| Transmitter {
         frequency: other.frequency,
         unit_assumed: false,
         ..transmitter.clone()

@@ -1,11 +1,13 @@
-//! Lists of cases, licences and sites. Each holds only what the person may see.
+//! Lists of cases and licences. Each holds only what the person may see.
 
+use super::outline::{Outlined, outlined};
 use super::visibility::visible_licence;
 use crate::app::{App, AppResult, Failure};
 use crate::common::calendar::Moment;
-use crate::store::{CaseFilter, LicenceFilter, LicenceListing, ListedSite, Listing, SiteFilter, Window};
+use crate::engine::geo::{Bounds, Position};
+use crate::store::{CaseFilter, LicenceFilter, LicenceListing, Listing, Subject, Window};
 use crate::workflow::case::Case;
-use crate::workflow::licence::{Licence, LicenceId};
+use crate::workflow::licence::{Licence, LicenceId, Status};
 use crate::workflow::{Person, Role};
 
 const LICENCES_IN_QUEUE: Window = Window { offset: 0, limit: 50 };
@@ -15,12 +17,17 @@ pub fn list_cases(
     person: &Person,
     filter: &CaseFilter,
     window: Window,
-) -> AppResult<Vec<Listing>> {
-    Ok(app.store.db()?.cases(person, filter, window)?)
+) -> AppResult<Vec<Outlined<Listing>>> {
+    let mut db = app.store.db()?;
+    let mut cases = db.cases(person, filter, window)?;
+    let today = app.today().date;
+    cases.iter_mut().for_each(|case| case.step = case.step.map(|step| step.on(today)));
+    Ok(outlined(&mut db, cases, |case| Subject::Case(case.reference.clone()))?)
 }
 
-pub fn list_sites(app: &App, person: &Person, filter: &SiteFilter, limit: i64) -> AppResult<Vec<ListedSite>> {
-    Ok(app.store.db()?.sites(person, filter, limit)?)
+/// The sites of cases with an exception, whether they are open or closed.
+pub fn exceptions_within(app: &App, person: &Person, bounds: Bounds) -> AppResult<Vec<(Listing, Position)>> {
+    Ok(app.store.db()?.exceptions_within(person, bounds)?)
 }
 
 pub fn list_licences(
@@ -28,20 +35,24 @@ pub fn list_licences(
     person: &Person,
     filter: &LicenceFilter,
     window: Window,
-) -> AppResult<Vec<LicenceListing>> {
-    Ok(app.store.db()?.licences(person, filter, app.today().date, window)?)
+) -> AppResult<Vec<Outlined<LicenceListing>>> {
+    let mut db = app.store.db()?;
+    let licences = db.licences(person, filter, app.today().date, window)?;
+    Ok(outlined(&mut db, licences, |licence| Subject::Licence(licence.id))?)
 }
 
-/// Those that an applicant can renew, or that staff must confirm.
-pub fn licences_waiting_for(app: &App, person: &Person) -> AppResult<Vec<LicenceListing>> {
-    let today = app.today();
-    let mut filter = LicenceFilter::default();
+/// Those that wait for a confirmation or a consent, and then those that an applicant can renew.
+pub fn licences_waiting_for(app: &App, person: &Person) -> AppResult<Vec<Outlined<LicenceListing>>> {
+    let waiting = LicenceFilter { waiting: true, ..LicenceFilter::default() };
+    let mut licences = list_licences(app, person, &waiting, LICENCES_IN_QUEUE)?;
     if person.role == Role::Applicant {
-        filter.expires_between = Some(today.periods.renewable_expiries(today.date));
-    } else {
-        filter.waiting = true;
+        let today = app.today();
+        let expires_between = Some(today.periods.renewable_expiries(today.date));
+        let renewable = LicenceFilter { expires_between, ..LicenceFilter::default() };
+        let renewable = list_licences(app, person, &renewable, LICENCES_IN_QUEUE)?;
+        licences.extend(renewable.into_iter().filter(|licence| !licence.awaits_consent));
     }
-    list_licences(app, person, &filter, LICENCES_IN_QUEUE)
+    Ok(licences)
 }
 
 /// Those with a notice of use that ends after `moment`.
@@ -55,6 +66,7 @@ pub fn licences_in_use_after(app: &App, person: &Person, moment: Moment) -> AppR
 pub struct CaseLicence {
     pub id: LicenceId,
     pub number: String,
+    pub status: Status,
 }
 
 /// The licences that `case` led to or starts from.
@@ -68,9 +80,13 @@ pub fn licences_of(app: &App, person: &Person, case: &Case) -> AppResult<Vec<Cas
     let mut licences = Vec::new();
     for number in numbers {
         if let Some(id) = db.issued_licence(number)?
-            && visible_licence(&mut db, person, id).is_ok()
+            && let Ok((licence, _)) = visible_licence(&mut db, person, id)
         {
-            licences.push(CaseLicence { id, number: number.clone() });
+            licences.push(CaseLicence {
+                id,
+                number: number.clone(),
+                status: licence.status(app.today().date),
+            });
         }
     }
     Ok(licences)

@@ -3,7 +3,6 @@
 mod advice;
 mod assessing;
 mod cases;
-mod channel;
 mod clients;
 mod column_matches;
 mod consultants;
@@ -19,17 +18,18 @@ mod merging;
 mod notify;
 mod observatory;
 mod opening;
+mod outline;
 mod reminders;
 mod reports;
 mod takeover;
 mod visibility;
+pub mod zone;
 
 pub(super) use advice::search;
 pub use advice::{draft_advice, request_search, search_progress, search_result, take_advice};
 pub(super) use assessing::{assess, record_failed_assessment};
 pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
-pub use channel::{Contribution, on_same_channel};
 pub use clients::{Holder, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
@@ -39,14 +39,15 @@ pub use issuing::preview;
 pub use library::{Parser, add_antenna, antennas};
 pub use licences::{act_on_licence, check_on_licence, enter_licence};
 pub use lists::{
-    CaseLicence, licences_in_use_after, licences_of, licences_waiting_for, list_cases, list_licences,
-    list_sites,
+    CaseLicence, exceptions_within, licences_in_use_after, licences_of, licences_waiting_for, list_cases,
+    list_licences,
 };
 pub use merging::{Merged, merge, updates_any};
 pub use observatory::{
     put_station, put_station_list, remove_station, remove_station_list, station_lists, telescopes,
 };
 pub use opening::{open_case, open_case_for};
+pub use outline::{Outline, Outlined, Sketched, estimate_margins};
 pub(super) use reminders::send_reminders;
 pub use reports::{KeyDate, key_dates, report};
 pub(super) use takeover::take_over;
@@ -56,9 +57,7 @@ pub use visibility::{possible_owners, view_case, view_licence};
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::Told;
 use crate::store::Db;
-pub use crate::store::{
-    CaseFilter, DeadlineKind, LicenceFilter, LicenceListing, ListedSite, Listing, SiteFilter, Subject,
-};
+pub use crate::store::{CaseFilter, DeadlineKind, Extent, LicenceFilter, LicenceListing, Listing, Subject};
 pub use crate::workflow::case::name_of;
 use crate::workflow::{Person, Record};
 

@@ -39,24 +39,6 @@ pub struct SmoothEarth {
     pub margin: Margin,
 }
 
-/// The level at a telescope station, in all and by the hertz, worked out as it is for the centre. There is none
-/// if a parameter or some terrain is missing, or the station is within 1 km.
-pub fn level_at(
-    transmitter: &Transmitter,
-    edition: &Edition,
-    terrain: &Terrain,
-    station: Position,
-) -> Option<(Dbm, DbmPerHz)> {
-    // The row gives only the thresholds, which are not used.
-    let source = Source::new(transmitter, edition, *edition.rows.first()?)?;
-    let source = Source { to_centre: transmitter.position.path_to(station), ..source };
-    if source.to_centre.length.0 <= TOO_CLOSE_KM {
-        return None;
-    }
-    let (test, _) = source.centre_test(terrain).ok()?;
-    Some((source.received(test.gain, test.loss.path_loss_db), test.level))
-}
-
 /// A transmitter with everything that the sums need.
 pub struct Source<'a> {
     pub edition: &'a Edition,

@@ -1,5 +1,6 @@
 use serde::{Deserialize, Serialize};
 
+use super::Channel;
 use crate::engine::antenna::Antenna;
 use crate::engine::geo::Position;
 use crate::engine::propagation::{Link, Polarisation};
@@ -46,9 +47,8 @@ impl Transmitter {
 
     /// The emission's edges in whole millihertz, so that rounding cannot push one over a limit.
     pub fn channel(&self) -> (i64, i64) {
-        // Every emission has some width, even when none is given.
-        let half = self.bandwidth.map_or(0, |bandwidth| (bandwidth.0 * 5e5).round() as i64).max(1);
-        (self.frequency.millihertz() - half, self.frequency.millihertz() + half)
+        let Channel { low, high } = Channel::of(self);
+        (low, high)
     }
 }
 

@@ -77,6 +77,7 @@ pub fn of_results(
             Cell::Text(text) => (column, text.into()),
             Cell::Number(number) => (column, number.into()),
             Cell::Date(date) => (column, date.to_string().into()),
+            Cell::Moment(moment) => (column, moment.to_rfc3339().into()),
             Cell::Empty => (column, Value::Null),
         });
         features.push(Feature::point(name.clone(), transmitter.position, properties.collect()));

@@ -1,8 +1,10 @@
 //! Tables as CSV and XLSX, in which text is never run as a formula.
 
-use chrono::{Datelike, NaiveDate};
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
+use chrono::NaiveDate;
+use chrono_tz::Australia::Perth;
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
+use crate::common::calendar::Moment;
 use crate::common::characters::visible;
 
 /// The most that a spreadsheet's cell holds.
@@ -14,7 +16,28 @@ pub enum Cell {
     Text(String),
     Number(f64),
     Date(NaiveDate),
+    /// Written as the time in Perth, since a spreadsheet has no time zones.
+    Moment(Moment),
     Empty,
+}
+
+/// Each is empty if there is no value.
+impl Cell {
+    pub fn text(text: Option<impl ToString>) -> Self {
+        text.map_or(Self::Empty, |text| Self::Text(text.to_string()))
+    }
+
+    pub fn number(number: Option<f64>) -> Self {
+        number.map_or(Self::Empty, Self::Number)
+    }
+
+    pub fn date(date: Option<NaiveDate>) -> Self {
+        date.map_or(Self::Empty, Self::Date)
+    }
+}
+
+fn in_perth(moment: &Moment) -> String {
+    moment.with_timezone(&Perth).format("%F %R").to_string()
 }
 
 /// A row, with the name of each column.
@@ -28,6 +51,7 @@ pub fn csv(headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<Vec<u8>> {
             Cell::Text(text) => inert(text),
             Cell::Number(number) => number.to_string(),
             Cell::Date(date) => date.to_string(),
+            Cell::Moment(moment) => in_perth(moment),
             Cell::Empty => String::new(),
         }))?;
     }
@@ -71,7 +95,6 @@ pub fn workbook(sheets: &[Sheet]) -> anyhow::Result<Vec<u8>> {
 }
 
 fn fill(sheet: &mut Worksheet, headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::Result<()> {
-    let as_date = Format::new().set_num_format("yyyy-mm-dd");
     sheet.write_row_with_format(0, 0, headers.iter().copied(), &Format::new().set_bold())?;
     for (row, cells) in (1..).zip(rows) {
         for (column, cell) in (0..).zip(cells) {
@@ -82,13 +105,9 @@ fn fill(sheet: &mut Worksheet, headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::
                     visible(text).chars().take(LONGEST_TEXT).collect::<String>(),
                 )?,
                 Cell::Number(number) => sheet.write_number(row, column, *number)?,
-                Cell::Date(date) => {
-                    let day = ExcelDateTime::from_ymd(
-                        date.year().try_into()?,
-                        date.month() as u8,
-                        date.day() as u8,
-                    )?;
-                    sheet.write_datetime_with_format(row, column, day, &as_date)?
+                Cell::Date(date) => write_time(sheet, (row, column), &date.to_string(), "yyyy-mm-dd")?,
+                Cell::Moment(moment) => {
+                    write_time(sheet, (row, column), &in_perth(moment), "yyyy-mm-dd hh:mm")?
                 }
                 Cell::Empty => continue,
             };
@@ -96,6 +115,19 @@ fn fill(sheet: &mut Worksheet, headers: &[&str], rows: &[Vec<Cell>]) -> anyhow::
     }
     sheet.set_freeze_panes(1, 0)?.set_autofit_max_width(WIDEST_COLUMN_PIXELS).autofit();
     Ok(())
+}
+
+/// A date that no spreadsheet can hold, such as one before 1900, is written as text.
+fn write_time<'a>(
+    sheet: &'a mut Worksheet,
+    (row, column): (u32, u16),
+    iso: &str,
+    pattern: &str,
+) -> Result<&'a mut Worksheet, XlsxError> {
+    let Ok(time) = ExcelDateTime::parse_from_str(iso) else { return sheet.write_string(row, column, iso) };
+    // Fitting a column allows only for a date, and a time that does not fit is shown as hashes.
+    sheet.set_column_width(column, pattern.len() as f64 + 4.0)?;
+    sheet.write_datetime_with_format(row, column, time, &Format::new().set_num_format(pattern))
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@ mod projection;
 mod relief;
 pub mod scene;
 mod site_map;
+mod spectrum_plot;
 mod svg;
 mod zone_map;
 
@@ -22,6 +23,7 @@ pub use column_chart::{Series, column_chart};
 pub use path_profile::path_profile;
 pub use pattern_plot::pattern_plot;
 pub use site_map::site_map;
+pub use spectrum_plot::{Plotted, spectrum_plot};
 pub use zone_map::{Marker, zone_map, zone_map_over, zone_scale};
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::app::casework::{Listing, Parser};
+use crate::app::casework::{Listing, Outlined, Parser};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field, Transmitter};
 use crate::intake::{self, Purpose};
@@ -144,10 +144,16 @@ pub struct CaseSummary {
     /// A Perth date.
     due: Option<String>,
     updated_at: String,
+    /// Of the current revision.
+    frequencies_mhz: Vec<f64>,
+    /// The least of any transmitter, by the agreed propagation method if there is one.
+    worst_margin_db: Option<f64>,
+    /// Some result is only indicative, so the margin is no verdict.
+    indicative: bool,
 }
 
-impl From<Listing> for CaseSummary {
-    fn from(case: Listing) -> Self {
+impl From<Outlined<Listing>> for CaseSummary {
+    fn from(Outlined { listing: case, outline }: Outlined<Listing>) -> Self {
         Self {
             reference: case.reference.to_string(),
             title: case.title,
@@ -157,6 +163,9 @@ impl From<Listing> for CaseSummary {
             waiting: case.waiting,
             due: case.due.map(|due| due.to_string()),
             updated_at: case.updated.to_rfc3339(),
+            frequencies_mhz: outline.frequencies().iter().map(|frequency| frequency.0).collect(),
+            worst_margin_db: outline.worst_margin().map(|margin| margin.0),
+            indicative: outline.is_indicative(),
         }
     }
 }

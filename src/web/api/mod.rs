@@ -1,6 +1,11 @@
 //! The JSON API. It goes through the same parser, use cases and permissions as the pages.
 
 mod bodies;
+pub mod licences;
+pub mod spectrum;
+
+use std::num::NonZeroU32;
+use std::str::FromStr;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -19,7 +24,7 @@ use crate::output::text::json::{self, Assessed, Report, Screened};
 use crate::workflow::case::{Draft, Reference};
 use crate::workflow::{Refusal, Role};
 pub use bodies::CaseDetail;
-use bodies::{CaseList, CaseSummary, NewCase, Problem, Transmitters};
+use bodies::{CaseList, NewCase, Problem, Transmitters};
 
 const MOST_SCREENED: usize = 10_000;
 const PAGE_SIZE: usize = 100;
@@ -31,7 +36,16 @@ const PAGE_SIZE: usize = 100;
         description = "Screening, assessment and casework under ACMA's RALI MS 32.",
         version = "1"
     ),
-    paths(screen, assess, list_cases, create_case, case)
+    paths(
+        screen,
+        assess,
+        list_cases,
+        create_case,
+        case,
+        licences::list_licences,
+        licences::licence,
+        spectrum::spectrum
+    )
 )]
 struct Description;
 
@@ -88,6 +102,36 @@ fn body<T: DeserializeOwned>(request: &Request) -> AppResult<T> {
         .map_err(|error| Failure::invalid("", format!("The body is not the JSON expected: {error}.")))
 }
 
+/// A parameter of the query, if it is there.
+fn given<T: FromStr>(request: &Request, name: &str, otherwise: &str) -> AppResult<Option<T>> {
+    let typed = Some(request.query.get(name)).filter(|value| !value.is_empty());
+    typed.map(str::parse).transpose().map_err(|_| Failure::invalid("", otherwise))
+}
+
+/// The page of a list that is asked for.
+struct Paging {
+    number: u32,
+    size: usize,
+}
+
+impl Paging {
+    fn read(request: &Request, size: usize) -> AppResult<Self> {
+        let number = given(request, "page", "A page is a number from 1.")?.map_or(1, NonZeroU32::get);
+        Ok(Self { number, size })
+    }
+
+    /// One row more than a page holds, to learn whether there is another.
+    fn window(&self) -> Window {
+        Window { offset: i64::from(self.number - 1) * self.size as i64, limit: self.size as i64 + 1 }
+    }
+
+    /// `rows` start at this page. Returns its own, and the next page's number if there are more.
+    fn cut<T: Into<B>, B>(&self, rows: Vec<T>) -> (Vec<B>, Option<u32>) {
+        let next_page = (rows.len() > self.size).then(|| self.number + 1);
+        (rows.into_iter().take(self.size).map(Into::into).collect(), next_page)
+    }
+}
+
 fn parser<'a>(request: &Request<'a>) -> AppResult<Parser<'a>> {
     Ok(Parser::for_person(request.app, request.person()?, request.app.edition())?)
 }
@@ -140,26 +184,16 @@ pub fn cases(request: &Request) -> AppResult<Reply> {
 
 /// The cases that the token's owner may see, latest changed first, 100 to a page.
 #[utoipa::path(get, path = "/api/v1/cases",
-    params(("q" = Option<String>, Query), ("stage" = Option<String>, Query), ("page" = Option<u32>, Query)),
+    params(("q" = Option<String>, Query, description = "Words, a frequency or a range"),
+        ("stage" = Option<String>, Query), ("page" = Option<u32>, Query)),
     responses((status = 200, body = CaseList), (status = 422, body = Problem)))]
 fn list_cases(request: &Request) -> AppResult<Reply> {
-    let given = |name: &str| Some(request.query.get(name)).filter(|value| !value.is_empty());
-    let stage = given("stage")
-        .map(str::parse)
-        .transpose()
-        .map_err(|_| Failure::invalid("", "There is no such stage."))?;
-    let page = given("page")
-        .map_or(Ok(std::num::NonZeroU32::MIN), str::parse)
-        .map_err(|_| Failure::invalid("", "A page is a number from 1."))?
-        .get();
+    let stage = given(request, "stage", "There is no such stage.")?;
     let filter = CaseFilter { search: request.query.get("q").to_owned(), stage, ..CaseFilter::default() };
-    let window = Window { offset: i64::from(page - 1) * PAGE_SIZE as i64, limit: PAGE_SIZE as i64 + 1 };
-    let cases = casework::list_cases(request.app, request.person()?, &filter, window)?;
-    let next_page = (cases.len() > PAGE_SIZE).then(|| page + 1);
-    reply(
-        200,
-        &CaseList { cases: cases.into_iter().take(PAGE_SIZE).map(CaseSummary::from).collect(), next_page },
-    )
+    let paging = Paging::read(request, PAGE_SIZE)?;
+    let (cases, next_page) =
+        paging.cut(casework::list_cases(request.app, request.person()?, &filter, paging.window())?);
+    reply(200, &CaseList { cases, next_page })
 }
 
 /// Starts a private draft for a new licence. Only an applicant can.

@@ -11,6 +11,7 @@ pub mod draft;
 pub mod export;
 mod fields;
 pub mod history;
+pub mod nearby;
 mod observatory;
 pub mod opening;
 pub mod overview;

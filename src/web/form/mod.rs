@@ -150,6 +150,11 @@ impl<'a> Form<'a> {
         if self.is_sound() { value } else { None }
     }
 
+    /// Every fault, for an answer that has no form to show them on.
+    pub fn causes(&self) -> String {
+        self.errors.iter().map(|(_, cause)| cause.as_str()).collect::<Vec<_>>().join(" ")
+    }
+
     pub fn has_inputs(&self) -> bool {
         self.inputs().next().is_some()
     }

@@ -3,10 +3,12 @@
 use askama::Template;
 use strum::IntoEnumIterator;
 
-use crate::app::casework::{self, LicenceFilter, LicenceListing};
+use crate::app::casework::{self, LicenceFilter, LicenceListing, Outlined};
 use crate::app::{AppResult, Window};
+use crate::output::documents::sheet::Cell;
 use crate::web::form::Form;
-use crate::web::lists::spreadsheet;
+use crate::web::lists::{SEARCH_LABEL, spreadsheet};
+use crate::web::outline;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::view::{Link, Page, Pager, Tag, filters};
@@ -16,7 +18,7 @@ use crate::workflow::licence::Status;
 fn read_filters<'a>(request: &'a Request) -> (Form<'a>, LicenceFilter) {
     let mut form = Form::get(request, "Filter");
     form.class = "filters";
-    let search = form.line("q", "Search").raw();
+    let search = form.line("q", SEARCH_LABEL).raw();
     let status = form
         .select("status", "Status", "Any", Status::iter().map(|status| (status.into(), status.label())))
         .raw();
@@ -25,6 +27,7 @@ fn read_filters<'a>(request: &'a Request) -> (Form<'a>, LicenceFilter) {
 
 pub fn agreement(licence: &LicenceListing) -> String {
     match licence.has_agreement {
+        Some(true) if licence.agreement_has_ended => "Ended",
         Some(true) => "Yes",
         Some(false) => "None",
         None => "Not yet known",
@@ -36,7 +39,7 @@ pub fn agreement(licence: &LicenceListing) -> String {
 #[template(path = "pages/licences.html")]
 struct Licences<'a> {
     form: Form<'a>,
-    licences: Vec<LicenceListing>,
+    licences: Vec<Outlined<LicenceListing>>,
     pager: Pager,
     /// Gives an export the same filters.
     query: String,
@@ -49,9 +52,11 @@ pub fn list(request: &Request) -> AppResult<Reply> {
         Pager::fetch(request, |window| casework::list_licences(request.app, person, &filter, window))?;
     let mut page = Page::new("Licences")
         .reporting(&form)
-        .lead("Those granted through this site, and earlier ones that their holders have entered.");
+        .lead("Those granted through this site, and earlier ones that have been entered or imported.");
     if person.role == Role::Applicant {
         page.actions.push(Link::new("Enter an existing licence", "/licences/new"));
+    } else {
+        page.actions.push(Link::new("Import licences", "/licences/import"));
     }
     let query = request.query.query_with("page", "");
     Ok(page.showing(&Licences { form, licences, pager, query }).into())
@@ -59,23 +64,24 @@ pub fn list(request: &Request) -> AppResult<Reply> {
 
 pub fn export(request: &Request) -> AppResult<Reply> {
     let (_, filter) = read_filters(request);
-    let licences = casework::list_licences(request.app, request.person()?, &filter, Window::ALL)?;
-    let rows = licences.into_iter().map(|licence| {
+    let mut licences = casework::list_licences(request.app, request.person()?, &filter, Window::ALL)?;
+    casework::estimate_margins(request.app, &mut licences);
+    let rows = licences.into_iter().map(|Outlined { listing: licence, outline }| {
         let agreement = agreement(&licence);
-        let status = licence.status.label().to_owned();
-        vec![
-            licence.number,
-            licence.organisation,
-            status,
-            licence.expires.to_string(),
-            agreement,
-            licence.transmitters,
-        ]
+        let term = outline.0.first().and_then(|own| own.site.details.term.as_ref());
+        let cells = [
+            Cell::Text(licence.number),
+            Cell::Text(licence.organisation),
+            Cell::Text(licence.status.label().to_owned()),
+            Cell::Date(licence.expires),
+            Cell::Text(agreement),
+            Cell::Text(licence.transmitters),
+            Cell::date(term.map(|term| term.starts)),
+            Cell::date(licence.agreement_ends),
+        ];
+        cells.into_iter().chain(outline.cells()).collect()
     });
-    spreadsheet(
-        request,
-        "licences",
-        &["Licence", "Holder", "Status", "Expires", "Agreement", "Transmitters"],
-        rows,
-    )
+    let titles =
+        ["Licence", "Holder", "Status", "Expires", "Agreement", "Transmitters", "Starts", "Agreement ends"];
+    spreadsheet(request, "licences", &[&titles[..], &outline::TITLES].concat(), rows)
 }

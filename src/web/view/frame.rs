@@ -68,8 +68,13 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         Some(Role::Applicant) => {
             [&work[..], &[("Antennas", "/antennas"), ("Organisation", "/organisation")]].concat()
         }
-        Some(Role::Mro) => [&work[..], &[("Reports", "/reports"), ("Stations", "/stations")]].concat(),
-        Some(Role::Officer | Role::Manager) => [&work[..], &[("Reports", "/reports")]].concat(),
+        Some(Role::Mro) => {
+            [&work[..], &[("Spectrum", "/spectrum"), ("Reports", "/reports"), ("Stations", "/stations")]]
+                .concat()
+        }
+        Some(Role::Officer | Role::Manager) => {
+            [&work[..], &[("Spectrum", "/spectrum"), ("Reports", "/reports")]].concat()
+        }
     };
     links.extend([("Screen a site", "/screen"), ("Method", "/method")]);
     let content = page.content.clone().unwrap_or_else(|| Html::of(&Columns { page }));

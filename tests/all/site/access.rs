@@ -77,7 +77,11 @@ fn allowed(route: &str) -> &'static str {
         | "/cases/{reference}/actions/{action}"
         | "/licences/{id}"
         | "/licences/{id}/files/{checksum}/{name}" => ON_THE_CASE,
-        "/cases/{reference}/nearby" => "mro officer manager",
+        "/api/v1/licences" => PARTIES,
+        "/api/v1/licences/{id}" => ON_THE_CASE,
+        "/cases/{reference}/nearby" | "/spectrum" | "/spectrum.{format}" | "/api/v1/spectrum" => {
+            "mro officer manager"
+        }
         "/cases/{reference}/transmitters"
         | "/cases/{reference}/transmitters.xlsx"
         | "/cases/{reference}/transmitters/new"

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use crate::support::*;
 
-const CREDIT: &str = "Based on Australian Communications and Media Authority information";
+pub const CREDIT: &str = "Based on Australian Communications and Media Authority information";
 const ABOUT: Fields = &[("text", "It has no agreement.")];
-const DEVICES: &str = "LICENCE_NO,DEVICE_TYPE,SITE_ID,FREQUENCY,BANDWIDTH,ANTENNA_ID,TRANSMITTER_POWER,\
+pub const DEVICES: &str = "LICENCE_NO,DEVICE_TYPE,SITE_ID,FREQUENCY,BANDWIDTH,ANTENNA_ID,TRANSMITTER_POWER,\
     TRANSMITTER_POWER_UNIT,EIRP,EIRP_UNIT,FEEDER_LOSS,HEIGHT,AZIMUTH,POLARISATION
     1/1,T,1,468662500,12500,7,35.8,W,,,,30,0,V
     2/1,T,1,468675000,12500,7,25,W,,,,20,0,V
@@ -15,7 +15,7 @@ const DEVICES: &str = "LICENCE_NO,DEVICE_TYPE,SITE_ID,FREQUENCY,BANDWIDTH,ANTENN
     3/1,T,2,79850000,12500,7,50,W,,,,,0,V\n";
 
 /// Runs `register import` on a zip with these devices, while the site is running.
-fn import(world: &World, devices: &str) -> Run {
+pub fn import(world: &World, devices: &str) -> Run {
     let program = Program::new();
     let licences =
         (1..=3).map(|number| format!("{number}/1,1,2020-07-01,2027-06-30,9\n")).collect::<String>();
@@ -133,15 +133,5 @@ fn the_map_has_a_layer_that_can_be_switched_on() {
     let map = world.mro.get("/map").lacks("Trenton Hill").click("With ACMA's register");
     let map = map.shows(CREDIT).shows("2 licensed sites").shows("Site in ACMA's register");
     assert!(map.source().contains("Trenton Hill: 3 licensed transmitters"));
-    map.click("Cases only").lacks("Site in ACMA's register");
-}
-
-#[test]
-fn nearby_transmitters_are_those_in_the_box_whose_emission_overlaps() {
-    let world = with_register();
-    let near = |latitude, low, high| world.site().licences_near(latitude, 117.83, low, high).unwrap();
-    assert_eq!(near(-27.48, 468.65625, 468.66875), ["1/1"]);
-    assert_eq!(near(-27.48, 468.668, 468.669), ["1/1", "2/1"]);
-    assert_eq!(near(-27.48, 70.0, 200.0), ["3/1"]);
-    assert!(near(-27.0, 70.0, 500.0).is_empty());
+    map.click("Licences and cases only").lacks("Site in ACMA's register");
 }

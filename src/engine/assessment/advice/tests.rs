@@ -7,7 +7,7 @@ use crate::engine::antenna::{Cut, Notch, Pattern};
 use crate::engine::assessment::tests::{
     PLAIN, finding, ground, small_edition, transmitter, with_centre_margin,
 };
-use crate::engine::assessment::{Entry, Field, Need, Outcome, Progress, assess_all, level_at};
+use crate::engine::assessment::{Emitter, Entry, Field, Need, Outcome, Progress, assess_all};
 use crate::engine::geo::Position;
 use crate::engine::units::*;
 use crate::intake::{Purpose, parse};
@@ -288,12 +288,12 @@ fn advice_survives_storage() {
 }
 
 #[test]
-fn a_station_at_the_centre_gets_the_centre_tests_level() {
+fn the_spectrum_gives_the_centre_tests_level_and_none_without_a_path() {
     let (transmitter, edition) = (transmitter(80.0, 450.0), small_edition());
-    let at = |position| level_at(&transmitter, &edition, &HILLS, position);
-    let (total, density) = at(edition.centre).unwrap();
-    assert_eq!(density, finding(&transmitter, Some(&HILLS)).centre().unwrap().level);
-    assert!((total.0 - density.0 - 40.969).abs() < 0.001);
-    assert!(at(edition.centre.travel(Degrees(90.0), Kilometres(60.0))).unwrap().0.0 > total.0 + 20.0);
-    assert_eq!((at(transmitter.position), at(Position::new(-30.0, 116.0))), (None, None));
+    let profile = |site| Emitter::profile(site, &edition, &HILLS);
+    let emitter = Emitter::of(&transmitter, &edition).unwrap();
+    let loss = emitter.path_loss(transmitter.frequency, &profile(transmitter.position).unwrap(), &edition);
+    let assessed = finding(&transmitter, Some(&HILLS)).centre().unwrap().level;
+    assert!((emitter.level(loss, &edition).0 - assessed.0).abs() < 1e-4);
+    assert!(profile(edition.centre).is_none() && profile(Position::new(-30.0, 116.0)).is_none());
 }

@@ -8,7 +8,7 @@ pub use sections::sections;
 
 use super::Title::{Figures, Words};
 use super::{Block, Facts, Paper, Table, Tone};
-use crate::common::calendar::{Moment, show_date};
+use crate::common::calendar::{Moment, show_date, show_moment};
 use crate::engine::units::{counted, trimmed};
 use crate::output::documents::sheet::{Cell, Sheet};
 use crate::output::figures::Figure;
@@ -118,6 +118,7 @@ pub fn shown(cell: &Cell) -> String {
         Cell::Text(text) => text.clone(),
         Cell::Number(number) => trimmed(*number, 1),
         Cell::Date(date) => show_date(*date),
+        Cell::Moment(moment) => show_moment(*moment),
         _ => "–".to_owned(),
     }
 }
