@@ -4,6 +4,7 @@ use super::font::Faces;
 use super::grid;
 use super::pages::{Bookmark, Strip, bind};
 use super::style::{BODY, HAIRLINE, HEADING, NOTE, PART, PROSE, SUBHEADING, SUBJECT, Style, TITLE};
+use super::tags::{Role, Tag};
 use crate::common::calendar::show_moment;
 use crate::output::figures::Figure;
 use crate::output::figures::scene::{self, Anchor, Colour, NAVY, Paint, Pen, Rect, Shape, Text, WASH};
@@ -15,18 +16,20 @@ const CONTENTS_KEPT_WHOLE: usize = 30;
 
 pub struct Flow {
     faces: &'static Faces,
+    /// What its blocks belong to.
+    parent: Tag,
     pub strips: Vec<Strip>,
 }
 
 impl Flow {
-    pub fn new(faces: &'static Faces) -> Self {
-        Self { faces, strips: Vec::new() }
+    pub fn new(faces: &'static Faces, parent: Tag) -> Self {
+        Self { faces, parent, strips: Vec::new() }
     }
 
     pub fn title_block(&mut self, paper: &Paper) {
         self.heading(&paper.title, TITLE, 0.0, 0);
         if !paper.subject.is_empty() {
-            self.add(0.0, self.lines(&paper.subject, SUBJECT, 0.0, BODY.width));
+            self.add(0.0, self.paragraph(&paper.subject, SUBJECT));
         }
         self.rule(8.0, Pen::solid(NAVY, 1.6));
         let own = [("Reference", paper.reference.clone()), ("Date", show_moment(paper.date))];
@@ -35,7 +38,7 @@ impl Flow {
         };
         let own = own.into_iter().filter(unstated).map(|(label, value)| (label.to_owned(), value));
         let facts: Vec<(String, String)> = own.chain(paper.facts.iter().cloned()).collect();
-        self.add(2.0, grid::facts(self.faces, &facts));
+        self.add(2.0, grid::facts(self.faces, &facts, &self.parent));
     }
 
     pub fn part_title(&mut self, title: &str) {
@@ -43,29 +46,34 @@ impl Flow {
         self.rule(4.0, Pen::solid(NAVY, 1.6));
     }
 
+    /// The title of an attached file, which is a part but leaves its page to the sheet.
+    pub fn sheet_title(&mut self, title: &str) {
+        self.heading(title, SUBHEADING, 0.0, 0);
+    }
+
     /// Each entry is a bookmark and the index of its page.
     pub fn contents(&mut self, entries: &[(Bookmark, usize)]) {
         self.block(&Block::heading("Contents"));
+        let contents = self.parent.child(Role::Contents);
         for (index, (Bookmark { depth, title }, page)) in entries.iter().enumerate() {
+            let link = Role::Link { page: *page, title: title.clone() };
+            let tag = contents.child(Role::ContentsEntry).child(link);
             let style = PROSE.bold_if(*depth == 0);
             let indent = 14.0 * *depth as f64;
             let title = self.faces.fit(title, style, BODY.width - indent - 50.0);
             let from = indent + self.faces.width(&title, style) + 5.0;
             let y = 0.75 * style.leading;
+            let dots = Pen::dashed(scene::MUTED, 0.6, &[0.6, 2.6]);
             let shapes = vec![
-                style.line(indent, 0.0, Anchor::Start, title),
-                Shape::Line(
-                    vec![(BODY.width - 26.0, y), (from, y)],
-                    Pen::dashed(scene::MUTED, 0.6, &[0.6, 2.6]),
-                ),
+                style.line(indent, 0.0, Anchor::Start, title + " "),
                 style.line(BODY.width, 0.0, Anchor::End, (page + 1).to_string()),
             ];
             let gap = if *depth == 0 { 5.0 } else { 0.5 };
             self.strips.push(Strip {
                 height: style.leading,
                 gap,
-                shapes,
-                link: Some(*page),
+                decoration: vec![Shape::Line(vec![(BODY.width - 26.0, y), (from, y)], dots)],
+                content: vec![tag.piece(shapes)],
                 keep_with_next: entries.len() <= CONTENTS_KEPT_WHOLE && index + 1 < entries.len(),
                 ..Strip::default()
             });
@@ -90,28 +98,28 @@ impl Flow {
                 self.rule(2.0, HAIRLINE);
             }
             Block::Subheading(text) => self.heading(text, SUBHEADING, 14.0, 2),
-            Block::Paragraph(text) | Block::NextStep(text) => {
-                self.add(GAP, self.lines(text, PROSE, 0.0, BODY.width))
-            }
-            Block::SmallPrint(text) => self.add(GAP, self.lines(text, NOTE, 0.0, BODY.width)),
+            Block::Paragraph(text) | Block::NextStep(text) => self.add(GAP, self.paragraph(text, PROSE)),
+            Block::SmallPrint(text) => self.add(GAP, self.paragraph(text, NOTE)),
             Block::Callout { tone, title, text } => self.callout(*tone, title, text),
-            Block::Facts(facts) => self.add(GAP, grid::facts(self.faces, facts)),
+            Block::Facts(facts) => self.add(GAP, grid::facts(self.faces, facts, &self.parent)),
             Block::Table(table) => {
+                let tag = self.parent.child(Role::Table);
                 if !table.caption.is_empty() {
-                    let caption = self.lines(&table.caption, NOTE.bold_if(true), 0.0, BODY.width);
+                    let caption = self.lines(
+                        &tag.child(Role::Caption),
+                        &table.caption,
+                        NOTE.bold_if(true),
+                        0.0,
+                        BODY.width,
+                    );
                     self.add(GAP + 2.0, kept(caption));
                 }
-                self.add(if table.caption.is_empty() { GAP } else { 3.0 }, grid::table(self.faces, table));
+                self.add(
+                    if table.caption.is_empty() { GAP } else { 3.0 },
+                    grid::table(self.faces, table, &tag),
+                );
             }
-            Block::List(items) => {
-                for item in items {
-                    let mut lines = self.lines(item, PROSE, 14.0, BODY.width - 14.0);
-                    if let Some(first) = lines.first_mut() {
-                        first.shapes.insert(0, PROSE.coloured(NAVY).line(3.0, 0.0, Anchor::Start, "•"));
-                    }
-                    self.add(4.0, lines);
-                }
-            }
+            Block::List(items) => self.list(items),
             Block::Figure(figure) => self.figure(figure),
         }
     }
@@ -125,19 +133,38 @@ impl Flow {
         self.strips.extend(strips);
     }
 
-    fn lines(&self, text: &str, style: Style, left: f64, width: f64) -> Vec<Strip> {
+    fn paragraph(&self, text: &str, style: Style) -> Vec<Strip> {
+        self.lines(&self.parent.child(Role::Paragraph), text, style, 0.0, BODY.width)
+    }
+
+    fn list(&mut self, items: &[String]) {
+        let list = self.parent.child(Role::List);
+        for text in items {
+            let item = list.child(Role::Item);
+            let mut lines = self.lines(&item.child(Role::ItemBody), text, PROSE, 14.0, BODY.width - 14.0);
+            if let Some(first) = lines.first_mut() {
+                let bullet = PROSE.coloured(NAVY).line(3.0, 0.0, Anchor::Start, "•");
+                first.content.insert(0, item.child(Role::Bullet).piece(vec![bullet]));
+            }
+            self.add(4.0, lines);
+        }
+    }
+
+    fn lines(&self, tag: &Tag, text: &str, style: Style, left: f64, width: f64) -> Vec<Strip> {
         let strip = |line: String| Strip {
             height: style.leading,
-            shapes: vec![style.line(left, 0.0, Anchor::Start, line)],
+            content: vec![tag.piece(vec![style.line(left, 0.0, Anchor::Start, line)])],
             ..Strip::default()
         };
-        let mut strips: Vec<Strip> = self.faces.wrap(text, style, width).into_iter().map(strip).collect();
+        let mut strips: Vec<Strip> =
+            self.faces.wrap_spaced(text, style, width).into_iter().map(strip).collect();
         bind(&mut strips, 0.0);
         strips
     }
 
     fn heading(&mut self, text: &str, style: Style, gap: f64, depth: usize) {
-        let mut lines = kept(self.lines(text, style, 0.0, BODY.width));
+        let tag = self.parent.child(Role::Heading(depth));
+        let mut lines = kept(self.lines(&tag, text, style, 0.0, BODY.width));
         if let Some(first) = lines.first_mut() {
             first.bookmark = Some(Bookmark { depth, title: text.to_owned() });
             first.gap = gap;
@@ -146,8 +173,14 @@ impl Flow {
     }
 
     fn rule(&mut self, gap: f64, pen: Pen) {
-        let shapes = vec![Shape::Line(vec![(0.0, 0.0), (BODY.width, 0.0)], pen)];
-        self.strips.push(Strip { height: pen.width, gap, shapes, keep_with_next: true, ..Strip::default() });
+        let decoration = vec![Shape::Line(vec![(0.0, 0.0), (BODY.width, 0.0)], pen)];
+        self.strips.push(Strip {
+            height: pen.width,
+            gap,
+            decoration,
+            keep_with_next: true,
+            ..Strip::default()
+        });
     }
 
     fn callout(&mut self, tone: Tone, title: &str, text: &str) {
@@ -160,10 +193,12 @@ impl Flow {
         let left = 14.0;
         let width = BODY.width - 26.0;
         let padding = || Strip { height: 7.0, keep_with_next: true, ..Strip::default() };
+        let group = self.parent.child(Role::Group);
+        let lines = |text, style| self.lines(&group.child(Role::Paragraph), text, style, left, width);
         let mut strips = vec![padding()];
-        strips.extend(kept(self.lines(title, SUBHEADING.coloured(strong), left, width)));
+        strips.extend(kept(lines(title, SUBHEADING.coloured(strong))));
         if !text.is_empty() {
-            strips.extend(self.lines(text, PROSE, left, width));
+            strips.extend(lines(text, PROSE));
         }
         strips.push(Strip { keep_with_next: false, ..padding() });
         bind(&mut strips, BODY.height / 4.0);
@@ -172,22 +207,24 @@ impl Flow {
             let band = |width: f64, colour| {
                 Rect::new(0.0, 0.0, width, strip.height + 0.8).painted(Paint::fill(colour))
             };
-            strip.shapes.splice(0..0, [band(BODY.width, pale), band(3.5, strong)]);
+            strip.decoration = vec![band(BODY.width, pale), band(3.5, strong)];
         }
         self.add(GAP + 1.0, strips);
     }
 
     fn figure(&mut self, figure: &Figure) {
         let scale = BODY.width / scene::WIDTH;
+        let group = self.parent.child(Role::Group);
+        let shapes = figure.scene.shapes.iter().map(|shape| self.printable(shape)).collect();
         let drawing = Strip {
             height: figure.scene.height * scale,
-            shapes: figure.scene.shapes.iter().map(|shape| self.printable(shape)).collect(),
+            content: vec![group.child(Role::Figure(figure.description.clone())).piece(shapes)],
             scale: Some(scale),
             keep_with_next: true,
             ..Strip::default()
         };
         self.add(GAP + 4.0, vec![drawing]);
-        self.add(3.0, self.lines(&figure.caption, NOTE, 0.0, BODY.width));
+        self.add(3.0, self.lines(&group.child(Role::Caption), &figure.caption, NOTE, 0.0, BODY.width));
     }
 
     fn printable(&self, shape: &Shape) -> Shape {

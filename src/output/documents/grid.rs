@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::font::Faces;
 use super::pages::{Strip, bind};
 use super::style::{BODY, CELL, HAIRLINE, Style, words};
+use super::tags::{Role, Tag};
 use crate::output::figures::scene::{Anchor, Colour, MUTED, NAVY, Paint, Rect, Shape, WASH, WHITE};
 use crate::output::text::Table;
 
@@ -23,12 +24,17 @@ struct Cell<'a> {
     style: Style,
     width: f64,
     numeric: bool,
+    tag: Tag,
 }
 
-pub fn facts(faces: &'static Faces, facts: &[(String, String)]) -> Vec<Strip> {
+pub fn facts(faces: &'static Faces, facts: &[(String, String)], parent: &Tag) -> Vec<Strip> {
+    let table = parent.child(Role::Table);
     let rows = facts.iter().flat_map(|(label, value)| {
-        let label = Cell { text: label, style: CELL.coloured(MUTED), width: LABEL_WIDTH, numeric: false };
-        let value = Cell { text: value, style: CELL, width: BODY.width - LABEL_WIDTH, numeric: false };
+        let tag = table.child(Role::Row);
+        let cell =
+            |text, style, width, role| Cell { text, style, width, numeric: false, tag: tag.child(role) };
+        let label = cell(label, CELL.coloured(MUTED), LABEL_WIDTH, Role::RowHeader);
+        let value = cell(value, CELL, BODY.width - LABEL_WIDTH, Role::Cell);
         row(faces, &[label, value], None)
     });
     let mut strips: Vec<Strip> = rows.collect();
@@ -36,22 +42,26 @@ pub fn facts(faces: &'static Faces, facts: &[(String, String)]) -> Vec<Strip> {
     strips
 }
 
-pub fn table(faces: &'static Faces, table: &Table) -> Vec<Strip> {
+/// `tag` is the table's own, which its caption shares.
+pub fn table(faces: &'static Faces, table: &Table, tag: &Tag) -> Vec<Strip> {
     let widths = widths(faces, table);
-    let lay = |texts: &[String], style: Style, fill: Option<Colour>| {
+    let lay = |texts: &[String], style: Style, fill: Option<Colour>, role: fn() -> Role| {
+        let tag = tag.child(Role::Row);
         let cells = table.columns.iter().zip(&widths).enumerate().map(|(index, (column, width))| Cell {
             text: texts.get(index).map_or("", String::as_str),
             style,
             width: *width,
             numeric: column.numeric,
+            tag: tag.child(role()),
         });
         row(faces, &cells.collect::<Vec<_>>(), fill)
     };
     let titles: Vec<String> = table.columns.iter().map(|column| column.title.clone()).collect();
-    let mut strips = lay(&titles, CELL.bold_if(true).coloured(WHITE), Some(NAVY));
+    let mut strips = lay(&titles, CELL.bold_if(true).coloured(WHITE), Some(NAVY), || Role::ColumnHeader);
     let header = strips.first().cloned().map(Rc::new);
     for row in &table.rows {
-        let laid = lay(&row.cells, CELL.bold_if(row.emphasised), row.emphasised.then_some(WASH));
+        let laid =
+            lay(&row.cells, CELL.bold_if(row.emphasised), row.emphasised.then_some(WASH), || Role::Cell);
         strips.extend(laid.into_iter().map(|strip| Strip { header: header.clone(), ..strip }));
     }
     bind(&mut strips, WHOLE_TABLE);
@@ -60,8 +70,10 @@ pub fn table(faces: &'static Faces, table: &Table) -> Vec<Strip> {
 
 /// One strip, or for a tall row one to each line.
 fn row(faces: &'static Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip> {
-    let wrapped: Vec<Vec<String>> =
-        cells.iter().map(|cell| faces.wrap(cell.text, cell.style, cell.width - 2.0 * PAD_ACROSS)).collect();
+    let wrapped: Vec<Vec<String>> = cells
+        .iter()
+        .map(|cell| faces.wrap_spaced(cell.text, cell.style, cell.width - 2.0 * PAD_ACROSS))
+        .collect();
     let count = wrapped.iter().map(Vec::len).max().unwrap_or(1);
     let per_strip = if count <= WHOLE_ROW_LINES { count } else { 1 };
     let strip = |first: usize| {
@@ -69,8 +81,9 @@ fn row(faces: &'static Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip
         let top = if first == 0 { PAD_DOWN } else { 0.0 };
         let height = top + per_strip as f64 * CELL.leading + if last { PAD_DOWN } else { 0.0 };
         let band = Rect::new(0.0, 0.25, BODY.width, if last { height - 0.25 } else { height + 0.8 });
-        let mut shapes: Vec<Shape> =
+        let mut decoration: Vec<Shape> =
             fill.map(|colour| band.painted(Paint::fill(colour))).into_iter().collect();
+        let mut content = Vec::new();
         let mut left = 0.0;
         for (cell, lines) in cells.iter().zip(&wrapped) {
             let (x, anchor) = match cell.numeric {
@@ -78,13 +91,13 @@ fn row(faces: &'static Faces, cells: &[Cell], fill: Option<Colour>) -> Vec<Strip
                 false => (left + PAD_ACROSS, Anchor::Start),
             };
             let lines = lines.iter().skip(first).take(per_strip).enumerate();
-            shapes.extend(
-                lines.map(|(n, line)| cell.style.line(x, top + n as f64 * CELL.leading, anchor, line)),
-            );
+            let shapes =
+                lines.map(|(n, line)| cell.style.line(x, top + n as f64 * CELL.leading, anchor, line));
+            content.push(cell.tag.piece(shapes.collect()));
             left += cell.width;
         }
-        shapes.extend(last.then(|| Shape::Line(vec![(0.0, height), (BODY.width, height)], HAIRLINE)));
-        Strip { height, shapes, ..Strip::default() }
+        decoration.extend(last.then(|| Shape::Line(vec![(0.0, height), (BODY.width, height)], HAIRLINE)));
+        Strip { height, decoration, content, ..Strip::default() }
     };
     let mut strips: Vec<Strip> = (0..count).step_by(per_strip).map(strip).collect();
     bind(&mut strips, 0.0);

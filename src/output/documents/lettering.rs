@@ -23,8 +23,11 @@ impl Lettering {
 
     /// Its words must be printable.
     pub fn show(&mut self, text: &Text) -> Vec<Op> {
-        let runs = self.faces.face(text.bold).runs(&text.words);
-        let width: f64 = runs.iter().map(|run| run.width(text.size)).sum();
+        let setter = self.faces.face(text.bold);
+        let runs = setter.runs(&text.words);
+        // The space that ends a wrapped line hangs past its edge.
+        let hanging = if text.words.ends_with(' ') { setter.width(" ", text.size) } else { 0.0 };
+        let width = runs.iter().map(|run| run.width(text.size)).sum::<f64>() - hanging;
         let mut left = text.at.0 - width * text.anchor.share();
         let baseline = text.at.1;
         let unit = text.size / f64::from(PDF_UNITS);

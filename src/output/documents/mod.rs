@@ -18,10 +18,14 @@ mod painter;
 mod pdf;
 pub mod results;
 pub mod sheet;
+mod structure;
 mod style;
+mod tags;
 
 pub use attached::Room;
 pub use pdf::render;
 
+#[cfg(test)]
+mod tagging_tests;
 #[cfg(test)]
 pub mod tests;

@@ -12,7 +12,7 @@ struct Entry<'a> {
 }
 
 /// The place `top` points down a page.
-fn destination(page: ObjectId, top: f64) -> Object {
+pub fn destination(page: ObjectId, top: f64) -> Object {
     vec![page.into(), "XYZ".into(), Object::Null, ((A4.height - top) as f32).into(), Object::Null].into()
 }
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::style::BODY;
+use super::tags::{Piece, Tag};
 use crate::output::figures::scene::{self, Shape};
 
 /// A figure may shrink to this share of its size, sooner than leave a hole at the foot of a page.
@@ -14,15 +15,16 @@ pub struct Strip {
     pub height: f64,
     /// Left above it, except at the top of a page.
     pub gap: f64,
-    pub shapes: Vec<Shape>,
+    /// Rules and bands, which lie under the content and are not read out.
+    pub decoration: Vec<Shape>,
+    /// In reading order.
+    pub content: Vec<Piece>,
     /// Points to each unit of its shapes, for a figure.
     pub scale: Option<f64>,
     pub keep_with_next: bool,
     /// A table's header, to repeat if this strip starts a page.
     pub header: Option<Rc<Strip>>,
     pub bookmark: Option<Bookmark>,
-    /// The index of the page that a click goes to.
-    pub link: Option<usize>,
 }
 
 impl Strip {
@@ -32,6 +34,13 @@ impl Strip {
         let Some(scale) = self.scale.filter(|_| height >= LEAST_FIGURE * self.height) else { return false };
         (self.scale, self.height) = (Some(scale * height / self.height), height);
         true
+    }
+
+    /// A copy that is seen again, but not read again.
+    fn repeated(&self) -> Self {
+        let mut copy = self.clone();
+        copy.decoration.extend(copy.content.drain(..).flat_map(|piece| piece.shapes));
+        copy
     }
 
     /// A figure is centred.
@@ -51,7 +60,7 @@ pub struct Bookmark {
 pub struct Page {
     /// Each with its distance from the top of the page.
     pub strips: Vec<(f64, Strip)>,
-    pub attached: Option<super::attached::Sheet>,
+    pub attached: Option<(super::attached::Sheet, Tag)>,
 }
 
 impl Page {
@@ -82,7 +91,7 @@ pub fn paginate(strips: Vec<Strip>) -> Vec<Page> {
         if over > 0.0 && !page.strips.is_empty() && !strip.shrink_by(over) {
             pages.push(std::mem::take(&mut page));
             if let Some(header) = &strip.header {
-                page.push(Strip::clone(header));
+                page.push(header.repeated());
             }
         }
         held = strip.keep_with_next;

@@ -15,6 +15,18 @@ use crate::output::figures::scene::{Colour, Paint, Pen, Point, Raster, Rect, Sha
 const KAPPA: f64 = 0.552_284_75;
 const HALO: Pen = Pen::solid(WHITE, 3.0);
 
+/// What a screen reader is to make of something drawn.
+pub enum Marking {
+    /// The head and foot of a page.
+    Furniture,
+    Decoration,
+    /// Its element's name, and its number among the pieces of its page.
+    Content {
+        name: String,
+        number: usize,
+    },
+}
+
 pub struct Painter {
     lettering: Lettering,
     operations: Vec<Op>,
@@ -26,8 +38,22 @@ impl Painter {
         Self { lettering: Lettering::new(faces), operations: Vec::new(), resources: PdfResources::default() }
     }
 
-    /// Draws shapes whose origin is `(x, y)` from the page's top left corner.
-    pub fn draw(&mut self, shapes: &[Shape], (x, y): Point, scale: f64) {
+    pub fn marked(&mut self, marking: Marking, draw: impl FnOnce(&mut Self)) {
+        let with = |tag: String, key: &str, value| Op::BeginMarkedContentWithProperties {
+            tag,
+            properties: DictItem::Dict { map: [(key.to_owned(), value)].into() },
+        };
+        self.operations.push(match marking {
+            Marking::Furniture => with("Artifact".into(), "Type", DictItem::Name("Pagination".into())),
+            Marking::Decoration => Op::BeginMarkedContent { tag: "Artifact".into() },
+            Marking::Content { name, number } => with(name, "MCID", DictItem::Int(number as i64)),
+        });
+        draw(self);
+        self.operations.push(Op::EndMarkedContent);
+    }
+
+    /// Draws with the origin at `(x, y)` from the page's top left corner.
+    pub fn at(&mut self, (x, y): Point, scale: f64, draw: impl FnOnce(&mut Self)) {
         let scale = rounded(scale, 4);
         let matrix = CurTransMat::Raw([scale, 0.0, 0.0, -scale, rounded(x, 2), rounded(A4.height - y, 2)]);
         self.operations.extend([
@@ -35,10 +61,14 @@ impl Painter {
             Op::SetTransformationMatrix { matrix },
             Op::SetLineJoinStyle { join: LineJoinStyle::Round },
         ]);
+        draw(self);
+        self.operations.push(Op::RestoreGraphicsState);
+    }
+
+    pub fn draw(&mut self, shapes: &[Shape]) {
         for shape in shapes {
             self.shape(shape);
         }
-        self.operations.push(Op::RestoreGraphicsState);
     }
 
     /// Draws an image or a form through a PDF matrix.

@@ -57,6 +57,12 @@ impl Faces {
 
     /// Keeps the text's own line breaks, and cuts a word only if it is wider than a line.
     pub fn wrap(&'static self, text: &str, style: Style, width: f64) -> Vec<String> {
+        let lines = self.wrap_spaced(text, style, width).into_iter();
+        lines.map(|line| line.trim_end_matches(' ').to_owned()).collect()
+    }
+
+    /// As `wrap`, but a space ends each line that breaks between words, or a screen reader would join them.
+    pub fn wrap_spaced(&'static self, text: &str, style: Style, width: f64) -> Vec<String> {
         let face = self.face(style.bold);
         // A column that was sized to its text must not lose it to rounding.
         let width = width + 0.01;
@@ -89,7 +95,16 @@ impl Faces {
                 at += 1;
             }
             ranges.push(start..paragraph.len());
-            lines.extend(line::cut(&paragraph, ranges));
+            for (mut line, range) in line::cut(&paragraph, ranges.clone()).into_iter().zip(ranges) {
+                let cuts_word = range.end < paragraph.len() && !paragraph[range].ends_with(' ');
+                if !cuts_word && !line.is_empty() {
+                    line.push(' ');
+                }
+                lines.push(line);
+            }
+        }
+        if let Some(last) = lines.last_mut() {
+            last.truncate(last.trim_end_matches(' ').len());
         }
         lines
     }

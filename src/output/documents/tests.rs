@@ -15,7 +15,7 @@ pub fn pages(pdf: &[u8]) -> Vec<String> {
     document.get_pages().keys().map(|page| document.extract_text(&[*page]).unwrap()).collect()
 }
 
-fn paper(blocks: Vec<Block>, parts: Vec<Part>) -> Paper {
+pub fn paper(blocks: Vec<Block>, parts: Vec<Part>) -> Paper {
     Paper {
         title: "Submission pack".into(),
         subject: "Bore links".into(),
@@ -32,7 +32,7 @@ fn text_of(blocks: Vec<Block>) -> Vec<String> {
     pages(&render(&paper(blocks, vec![])).unwrap())
 }
 
-fn numbered_lines(count: usize) -> String {
+pub fn numbered_lines(count: usize) -> String {
     (0..count).map(|number| format!("<{number}>\n")).collect()
 }
 
@@ -80,7 +80,7 @@ fn letter() -> Vec<u8> {
     bytes
 }
 
-fn pack() -> Paper {
+pub fn pack() -> Paper {
     let part = |title: &str, body| Part { title: title.into(), body };
     paper(
         vec![Block::Figure(zone_map(&built_in(), None, &[], None))],
@@ -117,7 +117,7 @@ fn the_contents_and_bookmarks_lead_to_each_part() {
     for title in ["How it works", "Path loss", "Signed letter", "Record"] {
         let page = bookmarks.iter().find(|bookmark| bookmark.title == title).unwrap().page;
         assert!(pages[page - 1].lines().any(|line| line == title), "{title}");
-        assert!(all.contains(&format!("{title}\n{page}\n")), "{title} on {page} in {all}");
+        assert!(all.contains(&format!("{title} \n{page}\n")), "{title} on {page} in {all}");
     }
 }
 
@@ -161,13 +161,14 @@ fn nothing_is_lost_or_leaves_the_body_however_long_it_is() {
         Block::Table(table),
     ];
     let faces = super::font::Faces::get().unwrap();
-    let mut flow = super::flow::Flow::new(faces);
+    let mut flow = super::flow::Flow::new(faces, Default::default());
     flow.blocks(&blocks);
     for page in super::pages::paginate(flow.strips) {
         assert!(page.foot() <= BODY.bottom());
-        for shape in page.strips.iter().flat_map(|(_, strip)| &strip.shapes) {
+        let pieces = page.strips.iter().flat_map(|(_, strip)| &strip.content);
+        for shape in pieces.flat_map(|piece| &piece.shapes) {
             let crate::output::figures::scene::Shape::Text(text) = shape else { continue };
-            let width = faces.face(text.bold).width(&text.words, text.size);
+            let width = faces.face(text.bold).width(text.words.trim_end(), text.size);
             let left = text.at.0 - width * text.anchor.share();
             assert!(left >= 0.0 && left + width <= BODY.width + 0.1, "{text:?}");
         }

@@ -6,6 +6,7 @@ use flate2::{Compress, Compression, FlushCompress, Status};
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
 use super::frame::Corners;
+use super::untagging::untag;
 use crate::intake::attachment::Flaw;
 use crate::intake::attachment::pdf::{Pdf, weight};
 
@@ -18,6 +19,8 @@ const ACTIONS: [&[u8]; 8] =
 /// A stream's ties to other files, and data that only its author's program reads.
 const UNWANTED_STREAM_KEYS: [&[u8]; 10] =
     [b"F", b"FFilter", b"FDecodeParms", b"Ref", b"OPI", b"AF", b"AA", b"PieceInfo", b"Metadata", b"Length"];
+/// These are numbers in the other file's tree of tags, and would be looked up in ours.
+const TAG_KEYS: [&[u8]; 3] = [b"StructParent", b"StructParents", b"MCID"];
 
 pub struct Copier<'a> {
     source: &'a Pdf,
@@ -65,6 +68,30 @@ impl<'a> Copier<'a> {
         Stream::new(entries, content.to_vec()).with_compression(false)
     }
 
+    /// A stream of drawing, under copied `entries` that name its filters. Its bytes are already paid for.
+    pub fn drawing(&mut self, mut entries: Dictionary, stream: &Stream) -> Result<Stream, Flaw> {
+        let budget = &self.source.budget;
+        // Unpacking it also shows that a pack is no trap for whoever opens it.
+        let mut content = self.source.unpack(stream)?;
+        if !untag(&mut content, budget)? {
+            return Ok(self.unchanged(entries, stream));
+        }
+        budget.spend(content.len())?;
+        entries.remove(b"Filter");
+        entries.remove(b"DecodeParms");
+        let untagged = self.packed(entries, &content);
+        budget.hold(untagged.content.len().saturating_sub(stream.content.len()))?;
+        Ok(untagged)
+    }
+
+    fn unchanged(&mut self, entries: Dictionary, stream: &Stream) -> Stream {
+        if entries.has(b"Filter") {
+            Stream::new(entries, stream.content.clone())
+        } else {
+            self.packed(entries, &stream.content)
+        }
+    }
+
     /// Copies everything that the copies so far refer to.
     pub fn finish(mut self) -> Result<(), Flaw> {
         while let Some((old, new)) = self.waiting.pop() {
@@ -90,19 +117,29 @@ impl<'a> Copier<'a> {
             Object::Dictionary(entries) => self.entries(entries, &[]).into(),
             Object::Stream(stream) => {
                 let entries = self.entries(&stream.dict, &UNWANTED_STREAM_KEYS);
-                if entries.has(b"Filter") {
-                    Stream::new(entries, stream.content.clone()).into()
-                } else {
-                    self.packed(entries, &stream.content).into()
+                if self.source.name(&stream.dict, "Subtype") == b"Form"
+                    // A reader may make more of a damaged form than we can. `finish` reports a spent budget.
+                    && let Ok(form) = self.drawing(entries.clone(), stream)
+                {
+                    return form.into();
                 }
+                self.unchanged(entries, stream).into()
             }
             plain => plain.clone(),
         }
     }
 
     fn entries(&mut self, entries: &Dictionary, without: &[&[u8]]) -> Dictionary {
-        let kept = entries.iter().filter(|(key, _)| !without.contains(&key.as_slice()));
-        let mut copy: Dictionary = kept.map(|(key, value)| (key.clone(), self.paid_copy(value))).collect();
+        // A font or picture could have such a name, but would not be a number.
+        let is_tag = |key: &[u8], value: &Object| {
+            TAG_KEYS.contains(&key) && self.source.resolve(value).as_i64().is_ok()
+        };
+        let kept: Vec<_> = entries
+            .iter()
+            .filter(|(key, value)| !without.contains(&key.as_slice()) && !is_tag(key, value))
+            .collect();
+        let mut copy: Dictionary =
+            kept.into_iter().map(|(key, value)| (key.clone(), self.paid_copy(value))).collect();
         copy.as_hashmap_mut().shrink_to_fit();
         copy
     }

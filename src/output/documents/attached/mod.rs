@@ -12,6 +12,7 @@ mod layers;
 mod layout;
 mod markup;
 mod remarks;
+mod untagging;
 
 use std::panic::catch_unwind;
 
@@ -112,8 +113,6 @@ fn sheets(source: &Pdf, target: &mut Document, layers: &mut Layers) -> anyhow::R
 fn content(source: &Pdf, page: &Dictionary, copier: &mut Copier) -> Result<Stream, Flaw> {
     let streams = source.contents(page).ok_or(source.budget.spend(0).err().unwrap_or(Flaw::Damaged))?;
     let mut content = if let [only] = streams[..] {
-        // It is carried as it is, but unpacked once so that a pack is no trap for whoever opens it.
-        source.unpack(only)?;
         source.budget.hold(only.content.len())?;
         let mut packing = Dictionary::new();
         for key in ["Filter", "DecodeParms"] {
@@ -121,11 +120,7 @@ fn content(source: &Pdf, page: &Dictionary, copier: &mut Copier) -> Result<Strea
                 packing.set(key, copier.copy(source.get(&only.dict, key))?);
             }
         }
-        if packing.has(b"Filter") {
-            Stream::new(packing, only.content.clone())
-        } else {
-            copier.packed(packing, &only.content)
-        }
+        copier.drawing(packing, only)?
     } else {
         joined(source, &streams, copier)?
     };
@@ -147,6 +142,7 @@ fn joined(source: &Pdf, streams: &[&Stream], copier: &mut Copier) -> Result<Stre
         whole.extend(part);
         whole.push(b'\n');
     }
+    untagging::untag(&mut whole, &source.budget)?;
     source.budget.spend(whole.len())?;
     let stream = copier.packed(Dictionary::new(), &whole);
     source.budget.release_to(held);

@@ -127,7 +127,8 @@ fn lines(pdf: &Document, page: ObjectId) -> String {
         }
     }
     assert!(!text.trim().is_empty(), "no text could be taken from a page");
-    text
+    // A wrapped line ends in a space, for screen readers.
+    text.replace(" \n", "\n").replace("  | ", " | ")
 }
 
 /// Compares `text` with the snapshot of that name.
