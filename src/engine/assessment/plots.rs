@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::geo::{Bounds, Position};
-use crate::engine::propagation::{Link, Profile};
+use crate::engine::propagation::{Link, Obstacle, Profile};
 use crate::engine::terrain::Lattice;
 use crate::engine::units::{Margin, Metres};
 
@@ -22,23 +22,25 @@ pub struct Plots {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ProfilePlot {
-    /// `(km, m)`: both ends, and the highest point of each stretch between them.
+    /// `(km, m)`: both ends, the highest point of each stretch between them, and the points that decide the
+    /// Bullington loss. Plots from formats 1 and 2 may lack the last.
     pub ground: Vec<(f32, f32)>,
     pub transmitter_height: Metres,
     pub receiver_height: Metres,
 }
 
 impl ProfilePlot {
-    pub(super) fn new(profile: &Profile, link: &Link) -> Self {
+    pub fn new(profile: &Profile, link: &Link) -> Self {
         let points = profile.points();
         let stretches = points[1..points.len() - 1].chunks(points.len().div_ceil(PROFILE_POINTS));
         let peaks = stretches.filter_map(|stretch| stretch.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
-        let ground = points.first().into_iter().chain(peaks).chain(points.last());
-        Self {
-            ground: ground.map(|&(x, z)| (x as f32, z as f32)).collect(),
-            transmitter_height: link.transmitter_height,
-            receiver_height: link.receiver_height,
-        }
+        let obstacle = Obstacle::on(points, link.transmitter_height, link.receiver_height);
+        let deciding = obstacle.iter().flat_map(|obstacle| obstacle.points).map(|index| &points[index]);
+        let kept = points.first().into_iter().chain(peaks).chain(deciding).chain(points.last());
+        let mut ground: Vec<(f32, f32)> = kept.map(|&(x, z)| (x as f32, z as f32)).collect();
+        ground.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ground.dedup();
+        Self { ground, transmitter_height: link.transmitter_height, receiver_height: link.receiver_height }
     }
 }
 

@@ -5,12 +5,14 @@
 mod bullington;
 mod corridor;
 mod hull;
+mod obstacle;
 mod profile;
 mod spherical;
 
 use serde::{Deserialize, Serialize};
 
 pub use corridor::{Corridor, Ground, Side};
+pub use obstacle::{Edge, Obstacle, fresnel_radius};
 pub use profile::Profile;
 use spherical::Sphere;
 

@@ -234,7 +234,8 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
     let mut blocks = Vec::new();
     if let Some(centre) = &assessment.centre {
         blocks.extend([Block::subheading("Centre test"), sums.centre(centre)]);
-        let profile = |plot| figures::path_profile(plot, centre.loss.obstructed, "the centre");
+        let profile =
+            |plot| figures::path_profile(plot, &centre.loss, sums.transmitter.frequency, "the centre");
         blocks.extend(plots.centre_path.as_ref().map(profile).map(Block::Figure));
     }
     if let Some(area) = &assessment.area {
@@ -257,7 +258,8 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
             }
         );
         blocks.extend([Block::subheading("Area test"), Block::Paragraph(survey), sums.area(area)]);
-        let profile = |plot| figures::path_profile(plot, area.loss.obstructed, "the worst cell");
+        let profile =
+            |plot| figures::path_profile(plot, &area.loss, sums.transmitter.frequency, "the worst cell");
         let map = |plot| figures::area_map(plot, area, sums.transmitter.position, sums.edition);
         blocks.extend(plots.area_path.as_ref().map(profile).map(Block::Figure));
         blocks.extend(plots.area.as_ref().map(map).map(Block::Figure));
