@@ -43,6 +43,7 @@ fn licensed_with_notices(story: &mut Story) -> Result<()> {
     )?;
     terms.operational_terms = Text::new("Daylight use only, for at most six hours at a time.");
     terms.notice_hours = Some(48);
+    terms.ends = Some(story.in_days(345));
     story.agree(terms)?;
     story.submit()?;
     let conditions = Text::new("Operation must follow the agreement with the MRO entity.");

@@ -103,6 +103,7 @@ struct Queue<'a> {
     /// To renew, to confirm, or with a correction to consent to.
     licences: Vec<Outlined<LicenceListing>>,
     has_corrections: bool,
+    has_confirmations: bool,
 }
 
 pub fn queue(request: &Request) -> AppResult<Reply> {
@@ -112,6 +113,8 @@ pub fn queue(request: &Request) -> AppResult<Reply> {
         is_applicant: person.role == Role::Applicant,
         list: CaseList::fetch(request, true)?,
         has_corrections: licences.iter().any(|licence| licence.awaits_consent),
+        has_confirmations: person.role != Role::Applicant
+            && licences.iter().any(|licence| !licence.awaits_consent),
         licences,
     };
     let page = queue.list.page("Waiting for you", queue.is_applicant);

@@ -72,22 +72,19 @@ pub struct CaseLicence {
 /// The licences that `case` led to or starts from.
 pub fn licences_of(app: &App, person: &Person, case: &Case) -> AppResult<Vec<CaseLicence>> {
     case.side_of(person).ok_or(Failure::NotFound)?;
-    let granted = case.decision.iter().flat_map(|decision| decision.what.grants());
-    let basis = case.basis.iter().map(|basis| &basis.held.grant);
-    let mut numbers: Vec<&String> = granted.chain(basis).map(|grant| &grant.number).collect();
-    numbers.dedup();
     let mut db = app.store.db()?;
-    let mut licences = Vec::new();
-    for number in numbers {
-        if let Some(id) = db.issued_licence(number)?
-            && let Ok((licence, _)) = visible_licence(&mut db, person, id)
-        {
-            licences.push(CaseLicence {
-                id,
-                number: number.clone(),
-                status: licence.status(app.today().date),
-            });
+    let mut ids = Vec::from_iter(case.basis.as_ref().map(|basis| basis.licence));
+    if ids.is_empty() {
+        for grant in case.decision.iter().flat_map(|decision| decision.what.grants()) {
+            ids.extend(db.issued_licence(&grant.number)?);
         }
     }
-    Ok(licences)
+    let today = app.today().date;
+    let visible = ids.into_iter().filter_map(|id| visible_licence(&mut db, person, id).ok());
+    let listed = visible.map(|(licence, _)| CaseLicence {
+        id: licence.id,
+        status: licence.status(today),
+        number: licence.held.grant.number,
+    });
+    Ok(listed.collect())
 }

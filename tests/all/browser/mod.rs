@@ -4,3 +4,4 @@ mod accessibility;
 mod chromium;
 mod importing;
 mod journeys;
+mod whole_record;
