@@ -75,8 +75,8 @@ fn disagree(story: &Story, who: Who, basis: &str) -> Result<()> {
         measures_taken,
         matters_agreed: text("The calculated levels are not in dispute.")?,
         impact: Some(text(match who {
-            Who::Mro => "The channel would be lost to every observation while the transmitter is keyed.",
-            _ => "One narrow channel, for a few minutes in each hour.",
+            Who::Mro => "The channel would be lost to every observation while the transmitter is on.",
+            _ => "One channel, which we understand can be flagged.",
         })?),
     };
     story.act(who, Action::RecordNoAgreement(statement))
@@ -91,7 +91,7 @@ fn submitted_without_agreement(story: &mut Story) -> Result<()> {
     story.consult("The ridge is the only site that reaches both pits.")?;
     story.write(
         Who::Mro,
-        "From the ridge this is far over both thresholds. We cannot accept it at this height.",
+        "From the ridge this is far over the centre threshold. We cannot accept it at this height.",
     )?;
     story.edit(&[(Field::PowerW, "20")])?;
     story.assess(vec![Measure::Power], "The least power that still reaches the pit floors.")?;

@@ -227,10 +227,10 @@ impl<'a> Story<'a> {
 
     /// No objection where the terrain in use allows it, and otherwise an agreement.
     pub fn settle(&self) -> Result<()> {
-        let terms = self.terms(
-            "The transmitters operate with the parameters of this revision.",
-            "No effect on observations is expected.",
-        )?;
+        let is_over = self.case()?.standings().iter().any(|own| own.has_negative_margin());
+        let impact =
+            if is_over { "Its channels will be flagged." } else { "No effect on observations is expected." };
+        let terms = self.terms("The transmitters operate with the parameters that were assessed.", impact)?;
         if self.may(Who::Mro, ActionKind::RecordNoObjection)? {
             return self.act(Who::Mro, Action::RecordNoObjection(Terms { conditions: None, ..terms }));
         }

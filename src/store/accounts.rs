@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::schema::{organisations, users};
 use super::{Db, Window, search_patterns};
-use crate::workflow::{Organisation, OrganisationId, Person, Role, UserId};
+use crate::workflow::{Organisation, OrganisationId, Person, Role, UserId, name_key};
 
 diesel::define_sql_function!(fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
 
@@ -105,6 +105,20 @@ impl Db {
     }
 
     /// The active accounts with this role.
+    /// Whether an organisation that has members goes by this one's name or ABN.
+    pub fn has_accounts_like(&mut self, other: &Organisation) -> Result<bool> {
+        let key = name_key(&other.name);
+        let word = key.split(' ').max_by_key(|word| word.len()).unwrap_or_default();
+        let mut query =
+            accounts!().into_boxed().filter(organisations::abn.eq(other.abn.as_deref().unwrap_or_default()));
+        for pattern in search_patterns(word) {
+            query = query.or_filter(lower(organisations::name).like(pattern).escape('\\'));
+        }
+        let mut found =
+            to_accounts(query.load(self.sql())?)?.into_iter().filter_map(|own| own.person.organisation);
+        Ok(found.any(|own| own.is_same_body(&other.name, other.abn.as_deref())))
+    }
+
     pub fn staff(&mut self, role: Role) -> Result<Vec<Account>> {
         to_accounts(
             accounts!().filter(users::role.eq(<&str>::from(role)).and(users::active)).load(self.sql())?,

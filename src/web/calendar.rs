@@ -50,6 +50,8 @@ fn notices<'a>(licences: &'a [Licence], person: &Person) -> Vec<(&'a Licence, &'
     let mut notices = Vec::new();
     for licence in licences {
         let lodged = licence.side_of(person).into_iter().flat_map(|side| licence.notices_for(side));
+        let ended = licence.ended.as_ref().map(|ending| ending.record.what.on);
+        let lodged = lodged.filter(|lodged| ended.is_none_or(|ended| *days_of(lodged).start() < ended));
         notices.extend(lodged.map(|lodged| (licence, lodged)));
     }
     notices.sort_by_key(|(_, lodged)| lodged.notice.what.starts);
@@ -151,7 +153,7 @@ pub fn export(request: &Request) -> AppResult<Reply> {
             summary: format!("In use: {}{late}", licence.held.grant.number),
             description: format!(
                 "{}\n{}\nLodged {}",
-                licence.organisation.name,
+                lodged.holder,
                 notice.purpose,
                 show_moment(lodged.notice.at)
             ),

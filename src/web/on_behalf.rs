@@ -57,6 +57,14 @@ pub fn reminder(person: &Person) -> Option<Block> {
     Some(Block::callout(Tone::Caution, format!("You are acting for {}", client.name), text))
 }
 
+/// Anyone can register under any name, so this only warns.
+pub fn namesake(request: &Request, client: &Organisation) -> AppResult<Option<Block>> {
+    let title = format!("An organisation like {} has an account", client.name);
+    let text = "It has the same name or ABN, and cannot see this record. If it is the same body, use the address of its account, or invite it to take over.";
+    let is_so = casework::has_a_namesake(request.app, request.person()?, client)?;
+    Ok(is_so.then(|| Block::callout(Tone::Caution, title, text)))
+}
+
 pub fn take_over(request: &Request) -> AppResult<Reply> {
     let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
     let Some((email, client)) = casework::takeover_link(request.app, &token)? else {

@@ -6,6 +6,8 @@ use super::form::Form;
 use crate::common::calendar::show_date;
 use crate::workflow::{Terms, Text};
 
+const AS_ASSESSED: &str = "The transmitters operate with the parameters that were assessed.";
+/// The same, as formats 1 and 2 stored it.
 const AS_REVISED: &str = "The transmitters operate with the parameters of this revision.";
 
 /// `was` fills the form with the terms last offered.
@@ -67,9 +69,10 @@ pub fn no_objection(form: &mut Form, today: NaiveDate, licensed: Option<&Terms>)
             format!("The licence's agreement was to end on {}. Leave it empty for no end.", show_date(ends));
         form.date("ends", "Ends").hint(&hint).initial(Some(ends)).optional_day()
     });
-    let kept = licensed.map_or("", |old| old.solution.trim_end_matches(AS_REVISED).trim_end());
+    let kept = licensed
+        .map_or("", |old| old.solution.trim_end_matches(AS_ASSESSED).trim_end_matches(AS_REVISED).trim_end());
     Some(Terms {
-        solution: Text::new(&format!("{kept}\n{AS_REVISED}"))?,
+        solution: Text::new(&format!("{kept}\n{AS_ASSESSED}"))?,
         conditions: licensed.and_then(|old| old.conditions.clone()),
         impact: impact?,
         starts: today,

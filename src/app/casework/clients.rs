@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::app::{App, AppResult, Failure, ensure_role};
 use crate::store::Db;
-use crate::workflow::{Agent, Organisation, OrganisationId, Person, Role};
+use crate::workflow::{Agent, Organisation, OrganisationId, Person, Role, name_key};
 
 /// Of a client that has been named on a form, and is not yet stored.
 const UNSTORED: OrganisationId = OrganisationId(0);
@@ -34,6 +34,29 @@ pub(super) fn client_of(db: &mut Db, agent: Agent, holder: &Holder) -> Result<Or
     Ok(Organisation { agent: Some(agent), ..client.organisation })
 }
 
+/// Two applicants that were taken for one would be sent, and could take over, each other's records.
+pub(super) fn ensure_unmistaken(db: &mut Db, agent: &Agent, holder: &Holder) -> AppResult<()> {
+    let Some(known) = db.client_named(agent, &holder.name, holder.abn.as_deref())? else { return Ok(()) };
+    let name = &known.organisation.name;
+    if name_key(name) != name_key(&holder.name) {
+        let why = format!("This ABN is on the record for {name}. Check it, or give that name.");
+        return Err(Failure::invalid("abn", why));
+    }
+    if known.email.as_ref().zip(holder.email.as_ref()).is_some_and(|(old, new)| old != new) {
+        let why = format!(
+            "{name} is on the record with another address. If this is the same applicant, give that address, which its \
+             cases and licences show. If it is another, add its place or trading name to tell the two apart."
+        );
+        return Err(Failure::invalid("email", why));
+    }
+    Ok(())
+}
+
+/// For staff: `client` is one that they carry, and an organisation with its name or ABN has an account.
+pub fn has_a_namesake(app: &App, person: &Person, client: &Organisation) -> AppResult<bool> {
+    Ok(person.acting_for(client).is_some() && app.store.db()?.has_accounts_like(client)?)
+}
+
 pub(super) fn staff_client(db: &mut Db, holder: &Holder) -> Result<Organisation> {
     client_of(db, Agent::Staff, holder)
 }
@@ -48,6 +71,7 @@ pub fn new_holder(app: &App, person: &Person, holder: &Holder) -> AppResult<Orga
         let why = "That address has an account, but not of an applicant with this name or ABN. Check both.";
         return own.ok_or(Failure::invalid("email", why));
     }
+    ensure_unmistaken(&mut db, &Agent::Staff, holder)?;
     let client = db.client_named(&Agent::Staff, &holder.name, abn)?;
     if let Some(id) = client.as_ref().and_then(|client| client.taken_over_by) {
         return Ok(db.organisation(id)?);

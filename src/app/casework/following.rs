@@ -25,7 +25,14 @@ fn granted_by(db: &mut Db, case: &Case) -> AppResult<Vec<(Licence, Held)>> {
 /// What the licences would refuse of an action on `case`.
 pub(super) fn check(db: &mut Db, case: &Case, action: &Action) -> AppResult<()> {
     let pending = case.correction.as_ref().map(|proposal| &proposal.correction.what.to);
+    if let (Action::Decide(_), Some(basis)) = (action, &case.basis) {
+        db.licence(basis.licence)?.ok_or(Failure::NotFound)?.ensure_no_slip_waits()?;
+    }
     match (action, pending) {
+        (Action::CorrectAgreement(_), _) => ensure_still_held(db, case),
+        (Action::AnswerCorrection(opinion), Some(Fix::Agreement(_))) if opinion.in_favour => {
+            ensure_still_held(db, case)
+        }
         (Action::Decide(decision) | Action::CorrectDecision(Correction { to: decision, .. }), _) => {
             ensure_numbers_are_free(db, case, decision)
         }
@@ -42,6 +49,15 @@ pub(super) fn check(db: &mut Db, case: &Case, action: &Action) -> AppResult<()> 
         }),
         _ => Ok(()),
     }
+}
+
+/// The agreement went with the licence, so its old holder has no more say in it.
+fn ensure_still_held(db: &mut Db, case: &Case) -> AppResult<()> {
+    if granted_by(db, case)?.iter().any(|(licence, _)| licence.organisation.id != case.organisation.id) {
+        let why = "The licence has been transferred. Its new holder and MRO staff correct the agreement on its page.";
+        return Err(Failure::blocked(why));
+    }
+    Ok(())
 }
 
 fn ensure_numbers_are_free(db: &mut Db, case: &Case, decision: &Decision) -> AppResult<()> {
@@ -91,13 +107,8 @@ fn corrected_case(
     reason: &Text,
 ) -> AppResult<()> {
     for ((mut licence, old), new) in granted_by(db, before)?.into_iter().zip(held_after(after)) {
-        let is_transferred = licence.organisation.id != after.organisation.id;
         let mut held = licence.held.clone();
         held.follow(&old, &new);
-        // The old holder cannot consent for the new one.
-        if is_transferred {
-            held.agreement = licence.held.agreement.clone();
-        }
         if held.grant.expires < held.grant.starts {
             return Err(Failure::blocked(
                 "With its later decisions, the licence would expire before it starts.",
@@ -118,7 +129,11 @@ fn corrected_case(
 
 /// Each licence goes back to what it was without the decision. `case` is as it stood with it.
 fn set_aside(app: &App, db: &mut Db, actor: Actor, case: &Case, reason: &Text) -> AppResult<()> {
-    for (mut licence, granted) in granted_by(db, case)? {
+    let licences = granted_by(db, case)?;
+    // To grant it again would undo a transfer, or bring back what has been given up.
+    let is_overtaken = licences.iter().any(|(licence, _)| licence.organisation.id != case.organisation.id)
+        || (!licences.is_empty() && licences.iter().all(|(licence, _)| licence.ended.is_some()));
+    for (mut licence, granted) in licences {
         let restored = case.basis.as_ref().map(|basis| {
             let mut present = licence.held.clone();
             present.follow(&granted, &basis.held);
@@ -141,10 +156,12 @@ fn set_aside(app: &App, db: &mut Db, actor: Actor, case: &Case, reason: &Text) -
             &News::of("Its decision was set aside".to_owned(), actor.person),
         )?;
     }
-    let Some(basis) = &case.basis else { return Ok(()) };
+    let why = "The licence has since ended or changed hands.";
+    let Some(basis) = &case.basis else {
+        return if is_overtaken { overtake(app, db, &case.reference, why) } else { Ok(()) };
+    };
     let mut licence = db.licence(basis.licence)?.ok_or(Failure::NotFound)?;
     if licence.ended.is_some() || licence.organisation.id != case.organisation.id {
-        let why = "The licence has since ended or changed hands.";
         return overtake(app, db, &case.reference, why);
     }
     licence.apply(automatic(app, Event::CaseOpened { case: case.reference.clone(), kind: case.opened_as }));

@@ -30,7 +30,7 @@ pub use advice::{draft_advice, request_search, search_progress, search_result, t
 pub(super) use assessing::{assess, record_failed_assessment};
 pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
-pub use clients::{Holder, new_holder};
+pub use clients::{Holder, has_a_namesake, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};

@@ -33,7 +33,7 @@ const TERMS: &[(&str, &str)] = &[
     ("dBW", "Power in decibels above one watt."),
     ("dBi", "An antenna’s gain: how much stronger it sends one way than if it sent equally every way."),
     ("dBd", "An antenna’s gain over a dipole. Add 2.15 to get dBi."),
-    ("EIRP", "The transmitter’s power, less the cable’s loss, times the antenna’s gain in dBi."),
+    ("EIRP", "The transmitter’s power, less the cable’s loss, increased by the antenna’s gain."),
     ("ERP", "The same as EIRP but with the gain in dBd, so 2.15 dB less."),
     ("Bandwidth", "The width of the channel that a signal occupies."),
     ("Feeder loss", "The power lost in the cable between a transmitter and its antenna."),

@@ -7,8 +7,7 @@ use crate::workflow::{Letter, Person, Text};
 
 /// Stands for a part of an agreement that the spreadsheet did not have.
 pub const NOT_RECORDED: &str = "Not recorded";
-/// How the template's licence numbers start.
-pub const EXAMPLE: &str = "EXAMPLE-";
+const DISAGREES: &str = "ACMA's register disagrees:";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
@@ -46,10 +45,7 @@ pub fn source(file: &str, reason: &str, listed: &Listed) -> Option<Text> {
         lines.extend(assumed.into_iter().filter(|(is_so, _)| *is_so).map(|(_, line)| line.to_owned()));
     }
     lines.extend(listed.notes.iter().cloned());
-    let registered = [
-        ("Taken from ACMA's register:", &listed.filled),
-        ("ACMA's register disagrees:", &listed.contradictions),
-    ];
+    let registered = [("Taken from ACMA's register:", &listed.filled), (DISAGREES, &listed.contradictions)];
     for (title, said) in registered.iter().filter(|(_, said)| !said.is_empty()) {
         lines.push(format!("{title} {}", said.join(" ")));
     }
@@ -57,6 +53,11 @@ pub fn source(file: &str, reason: &str, listed: &Listed) -> Option<Text> {
         lines.push(REGISTER_CREDIT.to_owned());
     }
     Text::new(&lines.join("\n"))
+}
+
+/// The line of a `source` that says where ACMA's register differs.
+pub fn disagreement(source: &str) -> Option<&str> {
+    source.lines().rfind(|line| line.starts_with(DISAGREES))
 }
 
 pub fn to_other_side(to: &str, actor: &Person, tally: Tally) -> Letter {

@@ -202,13 +202,9 @@ fn figures(kind: ActionKind, case: &Case, revision: &Revision) -> Option<Html> {
     let margins = margins::margins(case, revision);
     let blocks = match kind {
         RecordAgreement | RecordNoObjection | ConfirmAgreement | AskForChanges | Decide | CounterPropose
-        | GiveAdvice => {
-            vec![schedule::schedule(&revision.transmitters()), margins]
-        }
+        | GiveAdvice => [vec![schedule::schedule(&revision.transmitters())], margins].concat(),
         Clear | RequestConsultation | ProposeMethod | AnswerMethod | RecordNoAgreement | RequestException
-        | GivePosition | RecommendException | DecideException | AnswerExceptionQuery | Submit => {
-            vec![margins]
-        }
+        | GivePosition | RecommendException | DecideException | AnswerExceptionQuery | Submit => margins,
         ChangeDetails
         | AddRevision
         | RejectMeasure

@@ -80,7 +80,7 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
             "Nothing has been attached.",
         ),
     ];
-    Ok(viewed.page().with(parts).with(archives(&viewed)).into())
+    Ok(viewed.page().with_blocks(&viewed.ended_licences()?).with(parts).with(archives(&viewed)).into())
 }
 
 fn archives(viewed: &Viewed) -> [Html; 2] {

@@ -1,10 +1,12 @@
 //! The consultation thread and the timeline, newest first.
 
 use askama::Template;
+use chrono::NaiveDate;
 
 use super::{fields, load};
 use crate::app::AppResult;
 
+use crate::output::text::Block;
 use crate::output::text::case::timeline::timeline as entries;
 use crate::web::form::Form;
 use crate::web::reply::Reply;
@@ -30,6 +32,8 @@ pub fn timeline(request: &Request) -> AppResult<Reply> {
 struct ConsultationPage<'a> {
     /// While it is going on.
     consultation: Option<&'a Consultation>,
+    today: NaiveDate,
+    ended: Vec<Block>,
     thread: Timeline<'a>,
     message_form: Option<Form<'a>>,
     choices: Choices,
@@ -65,6 +69,8 @@ pub fn consultation(request: &Request) -> AppResult<Reply> {
     ]);
     let content = ConsultationPage {
         consultation: viewed.open_consultation(),
+        today: request.app.today().date,
+        ended: viewed.ended_licences()?,
         thread: Timeline::new(thread, &viewed.url),
         message_form,
         choices,

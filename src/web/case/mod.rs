@@ -27,8 +27,9 @@ use super::request::Request;
 use super::view::{Choices, Link, Page, Tag};
 use crate::app::casework;
 use crate::app::{AppResult, Failure};
-use crate::output::text::Tone;
+use crate::output::text::{Block, Tone};
 use crate::workflow::case::{ActionKind, Case, Consultation, Reference, Revision, Stage, available};
+use crate::workflow::licence::Status;
 use crate::workflow::{Person, Refusal, Side};
 
 /// A case as one person sees it.
@@ -133,6 +134,18 @@ impl Viewed<'_> {
     fn chosen_revision(&self) -> AppResult<&Revision> {
         let number = self.request.query.get("revision").parse().unwrap_or(self.case.revisions.len());
         self.case.revision(number).ok_or(Failure::NotFound)
+    }
+
+    /// The case keeps its stage and its documents when a licence that it led to ends early.
+    fn ended_licences(&self) -> AppResult<Vec<Block>> {
+        let mut licences = casework::licences_of(self.request.app, self.person, &self.case)?;
+        licences.retain(|licence| matches!(licence.status, Status::Surrendered | Status::Cancelled));
+        let text = "Any agreement ended with it. This case's documents are kept for the record.";
+        let caution = |licence: casework::CaseLicence| {
+            let title = format!("Licence {} was {}", licence.number, licence.status.label().to_lowercase());
+            Block::callout(Tone::Caution, title, text)
+        };
+        Ok(licences.into_iter().map(caution).collect())
     }
 
     fn open_consultation(&self) -> Option<&Consultation> {

@@ -7,13 +7,15 @@ use super::{Viewed, documents, load, progress, ranking};
 use crate::app::AppResult;
 use crate::app::casework::{self, CaseLicence};
 use crate::output::text::case::timeline::{self, Told};
-use crate::output::text::case::{outcome, parts, standing};
+use crate::output::text::case::{margins, outcome, parts, standing};
 use crate::output::text::{Block, Facts, assessment, without_next_steps};
+use crate::web::on_behalf;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::view::{Choices, Link, Timeline, Turn, Underway, filters};
 use crate::workflow::case::{
-    Action, ActionKind, AgreementStatus, Case, Consultant, Consultation, Event, Stage, Standing, Task,
+    Action, ActionKind, AgreementStatus, Case, Consultant, Consultation, Event, Requirement, Stage, Standing,
+    Task,
 };
 use crate::workflow::{Audience, Person, Side};
 
@@ -26,6 +28,7 @@ struct Overview<'a> {
     case: &'a Case,
     url: &'a str,
     just_done: Option<Done>,
+    cautions: Vec<Block>,
     unassessed_changes: Option<Vec<Link>>,
     /// This person's come first.
     turns: Vec<Turn>,
@@ -93,7 +96,12 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         for_applicant.blocked.clear();
     }
     let recent = timeline::timeline(case, Some(viewed.side)).into_iter().rev().take(RECENT_ENTRIES);
+    let namesake = match case.stage.is_open() {
+        true => on_behalf::namesake(request, &case.organisation)?,
+        false => None,
+    };
     let overview = Overview {
+        cautions: viewed.ended_licences()?.into_iter().chain(namesake).collect(),
         case,
         url: &viewed.url,
         just_done: just_done(&viewed),
@@ -182,7 +190,10 @@ fn summary(viewed: &Viewed) -> Option<Summary> {
     worst.truncate(RESULTS_SHOWN);
     Some(Summary {
         revision: revision.number,
-        other_method: standing::other_method(revision),
+        other_method: standing::other_method(revision)
+            .into_iter()
+            .chain(margins::annex_margins(case, revision))
+            .collect(),
         is_agreed: case.agreement(AgreementStatus::InForce).is_some(),
         verdict: match revision.governing_method() {
             Some(_) => Vec::new(),
@@ -195,7 +206,9 @@ fn summary(viewed: &Viewed) -> Option<Summary> {
         seeks_a_way: exceeds
             && viewed.side == Side::Applicant
             && matches!(case.stage, Stage::Draft | Stage::Consulting)
-            && !case.renews_as_it_stands(),
+            && case.must_consult()
+            && !case.is_excepted_from(Requirement::Agreement)
+            && case.agreement(AgreementStatus::Proposed).is_none(),
         worst,
         transmitters: revision.proposed().len(),
     })

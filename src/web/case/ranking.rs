@@ -7,13 +7,13 @@ use crate::engine::assessment::{Need, Verdict};
 use crate::engine::units::Megahertz;
 use crate::output::text::Tone;
 use crate::output::text::assessment::with_claims;
-use crate::output::text::case::margins::as_licensed;
+use crate::output::text::case::margins::{ADDED, as_licensed};
 use crate::output::text::case::revisions::{margin, verdict};
 use crate::output::text::case::standing::is_for_information;
 use crate::output::text::cautions::caution_title;
 use crate::web::view::{Link, Tag};
 use crate::workflow::Side;
-use crate::workflow::case::{Revision, Standing};
+use crate::workflow::case::{AgreementStatus, Case, Revision, Standing};
 
 /// Each transmitter's place in the revision, and its result.
 fn ranked(revision: &Revision) -> Vec<(usize, Standing)> {
@@ -52,6 +52,19 @@ pub(super) struct Row {
     pub area_margin: String,
 }
 
+/// Of a transmitter that calls for it.
+fn consultation(case: &Case, revision: &Revision) -> &'static str {
+    if revision.number != case.revisions.len() {
+        "Called for consultation"
+    } else if case.agreement(AgreementStatus::InForce).is_some() || !case.statements.is_empty() {
+        "Consulted on"
+    } else if !case.must_consult() && case.granted_exceptions().next().is_some() {
+        "Consultation lifted by an exception"
+    } else {
+        "Calls for consultation"
+    }
+}
+
 /// Worst first.
 pub(super) fn rows(viewed: &Viewed, revision: &Revision) -> Vec<Row> {
     let case = &viewed.case;
@@ -71,14 +84,17 @@ pub(super) fn rows(viewed: &Viewed, revision: &Revision) -> Vec<Row> {
         } else if is_for_information(case, revision, index) {
             Some("Already licensed, so this is for information")
         } else {
-            (finding.need() == Need::Consultation).then_some("Calls for consultation")
+            (finding.need() == Need::Consultation).then(|| consultation(case, revision))
         };
         let cautions = finding.screening.cautions.iter().map(|caution| caution_title(caution.code));
         let mut notes: Vec<&str> = step.into_iter().chain(cautions).collect();
         notes.dedup();
         let licensed =
             as_licensed(case, revision, proposed.key).filter(|_| !is_for_information(case, revision, index));
-        let licensed = licensed.map(|margins| format!("As licensed: {margins}"));
+        let licensed = licensed.map(|margins| match &*margins {
+            ADDED => margins,
+            _ => format!("As licensed: {margins}"),
+        });
         notes.extend(licensed.as_deref());
         let path = format!("/results?revision={}&transmitter={}", revision.number, index + 1);
         Row {

@@ -36,7 +36,9 @@ pub fn exception(request: &Request) -> AppResult<Reply> {
         .with_blocks(&exceptions::exception(latest));
 
     let mut blocks = vec![Block::heading("Margins")];
-    blocks.extend(case.revision(latest.revision).map(|revision| margins::margins(case, revision)));
+    blocks.extend(
+        case.revision(latest.revision).into_iter().flat_map(|revision| margins::margins(case, revision)),
+    );
     blocks.extend(revisions::mitigation_tried(case));
     blocks.extend(if case.revisions.len() > 1 { revisions::side_by_side(case) } else { Vec::new() });
     page = page.with_blocks(&blocks);

@@ -62,8 +62,13 @@ fn take(request: &Request, licence: &Licence, person: &Person, kind: ActionKind)
     if needs_check && request.step() != "confirm" {
         let checked =
             form.submit(action, |action| casework::check_on_licence(request.app, actor, licence, action))?;
+        let namesake = match &checked {
+            Some(Action::Transfer { to, .. }) => on_behalf::namesake(request, to)?,
+            _ => None,
+        };
         return Ok(match checked {
             Some(action) => page
+                .with_blocks(namesake.as_slice())
                 .with_blocks(&answers(request, licence, person, &action))
                 .with_form(&form.for_checking(wording::confirmation(&action).unwrap_or(label))),
             None => page.with_blocks(&shown).with_form(&form),

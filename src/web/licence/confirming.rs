@@ -24,13 +24,23 @@ pub(super) struct Summary<'a> {
     pub id: Option<LicenceId>,
     /// What its holder said in entering it.
     pub claim: Option<&'a str>,
+    pub disagreement: Option<&'a str>,
     pub can_be_ticked: bool,
 }
 
 impl<'a> Summary<'a> {
     pub fn of(held: &'a Held, holder: &'a str, note: &str) -> Self {
         let agreement = held.agreement.as_ref();
-        Self { held, holder, agreement, note: note.to_owned(), id: None, claim: None, can_be_ticked: false }
+        Self {
+            held,
+            holder,
+            agreement,
+            note: note.to_owned(),
+            id: None,
+            claim: None,
+            disagreement: None,
+            can_be_ticked: false,
+        }
     }
 
     fn waiting(waiting: &'a Waiting) -> Self {
@@ -38,10 +48,16 @@ impl<'a> Summary<'a> {
         let note = match waiting.claim() {
             _ if waiting.is_taken => "Another licence has this number",
             Some(_) => "Entered by its holder",
+            None if !waiting.is_among_all() => "Imported. Check it, and tick it to confirm it",
             None => "Imported",
         };
         let summary = Self::of(&licence.held, &licence.organisation.name, note);
-        Self { id: Some(licence.id), claim: waiting.claim().map(|text| &**text), ..summary }
+        Self {
+            id: Some(licence.id),
+            claim: waiting.claim().map(|text| &**text),
+            disagreement: waiting.disagreement(),
+            ..summary
+        }
     }
 
     /// Each one's name and frequency, and then its other figures.

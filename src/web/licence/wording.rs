@@ -40,7 +40,7 @@ pub fn of(kind: ActionKind, licence: &Licence) -> (&'static str, &'static str) {
             "The new holder sees the licence and its agreement, and none of the old holder's cases. The old holder loses the licence, and any variation or renewal that it has open is closed.",
         ),
         Surrender => (
-            "Surrender the licence",
+            "Record a surrender",
             "Its transmitters are no longer licensed from that day, and any open variation or renewal is closed. This is the record here, and does not replace ACMA's own steps.",
         ),
         Suspend => (

@@ -87,7 +87,10 @@ pub fn total(spectrum: &Spectrum) -> Vec<Block> {
     };
     let all = counted(count, "transmitter");
     let answer = match spectrum.worst() {
-        None if count == 0 => Block::callout(Tone::Neutral, format!("No transmitter is known {place}"), ""),
+        None if count == 0 => {
+            let scope = "A case that has not been shared with your side is not counted.";
+            Block::callout(Tone::Neutral, format!("No transmitter is known {place}"), scope)
+        }
         None => {
             let why = if spectrum.terrain.is_none() { ", because no terrain is installed" } else { "" };
             let text = format!("It has {all}, and no level can be computed{why}.");

@@ -5,7 +5,7 @@ use super::granting::check_decision;
 use super::*;
 use crate::common::calendar::days_after;
 use crate::engine::assessment::{Service, Transmitter};
-use crate::workflow::{Proposed, Refusal, Today, ensure_ready, ensure_valid};
+use crate::workflow::{Proposed, Refusal, Text, Today, ensure_ready, ensure_valid};
 
 /// The events that an action causes, or why it is refused.
 pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Result<Vec<Event>, Refusal> {
@@ -14,7 +14,15 @@ pub fn decide(case: &Case, person: &Person, action: Action, today: Today) -> Res
     person.ensure_proof(action.kind().proof())?;
     let taken_up =
         case.counter_proposal.as_ref().filter(|_| action.kind() == ActionKind::TakeUpCounterProposal);
-    let revision = taken_up.map(|counter| Action::AddRevision(counter.what.clone()));
+    let revision = taken_up.map(|counter| {
+        // The applicant signs the revision, but the reasons are not its own.
+        let note = counter
+            .what
+            .note
+            .as_ref()
+            .and_then(|note| Text::new(&format!("MRO staff's counter-proposal: {note}")));
+        Action::AddRevision(Frozen { note, ..counter.what.clone() })
+    });
     let mut events: Vec<Event> =
         [action].into_iter().chain(revision).map(|act| Event::Acted(Box::new(act))).collect();
     // Only its state is read, so the time does not matter.

@@ -38,8 +38,10 @@ impl Case {
     /// The documents that can be seen as drafts before they are issued.
     pub fn previews(&self) -> Vec<DocumentKind> {
         let ready = self.stage.is_before_submission() && self.assessed().is_some();
+        // It says what a new transmitter needs, which a licence or an exception can change.
+        let screening_decides = self.basis.is_none() && self.granted_exceptions().next().is_none();
         let kinds = [
-            (DocumentKind::ScreeningStatement, self.stage == Stage::Draft),
+            (DocumentKind::ScreeningStatement, self.stage == Stage::Draft && screening_decides),
             (
                 DocumentKind::AssessmentReport,
                 self.assessed().is_some_and(|assessed| assessed.results.any(Verdict::Exceeds)),

@@ -73,7 +73,7 @@ pub enum Renegotiation {
 pub enum Reservation {
     #[strum(to_string = "A site is in the inner zone")]
     InnerZone,
-    #[strum(to_string = "There is no agreement with the MRO entity")]
+    #[strum(to_string = "No agreement with the MRO entity is confirmed for this proposal")]
     NoAgreement,
 }
 

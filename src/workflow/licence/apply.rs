@@ -65,7 +65,9 @@ impl Licence {
                 self.confirmed_by_acma = true;
                 self.confirmed_by_mro = true;
                 self.seen_by_mro |= seen_by_mro;
-                self.correction = None;
+                if made_agreement {
+                    self.correction = None;
+                }
             }
             Event::CaseOpened { case, kind } => self.open_cases.push(OpenCase { reference: case, kind }),
             Event::CaseClosed { case } => self.open_cases.retain(|open| open.reference != case),
@@ -112,7 +114,13 @@ impl Licence {
             }
             Action::LodgeNotice(notice) => {
                 let entry = self.timeline.len();
-                self.notices.push(LodgedNotice { notice: record.of(notice), late: judgement.late, entry });
+                let holder = self.organisation.name.clone();
+                self.notices.push(LodgedNotice {
+                    notice: record.of(notice),
+                    holder,
+                    late: judgement.late,
+                    entry,
+                });
             }
             Action::Vary | Action::Renew { .. } | Action::InviteHolder(_) => {}
 

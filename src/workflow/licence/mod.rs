@@ -22,6 +22,8 @@ pub use super::{Held, LicenceId};
 #[derive(Clone, Debug)]
 pub struct LodgedNotice {
     pub notice: Record<Notice>,
+    /// Who held the licence then.
+    pub holder: String,
     pub late: bool,
     /// Its place on the timeline.
     pub entry: usize,

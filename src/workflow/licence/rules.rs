@@ -1,7 +1,7 @@
 //! Who may do what to a licence.
 
 use super::ActionKind::{self, *};
-use super::{Action, Dated, Event, Licence, Notice, Status};
+use super::{Action, Dated, Event, Fix, Licence, Notice, Status};
 use crate::common::calendar::{perth_date, show_date};
 use crate::engine::assessment::Service;
 use crate::workflow::case::{Draft, Kind};
@@ -105,6 +105,20 @@ fn may_use(licence: &Licence, kind: ActionKind, today: Today) -> Result<(), Refu
     Ok(())
 }
 
+impl Licence {
+    /// A decision or a transfer would drop the correction. The manager can always answer it first.
+    pub fn ensure_no_slip_waits(&self) -> Result<(), Refusal> {
+        let waiting = self.correction.as_ref().map(|proposal| &proposal.correction.what.to);
+        ensure_ready(
+            matches!(waiting, None | Some(Fix::Agreement(_))),
+            format!(
+                "A correction of licence {} is waiting for consent. It must be answered first.",
+                self.held.grant.number
+            ),
+        )
+    }
+}
+
 /// What came from a case is corrected there, so that its document is issued again.
 fn may_correct(licence: &Licence, kind: ActionKind) -> Result<(), Refusal> {
     ensure_stage(match kind {
@@ -151,6 +165,7 @@ fn check(licence: &Licence, person: &Person, action: &Action, today: Today) -> R
                 "holder",
                 "That organisation holds the licence already.",
             )?;
+            licence.ensure_no_slip_waits()?;
             check_date(licence, dated, today)
         }
         Action::Surrender(dated) => {

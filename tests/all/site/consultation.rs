@@ -120,8 +120,13 @@ fn another_method_stands_beside_ours_and_governs_once_agreed() {
     world
         .officer
         .document(&case, "Submission pack")
+        .shows("By the Annex’s method, it is exceeded by 1 transmitter")
         .shows("by the agreed propagation method")
         .shows("Attachment: report.pdf");
+    let officer = &world.officer;
+    for page in [officer.get(&case), officer.action(&case, "decide"), officer.document(&case, "Agreement")] {
+        page.shows("by the Annex’s method, for comparison").shows("Exceeds");
+    }
 }
 
 #[test]

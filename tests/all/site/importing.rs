@@ -69,17 +69,15 @@ fn ten_years_come_in_once_with_one_letter_and_no_reminder_of_the_past() {
 }
 
 #[test]
-fn both_templates_import_as_they_are() {
+fn both_templates_are_read_but_their_examples_are_never_stored() {
     let world = World::new();
     let [xlsx, csv] = ["XLSX", "CSV"].map(|kind| {
         world.mro.get("/licences/import").click(&format!("Download the template ({kind})")).bytes
     });
-    world
-        .mro
-        .preview_import(xlsx, &[])
-        .shows("the template's example")
-        .confirmed()
-        .shows("2 licences imported");
+    let page = world.mro.preview_import(xlsx, &[]).refused(422, "This is the template's example");
+    assert_eq!(page.text().matches("Row ").count(), 1, "and it has no other fault");
+    let csv = String::from_utf8(csv).unwrap().replace("EXAMPLE-", "");
+    world.mro.preview_import(csv.clone(), &[]).confirmed().shows("2 licences imported");
     world
         .mro
         .get("/licences/1")
@@ -87,7 +85,7 @@ fn both_templates_import_as_they_are() {
         .shows("Example base")
         .shows("Two channels are flagged.");
     world.mro.preview_import(csv.clone(), &[]).shows("Already there 2");
-    let without_notice = String::from_utf8(csv).unwrap().replace(",48,", ",none,");
+    let without_notice = csv.replace(",48,", ",none,");
     world.mro.preview_import(without_notice, &[]).shows("advance notice: “None” in the file");
 }
 
@@ -256,4 +254,47 @@ fn mro_staff_learn_only_that_a_hidden_licences_number_is_taken() {
     preview.shows("would change nothing").lacks("Far away").lacks("/licences/1\"").lacks("in the record");
     world.mro.preview_import("Licence,Agreement\n1/1,no", &[]).refused(422, "gives no transmitter");
     world.officer.preview_import(sheet(&[("1/1", "no,,")]), &[]).shows("Far away is in the record");
+}
+
+#[test]
+fn a_slip_in_the_file_neither_passes_unseen_nor_lowers_the_sum() {
+    let world = with_register();
+    let total = || world.officer.get("/spectrum.csv?frequency=468.6625").source();
+    let before = total();
+    let level = before.lines().nth(1).unwrap().split(',').find(|cell| cell.starts_with("-1")).unwrap();
+    let file = "Licence,Holder,Agreement,Power (W)\n1/1,Example Minerals,no,3.58\n2/1,Example Minerals,no,";
+    world.mro.preview_import(file, &[]).confirmed();
+    confirm_all(&world.officer, 1).shows("2/1").lacks("1/1").send("Confirm", &[]);
+    world.officer.get("/licences/confirm").shows("ACMA's register disagrees: Row 2, power: 3.58 W");
+    let page = world.officer.get("/licences/confirm?choose=ticked&licence=1").shows("register disagrees");
+    page.send("Confirm", &[]).shows("1 licence confirmed");
+    assert!(total().contains(level), "{level} in {}", total());
+}
+
+#[test]
+fn a_term_that_has_not_begun_takes_nothing_off_the_air() {
+    let mut world = World::new();
+    let yard = HILL.replace("Hill", "Yard").replace("468.6625", "470");
+    let [running, next] =
+        ["1/7/2020,30/6/2027", "1/7/2027,30/6/2028"].map(|term| format!("\n1/1,A,{term},no,,"));
+    let file = format!("{HEADERS}{running},{HILL}{running},{yard}{next},{yard}");
+    world.officer.preview_import(file.replace("1/7/2027", "1/9/2027"), &[]).refused(422, "is still running");
+    world
+        .officer
+        .preview_import(file.clone(), &[])
+        .shows("stays licensed only until 30 June 2027")
+        .confirmed();
+    world.officer.preview_import(file, &[]).shows("Already there 1");
+    world.officer.get("/spectrum?frequency=468.6625").shows("The total level").shows("Hill");
+    world.travel_to("2027-06-30T16:00:00Z");
+    world.officer.get("/spectrum?frequency=468.6625").shows("No transmitter is known");
+    world.officer.get("/spectrum?frequency=470").shows("Yard");
+}
+
+#[test]
+fn a_suspended_licence_keeps_its_term() {
+    let world = World::new();
+    let file = sheet(&[("1/1", "no,,Suspended")]).replace("Impact", "Licence status");
+    world.officer.preview_import(file, &[]).shows("ACMA can then record its suspension").confirmed();
+    world.officer.get("/licences/1").shows("Its status in the file: Suspended").shows("30 June 2028");
 }

@@ -178,13 +178,19 @@ fn a_new_holder_sees_the_licence_and_its_agreement_and_none_of_the_old_holders_c
     world.applicant.get("/licences").lacks("5/1");
     world.applicant.get(&variation).tagged("Withdrawn").shows("transferred to another holder");
 
-    // The old holder's consent no longer changes the licence, but ACMA's correction still does.
-    world.mro.act(CASE, "correct-agreement", &[("solution", "Any time."), SLIP]);
-    world.applicant.act(CASE, "answer-correction", CONSENT);
+    world.mro.get("/calendar").shows("5/1 Example Minerals 9 March");
+
+    // The old holder has no more say in the agreement, but ACMA's correction still changes the licence.
+    let form = world.applicant.action(CASE, "correct-agreement");
+    form.complete(&[("solution", "Any time."), SLIP]).refused(409, "has been transferred");
     world.manager.act(CASE, "correct-decision", &[("expires", "2027-07-31"), SLIP]);
     world.other.get(LICENCE).shows("31 July 2027").lacks("Any time.").lacks("RQZ-2027");
     let renewal = world.other.act(LICENCE, "renew", &[]).path.replace("/transmitters", "");
     world.applicant.get(&renewal).with_status(404);
+
+    // Deciding it again would give the licence back to the seller.
+    world.manager.act(CASE, "set-aside", WHY).tagged("Withdrawn").shows("changed hands");
+    world.other.get(LICENCE).tagged("Set aside");
     verifies(&world);
 }
 
@@ -193,7 +199,10 @@ fn a_licence_is_transferred_to_a_holder_with_no_account() {
     let world = licensed(&[]);
     world
         .officer
-        .act(LICENCE, "transfer", &changed(TO_OTHER, &[("email", "buyer@example.org")]))
+        .action(LICENCE, "transfer")
+        .send("Check your answers", &changed(TO_OTHER, &[("email", "buyer@example.org")]))
+        .shows("An organisation like Example Pastoral has an account")
+        .confirmed()
         .offers("Invite the holder");
     assert!(world.told("Transferred").contains(&"buyer".to_owned()));
     world.other.get(LICENCE).with_status(404);
@@ -211,6 +220,8 @@ fn a_suspended_surrendered_or_cancelled_licence_says_so_and_can_be_reinstated() 
     world.officer.act(LICENCE, "reinstate", WHY).tagged("Current");
 
     world.officer.action(LICENCE, "cancel").refused(409, "Only the manager");
+    let survey = [("starts", "2027-03-09T09:00"), ("ends", "2027-03-09T12:00"), ("purpose", "A survey")];
+    world.applicant.act(LICENCE, "lodge-notice", &survey);
     let renewal = start(&world, "renew");
     world
         .manager
@@ -218,7 +229,10 @@ fn a_suspended_surrendered_or_cancelled_licence_says_so_and_can_be_reinstated() 
         .tagged("Cancelled")
         .shows("The agreement ended with the licence");
     world.applicant.get(&renewal).shows("was cancelled on 1 March 2027");
-    world.applicant.get(CASE).shows("Licence 5/1: cancelled");
+    for tab in ["", "/consultation", "/documents"] {
+        world.mro.get(&format!("{CASE}{tab}")).shows("Licence 5/1 was cancelled Any agreement ended");
+    }
+    world.mro.get("/calendar").lacks("A survey");
     world.applicant.action(LICENCE, "renew").refused(409, "cannot be done now");
     world.manager.act(LICENCE, "reinstate", WHY).tagged("Current");
 
@@ -278,4 +292,21 @@ fn an_ended_agreement_shows_as_ended_everywhere() {
         assert!(world.mro.get(list).everything().contains("Ended"), "{list}");
     }
     assert!(world.mail().iter().all(|mail| !mail.text.contains("Submit the case")));
+}
+
+#[test]
+fn neither_a_decision_nor_a_transfer_drops_a_correction_that_waits() {
+    let world = World::new();
+    super::zone::licensed(&world, "9/1", &[]);
+    let variation = start(&world, "vary");
+    world.edit(&variation, &[("latitude", "-29.5")]);
+    world.assess(&variation, &[]);
+    world.submit(&variation);
+    world.mro.act(LICENCE, "correct-licence", &[("starts", "2019-07-01"), SLIP]);
+    let grant = [("outcome", "grant"), ("reasons", "It is further away.")];
+    world.officer.action(&variation, "decide").complete(&grant).refused(409, "must be answered first");
+    world.officer.action(LICENCE, "transfer").complete(TO_OTHER).refused(409, "must be answered first");
+    world.manager.act(LICENCE, "answer-correction", CONSENT);
+    world.officer.act(&variation, "decide", &grant).shows("Keep to your present licence");
+    world.applicant.get(LICENCE).shows("Starts 1 July 2019");
 }

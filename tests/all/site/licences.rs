@@ -379,7 +379,7 @@ fn a_transmitter_that_is_refused_at_renewal_is_not_renewed() {
     world
         .officer
         .act(&case, "decide", &changed(GRANT, &[("outcome_2", "refuse"), ("reasons_2", "It has moved.")]))
-        .shows("It is not renewed");
+        .shows("is not renewed, and stays licensed");
     assert_eq!(world.told("Licence 900/1: Variation granted"), ["mro"]);
     world.applicant.get("/licences").shows("Kept").lacks("Refused");
 }

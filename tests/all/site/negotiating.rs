@@ -129,7 +129,12 @@ fn a_counter_proposal_is_taken_up_in_one_step_and_the_agreement_binds_its_figure
     world.applicant.get("/queue").shows("Take up the counter-proposal");
     world.applicant.act(case, "take-up-counter-proposal", &[]).shows("Revision 2 added");
     world.settle();
-    world.applicant.get(&format!("{case}/revisions")).shows("Lower power").shows("10.0 dB better");
+    world
+        .applicant
+        .get(&format!("{case}/revisions"))
+        .shows("Lower power")
+        .shows("10.0 dB better")
+        .shows("MRO staff's counter-proposal:");
     world
         .mro
         .action(case, "record-agreement")

@@ -188,3 +188,21 @@ fn a_consultant_files_for_a_client_who_holds_the_licence_and_can_take_over() {
     consultant.action(CASE, "correct-agreement").refused(409, "has not allowed you");
     client.get(CASE).shows("Test applicant (Example Minerals)").offers("Remove a consultant");
 }
+
+#[test]
+fn two_applicants_are_never_taken_for_one() {
+    let world = World::new();
+    let open = |changes: Fields| {
+        world.mro.get("/cases/new").complete(&changed(&changed(STATION, &[BY_PHONE]), changes))
+    };
+    open(&[("abn", "51824753556")]).shows("You are acting for");
+    open(&[("email", "cousin@example.org")]).refused(422, "on the record with another address");
+    open(&[("holder", "Beta Mining"), ("abn", "51824753556")])
+        .refused(422, "on the record for Example Downs");
+    open(&[("holder", "Example Downs (Cue)"), ("email", "cousin@example.org")])
+        .shows("acting for Example Downs (Cue)");
+    open(&[]).shows("You are acting for Example Downs Pty Ltd");
+    world.mro.get(CASE).lacks("An organisation like");
+    world.register(&world.visitor(), "namesake", "EXAMPLE DOWNS");
+    world.mro.get(CASE).shows("An organisation like Example Downs Pty Ltd has an account");
+}

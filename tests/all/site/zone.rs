@@ -141,8 +141,14 @@ fn the_register_adds_only_what_the_licences_here_lack() {
     assert_eq!(listed(&mapped(&world.mro)), expected);
     assert_eq!(
         ["", "frequency=160", "frequency=468.6625"].map(|query| exported(&world.mro, query)),
-        [6, 1, 0]
+        [6, 1, 1]
     );
+    // Either of them may have the slip.
+    world
+        .mro
+        .get("/spectrum?frequency=468.6625")
+        .shows("Licence 1/1 ACMA's register")
+        .shows("The total level");
     world.mro.get("/map").shows("3 transmitters").click("With ACMA's register").shows("3 more transmitters");
     assert!(!world.mro.get("/map.kml").source().contains("78.725"));
 

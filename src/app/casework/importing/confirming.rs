@@ -4,7 +4,7 @@ use super::{Batch, staff_side};
 use crate::app::casework::visibility::visible_licence;
 use crate::app::casework::{Actor, fingerprint};
 use crate::app::{App, AppResult, Failure};
-use crate::output::text::importing::Tally;
+use crate::output::text::importing::{self as words, Tally};
 use crate::store::{Db, LicenceFilter, Window};
 use crate::workflow::licence::{Action, Event, Licence, LicenceId};
 use crate::workflow::{Person, Side, Terms, Text};
@@ -34,9 +34,17 @@ impl Waiting {
         }
     }
 
-    /// A holder's claim is only ever confirmed by name.
+    /// Where ACMA's register differed from the file that it was imported from.
+    pub fn disagreement(&self) -> Option<&str> {
+        let Event::Imported { source, .. } = &self.licence.timeline[0].what else { return None };
+        words::disagreement(source)
+    }
+
+    /// ACMA vouches for the figures, so it confirms by name any that its register disputes. A holder's claim is only
+    /// ever confirmed by name.
     pub fn is_among_all(&self) -> bool {
-        self.claim().is_none() && !self.is_taken
+        let is_disputed = !self.licence.confirmed_by_acma && self.disagreement().is_some();
+        self.claim().is_none() && !self.is_taken && !is_disputed
     }
 }
 

@@ -15,7 +15,7 @@ use crate::output::text::importing as words;
 use crate::store::Db;
 use crate::workflow::case::Draft;
 use crate::workflow::licence::{Action, Event, Licence, LicenceId};
-use crate::workflow::{Agent, Grant, Held, Person, Proposed, Side, Text, name_key, unlikely};
+use crate::workflow::{Agent, Grant, Held, Lapsing, Person, Proposed, Side, Text, name_key, unlikely};
 
 pub struct Spreadsheet<'a> {
     pub name: &'a str,
@@ -116,7 +116,14 @@ impl Plan {
         let each = self.steps.iter().filter_map(|step| match &step.outcome {
             Outcome::Add { holder, held, source } => {
                 let holder = (&holder.name, &holder.abn, &holder.email);
-                Some(fingerprint(&(holder, &held.grant, &held.transmitters, &held.agreement, source)))
+                Some(fingerprint(&(
+                    holder,
+                    &held.grant,
+                    &held.transmitters,
+                    &held.lapsing,
+                    &held.agreement,
+                    source,
+                )))
             }
             Outcome::Confirm { licence, action } => Some(fingerprint(&(licence.id, action))),
             Outcome::Same(_) | Outcome::Waits(..) | Outcome::Differs(..) | Outcome::Taken => None,
@@ -185,9 +192,6 @@ impl Planner<'_> {
                     .to_owned(),
             );
         }
-        if listed.number.starts_with(words::EXAMPLE) {
-            step.doubts.push("This is the template's example. Delete its rows.".to_owned());
-        }
         step.filled = listed.filled;
         step.contradictions = listed.contradictions;
         step.outcome =
@@ -204,10 +208,16 @@ impl Planner<'_> {
             conditions,
         };
         let transmitters = (1..).zip(listed.transmitters.drain(..));
+        let transmitters: Vec<_> =
+            transmitters.map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter }).collect();
+        let keys = 1 + transmitters.len() as u32..;
+        let lapsing = keys.zip(listed.lapsing.drain(..)).map(|(key, (entry, transmitter, until))| Lapsing {
+            proposed: Proposed { key, entry, transmitter },
+            until,
+        });
         Held {
-            transmitters: transmitters
-                .map(|(key, (entry, transmitter))| Proposed { key, entry, transmitter })
-                .collect(),
+            lapsing: lapsing.collect(),
+            transmitters,
             edition: self.app.editions.in_force(grant.starts).clone(),
             agreement: match &listed.agreement {
                 Agreement::Terms(agreed) => terms(agreed, None, grant.starts),
@@ -215,7 +225,6 @@ impl Planner<'_> {
             },
             grant,
             outgrew_agreement: false,
-            lapsing: Vec::new(),
         }
     }
 

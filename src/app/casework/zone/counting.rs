@@ -80,13 +80,16 @@ fn add_account(groups: &mut Vec<Group>, mut account: Vec<Mention>, today: NaiveD
 }
 
 /// A licence that ACMA has confirmed is the record. Another account only fills in equipment that it lacks, or a
-/// later term.
+/// later term. But a licence that was typed in may hold a slip, so ACMA's register stands beside it, as does a row
+/// on another channel.
 fn overrules(own: &Mention, other: &Mention, today: NaiveDate) -> bool {
     if own.source != Source::Licence {
         false
     } else if own.counts(today) {
         let lacks_equipment = matches!(own.equipment, Equipment::Recorded(None));
-        !(own.is_unnamed() || (lacks_equipment && own.channel.overlaps(other.channel)))
+        let overlaps = own.channel.overlaps(other.channel);
+        let stands_beside = other.source == Source::Register && !(own.was_granted_here && overlaps);
+        !(own.is_unnamed() || stands_beside || (lacks_equipment && overlaps))
     } else {
         other.expires <= own.expires
     }

@@ -74,6 +74,7 @@ pub struct Mention {
     pub(super) family: Option<String>,
     pub(super) licence: Option<LicenceId>,
     pub(super) key: Option<u32>,
+    pub(super) was_granted_here: bool,
     /// Its licence's expiry, whatever ended it sooner.
     pub(super) expires: NaiveDate,
     pub(super) counted_until: Option<NaiveDate>,
@@ -132,6 +133,7 @@ impl Mention {
             family: number.map(same_number),
             licence: site.licence,
             key: site.details.key,
+            was_granted_here: term.is_some_and(|term| !term.cases.is_empty()),
             expires: term.map_or(NaiveDate::MAX, |term| term.expires),
             counted_until: site.counted_until,
             name: if is_seen { site.name } else { UNNAMED.to_owned() },
@@ -159,6 +161,7 @@ impl Mention {
             family: Some(same_number(&transmitter.licence)),
             licence: None,
             key: None,
+            was_granted_here: false,
             expires: expires.unwrap_or(NaiveDate::MIN),
             counted_until: Some(expires.unwrap_or(NaiveDate::MAX)),
             name: transmitter.site,

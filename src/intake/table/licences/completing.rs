@@ -6,7 +6,7 @@ use super::details::{Details, Value};
 use super::headers::Detail::{self, *};
 use super::headers::DetailColumns;
 use super::renewals::Term;
-use super::{Agreed, Agreement, Known, Listed, Reading};
+use super::{Agreed, Agreement, EXAMPLE, Known, Listed, Reading};
 use crate::common::calendar::show_date;
 use crate::intake::table::row::{Row, Rows};
 use crate::intake::table::unknown::is_listed;
@@ -30,9 +30,12 @@ impl Listed {
         reading: &Reading,
         faults: &mut Vec<Fault>,
     ) {
-        let Term { details, rows, numbers } = term;
+        let Term { details, rows, numbers, lapsing } = term;
         let row = numbers.first().copied().unwrap_or_default();
         let at = |detail: Detail, cause: String| Fault::at(row, table.layout.details.header(detail), cause);
+        if self.number.to_uppercase().starts_with(EXAMPLE) {
+            return faults.push(at(Number, "This is the template's example. Delete its rows.".to_owned()));
+        }
         if let Some(fuller) = &known.fuller_number {
             return faults.push(at(
                 Number,
@@ -104,9 +107,9 @@ impl Listed {
         }
         self.keep_notes(details);
         let most = reading.most_transmitters;
-        if rows.len() <= most {
+        if rows.len().max(lapsing.len()) <= most {
             let count = rows.len();
-            faults.extend(self.read_transmitters(rows, known, table, reading));
+            faults.extend(self.read_transmitters(rows, lapsing, known, table, reading));
             if count + self.unlisted <= most {
                 return;
             }
@@ -127,9 +130,13 @@ impl Listed {
             let doubt = || format!("The file calls it {}, but it expired on {expires}.", quote(&status));
             self.doubts.extend(has_expired.then(doubt));
             return None;
+        } else if word == "suspended" && !has_expired {
+            self.notes.push(format!("Its status in the file: {status}."));
+            self.doubts.push("It comes in as current. ACMA can then record its suspension.".to_owned());
+            return None;
         } else if !is_listed(&word, RAN_OUT) && !is_listed(&word, CUT_SHORT) {
             format!(
-                "{} is not the status of an issued licence. Use current, expired, cancelled or surrendered.",
+                "{} is not the status of an issued licence. Use current, suspended, expired, cancelled or surrendered.",
                 quote(&status)
             )
         } else if !has_expired {

@@ -1,5 +1,7 @@
 //! A licence's transmitters: those of its rows, with their gaps filled, and those that are only known.
 
+use chrono::NaiveDate;
+
 use super::known::{Known, KnownTransmitter};
 use super::renewals::in_words;
 use super::{Listed, Reading};
@@ -14,6 +16,7 @@ impl Listed {
     pub(super) fn read_transmitters(
         &mut self,
         mut rows: Vec<Row>,
+        lapsing: Vec<(Row, NaiveDate)>,
         mut known: Known,
         table: &Rows,
         reading: &Reading,
@@ -86,6 +89,18 @@ impl Listed {
                 self.notes.push(format!("Row {number} gives too little to assess: {}.", in_words(&entry)));
             }
             self.transmitters.push((entry, own));
+        }
+        for (mut row, last_day) in lapsing {
+            // The register has the term that is running, so its row is this one's and not the next term's.
+            if !known.is_record
+                && let Some(twin) = known.take(&row.entry)
+            {
+                twin.fill(&mut row.entry);
+            }
+            match table.parse(row, "Transmitter", Purpose::Update, &no_patterns) {
+                Ok((entry, own)) => self.lapsing.push((entry, own, last_day)),
+                Err(more) => faults.extend(more),
+            }
         }
         if !has_rows && !is_listed {
             let cause = format!(

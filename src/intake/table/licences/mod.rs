@@ -27,6 +27,8 @@ use details::Details;
 use headers::Detail;
 use renewals::Terms;
 
+/// How the template's licence numbers start.
+const EXAMPLE: &str = "EXAMPLE-";
 pub const MOST_LICENCES: usize = 5000;
 pub const MOST_ROWS: usize = 50_000;
 /// Rows with the same fault count as one.
@@ -61,6 +63,8 @@ pub struct Listed {
     pub conditions: Option<String>,
     pub agreement: Agreement,
     pub transmitters: Vec<(Entry, Transmitter)>,
+    /// Those that its next term leaves behind, each with its last day.
+    pub lapsing: Vec<(Entry, Transmitter, NaiveDate)>,
     /// What was taken from what is known.
     pub filled: Vec<String>,
     /// The file left out one of its dates.
@@ -174,7 +178,7 @@ impl LicenceTable {
         for (number, terms) in groups {
             let known = known(&number)?;
             let mut listed = Listed { number, ..Listed::default() };
-            let term = terms.into_one(&mut listed, faults);
+            let term = terms.into_one(&mut listed, reading.today, faults);
             listed.complete(term, known, &opened.rows, reading, faults);
             self.licences.push(listed);
         }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use chrono::NaiveDate;
+
 use super::details::{Details, Value};
 use super::headers::Detail::{self, *};
 use super::{Listed, show_rows};
@@ -19,6 +21,8 @@ pub struct Term<'a> {
     pub numbers: Vec<usize>,
     /// Those that give something of a transmitter.
     pub rows: Vec<Row<'a>>,
+    /// Of an earlier term that is still running, each with its last day.
+    pub lapsing: Vec<(Row<'a>, NaiveDate)>,
 }
 
 /// The term of the row above is last.
@@ -52,7 +56,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The latest term, with what it leaves unsaid taken from those before. What they alone say goes in the notes.
-    pub fn into_one(self, listed: &mut Listed, faults: &mut Vec<Fault>) -> Term<'a> {
+    pub fn into_one(self, listed: &mut Listed, today: NaiveDate, faults: &mut Vec<Fault>) -> Term<'a> {
         let mut terms = self.0;
         listed.rows = terms.iter().flat_map(|term| &term.numbers).copied().collect();
         listed.rows.sort_unstable();
@@ -63,7 +67,7 @@ impl<'a> Terms<'a> {
         let mut spans = vec![first.span()];
         let mut latest = terms.fold(first, |earlier, later| {
             spans.push(later.span());
-            later.follow(earlier, listed, faults)
+            later.follow(earlier, listed, today, faults)
         });
         if spans.len() > 1 {
             listed.notes.insert(0, format!("Its terms in the file: {}.", spans.join("; ")));
@@ -119,7 +123,13 @@ impl<'a> Term<'a> {
         starts >= Some(ended) || (repeats && (starts.is_none() || starts >= earlier.details.date(Starts)))
     }
 
-    fn follow(mut self, earlier: Self, listed: &mut Listed, faults: &mut Vec<Fault>) -> Self {
+    fn follow(
+        mut self,
+        earlier: Self,
+        listed: &mut Listed,
+        today: NaiveDate,
+        faults: &mut Vec<Fault>,
+    ) -> Self {
         if !self.renews(&earlier) {
             let differing = [Expires, Starts].into_iter().find_map(|own| {
                 let pair = self.details.given.get(&own).zip(earlier.details.given.get(&own));
@@ -134,11 +144,16 @@ impl<'a> Term<'a> {
         }
         let ended = earlier.details.date(Expires);
         let until = ended.map(show_date).unwrap_or_default();
+        let running_until = ended.filter(|ended| *ended >= today);
         match self
             .details
             .date(Starts)
             .filter(|starts| Some(*starts) > ended.map(|ended| days_after(ended, 1)))
         {
+            Some(starts) if running_until.is_some() => faults.push(self.details.given[&Starts].fault(format!(
+                "The term to {until} is still running, and this one starts only on {}. Close the gap, or leave this term out.",
+                show_date(starts)
+            ))),
             Some(starts) => listed.doubts.push(format!(
                 "It lapsed after {until}, so it is recorded as starting on {}.",
                 show_date(starts)
@@ -158,6 +173,7 @@ impl<'a> Term<'a> {
         } else {
             self.inherit(earlier.details, &until, listed);
         }
+        self.lapsing = earlier.lapsing;
         if self.rows.is_empty() {
             self.rows = earlier.rows;
             return self;
@@ -166,11 +182,16 @@ impl<'a> Term<'a> {
             faults.extend(
                 row.faults.iter().map(|(column, cause)| Fault::at(row.line.number, &column.header, cause)),
             );
-            if self.rows.iter().all(|own| !values(&own.entry).eq(values(&row.entry))) {
-                let number = row.line.number;
-                listed.doubts.push(format!(
-                    "The transmitter in row {number} is not renewed as it was, so it is only noted."
-                ));
+            if self.rows.iter().any(|own| values(&own.entry).eq(values(&row.entry))) {
+                continue;
+            }
+            let number = row.line.number;
+            let doubt = format!("The transmitter in row {number} is not renewed as it was, so it");
+            if let Some(last_day) = running_until {
+                listed.doubts.push(format!("{doubt} stays licensed only until {until}."));
+                self.lapsing.push((row, last_day));
+            } else {
+                listed.doubts.push(format!("{doubt} is only noted."));
                 listed.notes.push(format!("Until {until}, row {number} gave {}.", in_words(&row.entry)));
             }
         }

@@ -34,7 +34,9 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         format!("{} for {}.", case.kind().label(), counted(revision.proposed().len(), "transmitter"));
     let existing = case.existing().len();
     if existing > 0 {
-        text += &format!(" Already licensed, unchanged and not counted here (section 2.2): {existing}.");
+        text += &format!(
+            " It leaves {existing} of them as licensed, and only the rest decide what is needed (section 2.2)."
+        );
     }
     let standings = case.deciding_standings();
     let over = standings.iter().filter(|standing| standing.has_negative_margin()).count();
@@ -43,8 +45,9 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
             case.deciding(revision.assessed().into_iter().flat_map(|assessed| &assessed.results.findings));
         let by_annex =
             findings.into_iter().filter(|finding| Standing::of(finding).has_negative_margin()).count();
-        let how_many =
-            |count: usize| if count == 0 { "none".to_owned() } else { counted(count, "transmitter") };
+        let how_many = |count: usize| {
+            if count == 0 { "no transmitter".to_owned() } else { counted(count, "transmitter") }
+        };
         text += &format!(
             " By the agreed propagation method, which governs, a Table 1 threshold is exceeded by {}. By the Annex’s method, it is exceeded by {}.",
             how_many(over),
@@ -60,8 +63,11 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
     if cautioned > 0 && !case.renews_as_it_stands() {
         text += &format!(" A caution calls for consultation on {}.", counted(cautioned, "transmitter"));
     }
-    text.extend(case.reserved_for_manager().map(|why| format!(" {why}, so the decision is the manager's.")));
     let submission = case.submission.as_ref();
+    let proviso = if submission.is_some() { "" } else { " if it is submitted as it stands" };
+    text.extend(
+        case.reserved_for_manager().map(|why| format!(" {why}, so the decision is the manager's{proviso}.")),
+    );
     let facts = Facts::default()
         .maybe("Purpose", case.details.purpose.as_ref())
         .maybe("Cover note", submission.and_then(|submission| submission.what.cover_note.as_ref()))
@@ -73,9 +79,8 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         Block::heading("Checklist against section 4.6"),
         checklist(case, revision),
         Block::heading("Margins"),
-        margins::margins(case, revision),
     ];
-    blocks.into_iter().chain(margins::annex_margins(case, revision)).collect()
+    blocks.into_iter().chain(margins::margins(case, revision)).collect()
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {
@@ -116,6 +121,8 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
     };
     let in_agreement = if agreed {
         Some("Included: the agreement")
+    } else if case.agreement(AgreementStatus::Proposed).is_some() {
+        Some("Recorded by MRO staff, but not yet confirmed")
     } else if case.terms_that_stand().is_none() {
         None
     } else if case.renews_as_it_stands() && case.basis.iter().all(|own| !own.held.outgrew_agreement) {
@@ -131,12 +138,18 @@ fn checklist(case: &Case, revision: &Revision) -> Block {
         1 => "Included: one side's statement. The other has given none",
         _ => "Included: both sides' statements",
     };
-    let exception = if standing_exceptions(case).any(Exception::is_opposed) {
+    let is_refused = |own: &Exception| own.stage == ExceptionStage::Refused;
+    let exception = if standing_exceptions(case).next().is_some() && standing_exceptions(case).all(is_refused)
+    {
+        "Requested and refused: the decision is included"
+    } else if standing_exceptions(case).any(Exception::is_opposed) {
         "Included, but MRO staff object to it"
     } else if standing_exceptions(case).any(|own| own.positions.is_empty()) {
         "Included, with the applicant's evidence, which MRO staff have not confirmed"
     } else if standing_exceptions(case).next().is_some() {
         "Included: the request and decision"
+    } else if case.open_exception().is_some() {
+        "Requested, and not yet decided"
     } else {
         "Does not apply"
     };

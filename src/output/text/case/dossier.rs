@@ -34,11 +34,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
     let transmitters = revision.transmitters();
     let today = perth_date(dossier.date);
     let covered = || {
-        vec![
-            Block::heading("The transmitters, as proposed"),
-            schedule(&transmitters),
-            margins::margins(case, revision),
-        ]
+        let proposed = vec![Block::heading("The transmitters, as proposed"), schedule(&transmitters)];
+        [proposed, margins::margins(case, revision)].concat()
     };
     let searched: Vec<_> =
         dossier.searches.iter().map(|found| found.as_ref().map(|found| found.searched.clone())).collect();
@@ -59,8 +56,8 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
             frequencies_in_use(dossier),
         ],
         DocumentKind::Agreement => {
-            let mut parameters =
-                vec![Block::heading("The parameters that it binds"), margins::margins(case, revision)];
+            let mut parameters = vec![Block::heading("The parameters that it binds")];
+            parameters.extend(margins::margins(case, revision));
             parameters.extend(in_full(&transmitters));
 
             vec![

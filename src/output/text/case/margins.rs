@@ -9,15 +9,16 @@ use crate::output::text::{Block, Table};
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Revision, Standing};
 
-/// A revision's transmitters, with the results that govern, and for a licence's those as licensed.
-pub fn margins(case: &Case, revision: &Revision) -> Block {
+/// A revision's transmitters, with the results that govern, and the Annex's if those are another method's.
+pub fn margins(case: &Case, revision: &Revision) -> Vec<Block> {
     let method =
         if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
-    margins_table(case, revision, method, revision.standings())
+    let governing = margins_table(case, revision, method, revision.standings());
+    [governing].into_iter().chain(annex_margins(case, revision)).collect()
 }
 
 /// Nothing, unless another method governs.
-pub(super) fn annex_margins(case: &Case, revision: &Revision) -> Option<Block> {
+pub fn annex_margins(case: &Case, revision: &Revision) -> Option<Block> {
     let findings = &revision.assessed().filter(|_| revision.governing_method().is_some())?.results.findings;
     Some(margins_table(
         case,
@@ -69,10 +70,12 @@ pub(super) fn licensed_standing(case: &Case, revision: &Revision, key: u32) -> O
     same.map(|(_, finding)| finding).or(changed.map(|(_, finding)| finding)).map(Standing::of)
 }
 
+pub const ADDED: &str = "Added by this application";
+
 /// A transmitter's margins as it is licensed, in words. `None` unless the case is for a licence.
 pub fn as_licensed(case: &Case, revision: &Revision, key: u32) -> Option<String> {
     let Some(licensed) = case.basis.as_ref()?.held.transmitter(key) else {
-        return Some("Not licensed".to_owned());
+        return Some(ADDED.to_owned());
     };
     if revision.proposed().iter().any(|new| new.key == key && new.transmitter.is_like(&licensed.transmitter))
     {

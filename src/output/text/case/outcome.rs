@@ -65,7 +65,7 @@ fn overtaken(case: &Case) -> Vec<Block> {
 pub(super) fn set_aside(case: &Case) -> Vec<Block> {
     let Some(record) = &case.set_aside else { return Vec::new() };
     let text = format!(
-        "Its notice, and whatever it granted, no longer stand.\n{}\n{}",
+        "That decision and its notice no longer stand.\n{}\n{}",
         record.what.text,
         record.signature()
     );
@@ -173,16 +173,18 @@ pub(super) fn decision(case: &Case) -> Vec<Block> {
     let Some(decision) = &case.decision else { return Vec::new() };
     let mut blocks = rulings(&decision.what, case);
     blocks.extend(exceptions::granted_exceptions(case));
-    let next = match (decision.what.grants().is_empty(), case.terms_that_stand()) {
-        (true, _) => "This records ACMA's decision. Ask ACMA about any right of review.",
-        (_, Some(_)) => {
-            "This records ACMA's decision, and is not itself a licence. Transmit only once you hold ACMA's licence, \
-             and keep to its conditions and to the agreement with the MRO entity."
-        }
-        (_, None) => {
-            "This records ACMA's decision, and is not itself a licence. Transmit only once you hold ACMA's licence, \
-             and keep to its conditions."
-        }
+    let next = if decision.what.grants().is_empty() {
+        "This records ACMA's decision. Ask ACMA about any right of review.".to_owned()
+    } else {
+        let meanwhile = match case.basis {
+            None => "Transmit only once you hold ACMA's licence",
+            Some(_) => "Keep to your present licence until ACMA issues the new one",
+        };
+        let agreement =
+            if case.terms_that_stand().is_some() { " and to the agreement with the MRO entity" } else { "" };
+        format!(
+            "This records ACMA's decision, and is not itself a licence. {meanwhile}, and keep to its conditions{agreement}."
+        )
     };
     blocks.extend([
         Block::paragraph(next),

@@ -165,7 +165,9 @@ pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind
     let refusal_means = match kind {
         Kind::NewLicence => "",
         Kind::Variation => "Any that is already licensed keeps its present parameters.",
-        Kind::Renewal => "It is not renewed. One that is licensed now stays so until its present term ends.",
+        Kind::Renewal => {
+            "What is licensed now is not renewed, and stays licensed until its present term ends."
+        }
     };
     let set_out = |(ruling, table): (&Ruling, Table)| {
         let (tone, verb, effect) = if ruling.grant.is_some() {

@@ -3,13 +3,18 @@
 use crate::common::calendar::show_date;
 use crate::output::text::case::standing::headline_of;
 use crate::output::text::case::timeline::title;
-use crate::workflow::case::{Action, Assessed, Case, Fix, Grant};
+use crate::workflow::case::{Action, Assessed, Case, Decision, Fix, Grant};
 use crate::workflow::{Person, Side};
 
 /// A headline, and the sentence that goes with it.
 pub struct News {
     pub headline: String,
     pub sentence: String,
+}
+
+fn terms_of(decision: &Decision) -> String {
+    let term = |grant: &Grant| format!(" Licence {} runs until {}.", grant.number, show_date(grant.expires));
+    decision.grants().into_iter().map(term).collect()
 }
 
 impl News {
@@ -23,7 +28,9 @@ impl News {
             let what = if matches!(made.was, Fix::Decision(_)) { "Decision" } else { "Agreement" };
             let news = Self::of(format!("{what} corrected"), actor);
             let next = "Its document has been issued again. Do not rely on the old one.";
-            return Self { sentence: format!("{} {next}", news.sentence), ..news };
+            let decision = case.decision.as_ref().filter(|_| matches!(made.was, Fix::Decision(_)));
+            let terms = decision.map(|decision| terms_of(&decision.what)).unwrap_or_default();
+            return Self { sentence: format!("{}{terms} {next}", news.sentence), ..news };
         }
         let news = Self::of(title(action, case.revisions.len()), actor);
         match action {
@@ -32,24 +39,25 @@ impl News {
                 sentence: format!("A message was sent by {actor}."),
             },
             Action::Decide(decision) if !decision.grants().is_empty() => {
-                let term = |grant: &Grant| {
-                    format!(" Licence {} runs until {}.", grant.number, show_date(grant.expires))
-                };
-                let terms: String = decision.grants().into_iter().map(term).collect();
+                let terms = terms_of(decision);
                 let caution = "The decision notice gives its conditions, and is not itself a licence.";
                 Self { sentence: format!("{}{terms} {caution}", news.sentence), ..news }
+            }
+            Action::Decide(_) if case.basis.is_some() => {
+                let expires = case.basis.iter().map(|basis| show_date(basis.held.grant.expires));
+                let next = format!("The licence stays as it is, until {}.", String::from_iter(expires));
+                Self { sentence: format!("{} {next}", news.sentence), ..news }
             }
             Action::Return { .. } if !case.agreements.is_empty() => Self {
                 sentence: format!("{} Any agreement reached in this case no longer stands.", news.sentence),
                 ..news
             },
-            Action::SetAside(_) => Self {
-                sentence: format!(
-                    "{} Whatever it granted no longer stands, and ACMA will decide again.",
-                    news.sentence
-                ),
-                ..news
-            },
+            Action::SetAside(_) => {
+                let granted = before.decision.as_ref().is_some_and(|old| !old.what.grants().is_empty());
+                let what = if granted { "What it granted" } else { "The refusal" };
+                let next = format!("{what} no longer stands, and ACMA will decide again.");
+                Self { sentence: format!("{} {next}", news.sentence), ..news }
+            }
             Action::ChangeDetails(_)
             | Action::AddRevision(_)
             | Action::RejectMeasure(_)
