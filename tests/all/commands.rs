@@ -228,6 +228,16 @@ fn advice_is_given_only_when_asked_for_and_its_power_complies() {
     let assess = ["assess", "sites.csv", "--terrain", "plain.tif"];
     assert!(!program.json(&assess)["transmitters"][0].as_object().unwrap().contains_key("advice"));
     let advise = [&assess[..], &["--advise", "--pdf", "out.pdf"]].concat();
+    let at_power = |watts: &str| {
+        let mut cells: Vec<&str> = NEAR.split(',').collect();
+        cells[HEADER.split(',').position(|column| column == "power_w").unwrap()] = watts;
+        program.write("sites.csv", format!("{HEADER}\n{}\n", cells.join(",")));
+    };
+    // Too deep a cut is not offered, but its power is still given.
+    let hopeless = program.json(&advise)["transmitters"][0]["advice"].take();
+    assert!(hopeless["headroom_db"].as_f64().unwrap() < -20.0);
+    assert!(hopeless["suggestions"].as_array().unwrap().iter().all(|own| own["kind"] != "power"));
+    at_power(&(hopeless["max_power_w"].as_f64().unwrap() * 10.0).to_string());
     let advice = program.json(&advise)["transmitters"][0]["advice"].take();
     assert_keys(&advice, "headroom_db max_power_w max_height_m azimuths_deg suggestions summary");
     let power = &advice["suggestions"][0];
@@ -238,9 +248,7 @@ fn advice_is_given_only_when_asked_for_and_its_power_complies() {
 
     let typed = power["changes"]["power_w"].as_str().unwrap();
     assert_eq!(typed.parse().ok(), advice["max_power_w"].as_f64());
-    let mut cells: Vec<&str> = NEAR.split(',').collect();
-    cells[HEADER.split(',').position(|column| column == "power_w").unwrap()] = typed;
-    program.write("sites.csv", format!("{HEADER}\n{}\n", cells.join(",")));
+    at_power(typed);
     assert_eq!(program.json(&assess)["transmitters"][0]["verdict"], "complies");
 }
 

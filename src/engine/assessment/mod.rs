@@ -19,7 +19,7 @@ mod verdicts;
 use serde::{Deserialize, Serialize};
 
 pub use advice::{
-    Advice, DEEPEST_NOTCH, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, SiteMap, Suggestion,
+    Advice, DEEPEST_CUT, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, SiteMap, Suggestion,
     SuggestionKind, search, suggestions,
 };
 pub use area::{AreaMethod, AreaTest};

@@ -2,16 +2,13 @@
 
 use super::{Block, Table, Tone};
 use crate::engine::assessment::{
-    Advice, DEEPEST_NOTCH, Finding, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, Suggestion,
+    Advice, DEEPEST_CUT, Finding, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, Suggestion,
     SuggestionKind, Transmitter, Verdict, suggestions,
 };
 use crate::engine::rules::Edition;
 use crate::engine::units::{DIPOLE_DBI, Dbm, Margin, Watts, plain};
 use crate::output::figures;
 use crate::output::text::Title::{Figures, Words};
-
-/// A thousandth of the power is no longer the same service.
-const REASONABLE_CUT_DB: f64 = 30.0;
 
 const NOTCH_IS_A_CLAIM: &str = "A notch means that the antenna sends less towards the telescopes, which an ordinary \
     whip or collinear cannot. Take it only if you will fit one that does: MRO staff and ACMA see it as your claim.";
@@ -69,34 +66,31 @@ fn rounded_down(power: Dbm) -> Watts {
     Dbm(power.0 + 1e-9).watts().three_figures_less(0.0)
 }
 
-/// That no suggestion is one that an engineer would want, if so.
+/// That there is no suggestion, if so, and what is left to do.
 fn last_resort(
     advice: &Advice,
     suggestions: &[Suggestion],
     searched: bool,
 ) -> Option<(&'static str, String)> {
-    let reasonable = |suggestion: &Suggestion| {
-        suggestion.kind != SuggestionKind::Power || -advice.headroom.0 <= REASONABLE_CUT_DB
-    };
-    let title =
-        if searched { "Nothing reasonable complies" } else { "No reasonable power or notch complies" };
+    let title = if searched { "Nothing practical complies" } else { "No practical power or notch complies" };
     let text = format!(
-        "The level must fall by {}, which would leave under a thousandth of the power. Try several measures \
-         together, a more directional antenna or another band, or take it up with the MRO entity.",
+        "The level must fall by {}. Halving the power gains 3 dB, and a lower or more directional antenna may add to \
+         that. Reduce it as far as you reasonably can, and then consult the MRO entity: section 4.2 lets it agree to \
+         a level that is over a threshold.",
         advice.headroom.size(1)
     );
-    (!suggestions.iter().any(reasonable)).then_some((title, text))
+    suggestions.is_empty().then_some((title, text))
 }
 
 /// What the suggestions leave unsaid: the kinds that found nothing, and the azimuths.
 fn notes(advice: &Advice, suggestions: &[Suggestion], searched: Option<&Searched>) -> Vec<String> {
     let lacks = |kind| !suggestions.iter().any(|suggestion| suggestion.kind == kind);
-    let mut notes: Vec<String> = radiated(advice).into_iter().collect();
-    if lacks(SuggestionKind::Power) {
-        notes.push("No usable power complies.".to_owned());
-    }
+    let mut notes: Vec<String> = match lacks(SuggestionKind::Power) {
+        true => vec![format!("No cut in power of up to {DEEPEST_CUT} complies.")],
+        false => radiated(advice).into_iter().collect(),
+    };
     if lacks(SuggestionKind::Notch) {
-        notes.push(format!("No notch of up to {DEEPEST_NOTCH} complies."));
+        notes.push(format!("No notch of up to {DEEPEST_CUT} complies."));
     }
     let Some((searched, map)) = searched.and_then(|searched| Some((searched, searched.map.as_ref()?))) else {
         return notes;
@@ -162,10 +156,7 @@ pub fn blocks(
         ));
     }
     let warning = last_resort(advice, &suggestions, searched.is_some());
-    let caption = match warning {
-        Some(_) => "These would comply, but are unlikely to leave a usable service",
-        None => "Each of these would comply by itself. Most only just do, so allow some margin.",
-    };
+    let caption = "Each of these would comply by itself. Most only just do, so allow some margin.";
     blocks.extend(warning.map(|(title, text)| Block::callout(Tone::Bad, title, text)));
     if !suggestions.is_empty() {
         blocks.push(Block::Table(table(caption, &suggestions)));

@@ -80,10 +80,12 @@ pub(super) fn of<'a>(
             blocks.into_iter().map(Part::Block).collect()
         }
     };
+    let wordings: Vec<String> = suggestions(finding, searched).iter().map(advice::describe).collect();
+    let has_a_way = !wordings.is_empty() || search.as_ref().is_some_and(|search| !search.in_use.is_empty());
     let mut advice = Advice {
-        parts: offer(blocks, suggestions(finding, searched).iter().map(advice::describe).collect()),
+        parts: offer(blocks, wordings),
         may_revise,
-        assesses_at_once: may_take && !case.has_unfrozen_changes(),
+        assesses_at_once: may_take && has_a_way && !case.has_unfrozen_changes(),
         is_private: case.stage == Stage::Draft && case.exceptions.is_empty(),
         ..Advice::default()
     };

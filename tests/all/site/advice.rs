@@ -206,3 +206,14 @@ fn only_what_an_edit_shows_is_offered_as_a_measure() {
     assert_eq!(offered.map(|(_, value)| value).collect::<Vec<_>>(), ["antenna", "notch"]);
     form.complete(&[("measures", "relocation")]).refused(422, "No transmitter's change shows");
 }
+
+#[test]
+fn what_nothing_practical_mends_leads_to_consultation() {
+    let world = World::with_terrain();
+    let case = world.assessed(&[&changed(TRENTON_HILL, &[("power_w", "3580")])]);
+    let results = world.applicant.get(&format!("{case}/results"));
+    results
+        .shows("How to comply No practical power or notch complies")
+        .shows("section 4.2")
+        .lacks("Use this");
+}

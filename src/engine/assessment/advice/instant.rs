@@ -8,7 +8,7 @@ use crate::engine::assessment::{Equipment, Finding};
 use crate::engine::units::{Dbm, Decibels, Degrees, Margin, Watts};
 
 /// Reflections from the mast and the ground fill in anything deeper.
-pub const DEEPEST_NOTCH: Decibels = Decibels(40.0);
+const DEEPEST_NOTCH: Decibels = Decibels(40.0);
 /// A notch's edges are multiples of this, and at least a degree clear of what it must cover.
 const NOTCH_STEP: f64 = 5.0;
 /// Nothing narrower could be built, or kept on its bearing.

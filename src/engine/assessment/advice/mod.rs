@@ -7,7 +7,6 @@ mod suggestion;
 
 use serde::{Deserialize, Serialize};
 
-pub use instant::DEEPEST_NOTCH;
 pub use search::{LOWEST_ANTENNA, Searched, Sector, search};
 pub use sites::{SITE_REACH, SiteMap};
 pub use suggestion::{Measure, Suggestion, SuggestionKind};
@@ -17,7 +16,10 @@ use super::verdicts::Engine;
 use super::{Finding, Transmitter, Verdict, caution};
 use crate::engine::rules::Row;
 use crate::engine::terrain::Terrain;
-use crate::engine::units::{Dbm, Margin, Watts};
+use crate::engine::units::{Dbm, Decibels, Margin, Watts};
+
+/// Under a hundredth of the power is no longer the same service, and no ordinary screen gives a deeper notch.
+pub const DEEPEST_CUT: Decibels = Decibels(20.0);
 
 /// The advice that comes with every verdict that is not indicative.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,9 +45,27 @@ impl Finding {
     }
 }
 
-/// Power, notch, height, azimuths, then sites. A suggestion keeps its place when the searches add theirs.
+impl Advice {
+    fn is_practical(&self, suggestion: &Suggestion) -> bool {
+        let cut = match suggestion.measure {
+            Measure::Power(_) => {
+                let margins = [suggestion.centre_margin, suggestion.area_margin].into_iter().flatten();
+                margins.map(|margin| margin.0).reduce(f64::min).unwrap_or_default() - self.headroom.0
+            }
+            Measure::Notch(notch) => notch.loss.0,
+            Measure::Height(_) | Measure::Azimuth(_) | Measure::Site { .. } => 0.0,
+        };
+        cut <= DEEPEST_CUT.0
+    }
+}
+
+/// Those that someone could build: power, notch, height, azimuths, then sites. A suggestion keeps its place when
+/// the searches add theirs.
 pub fn suggestions(finding: &Finding, searched: Option<&Searched>) -> Vec<Suggestion> {
-    let instant = finding.advice().into_iter().flat_map(|advice| &advice.suggestions);
+    let instant = finding
+        .advice()
+        .into_iter()
+        .flat_map(|advice| advice.suggestions.iter().filter(|own| advice.is_practical(own)));
     instant.chain(searched.into_iter().flat_map(|searched| &searched.suggestions)).cloned().collect()
 }
 

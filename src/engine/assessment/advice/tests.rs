@@ -137,6 +137,15 @@ fn the_advised_power_is_also_given_as_an_eirp() {
 }
 
 #[test]
+fn no_cut_or_notch_of_over_20_db_is_offered_but_the_highest_power_is_still_known() {
+    for (headroom, offered) in [(-19.9, 2), (-20.1, 0), (-45.0, 0)] {
+        let found = recorded(&read(&entry(MOBILE, Field::PowerW, headroom)), &HILLS);
+        assert_eq!(suggestions(&found, None).len(), offered, "{headroom}");
+        assert!(found.advice().unwrap().max_power.is_some());
+    }
+}
+
+#[test]
 fn a_notch_may_cross_north() {
     let position = small_edition().centre.travel(Degrees(180.0), Kilometres(80.0));
     let south = with_centre_margin(Transmitter { position, ..transmitter(80.0, 450.0) }, -4.5);
@@ -261,7 +270,7 @@ fn no_site_is_advised_in_the_inner_zone_however_well_shielded() {
         text::advice::blocks(&loud, &finding(&loud, Some(&walled)), Some(&searched), &small_edition());
     assert!(
         blocks.iter().any(
-            |block| matches!(block, Block::Callout { title, .. } if title.contains("Nothing reasonable"))
+            |block| matches!(block, Block::Callout { title, .. } if title.contains("Nothing practical"))
         )
     );
 }
