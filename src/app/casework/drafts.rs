@@ -20,6 +20,7 @@ pub enum DraftChange<'a> {
     Merge {
         was: &'a str,
         entries: Vec<(Option<u32>, Entry)>,
+        removed: Vec<u32>,
     },
     Remove {
         key: u32,
@@ -72,8 +73,9 @@ fn apply(case: &mut Case, change: DraftChange) -> AppResult<()> {
             ensure_as_shown(&case.draft, key, was)?;
             case.draft.replace(key, entry);
         }
-        DraftChange::Merge { was, entries } => {
+        DraftChange::Merge { was, entries, removed } => {
             ensure_draft_is(case, was)?;
+            removed.into_iter().for_each(|key| case.draft.remove(key));
             for (key, entry) in entries {
                 match key {
                     Some(key) => case.draft.replace(key, entry),

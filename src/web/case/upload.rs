@@ -3,7 +3,8 @@
 use super::{Viewed, draft, load_for_applicant};
 use crate::app::AppResult;
 use crate::app::casework::{
-    DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, remember_matches, updates_any,
+    DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, name_of, remember_matches,
+    updates_any,
 };
 use crate::engine::antenna::Shape;
 use crate::engine::assessment::{Field, Transmitter};
@@ -24,6 +25,8 @@ use crate::workflow::case::Draft;
 const MOST_FAULTS_SHOWN: usize = 500;
 /// The step that adds rows even though their names are in use.
 const AS_NEW: &str = "as-new";
+/// The step that also removes the transmitters that have no row.
+const REMOVE: &str = "remove";
 
 /// A table, and its rows as they would be saved.
 struct Upload {
@@ -31,6 +34,12 @@ struct Upload {
     merged: Vec<Merged>,
     /// The rows say all that is shown of them, and so could be added as they stand.
     is_whole: bool,
+}
+
+/// The working copy's transmitters that no row updates, by key and name.
+fn missing(draft: &Draft, merged: &[Merged]) -> Vec<(u32, String)> {
+    let lacking = draft.entries().iter().filter(|(key, _)| merged.iter().all(|row| row.key != Some(*key)));
+    lacking.map(|(key, entry)| (*key, name_of(*key, entry))).collect()
 }
 
 fn read_upload(
@@ -117,7 +126,7 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
     let transmitters: Vec<Transmitter> = merged.iter().map(|row| row.transmitter.clone()).collect();
     let mut blocks = columns::how_it_was_read(&upload.table, &transmitters, edition);
     blocks.extend(cautions(upload));
-    let form = if merged.iter().all(|row| row.key.is_none()) {
+    let mut form = if merged.iter().all(|row| row.key.is_none()) {
         form.for_checking(&format!("Add {}", counted(merged.len(), "transmitter")))
     } else {
         blocks.extend(updates(viewed, merged)?);
@@ -127,6 +136,16 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
         }
         form
     };
+    let (_, missing): (Vec<_>, Vec<_>) = missing(&viewed.case.draft, merged).into_iter().unzip();
+    if !missing.is_empty() {
+        let count = counted(missing.len(), "transmitter");
+        let text = format!("{}\nWhatever you keep is assessed, and goes on the licence.", missing.join(", "));
+        blocks.insert(0, Block::callout(Tone::Caution, format!("The table lacks {count} of the case"), text));
+        if merged.iter().any(|row| row.key.is_some()) {
+            form.relabel(&format!("Save the table, and keep the {count} that it lacks"));
+        }
+        form.button(REMOVE, &format!("Save the table, and remove the {count} that it lacks"));
+    }
     blocks.push(schedule(&transmitters));
     let in_full = [view::blocks(&in_full(&transmitters))];
     let in_full = view::fold("Every value, as it would be saved", &in_full, merged.len() < 4);
@@ -158,8 +177,14 @@ pub fn upload(request: &Request) -> AppResult<Reply> {
         let change = if step == AS_NEW {
             DraftChange::Add(table.rows.into_iter().map(|(entry, _)| entry).collect())
         } else {
+            let lacking = missing(&viewed.case.draft, &merged).into_iter().filter(|_| step == REMOVE);
+            let removed = lacking.map(|(key, _)| key).collect();
             let changed = merged.into_iter().filter(|row| row.is_changed);
-            DraftChange::Merge { was: &was, entries: changed.map(|row| (row.key, row.entry)).collect() }
+            DraftChange::Merge {
+                was: &was,
+                entries: changed.map(|row| (row.key, row.entry)).collect(),
+                removed,
+            }
         };
         remember_matches(request.app, request.person()?, &table.matchable)?;
         draft::change(&viewed, change)

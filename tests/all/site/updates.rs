@@ -3,6 +3,7 @@
 use crate::support::*;
 
 const UPDATE: &str = "Update those with the same name";
+const KEEP: &str = "Save the table, and keep the 1 transmitter that it lacks";
 
 fn uploaded(world: &World, case: &str, content: impl Into<Vec<u8>>) -> Page {
     let form = world.applicant.get(&format!("{case}/transmitters/upload"));
@@ -23,9 +24,9 @@ fn a_table_can_be_downloaded_and_its_rows_update_the_transmitters_of_their_names
     let preview = upload(table.as_bytes()).shows("Changed: 1. The same: 0. New: 1.");
     let preview = preview.shows("Height above ground: 30 m → 10 m").shows("count as omnidirectional Third");
     world.edit(&case, &[("height_m", "31")]);
-    preview.send(UPDATE, &[]).refused(409, "were edited");
-    let list = upload(table.as_bytes()).send(UPDATE, &[]);
-    assert_eq!(list.shows("Third").text().matches("Trenton Hill UHF").count(), 1);
+    preview.send(KEEP, &[]).refused(409, "were edited");
+    let list = upload(table.as_bytes()).send(KEEP, &[]);
+    assert_eq!(list.shows("=Second").shows("Third").text().matches("Trenton Hill UHF").count(), 1);
     assert_eq!(world.applicant.get(&format!("{case}/transmitters/1")).value("height_m"), "10");
     upload(table.as_bytes()).lacks("Add every row");
     let list = upload(&world.applicant.get(&format!("{case}/transmitters")).click("Download them").bytes);
@@ -52,7 +53,7 @@ fn an_update_finds_its_own_namesake_and_keeps_what_the_table_lacks() {
     upload(format!("{header}\nTwo Hills,-27.9,117.9,900,25,5,9\n").as_bytes()).offers("Add 1 transmitter");
     upload(format!("{header}\ntwo hills,-27.2,117.35,2400,25,5,9\nExtra,-27,117,900,25,5,9\n").as_bytes())
         .shows("Extra Added")
-        .send(UPDATE, &[]);
+        .send(KEEP, &[]);
     let values = |key: u32| {
         let form = world.applicant.get(&format!("{case}/transmitters/{key}"));
         ["frequency_mhz", "height_m", "power_w", "erp_w", "gain_dbi", "notches"].map(|name| form.value(name))
@@ -100,4 +101,17 @@ fn a_row_with_one_namesakes_frequency_and_anothers_site_updates_neither() {
     for table in [table.to_owned(), table.replace("Trenton Hill", "TRENTON HILL")] {
         uploaded(&world, &case, table).shows("single out no transmitter").lacks(UPDATE);
     }
+}
+
+#[test]
+fn a_row_that_was_deleted_is_named_and_can_be_removed() {
+    let world = World::new();
+    let case = world.draft(&[TRENTON_HILL, &changed(TRENTON_HILL, &[("name", "Old mast")])]);
+    let table = "name,latitude,longitude,frequency_mhz\nTrenton Hill UHF,-27.4,117.8,468\n";
+    let preview = uploaded(&world, &case, table).shows("The table lacks 1 transmitter of the case Old mast");
+    preview
+        .send("Save the table, and remove the 1 transmitter that it lacks", &[])
+        .lacks("Old mast")
+        .shows("468 MHz");
+    uploaded(&world, &case, table).lacks("The table lacks").send(UPDATE, &[]);
 }
