@@ -192,7 +192,7 @@ fn summary(viewed: &Viewed) -> Option<Summary> {
         revision: revision.number,
         other_method: standing::other_method(revision)
             .into_iter()
-            .chain(margins::annex_margins(case, revision))
+            .chain(margins::annex_excess(case, revision))
             .collect(),
         is_agreed: case.agreement(AgreementStatus::InForce).is_some(),
         verdict: match revision.governing_method() {

@@ -225,7 +225,16 @@ fn allowed(kind: ActionKind) -> (People, Vec<(People, Vec<State>)>) {
         LodgeNotice => all(HOLDERS, &[entered, &[Early, VariationOpen, RenewalOpen]]),
         Vary => all(HOLDERS, &[entered, plain, &[NotStarted, Early, RenewalOpen, Suspended]]),
         Renew => all(HOLDERS, &[entered, plain, &[InGrace, VariationOpen, Suspended]]),
-        Transfer => all(ACMA, &[running, &[Suspended, InGrace]]),
+        Transfer => {
+            let states = [running, &[Suspended, InGrace]].concat().into_iter();
+            (
+                ACMA,
+                vec![(
+                    ACMA,
+                    states.filter(|state| !matches!(state, TermToCorrect | PowerToCorrect)).collect(),
+                )],
+            )
+        }
         Surrender => (
             &[Applicant, Colleague, Officer, Manager],
             vec![(HOLDERS, [running, &[Suspended]].concat()), (ACMA, ever_held)],

@@ -120,10 +120,26 @@ fn another_method_stands_beside_ours_and_governs_once_agreed() {
     world
         .officer
         .document(&case, "Submission pack")
-        .shows("By the Annex’s method, it is exceeded by 1 transmitter")
+        .shows("The Annex’s method gives only an indicative result")
         .shows("by the agreed propagation method")
         .shows("Attachment: report.pdf");
+}
+
+#[test]
+fn an_excess_that_an_agreed_method_passes_over_is_shown_to_whoever_decides() {
+    let world = World::with_terrain();
+    let case = world.consulting(&[TRENTON_HILL]);
+    let form = world.applicant.action(&case, "propose-method");
+    form.fill(&form.button(), &[("description", "P.452"), ("centre_1", "240"), ("area_1", "200")])
+        .attach("files", "report.pdf", pdf("Losses"))
+        .send();
+    world.mro.act(&case, "answer-method", &[("answer", "yes"), ("reasons", "It is sound.")]);
+    world.mro.act(&case, "record-no-objection", &[("impact", "None.")]);
+    world.submit(&case);
     let officer = &world.officer;
+    officer
+        .document(&case, "Submission pack")
+        .shows("By the Annex’s method, it is exceeded by 1 transmitter");
     for page in [officer.get(&case), officer.action(&case, "decide"), officer.document(&case, "Agreement")] {
         page.shows("by the Annex’s method, for comparison").shows("Exceeds");
     }

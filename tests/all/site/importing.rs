@@ -1,6 +1,6 @@
 //! Importing licences from a spreadsheet, and confirming them together.
 
-use super::register::with_register;
+use super::register::{DEVICES, import, with_register};
 use crate::support::*;
 
 const HEADERS: &str = "Licence,Holder,Issued,Expires,Agreement,Solution,Impact,Site,Latitude,Longitude,Frequency (MHz),\
@@ -258,17 +258,20 @@ fn mro_staff_learn_only_that_a_hidden_licences_number_is_taken() {
 
 #[test]
 fn a_slip_in_the_file_neither_passes_unseen_nor_lowers_the_sum() {
-    let world = with_register();
+    let world = World::with_terrain();
+    import(&world, DEVICES);
     let total = || world.officer.get("/spectrum.csv?frequency=468.6625").source();
     let before = total();
-    let level = before.lines().nth(1).unwrap().split(',').find(|cell| cell.starts_with("-1")).unwrap();
+    let level = before.lines().nth(1).unwrap().split(',');
+    let level = level.filter(|cell| cell.parse().is_ok_and(|level: f64| level < -150.0)).collect::<Vec<_>>();
+    assert!(!level.is_empty(), "{before}");
     let file = "Licence,Holder,Agreement,Power (W)\n1/1,Example Minerals,no,3.58\n2/1,Example Minerals,no,";
     world.mro.preview_import(file, &[]).confirmed();
     confirm_all(&world.officer, 1).shows("2/1").lacks("1/1").send("Confirm", &[]);
     world.officer.get("/licences/confirm").shows("ACMA's register disagrees: Row 2, power: 3.58 W");
     let page = world.officer.get("/licences/confirm?choose=ticked&licence=1").shows("register disagrees");
     page.send("Confirm", &[]).shows("1 licence confirmed");
-    assert!(total().contains(level), "{level} in {}", total());
+    assert!(level.iter().all(|level| total().contains(level)), "{level:?} in {}", total());
 }
 
 #[test]

@@ -195,13 +195,13 @@ fn two_applicants_are_never_taken_for_one() {
     let open = |changes: Fields| {
         world.mro.get("/cases/new").complete(&changed(&changed(STATION, &[BY_PHONE]), changes))
     };
-    open(&[("abn", "51824753556")]).shows("You are acting for");
+    open(&[("abn", "51824753556")]).shows("RQZ-2027-0001");
     open(&[("email", "cousin@example.org")]).refused(422, "on the record with another address");
     open(&[("holder", "Beta Mining"), ("abn", "51824753556")])
         .refused(422, "on the record for Example Downs");
-    open(&[("holder", "Example Downs (Cue)"), ("email", "cousin@example.org")])
-        .shows("acting for Example Downs (Cue)");
-    open(&[]).shows("You are acting for Example Downs Pty Ltd");
+    open(&[("holder", "Example Downs (Cue)"), ("email", "cousin@example.org")]).shows("RQZ-2027-0002");
+    open(&[]).shows("RQZ-2027-0003");
+    world.mro.get("/cases/RQZ-2027-0002").shows("Example Downs (Cue)").shows("cousin@example.org");
     world.mro.get(CASE).lacks("An organisation like");
     world.register(&world.visitor(), "namesake", "EXAMPLE DOWNS");
     world.mro.get(CASE).shows("An organisation like Example Downs Pty Ltd has an account");

@@ -43,16 +43,19 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
     if revision.governing_method().is_some() {
         let findings =
             case.deciding(revision.assessed().into_iter().flat_map(|assessed| &assessed.results.findings));
-        let by_annex =
-            findings.into_iter().filter(|finding| Standing::of(finding).has_negative_margin()).count();
+        let by_annex = findings.iter().filter(|finding| Standing::of(finding).has_negative_margin()).count();
+        let is_unsure = findings.iter().any(|finding| finding.verdict() == Some(Verdict::Indicative));
         let how_many = |count: usize| {
             if count == 0 { "no transmitter".to_owned() } else { counted(count, "transmitter") }
         };
         text += &format!(
-            " By the agreed propagation method, which governs, a Table 1 threshold is exceeded by {}. By the Annex’s method, it is exceeded by {}.",
-            how_many(over),
-            how_many(by_annex)
+            " By the agreed propagation method, which governs, a Table 1 threshold is exceeded by {}.",
+            how_many(over)
         );
+        text += &match by_annex {
+            0 if is_unsure => " The Annex’s method gives only an indicative result.".to_owned(),
+            count => format!(" By the Annex’s method, it is exceeded by {}.", how_many(count)),
+        };
     } else if over > 0 {
         text += &format!(" A Table 1 threshold is exceeded by {}.", counted(over, "transmitter"));
         if case.renews_as_it_stands() {
@@ -79,8 +82,9 @@ pub(super) fn cover(case: &Case, revision: &Revision) -> Vec<Block> {
         Block::heading("Checklist against section 4.6"),
         checklist(case, revision),
         Block::heading("Margins"),
+        margins::governing_margins(case, revision),
     ];
-    blocks.into_iter().chain(margins::margins(case, revision)).collect()
+    blocks.into_iter().chain(margins::annex_margins(case, revision)).collect()
 }
 
 fn checklist(case: &Case, revision: &Revision) -> Block {

@@ -9,16 +9,27 @@ use crate::output::text::{Block, Table};
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Revision, Standing};
 
-/// A revision's transmitters, with the results that govern, and the Annex's if those are another method's.
+/// A revision's transmitters, with the results that govern, and any excess that those pass over.
 pub fn margins(case: &Case, revision: &Revision) -> Vec<Block> {
+    [governing_margins(case, revision)].into_iter().chain(annex_excess(case, revision)).collect()
+}
+
+/// For a licence's transmitters, with those as licensed.
+pub(super) fn governing_margins(case: &Case, revision: &Revision) -> Block {
     let method =
         if revision.governing_method().is_some() { ", by the agreed propagation method" } else { "" };
-    let governing = margins_table(case, revision, method, revision.standings());
-    [governing].into_iter().chain(annex_margins(case, revision)).collect()
+    margins_table(case, revision, method, revision.standings())
+}
+
+/// Nothing, unless another method governs and the Annex's has a threshold exceeded.
+pub fn annex_excess(case: &Case, revision: &Revision) -> Option<Block> {
+    let mut findings = revision.assessed()?.results.findings.iter();
+    annex_margins(case, revision)
+        .filter(|_| findings.any(|finding| Standing::of(finding).has_negative_margin()))
 }
 
 /// Nothing, unless another method governs.
-pub fn annex_margins(case: &Case, revision: &Revision) -> Option<Block> {
+pub(super) fn annex_margins(case: &Case, revision: &Revision) -> Option<Block> {
     let findings = &revision.assessed().filter(|_| revision.governing_method().is_some())?.results.findings;
     Some(margins_table(
         case,
@@ -70,7 +81,7 @@ pub(super) fn licensed_standing(case: &Case, revision: &Revision, key: u32) -> O
     same.map(|(_, finding)| finding).or(changed.map(|(_, finding)| finding)).map(Standing::of)
 }
 
-pub const ADDED: &str = "Added by this application";
+pub const ADDED: &str = "Newly added";
 
 /// A transmitter's margins as it is licensed, in words. `None` unless the case is for a licence.
 pub fn as_licensed(case: &Case, revision: &Revision, key: u32) -> Option<String> {
