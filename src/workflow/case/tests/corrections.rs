@@ -4,6 +4,7 @@ use super::fixtures::Run;
 use super::samples::Who::*;
 use super::samples::*;
 use super::states::State;
+use crate::workflow::Text;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
 use crate::workflow::{Audience, Correction};
@@ -82,7 +83,8 @@ fn a_counter_proposal_becomes_the_next_revision_exactly_and_no_terms_are_recorde
     assert!(run.is_blocked(Mro, RecordAgreement));
     let asked = run.case.counter_proposal.clone().unwrap().what;
     let taken = run.clone().then(Adviser, TakeUpCounterProposal);
-    assert_eq!(taken.case.current().unwrap().frozen.what, asked);
+    let note = Text::new(&format!("MRO staff's counter-proposal: {}", asked.note.as_ref().unwrap()));
+    assert_eq!(taken.case.current().unwrap().frozen.what, Frozen { note, ..asked });
     assert!(!taken.case.has_unfrozen_changes() && taken.case.counter_proposal.is_none());
     assert!(run.clone().edited(&[Sample::Far]).is_blocked(Applicant, TakeUpCounterProposal));
     assert_eq!(run.then(Applicant, DropCounterProposal).case.tasks()[0].audience, Audience::Mro);
