@@ -100,7 +100,7 @@ fn the_main_path_works_with_and_without_scripts() {
             .fill("Expires", "2028-02-29")
             .press("Check your answers")
             .press("Record the grant");
-        browser.shows("Granted for 1 transmitter").press("Licence 1/1").shows("29 February 2028");
+        browser.shows("Granted for 1 transmitter").press("Licence 1/1: current").shows("29 February 2028");
     }
 }
 
