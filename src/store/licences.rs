@@ -200,9 +200,11 @@ impl LicenceRow {
     fn read(self, role: Role, today: NaiveDate) -> Result<LicenceListing> {
         let expires = self.expires.parse()?;
         let agreement_ends: Option<NaiveDate> = self.agreement_ends.map(|date| date.parse()).transpose()?;
+        let halt = self.halt.parse().ok();
+        let has_ended_early = halt.is_some_and(|halt| halt != Status::Suspended);
         Ok(LicenceListing {
             agreement_ends,
-            agreement_has_ended: agreement_ends.is_some_and(|ends| ends < today),
+            agreement_has_ended: has_ended_early || agreement_ends.is_some_and(|ends| ends < today),
             awaits_consent: self.consent_from.contains(&consent_mark(role)),
             id: LicenceId(self.id),
             number: self.number,
@@ -213,7 +215,7 @@ impl LicenceRow {
             status: Status::of(
                 self.rejected,
                 self.confirmed_by_acma && self.confirmed_by_mro,
-                self.halt.parse().ok(),
+                halt,
                 self.starts.parse()?..=expires,
                 today,
             ),

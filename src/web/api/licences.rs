@@ -138,7 +138,7 @@ pub fn licence(request: &Request) -> AppResult<Reply> {
         impact: &terms.impact,
         starts: terms.starts.to_string(),
         ends: terms.ends.map(|ends| ends.to_string()),
-        has_ended: terms.ends_before(today),
+        has_ended: licence.ended.is_some() || terms.ends_before(today),
         renegotiate_at_renewal: terms.renegotiate_at_renewal,
         operational_terms: terms.operational_terms.as_deref(),
         notice_hours: terms.notice_hours,

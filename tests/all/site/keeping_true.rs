@@ -310,3 +310,19 @@ fn neither_a_decision_nor_a_transfer_drops_a_correction_that_waits() {
     world.officer.act(&variation, "decide", &grant).shows("Keep to your present licence");
     world.applicant.get(LICENCE).shows("Starts 1 July 2019");
 }
+
+#[test]
+fn lists_and_the_api_end_an_agreement_with_its_licence() {
+    let world = licensed(&[]);
+    let token = world.mro.api_token();
+    let ended = || {
+        let agreement = world.mro.api(&token, LICENCE, None).json()["agreement"].clone();
+        (world.mro.get("/licences.csv").source().contains("Ended"), agreement["has_ended"] == true)
+    };
+    world.officer.act(LICENCE, "suspend", WHY);
+    assert_eq!(ended(), (false, false));
+    world.manager.act(LICENCE, "cancel", WHY);
+    assert_eq!(ended(), (true, true));
+    world.manager.act(LICENCE, "reinstate", WHY);
+    assert_eq!(ended(), (false, false));
+}
