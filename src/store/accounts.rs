@@ -104,7 +104,6 @@ impl Db {
         to_accounts(accounts!().filter(users::organisation_id.eq(organisation.0)).load(self.sql())?)
     }
 
-    /// The active accounts with this role.
     /// Whether an organisation that has members goes by this one's name or ABN.
     pub fn has_accounts_like(&mut self, other: &Organisation) -> Result<bool> {
         let key = name_key(&other.name);
@@ -119,6 +118,7 @@ impl Db {
         Ok(found.any(|own| own.is_same_body(&other.name, other.abn.as_deref())))
     }
 
+    /// The active accounts with this role.
     pub fn staff(&mut self, role: Role) -> Result<Vec<Account>> {
         to_accounts(
             accounts!().filter(users::role.eq(<&str>::from(role)).and(users::active)).load(self.sql())?,

@@ -39,6 +39,7 @@ use diesel::r2d2::{Pool, PooledConnection};
 
 pub use access::{ApiToken, Purpose, Session};
 pub use accounts::Account;
+pub use clients::Client;
 pub use connection::Location;
 pub use credentials::Credentials;
 pub use deadlines::{Deadline, DeadlineKind};

@@ -75,6 +75,8 @@ pub enum Side {
 }
 
 impl Side {
+    pub const ALL: [Self; 3] = [Self::Applicant, Self::Mro, Self::Acma];
+
     pub fn label(self) -> &'static str {
         match self {
             Self::Applicant => "the applicant",

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::app::{App, AppResult, Failure, ensure_role};
-use crate::store::Db;
+use crate::store::{Client, Db};
 use crate::workflow::{Agent, Organisation, OrganisationId, Person, Role, name_key};
 
 /// Of a client that has been named on a form, and is not yet stored.
@@ -34,9 +34,10 @@ pub(super) fn client_of(db: &mut Db, agent: Agent, holder: &Holder) -> Result<Or
     Ok(Organisation { agent: Some(agent), ..client.organisation })
 }
 
-/// Two applicants that were taken for one would be sent, and could take over, each other's records.
-pub(super) fn ensure_unmistaken(db: &mut Db, agent: &Agent, holder: &Holder) -> AppResult<()> {
-    let Some(known) = db.client_named(agent, &holder.name, holder.abn.as_deref())? else { return Ok(()) };
+/// The client that `holder` names, unless that is in doubt. Two applicants that were taken for one would be sent, and
+/// could take over, each other's records.
+pub(super) fn unmistaken(db: &mut Db, agent: &Agent, holder: &Holder) -> AppResult<Option<Client>> {
+    let Some(known) = db.client_named(agent, &holder.name, holder.abn.as_deref())? else { return Ok(None) };
     let name = &known.organisation.name;
     if name_key(name) != name_key(&holder.name) {
         let why = format!("This ABN is on the record for {name}. Check it, or give that name.");
@@ -49,7 +50,7 @@ pub(super) fn ensure_unmistaken(db: &mut Db, agent: &Agent, holder: &Holder) -> 
         );
         return Err(Failure::invalid("email", why));
     }
-    Ok(())
+    Ok(Some(known))
 }
 
 /// For staff: `client` is one that they carry, and an organisation with its name or ABN has an account.
@@ -71,8 +72,7 @@ pub fn new_holder(app: &App, person: &Person, holder: &Holder) -> AppResult<Orga
         let why = "That address has an account, but not of an applicant with this name or ABN. Check both.";
         return own.ok_or(Failure::invalid("email", why));
     }
-    ensure_unmistaken(&mut db, &Agent::Staff, holder)?;
-    let client = db.client_named(&Agent::Staff, &holder.name, abn)?;
+    let client = unmistaken(&mut db, &Agent::Staff, holder)?;
     if let Some(id) = client.as_ref().and_then(|client| client.taken_over_by) {
         return Ok(db.organisation(id)?);
     }

@@ -11,7 +11,6 @@ use crate::workflow::case::{Action, ActionKind, Addressee, Case, Consultant, Exc
 use crate::workflow::licence::Licence;
 use crate::workflow::{Audience, Organisation, Person, Role, Side};
 
-const SIDES: [Side; 3] = [Side::Applicant, Side::Mro, Side::Acma];
 /// Whoever asked for an assessment that ends this soon has seen it on the page.
 const WATCHED: TimeDelta = TimeDelta::minutes(1);
 
@@ -81,7 +80,7 @@ pub(super) fn every_side(
     today: NaiveDate,
 ) -> Result<()> {
     let sides: Vec<Audience> =
-        SIDES.into_iter().filter(|side| case.is_seen_by(*side)).map(Into::into).collect();
+        Side::ALL.into_iter().filter(|side| case.is_seen_by(*side)).map(Into::into).collect();
     let mut readers = all_responsible(db, case, &sides)?;
     readers.retain(|reader| but.is_none_or(|actor| actor.id != reader.person.id));
     tell(db, case, readers, news, today)?;
@@ -94,10 +93,10 @@ fn addressed(before: &Case, action: &Action, actor: &Person) -> Vec<Side> {
     let is_under_review = before.open_exception().is_some_and(|open| open.stage >= ExceptionStage::Lodged);
     match action.kind().profile().addressee {
         Addressee::Counterpart => actors_side.map(Side::counterpart).into_iter().collect(),
-        Addressee::OtherSides => SIDES.into_iter().filter(|side| Some(*side) != actors_side).collect(),
+        Addressee::OtherSides => Side::ALL.into_iter().filter(|side| Some(*side) != actors_side).collect(),
         Addressee::ApplicantAlone => vec![Side::Applicant],
         Addressee::Reviewers if is_under_review => vec![Side::Acma],
-        Addressee::Everyone => SIDES.into(),
+        Addressee::Everyone => Side::ALL.into(),
         Addressee::Nobody | Addressee::Reviewers => Vec::new(),
     }
 }
@@ -221,5 +220,5 @@ pub(super) fn others_of_licence(
     news: &News,
     next: &str,
 ) -> Result<()> {
-    SIDES.into_iter().try_for_each(|side| side_of_licence(db, licence, side, Some(actor), news, next))
+    Side::ALL.into_iter().try_for_each(|side| side_of_licence(db, licence, side, Some(actor), news, next))
 }

@@ -2,7 +2,7 @@
 
 use chrono::Datelike;
 
-use super::clients::{Holder, client_of, ensure_unmistaken};
+use super::clients::{Holder, client_of, unmistaken};
 use super::{Actor, drafts, files, notify};
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::letters::News;
@@ -40,7 +40,7 @@ pub fn open_case_for(
             let why = format!("{} has taken over its records, and now starts its own cases.", client.name);
             return Err(Failure::invalid("holder", why));
         }
-        ensure_unmistaken(db, &agent, applicant)?;
+        unmistaken(db, &agent, applicant)?;
         let person = match agent {
             Agent::Staff => {
                 // A case in the name of an applicant that is here already would be hidden from it.

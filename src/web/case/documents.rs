@@ -80,7 +80,12 @@ pub fn documents(request: &Request) -> AppResult<Reply> {
             "Nothing has been attached.",
         ),
     ];
-    Ok(viewed.page().with_blocks(&viewed.ended_licences()?).with(parts).with(archives(&viewed)).into())
+    Ok(viewed
+        .page()
+        .with_blocks(&super::ended_early(&viewed.licences()?))
+        .with(parts)
+        .with(archives(&viewed))
+        .into())
 }
 
 fn archives(viewed: &Viewed) -> [Html; 2] {

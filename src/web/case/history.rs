@@ -70,7 +70,7 @@ pub fn consultation(request: &Request) -> AppResult<Reply> {
     let content = ConsultationPage {
         consultation: viewed.open_consultation(),
         today: request.app.today().date,
-        ended: viewed.ended_licences()?,
+        ended: super::ended_early(&viewed.licences()?),
         thread: Timeline::new(thread, &viewed.url),
         message_form,
         choices,

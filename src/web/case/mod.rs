@@ -25,7 +25,7 @@ mod wording;
 
 use super::request::Request;
 use super::view::{Choices, Link, Page, Tag};
-use crate::app::casework;
+use crate::app::casework::{self, CaseLicence};
 use crate::app::{AppResult, Failure};
 use crate::output::text::{Block, Tone};
 use crate::workflow::case::{ActionKind, Case, Consultation, Reference, Revision, Stage, available};
@@ -57,6 +57,18 @@ fn load<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
 /// For the pages of the working copy, which answer anyone else as if they did not exist.
 fn load_for_applicant<'a>(request: &'a Request<'a>) -> AppResult<Viewed<'a>> {
     Some(load(request)?).filter(|viewed| viewed.applicant().is_some()).ok_or(Failure::NotFound)
+}
+
+/// A case keeps its stage and its documents when a licence that it led to ends early.
+fn ended_early(licences: &[CaseLicence]) -> Vec<Block> {
+    let ended =
+        licences.iter().filter(|licence| matches!(licence.status, Status::Surrendered | Status::Cancelled));
+    let text = "Any agreement ended with it. This case's documents are kept for the record.";
+    let caution = |licence: &CaseLicence| {
+        let title = format!("Licence {} was {}", licence.number, licence.status.label().to_lowercase());
+        Block::callout(Tone::Caution, title, text)
+    };
+    ended.map(caution).collect()
 }
 
 impl Viewed<'_> {
@@ -136,16 +148,8 @@ impl Viewed<'_> {
         self.case.revision(number).ok_or(Failure::NotFound)
     }
 
-    /// The case keeps its stage and its documents when a licence that it led to ends early.
-    fn ended_licences(&self) -> AppResult<Vec<Block>> {
-        let mut licences = casework::licences_of(self.request.app, self.person, &self.case)?;
-        licences.retain(|licence| matches!(licence.status, Status::Surrendered | Status::Cancelled));
-        let text = "Any agreement ended with it. This case's documents are kept for the record.";
-        let caution = |licence: casework::CaseLicence| {
-            let title = format!("Licence {} was {}", licence.number, licence.status.label().to_lowercase());
-            Block::callout(Tone::Caution, title, text)
-        };
-        Ok(licences.into_iter().map(caution).collect())
+    fn licences(&self) -> AppResult<Vec<CaseLicence>> {
+        casework::licences_of(self.request.app, self.person, &self.case)
     }
 
     fn open_consultation(&self) -> Option<&Consultation> {

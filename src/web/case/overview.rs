@@ -100,8 +100,9 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         true => on_behalf::namesake(request, &case.organisation)?,
         false => None,
     };
+    let licences = viewed.licences()?;
     let overview = Overview {
-        cautions: viewed.ended_licences()?.into_iter().chain(namesake).collect(),
+        cautions: super::ended_early(&licences).into_iter().chain(namesake).collect(),
         case,
         url: &viewed.url,
         just_done: just_done(&viewed),
@@ -121,7 +122,7 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         consultation: viewed.open_consultation(),
         owner: case.owners.get(&viewed.side),
         consultants: if is_applicant { &case.consultants } else { &[] },
-        licences: casework::licences_of(request.app, viewed.person, case)?,
+        licences,
     };
     Ok(viewed.page().showing(&overview).into())
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use chrono::{Months, NaiveDate, TimeDelta};
 
 pub use period::{Period, Span};
-pub use spells::{Matter, Outcome, SIDES, Spell, spells_of_case, spells_of_licence};
+pub use spells::{Matter, Outcome, Spell, spells_of_case, spells_of_licence};
 
 use super::case::Kind;
 use super::{Side, Today};
@@ -106,7 +106,7 @@ impl Report {
     pub fn turnaround(&self, side: Option<Side>) -> Option<Turnaround> {
         let waited = |Counted { spell, .. }: &Counted| {
             let waits =
-                SIDES.iter().zip(spell.waits).filter(|(own, _)| side.is_none_or(|side| side == **own));
+                Side::ALL.iter().zip(spell.waits).filter(|(own, _)| side.is_none_or(|side| side == **own));
             days(waits.map(|(_, wait)| wait).sum())
         };
         let mut times: Vec<f64> =

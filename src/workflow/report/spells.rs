@@ -8,8 +8,6 @@ use crate::workflow::licence::{Event, Licence};
 use crate::workflow::{Audience, Side};
 
 const STAFF: [Side; 2] = [Side::Mro, Side::Acma];
-/// The order of a spell's waits.
-pub const SIDES: [Side; 3] = [Side::Applicant, Side::Mro, Side::Acma];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matter {
@@ -49,7 +47,7 @@ pub struct Spell {
     pub due: Option<NaiveDate>,
     /// Of a case or an exception that has ended.
     pub outcome: Option<Outcome>,
-    /// How long a case that has ended waited on each of `SIDES`.
+    /// How long a case that has ended waited on each of `Side::ALL`.
     pub waits: [TimeDelta; 3],
 }
 
@@ -146,7 +144,7 @@ fn facts_of(case: &Case) -> Vec<Fact> {
         ..Fact::of(Matter::Exception(exception.request.what.requirement))
     }));
     let tasks = case.tasks();
-    for side in SIDES {
+    for side in Side::ALL {
         let mut theirs = tasks.iter().filter(|task| task.audience.side() == side);
         let task = theirs.find(|task| task.due.is_some() && task.step != Step::WaitForAssessment);
         facts.extend(
@@ -210,7 +208,7 @@ pub fn spells_of_case(whole: &Case) -> Vec<Spell> {
             waits[place] += TimeDelta::max(record.at - since, TimeDelta::zero());
         }
         let whose = awaited_side(&case);
-        turn = SIDES.iter().position(|side| Some(*side) == whose).map(|place| (place, record.at));
+        turn = Side::ALL.iter().position(|side| Some(*side) == whose).map(|place| (place, record.at));
 
         let day = perth_date(record.at);
         let facts = facts_of(&case);

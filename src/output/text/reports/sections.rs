@@ -10,9 +10,7 @@ use crate::output::figures::{Series, column_chart};
 use crate::output::text::case::parts::capitalised;
 use crate::workflow::Side;
 use crate::workflow::case::{Kind, Requirement};
-use crate::workflow::report::{
-    Counted, Flow, Matter, Outcome, Period, Report, SIDES, Span, count_subjects, days,
-};
+use crate::workflow::report::{Counted, Flow, Matter, Outcome, Period, Report, Span, count_subjects, days};
 
 /// So many fit across a chart.
 const MOST_GROUPS: usize = 20;
@@ -180,7 +178,7 @@ fn outcomes(report: &Report) -> Section {
 }
 
 fn turnaround(report: &Report, most_rows: usize) -> Section {
-    let sides = SIDES.map(|side| (side_name(side), Some(side))).into_iter().chain([("Any side", None)]);
+    let sides = Side::ALL.map(|side| (side_name(side), Some(side))).into_iter().chain([("Any side", None)]);
     let (names, times): (Vec<String>, Vec<_>) =
         sides.map(|(name, side)| (name.to_owned(), report.turnaround(side))).unzip();
     let rows = names.iter().zip(&times).map(|(name, time)| {
