@@ -63,8 +63,10 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
         let given = columns.matches.iter().find(|(theirs, _)| theirs.eq_ignore_ascii_case(header));
         given.map(|(_, ours)| ours.clone())
     };
-    let table =
-        intake::read_table(&read(path)?, Reading { purpose, patterns, matches, most_rows: usize::MAX });
+    let table = intake::read_table(
+        &read(path)?,
+        Reading { purpose, patterns, matches, sites: &[], most_rows: usize::MAX },
+    );
     let note = |text: String| output::tell("note", format!("{}: {text}", path.display()));
     if !table.ignored_columns.is_empty() {
         note(format!("these columns were ignored: {}", table.ignored_columns.join(", ")));

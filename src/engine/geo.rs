@@ -22,6 +22,20 @@ impl Position {
         Self { latitude, longitude }
     }
 
+    /// To a millionth of a degree, which is a tenth of a metre.
+    pub fn spot(self) -> (i64, i64) {
+        ((self.latitude * 1e6).round() as i64, (self.longitude * 1e6).round() as i64)
+    }
+
+    pub fn rounded(self) -> Self {
+        let (latitude, longitude) = self.spot();
+        Self::new(latitude as f64 / 1e6, longitude as f64 / 1e6)
+    }
+
+    pub fn is_at(self, other: Self) -> bool {
+        self.spot() == other.spot()
+    }
+
     pub fn path_to(self, end: Position) -> Path {
         let (metres, azimuth, _, _): (f64, f64, f64, f64) =
             GRS80.inverse(self.latitude, self.longitude, end.latitude, end.longitude);

@@ -44,7 +44,7 @@ impl Reader<'_> {
     /// Every column is read whatever the kind, so that a slip in one is reported.
     pub fn antenna(&mut self, kind: Kind, frequency: Option<Megahertz>) -> (Option<Dbi>, Option<Shape>) {
         let typed = self.optional(Field::GainDbi, values::gain);
-        let azimuth = self.optional(Field::AzimuthDeg, values::azimuth);
+        let azimuth = self.optional(Field::AzimuthDeg, values::azimuth).or(self.link_azimuth);
         let elevation = self.optional(Field::ElevationDeg, values::elevation).unwrap_or_default();
         let tilt = self.optional(Field::TiltDeg, values::elevation).unwrap_or_default();
         let vertical_credit = self.optional(Field::VerticalCredit, values::yes_or_no).unwrap_or(false);
@@ -72,12 +72,16 @@ impl Reader<'_> {
         };
         self.require_azimuth();
         let cause = "A pattern takes a tilt, positive downwards, and not an elevation.";
-        self.keep(Field::ElevationDeg, (elevation.0 == 0.0).then_some(()).ok_or(cause.into()));
+        // A link's elevation is worked out for it, and earns a pattern nothing.
+        let is_usable = elevation.0 == 0.0 || self.link_azimuth.is_some();
+        self.keep(Field::ElevationDeg, is_usable.then_some(()).ok_or(cause.into()));
         Some(pattern)
     }
 
     fn require_azimuth(&mut self) {
-        self.require(Field::AzimuthDeg, "the azimuth that the antenna points along");
+        if self.link_azimuth.is_none() {
+            self.require(Field::AzimuthDeg, "the azimuth that the antenna points along");
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 const MOST_MEMBERS: usize = 10_000;
+pub const KMZ: &str = "a Google Earth file (KMZ)";
 const OTHER_OFFICE: &str = "an office document that is not a spreadsheet";
 
 /// Where each kind of file has its mark.
@@ -67,7 +68,7 @@ fn of_zip(bytes: &[u8]) -> Option<&'static str> {
     let others = [
         ("workbook.bin", "a binary Excel workbook (XLSB)"),
         (".iwa", "an Apple Numbers or Pages document"),
-        (".kml", "a Google Earth file (KMZ)"),
+        (".kml", KMZ),
         (".paf", "a Planet .pafx archive"),
         (".pap", "a Planet .pafx archive"),
         ("[content_types].xml", OTHER_OFFICE),

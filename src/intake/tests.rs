@@ -11,7 +11,10 @@ pub const CLEAN: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,pow
                      Café hill,-27.5,117.75,1842.5,12.5,10,30,5.15\n";
 
 pub fn table_of(bytes: &[u8], purpose: Purpose) -> Table {
-    read_table(bytes, Reading { purpose, patterns: &no_patterns, matches: &|_| None, most_rows: usize::MAX })
+    read_table(
+        bytes,
+        Reading { purpose, patterns: &no_patterns, matches: &|_| None, sites: &[], most_rows: usize::MAX },
+    )
 }
 
 pub fn rows(bytes: impl AsRef<[u8]>) -> Vec<Transmitter> {

@@ -3,11 +3,11 @@
 use super::antenna::{Kind, Patterns};
 use super::values::{self, Parsed};
 use super::{coordinates, one_line};
-use crate::engine::antenna::Antenna;
-use crate::engine::assessment::{self, Entry, Equipment, Field, InputCautions, Transmitter};
+use crate::engine::antenna::{Antenna, signed};
+use crate::engine::assessment::{self, Entry, Equipment, FarEnd, Field, InputCautions, Transmitter};
 use crate::engine::geo::Position;
 use crate::engine::rules::Edition;
-use crate::engine::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Megahertz, Watts, plain};
+use crate::engine::units::{DIPOLE_DBI, Dbi, Dbm, Decibels, Degrees, Megahertz, Watts, plain};
 
 const LONGEST_NAME: usize = 200;
 /// Closer than a margin is shown.
@@ -15,6 +15,8 @@ const SAME_POWER_DB: f64 = 0.005;
 /// Two statements of one power or one site may differ by this much, from rounding.
 const POWER_AGREES_DB: f64 = 0.5;
 const SITE_AGREES_KM: f64 = 0.02;
+/// A link's typed azimuth may be this far from its far end's bearing, and more if that end is near.
+const AIM_AGREES_DEGREES: f64 = 1.0;
 
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
@@ -38,6 +40,8 @@ pub(super) struct Reader<'a> {
     pub entry: &'a Entry,
     pub purpose: Purpose<'a>,
     pub patterns: Patterns<'a>,
+    /// To the far end, for a link.
+    pub link_azimuth: Option<Degrees>,
     has_peak: bool,
     errors: Errors,
 }
@@ -102,6 +106,34 @@ impl Reader<'_> {
             _ => self.required(Field::Zone, "the MGA zone", coordinates::zone),
         };
         self.keep(Field::Zone, coordinates::from_grid(zone?, easting?, northing?))
+    }
+
+    /// A far site with no coordinates is only a name, and aims nothing.
+    fn far_end(&mut self, site: Option<Position>) -> Option<FarEnd> {
+        if !self.has_any(&[Field::FarLatitude, Field::FarLongitude]) {
+            return None;
+        }
+        let latitude = self.required(Field::FarLatitude, "the far end's latitude", coordinates::latitude);
+        let longitude = self.required(Field::FarLongitude, "the far end's longitude", coordinates::longitude);
+        let far = FarEnd {
+            site: label(self.entry.get(Field::FarSite)),
+            position: Position::new(latitude?, longitude?),
+            elevation: values::elevation(self.entry.get(Field::ElevationDeg)).unwrap_or_default(),
+        };
+        let length = site?.path_to(far.position).length;
+        let bearing = far.azimuth_from(site?);
+        let allowed = AIM_AGREES_DEGREES + (SITE_AGREES_KM / length.0).atan().to_degrees();
+        let typed = values::azimuth(self.entry.get(Field::AzimuthDeg)).ok();
+        if length.0 < SITE_AGREES_KM {
+            self.errors
+                .push((Field::FarLatitude, "The far end is at this site. Check its coordinates.".into()));
+        } else if let Some(typed) = typed.filter(|typed| signed(typed.0 - bearing.0).abs() > allowed) {
+            let cause =
+                format!("The far end is on a bearing of {bearing}, not {typed}. Give only one of them.");
+            self.errors.push((Field::AzimuthDeg, cause));
+        }
+        self.link_azimuth = Some(bearing);
+        Some(far)
     }
 
     fn equipment(&mut self, frequency: Option<Megahertz>) -> Option<Equipment> {
@@ -182,6 +214,20 @@ fn name(text: &str) -> Parsed<String> {
     Ok(one_line(text))
 }
 
+/// A site's name bears on no answer, so a long one is cut and not refused.
+fn label(text: &str) -> String {
+    one_line(&text.chars().take(LONGEST_NAME).collect::<String>())
+}
+
+fn equipment_caution(entry: &Entry) -> String {
+    let names: Vec<&str> = entry.assumed().into_iter().map(Field::name).collect();
+    let assumed = match names.is_empty() {
+        true => String::new(),
+        false => format!("These are typical values, and are not confirmed: {}.", names.join(", ")),
+    };
+    one_line(&format!("{} {assumed}", entry.get(Field::EquipmentCaution)))
+}
+
 /// `unnamed` names a transmitter that has no name of its own.
 pub fn parse(
     entry: &Entry,
@@ -189,7 +235,8 @@ pub fn parse(
     purpose: Purpose,
     patterns: Patterns,
 ) -> Result<Transmitter, Errors> {
-    let mut reader = Reader { entry, purpose, patterns, has_peak: false, errors: Vec::new() };
+    let mut reader =
+        Reader { entry, purpose, patterns, link_azimuth: None, has_peak: false, errors: Vec::new() };
     let name = reader.optional(Field::Name, name).unwrap_or_else(|| unnamed.to_owned());
     let position = reader.position();
     let frequency = reader.required(Field::FrequencyMhz, "the frequency", values::frequency);
@@ -201,13 +248,16 @@ pub fn parse(
             format!("An emission {bandwidth} wide cannot be centred on {frequency}. Check both units.");
         reader.errors.push((Field::BandwidthKhz, cause));
     }
+    let far_end = reader.far_end(position);
     let equipment = reader.equipment(frequency);
     let service = reader.optional(Field::Service, values::service).unwrap_or_default();
     let conforms = reader.optional(Field::Conforms, values::yes_or_no).unwrap_or(true);
     let uniform_emission = reader.optional(Field::UniformEmission, values::yes_or_no).unwrap_or(true);
     let transmitter = position.zip(frequency).map(|(position, frequency)| Transmitter {
         name,
+        site: label(entry.get(Field::Site)),
         position,
+        far_end,
         frequency,
         unit_assumed: values::is_bare(entry.get(Field::FrequencyMhz)),
         bandwidth,
@@ -217,7 +267,7 @@ pub fn parse(
         equipment,
         input_cautions: InputCautions {
             site: one_line(entry.get(Field::SiteCaution)),
-            equipment: one_line(entry.get(Field::EquipmentCaution)),
+            equipment: equipment_caution(entry),
         },
     });
     if let Purpose::Assessment(edition) = purpose {
@@ -233,8 +283,14 @@ pub fn parse(
 /// Only the place, by the rules for a transmitter's.
 pub(super) fn site(entry: &Entry) -> Result<Position, Errors> {
     let patterns = &super::no_patterns;
-    let mut reader =
-        Reader { entry, purpose: Purpose::Screening, patterns, has_peak: false, errors: Vec::new() };
+    let mut reader = Reader {
+        entry,
+        purpose: Purpose::Screening,
+        patterns,
+        link_azimuth: None,
+        has_peak: false,
+        errors: Vec::new(),
+    };
     reader.position().filter(|_| reader.errors.is_empty()).ok_or(reader.errors)
 }
 
@@ -242,8 +298,12 @@ pub(super) fn site(entry: &Entry) -> Result<Position, Errors> {
 pub(super) fn quantity(field: Field, text: &str) -> Option<(f64, String)> {
     let with_letter = |value: f64, letter: char| (value, format!("{}° {letter}", plain(value.abs())));
     match field {
-        Field::Latitude => coordinates::latitude(text).map(|value| with_letter(value, 'S')),
-        Field::Longitude => coordinates::longitude(text).map(|value| with_letter(value, 'E')),
+        Field::Latitude | Field::FarLatitude => {
+            coordinates::latitude(text).map(|value| with_letter(value, 'S'))
+        }
+        Field::Longitude | Field::FarLongitude => {
+            coordinates::longitude(text).map(|value| with_letter(value, 'E'))
+        }
         Field::FrequencyMhz => values::frequency(text).map(|value| (value.0, value.to_string())),
         Field::BandwidthKhz => values::bandwidth(text).map(|value| (value.0, value.to_string())),
         Field::PowerW | Field::EirpW | Field::ErpW => {

@@ -17,6 +17,7 @@ enum Part {
     Emission,
     Radiated,
     Antenna,
+    Link,
     Aim,
     Kind,
 }
@@ -29,6 +30,7 @@ impl Part {
             Self::Emission => form.section("Emission"),
             Self::Radiated => form.fold("Give the radiated power (EIRP or ERP) instead"),
             Self::Antenna => form.section("Antenna"),
+            Self::Link => form.fold("Point it at another site, as one end of a link"),
             Self::Aim => form.fold("Elevation, notches and tilt"),
             Self::Kind => form.fold("Kind of service and emission"),
         }
@@ -62,6 +64,11 @@ fn question(field: Field) -> Question {
     let from_a_table = "From the table or register. It shows with the results until you delete it here.";
     match field {
         Field::Name => ask(Site, 1, "Name", "Such as the site and what it does", Words),
+        Field::Site => ask(Site, 1, "Site", "Its name. For a site that the case has already, leave the coordinates empty.", Words),
+        Field::FarSite => ask(Link, 1, "Far site", "For a site that the case has already, its name is enough", Words),
+        Field::FarLatitude => ask(Link, 2, "Far latitude", "The azimuth and elevation are worked out", Value),
+        Field::FarLongitude => ask(Link, 3, "Far longitude", "", Value),
+        Field::Assumed => ask(Antenna, 6, "", "", Caution),
         Field::Latitude => ask(Site, 2, "Latitude",
             "Such as −27.4766 or 27°28′36″S. You can paste both numbers from a map here.", Value),
         Field::Longitude => ask(Site, 3, "Longitude", "Such as 117.8329 or 117°49′59″E", Value),

@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
         let patterns = &|text: &str| self.pattern(text);
         intake::read_table(
             content,
-            Reading { purpose, patterns, matches, most_rows: Draft::MOST_TRANSMITTERS },
+            Reading { purpose, patterns, matches, sites: &[], most_rows: Draft::MOST_TRANSMITTERS },
         )
     }
 }

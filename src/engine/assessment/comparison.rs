@@ -69,6 +69,8 @@ fn kind(transmitter: &Transmitter) -> impl PartialEq {
         bandwidth: _,
         equipment: _,
         name: _,
+        site: _,
+        far_end: _,
         unit_assumed: _,
         input_cautions: _,
     } = transmitter;

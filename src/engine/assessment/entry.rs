@@ -23,6 +23,7 @@ use serde::{Deserialize, Serialize};
 #[strum(serialize_all = "snake_case")]
 pub enum Field {
     Name,
+    Site,
     Latitude,
     Longitude,
     Easting,
@@ -44,12 +45,18 @@ pub enum Field {
     TiltDeg,
     VerticalCredit,
     Notches,
+    /// The site that a link points at. Its coordinates give the azimuth.
+    FarSite,
+    FarLatitude,
+    FarLongitude,
     Service,
     Conforms,
     UniformEmission,
     /// What the table that it came from left in doubt. It stays until someone clears it.
     SiteCaution,
     EquipmentCaution,
+    /// The names of the fields that hold typical values, which nobody has yet confirmed.
+    Assumed,
 }
 
 impl Field {
@@ -61,9 +68,10 @@ impl Field {
         use Field::*;
         match self {
             Latitude | Longitude | Easting | Northing | Zone | FrequencyMhz | BandwidthKhz | PowerW
-            | EirpW | ErpW | FeederLossDb | HeightM | GainDbi | AzimuthDeg | ElevationDeg | TiltDeg => true,
-            Name | Pulsed | Polarisation | Antenna | VerticalCredit | Notches | Service | Conforms
-            | UniformEmission | SiteCaution | EquipmentCaution => false,
+            | EirpW | ErpW | FeederLossDb | HeightM | GainDbi | AzimuthDeg | ElevationDeg | TiltDeg
+            | FarLatitude | FarLongitude => true,
+            Name | Site | FarSite | Assumed | Pulsed | Polarisation | Antenna | VerticalCredit | Notches
+            | Service | Conforms | UniformEmission | SiteCaution | EquipmentCaution => false,
         }
     }
 
@@ -72,9 +80,10 @@ impl Field {
         use Field::*;
         match self {
             PowerW | EirpW | ErpW | Pulsed | FeederLossDb | HeightM | GainDbi | Polarisation | Antenna
-            | AzimuthDeg | ElevationDeg | TiltDeg | VerticalCredit | Notches | EquipmentCaution => true,
-            Name | Latitude | Longitude | Easting | Northing | Zone | FrequencyMhz | BandwidthKhz
-            | Service | Conforms | UniformEmission | SiteCaution => false,
+            | AzimuthDeg | ElevationDeg | TiltDeg | VerticalCredit | Notches | EquipmentCaution | FarSite
+            | FarLatitude | FarLongitude => true,
+            Name | Site | Assumed | Latitude | Longitude | Easting | Northing | Zone | FrequencyMhz
+            | BandwidthKhz | Service | Conforms | UniformEmission | SiteCaution => false,
         }
     }
 
@@ -106,6 +115,21 @@ impl Entry {
             "" => self.0.remove(&field),
             text => self.0.insert(field, text.to_owned()),
         };
+    }
+
+    pub fn assumed(&self) -> Vec<Field> {
+        self.get(Field::Assumed).split_whitespace().filter_map(|name| name.parse().ok()).collect()
+    }
+
+    pub fn set_assumed(&mut self, fields: impl IntoIterator<Item = Field>) {
+        self.set(Field::Assumed, &fields.into_iter().map(Field::name).collect::<Vec<_>>().join(" "));
+    }
+
+    /// A value that someone has changed is no longer assumed.
+    pub fn confirm_changes_from(&mut self, old: &Self) {
+        let mut assumed = self.assumed();
+        assumed.retain(|field| self.get(*field) == old.get(*field));
+        self.set_assumed(assumed);
     }
 
     pub fn add_caution(&mut self, field: Field, sentence: &str) {

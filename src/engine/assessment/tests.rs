@@ -12,6 +12,8 @@ use crate::engine::units::*;
 pub fn transmitter(distance: f64, frequency: f64) -> Transmitter {
     Transmitter {
         name: "Test".into(),
+        site: String::new(),
+        far_end: None,
         position: built_in().centre.travel(Degrees(90.0), Kilometres(distance)),
         frequency: Megahertz(frequency),
         unit_assumed: false,

@@ -1,16 +1,22 @@
 use serde::{Deserialize, Serialize};
 
-use super::Channel;
+use super::{Channel, FarEnd};
 use crate::engine::antenna::Antenna;
 use crate::engine::geo::Position;
 use crate::engine::propagation::{Link, Polarisation};
 use crate::engine::rules::Edition;
-use crate::engine::units::{Dbm, Decibels, Kilohertz, Megahertz, Metres, Watts};
+use crate::engine::units::{Dbm, Decibels, Degrees, Kilohertz, Megahertz, Metres, Watts};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Transmitter {
     pub name: String,
+    /// The name of its site. It may be empty.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub site: String,
     pub position: Position,
+    /// For one end of a link. Only the antenna's own azimuth and elevation enter the sums.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub far_end: Option<FarEnd>,
     pub frequency: Megahertz,
     /// The frequency was typed with no unit and taken as MHz.
     pub unit_assumed: bool,
@@ -39,10 +45,21 @@ impl InputCautions {
 }
 
 impl Transmitter {
-    /// The same but for its name, and how it was given.
+    /// The same but for its names, and how it was given.
     pub fn is_like(&self, other: &Self) -> bool {
-        let (name, input_cautions) = (self.name.clone(), self.input_cautions.clone());
-        *self == Self { name, unit_assumed: self.unit_assumed, input_cautions, ..other.clone() }
+        let input_cautions = self.input_cautions.clone();
+        self.unlabelled() == Self { unit_assumed: self.unit_assumed, input_cautions, ..other.unlabelled() }
+    }
+
+    /// All of it that a finding depends on.
+    pub fn unlabelled(&self) -> Self {
+        Self { name: String::new(), site: String::new(), far_end: None, ..self.clone() }
+    }
+
+    /// Where its antenna points, or would if it were directional.
+    pub fn aim(&self) -> Option<Degrees> {
+        let azimuth = self.equipment.as_ref().and_then(|equipment| equipment.antenna.shape.azimuth());
+        azimuth.or_else(|| Some(self.far_end.as_ref()?.azimuth_from(self.position)))
     }
 
     /// The emission's edges in whole millihertz, so that rounding cannot push one over a limit.

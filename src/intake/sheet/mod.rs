@@ -6,16 +6,16 @@
 mod grid;
 mod number_format;
 mod ods;
-mod package;
+pub mod package;
 mod text;
 mod xls;
 mod xlsx;
 
-pub use grid::{Line, UNSAVED_FORMULA};
+pub use grid::{Budget, Line, UNSAVED_FORMULA};
 pub use text::decode;
 
 use super::{Fault, kind, quote};
-use grid::{Budget, Grid};
+use grid::Grid;
 
 pub const LARGEST_TABLE_BYTES: usize = 500 << 20;
 const MOST_UNZIPPED_MB: usize = 100;
@@ -123,7 +123,7 @@ fn not_a_table(kind: &str) -> Fault {
 
 fn damaged(cause: impl std::fmt::Display) -> Fault {
     let cause: String = cause.to_string().chars().take(100).collect();
-    Fault::in_file(format!("the spreadsheet is damaged or cut short ({})", super::one_line(&cause)))
+    Fault::in_file(format!("the file is damaged or cut short ({})", super::one_line(&cause)))
 }
 
 fn locked() -> Fault {

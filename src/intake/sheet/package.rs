@@ -1,4 +1,4 @@
-//! The zip that an XLSX or ODS file is, and the XML in it.
+//! The zip that an XLSX, ODS or KMZ file is, and the XML in it.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -50,53 +50,68 @@ impl<'a> Package<'a> {
     }
 
     /// Gives `each` a part's XML, piece by piece.
-    pub fn walk(&mut self, name: &str, mut each: impl FnMut(Xml) -> Result<(), Fault>) -> Result<(), Fault> {
+    pub fn walk(&mut self, name: &str, each: impl FnMut(Xml) -> Result<(), Fault>) -> Result<(), Fault> {
         let wanted = name.to_lowercase();
         let index = self.names.iter().position(|own| *own == wanted);
         let index = index.ok_or_else(|| damaged(format!("it lacks {name}")))?;
         let member = self.archive.by_index(index).map_err(damaged)?;
         let size = member.size();
         self.unzipped.spend(usize::try_from(size).unwrap_or(usize::MAX))?;
-        let (count, piece_start) = (Cell::new(0), Cell::new(0));
-        let watched = Watched::new(member, |read| {
-            count.set(read);
-            // The size that a zip declares can lie.
-            match read > size || read - piece_start.get() > LONGEST_BYTES {
-                true => Err(io::Error::other("a part or a cell is larger than it can be")),
-                false => Ok(()),
+        walk(name, member, size, &mut self.pieces, each)
+    }
+
+    pub fn names_ending(&self, ending: &str) -> Vec<String> {
+        self.names.iter().filter(|name| name.ends_with(ending) && !name.contains("/._")).cloned().collect()
+    }
+}
+
+/// Gives `each` the XML in `content`, piece by piece. It has at most `size` bytes.
+pub fn walk(
+    name: &str,
+    content: impl io::Read,
+    size: u64,
+    pieces: &mut Allowance,
+    mut each: impl FnMut(Xml) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let (count, piece_start) = (Cell::new(0), Cell::new(0));
+    let watched = Watched::new(content, |read| {
+        count.set(read);
+        // The size that a zip declares can lie.
+        match read > size || read - piece_start.get() > LONGEST_BYTES {
+            true => Err(io::Error::other("a part or a cell is larger than it can be")),
+            false => Ok(()),
+        }
+    });
+    let mut reader = quick_xml::Reader::from_reader(BufReader::new(as_text(watched)));
+    let mut buffer = Vec::new();
+    let mut depth = 0;
+    loop {
+        pieces.spend(1)?;
+        buffer.clear();
+        piece_start.set(count.get());
+        match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(_) if depth == DEEPEST => return Err(damaged("its XML is nested too deeply")),
+            Event::Start(tag) => {
+                depth += 1;
+                each(Xml::Open(tag.local_name().as_ref(), &tag))?;
             }
-        });
-        let mut reader = quick_xml::Reader::from_reader(BufReader::new(as_text(watched)));
-        let mut buffer = Vec::new();
-        let mut depth = 0;
-        loop {
-            self.pieces.spend(1)?;
-            buffer.clear();
-            piece_start.set(count.get());
-            match reader.read_event_into(&mut buffer).map_err(damaged)? {
-                Event::Start(_) if depth == DEEPEST => return Err(damaged("its XML is nested too deeply")),
-                Event::Start(tag) => {
-                    depth += 1;
-                    each(Xml::Open(tag.local_name().as_ref(), &tag))?;
-                }
-                Event::End(tag) => {
-                    depth -= 1;
-                    each(Xml::Close(tag.local_name().as_ref()))?;
-                }
-                Event::Empty(tag) => {
-                    each(Xml::Open(tag.local_name().as_ref(), &tag))?;
-                    each(Xml::Close(tag.local_name().as_ref()))?;
-                }
-                Event::Text(text) => each(Xml::Text(&text.xml10_content()))?,
-                Event::CData(text) => each(Xml::Text(&text.xml10_content()))?,
-                Event::GeneralRef(name) => {
-                    let escaped = format!("&{};", name.xml10_content());
-                    each(Xml::Text(&quick_xml::escape::unescape(&escaped).map_err(damaged)?))?;
-                }
-                Event::Eof if depth > 0 => return Err(damaged(format!("{name} ends early"))),
-                Event::Eof => return Ok(()),
-                Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
+            Event::End(tag) => {
+                depth -= 1;
+                each(Xml::Close(tag.local_name().as_ref()))?;
             }
+            Event::Empty(tag) => {
+                each(Xml::Open(tag.local_name().as_ref(), &tag))?;
+                each(Xml::Close(tag.local_name().as_ref()))?;
+            }
+            Event::Text(text) => each(Xml::Text(&text.xml10_content()))?,
+            Event::CData(text) => each(Xml::Text(&text.xml10_content()))?,
+            Event::GeneralRef(name) => {
+                let escaped = format!("&{};", name.xml10_content());
+                each(Xml::Text(&quick_xml::escape::unescape(&escaped).map_err(damaged)?))?;
+            }
+            Event::Eof if depth > 0 => return Err(damaged(format!("{name} ends early"))),
+            Event::Eof => return Ok(()),
+            Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
         }
     }
 }

@@ -64,6 +64,8 @@ pub enum Holds {
     Transmitters,
     /// Each row has a licence's details beside its transmitter.
     Licences,
+    /// Each row has both ends of a link, and a layout is that of one end.
+    Links,
 }
 
 #[derive(Default)]
@@ -113,7 +115,7 @@ impl Layout {
         let has_any = |names: &str| keywords.iter().any(|own| is_listed(own, names));
         // Any list of licences may have a "Licence No", so there only the register's own spelling tells.
         let has_its_number = match holds {
-            Holds::Transmitters => has_any("licenceno"),
+            Holds::Transmitters | Holds::Links => has_any("licenceno"),
             Holds::Licences => headers.iter().any(|header| header == "LICENCE_NO"),
         };
         let is_register = ((has_its_number || has_any("deviceregistrationidentifier"))
@@ -149,7 +151,7 @@ impl Layout {
         if holds == Holds::Licences {
             layout.details = DetailColumns::take(&mut layout.unknown, headers, matches);
         }
-        layout.keep_best(Field::Name, |header| header.contains("name"));
+        layout.choose_names();
         // A system's loss includes its feeder's, so the feeder's alone is the safe one.
         layout.keep_best(Field::FeederLossDb, |header| !header.contains("system"));
         layout
@@ -256,12 +258,27 @@ impl Layout {
         });
     }
 
+    /// A site's name is the transmitter's too, unless a better column gives that.
+    fn choose_names(&mut self) {
+        let is_a_name = |header: &str| header.contains("name");
+        let names =
+            self.columns.iter_mut().filter(|own| matches!(own.field(), Some(Field::Name | Field::Site)));
+        if self.holds != Holds::Links
+            && let Some(best) = names.min_by_key(|column| !is_a_name(&keyword(&column.header)))
+        {
+            best.meaning = Meaning::Value(Field::Name);
+        }
+        self.keep_best(Field::Name, is_a_name);
+        self.keep_best(Field::Site, is_a_name);
+        self.keep_best(Field::FarSite, is_a_name);
+    }
+
     /// Of columns that need not agree, keeps the first whose header `is_better`, or else the first.
     fn keep_best(&mut self, field: Field, is_better: impl Fn(&str) -> bool) {
         let better = |column: &Column| is_better(&keyword(&column.header));
         let Some(best) = self.all(Meaning::Value(field)).min_by_key(|column| !better(column)) else { return };
         let best = best.index;
-        let keeps_all = field != Field::Name;
+        let keeps_all = field.is_numeric();
         let is_worse = |column: &mut Column| {
             column.field() == Some(field) && column.index != best && !(keeps_all && better(column))
         };

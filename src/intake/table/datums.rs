@@ -8,7 +8,7 @@ use super::titles;
 use super::unknown::OLD_DATUM;
 use crate::engine::assessment::Field;
 use crate::engine::units::{Metres, plain};
-use crate::intake::sheet::UNSAVED_FORMULA;
+use crate::intake::sheet::{Line, UNSAVED_FORMULA};
 use crate::intake::{coordinates, quote, values};
 
 /// A mast is seldom taller than the ground under it is high, unless that is near the coast.
@@ -60,11 +60,17 @@ impl<'a> Rows<'a> {
         is_above_sea
     }
 
+    /// In metres above the sea.
+    pub(super) fn ground(&self, line: Line) -> Option<f64> {
+        let text = self.text(line, self.filled(line, Meaning::Ground)?).ok()?;
+        Some(values::length(&text).ok()?.0)
+    }
+
     pub(super) fn heights(&self, row: &mut Row<'a>, is_above_sea: bool) {
         let line = row.line;
         let metres =
             |column: &Column| self.text(line, column).and_then(|text| values::length(&text)).map(|own| own.0);
-        let ground = self.filled(line, Meaning::Ground).and_then(|column| metres(column).ok());
+        let ground = self.ground(line);
         let mut given = self.filled(line, Meaning::Value(Field::HeightM));
         let is_a_height = |column: &&Column| values::yes_or_no(line.cell(column.index)).is_err();
         let mut above_sea = self.filled(line, Meaning::HeightAboveSea).filter(is_a_height);

@@ -63,7 +63,8 @@ const SEA: &str = "amsl asl msl ahd abovesealevel abovemeansealevel";
 fn words_for(field: Field) -> &'static [Words] {
     use Field::*;
     match field {
-        Name => &[Words("name sitename site stationname station transmitter", "", "")],
+        Name => &[Words("name stationname station transmitter", "", "")],
+        Site => &[Words("sitename site", "", "")],
         Latitude => &[Words("latitude lat", OF_A_SITE, "s south n")],
         Longitude => &[Words("longitude long lon lng", OF_A_SITE, "e east")],
         Easting => &[Words("easting", OF_A_GRID, "m")],
@@ -91,12 +92,16 @@ fn words_for(field: Field) -> &'static [Words] {
         Antenna => &[Words("antenna antennapattern pattern", "", "")],
         AzimuthDeg => &[Words("azimuth azim az bearing", "antenna ant true t tn north from", ANGLES)],
         ElevationDeg => &[
-            Words("elevationangle elevangle", "antenna ant", ANGLES),
+            Words("elevationangle elevangle verticalangle", "antenna ant", ANGLES),
             Words("elevationdeg elevationdegrees elevdeg", "antenna ant", ""),
         ],
         TiltDeg => &[Words("tilt downtilt", "antenna ant mechanical mech", ANGLES)],
         VerticalCredit => &[Words("verticalcredit", "", "")],
         Notches => &[Words("notches notch", "", "")],
+        FarSite => &[Words("farsite farend", "name", "")],
+        FarLatitude => &[Words("farlatitude", "", "")],
+        FarLongitude => &[Words("farlongitude", "", "")],
+        Assumed => &[Words("assumed", "", "")],
         Service => &[Words("service", "", "")],
         Conforms => &[Words("conforms conforming", "", "")],
         UniformEmission => &[Words("uniformemission uniform", "", "")],

@@ -22,9 +22,10 @@ pub struct Matchable {
 }
 
 /// What a list offers: each match, and how it reads.
-pub const MATCH_CHOICES: [(&str, &str); 43] = [
+pub const MATCH_CHOICES: [(&str, &str); 45] = [
     (IGNORE, "Nothing that is needed: leave it out"),
     ("name", "Name"),
+    ("site", "Site's name"),
     ("latitude_deg", "Latitude (decimal degrees)"),
     ("latitude_dms", "Latitude (DD.MMSS)"),
     ("longitude_deg", "Longitude (decimal degrees)"),
@@ -63,6 +64,7 @@ pub const MATCH_CHOICES: [(&str, &str); 43] = [
     ("azimuth_deg", "Azimuth (degrees true)"),
     ("elevation_deg", "Elevation of the beam (degrees)"),
     ("tilt_deg", "Mechanical downtilt (degrees)"),
+    ("far_site", "Site that a link points at"),
     ("service", "Kind of service"),
     ("conforms", "Conforms to a service model (yes or no)"),
     ("uniform_emission", "Uniform emission (yes or no)"),

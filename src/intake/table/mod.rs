@@ -4,8 +4,10 @@ mod columns;
 mod datums;
 mod headers;
 pub mod licences;
+mod links;
 mod matching;
 mod packing;
+mod reading;
 mod remarks;
 mod row;
 mod sorting;
@@ -18,10 +20,11 @@ use std::collections::BTreeSet;
 pub use matching::{IGNORE, MATCH_CHOICES, Matchable, Matches, check_match};
 
 use super::decimals::Decimals;
+use super::network::COORDINATES;
 use super::sheet::{self, Line, UNSAVED_FORMULA};
 use super::transmitter::Purpose;
-use super::{Fault, MOST_FAULTS, Patterns, one_line};
-use crate::engine::assessment::{Entry, Field, Transmitter};
+use super::{Fault, Patterns, one_line};
+use crate::engine::assessment::{Entry, Field, Place, Transmitter};
 use columns::{Holds, Layout, MOST_ALIKE};
 
 const LONGEST_HEADER: usize = 100;
@@ -32,6 +35,8 @@ pub struct Reading<'a> {
     pub purpose: Purpose<'a>,
     pub patterns: Patterns<'a>,
     pub matches: Matches<'a>,
+    /// For rows that name a site and give no coordinates.
+    pub sites: &'a [Place],
     pub most_rows: usize,
 }
 
@@ -43,7 +48,7 @@ pub struct Table {
     pub fields: Vec<Field>,
     pub ignored_columns: Vec<String>,
     pub ignored_sheets: Vec<String>,
-    /// Rows that the register marks as receivers, which MS 32 does not cover.
+    /// Rows of the register, and ends of links, that only receive. MS 32 does not cover them.
     pub receivers: usize,
     pub matchable: Vec<Matchable>,
     pub faults: Vec<Fault>,
@@ -51,7 +56,8 @@ pub struct Table {
 
 pub fn read_table(bytes: &[u8], reading: Reading) -> Table {
     let mut table = Table::default();
-    if let Err(fault) = table.open(bytes, reading, Holds::Transmitters, Table::read_rows).flatten() {
+    let read = |table: &mut Table, opened: Opened| table.read_rows(opened, reading);
+    if let Err(fault) = table.open(bytes, reading, Holds::Transmitters, read).flatten() {
         table.faults.push(fault);
     }
     if !table.faults.is_empty() {
@@ -71,6 +77,8 @@ fn headers_of(line: Line, width: usize) -> Vec<String> {
 /// A table whose header has been understood.
 struct Opened<'a> {
     rows: row::Rows<'a>,
+    /// In a table of links, `rows` reads one end and this reads the other.
+    far_rows: Option<row::Rows<'a>>,
     lines: Vec<Line<'a>>,
     /// Titles and footnotes.
     remarks: Vec<Line<'a>>,
@@ -91,7 +99,8 @@ impl Table {
         let is_known = |cell: &str| {
             let matched = (reading.matches)(&header_text(cell));
             let name = matched.as_deref().unwrap_or(cell);
-            headers::recognise(name).is_some() || (holds == Holds::Licences && licences::is_header(name))
+            let is_its_own = if holds == Holds::Licences { licences::is_header } else { links::is_header };
+            headers::recognise(name).is_some() || is_its_own(name)
         };
         let sheet = sheet::read(bytes, is_known)?;
         let mut lines = sheet.lines();
@@ -119,7 +128,8 @@ impl Table {
         for (index, header) in headers.iter_mut().enumerate().filter(|(_, header)| header.is_empty()) {
             *header = matching::unnamed(index);
         }
-        let layout = Layout::of(&headers, reading.matches, holds);
+        let (layout, far_layout) = links::layouts(&headers, reading, holds);
+        let holds = layout.holds;
         remarks::check_none_left_out(&remarks, &layout, header.number)?;
         let footnotes = lines.iter().rev().take(50).take_while(|line| remarks::is_footnote(**line)).count();
         remarks.extend(lines.drain(lines.len() - footnotes..));
@@ -127,26 +137,34 @@ impl Table {
             self.receivers = lines.extract_if(.., |line| line.cell(index).eq_ignore_ascii_case("R")).count();
         }
 
-        let mut rows = row::Rows {
-            layout: &layout,
-            headers: &headers,
-            decimals: decimals(&layout, &lines, sheet.delimiter),
-            purpose: reading.purpose,
-            patterns: reading.patterns,
-            comments: layout.comments(&headers),
-            unused: None,
-            looks_packed: false,
+        let others: Vec<(&str, Vec<Line>)> = sheet.others().collect();
+        let mut checked = |layout| -> Result<row::Rows, Fault> {
+            let mut rows = row::Rows {
+                layout,
+                headers: &headers,
+                decimals: decimals(layout, &lines, sheet.delimiter),
+                purpose: reading.purpose,
+                patterns: reading.patterns,
+                comments: layout.comments(&headers),
+                unused: None,
+                looks_packed: false,
+            };
+            rows.unused = self.sort_columns(&rows, &lines, &unnamed, reading.matches, header.number);
+            check_columns(layout, !reading.sites.is_empty(), header.number)?;
+            packing::check_both_are_labelled(layout, &lines, header.number)?;
+            let titles = titles::Titles::of(layout, &lines, reading.purpose.needs_equipment());
+            titles.check(&remarks, None)?;
+            for (name, head) in &others {
+                titles::check_no_sites(name, head)?;
+                titles.check(head, Some(name))?;
+            }
+            rows.looks_packed = packing::looks_packed(layout, &lines, rows.decimals);
+            Ok(rows)
         };
-        rows.unused = self.sort_columns(&rows, &lines, &unnamed, reading.matches, header.number);
-        check_columns(&layout, header.number)?;
-        packing::check_both_are_labelled(&layout, &lines, header.number)?;
-        let titles = titles::Titles::of(&layout, &lines, reading.purpose.needs_equipment());
-        titles.check(&remarks, None)?;
-        for (name, head) in sheet.others() {
-            titles::check_no_sites(name, &head)?;
-            titles.check(&head, Some(name))?;
-            self.ignored_sheets.push(one_line(name));
-        }
+        let rows = checked(&layout);
+        let far_rows = far_layout.as_ref().map(checked).transpose();
+        let (rows, far_rows) = (rows?, far_rows?);
+        self.ignored_sheets = others.iter().map(|(name, _)| one_line(name)).collect();
         if lines.is_empty() {
             return Err(Fault::in_file(format!("the file has a header but no {holds}")));
         } else if lines.len() > reading.most_rows {
@@ -156,23 +174,11 @@ impl Table {
                 "the file has {count} rows of {holds}, and the limit is {limit}"
             )));
         }
-        rows.looks_packed = packing::looks_packed(&layout, &lines, rows.decimals);
         let header_row = header.number;
-        Ok(read(self, Opened { rows, lines, remarks, header_row, width, delimiter: sheet.delimiter }))
-    }
-
-    fn read_rows(&mut self, Opened { rows, lines, width, delimiter, .. }: Opened) -> Result<(), Fault> {
-        for line in lines {
-            if self.faults.len() >= MOST_FAULTS {
-                return Err(Fault::too_many(line.number));
-            }
-            match check_shape(line, width, delimiter).and_then(|()| rows.read(line)) {
-                Ok(row) if self.faults.is_empty() => self.rows.push(row),
-                Ok(_) => {}
-                Err(faults) => self.faults.extend(faults),
-            }
-        }
-        Ok(())
+        Ok(read(
+            self,
+            Opened { rows, far_rows, lines, remarks, header_row, width, delimiter: sheet.delimiter },
+        ))
     }
 }
 
@@ -184,11 +190,15 @@ fn decimals(layout: &Layout, lines: &[Line], delimiter: Option<u8>) -> Decimals 
     Decimals::of(cells.map(|(_, cell)| cell), delimiter)
 }
 
-fn check_columns(layout: &Layout, header_row: usize) -> Result<(), Fault> {
-    let missing = layout.required().into_iter().filter(|field| !layout.has(*field));
+fn check_columns(layout: &Layout, has_sites: bool, header_row: usize) -> Result<(), Fault> {
+    let names_sites = has_sites
+        && (layout.has(Field::Site) || layout.has(Field::Name))
+        && !COORDINATES.iter().any(|field| layout.has(*field));
+    let is_needed = |field: &Field| !(names_sites && COORDINATES.contains(field));
+    let missing = layout.required().into_iter().filter(is_needed).filter(|field| !layout.has(*field));
     let missing: Vec<&str> = missing.map(Field::name).collect();
     // ACMA's register may give a licence's transmitters.
-    if !missing.is_empty() && layout.holds == Holds::Transmitters {
+    if !missing.is_empty() && layout.holds != Holds::Licences {
         return Err(Fault::in_row(
             header_row,
             format!("the header has no column for {}", missing.join(", ")),

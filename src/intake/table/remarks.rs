@@ -28,7 +28,9 @@ pub fn is_footnote(line: Line) -> bool {
 const GROUPS: &str = "rx receive receiver per average mean far remote";
 
 fn meaning(header: &str) -> Option<Meaning> {
-    recognise(header).map(|known| known.meaning)
+    let name_for_site =
+        |meaning| if meaning == Meaning::Value(Field::Site) { Meaning::Value(Field::Name) } else { meaning };
+    recognise(header).map(|known| name_for_site(known.meaning))
 }
 
 fn is_a_figure(cell: &str) -> bool {

@@ -28,6 +28,7 @@ pub struct Rows<'a> {
     pub looks_packed: bool,
 }
 
+#[derive(Clone)]
 pub struct Row<'a> {
     pub line: Line<'a>,
     pub entry: Entry,
@@ -35,14 +36,15 @@ pub struct Row<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn read(&self, line: Line<'a>) -> Result<(Entry, Transmitter), Vec<Fault>> {
+    /// A row that has text, but none in any column of ours.
+    pub fn check_is_used(&self, line: Line) -> Result<(), Vec<Fault>> {
         if self.layout.columns.iter().all(|column| line.cell(column.index).is_empty())
             && let Some((index, cell)) = line.filled().next()
         {
             let cause = format!("The row has {} here, and nothing of a transmitter. Delete it.", quote(cell));
             return Err(vec![Fault::at(line.number, &self.headers[index], cause)]);
         }
-        self.parse(self.typed(line), &format!("Row {}", line.number), self.purpose, self.patterns)
+        Ok(())
     }
 
     /// What the row gives, which may be less than a transmitter.
@@ -124,7 +126,7 @@ impl<'a> Rows<'a> {
                     format!("{} disagrees with {theirs} in column {other}.", quote(&text))
                 }
             };
-            if self.purpose.needs_equipment() || !field.is_equipment() {
+            if field != Field::Site && (self.purpose.needs_equipment() || !field.is_equipment()) {
                 row.faults.push((column, cause));
             }
         }

@@ -26,7 +26,7 @@ impl Table {
             Meaning::HeightAboveSea => Some(Field::HeightM),
             _ => column.field(),
         });
-        self.fields = fields.collect();
+        self.fields.extend(fields);
         let matched: Vec<Option<String>> = headers.iter().map(|header| matches(header)).collect();
         let mut is_matchable: Vec<bool> = matched.iter().map(Option::is_some).collect();
         layout.unknown.iter().for_each(|index| is_matchable[*index] = true);
@@ -45,7 +45,7 @@ impl Table {
             let mut cause = None;
             let risk = match layout.holds {
                 _ if !is_unknown => Risk::None,
-                Holds::Transmitters => unknown::risk(header, sample),
+                Holds::Transmitters | Holds::Links => unknown::risk(header, sample),
                 Holds::Licences => layout.details.risk(index, header, sample),
             };
             match risk {

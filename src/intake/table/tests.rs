@@ -1,8 +1,8 @@
 use super::*;
 use crate::engine::assessment::{CautionCode, screen};
 use crate::engine::rules::built_in;
-use crate::intake::no_patterns;
 use crate::intake::tests::{CLEAN, faults, rows, table_of};
+use crate::intake::{MOST_FAULTS, no_patterns};
 
 /// The clean table with more columns, and with those in `without` taken out.
 fn with(without: &[&str], headers: &str, values: &str) -> String {
@@ -207,7 +207,7 @@ fn a_match_names_a_column_or_leaves_it_out() {
     let read = |matches: Matches| {
         read_table(
             text.as_bytes(),
-            Reading { purpose: Purpose::Update, patterns: &no_patterns, matches, most_rows: 1 },
+            Reading { purpose: Purpose::Update, patterns: &no_patterns, matches, sites: &[], most_rows: 1 },
         )
     };
     let offered: Vec<_> =
@@ -321,8 +321,13 @@ fn the_registers_table_gives_its_higher_level_and_its_zeros_are_unknown() {
 fn reading_stops_at_the_limits_of_rows_and_faults() {
     let found = faults(format!("{CLEAN}{}", "x,y\n".repeat(10_000)));
     assert!(found.len() < MOST_FAULTS + 10 && found.last().unwrap().contains("reading stopped here"));
-    let reading =
-        Reading { purpose: Purpose::Update, patterns: &no_patterns, matches: &|_| None, most_rows: 2 };
+    let reading = Reading {
+        purpose: Purpose::Update,
+        patterns: &no_patterns,
+        matches: &|_| None,
+        sites: &[],
+        most_rows: 2,
+    };
     let table = read_table(format!("{CLEAN}a\nb\n").as_bytes(), reading);
     assert_eq!(table.faults[0].cause, "the file has 3 rows of transmitters, and the limit is 2");
 }

@@ -20,6 +20,8 @@ pub fn parameters(transmitter: &Transmitter) -> Facts {
         conforms,
         uniform_emission,
         equipment,
+        site: _,
+        far_end: _,
         unit_assumed: _,
         input_cautions: _,
     } = transmitter;

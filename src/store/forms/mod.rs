@@ -29,7 +29,7 @@ use crate::workflow::{Person, Record};
 use form::Form;
 
 /// Of stored values, of backups, and of the tables: it is the number of the last migration.
-pub const FORMAT: u32 = 3;
+pub const FORMAT: u32 = 4;
 
 pub trait Stored: Serialize + DeserializeOwned {
     const FORM: Form;
@@ -59,7 +59,7 @@ pub fn read<T: Stored>(text: &str) -> Result<T> {
     }
     match serde_json::from_str::<Mark>(text).map_or(1, |mark| mark.format) {
         1 => Ok(T::from_format_1(text)?),
-        // Format 3 only added to format 2.
+        // Each later format only added to format 2.
         2..=FORMAT => Ok(serde_json::from_str::<Envelope<T>>(text)?.value),
         other => bail!("it is in format {other}, which needs a newer version of quietzone"),
     }

@@ -22,7 +22,8 @@ const FIELD: Form = choice! {
     name, latitude, longitude, easting, northing, zone, frequency_mhz, bandwidth_khz, power_w, eirp_w, erp_w,
     pulsed, feeder_loss_db, height_m, gain_dbi, polarisation, antenna, azimuth_deg, elevation_deg, tilt_deg,
     vertical_credit, notches, service, conforms, uniform_emission, site_caution: Since(2, &Nothing),
-    equipment_caution: Since(2, &Nothing),
+    equipment_caution: Since(2, &Nothing), site: Since(4, &Nothing), far_site: Since(4, &Nothing),
+    far_latitude: Since(4, &Nothing), far_longitude: Since(4, &Nothing), assumed: Since(4, &Nothing),
 };
 pub const ENTRY: Form = Map(&FIELD, &Text);
 
@@ -48,6 +49,8 @@ pub const TRANSMITTER: Form = record! {
     service: choice! { terrestrial, earth_station, annotated, itinerant, space, existing, spectrum, class },
     conforms: Flag, uniform_emission: Flag, equipment: Maybe(&EQUIPMENT),
     input_cautions: Since(2, &Omissible(&record! { site: Text, equipment: Text })),
+    site: Since(4, &Omissible(&Text)),
+    far_end: Since(4, &Omissible(&record! { site: Text, position: POSITION, elevation: Number })),
 };
 
 const CAUTION_CODE: Form = choice! {

@@ -129,6 +129,7 @@ pub fn read(
     let mut read = LicenceTable::default();
     let mut table = Table::default();
     let of_rows = super::Reading {
+        sites: &[],
         purpose: Purpose::Update,
         patterns: &no_patterns,
         matches: reading.matches,
