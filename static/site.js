@@ -2,6 +2,8 @@
 "use strict";
 
 document.querySelector(".problems")?.focus();
+// On a phone these rows scroll sideways.
+for (const here of document.querySelectorAll("nav [aria-current]")) here.closest("ul").scrollLeft = here.offsetLeft - 40;
 
 if (matchMedia("(max-width: 36rem)").matches) {
   document.querySelectorAll(".fold").forEach((fold) => fold.removeAttribute("open"));
@@ -29,6 +31,8 @@ async function followProgress(url) {
 
 const progressUrl = document.querySelector("[data-progress]")?.dataset.progress;
 if (progressUrl) followProgress(progressUrl);
+// Each load does more of the work. It waits while there are edits that a load would lose.
+else if (progressUrl === "") setTimeout(() => document.querySelector("form.edited") ?? location.reload(), 300);
 
 const EARTH_RADIUS_KM = 6366;
 const DEGREES = 180 / Math.PI;
@@ -109,3 +113,44 @@ function followForm(form) {
 }
 
 document.querySelectorAll("form.live").forEach(followForm);
+
+/**
+ * Tries the workbench's edits as they are typed, and draws the results beside them.
+ * @param {HTMLFormElement} form
+ * @returns {void}
+ */
+function followBench(form) {
+  const status = Object.assign(document.createElement("p"), { className: "status", role: "status" });
+  form.querySelector(":scope > .buttons").append(status);
+  const parts = () => document.querySelectorAll("[data-live]");
+  let [timer, latest] = [0, 0];
+
+  /** @param {number} turn */
+  const refresh = async (turn) => {
+    const body = new URLSearchParams([...new FormData(form), ["step", "try"]]);
+    const html = await fetch(form.action, { method: "POST", body }).then((reply) => reply.text(), () => "");
+    if (turn !== latest) return;
+    const fresh = new DOMParser().parseFromString(html, "text/html");
+    // The old results stay dimmed and out of reach, since they are not those of these values.
+    if (!fresh.querySelector("form.bench")) return void (status.textContent = "The margins could not be updated.");
+    // The parts above change in height, and the cell that is being typed in must not move.
+    const [anchor, top] = [document.activeElement, document.activeElement.getBoundingClientRect().top];
+    for (const part of parts()) {
+      part.replaceChildren(...(fresh.getElementById(part.id)?.childNodes ?? []));
+      part.inert = false;
+    }
+    scrollBy(0, anchor.getBoundingClientRect().top - top);
+    const first = fresh.querySelector(".problems li") ?? document.querySelector("#answer strong");
+    status.textContent = first?.textContent ?? "";
+  };
+  form.addEventListener("input", (typed) => {
+    const isOnlyATick = typed.target.type === "checkbox" && !form.matches(".edited");
+    if (isOnlyATick) return;
+    clearTimeout(timer);
+    form.classList.add("edited");
+    parts().forEach((part) => (part.inert = true));
+    timer = setTimeout(refresh, 350, ++latest);
+  });
+}
+
+document.querySelectorAll("form.bench").forEach(followBench);

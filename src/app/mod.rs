@@ -53,6 +53,7 @@ pub struct App {
     pub clock: Clock,
     bell: Bell,
     pub workbench: Workbench,
+    kept: casework::Kept,
     path_losses: casework::zone::PathLosses,
 }
 
@@ -132,6 +133,7 @@ impl App {
             store,
             bell: Bell::default(),
             workbench: Workbench::default(),
+            kept: casework::Kept::default(),
             path_losses: casework::zone::PathLosses::default(),
             base_url,
             settings,

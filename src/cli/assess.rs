@@ -8,19 +8,22 @@ use strum::IntoEnumIterator;
 
 use super::input::{self, BadInput};
 use super::output::{self, Format};
+use super::patterns::PatternFiles;
 use super::progress::while_showing;
-use super::{edition_in_force, screen};
+use super::{advise, edition_in_force, screen};
 use crate::app::settings::Settings;
 use crate::common::calendar::Clock;
-use crate::engine::assessment::{Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all, search};
+use crate::engine::assessment::{
+    Entry, Field, Finding, PathTo, Plots, Results, Searched, Transmitter, assess_all,
+};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::counted;
-use crate::intake::Purpose;
-use crate::intake::terrain;
+use crate::intake::network::{Keyed, lacks_an_envelope, settle};
+use crate::intake::{self, Patterns, Purpose, terrain};
 use crate::output::documents;
 use crate::output::documents::results::{self as rows, Export, profile_csv, text};
 use crate::output::text::report::report;
-use crate::output::text::{Facts, Paper, advice, assessment, json};
+use crate::output::text::{Block, Facts, Paper, advice, assessment, json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,17 +43,27 @@ pub struct Arguments {
     /// Also write each test's path profile into this folder, as CSV that path-loss reads
     #[arg(long, value_name = "DIR")]
     profiles: Option<PathBuf>,
-    /// Also say how each transmitter could comply, and search for heights, azimuths and sites
-    #[arg(long)]
-    advise: bool,
+    #[command(flatten)]
+    advice: advise::Arguments,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
-    let transmitters =
-        input::transmitters(&arguments.file, Purpose::Assessment(&edition), &arguments.columns)?;
+    let files = PatternFiles::beside(&arguments.file);
+    let patterns: Patterns = &|name| files.get(name);
+    let purpose = Purpose::Assessment(&edition);
+    let (entries, mut transmitters): (Vec<Entry>, Vec<Transmitter>) =
+        input::rows(&arguments.file, purpose, patterns, &arguments.columns)?.into_iter().unzip();
+    let mut entries: Vec<Keyed> = (0..).zip(entries).collect();
+    let names: Vec<String> = transmitters.iter().map(|own| own.name.clone()).collect();
+    let read = |(key, entry): &Keyed| {
+        let name = &names[*key as usize];
+        let causes =
+            |errors: Vec<(Field, String)>| errors.into_iter().map(|(_, cause)| format!("{name}: {cause}"));
+        intake::parse(entry, name, purpose, patterns).map_err(|errors| BadInput(causes(errors).collect()))
+    };
     arguments.pdf.iter().chain(&arguments.export).try_for_each(|out| check_destination(out, arguments))?;
     let exports = arguments
         .export
@@ -64,21 +77,26 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         }
         None => settings.terrain_shelf().current()?,
     };
-    let (results, plots) = while_showing("Assessing", |progress| {
+    if transmitters.iter().any(|own| own.far_end.is_some()) {
+        // A link's elevation needs the ground, where the table has not given it.
+        settle(&[], &mut entries, &[], terrain.as_deref());
+        transmitters = entries.iter().map(read).collect::<Result<_, _>>()?;
+        offer_envelope(&entries, &transmitters);
+    }
+    let (mut results, plots) = while_showing("Assessing", |progress| {
         assess_all(&transmitters, &edition, terrain.as_deref(), progress)
     });
     if terrain.is_none() && results.any_assessed() {
         output::tell("note", "there is no terrain. Give --terrain, or run `quietzone terrain fetch`.");
     }
+    let is_advised = arguments.advice.advise;
+    let (mut searched, mut plan) = (vec![None; transmitters.len()], None);
+    if let Some(terrain) = terrain.as_deref().filter(|_| is_advised) {
+        let rows = advise::Rows { entries: &entries, transmitters: &transmitters, read: &read };
+        searched = arguments.advice.searches(&rows, &mut results, terrain);
+        plan = arguments.advice.plan(&rows, &results, terrain)?;
+    }
     let assessed = || transmitters.iter().zip(&results.findings);
-    let searches = assessed().map(|(transmitter, finding)| {
-        if !arguments.advise || !finding.needs_advice() {
-            return None;
-        }
-        let terrain = terrain.as_deref()?;
-        Some(while_showing("Searching", |progress| search(transmitter, finding, &edition, terrain, progress)))
-    });
-    let searched: Vec<Option<Searched>> = searches.collect();
     if let Some(out) = &arguments.pdf {
         let paper = paper(&arguments.file, &transmitters, &results, &plots, &searched, terrain.as_deref());
         write(out, &documents::render(&paper)?)?;
@@ -97,11 +115,12 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
         }
     }
     let advised = assessed().zip(&searched).map(|((transmitter, finding), searched)| {
-        (transmitter, finding, arguments.advise.then(|| advice::lines(finding, searched.as_ref())))
+        (transmitter, finding, is_advised.then(|| advice::lines(finding, searched.as_ref())))
     });
     match arguments.format {
-        Format::Json if arguments.advise => {
-            output::json(&json::assessment(&transmitters, &results).with_advice(&results, &searched))
+        Format::Json if is_advised => {
+            let report = json::assessment(&transmitters, &results);
+            output::json(&report.with_advice(&results, &searched).with_plan(plan.as_ref()))
         }
         Format::Json => output::json(&json::assessment(&transmitters, &results)),
         Format::Csv => output::csv(advised.map(|(transmitter, finding, lines)| {
@@ -116,8 +135,32 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
                 .map(|(transmitter, finding, lines)| entry(transmitter, finding, &lines.unwrap_or_default()))
                 .collect();
             let tally = screen::tally(results.findings.iter().map(assessment::result));
-            output::print(entries + &tally + &output::aligned(&assessment::basis(&results), ""))
+            let plan = plan.map(|plan| {
+                format!(
+                    "All at once: {}\n",
+                    plan.blocks().iter().map(Block::text).collect::<Vec<_>>().join("\n")
+                )
+            });
+            output::print(
+                entries
+                    + &plan.unwrap_or_default()
+                    + &tally
+                    + &output::aligned(&assessment::basis(&results), ""),
+            )
         }
+    }
+}
+
+fn offer_envelope(entries: &[Keyed], transmitters: &[Transmitter]) {
+    let lacking =
+        entries.iter().zip(transmitters).filter(|((_, entry), own)| lacks_an_envelope(entry, own)).count();
+    if lacking > 0 {
+        let ends = counted(lacking, "link end");
+        let advice = "For dishes that meet ITU-R F.699, add an antenna column that says f699.";
+        output::tell(
+            "note",
+            format!("no antenna is given for {ends}, so omnidirectional is taken, which is safe. {advice}"),
+        );
     }
 }
 

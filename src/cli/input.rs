@@ -3,13 +3,12 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::output;
-use super::patterns::PatternFiles;
-use crate::engine::assessment::Transmitter;
+use crate::engine::assessment::{Entry, Place, Transmitter};
 use crate::engine::units::counted;
-use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading};
+use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading, places};
 
 /// Faults that the user can put right, one to a line.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +44,9 @@ pub struct Columns {
     /// Read the table's column HEADER as one of ours, such as power_dbm, or ignore it. It can be repeated.
     #[arg(long = "column", value_name = "HEADER=OURS|ignore", value_parser = column_match)]
     matches: Vec<(String, String)>,
+    /// A KML, KMZ or GPX file with the places of sites that the table only names
+    #[arg(long, value_name = "FILE")]
+    sites: Option<PathBuf>,
 }
 
 fn column_match(text: &str) -> Result<(String, String), String> {
@@ -52,21 +54,37 @@ fn column_match(text: &str) -> Result<(String, String), String> {
     Ok((intake::one_line(header), intake::check_match(ours.trim())?))
 }
 
+fn sites(path: &Path) -> Result<Vec<Place>, BadInput> {
+    let places = places::read(&read(path)?).map_err(|fault| BadInput::in_file(path, &[fault]))?;
+    if places.left_out > 0 {
+        let left_out = counted(places.left_out, "shape");
+        output::tell(
+            "note",
+            format!("{}: {left_out} left out, since only a point is a site", path.display()),
+        );
+    }
+    Ok(places.sites)
+}
+
 /// All of the rows or none, so that a partial answer cannot pass for a whole one.
-pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<Vec<Transmitter>, BadInput> {
-    let files = PatternFiles::beside(path);
-    let patterns: Patterns = match purpose {
-        Purpose::Screening | Purpose::Update => &intake::no_patterns,
-        Purpose::Assessment(_) => &|name| files.get(name),
-    };
+pub fn rows(
+    path: &Path,
+    purpose: Purpose,
+    patterns: Patterns,
+    columns: &Columns,
+) -> Result<Vec<(Entry, Transmitter)>, BadInput> {
+    let sites = &columns.sites.as_deref().map(sites).transpose()?.unwrap_or_default();
+    let content = read(path)?;
+    if places::are_in(&content) {
+        let cause = "the file has sites, and no frequencies. Give a table that names them, and this file with --sites";
+        return Err(BadInput::because(format!("{}: {cause}", path.display())));
+    }
     let matches = &|header: &str| {
         let given = columns.matches.iter().find(|(theirs, _)| theirs.eq_ignore_ascii_case(header));
         given.map(|(_, ours)| ours.clone())
     };
-    let table = intake::read_table(
-        &read(path)?,
-        Reading { purpose, patterns, matches, sites: &[], most_rows: usize::MAX },
-    );
+    let table =
+        intake::read_table(&content, Reading { purpose, patterns, matches, sites, most_rows: usize::MAX });
     let note = |text: String| output::tell("note", format!("{}: {text}", path.display()));
     if !table.ignored_columns.is_empty() {
         note(format!("these columns were ignored: {}", table.ignored_columns.join(", ")));
@@ -99,5 +117,5 @@ pub fn transmitters(path: &Path, purpose: Purpose, columns: &Columns) -> Result<
             path.display()
         )));
     }
-    Ok(table.rows.into_iter().map(|(_, transmitter)| transmitter).collect())
+    Ok(table.rows)
 }

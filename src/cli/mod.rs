@@ -1,5 +1,6 @@
 //! The command line. Each command parses, calls the library and prints.
 
+mod advise;
 mod assess;
 mod input;
 mod output;

@@ -8,7 +8,7 @@ use super::{edition_in_force, input};
 use crate::app::settings::Settings;
 use crate::engine::assessment::{self, Screening, Transmitter};
 use crate::engine::units::counted;
-use crate::intake::Purpose;
+use crate::intake::{Purpose, no_patterns};
 use crate::output::documents::results::{self, text};
 use crate::output::text::{Facts, json, screening};
 
@@ -24,7 +24,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
-    let transmitters = input::transmitters(&arguments.file, Purpose::Screening, &arguments.columns)?;
+    let rows = input::rows(&arguments.file, Purpose::Screening, &no_patterns, &arguments.columns)?;
+    let transmitters: Vec<Transmitter> = rows.into_iter().map(|(_, transmitter)| transmitter).collect();
     let screenings: Vec<Screening> =
         transmitters.iter().map(|transmitter| assessment::screen(transmitter, &edition)).collect();
     let screened = transmitters.iter().zip(&screenings);
@@ -52,6 +53,17 @@ pub fn entry(transmitter: &Transmitter, screening: &Screening, answer: &str, mor
     let row = screening.row.map_or("no row".to_owned(), |row| format!("{row}, radius {}", row.radius));
     let mut facts = Facts::default()
         .with("Site", transmitter.position)
+        .maybe(
+            "Link",
+            transmitter.far_end.as_ref().map(|far| {
+                let length = transmitter.position.path_to(far.position).length;
+                let azimuth = transmitter.aim().unwrap_or_default();
+                format!(
+                    "{length:.2} to {}, at an azimuth of {azimuth} and an elevation of {}",
+                    far.position, far.elevation
+                )
+            }),
+        )
         .with("To centre", format!("{:.3} on a bearing of {:.2}", screening.distance, screening.azimuth))
         .with("Table 1", row);
     facts.0.extend(more.0);

@@ -3,8 +3,10 @@
 mod antenna;
 pub mod archives;
 pub mod attachment;
+mod bands;
 mod coordinates;
 mod decimals;
+mod goal;
 mod kind;
 mod library;
 pub mod network;
@@ -17,13 +19,16 @@ mod sheet;
 mod table;
 pub mod terrain;
 mod transmitter;
+mod typical;
 mod values;
 
 use std::fmt;
 
 use crate::common::characters::{is_hidden, visible};
 pub use antenna::{Patterns, is_built_in_antenna, no_patterns};
+pub use bands::band;
 pub use coordinates::{latitude, longitude};
+pub use goal::{furthest_move, target_margin};
 pub use pattern::{LARGEST_PATTERN_BYTES, read_pattern, read_pattern_files};
 pub use profile::read_profile;
 pub use search::{SearchTerm, frequency_range, search_terms};
@@ -35,7 +40,8 @@ pub use table::{
     IGNORE, MATCH_CHOICES, Matchable, Matches, Reading, Table, check_match, licences, read_table,
 };
 pub use transmitter::{Purpose, parse, pasted_pair, understood};
-pub use values::{abn, date, frequency, height, number, polarisation, power};
+pub use typical::{TYPICAL, Typical};
+pub use values::{abn, bandwidth, date, frequency, height, number, polarisation, power};
 
 /// Reading stops after this many, so that a file of nothing but faults is as cheap as any other.
 const MOST_FAULTS: usize = 500;

@@ -140,6 +140,12 @@ pub fn frequency(text: &str) -> Parsed<Megahertz> {
             quote(text)
         ));
     }
+    if super::bands::named(text).is_some() {
+        return Err(format!(
+            "{} is a band. Give the frequency, which the radio's supplier can tell you.",
+            quote(text)
+        ));
+    }
     let amount = Amount::read(text).map_err(|cause| match cause.contains("a range") {
         true => format!(
             "{} looks like a range. Give the centre frequency, and the bandwidth separately.",

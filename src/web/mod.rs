@@ -12,6 +12,7 @@ mod columns;
 mod correcting;
 mod dispatch;
 mod form;
+mod goal;
 mod invitations;
 mod licence;
 mod limits;

@@ -10,7 +10,9 @@ use super::view::{Page, Picker};
 use crate::app::records::{self, Provenance};
 use crate::app::{AppResult, operations};
 use crate::common::calendar::show_moment;
-use crate::engine::assessment::{self, Entry};
+use crate::engine::assessment::{self, Entry, Field};
+use crate::engine::rules::Edition;
+use crate::engine::units::Megahertz;
 use crate::intake::{self, Purpose};
 use crate::output::text::{self, Block, Tone};
 use crate::workflow::Role;
@@ -107,12 +109,21 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
     let mut form = Form::get(request, "Screen this site");
     form.target = "/screen".to_owned();
     let entry = transmitter::screening_fields(&mut form);
-    let parsed = intake::parse(&entry, "Your site", Purpose::Screening, &intake::no_patterns);
-    let parsed = parsed.map_err(|errors| transmitter::report(&mut form, errors)).ok();
+    let mut band_fault = None;
+    let (screened, band) = by_strictest_row(&entry, edition).unwrap_or_else(|cause| {
+        band_fault = Some((Field::FrequencyMhz, cause));
+        (entry.clone(), None)
+    });
+    let parsed = intake::parse(&screened, "Your site", Purpose::Screening, &intake::no_patterns);
+    let parsed = parsed.map_err(|mut errors| {
+        errors.retain(|(field, _)| band_fault.is_none() || *field != Field::FrequencyMhz);
+        transmitter::report(&mut form, errors.into_iter().chain(band_fault).collect())
+    });
+    let parsed = parsed.ok();
     let site = form.if_sound(parsed);
     let screening = site.as_ref().map(|site| assessment::screen(site, edition));
     let answer = site.as_ref().zip(screening.as_ref()).map(|(site, screening)| Answer {
-        blocks: text::screening::answer(site, screening, edition),
+        blocks: with_band(text::screening::answer(site, screening, edition), band),
         needs_case: screening.outcome.is_assessed() || screening.must_consult(),
         query: as_query(&entry),
     });
@@ -131,6 +142,29 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
         map: Picker::new(edition, request.app.relief().as_deref(), &markers, radius),
     };
     Ok(page.showing(&home).into())
+}
+
+/// A band gives way to a frequency in its strictest row, with a note that says so. Anything else is left as it is.
+fn by_strictest_row(entry: &Entry, edition: &Edition) -> Result<(Entry, Option<Block>), String> {
+    let mut entry = entry.clone();
+    let Some(band) = intake::band(entry.get(Field::FrequencyMhz)).transpose()? else {
+        return Ok((entry, None));
+    };
+    let half_width = intake::bandwidth(entry.get(Field::BandwidthKhz)).map_or(0.0, |width| width.0 / 2000.0);
+    let row = edition.strictest_row(Megahertz(band.low.0 - half_width), Megahertz(band.high.0 + half_width));
+    let frequency = match row {
+        Some(row) => Megahertz(band.low.0.midpoint(band.high.0).max(row.lower.0 + 0.001).min(row.upper.0)),
+        None if band.unit_assumed => return Err("Add the range's unit, such as MHz or GHz.".to_owned()),
+        None => band.high,
+    };
+    entry.set(Field::FrequencyMhz, &format!("{} MHz", frequency.0));
+    Ok((entry, Some(text::screening::band(band.low, band.high, frequency, row))))
+}
+
+/// The note comes after the answer and its next step.
+fn with_band(mut blocks: Vec<Block>, note: Option<Block>) -> Vec<Block> {
+    blocks.splice(2..2, note);
+    blocks
 }
 
 pub fn as_query(entry: &Entry) -> String {

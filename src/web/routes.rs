@@ -142,7 +142,12 @@ pub static ROUTES: &[Route] = &[
         .limited(Limit::Mail),
     form("/cases/{reference}/actions/{action}", Record(PARTIES), case::action::action),
     form("/cases/{reference}/for-applicant/{action}", Record(STAFF), case::action::for_applicant),
-    get("/cases/{reference}/transmitters", Record(PARTIES), case::draft::list),
+    form("/cases/{reference}/transmitters", Record(PARTIES), case::workbench::workbench)
+        .limited(Limit::Calculation),
+    post("/cases/{reference}/transmitters/take/{offer}", Record(PARTIES), case::workbench::take)
+        .limited(Limit::Calculation),
+    get("/cases/{reference}/what-if/{key}", Record(PARTIES), case::what_if::what_if)
+        .limited(Limit::Calculation),
     get("/cases/{reference}/transmitters.xlsx", Record(PARTIES), case::tables::download),
     form("/cases/{reference}/transmitters/new", Record(PARTIES), case::draft::add),
     form("/cases/{reference}/transmitters/upload", Record(PARTIES), case::upload::upload),
@@ -157,6 +162,7 @@ pub static ROUTES: &[Route] = &[
     get("/licences/import/template.{format}", Only(STAFF), licence::import::template),
     form("/licences/confirm", Only(STAFF), licence::confirming::confirm),
     get("/licences/{id}", Record(PARTIES), licence::show),
+    get("/licences/{id}/what-if/{key}", Record(PARTIES), what_if::of_licence).limited(Limit::Calculation),
     get("/licences/{id}/files/{checksum}/{name}", Record(PARTIES), licence::file),
     form("/licences/{id}/actions/invite-holder", Record(PARTIES), licence::action::invite)
         .limited(Limit::Mail),

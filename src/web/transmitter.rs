@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use super::form::Form;
+use super::form::{self, Form};
 use super::request::Request;
 use crate::app::AppResult;
 use crate::app::casework::Parser;
@@ -42,6 +42,8 @@ enum Control {
     Value,
     /// Shown only while there is one.
     Caution,
+    /// Shown only while some values are assumed.
+    Confirmation,
     /// What an empty value means, and the other values with their labels.
     List(&'static str, Vec<(&'static str, &'static str)>),
 }
@@ -68,7 +70,7 @@ fn question(field: Field) -> Question {
         Field::FarSite => ask(Link, 1, "Far site", "For a site that the case has already, its name is enough", Words),
         Field::FarLatitude => ask(Link, 2, "Far latitude", "The azimuth and elevation are worked out", Value),
         Field::FarLongitude => ask(Link, 3, "Far longitude", "", Value),
-        Field::Assumed => ask(Antenna, 6, "", "", Caution),
+        Field::Assumed => ask(Kind, 5, "I have checked the assumed values, and they are right", "", Confirmation),
         Field::Latitude => ask(Site, 2, "Latitude",
             "Such as −27.4766 or 27°28′36″S. You can paste both numbers from a map here.", Value),
         Field::Longitude => ask(Site, 3, "Longitude", "Such as 117.8329 or 117°49′59″E", Value),
@@ -96,7 +98,7 @@ fn question(field: Field) -> Question {
             "An upright whip is vertical. If not known, the worse is taken.",
             List("Other or not known", vec![("V", "Vertical"), ("H", "Horizontal")])),
         Field::AzimuthDeg => ask(Antenna, 5, "Azimuth",
-            "Where it points, in degrees from true north. Not for omnidirectional.", Value),
+            "Where it points, in degrees from true north. For sectors, list them: 0/120/240.", Value),
         Field::ElevationDeg => ask(Aim, 1, "Elevation (optional)", "Degrees above the horizon", Value),
         Field::Notches => ask(Aim, 2, "Notches (optional)", "Bearings clockwise, then dB: 280-320:15", Value),
         Field::TiltDeg => ask(Aim, 3, "Mechanical tilt",
@@ -132,7 +134,7 @@ impl Fields<'_, '_> {
             Control::Words => self.form.line(name, label).marked_optional(true),
             Control::Value => self.form.line(name, label).short(),
             Control::Caution if self.initial.has(field) => self.form.passage(name, label),
-            Control::Caution => return,
+            Control::Caution | Control::Confirmation => return,
             Control::List(usual, others) => {
                 let patterns = if field == Field::Antenna { self.patterns } else { &[] };
                 let mut others: Vec<(&str, &str)> = others;
@@ -140,6 +142,8 @@ impl Fields<'_, '_> {
                 self.form.select(name, label, usual, others).short()
             }
         };
+        let assumed = format!("Assumed: check it. {hint}");
+        let hint = if self.initial.assumed().contains(&field) { &assumed } else { hint };
         let input = input.hint(hint).initial(Some(self.initial.get(field)));
         self.entry.set(field, &input.read_as(|typed| understood(field, typed)).raw());
     }
@@ -158,7 +162,10 @@ pub fn screening_fields(form: &mut Form) -> Entry {
     let hinted = |field, hint| Question { hint, ..question(field) };
     fields.ask(Field::Latitude);
     fields.ask(Field::Longitude);
-    let frequency = hinted(Field::FrequencyMhz, "In MHz, or with a unit: 468.6625 or 7.5 GHz");
+    let frequency = hinted(
+        Field::FrequencyMhz,
+        "In MHz, or with a unit: 468.6625 or 7.5 GHz. If you do not know it, give the band: UHF.",
+    );
     fields.ask_as("frequency", Field::FrequencyMhz, frequency);
     fields.ask_part(Part::Grid);
     fields.form.fold("Bandwidth and kind of service");
@@ -177,24 +184,40 @@ pub fn own_patterns(request: &Request) -> AppResult<Vec<(String, String)>> {
 pub fn all_fields(form: &mut Form, initial: &Entry, patterns: &[(String, String)]) -> Entry {
     let mut fields = Fields { form, initial, patterns, entry: initial.clone() };
     Part::iter().for_each(|part| fields.ask_part(part));
+    fields.entry.confirm_changes_from(initial);
     fields.entry
 }
 
-/// Another value for a field that holds `now`. It is empty unless one is typed.
-pub fn change_to(form: &mut Form, name: &str, field: Field, now: &str) -> String {
-    let Question { label, control, .. } = question(field);
-    let label = label.trim_end_matches(" (optional)");
-    let input = match control {
+/// A box that clears the marks of assumed values, if `initial` has any.
+pub fn confirm_assumed(form: &mut Form, initial: &Entry, entry: &mut Entry) {
+    form.section("");
+    if !initial.assumed().is_empty() && form.check("confirmed", label(Field::Assumed), false) {
+        entry.set_assumed([]);
+    }
+}
+
+pub fn label(field: Field) -> &'static str {
+    question(field).label.trim_end_matches(" (optional)")
+}
+
+/// A field for another value. It is empty unless one is given.
+pub fn another<'f, 'a>(
+    form: &'f mut Form<'a>,
+    name: &str,
+    field: Field,
+    patterns: &[(String, String)],
+) -> form::Field<'f, 'a> {
+    let input = match question(field).control {
         Control::List(usual, others) => {
-            form.select(name, label, "As it is", [("omni", usual)].into_iter().chain(others))
+            let mut choices = [vec![("omni", usual)], others].concat();
+            choices.extend(patterns.iter().map(|(value, label)| (value.as_str(), label.as_str())));
+            form.select(name, label(field), "As it is", choices)
         }
-        Control::Words | Control::Value | Control::Caution => form.line(name, label),
+        Control::Words | Control::Value | Control::Caution | Control::Confirmation => {
+            form.line(name, label(field))
+        }
     };
-    let hint = match understood(field, now) {
-        _ if now.is_empty() => "Not given now".to_owned(),
-        read => format!("Now {}", read.unwrap_or(now.to_owned())),
-    };
-    input.short().hint(&hint).read_as(|typed| understood(field, typed)).raw()
+    input.short().read_as(|typed| understood(field, typed))
 }
 
 /// Puts the parser's errors on their fields, whichever of the two names a field has.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
-use crate::support::Program;
+use crate::support::{ONE_LINK, Program, kml};
 
 const HEADER: &str = "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi";
 /// 74 km east of the centre.
@@ -55,7 +55,8 @@ fn screening_gives_the_published_json_and_leaves_no_files() {
     assert_keys(&report, "edition terrain transmitters");
     assert_keys(
         &found[0],
-        "name latitude longitude frequency_mhz distance_km azimuth_deg outcome radius_km must_consult cautions",
+        "name latitude longitude frequency_mhz distance_km azimuth_deg outcome radius_km must_consult cautions \
+         site link",
     );
     assert_eq!(
         (&found[0]["outcome"], &found[0]["radius_km"]),
@@ -318,4 +319,52 @@ fn a_unit_is_honoured_wherever_a_table_gives_it_and_never_dropped() {
         program.json(&["screen", "sites.csv"])["transmitters"][0]["cautions"][0]["code"],
         "check_bandwidth"
     );
+}
+
+#[test]
+fn advice_leaves_the_margin_that_is_asked_for_and_covers_the_table_as_a_whole() {
+    let program =
+        with_table(&["Bore,-26.7,117.4,450,12.5,0.00001,30,0", "Mill,-26.7,117.4,460,12.5,0.00003,30,0"]);
+    write_terrain(&program, 9.0);
+    let assess = ["assess", "sites.csv", "--terrain", "plain.tif", "--advise"];
+    let headroom = |report: &Value| report["transmitters"][0]["advice"]["headroom_db"].as_f64().unwrap();
+    let plain = program.json(&assess[..5]);
+    let margin = (headroom(&plain).max(0.0) + 4.0).ceil();
+    let text = margin.to_string();
+    let report = program.json(&[&assess[..], &["--margin", &text, "--least-height", "10"]].concat());
+    assert!((headroom(&report) - headroom(&plain)).abs() < 1e-9);
+    let advice = &report["transmitters"][0]["advice"];
+    let ways: Vec<&Value> =
+        ["suggestions", "combined"].iter().flat_map(|list| advice[list].as_array().unwrap()).collect();
+    assert!(!ways.is_empty() && advice["target_margin_db"] == margin);
+    for way in ways {
+        assert!(
+            ["centre_margin_db", "area_margin_db"].iter().all(|test| way[test].as_f64().unwrap() >= margin)
+        );
+    }
+    let planned = report["plan"]["transmitters"].as_array().unwrap();
+    assert!(planned.len() == 2 && planned.iter().all(|own| own["headroom_db"].as_f64().unwrap() >= margin));
+    assert!(program.refusal(&[&assess[..], &["--margin", "-3"]].concat()).contains("from 0 to 60 dB"));
+    assert!(program.refusal(&["assess", "sites.csv", "--margin", "3"]).contains("--advise"));
+}
+
+#[test]
+fn a_link_gives_its_bearings_and_a_table_can_take_its_sites_from_another_file() {
+    let program = Program::new();
+    program.write("links.csv", ONE_LINK);
+    let ends = program.json(&["screen", "links.csv"]);
+    assert_eq!(
+        [0, 1].map(|end| ends["transmitters"][end]["link"]["azimuth_deg"].as_f64()),
+        [Some(321.95), Some(141.98)]
+    );
+    assert!(program.run(&["assess", "links.csv"]).errors.contains("no antenna is given for 2 link ends"));
+
+    program.write("sites.kml", kml(&[("Pit", -27.26, 117.55)]));
+    program.write("plan.csv", "Site,Frequency\nPit,468\n");
+    assert_eq!(
+        program.json(&["screen", "plan.csv", "--sites", "sites.kml"])["transmitters"][0]["latitude"],
+        -27.26
+    );
+    assert!(program.refusal(&["screen", "plan.csv"]).contains("no column for latitude"));
+    assert!(program.refusal(&["screen", "sites.kml"]).contains("with --sites"));
 }

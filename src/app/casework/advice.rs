@@ -4,16 +4,19 @@ use anyhow::{Context, Result};
 
 use super::cases::act_with;
 use super::zone::{self, Settled};
-use super::{Actor, DraftChange, edit_draft, fingerprint, freeze, view_case};
+use super::{
+    Actor, DraftChange, Parser, complete_transmitters, edit_draft, fingerprint, freeze, settle, view_case,
+};
 use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::{
-    self, Channel, Entry, Field, Progress, SuggestionKind, Transmitter, assess_all, suggestions,
+    self, Channel, Entry, Field, Network, Progress, SuggestionKind, Transmitter, assess_all,
 };
 use crate::engine::geo::Bounds;
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::Megahertz;
-use crate::output::text::advice::describe;
+use crate::intake::network::replace_with_site;
+use crate::output::text::advice::{describe, offered};
 use crate::output::text::case::found::NEARBY;
 use crate::output::text::case::timeline::timeline;
 use crate::store::{Extent, Job};
@@ -86,7 +89,8 @@ pub fn search(
         revision.proposed().get(index).zip(results.findings.get(index)).context("no such transmitter")?;
     let terrain =
         app.terrain_with(&results.terrain.as_ref().context("the result used no terrain")?.checksum)?;
-    let searched = assessment::search(&proposed.transmitter, finding, &results.edition, &terrain, progress);
+    let tied = Network::with_far_ends(&revision.transmitters());
+    let searched = assessment::search(&tied[index], finding, &results.edition, &terrain, progress);
     let search = Found { searched, in_use: in_use(app, &proposed.transmitter, &results.edition, &terrain)? };
     app.store.write(|db| db.add_search(reference, number, index, &search))
 }
@@ -134,7 +138,7 @@ struct Advised {
     proposed: Proposed,
     /// Its entry once the advice is taken.
     entry: Entry,
-    measure: Measure,
+    measures: Vec<Measure>,
 }
 
 /// Finds the advice that reads `wording`.
@@ -143,20 +147,22 @@ fn advised(app: &App, case: &Case, index: usize, wording: &str) -> AppResult<Adv
     let (proposed, finding) =
         revision.proposed().get(index).zip(assessed.results.findings.get(index)).ok_or(Failure::NotFound)?;
     let search = app.store.db()?.search(&case.reference, revision.number, index)?;
-    let suggested = suggestions(finding, search.as_ref().map(|search| &search.searched))
+    let suggested = offered(finding, search.as_ref().map(|search| &search.searched))
         .into_iter()
         .find(|suggestion| describe(suggestion) == wording);
     let retuned = search.iter().flat_map(|search| &search.in_use).find(|in_use| in_use.describe() == wording);
-    let (entry, measure) = match (suggested, retuned) {
-        (Some(suggestion), _) => (suggestion.applied_to(&proposed.entry), measure_of(suggestion.kind)),
+    let (entry, measures) = match (suggested, retuned) {
+        (Some(way), _) => {
+            (way.applied_to(&proposed.entry), way.measures().map(|own| measure_of(own.into())).collect())
+        }
         (_, Some(in_use)) => {
             let mut entry = proposed.entry.clone();
             entry.set(Field::FrequencyMhz, &in_use.frequency.to_string());
-            (entry, Measure::FrequencyInUse)
+            (entry, vec![Measure::FrequencyInUse])
         }
         _ => return Err(Failure::blocked("That advice is not for the current revision.")),
     };
-    Ok(Advised { proposed: proposed.clone(), entry, measure })
+    Ok(Advised { proposed: proposed.clone(), entry, measures })
 }
 
 /// Makes the advice that reads `wording` the next revision, with its measure filled in.
@@ -170,10 +176,21 @@ pub fn take_advice(
     act_with(app, actor, reference, |case| {
         actor.ensure_fresh(timeline(case, Some(Side::Applicant)))?;
         ensure_assessed_as_typed(case)?;
-        let Advised { proposed, entry, measure } = advised(app, case, index, wording)?;
+        let Advised { proposed, entry, mut measures } = advised(app, case, index, wording)?;
         let note = Text::new(&format!("{}: {wording}", proposed.transmitter.name));
-        case.draft.replace(proposed.key, entry);
-        Ok(Action::AddRevision(freeze(app, case, &fingerprint(&case.draft), vec![measure], note)?))
+        let (before, mut draft) = (&case.draft, case.draft.clone());
+        let parser = Parser::for_case(app, case)?;
+        let (entries, spare) = draft.network_mut();
+        replace_with_site(entries, spare, (proposed.key, entry), |(key, entry)| {
+            parser.parse(*key, entry).ok()
+        });
+        settle(before, &mut draft, app.relief().as_deref());
+        case.draft = draft;
+        // A Yagi with more gain can raise the EIRP by more than the cut lowers it, which is then no cut in power.
+        if measures.len() > 1 {
+            measures = case.measures_shown_by(&complete_transmitters(app, case)?);
+        }
+        Ok(Action::AddRevision(freeze(app, case, &fingerprint(&case.draft), measures, note)?))
     })
 }
 
@@ -189,14 +206,14 @@ pub fn draft_advice(
     actor.ensure_fresh(timeline(&case, Some(Side::Applicant)))?;
     let Advised { proposed, entry, .. } = advised(app, &case, index, wording)?;
     let was = &fingerprint(&proposed.entry);
-    edit_draft(app, actor, reference, DraftChange::Replace { key: proposed.key, was, entry })
+    edit_draft(app, actor, reference, DraftChange::ReplaceWithSite { key: proposed.key, was, entry })
 }
 
 fn measure_of(kind: SuggestionKind) -> Measure {
     match kind {
         SuggestionKind::Power => Measure::Power,
         SuggestionKind::Height => Measure::Height,
-        SuggestionKind::Azimuth => Measure::Antenna,
+        SuggestionKind::Azimuth | SuggestionKind::Directional => Measure::Antenna,
         SuggestionKind::Notch => Measure::Notch,
         SuggestionKind::Site => Measure::Relocation,
     }

@@ -5,7 +5,9 @@ use anyhow::{Context, Result};
 use super::issuing::{self, Issued};
 use super::{automatic, notify};
 use crate::app::{App, AppResult, Failure};
-use crate::engine::assessment::{Change, Finding, Progress, assess_all, compare};
+use crate::engine::assessment::{
+    Change, Finding, Goal, Plots, Progress, Results, Transmitter, Workbench, assess_all, compare,
+};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::output::text::letters::News;
@@ -54,7 +56,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
         Some(basis) if !changes.iter().any(|change| change.is_increase()) => &basis.held.edition,
         Some(_) | None => &revision.frozen.what.edition,
     };
-    let (results, plots) = assess_all(&revision.transmitters(), edition, terrain.as_deref(), progress);
+    let (results, plots) = assess_changed(app, &case, revision, edition, terrain.as_deref(), progress)?;
     let as_licensed = as_licensed(&case, revision, edition, terrain.as_deref());
 
     let stored_plots = plots.iter().map(plots_file).collect::<Result<Vec<_>>>()?;
@@ -87,6 +89,38 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
             return Ok(());
         }
     }
+}
+
+/// A transmitter that an earlier revision has assessed, on this terrain and under this edition, keeps its result.
+fn assess_changed(
+    app: &App,
+    case: &Case,
+    revision: &Revision,
+    edition: &Edition,
+    terrain: Option<&Terrain>,
+    progress: &Progress,
+) -> Result<(Results, Vec<Plots>)> {
+    let transmitters = revision.transmitters();
+    let earlier = |own: &Transmitter| case.result_for(own, edition, terrain.map(Terrain::description));
+    let changed: Vec<Transmitter> =
+        transmitters.iter().filter(|own| earlier(own).is_none()).cloned().collect();
+    let (fresh, fresh_plots) = assess_all(&changed, edition, terrain, progress);
+    let mut fresh = fresh.findings.into_iter().zip(fresh_plots);
+    let workbench = Workbench::default();
+    let planner = workbench.planner(Goal::USUAL, edition, terrain, true);
+    let mut assessed = Vec::new();
+    for transmitter in &transmitters {
+        let (mut finding, plots) = match earlier(transmitter) {
+            Some((old, index)) => (old.results.findings[index].clone(), super::plots(app, old, index)?),
+            None => fresh.next().context("a transmitter was not assessed")?,
+        };
+        if finding.advice().is_some_and(|advice| advice.headroom.0 < Goal::USUAL.margin.0) {
+            planner.aim(transmitter, &mut finding);
+        }
+        assessed.push((finding, plots));
+    }
+    let (findings, plots) = assessed.into_iter().unzip();
+    Ok((Results::new(findings, edition, terrain), plots))
 }
 
 /// The licensed transmitters that the revision changes or removes, on the same terrain and under the same edition.

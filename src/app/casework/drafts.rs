@@ -1,9 +1,11 @@
 //! The applicant's working copy of the transmitters, and freezing it as a revision.
 
-use super::visibility::visible_case;
+use super::visibility::{view_case, visible_case};
 use super::{Actor, Parser};
 use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::Entry;
+use crate::engine::terrain::Terrain;
+use crate::intake::network;
 use crate::store::{Subject, checksum};
 use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference, name_of};
 use crate::workflow::{Proposed, Refusal, Side, Text};
@@ -15,6 +17,16 @@ pub enum DraftChange<'a> {
         key: u32,
         was: &'a str,
         entry: Entry,
+    },
+    /// The same. If that moves it, the rest of its site moves too.
+    ReplaceWithSite {
+        key: u32,
+        was: &'a str,
+        entry: Entry,
+    },
+    Whole {
+        was: &'a str,
+        draft: Draft,
     },
     /// Each entry replaces the one with its key, or is added.
     Merge {
@@ -38,6 +50,12 @@ pub fn fingerprint(shown: &impl serde::Serialize) -> String {
 }
 
 pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftChange) -> AppResult<()> {
+    let terrain = app.relief();
+    // Finding a site's links needs their patterns, which are read before the write begins.
+    let shown = matches!(change, DraftChange::ReplaceWithSite { .. })
+        .then(|| view_case(app, actor.person, reference));
+    let shown = shown.transpose()?.map(|(case, _)| case);
+    let parser = shown.as_ref().map(|case| Parser::for_case(app, case)).transpose()?;
     let edit = |db: &mut crate::store::Db| {
         let (mut case, side) = visible_case(db, actor.person, reference)?;
         if side != Side::Applicant {
@@ -49,14 +67,23 @@ pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftC
                 "The transmitters cannot change now: the case's stage is “{stage}”."
             )));
         }
-        apply(&mut case, change)?;
+        let before = (!matches!(change, DraftChange::Discard { .. })).then(|| case.draft.clone());
+        apply(&mut case, change, parser.as_ref())?;
+        before.iter().for_each(|before| settle(before, &mut case.draft, terrain.as_deref()));
         db.save_case(&case)?;
         Ok(Subject::Case(reference.clone()))
     };
     actor.once(app, edit).map(drop)
 }
 
-fn apply(case: &mut Case, change: DraftChange) -> AppResult<()> {
+/// Keeps the links of an edited working copy aimed. A site that now has a transmitter is no longer spare.
+pub fn settle(before: &Draft, after: &mut Draft, terrain: Option<&Terrain>) {
+    let (entries, spare) = after.network_mut();
+    network::settle(before.entries(), entries, spare, terrain);
+    spare.retain(|site| !entries.iter().any(|(_, entry)| network::is_at(entry, site.position)));
+}
+
+fn apply(case: &mut Case, change: DraftChange, parser: Option<&Parser>) -> AppResult<()> {
     let ensure_as_shown = |draft: &Draft, key: u32, was: &str| match draft.get(key) {
         Some(entry) if fingerprint(entry) == was => Ok(()),
         Some(_) => Err(Failure::Stale(vec!["This transmitter was edited.".to_owned()])),
@@ -72,6 +99,18 @@ fn apply(case: &mut Case, change: DraftChange) -> AppResult<()> {
         DraftChange::Replace { key, was, entry } => {
             ensure_as_shown(&case.draft, key, was)?;
             case.draft.replace(key, entry);
+        }
+        DraftChange::ReplaceWithSite { key, was, entry } => {
+            ensure_as_shown(&case.draft, key, was)?;
+            let (entries, spare) = case.draft.network_mut();
+            network::replace_with_site(entries, spare, (key, entry), |(key, entry)| {
+                parser?.parse(*key, entry).ok()
+            });
+        }
+        DraftChange::Whole { was, draft } => {
+            ensure_draft_is(case, was)?;
+            ensure_room(draft.entries().len())?;
+            case.draft = draft;
         }
         DraftChange::Merge { was, entries, removed } => {
             ensure_draft_is(case, was)?;

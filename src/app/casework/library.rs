@@ -5,9 +5,9 @@ use anyhow::Result;
 use super::name_of;
 use crate::app::{App, AppResult, Failure};
 use crate::engine::antenna::{Pattern, Shape};
-use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::engine::assessment::{Entry, Field, Place, Transmitter};
 use crate::engine::rules::Edition;
-use crate::intake::{self, Matches, Purpose, Reading, Table};
+use crate::intake::{self, Matches, Purpose, Reading, Table, network};
 use crate::workflow::case::{Case, Draft, Revision};
 use crate::workflow::licence::Licence;
 use crate::workflow::{OrganisationId, Person, Proposed, Refusal};
@@ -40,6 +40,8 @@ pub fn add_antenna(app: &App, person: &Person, pattern: &Pattern) -> AppResult<i
 pub struct Parser<'a> {
     pub edition: &'a Edition,
     patterns: Vec<Pattern>,
+    /// Those that a row of a table can name.
+    sites: Vec<Place>,
 }
 
 /// Tells apart patterns of one name in two libraries.
@@ -57,7 +59,7 @@ impl<'a> Parser<'a> {
         for organisation in organisations {
             patterns.extend(app.store.db()?.antennas(organisation)?.into_iter().map(|(_, pattern)| pattern));
         }
-        Ok(Self { edition, patterns })
+        Ok(Self { edition, patterns, sites: Vec::new() })
     }
 
     pub fn for_person(app: &App, person: &Person, edition: &'a Edition) -> Result<Self> {
@@ -69,14 +71,16 @@ impl<'a> Parser<'a> {
         let consultants =
             case.consultants.iter().filter_map(|consultant| consultant.person.organisation.as_ref());
         let libraries = consultants.map(|firm| firm.id).chain([case.organisation.keeper()]);
-        let parser = Self::of(app, libraries, case.edition_for_draft(app.edition()))?;
+        let sites =
+            network::sites(case.draft.entries().iter().map(|(_, entry)| entry), case.draft.spare_sites());
+        let parser = Self { sites, ..Self::of(app, libraries, case.edition_for_draft(app.edition()))? };
         let licensed = case.basis.iter().flat_map(|basis| &basis.held.transmitters);
         Ok(parser.knowing(licensed.chain(case.revisions.iter().flat_map(Revision::proposed))))
     }
 
     /// With only the patterns that these transmitters use, for someone who may not see the applicant's library.
     pub fn for_transmitters(transmitters: &[Proposed], edition: &'a Edition) -> Self {
-        Self { edition, patterns: Vec::new() }.knowing(transmitters.iter())
+        Self { edition, patterns: Vec::new(), sites: Vec::new() }.knowing(transmitters.iter())
     }
 
     pub fn for_licence(licence: &'a Licence) -> Self {
@@ -101,6 +105,10 @@ impl<'a> Parser<'a> {
     /// Each pattern's value in a form, and its name.
     pub fn choices(&self) -> Vec<(String, String)> {
         self.patterns.iter().map(|pattern| (full_name(pattern), pattern.name.clone())).collect()
+    }
+
+    pub fn sites(&self) -> &[Place] {
+        &self.sites
     }
 
     pub fn pattern(&self, text: &str) -> Result<Pattern, String> {
@@ -137,7 +145,7 @@ impl<'a> Parser<'a> {
         let patterns = &|text: &str| self.pattern(text);
         intake::read_table(
             content,
-            Reading { purpose, patterns, matches, sites: &[], most_rows: Draft::MOST_TRANSMITTERS },
+            Reading { purpose, patterns, matches, sites: &self.sites, most_rows: Draft::MOST_TRANSMITTERS },
         )
     }
 }

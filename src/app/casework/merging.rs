@@ -6,8 +6,9 @@ use crate::intake::{Table, one_line};
 use crate::workflow::case::Draft;
 
 /// Fields that say one thing in different ways. A column of one takes the place of them all.
-const ALTERNATIVES: [&[Field]; 2] = [
+const ALTERNATIVES: [&[Field]; 3] = [
     &[Field::Latitude, Field::Longitude, Field::Easting, Field::Northing, Field::Zone],
+    &[Field::FarSite, Field::FarLatitude, Field::FarLongitude],
     &[Field::PowerW, Field::EirpW, Field::ErpW],
 ];
 
@@ -78,7 +79,7 @@ fn known<'a>(draft: &'a Draft, parser: &Parser) -> Vec<Known<'a>> {
 }
 
 fn is_same(old: &Transmitter, new: &Transmitter) -> bool {
-    old.name == new.name && old.is_like(new)
+    (&old.name, &old.site, &old.far_end) == (&new.name, &new.site, &new.far_end) && old.is_like(new)
 }
 
 /// Namesakes are told apart by frequency and site. A row that could be either of two updates neither.

@@ -23,6 +23,7 @@ mod reminders;
 mod reports;
 mod takeover;
 mod visibility;
+mod workbench;
 pub mod zone;
 
 pub(super) use advice::search;
@@ -33,7 +34,7 @@ pub use cases::{act, check};
 pub use clients::{Holder, has_a_namesake, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, consultant_link, share};
-pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze};
+pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, settle};
 pub use files::{case_file, held_content, held_upload, hold_upload, licence_file, plots};
 pub use issuing::preview;
 pub use library::{Parser, add_antenna, antennas};
@@ -53,6 +54,8 @@ pub use reports::{KeyDate, key_dates, report};
 pub(super) use takeover::take_over;
 pub use takeover::{accept_takeover, contact_of, takeover_link};
 pub use visibility::{possible_owners, view_case, view_licence};
+pub(super) use workbench::Kept;
+pub use workbench::{Planning, Tried, Workbench};
 
 use crate::app::{App, AppResult, Failure};
 use crate::output::text::case::timeline::Told;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 /// The names are those of the standard columns and of the form's fields.
 #[derive(
@@ -130,6 +131,12 @@ impl Entry {
         let mut assumed = self.assumed();
         assumed.retain(|field| self.get(*field) == old.get(*field));
         self.set_assumed(assumed);
+    }
+
+    /// The fields that differ from `old`. One that has been cleared is empty.
+    pub fn changes_from(&self, old: &Self) -> Vec<(Field, String)> {
+        let changed = Field::iter().filter(|field| self.get(*field) != old.get(*field));
+        changed.map(|field| (field, self.get(field).to_owned())).collect()
     }
 
     pub fn add_caution(&mut self, field: Field, sentence: &str) {

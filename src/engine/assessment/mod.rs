@@ -20,8 +20,8 @@ mod verdicts;
 use serde::{Deserialize, Serialize};
 
 pub use advice::{
-    Advice, DEEPEST_CUT, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, SiteMap, Suggestion,
-    SuggestionKind, search, suggestions,
+    Advice, DEEPEST_CUT, Goal, LOWEST_ANTENNA, Measure, SITE_REACH, Searched, Sector, SiteMap, SitePlan,
+    Suggestion, SuggestionKind, ranked, search, suggestions,
 };
 pub use area::{AreaMethod, AreaTest};
 pub use caution::{Caution, CautionCode};
@@ -149,6 +149,11 @@ pub struct Results {
 }
 
 impl Results {
+    pub fn new(findings: Vec<Finding>, edition: &Edition, terrain: Option<&terrain::Terrain>) -> Self {
+        let terrain = terrain.map(|terrain| terrain.description().clone());
+        Self { edition: edition.clone(), engine_version: ENGINE_VERSION.to_owned(), terrain, findings }
+    }
+
     /// The strictest transmitter decides.
     pub fn need(&self) -> Need {
         self.findings.iter().map(Finding::need).max().unwrap_or(Need::Consultation)

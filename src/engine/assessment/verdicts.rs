@@ -4,8 +4,8 @@ use super::advice::Adviser;
 use super::area::{Area, Cache};
 use super::levels::Source;
 use super::{
-    AreaMethod, Assessment, ENGINE_VERSION, Finding, Outcome, Plots, Progress, Results, Screening,
-    TOO_CLOSE_KM, Transmitter, Verdict, caution, screen,
+    AreaMethod, Assessment, Finding, Outcome, Plots, Progress, Results, Screening, TOO_CLOSE_KM, Transmitter,
+    Verdict, caution, screen,
 };
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
@@ -38,16 +38,12 @@ pub fn assess_all(
     }
     assessed.sort_by_key(|(index, _)| *index);
     let (findings, plots) = assessed.into_iter().map(|(_, pair)| pair).unzip();
-    let terrain = terrain.map(|terrain| terrain.description().clone());
-    (
-        Results { edition: edition.clone(), engine_version: ENGINE_VERSION.to_owned(), terrain, findings },
-        plots,
-    )
+    (Results::new(findings, edition, terrain), plots)
 }
 
 /// For trying things out: it keeps the latest path losses, and never waits for the every-cell method.
 #[derive(Default)]
-pub struct Workbench(Cache);
+pub struct Workbench(pub(super) Cache);
 
 impl Workbench {
     pub fn assess(

@@ -117,6 +117,14 @@ impl Edition {
         self.rows.iter().copied().find(|row| row.lower < frequency && frequency <= row.upper)
     }
 
+    /// Of the rows that a band reaches or touches, the one with the largest radius, and then the lowest threshold.
+    pub fn strictest_row(&self, low: Megahertz, high: Megahertz) -> Option<Row> {
+        let reached = self.rows.iter().copied().filter(|row| row.lower <= high && low <= row.upper);
+        reached.max_by(|a, b| {
+            a.radius.0.total_cmp(&b.radius.0).then(b.centre_threshold.0.total_cmp(&a.centre_threshold.0))
+        })
+    }
+
     /// "70–25250 MHz"
     pub fn frequency_range(&self) -> String {
         match (self.rows.first(), self.rows.last()) {

@@ -1,10 +1,15 @@
 //! Keeping typed transmitters in step as a network: a site's transmitters move together, and a link stays aimed.
 
+mod plans;
+
 use std::collections::HashMap;
+
+pub use plans::take_plans;
 
 use super::transmitter::site;
 use super::{coordinates, one_line, values};
-use crate::engine::assessment::{Entry, FarEnd, Field, Network, Place, Transmitter};
+use crate::engine::antenna::Envelope;
+use crate::engine::assessment::{Entry, Equipment, FarEnd, Field, Network, Place, Transmitter};
 use crate::engine::geo::Position;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::Metres;
@@ -34,7 +39,7 @@ fn points_at(entry: &Entry, place: Position) -> bool {
 }
 
 /// A caution on the old coordinates goes with them.
-fn put_at(entry: &mut Entry, place: Position) {
+pub fn put_at(entry: &mut Entry, place: Position) {
     COORDINATES.iter().chain([&Field::SiteCaution]).for_each(|field| entry.set(*field, ""));
     entry.set(Field::Latitude, &place.rounded().latitude.to_string());
     entry.set(Field::Longitude, &place.rounded().longitude.to_string());
@@ -87,6 +92,14 @@ pub fn locate(entry: &mut Entry, sites: &[Place]) {
     {
         point_at(entry, position);
     }
+}
+
+/// One end of a link that counts as omnidirectional only because its antenna is not given.
+pub fn lacks_an_envelope(entry: &Entry, transmitter: &Transmitter) -> bool {
+    let fits = |own: &Equipment| Envelope::F699.check(own.antenna.peak, transmitter.frequency).is_ok();
+    transmitter.far_end.is_some()
+        && !entry.has(Field::Antenna)
+        && transmitter.equipment.as_ref().is_some_and(fits)
 }
 
 /// An azimuth such as `0/120/240` stands for a transmitter on each sector.
@@ -143,6 +156,50 @@ pub fn change_sites(entries: &mut [Keyed], spare: &mut Vec<Place>, changes: &[(P
         }
     }
     spare.retain(|site| !site.name.is_empty());
+}
+
+/// Puts `entry` in the place of the one with its key. If that moves it, the rest of its site moves too.
+pub fn replace_with_site(
+    entries: &mut [Keyed],
+    spare: &mut Vec<Place>,
+    (key, mut entry): Keyed,
+    read: impl Fn(&Keyed) -> Option<Transmitter>,
+) {
+    let Some(place) = entries.iter().position(|(own, _)| *own == key) else { return };
+    let old = entries[place].1.clone();
+    let moved = position(&old).zip(position(&entry)).filter(|(from, to)| !from.is_at(*to));
+    let site = moved.and_then(|(from, to)| {
+        let known = sites(entries.iter().map(|(_, entry)| entry), spare);
+        Some((from, Place { position: to, ..known.into_iter().find(|site| site.position.is_at(from))? }))
+    });
+    // Under another site's name it has left this one.
+    if let Some(change) = site.filter(|_| entry.get(Field::Site) == old.get(Field::Site)) {
+        tie_links(entries, &[change.0], read);
+        change_sites(entries, spare, &[change]);
+        let is_aimed_as_before = entry.get(Field::AzimuthDeg) == old.get(Field::AzimuthDeg);
+        for field in [Field::FarSite, Field::FarLatitude, Field::FarLongitude] {
+            if is_aimed_as_before && entry.get(field) == old.get(field) {
+                entry.set(field, entries[place].1.get(field));
+            }
+        }
+    }
+    entries[place].1 = entry;
+}
+
+/// In a form, naming another site is enough: the old one's coordinates that were left there give way.
+pub fn follow_names(entry: &mut Entry, old: &Entry, sites: &[Place]) {
+    let far = [Field::FarLatitude, Field::FarLongitude];
+    for (name, fields) in [(Field::Site, &COORDINATES[..]), (Field::FarSite, &far)] {
+        let is_elsewhere =
+            site_named(sites, entry.get(name)).is_some() || (name == Field::FarSite && !entry.has(name));
+        if is_elsewhere
+            && entry.get(name) != old.get(name)
+            && fields.iter().all(|field| entry.get(*field) == old.get(*field))
+        {
+            fields.iter().for_each(|field| entry.set(*field, ""));
+        }
+    }
+    locate(entry, sites);
 }
 
 /// Makes `after` whole again once it has been edited from `before`. What has not changed is left alone.

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde_json::json;
 use utoipa::ToSchema;
 
 use super::advice::{describe, lines};
+use super::plan::Plan;
 use crate::engine::assessment::{
-    AreaMethod, CautionCode, ClaimedLevels, Field, Finding, Outcome, Results, Screening, Searched,
+    self, AreaMethod, CautionCode, ClaimedLevels, Field, Finding, Outcome, Results, Screening, Searched,
     SuggestionKind, Transmitter, Verdict, suggestions,
 };
 use crate::engine::rules::Edition;
@@ -21,6 +23,10 @@ pub struct Report<'a, Item> {
     edition: &'a str,
     terrain: Option<Terrain<'a>>,
     transmitters: Vec<Item>,
+    /// Advice on them all at once. Only the command line gives it, with `--advise`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(ignore)]
+    plan: Option<serde_json::Value>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -34,6 +40,7 @@ struct Terrain<'a> {
 #[derive(Serialize, ToSchema)]
 pub struct Screened<'a> {
     name: &'a str,
+    site: Option<&'a str>,
     latitude: f64,
     longitude: f64,
     frequency_mhz: Megahertz,
@@ -44,6 +51,18 @@ pub struct Screened<'a> {
     /// The outcome or a caution calls for consultation, whatever the verdict.
     must_consult: bool,
     cautions: Vec<Caution<'a>>,
+    /// For one end of a link.
+    link: Option<Link<'a>>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Link<'a> {
+    far_site: &'a str,
+    far_latitude: f64,
+    far_longitude: f64,
+    length_km: Kilometres,
+    azimuth_deg: Option<Degrees>,
+    elevation_deg: Degrees,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -81,10 +100,17 @@ struct AgreedMethod {
 #[derive(Serialize, ToSchema)]
 struct Advice {
     headroom_db: Margin,
+    /// What the rest of the advice leaves in hand.
+    target_margin_db: Decibels,
     max_power_w: Option<Watts>,
     max_height_m: Option<Metres>,
     azimuths_deg: Option<Vec<[Degrees; 2]>>,
+    /// Single measures.
     suggestions: Vec<Suggestion>,
+    /// Measures taken together, cheapest first. A search finds them.
+    combined: Vec<Suggestion>,
+    /// The most that can be gained, if nothing reaches the target.
+    best_partial: Option<Suggestion>,
     summary: Vec<String>,
 }
 
@@ -92,6 +118,8 @@ struct Advice {
 struct Suggestion {
     kind: SuggestionKind,
     description: String,
+    /// It only ranks one way against another.
+    cost: f64,
     #[schema(value_type = BTreeMap<String, String>)]
     changes: BTreeMap<Field, String>,
     centre_margin_db: Option<Margin>,
@@ -138,7 +166,7 @@ pub fn screening<'a>(
 ) -> Report<'a, Screened<'a>> {
     let items =
         transmitters.iter().zip(screenings).map(|(transmitter, found)| Screened::new(transmitter, found));
-    Report { edition: &edition.name, terrain: None, transmitters: items.collect() }
+    Report { edition: &edition.name, terrain: None, transmitters: items.collect(), plan: None }
 }
 
 pub fn assessment<'a>(transmitters: &'a [Transmitter], results: &'a Results) -> Report<'a, Assessed<'a>> {
@@ -150,7 +178,7 @@ pub fn assessment<'a>(transmitters: &'a [Transmitter], results: &'a Results) -> 
         .iter()
         .zip(&results.findings)
         .map(|(transmitter, found)| Assessed::new(transmitter, found));
-    Report { edition: &results.edition.name, terrain, transmitters: items.collect() }
+    Report { edition: &results.edition.name, terrain, transmitters: items.collect(), plan: None }
 }
 
 impl<'a> Screened<'a> {
@@ -158,6 +186,15 @@ impl<'a> Screened<'a> {
         let cautions = screening.cautions.iter();
         Self {
             name: &transmitter.name,
+            site: Some(transmitter.site.as_str()).filter(|name| !name.is_empty()),
+            link: transmitter.far_end.as_ref().map(|far| Link {
+                far_site: &far.site,
+                far_latitude: far.position.latitude,
+                far_longitude: far.position.longitude,
+                length_km: transmitter.position.path_to(far.position).length,
+                azimuth_deg: transmitter.aim(),
+                elevation_deg: far.elevation,
+            }),
             latitude: transmitter.position.latitude,
             longitude: transmitter.position.longitude,
             frequency_mhz: transmitter.frequency,
@@ -225,6 +262,17 @@ impl Report<'_, Assessed<'_>> {
         self
     }
 
+    pub fn with_plan(mut self, plan: Option<&Plan>) -> Self {
+        self.plan = plan.map(|plan| {
+            let changed = plan.listed().map(|own| {
+                let changes: BTreeMap<_, _> = own.changes.iter().cloned().collect();
+                json!({ "name": own.name, "description": own.describe(), "changes": changes, "headroom_db": own.headroom() })
+            });
+            json!({ "summary": plan.answer().text().trim_end(), "transmitters": changed.collect::<Vec<_>>() })
+        });
+        self
+    }
+
     pub fn with_advice(mut self, results: &Results, searched: &[Option<Searched>]) -> Self {
         for (index, (item, finding)) in self.transmitters.iter_mut().zip(&results.findings).enumerate() {
             item.advice = Some(Advice::new(finding, searched.get(index).and_then(Option::as_ref)));
@@ -237,23 +285,33 @@ impl Advice {
     fn new(finding: &Finding, searched: Option<&Searched>) -> Option<Self> {
         let advice = finding.advice()?;
         let sectors = searched.and_then(|searched| searched.azimuths.as_ref());
-        let suggestions = suggestions(finding, searched).into_iter().map(|suggestion| Suggestion {
-            kind: suggestion.kind,
-            description: describe(&suggestion),
-            centre_margin_db: suggestion.centre_margin,
-            area_margin_db: suggestion.area_margin,
-            beyond_radius: suggestion.is_beyond_radius(),
-            must_consult: suggestion.must_consult,
-            changes: suggestion.changes.into_iter().collect(),
-        });
+        let combined = searched.into_iter().flat_map(|searched| &searched.combined);
         Some(Self {
             headroom_db: advice.headroom,
             max_power_w: advice.max_power,
             max_height_m: searched.and_then(Searched::max_height),
             azimuths_deg: sectors
                 .map(|sectors| sectors.iter().map(|sector| [sector.from, sector.to]).collect()),
-            suggestions: suggestions.collect(),
+            target_margin_db: advice.goal.margin,
+            suggestions: suggestions(finding, searched).iter().map(Suggestion::new).collect(),
+            combined: combined.map(Suggestion::new).collect(),
+            best_partial: searched.and_then(|searched| searched.partial.as_ref()).map(Suggestion::new),
             summary: lines(finding, searched),
         })
+    }
+}
+
+impl Suggestion {
+    fn new(suggestion: &assessment::Suggestion) -> Self {
+        Self {
+            kind: suggestion.kind,
+            description: describe(suggestion),
+            cost: suggestion.cost,
+            centre_margin_db: suggestion.centre_margin,
+            area_margin_db: suggestion.area_margin,
+            beyond_radius: suggestion.is_beyond_radius(),
+            must_consult: suggestion.must_consult,
+            changes: suggestion.changes.iter().cloned().collect(),
+        }
     }
 }

@@ -4,9 +4,9 @@ use super::cautions::cautions;
 use super::schedule::parameters;
 use super::{Block, Facts, Table, Tone};
 use crate::engine::assessment::{CautionCode, Outcome, Results, Screening, Transmitter};
-use crate::engine::rules::Edition;
+use crate::engine::rules::{Edition, Row};
 use crate::engine::terrain::Terrain;
-use crate::engine::units::{counted, fixed, plain};
+use crate::engine::units::{Megahertz, counted, fixed, plain};
 use crate::output::figures::{self, Marker};
 use crate::output::text::Title::{Figures, Words};
 
@@ -169,6 +169,19 @@ pub fn answer(transmitter: &Transmitter, screening: &Screening, edition: &Editio
         ));
     }
     blocks
+}
+
+/// What a band was taken as. `row` is the one that it was screened by.
+pub fn band(low: Megahertz, high: Megahertz, screened_at: Megahertz, row: Option<Row>) -> Block {
+    let band = format!("It is taken as {}–{high}", plain(low.0));
+    let text = match row {
+        Some(row) => format!(
+            "{band}, and screened by the strictest row of Table 1 that it reaches: {row}, as if on {screened_at}. \
+             Your own frequency may need less, and cannot need more."
+        ),
+        None => format!("{band}, which reaches no row of Table 1."),
+    };
+    Block::callout(Tone::Neutral, "You gave a band, and not a frequency", text)
 }
 
 /// One for each place, since several transmitters often share a mast.

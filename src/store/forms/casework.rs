@@ -198,7 +198,10 @@ impl Stored for Enrolment {
 }
 
 impl Stored for case::Draft {
-    const FORM: Form = record! { entries: List(&Pair(&Whole, &ENTRY)), last_key: Whole };
+    const FORM: Form = record! {
+        entries: List(&Pair(&Whole, &ENTRY)), last_key: Whole,
+        spare_sites: Since(4, &Omissible(&List(&record! { name: Text, position: super::radio::POSITION }))),
+    };
 }
 
 impl Stored for StoredFile {

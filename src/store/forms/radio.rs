@@ -6,7 +6,7 @@ use crate::engine::antenna::Pattern;
 use crate::engine::assessment::Plots;
 use crate::workflow::case::Found;
 
-const POSITION: Form = record! { latitude: Number, longitude: Number };
+pub const POSITION: Form = record! { latitude: Number, longitude: Number };
 
 const ROW: Form = record! {
     lower_mhz: Number, upper_mhz: Number, radius_km: Number, centre_dbm_hz: Number, area_dbm: Number,
@@ -83,17 +83,24 @@ const SMOOTH_EARTH: Form = record! {
     distance: Number, gain: Number, free_space: Number, spherical: Number, adjustment: Number,
     path_loss: Number, level: Number, threshold: Number, margin: Number,
 };
+const MEASURE: Form = choice! {
+    power: Number, height: Number, azimuth: Number, notch: NOTCH,
+    site: record! { position: POSITION, distance: Number, bearing: Number },
+    directional: Since(4, &record! { gain: Number, azimuth: Number }),
+};
 const SUGGESTION: Form = record! {
-    kind: choice! { power, height, azimuth, notch, site },
-    measure: choice! {
-        power: Number, height: Number, azimuth: Number, notch: NOTCH,
-        site: record! { position: POSITION, distance: Number, bearing: Number },
-    },
+    kind: choice! { power, height, azimuth, notch, site, directional: Since(4, &Nothing) },
+    measure: MEASURE, also: Since(4, &List(&MEASURE)), cost: Since(4, &Number),
     changes: List(&Pair(&FIELD, &Text)), centre_margin: Maybe(&Number), area_margin: Maybe(&Number),
     must_consult: Flag, power_is_eirp: Flag,
 };
+const GOAL: Form = record! {
+    margin: Number, least_power: Maybe(&Number), least_height: Maybe(&Number), furthest_move: Maybe(&Number),
+    keeps_antenna: Flag,
+};
 const ADVICE: Form = record! {
     headroom: Number, max_power: Maybe(&Number), max_eirp: Maybe(&Number), suggestions: List(&SUGGESTION),
+    goal: Since(4, &Omissible(&GOAL)),
 };
 const ASSESSMENT: Form = record! {
     verdict: VERDICT, doubts: List(&Text), centre: Maybe(&CENTRE_TEST), area: Maybe(&AREA_TEST),
@@ -141,6 +148,7 @@ impl Stored for Found {
         searched: record! {
             suggestions: List(&SUGGESTION), azimuths: Maybe(&List(&record! { from: Number, to: Number })),
             map: Maybe(&record! { margins: AREA_PLOT, exhaustive: Flag }),
+            combined: Since(4, &List(&SUGGESTION)), partial: Since(4, &Maybe(&SUGGESTION)),
         },
         in_use: List(&record! {
             frequency: Number, verdict: VERDICT, centre_margin: Number, area_margin: Number, registered: Flag,

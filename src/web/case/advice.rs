@@ -3,7 +3,7 @@
 use super::{Viewed, load, progress, reference};
 use crate::app::casework::{self, Actor};
 use crate::app::{AppResult, Failure};
-use crate::engine::assessment::{Results, suggestions};
+use crate::engine::assessment::Results;
 use crate::output::text::case::found::frequencies;
 use crate::output::text::{Block, advice};
 
@@ -80,7 +80,7 @@ pub(super) fn of<'a>(
             blocks.into_iter().map(Part::Block).collect()
         }
     };
-    let wordings: Vec<String> = suggestions(finding, searched).iter().map(advice::describe).collect();
+    let wordings: Vec<String> = advice::offered(finding, searched).iter().map(advice::describe).collect();
     let has_a_way = !wordings.is_empty() || search.as_ref().is_some_and(|search| !search.in_use.is_empty());
     let mut advice = Advice {
         parts: offer(blocks, wordings),

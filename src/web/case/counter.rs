@@ -4,8 +4,10 @@ use super::Viewed;
 use crate::app::AppResult;
 use crate::app::casework::{self, Parser};
 use crate::engine::assessment::{Entry, Field};
+use crate::intake::understood;
 use crate::output::text::Block;
 use crate::output::text::case::margins;
+use crate::web::body::Values;
 use crate::web::form::Form;
 use crate::web::transmitter;
 use crate::workflow::Proposed;
@@ -22,6 +24,17 @@ fn offered(entry: &Entry) -> Vec<Field> {
         .collect()
 }
 
+/// Fills in the form with how `tried` differs. `None` if nothing does, or if it differs in what the form cannot say.
+pub(super) fn as_query(proposed: &Proposed, tried: &Entry) -> Option<String> {
+    let changes = tried.changes_from(&proposed.entry).into_iter().map(|(field, text)| {
+        let text = if field == Field::Antenna && text.is_empty() { "omni".to_owned() } else { text };
+        let can_say = offered(&proposed.entry).contains(&field) && !text.is_empty();
+        can_say.then(|| (format!("{}_{}", field.name(), proposed.key), text))
+    });
+    let changes: Vec<(String, String)> = changes.collect::<Option<_>>()?;
+    (!changes.is_empty()).then(|| Values(changes).query_with("", ""))
+}
+
 pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
     let case = &viewed.case;
     let current = case.current()?.proposed();
@@ -34,8 +47,13 @@ pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
         }
         let mut changed = entry.clone();
         for field in offered(entry) {
-            let typed =
-                transmitter::change_to(form, &format!("{}_{key}", field.name()), field, entry.get(field));
+            let name = format!("{}_{key}", field.name());
+            let hint = match entry.get(field) {
+                "" => "Not given now".to_owned(),
+                now => format!("Now {}", understood(field, now).unwrap_or(now.to_owned())),
+            };
+            let input = transmitter::another(form, &name, field, &[]).hint(&hint);
+            let typed = input.initial(Some(viewed.request.query.get(&name))).raw();
             if !typed.is_empty() {
                 changed.set(field, &typed);
             }

@@ -19,9 +19,12 @@ pub mod progress;
 mod ranking;
 pub mod results;
 pub mod review;
+mod site_upload;
 pub mod tables;
 pub mod upload;
+pub mod what_if;
 mod wording;
+pub mod workbench;
 
 use super::request::Request;
 use super::view::{Choices, Link, Page, Tag};

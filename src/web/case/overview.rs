@@ -3,12 +3,13 @@
 use askama::Template;
 use strum::IntoEnumIterator;
 
-use super::{Viewed, documents, load, progress, ranking};
+use super::{Viewed, documents, fields, load, progress, ranking, wording};
 use crate::app::AppResult;
 use crate::app::casework::{self, CaseLicence};
 use crate::output::text::case::timeline::{self, Told};
 use crate::output::text::case::{margins, outcome, parts, standing};
 use crate::output::text::{Block, Facts, assessment, without_next_steps};
+use crate::web::form::Form;
 use crate::web::on_behalf;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
@@ -36,6 +37,8 @@ struct Overview<'a> {
     message_to_answer: Option<Timeline<'a>>,
     outcome: Vec<Block>,
     result: Option<Summary>,
+    /// What a request for consultation does, and its form, while that is the way on.
+    consulting: Option<(&'static str, Form<'a>)>,
     latest_steps: Timeline<'a>,
     /// Both leave out what `turns` offer.
     shared_choices: Choices,
@@ -101,13 +104,22 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         false => None,
     };
     let licences = viewed.licences()?;
+    let consulting = consulting(&viewed, &tasks)?;
+    let mut turns: Vec<Turn> = tasks.iter().map(|task| turn(&viewed, task)).collect();
+    if let Some((_, form)) = &consulting {
+        let links = turns.iter_mut().flat_map(|turn| &mut turn.choices.open);
+        links
+            .filter(|link| link.href == form.target)
+            .for_each(|link| link.href = format!("{}#consult", request.address()));
+    }
     let overview = Overview {
         cautions: super::ended_early(&licences).into_iter().chain(namesake).collect(),
         case,
         url: &viewed.url,
         just_done: just_done(&viewed),
         unassessed_changes: viewed.unassessed_changes(),
-        turns: tasks.iter().map(|task| turn(&viewed, task)).collect(),
+        turns,
+        consulting,
         assessing: case.current().map_or(Ok(None), |revision| progress::of_assessment(&viewed, revision))?,
         message_to_answer: message_to_answer(&viewed),
         outcome: outcome::so_far(case, request.app.today().date),
@@ -125,6 +137,17 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
         licences,
     };
     Ok(viewed.page().showing(&overview).into())
+}
+
+fn consulting<'a>(viewed: &Viewed<'a>, tasks: &[Task]) -> AppResult<Option<(&'static str, Form<'a>)>> {
+    let kind = ActionKind::RequestConsultation;
+    let link =
+        viewed.choices([kind]).open.pop().filter(|_| tasks.iter().any(|task| task.actions.contains(&kind)));
+    let Some(link) = link else { return Ok(None) };
+    let mut form = Form::aimed_at(viewed.request, link.href, &link.text);
+    form.seen(viewed.case.timeline_for(viewed.side).count());
+    fields::read(&mut form, kind, viewed)?;
+    Ok(Some((wording::of(kind, &viewed.case, viewed.person).effect, form)))
 }
 
 /// What the query says was just done, if the timeline bears it out.
@@ -176,7 +199,7 @@ fn ways_to_do(viewed: &Viewed, task: &Task) -> Choices {
     if matches!(task.actions, [AddRevision | Write | RequestConsultation]) {
         choices.open.push(viewed.link("Edit the transmitters", "/transmitters"));
         if viewed.case.stage == Stage::Draft && viewed.case.could_comply_instead() {
-            choices.open.insert(0, viewed.link("See what would comply", "/results"));
+            choices.open.insert(0, viewed.link("See what would comply", "/transmitters?advise=yes#advice"));
         }
     }
     choices

@@ -49,8 +49,8 @@ struct Working<'a> {
     name: &'a str,
     answer: Vec<Block>,
     advice: Option<Advice<'a>>,
-    /// Its key in the working copy, if this person may edit it.
-    editable: Option<u32>,
+    /// To try changes to it, and to edit it.
+    links: Vec<Link>,
     sums: Vec<Block>,
     map: Block,
     basis: Facts,
@@ -123,6 +123,10 @@ fn working<'a>(
     let radius = finding.screening.row.map(|row| row.radius);
     let may_edit = !viewed.applicants_choices([ActionKind::AddRevision]).open.is_empty()
         && viewed.case.draft.get(proposed.key).is_some();
+    let edit =
+        may_edit.then(|| viewed.link("Edit this transmitter", &format!("/transmitters/{}", proposed.key)));
+    let what_if = (revision.number == viewed.case.revisions.len())
+        .then(|| viewed.link("What if it changed?", &format!("/what-if/{}", proposed.key)));
     Ok(Working {
         place,
         name: &transmitter.name,
@@ -133,7 +137,7 @@ fn working<'a>(
             None if standing::is_for_information(&viewed.case, revision, index) => None,
             None => Some(advice::of(viewed, revision, results, index)?),
         },
-        editable: may_edit.then_some(proposed.key),
+        links: what_if.into_iter().chain(edit).collect(),
         sums,
         map: Block::Figure(zone_map(&results.edition, app.relief().as_deref(), &sites, radius)),
         basis: assessment::basis(results),

@@ -1,6 +1,6 @@
 //! An uploaded table of transmitters: read, shown back, and saved only once that is confirmed.
 
-use super::{Viewed, draft, load_for_applicant};
+use super::{Viewed, draft, load_for_applicant, site_upload};
 use crate::app::AppResult;
 use crate::app::casework::{
     DraftChange, Merged, Parser, complete_transmitters, fingerprint, merge, name_of, remember_matches,
@@ -10,7 +10,7 @@ use crate::engine::antenna::Shape;
 use crate::engine::assessment::{Field, Transmitter};
 use crate::engine::rules::Edition;
 use crate::engine::units::counted;
-use crate::intake::{Matches, Table};
+use crate::intake::{Matches, Table, network, places};
 use crate::output::text::case::changes;
 use crate::output::text::schedule::{in_full, schedule};
 use crate::output::text::{Block, Tone};
@@ -93,6 +93,10 @@ fn cautions(upload: &Upload) -> Vec<Block> {
             named(&is_unaimed),
         ),
         (
+            "These ends of links have no antenna, so they count as omnidirectional. You can give them the F.699 envelope next.",
+            named(&|row| network::lacks_an_envelope(&row.entry, &row.transmitter) && !is_unaimed(row)),
+        ),
+        (
             "These are new, since their name, site and frequency single out no transmitter",
             named(&is_in_doubt),
         ),
@@ -155,17 +159,21 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
 pub fn upload(request: &Request) -> AppResult<Reply> {
     let viewed = load_for_applicant(request)?;
     let mut form = Form::post(request, "Read the table");
-    let hint = "CSV, XLSX or ODS, with one transmitter to a row. ACMA's register columns are understood too.";
+    let hint = "CSV, XLSX or ODS, with one transmitter or one link to a row. ACMA's register columns are understood too. \
+                Sites alone can come from KML, KMZ or GPX.";
     let parser = Parser::for_case(request.app, &viewed.case)?;
     let was = form.guard("was", fingerprint(&viewed.case.draft));
     let file = form.data_file("table", "Table of transmitters", hint, false);
+    let page = viewed.form_page("Upload a table of transmitters", "/transmitters").lead(
+        "Nothing changes until you have seen how it was read. A row can update the transmitter of the same name.",
+    );
+    if let Some((_, content)) = file.as_ref().filter(|(_, content)| places::are_in(content)) {
+        return site_upload::upload(&viewed, page, form, &was, content);
+    }
     let matching = Matching::of(request)?;
     let upload = file.and_then(|(name, content)| {
         read_upload(&mut form, &name, &content, &parser, &|header| matching.get(header), &viewed.case.draft)
     });
-    let page = viewed.form_page("Upload a table of transmitters", "/transmitters").lead(
-        "Nothing changes until you have seen how it was read. A row can update the transmitter of the same name.",
-    );
     let step = request.step();
     if step.is_empty()
         && let Some(upload) = &upload

@@ -24,6 +24,8 @@ pub struct Form<'a> {
     pub target: String,
     /// `narrow` suits a form that is a page's whole purpose, and `filters` one above a list.
     pub class: &'static str,
+    /// Controls that the page has drawn itself. They come before the sections.
+    held: Html,
     sections: Vec<Section>,
     guards: Vec<Guard>,
     hidden: Vec<(String, String)>,
@@ -78,6 +80,7 @@ impl<'a> Form<'a> {
             is_post: true,
             target: String::new(),
             class: "narrow",
+            held: Html::default(),
             sections: vec![Section::default()],
             guards: Vec::new(),
             hidden: Vec::new(),
@@ -116,10 +119,19 @@ impl<'a> Form<'a> {
         self.sections.push(Section { legend: legend.into(), folded: true, inputs: Vec::new() });
     }
 
+    pub fn holding(&mut self, controls: Html) {
+        self.held = controls;
+    }
+
+    /// A value that the form sends unseen, whatever was sent before.
+    pub fn hide(&mut self, name: &str, value: &str) {
+        self.hidden.push((name.to_owned(), value.to_owned()));
+    }
+
     /// A value that the form carries unseen. Returns what was sent, or else `initial`.
     pub fn carry(&mut self, name: &str, initial: &str) -> String {
         let value = self.sent.map_or(initial, |sent| sent.get(name)).to_owned();
-        self.hidden.push((name.to_owned(), value.clone()));
+        self.hide(name, &value);
         value
     }
 

@@ -33,6 +33,10 @@ impl Html {
         Self(template.render().unwrap_or_default())
     }
 
+    pub fn joined(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self(parts.into_iter().map(|part| part.0).collect())
+    }
+
     /// The runs of text between its tags.
     fn words(&self) -> impl Iterator<Item = &str> {
         self.0.split('<').filter_map(|run| Some(run.split_once('>')?.1))

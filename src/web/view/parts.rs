@@ -138,11 +138,18 @@ impl HtmlSafe for Turn {}
 pub struct Underway {
     pub label: String,
     pub percent: i64,
-    /// The script asks this until it answers that the work is done.
+    /// The script asks this until it answers that the work is done. With none, it loads the page again.
     pub url: String,
 }
 
 impl HtmlSafe for Underway {}
+
+impl Underway {
+    /// For work that goes on each time that the page is asked for.
+    pub fn on_this_page(label: &str, percent: usize) -> Self {
+        Self { label: label.to_owned(), percent: percent as i64, url: String::new() }
+    }
+}
 
 #[derive(Template)]
 #[template(path = "parts/timeline.html")]

@@ -1,14 +1,17 @@
 use serde::{Deserialize, Serialize};
 
-use crate::engine::assessment::{Entry, Field};
+use crate::engine::assessment::{Entry, Field, Place};
 use crate::workflow::Proposed;
 
 /// Transmitters as they are being typed. They may be incomplete.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Draft {
     entries: Vec<(u32, Entry)>,
     /// Keys are never reused, so a new transmitter cannot pass for a licensed one.
     last_key: u32,
+    /// Sites that have no transmitter yet. They are never frozen.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    spare_sites: Vec<Place>,
 }
 
 impl Draft {
@@ -16,6 +19,19 @@ impl Draft {
 
     pub fn entries(&self) -> &[(u32, Entry)] {
         &self.entries
+    }
+
+    pub fn spare_sites(&self) -> &[Place] {
+        &self.spare_sites
+    }
+
+    /// For a change to several transmitters and sites at once.
+    pub fn network_mut(&mut self) -> (&mut [(u32, Entry)], &mut Vec<Place>) {
+        (&mut self.entries, &mut self.spare_sites)
+    }
+
+    pub fn has_assumed_values(&self) -> bool {
+        self.entries.iter().any(|(_, entry)| !entry.assumed().is_empty())
     }
 
     pub fn get(&self, key: u32) -> Option<&Entry> {

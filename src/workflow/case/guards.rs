@@ -136,6 +136,10 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
         }
         Condition::SomethingToAssess => {
             ensure_ready(!case.draft.entries().is_empty(), "Add a transmitter first.")?;
+            ensure_ready(
+                !case.draft.has_assumed_values(),
+                "Some values are assumed. Confirm or correct them first.",
+            )?;
             let running = case.current().is_some_and(Revision::is_running);
             ensure_ready(
                 !running || case.has_unfrozen_changes(),

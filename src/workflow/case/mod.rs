@@ -43,7 +43,9 @@ pub use tasks::Task;
 
 pub use super::Grant;
 use super::{Message, Organisation, Person, Proposal, Record, Role, Side, StoredFile, Terms};
+use crate::engine::assessment::{ENGINE_VERSION, Transmitter};
 use crate::engine::rules::Edition;
+use crate::engine::terrain::Description;
 
 /// Such as `RQZ-2026-0001`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -260,6 +262,25 @@ impl Case {
     /// The current revision's results, once they are in.
     pub fn assessed(&self) -> Option<&Assessed> {
         self.current()?.assessed()
+    }
+
+    /// The latest result, and the place in it, that an assessment of this transmitter would only repeat.
+    pub fn result_for(
+        &self,
+        transmitter: &Transmitter,
+        edition: &Edition,
+        terrain: Option<&Description>,
+    ) -> Option<(&Assessed, usize)> {
+        let wanted = transmitter.unlabelled();
+        self.revisions.iter().rev().find_map(|revision| {
+            let assessed = revision.assessed().filter(|Assessed { results, .. }| {
+                results.engine_version == ENGINE_VERSION
+                    && results.edition == *edition
+                    && results.terrain.as_ref() == terrain
+            })?;
+            let is_it = |own: &Transmitter| own.frequency == wanted.frequency && own.unlabelled() == wanted;
+            Some((assessed, revision.proposed().iter().position(|own| is_it(&own.transmitter))?))
+        })
     }
 
     /// The latest agreement, if it has this status.

@@ -100,6 +100,29 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
                 .shows("consultation are required");
             check("a screening");
             browser
+                .open("/cases/new?latitude=-27.4&longitude=117.8&frequency_mhz=UHF")
+                .fill("Title", "Homestead");
+            browser
+                .press("Start the case")
+                .shows("These values are assumed")
+                .shows("The cheapest changes found");
+            check("typical equipment, with its advice");
+            for (name, content, words) in [
+                ("mine.csv", SMALL_MINE.to_owned(), "3 sectors"),
+                ("link.csv", ONE_LINK.to_owned(), "No antenna is given"),
+                ("sites.kml", kml(&[("Mill", -27.3, 117.6)]), "0 transmitters"),
+            ] {
+                program.write(name, content);
+                browser.press("Upload a table, links or sites");
+                browser
+                    .fill("Table of transmitters", program.path(name).to_str().unwrap())
+                    .press("Read the table");
+                browser.shows("Go back and change");
+                check(&format!("the preview of {name}"));
+                browser.click("//button[@value = 'confirm']").shows(words);
+                check(&format!("the workbench with {name}"));
+            }
+            browser
                 .open("/queue")
                 .click("//table//a")
                 .press("Withdraw the case")

@@ -83,6 +83,10 @@ impl Chromium {
         self
     }
 
+    pub fn reload(&self) {
+        self.send("/refresh", json!({}));
+    }
+
     /// The driver's own scripts run even where the page's do not.
     pub fn evaluate(&self, script: &str) -> Value {
         self.send("/execute/sync", json!({ "script": script, "args": [] }))

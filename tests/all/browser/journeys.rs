@@ -46,7 +46,7 @@ fn start(world: &World, scripts: bool) -> Chromium {
         .fill("Height", "30")
         .fill("Peak gain", "3 dBd")
         .press("Save");
-    browser.press("Assess the transmitters").click("//main//button");
+    browser.press("Assess the transmitters");
     await_result(world, &browser, scripts, 1);
     browser
 }
@@ -187,6 +187,6 @@ fn a_case_can_be_started_with_the_keyboard_alone() {
         .type_keys(ENTER)
         .shows("Consultation required")
         .tab_to("Assess the transmitters")
-        .type_keys(ENTER);
-    browser.shows("freezes").tab_to("Assess the transmitters").type_keys(ENTER).shows("Result of revision 1");
+        .type_keys(ENTER)
+        .shows("Result of revision 1");
 }

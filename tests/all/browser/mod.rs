@@ -5,3 +5,4 @@ mod chromium;
 mod importing;
 mod journeys;
 mod whole_record;
+mod workbench;

@@ -74,6 +74,8 @@ fn allowed(route: &str) -> &'static str {
         | "/cases/{reference}/files/{checksum}/{name}"
         | "/cases/{reference}/drafts/{kind}.pdf"
         | "/cases/{reference}/exception"
+        | "/cases/{reference}/what-if/{key}"
+        | "/licences/{id}/what-if/{key}"
         | "/cases/{reference}/actions/{action}"
         | "/licences/{id}"
         | "/licences/{id}/files/{checksum}/{name}" => ON_THE_CASE,
@@ -83,6 +85,7 @@ fn allowed(route: &str) -> &'static str {
             "mro officer manager"
         }
         "/cases/{reference}/transmitters"
+        | "/cases/{reference}/transmitters/take/{offer}"
         | "/cases/{reference}/transmitters.xlsx"
         | "/cases/{reference}/transmitters/new"
         | "/cases/{reference}/transmitters/upload"
@@ -149,6 +152,7 @@ fn example(route: &str, checksum: &str) -> String {
         ("{kind}", "submission-pack"),
         ("{action}", action),
         ("{key}", "1"),
+        ("{offer}", "assumed"),
         ("{id}", "1"),
     ];
     parts.iter().fold(route.to_owned(), |path, (name, value)| path.replace(name, value))

@@ -35,4 +35,5 @@ mod terrain;
 mod text;
 mod updates;
 mod wording;
+mod workbench;
 mod zone;

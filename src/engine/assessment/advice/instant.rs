@@ -22,7 +22,13 @@ impl Adviser<'_> {
         let advice = |max_power: Option<Watts>, suggestions| {
             let at = |power| Equipment { power, ..equipment.clone() }.eirp();
             let max_eirp = max_power.filter(|_| !equipment.power_is_eirp).map(at);
-            Some(Advice { headroom, max_power, max_eirp, suggestions })
+            Some(Advice {
+                headroom: self.in_hand(headroom),
+                goal: self.goal,
+                max_power,
+                max_eirp,
+                suggestions,
+            })
         };
         if headroom.passes() {
             // No change is suggested, so there is nothing for the every-cell method to confirm.

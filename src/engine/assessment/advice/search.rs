@@ -20,6 +20,12 @@ pub struct Searched {
     /// The whole degrees of azimuth that comply. Absent for an omni.
     pub azimuths: Option<Vec<Sector>>,
     pub map: Option<SiteMap>,
+    /// The cheapest ways that take several measures, or a directional antenna.
+    #[serde(default)]
+    pub combined: Vec<Suggestion>,
+    /// The most that can be gained, if nothing reaches the goal.
+    #[serde(default)]
+    pub partial: Option<Suggestion>,
 }
 
 impl Searched {
@@ -56,16 +62,20 @@ pub fn search(
     progress.finish_stage();
     let azimuth = transmitter.equipment.as_ref().and_then(|equipment| equipment.antenna.shape.azimuth());
     let complying = azimuth.map(|_| adviser.complying_azimuths());
+    // A link that is turned no longer works.
+    let turnable = azimuth.filter(|_| transmitter.far_end.is_none());
     let turns =
-        azimuth.zip(complying.as_ref()).map_or(Vec::new(), |(now, all)| adviser.least_turns(now, all));
+        turnable.zip(complying.as_ref()).map_or(Vec::new(), |(now, all)| adviser.least_turns(now, all));
     progress.finish_stage();
     let (sites, map) = adviser.sites(worst.position);
     progress.finish_stage();
-    Searched {
+    let single = Searched {
         suggestions: height.into_iter().chain(turns).chain(sites).collect(),
         azimuths: complying.as_deref().map(sectors),
         map: Some(map),
-    }
+        ..Searched::default()
+    };
+    adviser.with_combined(single, finding)
 }
 
 impl Adviser<'_> {

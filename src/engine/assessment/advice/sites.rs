@@ -60,7 +60,9 @@ impl Adviser<'_> {
         }
         exposed.into_iter().for_each(|cell| self.lower(&mut places, cell));
         let (found, exhaustive) = self.nearest(&mut places);
-        let margins = AreaPlot::of(&lattice, |row, column| places[row * lattice.columns + column].margin);
+        let margin =
+            |row: usize, column: usize| Some(self.in_hand(places[row * lattice.columns + column].margin?));
+        let margins = AreaPlot::of(&lattice, margin);
         (found, SiteMap { margins, exhaustive })
     }
 

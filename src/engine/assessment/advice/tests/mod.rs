@@ -1,5 +1,7 @@
 //! For each kind of advice: what is advised complies as it would be recorded, and a little more does not.
 
+mod goals;
+
 use std::sync::LazyLock;
 
 use super::*;
