@@ -3,7 +3,9 @@
 
 document.querySelector(".problems")?.focus();
 // On a phone these rows scroll sideways.
-for (const here of document.querySelectorAll("nav [aria-current]")) here.closest("ul").scrollLeft = here.offsetLeft - 40;
+for (const here of document.querySelectorAll("nav [aria-current]")) {
+  here.closest("ul").scrollLeft = here.getBoundingClientRect().right + 40 - innerWidth;
+}
 
 if (matchMedia("(max-width: 36rem)").matches) {
   document.querySelectorAll(".fold").forEach((fold) => fold.removeAttribute("open"));

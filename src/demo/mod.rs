@@ -5,6 +5,7 @@ mod exceptions;
 mod importing;
 mod keeping_true;
 mod licences;
+mod network;
 mod on_behalf;
 mod spectrum;
 mod stations;
@@ -29,6 +30,7 @@ pub fn seed(app: &App, report: impl Fn(usize, usize)) -> Result<()> {
         stations::SAMPLES,
         importing::SAMPLES,
         spectrum::SAMPLES,
+        network::SAMPLES,
     ]
     .concat();
     let done = samples::finished(app)?;

@@ -175,7 +175,11 @@ impl<'a> Story<'a> {
     }
 
     pub fn add(&self, values: &str) -> Result<()> {
-        let change = DraftChange::Add(vec![transmitter(values)]);
+        self.add_all(vec![transmitter(values)])
+    }
+
+    pub fn add_all(&self, entries: Vec<Entry>) -> Result<()> {
+        let change = DraftChange::Add(entries);
         casework::edit_draft(
             self.app,
             (&self.person(self.applicant)?).into(),

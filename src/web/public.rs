@@ -99,6 +99,8 @@ struct Home<'a> {
 
 struct Answer {
     blocks: Vec<Block>,
+    /// They come after the way on, which a phone would otherwise hide below them.
+    figures: Vec<Block>,
     needs_case: bool,
     /// Takes the site into a new case.
     query: String,
@@ -122,10 +124,13 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
     let parsed = parsed.ok();
     let site = form.if_sound(parsed);
     let screening = site.as_ref().map(|site| assessment::screen(site, edition));
-    let answer = site.as_ref().zip(screening.as_ref()).map(|(site, screening)| Answer {
-        blocks: with_band(text::screening::answer(site, screening, edition), band),
-        needs_case: screening.outcome.is_assessed() || screening.must_consult(),
-        query: as_query(&entry),
+    let answer = site.as_ref().zip(screening.as_ref()).map(|(site, screening)| {
+        let mut blocks = text::screening::answer(site, screening, edition);
+        let figures =
+            blocks.split_off(blocks.iter().position(|own| matches!(own, Block::Facts(_))).unwrap_or(0));
+        blocks.extend(band);
+        let needs_case = screening.outcome.is_assessed() || screening.must_consult();
+        Answer { blocks, figures, needs_case, query: as_query(&entry) }
     });
     let markers = text::screening::sites(site.as_slice());
     let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
@@ -153,18 +158,15 @@ fn by_strictest_row(entry: &Entry, edition: &Edition) -> Result<(Entry, Option<B
     let half_width = intake::bandwidth(entry.get(Field::BandwidthKhz)).map_or(0.0, |width| width.0 / 2000.0);
     let row = edition.strictest_row(Megahertz(band.low.0 - half_width), Megahertz(band.high.0 + half_width));
     let frequency = match row {
-        Some(row) => Megahertz(band.low.0.midpoint(band.high.0).max(row.lower.0 + 0.001).min(row.upper.0)),
+        Some(row) => {
+            let middle = band.low.0.max(row.lower.0).midpoint(band.high.0.min(row.upper.0));
+            Megahertz(middle.max(row.lower.0 + 0.001).min(row.upper.0))
+        }
         None if band.unit_assumed => return Err("Add the range's unit, such as MHz or GHz.".to_owned()),
         None => band.high,
     };
     entry.set(Field::FrequencyMhz, &format!("{} MHz", frequency.0));
     Ok((entry, Some(text::screening::band(band.low, band.high, frequency, row))))
-}
-
-/// The note comes after the answer and its next step.
-fn with_band(mut blocks: Vec<Block>, note: Option<Block>) -> Vec<Block> {
-    blocks.splice(2..2, note);
-    blocks
 }
 
 pub fn as_query(entry: &Entry) -> String {

@@ -96,8 +96,12 @@ impl Plan {
                 format!("All can comply, but {} cannot leave {margin}", counted(short, "transmitter"));
             Block::callout(Tone::Caution, title, consult)
         } else if self.changes_any() {
+            let whole = match self.transmitters.len() {
+                1 => "With this change it complies".to_owned(),
+                _ => format!("With changes to {changed}, all comply"),
+            };
             let leaves = if margin.0 > 0.0 { format!(", with {margin} in hand") } else { String::new() };
-            Block::callout(Tone::Good, format!("With changes to {changed}, all comply{leaves}"), consult)
+            Block::callout(Tone::Good, format!("{whole}{leaves}"), consult)
         } else {
             Block::callout(Tone::Neutral, "Nothing needs to change", consult)
         }
@@ -118,7 +122,7 @@ impl Plan {
                 shown(&own.before),
                 own.after.as_ref().map_or("Incomplete".into(), shown),
             ];
-            table.row_emphasised_if(self.is_short(own), cells);
+            table.row(cells);
         }
         let moves = self.moves.iter().map(|(site, moved)| format!("{site}: {}.", clause(*moved, false)));
         let moves = (!self.moves.is_empty()).then(|| Block::List(moves.collect()));

@@ -11,6 +11,7 @@ use crate::output::text::licence::timeline;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::workflow::LicenceId;
+use crate::workflow::Proposed;
 
 const PAGE_SIZE: usize = 100;
 
@@ -120,11 +121,13 @@ pub fn licence(request: &Request) -> AppResult<Reply> {
     let (licence, side) = casework::view_licence(request.app, request.person()?, id)?;
     let (held, today) = (&licence.held, request.app.today().date);
     let holdings = licence.holdings();
-    let last_day =
-        |key: u32| holdings.iter().find(|holding| holding.proposed.key == key).map(|holding| holding.until);
+    // A key can be both lapsing and in use again, so each is found by itself.
+    let last_day = |own: &Proposed| {
+        holdings.iter().find(|holding| std::ptr::eq(holding.proposed, own)).map(|holding| holding.until)
+    };
     let lapsing = held.lapsing.iter().map(|lapsing| &lapsing.proposed);
     let transmitters = held.transmitters.iter().chain(lapsing).map(|own| LicensedTransmitter {
-        licensed_until: last_day(own.key).map(|day| day.to_string()),
+        licensed_until: last_day(own).map(|day| day.to_string()),
         name: &own.transmitter.name,
         latitude: own.transmitter.position.latitude,
         longitude: own.transmitter.position.longitude,

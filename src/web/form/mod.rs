@@ -24,7 +24,7 @@ pub struct Form<'a> {
     pub target: String,
     /// `narrow` suits a form that is a page's whole purpose, and `filters` one above a list.
     pub class: &'static str,
-    /// Controls that the page has drawn itself. They come before the sections.
+    /// Controls that the page has drawn itself. They come after the sections.
     held: Html,
     sections: Vec<Section>,
     guards: Vec<Guard>,

@@ -65,9 +65,7 @@ fn the_grid_follows_typing_without_losing_the_focus() {
         .open(&format!("{case}/transmitters"))
         .shows("exceeded by 2 of 2")
         .evaluate("window.sameLoad = true");
-    browser
-        .click("//input[@aria-label = 'Transmitter power of Twin']")
-        .evaluate("document.activeElement.select()");
+    browser.click("//input[@aria-label = 'Power of Twin']").evaluate("document.activeElement.select()");
     browser.type_keys("-30 dBm").shows("exceeded by 1 of 2").shows("not saved");
     let state = "return [window.sameLoad, document.activeElement.value, document.querySelector('.freezing')]";
     assert_eq!(browser.evaluate(state), serde_json::json!([true, "-30 dBm", null]));
@@ -96,7 +94,7 @@ fn a_station_owner_on_a_phone_starts_from_a_band_and_sees_each_answer_first() {
     answers_first("You gave a band");
     browser.press("Start a case for this site").fill("Title", "Homestead repeater").press("Start the case");
     answers_first("These values are assumed");
-    browser.press("What if");
+    browser.click("//main//a[. = 'What if']");
     answers_first("Margin at the centre");
     browser.press("Try this").press("Save this to the case").press("Confirm that they are right");
     browser.press("Assess the transmitters").shows("Result of revision 1").shows("Complies");

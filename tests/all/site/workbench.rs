@@ -46,7 +46,9 @@ fn margins_follow_a_trial_and_nothing_is_saved_or_frozen_until_it_is_asked_for()
     let tried = bench.send(TRY, &[(&power, "3.58")]).shows("not saved").lacks("Assess the transmitters");
     assert!((centre_margin(&tried, 2) - centre_margin(&bench, 2) - 10.0).abs() < 0.11);
     assert_eq!(typed(&world, &case, 2, "power_w"), "35.8");
-    tried.send(SAVE, &[(&cell(&bench, "height_m-1"), "0")]).refused(422, "Weak: The height must be above 0");
+    tried
+        .send(SAVE, &[(&cell(&bench, "height_m-1"), "0")])
+        .refused(422, "Weak: The antenna's height above the ground must be above 0");
 
     let saved = tried.send(SAVE, &[]);
     assert_eq!(typed(&world, &case, 2, "power_w"), "3.58");
@@ -91,7 +93,7 @@ fn a_filter_chooses_what_a_change_in_bulk_applies_to() {
     let added = removed
         .click("Add a carrier to every sector")
         .send("Save", &[("name", "NR"), ("frequency_mhz", "3600")]);
-    added.shows("3 carriers on 3 sectors").shows("NR 240°").lacks("LTE 1815 120°");
+    added.shows("3 carriers on 3 sectors").shows_in(".named", "NR 240°").lacks("LTE 1815 120°");
 }
 
 #[test]
@@ -179,7 +181,7 @@ fn advice_on_the_whole_case_keeps_to_the_limits_and_leaves_the_margin_when_it_is
 fn what_if_saves_back_for_the_applicant_and_shows_staff_only_what_is_frozen() {
     let world = World::with_terrain();
     let case = world.consulting(&[TRENTON_HILL]);
-    let trial = world.applicant.get(&format!("{case}/transmitters")).click("What if").lacks("Save this");
+    let trial = world.applicant.get(&format!("{case}/what-if/1")).lacks("Save this");
     let better = trial.click("Try this").shows("Complies by");
     let overtaken = trial.send("Update", &[("height_m", "7.25")]);
     better.send("Save this to the case", &[]).shows("not assessed").lacks("Exceeds");
@@ -187,7 +189,7 @@ fn what_if_saves_back_for_the_applicant_and_shows_staff_only_what_is_frozen() {
     world.edit(&case, &[("name", "Private name")]);
 
     let theirs =
-        world.mro.get(&format!("{case}/results")).click("What if").shows("Exceeds").lacks("Private name");
+        world.mro.get(&format!("{case}/results")).click("What if it").shows("Exceeds").lacks("Private name");
     let weaker = theirs.send("Update", &[("power_w", "2")]).lacks("Save this");
     assert_eq!(weaker.click("Counter-propose this").value("power_w_1"), "2");
     world.applicant.get(&format!("{case}/transmitters/new")).send("Save", TRENTON_HILL);
@@ -206,7 +208,11 @@ fn typical_values_are_marked_and_nothing_is_frozen_until_they_are_confirmed() {
     world.applicant.action(case, "add-revision").refused(409, "Some values are assumed");
 
     let bench = bench.send(SAVE, &[(&cell(&bench, "frequency_mhz-1"), "472.1")]).lacks("frequency 472.1 MHz");
-    world.applicant.get(&format!("{case}/transmitters/1")).shows("Assumed: check it").send("Save", &[]);
+    world
+        .applicant
+        .get(&format!("{case}/transmitters/1"))
+        .shows_in(".hint", "Assumed: check it")
+        .send("Save", &[]);
     let bench = bench.shows("transmitter power 25 W").lacks("Assess the transmitters");
     let confirmed = bench.send("Confirm that they are right", &[]).lacks("assumed");
     confirmed.send("Assess the transmitters", &[]).shows("Revision 1 added");

@@ -41,7 +41,7 @@ impl Page {
         values.extend(changes.iter().map(|(name, value)| (name.to_string(), value.to_string())));
         Filled {
             browser: self.browser.clone(),
-            path: form.attr("action").unwrap_or(&self.path).to_owned(),
+            path: form.attr("action").unwrap_or(&self.path).split('#').next().unwrap().to_owned(),
             is_post: form.attr("method") == Some("post"),
             multipart: form.attr("enctype").is_some(),
             values,

@@ -105,18 +105,24 @@ impl Adviser<'_> {
     /// The most that can be gained, where nothing reaches the margin.
     pub(super) fn best_partial(&self, finding: &Finding, moves: &[Measure]) -> Option<Suggestion> {
         let mut trials = self.trials(finding, moves)?;
-        // Of two that gain much the same, the cheaper.
-        let score = |own: &Variant| own.spare.is_finite().then_some(own.cost / 20.0 - own.spare);
-        let mut best = trials.best(score)?;
-        let mut depth = self.deepest_cut();
-        if trials.variants[best].spare + depth + self.goal.margin.0 < 0.0 {
-            let height = self.transmitter.equipment.as_ref()?.height.0;
-            let lowest = self.goal.least_height.unwrap_or(Metres((MODEST_HEIGHT * height).floor()));
-            let is_modest =
-                |own: &Variant| own.changed.equipment.as_ref().is_some_and(|own| own.height >= lowest);
-            best = trials.best(|own| score(own).filter(|_| is_modest(own)))?;
-            depth = if self.goal.least_power.is_some() { depth } else { depth.min(MODEST_CUT_DB) };
-        }
+        // Each measure has to gain enough to be worth its trouble.
+        let price = |own: &Variant| own.cost / 5.0 + own.measures.len() as f64 * WORTH_DB / 2.0;
+        let score = |own: &Variant| own.spare.is_finite().then(|| price(own) - own.spare);
+        let deepest = self.deepest_cut();
+        let complies = |own: &Variant| own.spare + deepest + self.goal.margin.0 >= 0.0;
+        let (best, depth) = match trials.best(|own| score(own).filter(|_| complies(own))) {
+            Some(best) => (best, deepest),
+            None => {
+                let height = self.transmitter.equipment.as_ref()?.height.0;
+                let lowest =
+                    self.goal.least_height.unwrap_or(Metres((MODEST_HEIGHT * height).floor())).0.min(height);
+                let is_modest =
+                    |own: &Variant| own.changed.equipment.as_ref().is_some_and(|own| own.height.0 >= lowest);
+                let depth =
+                    if self.goal.least_power.is_some() { deepest } else { deepest.min(MODEST_CUT_DB) };
+                (trials.best(|own| score(own).filter(|_| is_modest(own)))?, depth)
+            }
+        };
         let measures = self.with_cut(&trials.variants[best].measures, depth);
         let (suggestion, after) = self.try_out(*measures.first()?, &measures[1..]);
         (self.spare(&after) >= self.spare(finding) + WORTH_DB).then_some(suggestion)

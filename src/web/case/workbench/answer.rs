@@ -7,6 +7,7 @@ use crate::engine::assessment::Field;
 use crate::engine::units::counted;
 use crate::intake::network::lacks_an_envelope;
 use crate::intake::understood;
+use crate::output::text::cautions::input_cautions;
 use crate::output::text::{Block, Tone, assessment};
 use crate::web::form::Form;
 use crate::web::transmitter;
@@ -33,6 +34,11 @@ impl<'a> Answer<'a> {
         let waiting = shown.iter().filter(|own| own.is_waiting()).count();
         let mut answer =
             Self { blocks: verdict(viewed, bench, shown).into_iter().collect(), ..Self::default() };
+        // Assumed values have a callout of their own.
+        let given = shown.iter().filter(|own| own.entry.assumed().is_empty());
+        let screened =
+            given.filter_map(|own| Some((own.read.as_ref().ok()?, &own.finding.as_ref()?.screening)));
+        answer.blocks.extend(input_cautions(screened));
         if is_trial {
             let more = if waiting > 0 { " Try them again to work out the rest." } else { "" };
             answer.blocks.push(Block::paragraph(format!("That is with changes that are not saved.{more}")));

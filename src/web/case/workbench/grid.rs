@@ -6,7 +6,7 @@ use super::super::{Viewed, ranking};
 use super::edits::{Edits, cell_name, in_grid};
 use super::sites::{self, SiteRow};
 use crate::app::casework::Tried;
-use crate::engine::assessment::{Caution, Field, Finding, Goal, Need, Verdict};
+use crate::engine::assessment::{CautionCode, Field, Finding, Goal, Need, Verdict};
 use crate::engine::units::Margin;
 use crate::intake::{network, understood};
 use crate::output::text::Tone;
@@ -204,11 +204,11 @@ fn result(tried: &Tried) -> (Tag, String) {
         Need::Consultation => Some("Consultation required."),
         Need::AssessmentOnly | Need::Nothing => None,
     };
-    let told = |caution: &Caution| match caution.code.is_about_input() && !is_assumed {
-        true => caution.message.clone(),
-        false => format!("{}.", caution_title(caution.code)),
-    };
-    let notes = step.map(str::to_owned).into_iter().chain(finding.screening.cautions.iter().map(told));
+    let cautions = finding.screening.cautions.iter().map(|caution| match caution.code {
+        CautionCode::CheckEquipment if is_assumed => "Some values are assumed.".to_owned(),
+        code => format!("{}.", caution_title(code)),
+    });
+    let notes = step.map(str::to_owned).into_iter().chain(cautions);
     let tag = ranking::tag(&standing);
     let tag = match tried.is_as_licensed {
         true => Tag::new(Tone::Neutral, tag.text),
@@ -238,8 +238,9 @@ fn cells(old: &Tried, new: Option<&Tried>, edits: &Edits) -> Vec<Cell> {
         };
         let aim = new.read.as_ref().ok().and_then(|own| own.aim()).filter(|_| field == Field::AzimuthDeg);
         let stem = format!("{}-{}", field.name(), old.key);
+        let title = if field == Field::PowerW { "Power" } else { transmitter::label(field) };
         let placeholder = aim.map(|aim| aim.0.to_string()).unwrap_or_default();
-        Cell { note, placeholder, ..Cell::new(stem, transmitter::label(field), old.entry.get(field), edits) }
+        Cell { note, placeholder, ..Cell::new(stem, title, old.entry.get(field), edits) }
     };
     in_grid(&old.entry).into_iter().zip(in_grid(&new.entry)).map(cell).collect()
 }

@@ -36,10 +36,8 @@ fn every_way_leaves_the_margin_keeps_to_the_limits_and_reads_back_as_what_was_ch
         let (found, searched) = towards(goal, &entry);
         assert!((found.advice().unwrap().headroom.0 - now).abs() < 1e-6);
         let ways = ranked(&found, Some(&searched));
-        assert!(
-            ways.iter().any(|way| !way.also.is_empty()) && ways.is_sorted_by_key(|way| way.cost),
-            "{ways:?}"
-        );
+        assert!(!ways.is_empty() && ways.is_sorted_by_key(|way| way.cost), "{ways:?}");
+        assert!(fields == DISH || ways.iter().any(|way| !way.also.is_empty()), "{ways:?}");
         for way in ways {
             let changed = way.applied_to(&entry);
             let after = read(&changed);
