@@ -153,6 +153,8 @@ function followBench(form) {
     parts().forEach((part) => (part.inert = true));
     timer = setTimeout(refresh, 350, ++latest);
   });
+  form.addEventListener("submit", () => form.classList.remove("edited"));
+  addEventListener("beforeunload", (leaving) => form.matches(".edited") && leaving.preventDefault());
 }
 
 document.querySelectorAll("form.bench").forEach(followBench);

@@ -4,6 +4,7 @@ use super::Viewed;
 use crate::app::AppResult;
 use crate::app::casework::{self, Parser};
 use crate::engine::assessment::{Entry, Field};
+use crate::intake::network::{Keyed, settle};
 use crate::intake::understood;
 use crate::output::text::Block;
 use crate::output::text::case::margins;
@@ -40,7 +41,7 @@ pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
     let current = case.current()?.proposed();
     let edition = viewed.request.app.edition();
     let parser = Parser::for_transmitters(current, case.edition_for_draft(edition));
-    let mut transmitters = Vec::new();
+    let mut after = Vec::new();
     for Proposed { key, entry, transmitter: was } in current {
         if current.len() > 1 {
             form.fold(format!("Change {}", was.name));
@@ -58,9 +59,15 @@ pub(super) fn read(form: &mut Form, viewed: &Viewed) -> Option<Frozen> {
                 changed.set(field, &typed);
             }
         }
-        let parsed = if changed == *entry { Ok(was.clone()) } else { parser.parse(*key, &changed) };
+        after.push((*key, changed));
+    }
+    let before: Vec<Keyed> = current.iter().map(|own| (own.key, own.entry.clone())).collect();
+    settle(&before, &mut after, &[], viewed.request.app.relief().as_deref());
+    let mut transmitters = Vec::new();
+    for (Proposed { entry, transmitter: was, .. }, (key, changed)) in current.iter().zip(after) {
+        let parsed = if changed == *entry { Ok(was.clone()) } else { parser.parse(key, &changed) };
         match parsed {
-            Ok(transmitter) => transmitters.push(Proposed { key: *key, entry: changed, transmitter }),
+            Ok(transmitter) => transmitters.push(Proposed { key, entry: changed, transmitter }),
             Err(errors) => errors.into_iter().for_each(|(field, cause)| {
                 form.fault(&format!("{}_{key}", field.name()), format!("{}: {cause}", was.name))
             }),

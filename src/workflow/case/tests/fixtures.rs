@@ -4,7 +4,7 @@ use chrono::{NaiveDate, TimeDelta};
 
 use super::samples::*;
 use crate::common::calendar::{Moment, days_after, perth_date};
-use crate::engine::assessment::{Change, Results};
+use crate::engine::assessment::{Change, ENGINE_VERSION, Results};
 use crate::engine::units::Decibels;
 use crate::workflow::case::*;
 use crate::workflow::licence::{Held, LicenceId};
@@ -172,8 +172,12 @@ impl Run {
                 Some(_) => Change::Levels { centre: Decibels(0.0), area: Decibels(0.06) },
             })
         });
-        let results =
-            Results { edition: EDITION.clone(), engine_version: "1".into(), terrain: None, findings };
+        let results = Results {
+            edition: EDITION.clone(),
+            engine_version: ENGINE_VERSION.into(),
+            terrain: None,
+            findings,
+        };
         Assessed { revision, results, changes: changes.collect(), plots: vec![], as_licensed: vec![] }
     }
 

@@ -3,7 +3,9 @@
 use super::fixtures::Run;
 use super::samples::Who::*;
 use super::samples::*;
-use crate::engine::assessment::{Need, Verdict};
+use crate::engine::assessment::tests::PLAIN;
+use crate::engine::assessment::{Need, Transmitter, Verdict};
+use crate::engine::rules::Edition;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
 use crate::workflow::{Audience, Refusal, Side};
@@ -235,4 +237,17 @@ fn a_return_to_draft_is_no_way_around_what_a_voluntary_consultation_came_to() {
         assert!(returned.agreed().may_submit());
     }
     assert!(run.submitted().returned(Stage::Draft).may_submit());
+}
+
+#[test]
+fn a_result_is_used_again_only_for_the_same_transmitter_edition_and_terrain() {
+    let case = Run::new(&[Sample::Far, Sample::Exceeds]).case;
+    let own = case.revisions[0].transmitters().remove(1);
+    let place = |transmitter: &Transmitter, edition: &Edition, terrain| {
+        case.result_for(transmitter, edition, terrain).map(|(_, index)| index)
+    };
+    assert_eq!(place(&Transmitter { name: "Renamed".into(), ..own.clone() }, &EDITION, None), Some(1));
+    assert_eq!(place(&Transmitter { uniform_emission: false, ..own.clone() }, &EDITION, None), None);
+    assert_eq!(place(&own, &Edition { name: "Later".into(), ..EDITION.clone() }, None), None);
+    assert_eq!(place(&own, &EDITION, Some(PLAIN.description())), None);
 }
