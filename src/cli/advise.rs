@@ -12,7 +12,7 @@ use crate::intake::{furthest_move, height, power, target_margin};
 use crate::output::text::plan::{Plan, Planned};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Advising {
     /// Also say how each transmitter could comply, and what to change in the table as a whole
     #[arg(long)]
     pub advise: bool,
@@ -40,7 +40,7 @@ pub struct Rows<'a> {
     pub read: &'a dyn Fn(&Keyed) -> Result<Transmitter, BadInput>,
 }
 
-impl Arguments {
+impl Advising {
     fn goal(&self) -> Goal {
         Goal {
             margin: self.margin.unwrap_or_default(),

@@ -44,7 +44,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     profiles: Option<PathBuf>,
     #[command(flatten)]
-    advice: advise::Arguments,
+    advice: advise::Advising,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
