@@ -74,6 +74,7 @@ fn a_row_with_two_ends_is_two_transmitters_that_face_each_other() {
 #[test]
 fn a_link_loses_no_end_and_hides_no_doubt() {
     let table = link_table("* A", "* B");
+    assert_eq!(rows(table.replacen('\n', "\n,,,,,,m,m,m,m,dBi,dBi,,,,,,\n", 1)), rows(&table));
     let one_way = table_of(table.replace(",21,", ",,").replace("6197.24", "").as_bytes(), Purpose::Screening);
     assert_eq!((one_way.rows.len(), one_way.receivers), (1, 1));
     assert_eq!(one_way.ignored_columns, ["Loss (dB)"]);

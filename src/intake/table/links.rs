@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::columns::{Holds, Layout};
-use super::headers::{Meaning, recognise};
+use super::headers::{Header, Meaning, recognise};
 use super::row::{Row, Rows};
 use super::{IGNORE, Reading};
 use crate::engine::assessment::{FarEnd, Field};
@@ -73,10 +73,13 @@ fn meaning(header: &str) -> Option<Meaning> {
     recognise(header).map(|known| known.meaning)
 }
 
-/// It would be one of our columns of figures, but for its mark.
-pub fn is_header(header: &str) -> bool {
-    let is_a_figure = |(_, base): (usize, String)| matches!(meaning(&base), Some(Meaning::Value(field)) if field.is_numeric());
-    header.len() < 100 && MARKS.into_iter().filter_map(|marks| unmarked(header, marks)).any(is_a_figure)
+/// The column of figures that it would be, but for its mark.
+pub fn recognise_marked(header: &str) -> Option<Header> {
+    let bases = MARKS.into_iter().filter(|_| header.len() < 100).filter_map(|marks| unmarked(header, marks));
+    bases.filter_map(|(_, base)| recognise(&base)).find(|known| match known.meaning {
+        Meaning::Value(field) => field.is_numeric(),
+        other => other == Meaning::Ground,
+    })
 }
 
 /// For each header of a table of links, its end and what it says there, or `None` if both ends share it.

@@ -99,8 +99,11 @@ impl Table {
         let is_known = |cell: &str| {
             let matched = (reading.matches)(&header_text(cell));
             let name = matched.as_deref().unwrap_or(cell);
-            let is_its_own = if holds == Holds::Licences { licences::is_header } else { links::is_header };
-            headers::recognise(name).is_some() || is_its_own(name)
+            match holds {
+                _ if headers::recognise(name).is_some() => true,
+                Holds::Licences => licences::is_header(name),
+                Holds::Transmitters | Holds::Links => links::recognise_marked(name).is_some(),
+            }
         };
         let sheet = sheet::read(bytes, is_known)?;
         let mut lines = sheet.lines();

@@ -2,6 +2,7 @@
 
 use super::columns::{Column, Holds, Layout};
 use super::headers::{Meaning, recognise};
+use super::links::recognise_marked;
 use super::unknown::is_listed;
 use crate::engine::assessment::Field;
 use crate::intake::coordinates::lone_number;
@@ -59,7 +60,8 @@ pub fn with_units(headers: &[String], below: Line) -> Option<Vec<String>> {
             continue;
         };
         let letters = words(cell).concat();
-        if recognise(header).and_then(|known| known.unit).is_some_and(|unit| unit == letters) {
+        let known = recognise(header).or_else(|| recognise_marked(header));
+        if known.and_then(|known| known.unit).is_some_and(|unit| unit == letters) {
             adds_a_unit = true;
             continue;
         }
