@@ -6,6 +6,7 @@ mod bullington;
 mod corridor;
 mod hull;
 mod obstacle;
+mod outward;
 mod profile;
 mod spherical;
 
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use corridor::{Corridor, Ground, Side};
 pub use obstacle::{Edge, Obstacle, fresnel_radius};
+pub use outward::Outward;
 pub use profile::Profile;
 use spherical::Sphere;
 

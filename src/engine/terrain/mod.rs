@@ -1,6 +1,7 @@
 //! A grid of ground heights, and looking them up. `intake::terrain` reads and keeps them.
 
 mod lattice;
+mod ray;
 mod synthetic;
 pub mod voids;
 mod wedge;
