@@ -2,6 +2,7 @@
 //! It is not part of the library's interface, and may change at any time.
 
 mod crowd;
+mod ground;
 mod speed;
 
 use std::path::Path;
@@ -20,7 +21,6 @@ use crate::app::{App, Mode};
 use crate::app::{accounts, jobs};
 use crate::common::calendar::{Clock, Moment};
 use crate::engine::rules::Editions;
-use crate::engine::terrain;
 use crate::intake::terrain::Shelf;
 use crate::store::Store;
 use crate::web;
@@ -93,5 +93,5 @@ pub fn routes() -> Vec<(&'static str, bool, bool)> {
 /// `folder` is a data directory's `terrain`.
 pub fn install_generated_terrain(folder: &Path) -> Result<()> {
     let window = Editions::built_in()?.first().terrain_window();
-    Shelf::new(folder.to_owned()).install(&terrain::generate(window))
+    Shelf::new(folder.to_owned()).install(&ground::generate(window))
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use lattice::Lattice;
-pub use synthetic::generate;
+pub use synthetic::{generate, noise};
 pub use wedge::{Cover, Wedge};
 
 use crate::engine::geo::{Path, Position};

@@ -209,6 +209,8 @@ fn a_backup_in_format_1_restores_and_every_page_of_it_opens() {
     assert!(!faults.is_empty(), "{restored:?}");
     assert!(faults.iter().all(|fault| fault.contains(".pdf, but") || fault.contains(".grid")), "{faults:#?}");
 
+    // Its results were made on what was then the demonstration's ground, and is now the tests'.
+    quietzone::harness::install_generated_terrain(&program.path("restored/terrain")).unwrap();
     let mut demo = command(&["demo"]);
     demo.stderr(std::process::Stdio::null());
     let server = Server::start(demo, "start afresh");

@@ -143,7 +143,7 @@ impl World {
         world
     }
 
-    /// With the demonstration's generated ground.
+    /// With generated ground.
     pub fn with_terrain() -> Self {
         static SHELF: LazyLock<PathBuf> = LazyLock::new(|| {
             let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated-terrain");
