@@ -36,45 +36,6 @@ if (progressUrl) followProgress(progressUrl);
 // Each load does more of the work. It waits while there are edits that a load would lose.
 else if (progressUrl === "") setTimeout(() => document.querySelector("form.edited") ?? location.reload(), 300);
 
-const EARTH_RADIUS_KM = 6366;
-const DEGREES = 180 / Math.PI;
-
-/**
- * The place under a click. A sphere is close enough, since one pixel spans most of a kilometre.
- * @param {HTMLElement} picker
- * @param {SVGSVGElement} map
- * @param {MouseEvent} click
- * @returns {{latitude: number, longitude: number}}
- */
-function placeOf(picker, map, click) {
-  const point = new DOMPoint(click.clientX, click.clientY).matrixTransform(map.getScreenCTM()?.inverse());
-  const [x, y, scale, latitude, longitude] = ["x", "y", "scale", "latitude", "longitude"].map((name) => Number(picker.dataset[name]));
-  const [east, north] = [(point.x - x) / scale, (y - point.y) / scale];
-  const [arc, bearing, from] = [Math.hypot(east, north) / EARTH_RADIUS_KM, Math.atan2(east, north), latitude / DEGREES];
-  const to = Math.asin(Math.sin(from) * Math.cos(arc) + Math.cos(from) * Math.sin(arc) * Math.cos(bearing));
-  const turn = Math.atan2(Math.sin(bearing) * Math.sin(arc) * Math.cos(from), Math.cos(arc) - Math.sin(from) * Math.sin(to));
-  return { latitude: to * DEGREES, longitude: longitude + turn * DEGREES };
-}
-
-/** @returns {void} */
-function readyPickers() {
-  document.querySelectorAll(".picker").forEach((picker) => picker.classList.add("ready"));
-}
-
-readyPickers();
-document.addEventListener("click", (click) => {
-  const map = /** @type {Element} */ (click.target).closest(".picker svg");
-  /** @type {HTMLFormElement | null} */
-  const form = document.querySelector("main form");
-  if (!map || !form) return;
-  const place = placeOf(map.closest(".picker"), map, click);
-  for (const name of ["easting", "northing", "zone"]) form.elements[name].value = "";
-  for (const name of ["latitude", "longitude"]) form.elements[name].value = place[name].toFixed(3);
-  if (form.matches(".live")) form.dispatchEvent(new Event("input"));
-  else if (form.elements.frequency.value) form.requestSubmit();
-  else form.elements.frequency.focus();
-});
-
 /**
  * Shows the result of a live form as it changes, without moving the focus.
  * @param {HTMLFormElement} form
@@ -105,7 +66,6 @@ function followForm(form) {
     }
     status.textContent = body.querySelector("strong")?.textContent ?? "";
     history.replaceState(null, "", url);
-    readyPickers();
   };
   form.addEventListener("input", () => {
     clearTimeout(timer);

@@ -5,6 +5,7 @@ mod bell;
 pub mod casework;
 pub mod jobs;
 pub mod mail;
+pub mod map;
 pub mod operations;
 pub mod records;
 pub mod register;
@@ -55,6 +56,7 @@ pub struct App {
     pub workbench: Workbench,
     kept: casework::Kept,
     path_losses: casework::zone::PathLosses,
+    drawn: map::Drawn,
 }
 
 #[derive(Debug)]
@@ -135,6 +137,7 @@ impl App {
             workbench: Workbench::default(),
             kept: casework::Kept::default(),
             path_losses: casework::zone::PathLosses::default(),
+            drawn: map::Drawn::default(),
             base_url,
             settings,
             mode,

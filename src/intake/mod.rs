@@ -8,6 +8,7 @@ mod coordinates;
 mod decimals;
 mod goal;
 mod kind;
+pub mod layer;
 mod library;
 pub mod network;
 mod pattern;

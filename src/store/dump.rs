@@ -19,6 +19,9 @@ const ADDED_IN: &[(&str, u32)] = &[
     ("telescopes", 3),
     ("listed_stations", 3),
     ("spells", 3),
+    ("map_layers", 4),
+    ("map_places", 4),
+    ("tile_services", 4),
     ("issued.reference", 3),
     ("licences.halt", 3),
     ("licences.agreement_ends", 3),
@@ -170,6 +173,11 @@ tables! {
     stations by name: String { name: String, latitude: f64, longitude: f64 }
     telescopes by name: String { name: String, low_mhz: f64, high_mhz: f64 }
     listed_stations by telescope: String { telescope: String, position: i64, name: String, latitude: f64, longitude: f64 }
+    map_layers by id: i64 { id: i64, name: String, credit: String, checksum: String, features: i64, geojson: String }
+    map_places by layer_id: i64 {
+        layer_id: i64, position: i64, name: String, search: String, latitude: f64, longitude: f64
+    }
+    tile_services by name: String { name: String, url: String, credit: String, deepest: i64 }
     spells by subject: String {
         subject: String, position: i64, viewer: String, matter: String, title: String, organisation: String,
         starts: String, ends: String, due: String, outcome: String, applicant_seconds: i64, mro_seconds: i64,

@@ -144,6 +144,37 @@ diesel::table! {
 }
 
 diesel::table! {
+    map_layers (id) {
+        id -> BigInt,
+        name -> Text,
+        credit -> Text,
+        checksum -> Text,
+        features -> BigInt,
+        geojson -> Text,
+    }
+}
+
+diesel::table! {
+    map_places (layer_id, position) {
+        layer_id -> BigInt,
+        position -> BigInt,
+        name -> Text,
+        search -> Text,
+        latitude -> Double,
+        longitude -> Double,
+    }
+}
+
+diesel::table! {
+    tile_services (name) {
+        name -> Text,
+        url -> Text,
+        credit -> Text,
+        deepest -> BigInt,
+    }
+}
+
+diesel::table! {
     telescopes (name) {
         name -> Text,
         low_mhz -> Double,

@@ -1,4 +1,4 @@
-//! The stylesheet, script and icon, which are built into the binary.
+//! The stylesheets, scripts and icon, which are built into the binary.
 
 use std::sync::LazyLock;
 
@@ -14,7 +14,7 @@ struct Asset {
     content: &'static str,
 }
 
-const ASSETS: [Asset; 3] = [
+const ASSETS: [Asset; 5] = [
     Asset {
         name: "style.css",
         media_type: "text/css; charset=utf-8",
@@ -24,6 +24,24 @@ const ASSETS: [Asset; 3] = [
         name: "site.js",
         media_type: "text/javascript; charset=utf-8",
         content: include_str!("../../static/site.js"),
+    },
+    Asset {
+        name: "map.css",
+        media_type: "text/css; charset=utf-8",
+        content: include_str!("../../static/map.css"),
+    },
+    Asset {
+        name: "map.js",
+        media_type: "text/javascript; charset=utf-8",
+        content: concat!(
+            include_str!("../../static/map/earth.js"),
+            include_str!("../../static/map/tiles.js"),
+            include_str!("../../static/map/painter.js"),
+            include_str!("../../static/map/scene.js"),
+            include_str!("../../static/map/gestures.js"),
+            include_str!("../../static/map/controls.js"),
+            include_str!("../../static/map/map.js"),
+        ),
     },
     Asset { name: "icon.svg", media_type: "image/svg+xml", content: include_str!("../../static/icon.svg") },
 ];
@@ -36,5 +54,5 @@ pub fn asset(request: &Request) -> AppResult<Reply> {
     let wanted = request.parameters.get("name");
     let Asset { media_type, content, .. } =
         ASSETS.into_iter().find(|asset| asset.name == wanted).ok_or(Failure::NotFound)?;
-    Ok(Reply::Asset { media_type, content })
+    Ok(Reply::Asset { media_type, content: content.as_bytes().into(), is_lasting: true })
 }

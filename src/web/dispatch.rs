@@ -1,6 +1,7 @@
 //! The one way in: rate limit, session, CSRF check and access rule, then the handler, off the async threads.
 
 use std::net::Ipv4Addr;
+use std::sync::Arc;
 use std::time::Instant;
 
 use actix_web::http::{Method, header};
@@ -9,14 +10,14 @@ use subtle::ConstantTimeEq;
 use tracing::{Instrument, Span};
 
 use super::body::{self, Body, Values};
-use super::limits::{Limit, Limits};
+use super::limits::{Allowance, Limit, Limits};
 use super::reply::{HTML, Reply};
 use super::request::{Caller, Request, fingerprint};
 use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
 use super::urls::{encode, url_of};
 use super::view::{errors, frame};
-use super::{api, metrics, sign_in};
+use super::{api, map, metrics, sign_in};
 use crate::app::accounts::{self, Presence, Token};
 use crate::app::{App, AppResult, Failure};
 
@@ -43,7 +44,7 @@ pub async fn serve(
     let id = accounts::random_code(3).unwrap_or_default();
     // The route's pattern is logged and not its path or query, which may hold a token.
     let span = tracing::info_span!("request", id, method = %http.method(), route = route.path);
-    let mut response = try_serve(route, app, &limits, &http, payload)
+    let mut response = try_serve(route, app, limits.into_inner(), &http, payload)
         .instrument(span.clone())
         .await
         .unwrap_or_else(|error| {
@@ -70,7 +71,7 @@ async fn blocking<T: Send + 'static>(
 async fn try_serve(
     route: &'static Route,
     app: web::Data<App>,
-    limits: &Limits,
+    limits: Arc<Limits>,
     http: &HttpRequest,
     payload: web::Payload,
 ) -> anyhow::Result<HttpResponse> {
@@ -103,15 +104,16 @@ async fn try_serve(
         is_local: peer.to_canonical().is_loopback()
             && forwarded_for.is_empty()
             && said("Forwarded").is_empty(),
+        allowance: Allowance { client: limits.client(peer, &forwarded_for), limits },
     };
-    let counted = route.limit.filter(|limit| is_post || *limit == Limit::Calculation);
+    let counted = route.limit.filter(|limit| is_post || matches!(limit, Limit::Calculation | Limit::Tile));
     let mut incoming = Incoming {
         path: http.path().to_owned(),
         query: http.query_string().to_owned(),
         parameters: Values(
             http.match_info().iter().map(|(name, value)| (name.into(), value.into())).collect(),
         ),
-        over_limit: counted.is_some_and(|limit| !limits.admit(limit, limits.client(peer, &forwarded_for))),
+        over_limit: counted.is_some_and(|limit| !caller.allowance.admit(limit)),
         presence: (route.access == Access::Anonymous).then_some(Presence::Nobody),
         caller,
         body: None,
@@ -129,10 +131,15 @@ async fn try_serve(
     }
     let fresh = cookie_token.is_none().then(|| incoming.caller.token.clone());
     let shared = app.clone();
-    let (reply, rotated) = blocking(move || handle(route, &shared, incoming)).await?;
+    let ((reply, rotated), tile_host) = blocking(move || {
+        let handled = handle(route, &shared, incoming)?;
+        let tile_host = map::tile_host(&shared, &handled.0);
+        Ok((handled, tile_host))
+    })
+    .await?;
     let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
     let token = if is_page { rotated.or(fresh) } else { rotated };
-    Ok(respond(&app, reply, token))
+    Ok(respond(&app, reply, token, tile_host))
 }
 
 /// The API takes only tokens, and pages only cookies, so neither can be turned against the other.

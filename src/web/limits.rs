@@ -1,6 +1,7 @@
 //! Who is asking, and how often they may.
 
 use std::net::{IpAddr, Ipv6Addr};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
@@ -16,11 +17,30 @@ pub enum Limit {
     SignIn,
     Mail,
     Calculation,
+    /// Of the map, with its layers.
+    Tile,
+    /// A siting map that is not yet in memory.
+    Sweep,
+    /// The exact assessment of a site on one.
+    SiteCheck,
+}
+
+/// One caller's share, for a handler that learns only as it goes what a request will cost.
+#[derive(Clone)]
+pub struct Allowance {
+    pub limits: Arc<Limits>,
+    pub client: IpAddr,
+}
+
+impl Allowance {
+    pub fn admit(&self, limit: Limit) -> bool {
+        self.limits.admit(limit, self.client)
+    }
 }
 
 pub struct Limits {
     proxies: Vec<IpNet>,
-    limiters: [DefaultKeyedRateLimiter<IpAddr>; 3],
+    limiters: [DefaultKeyedRateLimiter<IpAddr>; 6],
 }
 
 impl Limits {
@@ -35,6 +55,9 @@ impl Limits {
             Quota::per_minute(settings.sign_ins_per_minute),
             Quota::per_hour(settings.mail_requests_per_hour),
             Quota::per_minute(settings.calculations_per_minute),
+            Quota::per_minute(settings.tiles_per_minute),
+            Quota::per_minute(settings.siting_maps_per_minute),
+            Quota::per_minute(settings.siting_checks_per_minute),
         ];
         Ok(Self { proxies: proxies.collect::<Result<_>>()?, limiters: quotas.map(RateLimiter::keyed) })
     }
@@ -55,7 +78,7 @@ impl Limits {
         client
     }
 
-    pub fn admit(&self, limit: Limit, client: IpAddr) -> bool {
+    fn admit(&self, limit: Limit, client: IpAddr) -> bool {
         // One subscriber holds a whole /64.
         let key = match client {
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),

@@ -31,6 +31,7 @@ mod response;
 mod routes;
 mod server;
 mod sign_in;
+mod siting;
 mod spectrum;
 mod stations;
 mod terms;

@@ -3,14 +3,15 @@
 use askama::Template;
 
 use super::form::Form;
+use super::map::Map;
 use super::reply::Reply;
 use super::request::Request;
 use super::transmitter;
-use super::view::{Page, Picker};
+use super::view::{Html, Page};
 use crate::app::records::{self, Provenance};
 use crate::app::{AppResult, operations};
 use crate::common::calendar::show_moment;
-use crate::engine::assessment::{self, Entry, Field};
+use crate::engine::assessment::{self, Entry, Field, Finding};
 use crate::engine::rules::Edition;
 use crate::engine::units::Megahertz;
 use crate::intake::{self, Purpose};
@@ -94,7 +95,7 @@ struct Home<'a> {
     answer: Option<Answer>,
     /// Staff cannot.
     may_start_case: bool,
-    map: Picker,
+    map: Html,
 }
 
 struct Answer {
@@ -132,8 +133,7 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
         let needs_case = screening.outcome.is_assessed() || screening.must_consult();
         Answer { blocks, figures, needs_case, query: as_query(&entry) }
     });
-    let markers = text::screening::sites(site.as_slice());
-    let radius = screening.and_then(|screening| screening.row).map(|row| row.radius);
+    let finding = screening.map(|screening| Finding { screening, assessment: None });
 
     let page = Page::new("Does your transmitter need to be coordinated?").reporting(&form).lead(format!(
         "A new transmitter within {} of the Murchison radio telescopes may have to be assessed, and agreed with the \
@@ -144,7 +144,7 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
         form,
         answer,
         may_start_case: request.signed_in().is_none_or(|account| account.person.role == Role::Applicant),
-        map: Picker::new(edition, request.app.relief().as_deref(), &markers, radius),
+        map: Map::of_network(request, edition, site.as_slice(), finding.as_slice()).picking().html()?,
     };
     Ok(page.showing(&home).into())
 }

@@ -1,5 +1,7 @@
 //! What a handler gives back.
 
+use std::borrow::Cow;
+
 use super::request::Request;
 use super::view::Page;
 use crate::app::AppResult;
@@ -32,9 +34,12 @@ pub enum Reply {
         media_type: &'static str,
         content: String,
     },
+    /// The same for everyone who asks.
     Asset {
         media_type: &'static str,
-        content: &'static str,
+        content: Cow<'static, [u8]>,
+        /// Its address names its version, so a browser may keep it for good.
+        is_lasting: bool,
     },
 }
 

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::body::{Body, Values};
+use super::limits::Allowance;
 
 use crate::app::accounts::{Account, Client, Presence, Token};
 use crate::app::casework::Actor;
@@ -19,6 +20,7 @@ pub struct Caller {
     pub agent: String,
     /// From this machine, and not through a proxy.
     pub is_local: bool,
+    pub allowance: Allowance,
 }
 
 pub struct Request<'a> {

@@ -13,9 +13,22 @@ pub fn cookie_name(app: &App) -> &'static str {
     if app.is_secure() { "__Host-quietzone" } else { "quietzone" }
 }
 
+/// Nothing inline runs, and nothing loads from another host but the pictures of `tile_host`. Figures carry their own
+/// as `data:` images.
+pub fn content_policy(tile_host: Option<&str>) -> String {
+    format!(
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:{}; connect-src 'self'; \
+         form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+        tile_host.map(|origin| format!(" {origin}")).unwrap_or_default()
+    )
+}
+
 /// `reply` has had any page drawn. `token` is one that the browser does not yet hold.
-pub fn respond(app: &App, reply: Reply, token: Option<Token>) -> HttpResponse {
+pub fn respond(app: &App, reply: Reply, token: Option<Token>, tile_host: Option<String>) -> HttpResponse {
     let mut response = HttpResponse::Ok();
+    if tile_host.is_some() {
+        response.insert_header((header::CONTENT_SECURITY_POLICY, content_policy(tile_host.as_deref())));
+    }
     if let Some(token) = token {
         let cookie = Cookie::build(cookie_name(app), token.reveal().to_owned()).path("/").http_only(true);
         response.cookie(cookie.same_site(SameSite::Lax).secure(app.is_secure()).finish());
@@ -46,8 +59,10 @@ pub fn respond(app: &App, reply: Reply, token: Option<Token>) -> HttpResponse {
                 .content_type(media_type)
                 .body(content)
         }
-        Reply::Asset { media_type, content } => {
-            response.insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"));
+        Reply::Asset { media_type, content, is_lasting } => {
+            if is_lasting {
+                response.insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"));
+            }
             response.content_type(media_type).body(content)
         }
     }

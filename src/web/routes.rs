@@ -4,7 +4,7 @@ use super::limits::Limit;
 use super::reply::Handler;
 use super::{
     account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, map, metrics,
-    on_behalf, people, public, register, reports, sign_in, spectrum, stations, terrain, what_if,
+    on_behalf, people, public, register, reports, sign_in, siting, spectrum, stations, terrain, what_if,
 };
 use crate::app::Failure;
 use crate::workflow::Role;
@@ -68,6 +68,12 @@ pub static ROUTES: &[Route] = &[
     get("/metrics", Anonymous, metrics::metrics),
     get("/", Public, public::home).limited(Limit::Calculation),
     get("/screen", Public, public::screen).limited(Limit::Calculation),
+    get("/siting", Public, siting::show).limited(Limit::Calculation),
+    get("/siting/{z}/{x}/{y}.png", Anonymous, siting::tile).limited(Limit::Tile),
+    get("/map/relief/{z}/{x}/{y}.png", Anonymous, map::parts::relief).limited(Limit::Tile),
+    get("/map/layers/{id}", Anonymous, map::parts::layer).limited(Limit::Tile),
+    get("/map/places", Public, map::parts::places).limited(Limit::Calculation),
+    get("/map/stations", Only(MRO), map::parts::stations),
     get("/method", Public, public::method),
     form("/verify", Public, public::verify).limited(Limit::SignIn),
     form("/sign-in", Public, sign_in::sign_in).limited(Limit::SignIn),
@@ -101,13 +107,13 @@ pub static ROUTES: &[Route] = &[
     get("/queue", Only(PARTIES), lists::queue),
     get("/cases", Only(PARTIES), lists::cases),
     get("/cases.{format}", Only(PARTIES), lists::export),
-    get("/map", Only(PARTIES), map::map),
+    get("/map", Only(PARTIES), map::zone::show),
     get("/calendar", Only(PARTIES), calendar::month),
     get("/calendar.ics", Only(PARTIES), calendar::export),
     get("/reports", Only(STAFF), reports::show).limited(Limit::Calculation),
     get("/reports.pdf", Only(STAFF), reports::pdf).limited(Limit::Calculation),
     get("/reports.xlsx", Only(STAFF), reports::workbook).limited(Limit::Calculation),
-    get("/map.{format}", Only(PARTIES), map::export),
+    get("/map.{format}", Only(PARTIES), map::zone::export),
     get("/spectrum", Only(STAFF), spectrum::show).limited(Limit::Calculation),
     get("/spectrum.{format}", Only(STAFF), spectrum::export).limited(Limit::Calculation),
     get("/what-if", Only(PARTIES), what_if::what_if).limited(Limit::Calculation),
@@ -173,6 +179,10 @@ pub static ROUTES: &[Route] = &[
     get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
     post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),
     get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),
+    get("/admin/map", Only(ADMINISTRATOR), map::admin::show),
+    form("/admin/map/import", Only(ADMINISTRATOR), map::admin::import),
+    post("/admin/map/layers/{id}/remove", Only(ADMINISTRATOR), map::admin::remove),
+    form("/admin/map/service", Only(ADMINISTRATOR), map::admin::service),
     get("/admin/people", Only(ADMINISTRATOR), people::list),
     form("/admin/people/invite", Only(ADMINISTRATOR), people::invite),
     form("/admin/people/{id}", Only(ADMINISTRATOR), people::person),

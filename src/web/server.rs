@@ -9,7 +9,7 @@ use actix_web::{HttpServer, web};
 use anyhow::{Context, Result};
 
 use super::routes::{self, ROUTES};
-use super::{dispatch, limits};
+use super::{dispatch, limits, response};
 use crate::app::jobs::Workers;
 use crate::app::settings::Settings;
 use crate::app::{App, Mode};
@@ -47,16 +47,12 @@ impl Server {
     }
 }
 
-/// Nothing loads from another host, and nothing inline runs. Maps carry their relief as `data:` images.
-const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; \
-                              connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
-
 fn http_server(app: Arc<App>, listener: TcpListener) -> Result<dev::Server> {
     let limits = web::Data::new(limits::Limits::new(&app.settings)?);
     let app = web::Data::from(app);
     let server = HttpServer::new(move || {
         let headers = DefaultHeaders::new()
-            .add(("Content-Security-Policy", CONTENT_POLICY))
+            .add(("Content-Security-Policy", response::content_policy(None)))
             .add(("X-Content-Type-Options", "nosniff"))
             .add(("Referrer-Policy", "same-origin"))
             .add(("Cache-Control", "no-store"));

@@ -1,12 +1,12 @@
 //! The administrator's page for the terrain: what is installed, and downloading it.
 
 use super::form::Form;
+use super::map::Map;
 use super::reply::Reply;
 use super::request::Request;
 use super::view::{Html, Page, Underway};
 use crate::app::{App, AppResult, operations};
 use crate::intake::terrain::Source;
-use crate::output::figures::zone_map;
 use crate::output::text::case::parts::capitalised;
 use crate::output::text::{self, Block, Tone};
 
@@ -52,13 +52,11 @@ pub fn show(request: &Request) -> AppResult<Reply> {
     let terrain = app.relief();
     if let Some(terrain) = &terrain {
         let edition = app.edition();
-        let mut map = zone_map(edition, Some(terrain), &[], Some(edition.largest_radius()));
-        map.caption =
-            "The installed terrain, lit from the north-west. Blue is at or below sea level, and blank \
-                       ground has no heights."
-                .to_owned();
         let facts = text::terrain::facts(terrain.description(), terrain.lattice(), edition);
-        page = page.with_blocks(&[facts.block(), Block::Figure(map)]);
+        page = page.with_blocks(&[facts.block()]).with([Map::new(request).html()?]);
+        page = page.with_blocks(&[Block::small_print(
+            "The installed terrain, lit from the north-west. Blue is at or below sea level, and blank ground has no heights.",
+        )]);
     }
 
     let mut ways = vec![Block::heading(if terrain.is_some() { "Replace it" } else { "Install it" })];

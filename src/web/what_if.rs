@@ -2,15 +2,16 @@
 
 use super::body::Values;
 use super::form::Form;
+use super::map::Map;
 use super::public::as_query;
 use super::reply::Reply;
 use super::request::Request;
-use super::view::{self, Cell, Grid, Html, Link, Page, Picker};
+use super::view::{self, Cell, Grid, Html, Link, Page};
 use super::{goal, transmitter};
 use crate::app::casework::{self, Parser};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field, Finding, Goal, Searched, Transmitter};
-use crate::output::text::{Block, Facts, advice, assessment, screening};
+use crate::output::text::{Block, Facts, advice, assessment};
 use crate::workflow::Role;
 use crate::workflow::licence::LicenceId;
 
@@ -82,7 +83,7 @@ impl Trial<'_> {
         let edition = parser.edition;
         let terrain = request.app.terrain()?;
         let Some(trial) = (if form.is_sent() { form.if_sound(parsed) } else { parsed }) else {
-            return Ok(page.with([Html::of(&Picker::new(edition, terrain.as_deref(), &[], None))]).into());
+            return Ok(page.with([Map::new(request).picking().html()?]).into());
         };
         let (mut finding, plots) = request.app.workbench.assess(&trial, edition, terrain.as_deref());
         let searched = advise(request, goal, &parser, &trial, &mut finding)?;
@@ -98,16 +99,14 @@ impl Trial<'_> {
         let margins = Facts::default()
             .maybe("Margin at the centre", finding.centre().map(|test| test.margin))
             .maybe("Least margin in the area", finding.area().map(|test| test.margin));
-        let sites = screening::sites(std::slice::from_ref(&trial));
-        let map =
-            Picker::new(edition, terrain.as_deref(), &sites, finding.screening.row.map(|row| row.radius));
+        let map = Map::of_one(request, edition, &trial, &finding, &plots).picking().html()?;
         let ways = advice::offered(&finding, searched.as_ref());
         let tries: Vec<Link> = ways.iter().map(|way| trying(request, &way.applied_to(&entry))).collect();
         let advised = advice::blocks(&trial, &finding, searched.as_ref(), edition);
 
         let page = page.with_blocks(&answer).with_blocks(&[margins.block()]).with(onward(&entry));
         let page = page.with(advised.into_iter().map(|block| with_links(block, &tries)));
-        let page = page.with([Html::of(&map)]).with_blocks(&figures).with([view::heading("The working")]);
+        let page = page.with([map]).with_blocks(&figures).with([view::heading("The working")]);
         Ok(page.with_blocks(&sums).into())
     }
 }

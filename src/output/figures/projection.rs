@@ -94,3 +94,23 @@ pub fn cross((x, y): Point) -> Shape {
         turns.iter().flat_map(|(c, s)| quarter.map(|(u, v)| (x + u * c - v * s, y + u * s + v * c)));
     Shape::Polygon(corners.collect(), Paint::fill(INK))
 }
+
+/// For a figure that is laid out narrower than the rest, so that its text comes out larger.
+pub fn enlarged(shape: Shape, factor: f64) -> Shape {
+    let point = |(x, y): Point| (x * factor, y * factor);
+    let points = |points: Vec<Point>| points.into_iter().map(point).collect();
+    let pen = |pen: Pen| Pen { width: pen.width * factor, ..pen };
+    let paint = |paint: Paint| Paint { pen: paint.pen.map(pen), ..paint };
+    match shape {
+        Shape::Line(line, how) => Shape::Line(points(line), pen(how)),
+        Shape::Polygon(corners, how) => Shape::Polygon(points(corners), paint(how)),
+        Shape::Circle(at, radius, how) => Shape::Circle(point(at), radius * factor, paint(how)),
+        Shape::Text(text) => Text { at: point(text.at), size: text.size * factor, ..text }.shape(),
+        Shape::Image(Rect { x, y, width, height }, raster) => {
+            Shape::Image(Rect::new(x * factor, y * factor, width * factor, height * factor), raster)
+        }
+        Shape::Named { name, link, shape } => {
+            Shape::Named { name, link, shape: Box::new(enlarged(*shape, factor)) }
+        }
+    }
+}

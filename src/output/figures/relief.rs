@@ -2,20 +2,23 @@
 
 use super::projection::Projection;
 use super::scene::{Colour, Raster, Shape};
+use super::siting::Shading;
 use crate::engine::terrain::Terrain;
 
-const UNITS_PER_PIXEL: f64 = 2.0;
+const COLUMNS: usize = 319;
 const SHADES: u8 = 12;
 const LEVEL_GROUND: f64 = 7.0;
 const SEA: u8 = SHADES;
 const MISSING: u8 = SHADES + 1;
+pub const SEA_COLOUR: Colour = Colour(212, 227, 238);
+const MISSING_COLOUR: Colour = Colour(246, 244, 239);
 
-pub fn relief(projection: &Projection, terrain: &Terrain) -> Shape {
+pub fn relief(projection: &Projection, terrain: &Terrain, shading: Option<Shading>) -> Shape {
     let frame = projection.frame;
-    let columns = (frame.width / UNITS_PER_PIXEL) as usize;
-    let rows = (frame.height / UNITS_PER_PIXEL) as usize;
-    let heights: Vec<Option<f64>> =
-        projection.pixels(columns, rows).into_iter().map(|position| terrain.height(position)).collect();
+    let columns = COLUMNS;
+    let rows = (frame.height / frame.width * columns as f64).round() as usize;
+    let positions = projection.pixels(columns, rows);
+    let heights: Vec<Option<f64>> = positions.iter().map(|position| terrain.height(*position)).collect();
     // Lit from the north-west: ground that rises towards the south-east faces the light.
     let rise = |index: usize| {
         let (row, column) = (index / columns, index % columns);
@@ -32,6 +35,19 @@ pub fn relief(projection: &Projection, terrain: &Terrain) -> Shape {
         Some(_) => (LEVEL_GROUND + 1.1 * rise / typical).round().clamp(0.0, f64::from(SHADES - 1)) as u8,
     });
     let shades = (0..SHADES).map(|shade| Colour(196 + 5 * shade, 184 + 6 * shade, 163 + 7 * shade));
-    let palette = shades.chain([Colour(212, 227, 238), Colour(246, 244, 239)]).collect();
-    Shape::Image(frame, Raster { columns, palette, pixels: pixels.collect() })
+    let Some(shading) = shading else {
+        let palette = shades.chain([SEA_COLOUR, MISSING_COLOUR]).collect();
+        return Shape::Image(frame, Raster { columns, palette, pixels: pixels.collect() });
+    };
+    // A picture has 16 colours, so the ground gives up half of its own to the shading.
+    let ground: Vec<Colour> = shades.step_by(2).chain([SEA_COLOUR, MISSING_COLOUR]).collect();
+    let pixels = pixels.zip(positions).enumerate().map(|(index, (shade, position))| {
+        match shading.colour_at(position, index / columns + index % columns) {
+            Some(colour) => ground.len() as u8 + colour,
+            None if shade < SHADES => shade / 2,
+            None => shade - SHADES / 2,
+        }
+    });
+    let pixels = pixels.collect();
+    Shape::Image(frame, Raster { columns, palette: [ground, shading.palette()].concat(), pixels })
 }

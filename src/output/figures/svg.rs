@@ -90,7 +90,7 @@ fn stroke(pen: Pen) -> String {
     if dashes.is_empty() { solid } else { format!(r#"{solid} stroke-dasharray="{}""#, dashes.join(" ")) }
 }
 
-fn hex(Colour(red, green, blue): Colour) -> String {
+pub(super) fn hex(Colour(red, green, blue): Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 

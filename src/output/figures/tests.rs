@@ -102,3 +102,48 @@ fn the_area_map_shows_the_most_exposed_ground_however_far_it_is_from_the_limit()
         assert!(raster.pixels.contains(&1) && (margin == -3.0 || raster.pixels.contains(&0)), "{margin}");
     }
 }
+
+#[test]
+fn the_picture_on_a_screen_can_be_read_on_a_phone_and_names_every_radius() {
+    let radii = [100.0, 120.0, 140.0, 145.0, 165.0, 180.0, 190.0, 260.0].map(Kilometres);
+    let edition = built_in();
+    let sites = vec![(site(90.0, 80.0, "Mast"), Mark::Exceeds)];
+    let map = ZoneMap {
+        edition: &edition,
+        terrain: None,
+        sites,
+        links: Vec::new(),
+        registered: &[],
+        radii: radii.into(),
+        shading: None,
+    };
+    let figure = map.for_screen();
+    let words = texts(&figure, "text");
+    for expected in radii.iter().map(Kilometres::to_string).chain(["Over a threshold".into()]) {
+        assert!(words.contains(&expected), "{expected} in {words:?}");
+    }
+    // A phone 375 pixels wide leaves 335 for it.
+    for shape in &figure.scene.shapes {
+        assert!(
+            !matches!(shape, scene::Shape::Text(text) if text.size * 335.0 / scene::WIDTH < 10.0),
+            "{shape:?}"
+        );
+    }
+}
+
+#[test]
+fn a_relief_tile_puts_sea_land_and_gaps_where_they_are() {
+    use crate::engine::geo::Bounds;
+    use crate::engine::terrain::{Lattice, Terrain};
+    // Tile 8/210/147 runs from 115.3125° to 116.71875° east, and from 25.80° to 27.06° south.
+    let lattice = Lattice::over(Bounds { north: -25.0, south: -26.5, west: 115.0, east: 117.0 }, 30.0);
+    let terrain = Terrain::from_fn("Shore", lattice, |at| (100.0 * (at.longitude - 116.0)) as f32);
+    let png = relief_tile(&terrain, Tile::new(8, 210, 147).unwrap()).unwrap();
+    let mut reader = png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap();
+    let mut pixels = vec![0; 256 * 256];
+    reader.next_frame(&mut pixels).unwrap();
+    let sea = pixels[0];
+    assert_eq!(pixels[..256].iter().position(|pixel| *pixel != sea), Some(125));
+    assert_eq!(pixels.chunks(256).position(|row| row.iter().all(|pixel| *pixel == 0)), Some(143));
+    assert!(Tile::new(8, 256, 0).is_none() && Tile::new(18, 0, 0).is_none());
+}

@@ -8,6 +8,7 @@ use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field};
 use crate::intake::{TYPICAL, Typical, network};
 use crate::web::form::Form;
+use crate::web::map::Map;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
 use crate::web::transmitter;
@@ -61,6 +62,7 @@ pub fn add(request: &Request) -> AppResult<Reply> {
         view::fold("Start from typical equipment", &[view::links(&kinds.collect::<Vec<_>>())], false);
     let upload = viewed.link("Upload a table of them instead", "/transmitters/upload");
     let page = viewed.form_page("Add a transmitter", "/transmitters").with([view::links(&[upload]), typical]);
+    let page = page.with([Map::picker(request)?]);
     form.finish(page, Some(entries), |entries| change(&viewed, DraftChange::Add(entries)))
 }
 
@@ -91,6 +93,7 @@ pub fn edit(request: &Request) -> AppResult<Reply> {
     let with_site = moves_site(&mut form, &viewed.case.draft, key);
     let was = form.guard("was", fingerprint(&current));
     let page = viewed.form_page(&format!("Edit {}", casework::name_of(key, &current)), "/transmitters");
+    let page = page.with([Map::picker(request)?]);
     form.finish(page, entries.pop(), |entry| match with_site {
         true => change(&viewed, DraftChange::ReplaceWithSite { key, was: &was, entry }),
         false => change(&viewed, DraftChange::Replace { key, was: &was, entry }),

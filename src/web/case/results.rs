@@ -5,12 +5,12 @@ use askama::Template;
 use super::advice::{self, Advice, Part};
 use super::{Viewed, export, load, progress, ranking};
 use crate::app::{AppResult, Failure, casework};
-use crate::output::figures::zone_map;
 use crate::output::text::case::{revisions as compared, standing};
-use crate::output::text::{Block, Facts, assessment, screening};
+use crate::output::text::{Block, Facts, assessment};
+use crate::web::map::Map;
 use crate::web::reply::Reply;
 use crate::web::request::Request;
-use crate::web::view::{self, Link, Underway};
+use crate::web::view::{self, Html, Link, Underway};
 use crate::workflow::case::{ActionKind, Assessed, Revision};
 
 /// More transmitters get a list of their own.
@@ -38,6 +38,7 @@ enum Shown<'a> {
     Nothing,
     All {
         verdict: Vec<Block>,
+        map: Html,
     },
     One(Box<Working<'a>>),
 }
@@ -52,7 +53,7 @@ struct Working<'a> {
     /// To try changes to it, and to edit it.
     links: Vec<Link>,
     sums: Vec<Block>,
-    map: Block,
+    map: Html,
     basis: Facts,
 }
 
@@ -80,6 +81,7 @@ pub fn results(request: &Request) -> AppResult<Reply> {
         content.shown = match place.zip(index) {
             Some((place, index)) => Shown::One(Box::new(working(&viewed, revision, assessed, place, index)?)),
             None => Shown::All {
+                map: Map::of_revision(request, revision).html()?,
                 verdict: standing::in_case(
                     case,
                     revision,
@@ -119,8 +121,6 @@ fn working<'a>(
     let mut answer = standing::in_case(&viewed.case, revision, Some(index), blocks);
     let sums =
         answer.split_off(answer.iter().position(|block| matches!(block, Block::Subheading(_))).unwrap_or(0));
-    let sites = screening::sites(std::slice::from_ref(transmitter));
-    let radius = finding.screening.row.map(|row| row.radius);
     let may_edit = !viewed.applicants_choices([ActionKind::AddRevision]).open.is_empty()
         && viewed.case.draft.get(proposed.key).is_some();
     let edit =
@@ -139,7 +139,7 @@ fn working<'a>(
         },
         links: what_if.into_iter().chain(edit).collect(),
         sums,
-        map: Block::Figure(zone_map(&results.edition, app.relief().as_deref(), &sites, radius)),
+        map: Map::of_revision(viewed.request, revision).with_area(finding, &plots).html()?,
         basis: assessment::basis(results),
     })
 }

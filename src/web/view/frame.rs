@@ -61,6 +61,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
             vec![
                 ("Service", "/admin"),
                 ("Terrain", "/admin/terrain"),
+                ("Map", "/admin/map"),
                 ("People", "/admin/people"),
                 ("Access log", "/access-log"),
             ]
@@ -76,7 +77,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
             [&work[..], &[("Spectrum", "/spectrum"), ("Reports", "/reports")]].concat()
         }
     };
-    links.extend([("Screen a site", "/screen"), ("Method", "/method")]);
+    links.extend([("Screen a site", "/screen"), ("Siting map", "/siting"), ("Method", "/method")]);
     let content = page.content.clone().unwrap_or_else(|| Html::of(&Columns { page }));
     let framed = Framed {
         page,

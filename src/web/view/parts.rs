@@ -5,11 +5,7 @@ use askama::filters::HtmlSafe;
 use chrono::NaiveDate;
 
 use super::{Html, Link, filters};
-use crate::engine::geo::Position;
-use crate::engine::rules::Edition;
-use crate::engine::terrain::Terrain;
-use crate::engine::units::{Kilometres, file_size};
-use crate::output::figures::{Marker, zone_map, zone_scale};
+use crate::engine::units::file_size;
 use crate::output::text::Block;
 use crate::output::text::case::timeline::Told;
 use crate::web::urls::file_url;
@@ -168,30 +164,5 @@ impl<'a> Timeline<'a> {
 
     fn link(&self, file: &StoredFile) -> Link {
         Link::new(format!("{} ({})", file.name, file_size(file.size)), file_url(self.under, file))
-    }
-}
-
-/// The zone's map. With the script, a click on it fills in the page's latitude and longitude.
-#[derive(Template)]
-#[template(path = "parts/picker.html")]
-pub struct Picker {
-    map: [Block; 1],
-    centre: Position,
-    middle: (f64, f64),
-    units_per_km: f64,
-}
-
-impl HtmlSafe for Picker {}
-
-impl Picker {
-    pub fn new(
-        edition: &Edition,
-        terrain: Option<&Terrain>,
-        sites: &[Marker],
-        radius: Option<Kilometres>,
-    ) -> Self {
-        let (middle, units_per_km) = zone_scale(edition, sites, radius);
-        let map = [Block::Figure(zone_map(edition, terrain, sites, radius))];
-        Self { map, centre: edition.centre, middle, units_per_km }
     }
 }

@@ -99,6 +99,11 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
                 .open("/screen?latitude=-27.4&longitude=117.8&frequency=468")
                 .shows("consultation are required");
             check("a screening");
+            browser.open("/siting?frequency=7500&bandwidth=28000&height=10&latitude=-27.3&longitude=117.2");
+            browser.press("−").click("//summary[. = 'Layers and controls']").fill_search("Cue").shows("Town");
+            check("the siting map, with its layers and a search");
+            browser.open("/map").click("//canvas[@role = 'application']").shows("Start a case here");
+            check("a place on the map");
             browser
                 .open("/cases/new?latitude=-27.4&longitude=117.8&frequency_mhz=UHF")
                 .fill("Title", "Homestead");

@@ -66,16 +66,13 @@ impl Chromium {
 
     pub fn resize(&self, width: u32) {
         let metrics = json!({ "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": false });
-        self.send(
-            "/goog/cdp/execute",
-            json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": metrics }),
-        );
+        self.devtools("Emulation.setDeviceMetricsOverride", metrics);
     }
 
     /// Takes over a session from the browser without scripts.
     pub fn adopt(&self, cookie: &str) {
         let (name, value) = cookie.split_once('=').unwrap();
-        self.send("/goog/cdp/execute", json!({ "cmd": "Network.setCookie", "params": { "name": name, "value": value, "url": self.site } }));
+        self.devtools("Network.setCookie", json!({ "name": name, "value": value, "url": self.site }));
     }
 
     pub fn open(&self, path: &str) -> &Self {
@@ -94,7 +91,7 @@ impl Chromium {
 
     /// Waits for it to appear.
     #[track_caller]
-    fn find(&self, xpath: &str) -> String {
+    pub fn find(&self, xpath: &str) -> String {
         self.send("/element", json!({ "using": "xpath", "value": xpath }))[ELEMENT]
             .as_str()
             .unwrap()
@@ -132,6 +129,30 @@ impl Chromium {
         {
             self.send(&format!("/element/{field}/value"), json!({ "text": text }));
         }
+        self
+    }
+
+    pub fn fill_search(&self, text: &str) -> &Self {
+        self.click("//input[@type = 'search']").type_keys(text)
+    }
+
+    /// A command of the DevTools protocol.
+    pub fn devtools(&self, command: &str, parameters: Value) {
+        self.send("/goog/cdp/execute", json!({ "cmd": command, "params": parameters }));
+    }
+
+    /// Presses each pointer at its first point in the window, and lifts it at its second.
+    pub fn drag(&self, kind: &str, pointers: &[[[f64; 2]; 2]]) -> &Self {
+        let to =
+            |[x, y]: [f64; 2]| json!({ "type": "pointerMove", "x": x.round() as i64, "y": y.round() as i64 });
+        let pointers = pointers.iter().enumerate().map(|(number, [start, end])| {
+            let [down, up] = ["pointerDown", "pointerUp"].map(|step| json!({ "type": step, "button": 0 }));
+            json!({
+                "type": "pointer", "id": format!("{kind} {number}"), "parameters": { "pointerType": kind },
+                "actions": [to(*start), down, to(*end), up],
+            })
+        });
+        self.send("/actions", json!({ "actions": pointers.collect::<Value>() }));
         self
     }
 

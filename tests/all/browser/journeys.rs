@@ -32,7 +32,7 @@ fn start(world: &World, scripts: bool) -> Chromium {
     assert_eq!(
         browser
             .shows("consultation are required")
-            .evaluate("return document.querySelector('.picker.ready') != null"),
+            .evaluate("return document.querySelector('zone-map.ready') != null"),
         scripts
     );
     browser
@@ -145,12 +145,12 @@ fn what_if_follows_typing_and_a_click_on_the_map() {
     browser.open("/what-if").shows("Exceeds").evaluate("window.sameLoad = true");
     browser.fill("Transmitter power", "-30 dBm").shows("Complies by").shows("Read as 0.000001 W");
     browser.fill("Height", "0").shows("There is a problem").fill("Height", "10").shows("Complies by");
-    // The middle of the picture is just south of the centre.
-    browser.click("//*[contains(@class, 'picker')]//*[name() = 'svg']").shows("inner zone");
+    // The map opens on the whole zone.
+    browser.click("//canvas[@role = 'application']").shows("inner zone");
     let place = browser.evaluate("const form = document.querySelector('form.live'); return [+form.latitude.value, +form.longitude.value, window.sameLoad]");
     let [latitude, longitude] = [0, 1].map(|index| place[index].as_f64().unwrap());
     assert!(
-        (-27.2..-26.7).contains(&latitude) && (longitude - 116.659).abs() < 0.02 && place[2] == true,
+        (-26.75..-26.65).contains(&latitude) && (longitude - 116.659).abs() < 0.02 && place[2] == true,
         "{place}"
     );
 }

@@ -4,5 +4,6 @@ mod accessibility;
 mod chromium;
 mod importing;
 mod journeys;
+mod map;
 mod whole_record;
 mod workbench;

@@ -17,6 +17,11 @@ fn allowed(route: &str) -> &'static str {
         | "/static/{name}"
         | "/"
         | "/screen"
+        | "/siting"
+        | "/siting/{z}/{x}/{y}.png"
+        | "/map/relief/{z}/{x}/{y}.png"
+        | "/map/layers/{id}"
+        | "/map/places"
         | "/method"
         | "/sign-in"
         | "/sign-out"
@@ -45,6 +50,10 @@ fn allowed(route: &str) -> &'static str {
         "/antennas/{id}" => "applicant",
         "/access-log" => "mro officer manager admin",
         "/stations" | "/stations/remove" | "/stations/import" | "/stations/list" => "mro",
+        "/map/stations" => "mro",
+        "/admin/map" | "/admin/map/import" | "/admin/map/layers/{id}/remove" | "/admin/map/service" => {
+            "admin"
+        }
         "/reports" | "/reports.pdf" | "/reports.xlsx" => "mro officer manager",
         "/calendar.ics" => PARTIES,
         "/licences/import" | "/licences/import/template.{format}" | "/licences/confirm" => {
@@ -107,6 +116,7 @@ fn allowed(route: &str) -> &'static str {
 
 /// A case and a licence that every side can see. Returns the path of the case's attachment.
 fn furnish(world: &World) -> String {
+    super::map::import(world, "Bores", super::map::BORES);
     let case = world.consulting(&[TRENTON_HILL]);
     let request = world
         .applicant
@@ -146,6 +156,8 @@ fn example(route: &str, checksum: &str) -> String {
         ("{checksum}", checksum),
         ("{token}", &"0".repeat(64)),
         ("map.{format}", "map.kml"),
+        ("siting/{z}/{x}/{y}.png", "siting/0/0/0.png?frequency=7500&bandwidth=28000&height=10"),
+        ("{z}/{x}/{y}", "0/0/0"),
         ("{format}", "csv"),
         ("{to}", "centre"),
         ("{hash}", "0"),

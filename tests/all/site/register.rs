@@ -135,3 +135,14 @@ fn the_map_has_a_layer_that_can_be_switched_on() {
     assert!(map.source().contains("Trenton Hill: 3 licensed transmitters"));
     map.click("Licences and cases only").lacks("Site in ACMA's register");
 }
+
+#[test]
+fn its_sites_are_places_only_for_those_who_can_put_it_on_their_map() {
+    let world = with_register();
+    let found = world.other.get("/map/places?q=trenton").json();
+    assert_eq!((found.as_array().unwrap().len(), &found[0]["name"]), (1, &"Trenton Hill".into()));
+    assert!(found[0]["source"].as_str().unwrap().contains(CREDIT));
+    for browser in [&world.visitor(), &world.admin] {
+        assert_eq!(browser.get("/map/places?q=trenton").source(), "[]");
+    }
+}

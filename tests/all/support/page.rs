@@ -161,6 +161,14 @@ impl Page {
         Page { is_diverted: false, ..self }.with_status(200)
     }
 
+    /// What the page gives the script of its map.
+    #[track_caller]
+    pub fn map(&self) -> serde_json::Value {
+        self.as_expected();
+        serde_json::from_str(select(self.html().root_element(), "zone-map")[0].attr("data-map").unwrap())
+            .unwrap()
+    }
+
     /// Each link's words and address.
     pub fn links(&self) -> Vec<(String, String)> {
         select(self.html().root_element(), "a[href]")
