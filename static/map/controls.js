@@ -64,6 +64,7 @@ function searchBox(ownSites, choose) {
   box.addEventListener("keydown", async (event) => {
     if (event.key === "Escape") close();
     if (event.key !== "Enter" || event.target !== input) return;
+    event.preventDefault();
     clearTimeout(timer);
     await search();
     found.querySelector("button")?.click();

@@ -67,6 +67,8 @@ class MovingMap {
       make("details", {}, make("summary", {}, "Layers and controls"), this.switches), this.credits);
 
     followGestures(this.canvas, this);
+    // A form around the map must not take its controls for its own.
+    this.root.addEventListener("input", (event) => event.stopPropagation());
     frame.addEventListener("keydown", (event) => event.key === "Escape" && this.card.replaceChildren());
     for (const change of ["focus", "blur"]) this.canvas.addEventListener(change, () => this.moved());
     new ResizeObserver(() => this.#resized()).observe(this.canvas);
