@@ -7,6 +7,7 @@ pub mod jobs;
 pub mod mail;
 pub mod map;
 pub mod operations;
+mod recent;
 pub mod records;
 pub mod register;
 pub mod samples;

@@ -1,10 +1,10 @@
 //! The working copy's results and advice, before anything is frozen. Nothing here is stored.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Parser, fingerprint, name_of};
+use crate::app::recent::Recent;
 use crate::app::{App, AppResult, Failure};
 use crate::engine::assessment::{
     Entry, Field, Finding, Goal, Network, Results, SitePlan, Transmitter, screen,
@@ -17,36 +17,21 @@ use crate::workflow::{Person, Side};
 
 /// A request starts no more work after this long. The next one carries on from what is kept.
 const PATIENCE: Duration = Duration::from_secs(8);
-/// Of each kind of result, over all cases.
-const MOST_KEPT: usize = 4000;
+/// For each kind of result, over all cases.
+const KEPT_BYTES: usize = 16 << 20;
+/// About what a finding or a site's plan takes.
+const RESULT_BYTES: usize = 4 << 10;
 
-/// The latest results of one kind, each after the fingerprint of all that it rests on.
-struct Memory<T>(Mutex<VecDeque<(String, T)>>);
-
-impl<T> Default for Memory<T> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<T: Clone> Memory<T> {
-    fn get_or(&self, key: String, work_out: impl FnOnce() -> Option<T>) -> Option<T> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock().iter().find(|(own, _)| *own == key).map(|(_, value)| value.clone());
-        known.or_else(|| {
-            let value = work_out()?;
-            let mut kept = lock();
-            kept.truncate(MOST_KEPT - 1);
-            kept.push_front((key, value.clone()));
-            Some(value)
-        })
-    }
-}
-
-#[derive(Default)]
+/// The latest results, each by the fingerprint of all that it rests on.
 pub struct Kept {
-    findings: Memory<Finding>,
-    plans: Memory<SitePlan>,
+    findings: Recent<String, Finding>,
+    plans: Recent<String, SitePlan>,
+}
+
+impl Default for Kept {
+    fn default() -> Self {
+        Self { findings: Recent::new(KEPT_BYTES), plans: Recent::new(KEPT_BYTES) }
+    }
 }
 
 /// One transmitter of a working copy.
@@ -128,10 +113,13 @@ impl<'a> Workbench<'a> {
         {
             return assessed.results.findings.get(index).cloned();
         }
-        self.app.kept.findings.get_or(self.key_of(&transmitter.unlabelled()), || {
-            let is_quick = terrain.is_none() || !screen(transmitter, edition).outcome.is_assessed();
-            (is_quick || self.has_time()).then(|| self.app.workbench.assess(transmitter, edition, terrain).0)
-        })
+        let finding =
+            self.app.kept.findings.get_or(self.key_of(&transmitter.unlabelled()), RESULT_BYTES, || {
+                let is_quick = terrain.is_none() || !screen(transmitter, edition).outcome.is_assessed();
+                (is_quick || self.has_time())
+                    .then(|| self.app.workbench.assess(transmitter, edition, terrain).0)
+            });
+        finding.as_deref().cloned()
     }
 
     fn key_of(&self, inputs: &impl serde::Serialize) -> String {
@@ -163,12 +151,11 @@ impl<'a> Workbench<'a> {
             let goal = Goal { furthest_move: goal.furthest_move.filter(|_| may_move), ..goal };
             let planner =
                 self.app.workbench.planner(goal, self.parser.edition, self.terrain.as_deref(), false);
-            self.app
-                .kept
-                .plans
-                .get_or(self.key_of(&(goal, &members)), || self.has_time().then(|| planner.plan(&members))?)
+            self.app.kept.plans.get_or(self.key_of(&(goal, &members)), RESULT_BYTES, || {
+                self.has_time().then(|| planner.plan(&members))?
+            })
         });
-        let plans: Vec<SitePlan> = plans.collect();
+        let plans: Vec<SitePlan> = plans.map(Arc::unwrap_or_clone).collect();
         let underway = Planning::Underway { percent: 90 * plans.len() / sites.len().max(1) };
         if plans.len() < sites.len() {
             return underway;
@@ -192,20 +179,5 @@ impl<'a> Workbench<'a> {
             })
         });
         Planning::Ready(Plan { goal, moves, transmitters: planned.collect() }, draft)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_result_is_worked_out_once_and_the_oldest_makes_room() {
-        let memory = Memory::default();
-        assert_eq!(memory.get_or("a".into(), || None), None);
-        assert_eq!(memory.get_or("a".into(), || Some(1)), Some(1));
-        assert_eq!(memory.get_or("a".into(), || Some(2)), Some(1));
-        (0..MOST_KEPT).for_each(|number| _ = memory.get_or(number.to_string(), || Some(0)));
-        assert_eq!(memory.get_or("a".into(), || Some(3)), Some(3));
     }
 }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 
-use super::recent::Recent;
 use crate::app::App;
+use crate::app::recent::Recent;
 use crate::engine::assessment::{Siting, SitingMap};
 use crate::engine::terrain::Terrain;
 use crate::output::figures::{Tile, relief_tile};

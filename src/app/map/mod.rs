@@ -1,7 +1,6 @@
 //! What the map is drawn from, besides cases: the relief, the siting map, an administrator's layers, and places.
 
 mod drawn;
-mod recent;
 
 use anyhow::Result;
 

@@ -57,7 +57,7 @@ fn a_row_with_two_ends_is_two_transmitters_that_face_each_other() {
         ("End A *", "End B *"),
         ("* (A)", "* (B)"),
     ] {
-        let [out, back] = &rows(&link_table(a, b))[..] else { panic!("{a}") };
+        let [out, back] = &rows(link_table(a, b))[..] else { panic!("{a}") };
         assert_eq!([&out.name, &back.name], ["Pit to Bore", "Bore to Pit"], "{a}");
         assert_eq!((out.position, back.position), (PIT, BORE));
         assert_eq!([out.aim(), back.aim()], [321.95, 141.98].map(|own| Some(Degrees(own))));
@@ -155,7 +155,7 @@ fn a_link_follows_an_edit_of_either_end_and_nothing_else_changes() {
 #[test]
 fn a_table_with_only_a_site_column_still_names_its_transmitters_by_it() {
     let named = |headers: &str| {
-        let own = rows(&MINE.replace("Site,Name", headers)).remove(0);
+        let own = rows(MINE.replace("Site,Name", headers)).remove(0);
         (own.name, own.site)
     };
     assert_eq!(named("Site,Name"), ("Out".into(), "Pit".into()));

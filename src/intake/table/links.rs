@@ -32,7 +32,8 @@ fn words(header: &str) -> Vec<Range<usize>> {
                 [_, .., before, b'1' | b'2'] => before.is_ascii_alphabetic(),
                 _ => false,
             };
-            words.extend(if is_run_on { vec![start..end - 1, end - 1..end] } else { [start..end].into() });
+            let split = end - usize::from(is_run_on);
+            words.extend([start..split, split..end].into_iter().filter(|word| !word.is_empty()));
         }
     }
     words

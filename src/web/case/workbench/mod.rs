@@ -93,7 +93,7 @@ pub fn workbench(request: &Request) -> AppResult<Reply> {
         filter: (saved.len() > FEW).then_some(filter_form),
         editor: (has_any || form.is_sent()).then_some(form),
         network: sites::network(shown),
-        map: None,
+        map: sites::map(&viewed, &bench, shown)?,
     };
     Ok(page.showing(&content).into())
 }

@@ -3,6 +3,7 @@
 use super::super::Viewed;
 use super::edits::Edits;
 use super::grid::Cell;
+use crate::app::AppResult;
 use crate::app::casework::{Tried, Workbench};
 use crate::engine::assessment::{Entry, Field, Network, Place, Transmitter};
 use crate::engine::geo::Position;
@@ -10,8 +11,9 @@ use crate::engine::units::counted;
 use crate::intake::{self, network};
 use crate::output::text::{self, Block};
 use crate::web::form::Form;
+use crate::web::map::Map;
 use crate::web::urls::encode;
-use crate::web::view::Link;
+use crate::web::view::{Html, Link};
 use crate::workflow::case::Draft;
 
 const PARTS: [(&str, &str); 3] = [("name", "Name"), ("latitude", "Latitude"), ("longitude", "Longitude")];
@@ -140,4 +142,15 @@ pub(super) fn network(shown: &[Tried]) -> Vec<Block> {
     let (known, transmitters) = complete(shown);
     let findings: Vec<_> = known.iter().map(|own| own.finding.as_ref()).collect();
     text::network::tables(&transmitters, &findings)
+}
+
+/// Sites are marked by their results only where those are all in, and are the ones that count.
+pub(super) fn map(viewed: &Viewed, bench: &Workbench, shown: &[Tried]) -> AppResult<Option<Html>> {
+    let (known, transmitters) = complete(shown);
+    let is_by_the_annex = viewed.case.current().is_none_or(|revision| revision.governing_method().is_none());
+    let finding =
+        |own: &&Tried| own.finding.clone().filter(|_| is_by_the_annex && own.entry.assumed().is_empty());
+    let findings: Vec<_> = known.iter().map(finding).collect::<Option<_>>().unwrap_or_default();
+    let map = || Map::of_network(viewed.request, bench.parser.edition, &transmitters, &findings).html();
+    (!transmitters.is_empty()).then(map).transpose()
 }

@@ -29,6 +29,11 @@ impl<K: PartialEq, V> Recent<K, V> {
         Some(value)
     }
 
+    /// What is kept, or else whatever `make` gives, which then counts as `bytes`.
+    pub fn get_or(&self, key: K, bytes: usize, make: impl FnOnce() -> Option<V>) -> Option<Arc<V>> {
+        self.get(&key).or_else(|| Some(self.put(key, make()?, bytes)))
+    }
+
     pub fn put(&self, key: K, value: V, bytes: usize) -> Arc<V> {
         let value = Arc::new(value);
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
@@ -56,5 +61,6 @@ mod tests {
         assert_eq!(recent.get(&'a').as_deref(), Some(&1));
         recent.put('c', 4, 4);
         assert_eq!(['a', 'b', 'c'].map(|key| recent.get(&key).map(|value| *value)), [Some(1), None, Some(4)]);
+        assert_eq!([5, 6].map(|value| *recent.get_or('d', 1, || Some(value)).unwrap()), [5, 5]);
     }
 }
