@@ -128,6 +128,12 @@ pub(super) struct Band<'a> {
 }
 
 impl Band<'_> {
+    /// How many columns there are from this one to the end of its block.
+    #[inline]
+    pub fn left_in_block(&self, column: usize) -> usize {
+        (self.block - column as u32 % self.block) as usize
+    }
+
     #[inline]
     pub fn mark(&mut self, column: usize, margin: Margin) {
         let slot = &mut self.margins[(column as u32 / self.block) as usize];

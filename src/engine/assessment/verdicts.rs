@@ -9,9 +9,10 @@ use super::{
 };
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
-use crate::engine::units::trimmed;
+use crate::engine::units::{Margin, trimmed};
 
-/// A recorded `complies` is confirmed by the every-cell method if its area margin is under this.
+/// In a recorded `complies`, a cell has its own profile unless its bound clears every threshold by this much. The
+/// allowances in a bound come to 2.5 dB at most.
 const CONFIRM_UNDER_DB: f64 = 10.0;
 
 /// Screens every transmitter and assesses those that need it, for the record. The plots are in the same order.
@@ -41,7 +42,7 @@ pub fn assess_all(
     (Results::new(findings, edition, terrain), plots)
 }
 
-/// For trying things out: it keeps the latest path losses, and never waits for the every-cell method.
+/// For trying things out: it keeps the latest path losses, and does not confirm a narrow pass.
 #[derive(Default)]
 pub struct Workbench(pub(super) Cache);
 
@@ -65,7 +66,11 @@ pub fn assess_by(
     terrain: &Terrain,
 ) -> (Finding, Plots) {
     let (cache, progress) = (&Cache::default(), &Progress::default());
-    Engine { edition, terrain: Some(terrain), cache, progress, confirms: false }.test_by(method, transmitter)
+    Engine { edition, terrain: Some(terrain), cache, progress, confirms: false }.test_by(
+        method,
+        Margin(0.0),
+        transmitter,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -89,17 +94,19 @@ impl Engine<'_> {
 
     /// The whole assessment but for the advice.
     pub fn test(&self, transmitter: &Transmitter) -> (Finding, Plots) {
-        let (finding, plots) = self.test_by(AreaMethod::Bounded, transmitter);
-        let limits = finding.screening.row.map(|row| caution::strictest(row, transmitter, self.edition));
-        let margin = limits.zip(finding.area()).map(|(limits, area)| limits.area_margin(area.level));
-        let close = margin.is_some_and(|margin| margin.0 < CONFIRM_UNDER_DB);
-        if self.confirms && close && finding.verdict() == Some(Verdict::Complies) {
-            return self.test_by(AreaMethod::EveryCell, transmitter);
+        let (finding, plots) = self.test_by(AreaMethod::Bounded, Margin(0.0), transmitter);
+        let Some((row, area)) = finding.screening.row.zip(finding.area()) else { return (finding, plots) };
+        let stricter_by =
+            row.area_threshold.0 - caution::strictest(row, transmitter, self.edition).area_threshold.0;
+        let doubt = Margin(CONFIRM_UNDER_DB + stricter_by);
+        // Every cell whose bound is under the worst margin has had its own profile already.
+        if self.confirms && area.margin < doubt && finding.verdict() == Some(Verdict::Complies) {
+            return self.test_by(AreaMethod::Bounded, doubt, transmitter);
         }
         (finding, plots)
     }
 
-    fn test_by(&self, method: AreaMethod, transmitter: &Transmitter) -> (Finding, Plots) {
+    fn test_by(&self, method: AreaMethod, doubt: Margin, transmitter: &Transmitter) -> (Finding, Plots) {
         let mut screening = screen(transmitter, self.edition);
         let mut plots = Plots::default();
         let Some(row) = screening.row.filter(|_| screening.outcome.is_assessed()) else {
@@ -115,7 +122,7 @@ impl Engine<'_> {
             advice: None,
         };
         match Source::new(transmitter, self.edition, row) {
-            Some(source) => self.run_tests(method, &source, &mut assessment, &mut plots),
+            Some(source) => self.run_tests((method, doubt), &source, &mut assessment, &mut plots),
             None => {
                 assessment.doubts.push("The bandwidth, power, antenna height or gain is not given.".into())
             }
@@ -130,7 +137,13 @@ impl Engine<'_> {
     }
 
     /// Fills in every figure that can be computed, and a doubt for each gap in the terrain.
-    fn run_tests(&self, method: AreaMethod, source: &Source, assessment: &mut Assessment, plots: &mut Plots) {
+    fn run_tests(
+        &self,
+        (method, doubt): (AreaMethod, Margin),
+        source: &Source,
+        assessment: &mut Assessment,
+        plots: &mut Plots,
+    ) {
         assessment.smooth_earth = source.is_clear_of_area().then(|| source.smooth_earth());
         let Some(terrain) = self.terrain else { return };
         if source.to_centre.length.0 > TOO_CLOSE_KM {
@@ -142,7 +155,8 @@ impl Engine<'_> {
             }
         }
         if source.is_clear_of_area() {
-            let survey = Area::new(source, terrain, self.cache).survey(method, self.progress);
+            let survey =
+                Area::new(source, terrain, self.cache).confirming(doubt).survey(method, self.progress);
             assessment.doubts.extend(survey.doubt);
             (assessment.area, plots.area_path, plots.area) = (survey.worst, survey.path, survey.map);
         }

@@ -58,17 +58,3 @@ pub fn smooth_nu_at_most(d: f64, h1: f64, h2: f64, wavelength: f64) -> f64 {
     let (near, far) = (steepest(h1, h2, ray), steepest(h2, h1, -ray));
     nu(near * far, d, wavelength).copysign(near)
 }
-
-/// A smooth Earth with `count` inner points, `step` apart, gives no less a `ν`: this takes the best two of them.
-#[inline(always)]
-pub fn smooth_nu_at_least(d: f64, h1: f64, h2: f64, wavelength: f64, (step, count): (f64, usize)) -> f64 {
-    let sample = |x: f64| f64::from(((x / step + 0.5) as u32).clamp(1, count as u32)) * step;
-    let above_ray = |x: f64| bulge(x, d) - h1 - (h2 - h1) * x / d;
-    let (near, far) = ((h1 / CURVE).sqrt(), (h2 / CURVE).sqrt());
-    let (x1, x2) = (sample(near), sample(d - far));
-    if above_ray(x1) > 0.0 && above_ray(x2) > 0.0 {
-        return nu(above_ray(x1) / x1 * above_ray(x2) / (d - x2), d, wavelength);
-    }
-    let x = sample(d * near / (near + far));
-    above_ray(x) * (0.002 * d / (wavelength * x * (d - x))).sqrt()
-}

@@ -19,23 +19,11 @@ impl Corner {
 pub struct Hull(Vec<Corner>);
 
 impl Hull {
-    /// `points` lie at rising `x`, above 0.
-    pub fn new(points: impl DoubleEndedIterator<Item = (f64, f64)>) -> Self {
-        // Seen from the origin, a corner stands above all that lies beyond it. Most points do not.
-        let mut steepest = f64::NEG_INFINITY;
-        let mut standing = Vec::with_capacity(256);
-        for (x, y) in points.rev() {
-            if y > steepest * x {
-                steepest = y / x;
-                standing.push((x, y));
-            }
-        }
-        let mut hull = Self(Vec::with_capacity(128));
-        hull.0.push(Corner { x: 0.0, y: 0.0, slope: f64::INFINITY });
-        standing.into_iter().rev().for_each(|(x, y)| hull.push(x, y));
-        hull
+    pub fn new() -> Self {
+        Self(vec![Corner { x: 0.0, y: 0.0, slope: f64::INFINITY }])
     }
 
+    /// Points come at rising `x`, above 0.
     #[inline(always)]
     pub fn push(&mut self, x: f64, y: f64) {
         while let Some(last) = self.0.last() {

@@ -2,17 +2,22 @@
 //!
 //! Distances are in km and heights in m. Short names are the symbols of `docs/method.md`.
 
+mod bulk;
 mod bullington;
 mod corridor;
 mod hull;
+mod lanes;
 mod obstacle;
 mod outward;
 mod profile;
+mod skyline;
 mod spherical;
 
 use serde::{Deserialize, Serialize};
 
-pub use corridor::{Corridor, Ground, Side};
+pub use bulk::Radio;
+pub use corridor::{Corridor, End, Ground, Side};
+pub use lanes::Lanes;
 pub use obstacle::{Edge, Obstacle, fresnel_radius};
 pub use outward::Outward;
 pub use profile::Profile;

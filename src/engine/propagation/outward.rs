@@ -36,8 +36,8 @@ impl<'a> Outward<'a> {
             step: step.0,
             antenna: ground[0] + link.receiver_height.0,
             taken: 0,
-            flat: Hull::new(std::iter::empty()),
-            curved: Hull::new(std::iter::empty()),
+            flat: Hull::new(),
+            curved: Hull::new(),
             sums: [0.0; 2],
         }
     }

@@ -7,12 +7,14 @@ use crate::engine::units::Megahertz;
 
 const PERMITTIVITY: f64 = 22.0;
 const CONDUCTIVITY: f64 = 0.003;
+/// In dB: see `greatest_rise`.
+pub const RISE_BEYOND_HORIZON: f64 = 0.04;
 
 /// The Earth at one frequency and polarisation, for any number of paths.
 pub struct Sphere {
     frequency: Megahertz,
     /// One for each polarisation that the wave may have.
-    terms: [Option<FirstTerm>; 2],
+    pub(super) terms: [Option<FirstTerm>; 2],
 }
 
 impl Sphere {
@@ -50,7 +52,7 @@ impl Sphere {
     #[inline]
     pub fn greatest_rise(&self, d: f64, lowest: f64, h1: f64, h2: f64) -> f64 {
         match lowest {
-            _ if is_beyond_horizon(d, h1, h2) => 0.04,
+            _ if is_beyond_horizon(d, h1, h2) => RISE_BEYOND_HORIZON,
             _ if self.frequency.0 < 30.0 => f64::INFINITY,
             1.0.. => 0.3,
             _ => 1.5,
@@ -70,13 +72,13 @@ fn is_beyond_horizon(d: f64, h1: f64, h2: f64) -> bool {
 }
 
 /// The parts of the first-term loss that do not depend on the path.
-struct FirstTerm {
+pub struct FirstTerm {
     k: f64,
-    beta: f64,
+    pub beta: f64,
     /// `X` for each km and `b` for each metre, before `beta`.
-    per_km: f64,
-    per_metre: f64,
-    floor: f64,
+    pub per_km: f64,
+    pub per_metre: f64,
+    pub floor: f64,
 }
 
 impl FirstTerm {

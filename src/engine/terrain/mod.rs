@@ -1,5 +1,6 @@
 //! A grid of ground heights, and looking them up. `intake::terrain` reads and keeps them.
 
+mod heights;
 mod lattice;
 mod ray;
 mod synthetic;
@@ -11,9 +12,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+pub use heights::Reader;
+use heights::{Heights, Tiles};
 pub use lattice::Lattice;
 pub use synthetic::{generate, noise};
-pub use wedge::{Cover, Wedge};
+pub use wedge::Cover;
 
 use crate::engine::geo::{Path, Position};
 use crate::engine::propagation::Profile;
@@ -52,8 +55,7 @@ impl fmt::Display for Description {
 pub struct Terrain {
     description: Description,
     lattice: Lattice,
-    /// Row by row from the north-west. NaN is missing.
-    heights: Vec<f32>,
+    heights: Heights,
 }
 
 impl Terrain {
@@ -68,7 +70,7 @@ impl Terrain {
             filled_cells,
             credit: None,
         };
-        Self { description, lattice, heights }
+        Self { description, lattice, heights: Heights::Whole(heights) }
     }
 
     pub fn from_fn(name: &str, lattice: Lattice, height: impl Fn(Position) -> f32 + Sync) -> Self {
@@ -84,8 +86,17 @@ impl Terrain {
         (checksum(&lattice, &heights) == description.checksum).then_some(Self {
             description,
             lattice,
-            heights,
+            heights: Heights::Whole(heights),
         })
+    }
+
+    /// For a grid that is too large to hold. The caller has checked its heights against the description.
+    pub fn on_demand(description: Description, lattice: Lattice, reader: Reader) -> Self {
+        Self {
+            description,
+            lattice,
+            heights: Heights::Tiled(Tiles::new(reader, lattice.rows, lattice.columns)),
+        }
     }
 
     pub fn with_credit(mut self, credit: Option<String>) -> Self {
@@ -93,8 +104,12 @@ impl Terrain {
         self
     }
 
+    /// Row by row from the north-west, with NaN for missing. It is empty if they are read on demand.
     pub fn heights(&self) -> &[f32] {
-        &self.heights
+        match &self.heights {
+            Heights::Whole(heights) => heights,
+            Heights::Tiled(_) => &[],
+        }
     }
 
     pub fn description(&self) -> &Description {
@@ -108,23 +123,18 @@ impl Terrain {
     /// Bilinear between cell centres, and missing if any of the four cells is.
     #[inline(always)]
     pub fn height(&self, position: Position) -> Option<f64> {
-        self.height_at(self.lattice.locate(position).into())
+        let (row, column) = self.lattice.locate(position);
+        let ((row, down), (column, across)) =
+            (split(row, self.lattice.rows)?, split(column, self.lattice.columns)?);
+        bilinear(self.glance(row, column), down, across)
     }
 
+    /// At a fractional row and column, for one of many places that are close together.
     #[inline(always)]
-    fn height_at(&self, [row, column]: [f64; 2]) -> Option<f64> {
-        let (row, down) = split(row, self.lattice.rows)?;
-        let (column, across) = split(column, self.lattice.columns)?;
-        let above = row * self.lattice.columns + column;
-        let along = |start: usize| {
-            let pair = &self.heights[start..start + 2];
-            let (west, east) = (f64::from(pair[0]), f64::from(pair[1]));
-            west + (east - west) * across
-        };
-        let north = along(above);
-        let south = along(above + self.lattice.columns);
-        let height = north + (south - north) * down;
-        if height.is_nan() { None } else { Some(height) }
+    pub fn height_at(&self, [row, column]: [f64; 2]) -> Option<f64> {
+        let ((row, down), (column, across)) =
+            (split(row, self.lattice.rows)?, split(column, self.lattice.columns)?);
+        bilinear(self.square(row, column), down, across)
     }
 
     /// Fails with the first place on the path that has no height.
@@ -133,6 +143,14 @@ impl Terrain {
         Profile::sample(path.length, step, |distance| track.at(distance), |place| self.height_at(place))
             .map_err(|distance| path.start.travel(path.azimuth, distance))
     }
+}
+
+#[inline(always)]
+fn bilinear([north, south]: [[f32; 2]; 2], down: f64, across: f64) -> Option<f64> {
+    let along = |[west, east]: [f32; 2]| f64::from(west) + (f64::from(east) - f64::from(west)) * across;
+    let (north, south) = (along(north), along(south));
+    let height = north + (south - north) * down;
+    if height.is_nan() { None } else { Some(height) }
 }
 
 /// The cell before a fractional index and the way on to the next, allowing for rounding at the edges.

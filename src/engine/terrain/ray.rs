@@ -34,12 +34,6 @@ impl Terrain {
         Ray { places, heights }
     }
 
-    /// At a fractional row and column.
-    #[inline(always)]
-    pub fn height_in_grid(&self, place: [f64; 2]) -> Option<f64> {
-        self.height_at(place)
-    }
-
     /// Whether every place within `reach` cells of the box between `a` and `b` has a height.
     #[inline(always)]
     fn is_whole(&self, a: [f64; 2], b: [f64; 2], reach: f64) -> bool {
@@ -52,10 +46,6 @@ impl Terrain {
             return false;
         };
         self.description.missing_cells == 0
-            || rows.all(|row| {
-                self.heights[row * self.lattice.columns..][columns.clone()]
-                    .iter()
-                    .all(|height| !height.is_nan())
-            })
+            || rows.all(|row| columns.clone().all(|column| !self.square::<1>(row, column)[0][0].is_nan()))
     }
 }

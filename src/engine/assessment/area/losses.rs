@@ -5,16 +5,19 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::disc::Disc;
-use super::fan::{Bound, Fan};
+use super::fan::Fan;
+use super::sweep::{self, Bound};
 use crate::engine::assessment::levels::Source;
 use crate::engine::geo::Position;
 use crate::engine::propagation::{Link, Side};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{Decibels, Kilometres};
 
-/// About 55 MB: 26 sites on 9″ terrain, or two on 3″. One site is kept however large it is.
-const MOST_CELLS: usize = 3_000_000;
+/// About 25 MB, and 60 MB at most: three sites on 3″ terrain. One site is kept however large it is.
+const MOST_CELLS: usize = 4_000_000;
 const MOST_SITES: usize = 32;
+/// Few cells need their own losses, so room for them is made a page at a time.
+const PAGE: usize = 128;
 
 #[derive(PartialEq)]
 struct Key {
@@ -27,11 +30,11 @@ struct Key {
 /// Each part is worked out when it is first needed.
 pub struct Losses {
     key: Key,
-    pub disc: Disc,
+    pub disc: Arc<Disc>,
     fan: OnceLock<Fan>,
     bounds: [OnceLock<Vec<Bound>>; 2],
     /// The bits of each cell's own loss: 0 until it is known, and NaN where the terrain is missing.
-    exact: Vec<AtomicU64>,
+    exact: Vec<OnceLock<Box<[AtomicU64; PAGE]>>>,
 }
 
 impl Losses {
@@ -42,14 +45,15 @@ impl Losses {
     /// The first call sweeps in parallel, so it must not itself come from a parallel loop.
     pub fn bounds(&self, side: Side, source: &Source, terrain: &Terrain) -> &[Bound] {
         self.bounds[side as usize]
-            .get_or_init(|| self.fan(source, terrain).sweep(side, &source.link, &self.disc, terrain))
+            .get_or_init(|| sweep::bounds(side, source.link, self.fan(source, terrain), &self.disc, terrain))
     }
 
     pub fn exact(&self, cell: usize, work_out: impl FnOnce() -> Option<Decibels>) -> Option<Decibels> {
-        let mut bits = self.exact[cell].load(Ordering::Relaxed);
+        let page = self.exact[cell / PAGE].get_or_init(|| Box::new([const { AtomicU64::new(0) }; PAGE]));
+        let mut bits = page[cell % PAGE].load(Ordering::Relaxed);
         if bits == 0 {
             bits = work_out().map_or(f64::NAN, |loss| loss.0).to_bits();
-            self.exact[cell].store(bits, Ordering::Relaxed);
+            page[cell % PAGE].store(bits, Ordering::Relaxed);
         }
         Some(Decibels(f64::from_bits(bits))).filter(|loss| loss.0.is_finite())
     }
@@ -70,7 +74,12 @@ impl Cache {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = kept.iter().position(|losses| losses.key == key).and_then(|index| kept.remove(index));
         let losses = known.unwrap_or_else(|| {
-            let disc = Disc::new(source.edition, terrain.lattice());
+            let alike =
+                kept.iter().find(|other| other.key.terrain == key.terrain && other.key.area == key.area);
+            let disc = match alike {
+                Some(other) => other.disc.clone(),
+                None => Arc::new(Disc::new(source.edition, terrain.lattice())),
+            };
             // Room is made first, because two sites on the finest terrain may not fit in memory.
             let mut cells = disc.cells();
             kept.truncate(MOST_SITES - 1);
@@ -78,7 +87,7 @@ impl Cache {
                 cells += losses.disc.cells();
                 cells <= MOST_CELLS
             });
-            let exact = (0..disc.cells()).map(|_| AtomicU64::new(0)).collect();
+            let exact = (0..disc.cells().div_ceil(PAGE)).map(|_| OnceLock::new()).collect();
             Arc::new(Losses { key, disc, fan: OnceLock::new(), bounds: Default::default(), exact })
         });
         kept.push_front(losses.clone());

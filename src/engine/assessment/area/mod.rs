@@ -5,6 +5,7 @@ mod disc;
 mod fan;
 mod gains;
 mod losses;
+mod sweep;
 
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ pub use losses::Cache;
 
 use super::Progress;
 use super::levels::Source;
-use super::plots::{AreaPlot, ProfilePlot};
+use super::plots::{AreaPlot, Band, ProfilePlot};
 use crate::engine::geo::{Path, Position};
 use crate::engine::propagation::{PathLoss, Profile};
 use crate::engine::terrain::Terrain;
@@ -101,11 +102,18 @@ pub struct Area<'a> {
     source: &'a Source<'a>,
     terrain: &'a Terrain,
     losses: Arc<Losses>,
+    /// A cell passes on its bound alone only if that gives it this much margin.
+    doubt: Margin,
 }
 
 impl<'a> Area<'a> {
     pub fn new(source: &'a Source<'a>, terrain: &'a Terrain, cache: &Cache) -> Self {
-        Self { source, terrain, losses: cache.losses(source, terrain) }
+        Self { source, terrain, losses: cache.losses(source, terrain), doubt: Margin(0.0) }
+    }
+
+    /// Its survey gives its own profile to every cell whose bound does not clear the threshold by `doubt`.
+    pub fn confirming(self, doubt: Margin) -> Self {
+        Self { doubt, ..self }
     }
 
     pub fn cells(&self) -> usize {
@@ -116,7 +124,7 @@ impl<'a> Area<'a> {
         let (tally, map) = match method {
             // A site that is off the grid can be any distance away, and has no paths to work out.
             _ if !self.has_site() => self.tally(|_| Reading::Unknown, progress),
-            AreaMethod::Bounded => self.tally(Bounded::new(self).reader(), &Progress::default()),
+            AreaMethod::Bounded => self.tally(Bounded::new(self).reader(), progress),
             AreaMethod::EveryCell => self.tally(|cell| self.reading(cell), progress),
         };
         let (worst, path) = tally.worst.and_then(|(_, cell)| self.worst(cell, &tally, method)).unzip();
@@ -140,7 +148,9 @@ impl<'a> Area<'a> {
     /// the centre's, so they may be under 0° or over 360°.
     pub fn exceeding_bearings(&self) -> Option<[Degrees; 2]> {
         let bounded = Bounded::new(self);
-        self.losses.fan(self.source, self.terrain).bearings_of(|cell| bounded.exceeds(cell))
+        self.losses
+            .fan(self.source, self.terrain)
+            .bearings_of(&self.losses.disc, |cell| bounded.exceeds(cell))
     }
 
     fn has_site(&self) -> bool {
@@ -170,24 +180,37 @@ impl<'a> Area<'a> {
     fn tally(&self, read: impl Fn(usize) -> Reading + Sync, progress: &Progress) -> (Tally, AreaPlot) {
         let disc = &self.losses.disc;
         let mut map = AreaPlot::blank(&disc.lattice);
-        let tally_row = |span: &Span, mark: &mut dyn FnMut(usize, Margin)| {
+        let tally_row = |span: &Span, band: &mut Band| {
             let mut tally = Tally::default();
-            for cell in span.cells.clone() {
-                let (margin, worst) = match read(cell) {
-                    Reading::Unknown => continue,
-                    Reading::Exact(margin) => (margin, Some((margin, cell))),
-                    Reading::AtLeast(margin) => (margin, None),
-                };
-                tally = tally.and(Tally { known: 1, exceeding: usize::from(!margin.passes()), worst });
-                mark(span.column(cell), margin);
+            let mut start = span.cells.start;
+            while start < span.cells.end {
+                let column = span.column(start);
+                let end = span.cells.end.min(start + band.left_in_block(column));
+                let mut least = f64::INFINITY;
+                for cell in start..end {
+                    let margin = match read(cell) {
+                        Reading::Unknown => continue,
+                        Reading::Exact(margin) => {
+                            tally = tally.and(Tally { worst: Some((margin, cell)), ..Tally::default() });
+                            margin
+                        }
+                        Reading::AtLeast(margin) => margin,
+                    };
+                    tally.known += 1;
+                    tally.exceeding += usize::from(!margin.passes());
+                    least = if margin.0 < least { margin.0 } else { least };
+                }
+                if least < f64::INFINITY {
+                    band.mark(column, Margin(least));
+                }
+                start = end;
             }
             progress.finish_part(span.row, disc.rows.len());
             tally
         };
-        let bands = map.bands().map(|mut band| {
+        let bands = map.bands().with_max_len(1).map(|mut band| {
             let rows = disc.rows[band.rows.clone()].iter();
-            rows.map(|span| tally_row(span, &mut |column, margin| band.mark(column, margin)))
-                .fold(Tally::default(), Tally::and)
+            rows.map(|span| tally_row(span, &mut band)).fold(Tally::default(), Tally::and)
         });
         (bands.reduce(Tally::default, Tally::and), map)
     }

@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::engine::antenna::{Antenna, Cut, Envelope, Notch, Pattern, Shape};
 use crate::engine::assessment::tests::{PLAIN, small_edition, transmitter, with_centre_margin};
+use crate::engine::assessment::verdicts::Engine;
 use crate::engine::assessment::{Equipment, Finding, Transmitter, Verdict, Workbench, assess_all, assess_by};
 use crate::engine::geo::Bounds;
 use crate::engine::propagation::{Polarisation, Side};
@@ -166,26 +167,32 @@ proptest! {
 }
 
 #[test]
-fn a_recorded_complies_is_confirmed_cell_by_cell_when_the_area_is_close() {
-    let edition = small_edition();
-    let method = |frequency: f64, margin: f64| {
+fn a_recorded_complies_gives_its_own_profile_to_every_cell_that_is_close() {
+    let mut edition = small_edition();
+    edition.rows.iter_mut().for_each(|row| row.centre_threshold.0 += 50.0);
+    // The share of the cells within `close` of the threshold that had their own profiles, and of the others.
+    let profiled = |frequency: f64, margin: f64, close: f64| {
         // So wide a channel leaves the area test to decide.
         let mut wide = Transmitter { bandwidth: Some(Kilohertz(100_000.0)), ..transmitter(80.0, frequency) };
         let now = Workbench::default().assess(&wide, &edition, Some(&PLAIN)).0.area().unwrap().margin.0;
         wide.equipment.as_mut().unwrap().power.0 *= 10f64.powf((now - margin) / 10.0);
-        let mut lenient = edition.clone();
-        lenient.rows.iter_mut().for_each(|row| row.centre_threshold.0 += 50.0);
-        let (results, _) = assess_all(&[wide], &lenient, Some(&PLAIN), &Progress::default());
-        assert_eq!(results.any(Verdict::Complies), margin >= 0.0);
-        results.findings[0].area().unwrap().method
+        let (cache, progress) = (&Cache::default(), &Progress::default());
+        let engine = Engine { edition: &edition, terrain: Some(&PLAIN), cache, progress, confirms: true };
+        let (finding, _) = engine.test(&wide);
+        assert_eq!(finding.verdict(), Some(Verdict::Complies));
+        let source = Source::new(&wide, &edition, finding.screening.row.unwrap()).unwrap();
+        let [used, fresh] = [cache, &Cache::default()].map(|cache| Area::new(&source, &PLAIN, cache));
+        let (near, far): (Vec<_>, Vec<_>) =
+            (0..used.cells()).partition(|cell| fresh.margin(*cell).unwrap().0 < close);
+        [near, far].map(|cells| {
+            let known = cells.iter().filter(|cell| used.losses.exact(**cell, || None).is_some());
+            known.count() as f64 / cells.len() as f64
+        })
     };
-    use AreaMethod::*;
-    assert_eq!(
-        [-0.1, 0.1, 9.9, 10.1].map(|margin| method(1500.0, margin)),
-        [Bounded, EveryCell, EveryCell, Bounded]
-    );
-    // This one reaches the next row, whose area threshold is 5 dB lower.
-    assert_eq!([14.9, 15.1].map(|margin| method(200.0, margin)), [EveryCell, Bounded]);
+    // The second reaches the next row, whose area threshold is 5 dB lower.
+    for [near, far] in [profiled(1500.0, 3.0, 10.0), profiled(200.0, 12.0, 15.0)] {
+        assert!(near == 1.0 && far < 0.1, "{near}, {far}");
+    }
 }
 
 #[test]

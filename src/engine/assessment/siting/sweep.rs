@@ -21,6 +21,7 @@ const FOREGROUND: [f64; 10] = [1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0, 12.0, 15.0, 1
 const FOREGROUND_KM: f64 = 0.475;
 /// More than the error of a cell's distance.
 const SLACK_KM: f64 = 0.005;
+const SECTORS: usize = 16;
 
 struct Sweep<'a> {
     siting: &'a Siting,
@@ -36,7 +37,12 @@ pub fn densities(siting: &Siting, edition: &Edition, terrain: &Terrain, lattice:
     let rays = (std::f64::consts::TAU * siting.radius.0 / gap).ceil() as usize;
     let densities = (0..lattice.rows * lattice.columns).map(|_| AtomicU32::new(f32::NAN.to_bits())).collect();
     let sweep = Sweep { siting, edition, lattice, rays, densities };
-    (0..rays).into_par_iter().for_each(|ray| sweep.follow(ray, terrain));
+    for sector in 0..SECTORS {
+        // Terrain that is read on demand then holds one sector's ground at a time.
+        let afresh = terrain.afresh();
+        let rays = sector * rays / SECTORS..(sector + 1) * rays / SECTORS;
+        rays.into_par_iter().for_each(|ray| sweep.follow(ray, afresh.as_ref().unwrap_or(terrain)));
+    }
     sweep.densities.into_iter().map(|bits| f32::from_bits(bits.into_inner())).collect()
 }
 
@@ -86,7 +92,7 @@ impl Sweep<'_> {
                 continue;
             }
             let back = |steps: f64| {
-                let height = terrain.height_in_grid([0, 1].map(|axis| place[axis] - steps * heading[axis]));
+                let height = terrain.height_at([0, 1].map(|axis| place[axis] - steps * heading[axis]));
                 (steps * step, height.unwrap_or(f64::NAN))
             };
             let (site, foreground) = (back(0.0).1, FOREGROUND.map(back));
