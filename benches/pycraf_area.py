@@ -1,6 +1,6 @@
-"""Times pycraf for benches/area.rs.
+"""Times pycraf on one core, for benches/area.rs.
 
-Arguments: the frequency in MHz, both antennas' heights in m, the step in km and the count of threads.
+Arguments: the frequency in MHz, both antennas' heights in m, and the step in km.
 Standard input has one radial's heights on each line. It prints pycraf's version and the seconds that it took.
 """
 
@@ -12,8 +12,8 @@ import pycraf
 from astropy import units
 from pycraf import pathprof
 
-frequency, transmitter, receiver, step, threads = map(float, sys.argv[1:])
-pathprof.set_num_threads(int(threads))
+frequency, transmitter, receiver, step = map(float, sys.argv[1:])
+pathprof.set_num_threads(1)
 seconds = 0.0
 for line in sys.stdin:
     heights = numpy.array(line.split(), dtype=float)

@@ -184,7 +184,10 @@ impl App {
     /// The installed terrain.
     pub fn terrain(&self) -> Result<Option<Arc<Terrain>>> {
         match self.share.chosen_terrain(&self.store)? {
-            Some(checksum) => self.terrain_with(&checksum).map(Some),
+            Some(checksum) => {
+                self.share.fetch(&self.store, &format!("terrain/{checksum}.grid"))?;
+                self.shelf.in_use(&checksum).map(Some)
+            }
             None => self.shelf.current(),
         }
     }

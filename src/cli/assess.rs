@@ -1,7 +1,6 @@
 //! `quietzone assess`
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use anyhow::Context;
 use strum::IntoEnumIterator;
@@ -19,7 +18,7 @@ use crate::engine::assessment::{
 use crate::engine::terrain::Terrain;
 use crate::engine::units::counted;
 use crate::intake::network::{Keyed, lacks_an_envelope, settle};
-use crate::intake::{self, Patterns, Purpose, terrain};
+use crate::intake::{self, Patterns, Purpose};
 use crate::output::documents;
 use crate::output::documents::results::{self as rows, Export, profile_csv, text};
 use crate::output::text::report::report;
@@ -64,19 +63,15 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
             |errors: Vec<(Field, String)>| errors.into_iter().map(|(_, cause)| format!("{name}: {cause}"));
         intake::parse(entry, name, purpose, patterns).map_err(|errors| BadInput(causes(errors).collect()))
     };
-    arguments.pdf.iter().chain(&arguments.export).try_for_each(|out| check_destination(out, arguments))?;
+    for out in arguments.pdf.iter().chain(&arguments.export) {
+        input::check_destination(out, arguments.terrain.iter().chain([&arguments.file]))?;
+    }
     let exports = arguments
         .export
         .iter()
         .map(|out| format_of(out).map(|format| (out, format)))
         .collect::<Result<Vec<_>, _>>()?;
-    let terrain = match &arguments.terrain {
-        Some(path) => {
-            let read = terrain::import(std::slice::from_ref(path), edition.terrain_window());
-            Some(Arc::new(read.map_err(BadInput::because)?))
-        }
-        None => settings.terrain_shelf().current()?,
-    };
+    let terrain = input::terrain(arguments.terrain.as_deref(), &edition, settings)?;
     if transmitters.iter().any(|own| own.far_end.is_some()) {
         // A link's elevation needs the ground, where the table has not given it.
         settle(&[], &mut entries, &[], terrain.as_deref());
@@ -174,23 +169,6 @@ fn format_of(out: &Path) -> Result<Export, BadInput> {
         "{}: an export must end in .csv, .xlsx, .json, .kml or .geojson",
         out.display()
     )))
-}
-
-/// Checked before the work, which can take minutes.
-fn check_destination(out: &Path, arguments: &Arguments) -> Result<(), BadInput> {
-    let same = |input: &PathBuf| {
-        out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out))
-    };
-    let cause = if arguments.terrain.iter().chain([&arguments.file]).any(same) {
-        "it would replace an input file"
-    } else if out.is_dir() {
-        "it is a folder; give a file name"
-    } else if out.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
-        "its folder does not exist"
-    } else {
-        return Ok(());
-    };
-    Err(BadInput::because(format!("{}: {cause}", out.display())))
 }
 
 fn paper(

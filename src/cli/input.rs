@@ -4,9 +4,13 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::output;
+use crate::app::settings::Settings;
 use crate::engine::assessment::{Entry, Place, Transmitter};
+use crate::engine::rules::Edition;
+use crate::engine::terrain::Terrain;
 use crate::engine::units::counted;
 use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading, places};
 
@@ -37,6 +41,37 @@ pub fn read(path: &Path) -> Result<Vec<u8>, BadInput> {
     let mut bytes = Vec::new();
     file.take(LARGEST_TABLE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
+}
+
+/// The one at `path`, or else the installed one, if there is one.
+pub fn terrain(
+    path: Option<&Path>,
+    edition: &Edition,
+    settings: &Settings,
+) -> anyhow::Result<Option<Arc<Terrain>>> {
+    let Some(path) = path else { return settings.terrain_shelf().current() };
+    let read = intake::terrain::import(&[path.to_owned()], edition.terrain_window());
+    Ok(Some(Arc::new(read.map_err(BadInput::because)?)))
+}
+
+/// Checked before the work, which can take minutes.
+pub fn check_destination<'a>(
+    out: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), BadInput> {
+    let same = |input: &PathBuf| {
+        out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out))
+    };
+    let cause = if inputs.into_iter().any(same) {
+        "it would replace an input file"
+    } else if out.is_dir() {
+        "it is a folder; give a file name"
+    } else if out.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
+        "its folder does not exist"
+    } else {
+        return Ok(());
+    };
+    Err(BadInput::because(format!("{}: {cause}", out.display())))
 }
 
 #[derive(clap::Args)]

@@ -11,6 +11,7 @@ mod records;
 mod register;
 mod screen;
 mod serve;
+mod siting_map;
 mod terrain;
 
 use std::path::PathBuf;
@@ -52,6 +53,8 @@ enum Command {
     Assess(assess::Arguments),
     /// Work out the loss over one terrain profile
     PathLoss(path_loss::Arguments),
+    /// Map the highest EIRP that passes the centre test, as a GeoTIFF
+    SitingMap(siting_map::Arguments),
     /// Install and describe the terrain
     #[command(subcommand)]
     Terrain(terrain::Command),
@@ -110,6 +113,7 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         Some(Command::Screen(arguments)) => screen::run(&arguments, &settings),
         Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
         Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
+        Some(Command::SitingMap(arguments)) => siting_map::run(&arguments, &settings),
         Some(Command::Terrain(command)) => terrain::run(&command, &settings),
         Some(Command::Register(command)) => register::run(&command, &settings),
         Some(Command::Backup { file }) => records::backup(settings, &file),

@@ -14,7 +14,7 @@ use actix_web::dev::ServerHandle;
 use anyhow::{Result, bail};
 
 pub use crowd::Crowd;
-pub use speed::Bench;
+pub use speed::{Bench, Sited, Tested};
 
 use crate::app::settings::{Settings, Sources};
 use crate::app::{App, Mode};

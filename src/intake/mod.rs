@@ -42,7 +42,7 @@ pub use table::{
 };
 pub use transmitter::{Purpose, parse, pasted_pair, understood};
 pub use typical::{TYPICAL, Typical};
-pub use values::{abn, bandwidth, date, frequency, height, number, polarisation, power};
+pub use values::{abn, bandwidth, check_emission, date, frequency, height, number, polarisation, power};
 
 /// Reading stops after this many, so that a file of nothing but faults is as cheap as any other.
 const MOST_FAULTS: usize = 500;

@@ -242,10 +242,8 @@ pub fn parse(
     let frequency = reader.required(Field::FrequencyMhz, "the frequency", values::frequency);
     let bandwidth = reader.optional(Field::BandwidthKhz, values::bandwidth);
     if let (Some(frequency), Some(bandwidth)) = (frequency, bandwidth)
-        && bandwidth.0 >= 2000.0 * frequency.0
+        && let Err(cause) = values::check_emission(frequency, bandwidth)
     {
-        let cause =
-            format!("An emission {bandwidth} wide cannot be centred on {frequency}. Check both units.");
         reader.errors.push((Field::BandwidthKhz, cause));
     }
     let far_end = reader.far_end(position);

@@ -173,6 +173,15 @@ pub fn bandwidth(text: &str) -> Parsed<Kilohertz> {
     within(above_zero(value, "The bandwidth")?, 1e-6, 1e7, "The bandwidth", " kHz").map(Kilohertz)
 }
 
+pub fn check_emission(frequency: Megahertz, bandwidth: Kilohertz) -> Parsed<()> {
+    if bandwidth.0 >= 2000.0 * frequency.0 {
+        return Err(format!(
+            "An emission {bandwidth} wide cannot be centred on {frequency}. Check both units."
+        ));
+    }
+    Ok(())
+}
+
 /// The kHz of an ITU emission designator such as `16K0F3E`, whose letter stands for the decimal point.
 fn designator(text: &str) -> Option<f64> {
     let (width, class) = text.split_at_checked(4)?;

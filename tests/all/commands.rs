@@ -3,6 +3,7 @@
 use std::process::Stdio;
 
 use serde_json::{Value, json};
+use tiff::decoder::{Decoder, DecodingResult};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
@@ -45,6 +46,55 @@ fn pdf_text(program: &Program, name: &str) -> Vec<String> {
     let document = lopdf::Document::load(program.path(name)).unwrap();
     assert!(!document.get_pages().is_empty());
     document.get_pages().keys().map(|page| document.extract_text(&[*page]).unwrap()).collect()
+}
+
+const SITING: [&str; 7] = ["siting-map", "--frequency", "7500", "--bandwidth", "28 MHz", "--height", "30"];
+
+#[test]
+fn the_siting_map_is_a_geotiff_of_what_the_centre_test_allows() {
+    let program = with_table(&["Link,-26.7125,117.4375,7500,28000,1,30,0"]);
+    write_terrain(&program, 30.0);
+    let said = program.out(&[&SITING[..], &["--terrain", "plain.tif", "--out", "map.tif"]].concat());
+    assert!(said.contains("that test alone") && said.contains("only indicative"), "{said}");
+
+    let mut map = Decoder::new(std::fs::File::open(program.path("map.tif")).unwrap()).unwrap();
+    assert_eq!(map.get_tag_ascii_string(Tag::GdalNodata).unwrap(), "nan");
+    let (columns, _) = map.dimensions().unwrap();
+    let [corner, size] =
+        [Tag::ModelTiepointTag, Tag::ModelPixelScaleTag].map(|tag| map.get_tag_f64_vec(tag).unwrap());
+    let DecodingResult::F32(values) = map.read_image().unwrap() else { panic!("it is not of 32-bit floats") };
+    let at = |latitude: f64, longitude: f64| {
+        let (row, column) = ((corner[4] - latitude) / size[1], (longitude - corner[3]) / size[0]);
+        values[row as usize * columns as usize + column as usize]
+    };
+    let report = program.json(&["assess", "sites.csv", "--terrain", "plain.tif"]);
+    let allowed = 30.0 + report["transmitters"][0]["centre"]["margin_db"].as_f64().unwrap();
+    assert!((f64::from(at(-26.7125, 117.4375)) - allowed).abs() < 0.05);
+    // The inner zone, ground that the terrain lacks, and ground beyond the radius.
+    assert!([at(-26.7, 117.3), at(-26.7, 115.8), at(-27.4, 117.45)].iter().all(|value| value.is_nan()));
+}
+
+#[test]
+fn the_siting_map_refuses_what_it_cannot_draw() {
+    let program = Program::new();
+    write_terrain(&program, 30.0);
+    for (changed, value, cause) in [
+        ("--frequency", "60", "Table 1 covers 70–25250 MHz"),
+        ("--bandwidth", "20 GHz", "cannot be centred"),
+        ("--height", "0", "above 0"),
+        ("--terrain", "absent.tif", "absent.tif"),
+        ("--out", "plain.tif", "replace an input"),
+        ("--out", "map.png", "must end in .tif"),
+        ("--out", "absent/map.tif", "folder does not exist"),
+    ] {
+        let mut arguments = [&SITING[..], &["--terrain", "plain.tif", "--out", "map.tif"]].concat();
+        let place = arguments.iter().position(|argument| *argument == changed).unwrap();
+        arguments[place + 1] = value;
+        let said = program.refusal(&arguments);
+        assert!(said.contains(cause), "{said}");
+    }
+    assert!(program.refusal(&[&SITING[..], &["--out", "map.tif"]].concat()).contains("there is no terrain"));
+    assert!(!program.path("map.tif").exists());
 }
 
 #[test]

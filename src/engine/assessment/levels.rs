@@ -96,6 +96,12 @@ impl<'a> Source<'a> {
         Ok((test, ProfilePlot::new(&profile, &self.link)))
     }
 
+    /// The same test's margin, for a search that has no use for the rest.
+    pub fn centre_margin(&self, terrain: &Terrain) -> Option<Margin> {
+        let loss = self.link.path_loss(&terrain.profile(&self.to_centre, CENTRE_STEP).ok()?);
+        Some(self.row.centre_margin(self.centre_level(loss.path_loss_db)))
+    }
+
     pub fn is_clear_of_area(&self) -> bool {
         self.to_centre.length.0 > self.edition.area_radius.0 + TOO_CLOSE_KM
     }

@@ -35,7 +35,7 @@ pub use paths::PathTo;
 pub use plots::{AreaPlot, Plots, ProfilePlot};
 pub use progress::Progress;
 pub use screening::{Outcome, Screening, screen};
-pub use siting::{Siting, SitingMap};
+pub use siting::{Siting, SitingMap, highest_eirp};
 pub use spectrum::{Channel, Emitter, Summed, sum_levels};
 pub use stations::{Reception, Station, StationList, Telescope, receptions};
 pub use transmitter::{Equipment, InputCautions, Service, Transmitter};

@@ -24,7 +24,7 @@ impl PathTo {
     }
 
     /// How far apart the ground is sampled.
-    pub(super) fn step(self, terrain: &Terrain) -> Kilometres {
+    pub fn step(self, terrain: &Terrain) -> Kilometres {
         match self {
             Self::Centre => CENTRE_STEP,
             Self::Area => area::step(terrain),

@@ -104,8 +104,13 @@ impl AreaPlot {
         found
     }
 
+    /// Of the blocks that have one.
+    pub fn margins(&self) -> impl Iterator<Item = i16> {
+        self.margins.iter().flatten().copied()
+    }
+
     pub fn best(&self) -> Option<i16> {
-        self.margins.iter().flatten().copied().max()
+        self.margins().max()
     }
 
     pub fn margin_at(&self, position: Position) -> Option<i16> {

@@ -28,11 +28,17 @@ pub fn over(inner: &[(f64, f64)], relief: f64, d: f64, t: f64, q: f64, wavelengt
 
 #[inline(always)]
 fn highest(points: &[(f64, f64)], value: impl Fn(f64, f64) -> f64) -> f64 {
-    let mut best = f64::NEG_INFINITY;
-    for &(x, z) in points {
-        raise(&mut best, value(x, z));
+    // Four at a time, so that no division waits for the one before.
+    let mut best = [f64::NEG_INFINITY; 4];
+    let (fours, rest) = points.as_chunks::<4>();
+    for [a, b, c, d] in fours {
+        raise(&mut best[0], value(a.0, a.1));
+        raise(&mut best[1], value(b.0, b.1));
+        raise(&mut best[2], value(c.0, c.1));
+        raise(&mut best[3], value(d.0, d.1));
     }
-    best
+    rest.iter().for_each(|&(x, z)| raise(&mut best[0], value(x, z)));
+    best[0].max(best[1]).max(best[2].max(best[3]))
 }
 
 /// `slopes` is `(St − Sr) (Sq + Sr)`. Unlike P.526's own form, this one is stable at grazing.

@@ -73,7 +73,8 @@ impl WithSimd for Corridor<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
         let moments = self.moments();
-        let mut skyline = Skyline::new(simd, self.ground, self.step.0 as f32);
+        let fewest = self.ends.first().map_or(0, |end| end.inner as usize);
+        let mut skyline = Skyline::new(simd, self.ground, self.step.0 as f32, fewest);
         let mut losses = vec![0.0; self.ends.len() + MOST_LANES];
         let mut columns = [[0.0; MOST_LANES]; 9];
         for (group, ends) in self.ends.chunks(S::F32_LANES).enumerate() {

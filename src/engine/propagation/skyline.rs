@@ -12,6 +12,9 @@ use super::lanes::{Lanes, MOST_LANES};
 /// A point is first tried against the chords that reach this many steps either side of it.
 const CHORDS: [usize; 4] = [1, 2, 4, 8];
 const LONGEST_CHORD: usize = 8;
+/// Well short of every receiver, it is tried against these too.
+const FAR_CHORDS: [usize; 3] = [16, 32, 64];
+const LONGEST_FAR_CHORD: usize = 64;
 /// How far under one of those it must be, which is far more than single precision loses.
 const UNDER_M: f32 = 0.01;
 
@@ -67,20 +70,21 @@ pub struct View<S: Simd> {
 }
 
 impl<'a> Skyline<'a> {
+    /// No ray will have fewer than `fewest` inner points.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, ground: &'a Ground, step: f32) -> Self {
+    pub fn new<S: Simd>(simd: S, ground: &'a Ground, step: f32, fewest: usize) -> Self {
         let count = ground.high.len();
         let mut standing = vec![1.0; count];
         let mut start = LONGEST_CHORD;
         while start + MOST_LANES + LONGEST_CHORD <= count {
-            let (left, tilt) =
-                (Lanes::load(simd, &ground.high, start), Lanes::load(simd, &ground.tilt, start));
-            let mut least = left.like(f32::INFINITY);
+            let mut least = Lanes::all(simd, f32::INFINITY);
             for reach in CHORDS {
-                let rise = left - middle(simd, &ground.high, start, reach);
-                let more_at_right = (tilt - middle(simd, &ground.tilt, start, reach)).max(0.0);
-                let bulge = CURVE as f32 * (reach as f32 * step).powi(2);
-                least = least.min(rise + more_at_right + (bulge + UNDER_M));
+                least = least.min(above_chord(simd, ground, step, start, reach));
+            }
+            if start >= LONGEST_FAR_CHORD && start + MOST_LANES + LONGEST_FAR_CHORD <= fewest {
+                for reach in FAR_CHORDS {
+                    least = least.min(above_chord(simd, ground, step, start, reach));
+                }
             }
             least.store(&mut standing, start);
             start += S::F32_LANES;
@@ -111,7 +115,10 @@ impl<'a> Skyline<'a> {
         for point in &self.points {
             view.admit::<false>(point, rays, side, self.step);
         }
-        for index in settled..most {
+        for index in settled..fewest {
+            view.admit::<false>(&self.point(index), rays, side, self.step);
+        }
+        for index in fewest..most {
             view.admit::<true>(&self.point(index), rays, side, self.step);
         }
         view
@@ -145,9 +152,18 @@ impl<'a> Skyline<'a> {
     }
 }
 
+/// How far the steps from `start` could stand above their chords, at whichever edge is more.
 #[inline(always)]
-fn middle<S: Simd>(simd: S, values: &[f32], start: usize, reach: usize) -> Lanes<S> {
-    (Lanes::load(simd, values, start - reach) + Lanes::load(simd, values, start + reach)) * 0.5
+fn above_chord<S: Simd>(simd: S, ground: &Ground, step: f32, start: usize, reach: usize) -> Lanes<S> {
+    let at_left = above_middle(simd, &ground.high, start, reach);
+    let more_at_right = above_middle(simd, &ground.tilt, start, reach).max(0.0);
+    at_left + more_at_right + (CURVE as f32 * (reach as f32 * step).powi(2) + UNDER_M)
+}
+
+#[inline(always)]
+fn above_middle<S: Simd>(simd: S, values: &[f32], start: usize, reach: usize) -> Lanes<S> {
+    let ends = Lanes::load(simd, values, start - reach) + Lanes::load(simd, values, start + reach);
+    ends.mul_add(-0.5, Lanes::load(simd, values, start))
 }
 
 impl<S: Simd> View<S> {

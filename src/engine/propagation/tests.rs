@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use pulp::{Arch, Scalar, Simd, WithSimd};
 
 use super::profile::ProfileError;
 use super::*;
@@ -110,5 +111,62 @@ proptest! {
         let [high1, high2] = [0, 1].map(|end| (heights[end] + rises[end].powi(3)).exp());
         let rise = sphere.loss(d, high1, high2) - sphere.loss(d, low1, low2);
         prop_assert!(rise <= sphere.greatest_rise(d, low1.min(low2), high1, high2));
+    }
+}
+
+/// One path's terms by the formulas for several at once: the Bullington loss at `ν`, the greatest and least smooth
+/// `ν`, and the spherical-Earth and free-space losses.
+struct InBulk {
+    link: Link,
+    d: f64,
+    nu: f64,
+    step: f64,
+}
+
+impl WithSimd for &InBulk {
+    type Output = [f32; 5];
+
+    fn with_simd<S: Simd>(self, simd: S) -> [f32; 5] {
+        let all = |value: f64| Lanes::all(simd, value as f32);
+        let radio = Radio::new(self.link);
+        let paths = radio.paths(simd, all(self.d));
+        let heights = [all(self.link.transmitter_height.0), all(self.link.receiver_height.0)];
+        let inner = Profile::steps(Kilometres(self.d), Kilometres(self.step)) - 1;
+        [
+            paths.bullington(all(self.nu)),
+            paths.bullington(paths.smooth_nu_at_most(heights)),
+            paths.bullington(paths.smooth_nu_at_least(heights, self.step as f32, all(inner as f64))),
+            paths.spherical(heights, heights, heights).0,
+            radio.free_space_loss(&paths),
+        ]
+        .map(Lanes::least)
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000, rng_seed: RngSeed::Fixed(32), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn the_formulas_for_several_paths_match_the_plain_ones(
+        frequency in 70f64.ln()..25250f64.ln(),
+        polarisation in prop::sample::select(&[Polarisation::Horizontal, Polarisation::Vertical, Polarisation::Other]),
+        d in 0.0..400f64.ln(),
+        heights in [-2.0..7.5f64, 0.0..7.5],
+        nu in prop_oneof![-2.0..2.0, 2.0..900.0],
+    ) {
+        let (d, step) = (d.exp(), 0.225);
+        let link = link(frequency.exp(), heights[0].exp(), heights[1].exp(), polarisation);
+        let flat = Profile::sample(Kilometres(d), Kilometres(step), |x| [x, 0.0], |_| Some(0.0)).unwrap();
+        let plain = link.path_loss(&flat);
+        let path = InBulk { link, d, nu, step };
+        for terms in [Arch::new().dispatch(&path), path.with_simd(Scalar::new())] {
+            let [edge, most, least, spherical, free_space] = terms.map(f64::from);
+            prop_assert!((edge - bullington::loss(nu, d)).abs() < 0.001);
+            prop_assert!((least - 0.002..most + 0.002).contains(&plain.bullington_smooth_db.0));
+            prop_assert!((spherical - plain.spherical_db.0).abs() < 0.001);
+            prop_assert!((free_space - plain.free_space_db.0).abs() < 0.001);
+        }
     }
 }

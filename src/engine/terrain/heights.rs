@@ -12,8 +12,8 @@ const STRIDE: usize = TILE + 2;
 /// 400 MB.
 const MOST_TILES: usize = 1500;
 
-/// Fills a slice with heights from an index onwards, or with NaN if they cannot be read.
-pub type Reader = Arc<dyn Fn(usize, &mut [f32]) + Send + Sync>;
+/// Fills a slice with heights from an index onwards, and says whether it could. If not, they are missing.
+pub type Reader = Arc<dyn Fn(usize, &mut [f32]) -> bool + Send + Sync>;
 
 /// Row by row from the north-west. NaN is missing.
 pub enum Heights {
@@ -51,20 +51,34 @@ impl Terrain {
     /// `N` rows of `N` cells, up to three, all of which must be within the grid.
     #[inline(always)]
     pub(super) fn square<const N: usize>(&self, row: usize, column: usize) -> [[f32; N]; N] {
-        let (heights, start, stride): (&[f32], _, _) = match &self.heights {
-            Heights::Whole(heights) => (heights, row * self.lattice.columns + column, self.lattice.columns),
+        let (heights, stride) = self.onward_from(row, column);
+        square(heights, stride)
+    }
+
+    /// The heights from a box's first cell onwards, and the count in a row, if the box is all in one piece.
+    #[inline(always)]
+    pub(super) fn piece(&self, [top, left]: [i64; 2], [bottom, right]: [i64; 2]) -> Option<(&[f32], usize)> {
+        if top < 0 || left < 0 || bottom >= self.lattice.rows as i64 || right >= self.lattice.columns as i64 {
+            return None;
+        }
+        let is_in_tile = |first: i64, last: i64| (first % TILE as i64 + last - first) < STRIDE as i64;
+        let is_whole = matches!(self.heights, Heights::Whole(_));
+        (is_whole || (is_in_tile(top, bottom) && is_in_tile(left, right)))
+            .then(|| self.onward_from(top as usize, left as usize))
+    }
+
+    #[inline(always)]
+    fn onward_from(&self, row: usize, column: usize) -> (&[f32], usize) {
+        let columns = self.lattice.columns;
+        match &self.heights {
+            Heights::Whole(heights) => (&heights[row * columns + column..], columns),
             Heights::Tiled(tiles) => {
                 let slot = &tiles.tiles[row / TILE * tiles.across + column / TILE];
                 let tile =
                     slot.get_or_init(|| self.read_tile(tiles, row / TILE * TILE, column / TILE * TILE));
-                (tile, row % TILE * STRIDE + column % TILE, STRIDE)
+                (&tile[row % TILE * STRIDE + column % TILE..], STRIDE)
             }
-        };
-        let mut cells = [[0.0; N]; N];
-        for (down, line) in cells.iter_mut().enumerate() {
-            line.copy_from_slice(&heights[start + down * stride..][..N]);
         }
-        cells
     }
 
     /// A square of two, for which no tile is read. A picture of the whole zone would otherwise read them all.
@@ -76,7 +90,9 @@ impl Terrain {
             {
                 let mut cells = [[0.0; 2]; 2];
                 for (row, line) in (row..).zip(&mut cells) {
-                    (tiles.reader)(row * self.lattice.columns + column, line);
+                    if !(tiles.reader)(row * self.lattice.columns + column, line) {
+                        line.fill(f32::NAN);
+                    }
                 }
                 cells
             }
@@ -89,9 +105,22 @@ impl Terrain {
         let mut tile = vec![f32::NAN; STRIDE * STRIDE];
         let width = STRIDE.min(self.lattice.columns - left);
         for (row, line) in (top..self.lattice.rows).zip(tile.chunks_mut(STRIDE)) {
-            (tiles.reader)(row * self.lattice.columns + left, &mut line[..width]);
+            if !(tiles.reader)(row * self.lattice.columns + left, &mut line[..width]) {
+                // The terrain is then full, so that the tile is not missing for ever.
+                tiles.held.fetch_add(MOST_TILES, Relaxed);
+                return vec![f32::NAN; STRIDE * STRIDE].into();
+            }
         }
         tiles.held.fetch_add(1, Relaxed);
         tile.into()
     }
+}
+
+#[inline(always)]
+pub fn square<const N: usize>(heights: &[f32], stride: usize) -> [[f32; N]; N] {
+    let mut cells = [[0.0; N]; N];
+    for (down, line) in cells.iter_mut().enumerate() {
+        line.copy_from_slice(&heights[down * stride..down * stride + N]);
+    }
+    cells
 }

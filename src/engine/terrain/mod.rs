@@ -12,8 +12,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-pub use heights::Reader;
-use heights::{Heights, Tiles};
+use heights::{Heights, Reader, Tiles};
 pub use lattice::Lattice;
 pub use synthetic::{generate, noise};
 pub use wedge::Cover;

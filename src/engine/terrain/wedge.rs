@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::Terrain;
+use super::{Lattice, Terrain, heights};
 use crate::engine::geo::{Curve, Position};
 use crate::engine::propagation::{Ground, Lanes};
 use crate::engine::units::{Degrees, Kilometres};
@@ -75,6 +75,11 @@ impl Terrain {
     /// The height at a cell's centre. A path ends within rounding of it, in any of the four patches around.
     #[inline(always)]
     pub fn cell_height(&self, row: i64, column: i64) -> Cover<f32> {
+        let Lattice { rows, columns, .. } = self.lattice;
+        let is_inside = row >= 1 && column >= 1 && row + 1 < rows as i64 && column + 1 < columns as i64;
+        if is_inside && self.description.missing_cells == 0 {
+            return Cover::Known(self.square::<1>(row as usize, column as usize)[0][0]);
+        }
         let cells = self.around(row, column);
         let is_whole = |line: [f32; 3]| !(line[0] + line[1] + line[2]).is_nan();
         match cells[1][1] {
@@ -143,13 +148,7 @@ impl WithSimd for Between<'_> {
                     (right - nearest).store(&mut block.right[axis], slot);
                 }
             }
-            for slot in 0..BLOCK {
-                let [[a, b, c], [d, e, f], [g, h, i]] =
-                    self.terrain.around(whole(block.nearest[0][slot]), whole(block.nearest[1][slot]));
-                let [n0, n1, n2, n3, n4, n5, n6, n7, n8] = &mut block.cells;
-                (n0[slot], n1[slot], n2[slot], n3[slot], n4[slot]) = (a, b, c, d, e);
-                (n5[slot], n6[slot], n7[slot], n8[slot]) = (f, g, h, i);
-            }
+            block.fetch(simd, self.terrain);
             let start = index * BLOCK;
             let mut doubts = Lanes::all(simd, 0.0);
             for slot in (0..BLOCK).step_by(S::F32_LANES) {
@@ -174,6 +173,42 @@ impl WithSimd for Between<'_> {
         }
         [&mut ground.low, &mut ground.high, &mut ground.tilt].into_iter().for_each(|all| all.truncate(known));
         Wedge { ground, cut_at }
+    }
+}
+
+impl Block {
+    /// Fills in the cells around each step.
+    #[inline(always)]
+    fn fetch<S: Simd>(&mut self, simd: S, terrain: &Terrain) {
+        let (mut first, mut last) = ([0; 2], [0; 2]);
+        for axis in 0..2 {
+            let (mut least, mut most) = (Lanes::all(simd, f32::MAX), Lanes::all(simd, f32::MIN));
+            for slot in (0..BLOCK).step_by(S::F32_LANES) {
+                let nearest = Lanes::load(simd, &self.nearest[axis], slot);
+                (least, most) = (least.min(nearest), most.max(nearest));
+            }
+            (first[axis], last[axis]) = (whole(least.least()) - 1, 1 - whole((most * -1.0).least()));
+        }
+        let Some((heights, stride)) = terrain.piece(first, last) else {
+            for slot in 0..BLOCK {
+                self.put(slot, terrain.around(whole(self.nearest[0][slot]), whole(self.nearest[1][slot])));
+            }
+            return;
+        };
+        // No grid has so many columns, and saying so spares a check on each sum.
+        let stride = stride as u32 as usize;
+        for slot in 0..BLOCK {
+            let down = (whole(self.nearest[0][slot]) - first[0] - 1) as usize;
+            let across = (whole(self.nearest[1][slot]) - first[1] - 1) as usize;
+            self.put(slot, heights::square(&heights[down * stride + across..][..2 * stride + 3], stride));
+        }
+    }
+
+    #[inline(always)]
+    fn put(&mut self, slot: usize, [[a, b, c], [d, e, f], [g, h, i]]: [[f32; 3]; 3]) {
+        let [n0, n1, n2, n3, n4, n5, n6, n7, n8] = &mut self.cells;
+        (n0[slot], n1[slot], n2[slot], n3[slot], n4[slot]) = (a, b, c, d, e);
+        (n5[slot], n6[slot], n7[slot], n8[slot]) = (f, g, h, i);
     }
 }
 

@@ -3,19 +3,22 @@
 //! A `.grid` file is one line of JSON and then little-endian 32-bit heights. `current` holds a checksum.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
+use sha2::Digest;
 use tempfile::NamedTempFile;
 
 use super::Mosaic;
 use super::draft::Draft;
-use crate::engine::terrain::{Description, Lattice, Terrain, checksum, to_bytes};
+use crate::engine::terrain::{Description, Lattice, Terrain, checksum, hasher, to_bytes};
 
 const FORMAT: u32 = 1;
+/// 256 MB, which is more than the whole zone at 3″. A larger grid stays on disk, and is read where it is needed.
+const MOST_CELLS_HELD: usize = 64_000_000;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -26,12 +29,22 @@ struct Header {
 
 pub struct Shelf {
     folder: PathBuf,
-    loaded: Mutex<Option<Arc<Terrain>>>,
+    most_cells_held: usize,
+    current: Slot,
+    /// The last that was read for an earlier result.
+    earlier: Slot,
 }
+
+type Slot = Mutex<Option<Arc<Terrain>>>;
 
 impl Shelf {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, loaded: Mutex::default() }
+        Self { folder, most_cells_held: MOST_CELLS_HELD, current: Slot::default(), earlier: Slot::default() }
+    }
+
+    #[cfg(test)]
+    pub fn holding(self, most_cells_held: usize) -> Self {
+        Self { most_cells_held, ..self }
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -40,6 +53,7 @@ impl Shelf {
 
     /// Makes `terrain` the current one. A running site picks it up with its next assessment.
     pub fn install(&self, terrain: &Terrain) -> anyhow::Result<()> {
+        ensure!(!terrain.heights().is_empty(), "its heights are not in memory");
         let mut file = self.new_file()?;
         let mut write = || {
             writeln!(file, "{}", header(terrain.description(), *terrain.lattice())?)?;
@@ -81,30 +95,47 @@ impl Shelf {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             other => other.context("cannot read which terrain is installed")?,
         };
-        self.with_checksum(&checksum).map(Some)
+        self.in_use(&checksum).map(Some)
     }
 
-    /// Any terrain that was ever installed.
+    /// The terrain that new assessments use. It stays loaded until another takes its place.
+    pub fn in_use(&self, checksum: &str) -> anyhow::Result<Arc<Terrain>> {
+        let mut current = lock(&self.current);
+        if !holds(&current, checksum) {
+            *current = lock(&self.earlier).take_if(|terrain| terrain.description().checksum == checksum);
+        }
+        self.load(&mut current, checksum)
+    }
+
+    /// Any terrain that was ever installed. Reading it neither evicts the one in use nor holds up its users.
     pub fn with_checksum(&self, checksum: &str) -> anyhow::Result<Arc<Terrain>> {
-        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut current = lock(&self.current);
+        if holds(&current, checksum) {
+            return self.load(&mut current, checksum);
+        }
+        drop(current);
+        self.load(&mut lock(&self.earlier), checksum)
+    }
+
+    fn load(&self, slot: &mut Option<Arc<Terrain>>, checksum: &str) -> anyhow::Result<Arc<Terrain>> {
         let path = self.grid_path(checksum);
         // The whole description is compared, because the same ground can be imported again with a credit.
-        let is_stale = |terrain: &Arc<Terrain>| match open(&path) {
-            Ok((header, ..)) => header.description != *terrain.description(),
-            Err(_) => terrain.description().checksum != checksum,
+        let is_fresh = |terrain: &Arc<Terrain>| match open(&path) {
+            Ok((header, ..)) => header.description == *terrain.description(),
+            Err(_) => terrain.description().checksum == checksum,
         };
-        if loaded.as_ref().is_none_or(is_stale) {
-            // Freed first, because two fine grids may not fit in memory.
-            *loaded = None;
-            let terrain = read(&path).with_context(|| {
+        // What is stale is freed before another is read.
+        let terrain = match slot.take().filter(is_fresh) {
+            Some(terrain) if terrain.is_full() => terrain.afresh().map_or(terrain, Arc::new),
+            Some(terrain) => terrain,
+            None => Arc::new(read(&path, self.most_cells_held).with_context(|| {
                 format!(
                     "the installed terrain {} is damaged; run `quietzone terrain import` again",
                     path.display()
                 )
-            })?;
-            *loaded = Some(Arc::new(terrain));
-        }
-        loaded.clone().context("the terrain is not loaded")
+            })?),
+        };
+        Ok(slot.insert(terrain).clone())
     }
 
     fn grid_path(&self, checksum: &str) -> PathBuf {
@@ -133,6 +164,14 @@ impl Shelf {
     }
 }
 
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn holds(slot: &Option<Arc<Terrain>>, checksum: &str) -> bool {
+    slot.as_ref().is_some_and(|terrain| terrain.description().checksum == checksum)
+}
+
 fn header(description: &Description, lattice: Lattice) -> serde_json::Result<String> {
     serde_json::to_string(&Header { format: FORMAT, description: description.clone(), lattice })
 }
@@ -147,11 +186,14 @@ fn open(path: &Path) -> anyhow::Result<(Header, BufReader<File>, Option<usize>)>
     Ok((serde_json::from_str(&line)?, reader, size.checked_sub(line.len())))
 }
 
-fn read(path: &Path) -> anyhow::Result<Terrain> {
+fn read(path: &Path, most_cells_held: usize) -> anyhow::Result<Terrain> {
     let (Header { format, description, lattice }, mut reader, length) = open(path)?;
     ensure!(format == FORMAT, "it was written by a newer version of quietzone");
     let cells = lattice.rows.saturating_mul(lattice.columns);
     ensure!(length == cells.checked_mul(4), "it has the wrong length");
+    if cells > most_cells_held {
+        return on_demand(description, lattice, reader);
+    }
     let mut heights = Vec::with_capacity(cells);
     let mut row = vec![0; lattice.columns * 4];
     for _ in 0..lattice.rows {
@@ -159,4 +201,33 @@ fn read(path: &Path) -> anyhow::Result<Terrain> {
         heights.extend(row.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)));
     }
     Terrain::restored(description, lattice, heights).context("its checksum does not match")
+}
+
+/// The file stays open, so the grid that was checked is the one that is read, even if another replaces it.
+fn on_demand(
+    description: Description,
+    lattice: Lattice,
+    mut reader: BufReader<File>,
+) -> anyhow::Result<Terrain> {
+    let offset = reader.stream_position()?;
+    let mut hash = hasher(&lattice);
+    let mut row = vec![0; lattice.columns * 4];
+    for _ in 0..lattice.rows {
+        reader.read_exact(&mut row)?;
+        hash.update(&row);
+    }
+    ensure!(hex::encode(hash.finalize()) == description.checksum, "its checksum does not match");
+    let file = Mutex::new(reader.into_inner());
+    let read = move |start: usize, heights: &mut [f32]| {
+        let mut bytes = vec![0; heights.len() * 4];
+        let mut file = lock(&file);
+        let read =
+            file.seek(SeekFrom::Start(offset + 4 * start as u64)).and_then(|_| file.read_exact(&mut bytes));
+        drop(file);
+        for (height, bytes) in heights.iter_mut().zip(bytes.as_chunks().0) {
+            *height = f32::from_le_bytes(*bytes);
+        }
+        read.inspect_err(|error| tracing::error!("the installed terrain cannot be read: {error}")).is_ok()
+    };
+    Ok(Terrain::on_demand(description, lattice, Arc::new(read)))
 }

@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
@@ -106,6 +107,69 @@ fn installed_terrain_reads_back_and_damage_is_noticed() {
 
     let grid = folder.path().join(format!("terrain/{}.grid", terrain.description().checksum));
     let mut bytes = std::fs::read(&grid).unwrap();
+    *bytes.last_mut().unwrap() ^= 1;
+    std::fs::write(&grid, bytes).unwrap();
+    assert!(format!("{:#}", shelf().current().err().unwrap()).contains("checksum"));
+}
+
+/// Several tiles each way, with a hole.
+fn rough(seed: f64) -> Terrain {
+    let lattice =
+        Lattice { north: -26.0, west: 116.0, row_step: 0.001, column_step: 0.001, rows: 513, columns: 600 };
+    Terrain::from_fn("rough", lattice, |Position { latitude: y, longitude: x }| {
+        let is_hole = (y + 26.4).hypot(x - 116.1) < 0.01;
+        if is_hole { f32::NAN } else { (400.0 + 50.0 * (x * 700.0 + seed).sin() * (y * 900.0).cos()) as f32 }
+    })
+}
+
+#[test]
+fn reading_an_earlier_terrain_leaves_the_current_one_loaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let shelf = Shelf::new(folder.path().to_owned());
+    let [first, second, third] = [0.0, 1.0, 2.0].map(|seed| {
+        let terrain = rough(seed);
+        shelf.install(&terrain).unwrap();
+        terrain.description().checksum.clone()
+    });
+    let by_checksum = shelf.with_checksum(&third).unwrap();
+    let current = shelf.current().unwrap().unwrap();
+    assert!(Arc::ptr_eq(&by_checksum, &current));
+    for checksum in [&first, &second, &third, &first] {
+        assert_eq!(&shelf.with_checksum(checksum).unwrap().description().checksum, checksum);
+        assert!(Arc::ptr_eq(&shelf.current().unwrap().unwrap(), &current));
+    }
+    assert!(shelf.with_checksum("unknown").is_err());
+    assert!(Arc::ptr_eq(&shelf.current().unwrap().unwrap(), &current));
+}
+
+#[test]
+fn a_grid_that_stays_on_disk_gives_the_same_heights_and_its_damage_is_noticed() {
+    let folder = tempfile::tempdir().unwrap();
+    let shelf = || Shelf::new(folder.path().to_owned()).holding(0);
+    let whole = rough(0.0);
+    shelf().install(&whole).unwrap();
+    let tiled = shelf().current().unwrap().unwrap();
+    assert!(tiled.heights().is_empty());
+    let seams = [-1, 0, 1, 100, 254, 255, 256, 257, 400, 511, 512, 513, 598, 599, 600];
+    let places = || seams.into_iter().flat_map(|row| seams.map(|column| (row, column)));
+    for (row, column) in places() {
+        let position = whole.lattice().centre(row, column);
+        assert_eq!(tiled.height(position), whole.height(position));
+    }
+    for (row, column) in places() {
+        let place = [row as f64 + 0.3, column as f64 + 0.6];
+        assert_eq!(tiled.height_at(place), whole.height_at(place));
+        assert_eq!(tiled.cell_height(row, column), whole.cell_height(row, column));
+    }
+
+    // What can no longer be read is missing, and never sea level.
+    let unread = tiled.afresh().unwrap();
+    let grid = folder.path().join(format!("{}.grid", whole.description().checksum));
+    let mut bytes = std::fs::read(&grid).unwrap();
+    std::fs::write(&grid, &bytes[..2000]).unwrap();
+    assert_eq!((unread.height(whole.lattice().centre(9, 9)), unread.height_at([9.0, 9.0])), (None, None));
+    assert!(unread.is_full());
+
     *bytes.last_mut().unwrap() ^= 1;
     std::fs::write(&grid, bytes).unwrap();
     assert!(format!("{:#}", shelf().current().err().unwrap()).contains("checksum"));

@@ -6,6 +6,7 @@ mod flow;
 mod font;
 mod furniture;
 pub mod geodata;
+pub mod geotiff;
 mod grid;
 pub mod icalendar;
 mod installed;

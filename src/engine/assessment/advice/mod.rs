@@ -146,7 +146,7 @@ impl<'a> Adviser<'a> {
     }
 
     fn centre_margin(&self, source: &Source) -> Option<Margin> {
-        Some(source.centre_test(self.terrain).ok()?.0.margin)
+        source.centre_margin(self.terrain)
     }
 
     fn check(&self, measure: Measure) -> Result<Suggestion, Box<Finding>> {

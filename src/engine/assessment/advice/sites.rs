@@ -18,6 +18,8 @@ const MOST_SITES: usize = 3;
 const APART: Kilometres = Kilometres(2.0);
 /// Sites that are assessed in full before the search gives up.
 const MOST_TRIES: usize = 40;
+/// If the area's margin is this far above every centre margin nearby, other places' worst cells are not sought.
+const AREA_MATTERS_DB: f64 = 20.0;
 
 /// The margin that the transmitter would have at each place nearby, from the centre test and the cells that
 /// were worst from some of those places. The full area test can only lower it.
@@ -52,10 +54,16 @@ impl Adviser<'_> {
             self.place(site.path_to(Position { latitude, longitude }))
         });
         let mut places: Vec<Place> = places.collect();
+        let best =
+            places.iter().filter_map(|place| place.margin).fold(0.0, |best, margin| margin.0.max(best));
+        let own =
+            self.source(self.transmitter).and_then(|source| area::margin_at(&source, self.terrain, worst));
         let mut exposed = vec![worst];
-        for cell in self.worst_cells_from_around() {
-            if !exposed.contains(&cell) {
-                exposed.push(cell);
+        if own.is_none_or(|margin| margin.0 < best + AREA_MATTERS_DB) {
+            for cell in self.worst_cells_from_around() {
+                if !exposed.contains(&cell) {
+                    exposed.push(cell);
+                }
             }
         }
         exposed.into_iter().for_each(|cell| self.lower(&mut places, cell));

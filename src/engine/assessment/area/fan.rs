@@ -9,8 +9,9 @@ use crate::engine::geo::{Curve, Path};
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{Degrees, Kilometres};
 
-/// A wedge's greatest width, in cells. Narrower ones give closer bounds, and take longer.
-const WEDGE_WIDTH: f64 = 0.95;
+/// A wedge's greatest width, and the least and most of a cell that it may be. Narrower ones give closer bounds.
+const WEDGE_KM: f64 = 0.1;
+const WEDGE_CELLS: [f64; 2] = [0.4, 0.95];
 /// Wedges in one task, which share the radials between them.
 pub const BATCH: usize = 16;
 /// The width of the slices of bearing in which the antenna's gain is bounded.
@@ -51,7 +52,8 @@ impl Fan {
         });
         // The Earth's curve makes the area look a little wider than it would on a plane.
         let half_angle = (1.03 * radius.0 / to_centre.length.0).min(1.0).asin();
-        let wedge_angle = WEDGE_WIDTH * terrain.lattice().shortest_side().0 / (to_centre.length.0 + radius.0);
+        let [narrowest, widest] = WEDGE_CELLS.map(|share| share * terrain.lattice().shortest_side().0);
+        let wedge_angle = WEDGE_KM.clamp(narrowest, widest) / (to_centre.length.0 + radius.0);
         let rows = rows.collect();
         let batches = Vec::new();
         let slices = Vec::new();
@@ -86,8 +88,8 @@ impl Fan {
             let offsets = self.offsets(span, cell);
             angle += turn(before, offsets);
             before = offsets;
-            *slice = (angle * per_slice) as u16;
-            let batch = (angle * per_batch) as u32;
+            *slice = split(angle * per_slice).0 as u16;
+            let (batch, _) = split(angle * per_batch);
             if batch != current {
                 runs.last_mut().into_iter().for_each(|(_, run)| run.cells.end = cell as u32);
                 runs.push((batch, Run { row: span.row as u32, cells: cell as u32..span.cells.end as u32 }));
@@ -148,6 +150,15 @@ impl Fan {
         let (last, _) = batches().find_map_last(|batch| wedges(batch).rfind(has_one))?;
         Some([self.edge(first), self.edge(last + 1)])
     }
+}
+
+/// The whole and the fraction of a number from 0 to four billion. A whole number may come as one less, and 1.
+/// It is read from the last bits of a sum, which is quicker than a cast that allows for any number.
+#[inline(always)]
+pub fn split(number: f64) -> (u32, f64) {
+    const SHIFT: f64 = 1.5 * (1_u64 << 52) as f64;
+    let shifted = (if number > 0.0 { number } else { 0.0 } - 0.5) + SHIFT;
+    (shifted.to_bits() as u32, number - (shifted - SHIFT))
 }
 
 /// The angle from one direction to another. A small one needs no arc tangent.

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use rayon::prelude::*;
 
 use super::disc::Disc;
-use super::fan::{BATCH, Fan};
+use super::fan::{BATCH, Fan, split};
 use super::step;
-use crate::engine::propagation::{Corridor, End, Link, Profile, Radio, Side};
+use crate::engine::propagation::{Corridor, End, Link, Radio, Side};
 use crate::engine::terrain::{Cover, Terrain};
 use crate::engine::units::Kilometres;
 
@@ -108,6 +108,7 @@ impl Sweep<'_> {
     fn ends(&self, batch: usize) -> (Vec<Vec<End>>, Vec<Vec<End>>) {
         let Self { fan, disc, terrain, .. } = *self;
         let place = fan.placer(batch);
+        let (per_step, last_edge) = (1.0 / self.step.0, BATCH as f64 - 1e-9);
         let runs = &fan.batches[batch];
         let room = runs.iter().map(|run| run.cells.len()).sum::<usize>() / BATCH * 5 / 4;
         let mut wedges: Vec<Vec<End>> = (0..BATCH).map(|_| Vec::with_capacity(room)).collect();
@@ -116,19 +117,19 @@ impl Sweep<'_> {
             let span = &disc.rows[run.row as usize];
             for cell in run.cells.clone() {
                 let (length, from_left) = place(span, cell as usize);
-                let wedge = (from_left as u32).min(BATCH as u32 - 1);
-                let across = (from_left - f64::from(wedge)) as f32;
-                let inner = |slack: f64| Profile::steps(Kilometres(length.0 + slack), self.step) as u32 - 1;
-                let end = End { length, inner: inner(-SLACK_KM), across, ground: 0.0, cell };
+                let (wedge, across) = split(if from_left < last_edge { from_left } else { last_edge });
+                // A sample within half a step of the receiver is dropped.
+                let (inner, over) = split(length.0 * per_step - 0.5);
+                let end = End { length, inner, across: across as f32, ground: 0.0, cell };
                 let column = disc.corner.1 + span.column(cell as usize) as i64;
                 match terrain.cell_height(disc.corner.0 + i64::from(run.row), column) {
                     Cover::Missing => self.set(cell, Bound::NO_PATH),
                     // Otherwise it is too close to call whether the path keeps its last sample.
-                    Cover::Known(ground) if end.inner > 0 && end.inner == inner(SLACK_KM) => {
+                    Cover::Known(ground) if inner > 0 && (over - 0.5).abs() < 0.5 - SLACK_KM * per_step => {
                         wedges[wedge as usize]
                             .push(End { ground: (f64::from(ground) - self.antenna) as f32, ..end });
                     }
-                    _ => unsure[wedge as usize].push(end),
+                    _ => unsure[wedge as usize].push(End { inner: inner.saturating_sub(1), ..end }),
                 }
             }
         }

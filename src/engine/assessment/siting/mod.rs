@@ -4,7 +4,8 @@
 
 mod sweep;
 
-use super::Channel;
+use super::levels::Source;
+use super::{Channel, Transmitter, caution};
 use crate::engine::geo::{Bounds, Position};
 use crate::engine::propagation::{Link, Polarisation};
 use crate::engine::rules::Edition;
@@ -92,9 +93,10 @@ impl SitingMap {
     pub const CELLS_TO_WRITE: usize = 40_000_000;
 
     /// The highest EIRP of each cell in dBm, or NaN.
-    pub fn eirps(&self, bandwidth: Kilohertz) -> impl Iterator<Item = f32> {
+    pub fn into_eirps(mut self, bandwidth: Kilohertz) -> Vec<f32> {
         let spread = bandwidth.decibels().0 as f32;
-        self.densities.iter().map(move |density| density + spread)
+        self.densities.iter_mut().for_each(|density| *density += spread);
+        self.densities
     }
 
     /// The nearest cell's. A place in the inner zone or beyond the radius has none, even if that cell has.
@@ -108,6 +110,14 @@ impl SitingMap {
         (!density.is_nan() && is_between(self.radii, self.centre, position))
             .then(|| Dbm(f64::from(density) + bandwidth.decibels().0))
     }
+}
+
+/// What the map stands for at one site, by the centre test itself.
+pub fn highest_eirp(transmitter: &Transmitter, edition: &Edition, terrain: &Terrain) -> Option<Dbm> {
+    let row = caution::strictest(edition.row(transmitter.frequency)?, transmitter, edition);
+    let source = Source::new(transmitter, edition, row)?;
+    let eirp = source.equipment.power_into_antenna().0 + source.gain(source.to_centre.azimuth).0;
+    Some(Dbm(eirp + source.centre_margin(terrain)?.0))
 }
 
 /// A flat Earth settles most places, since a picture of the map asks about every pixel.

@@ -1,8 +1,6 @@
 //! The siting map is held to the centre test.
 
 use super::*;
-use crate::engine::assessment::Transmitter;
-use crate::engine::assessment::levels::Source;
 use crate::engine::assessment::tests::{ground, transmitter};
 use crate::engine::rules::built_in;
 use crate::engine::units::Degrees;
@@ -27,14 +25,13 @@ fn map(edition: &Edition, terrain: &Terrain, most_cells: usize) -> SitingMap {
 
 /// Each cell's position and value, and what the centre test allows there.
 fn compared(map: &SitingMap, edition: &Edition, terrain: &Terrain) -> Vec<(Position, f32, Option<f64>)> {
-    let cells = map.eirps(NARROW).enumerate().map(|(index, eirp)| {
+    let cells = map.densities.iter().enumerate().map(|(index, density)| {
         let columns = map.lattice.columns;
         let position = map.lattice.centre((index / columns) as i64, (index % columns) as i64);
         let there = Transmitter { position, ..transmitter(80.0, 450.0) };
-        let source = Source::new(&there, edition, edition.row(there.frequency).unwrap()).unwrap();
-        let distance = source.to_centre.length.0;
-        let test = (distance > 6.0 && distance <= 12.0).then(|| source.centre_test(terrain).ok()).flatten();
-        (position, eirp, test.map(|(test, _)| source.equipment.eirp().0 + test.margin.0))
+        let distance = position.path_to(edition.centre).length.0;
+        let exact = (distance > 6.0 && distance <= 12.0).then(|| highest_eirp(&there, edition, terrain));
+        (position, density + NARROW.decibels().0 as f32, exact.flatten().map(|eirp| eirp.0))
     });
     cells.collect()
 }
