@@ -63,7 +63,7 @@ struct Moments {
 impl Corridor<'_> {
     /// In dB, for each end.
     pub fn losses(self) -> Vec<f32> {
-        Arch::new().dispatch(self)
+        if self.ends.is_empty() { Vec::new() } else { Arch::new().dispatch(self) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! A grid of ground heights, and looking them up. `intake::terrain` reads and keeps them.
 
+mod block;
 mod heights;
 mod lattice;
 mod ray;

@@ -81,26 +81,21 @@ impl Sweep<'_> {
         };
         let radial =
             |edge: usize| terrain.radial(fan.to_centre.start, fan.edge(batch * BATCH + edge), step, steps);
-        let mut left = radial(0);
-        for (index, (ends, unsure)) in wedges.iter().zip(&unsure).enumerate() {
-            let right = radial(index + 1);
-            if !(ends.is_empty() && unsure.is_empty()) {
-                let wedge = terrain.wedge(&left, &right, self.antenna as f32);
-                let ends = nearest_first(ends);
-                let (known, beyond) =
-                    ends.split_at(ends.partition_point(|end| end.inner as usize <= wedge.ground.low.len()));
-                let corridor =
-                    Corridor { radio: &self.radio, side, ground: &wedge.ground, step, ends: known };
-                for (end, loss) in known.iter().zip(corridor.losses()) {
-                    self.set(end.cell, Bound::new(loss, side));
-                }
-                for end in beyond.iter().chain(unsure) {
-                    if wedge.cut_at.is_some_and(|cut| cut <= end.inner as usize) {
-                        self.set(end.cell, Bound::NO_PATH);
-                    }
+        let radials: Vec<_> = (0..=BATCH).map(radial).collect();
+        let grounds = terrain.wedges(&radials, self.antenna as f32);
+        for ((ends, unsure), wedge) in wedges.iter().zip(&unsure).zip(grounds) {
+            let ends = nearest_first(ends);
+            let (known, beyond) =
+                ends.split_at(ends.partition_point(|end| end.inner as usize <= wedge.ground.low.len()));
+            let corridor = Corridor { radio: &self.radio, side, ground: &wedge.ground, step, ends: known };
+            for (end, loss) in known.iter().zip(corridor.losses()) {
+                self.set(end.cell, Bound::new(loss, side));
+            }
+            for end in beyond.iter().chain(unsure) {
+                if wedge.cut_at.is_some_and(|cut| cut <= end.inner as usize) {
+                    self.set(end.cell, Bound::NO_PATH);
                 }
             }
-            left = right;
         }
     }
 

@@ -54,7 +54,7 @@ prop_compose! {
         (frequency, height) in (spread(100.0, 25000.0).prop_union(spread(70.1, 300.0)), spread(0.3, 600.0)),
         polarisation in prop::sample::select(&[Polarisation::Horizontal, Polarisation::Vertical, Polarisation::Other]),
         (beam, spike, notches) in (prop::option::of((15.0..85.0, -5.0..5.0)), prop::option::of(spread(0.0005, 2.0)), notches()),
-        (cell, stretch, radius) in prop::sample::select(&[(9.0, 1.0, 4.0), (6.0, 1.5, 3.0), (3.0, 1.0, 1.2), (30.0, 1.0, 4.0)]),
+        (cell, stretch, radius) in prop::sample::select(&[(9.0, 1.0, 4.0), (6.0, 1.5, 3.0), (3.0, 1.0, 1.2), (2.0, 1.0, 1.0), (30.0, 1.0, 4.0)]),
         seed in 0.0..100.0,
         roughness in [spread(1.0, 250.0), spread(0.01, 40.0), spread(1.0, 400.0)],
         holes in prop::collection::vec((0.0..1.0, 0.0..4.0, spread(0.004, 0.03)), 0..3),
@@ -129,6 +129,26 @@ proptest! {
         }
         if trial.holes.is_empty() && least.iter().all(|bound| bound.loss() != Cover::Missing) {
             prop_assert!(least.iter().filter(|bound| bound.loss() == Cover::Doubtful).count() < area.cells() / 2);
+        }
+    }
+
+    #[test]
+    fn every_path_lies_within_its_wedge(trial in trials(), width in 0.05..0.95, across in [0.0..=1.0f64, 0.0..=1.0]) {
+        let (terrain, path) = (trial.terrain(), trial.transmitter.position.path_to(trial.edition.centre));
+        let (step, angle) = (step(&terrain), (width * trial.lattice.shortest_side().0 / path.length.0).to_degrees());
+        let bearing = |across: f64| Degrees(path.azimuth.0 + across * angle);
+        let steps = Profile::steps(path.length, step);
+        let radials = [0.0, 1.0].map(|edge| terrain.radial(path.start, bearing(edge), step, steps));
+        let wedge = terrain.wedges(&radials, 400.0).remove(0);
+        for across in across {
+            for index in 0..steps {
+                let height = terrain.height(path.start.travel(bearing(across), Kilometres(step.0 * (index + 1) as f64)));
+                prop_assert!(wedge.cut_at != Some(index + 1) || height.is_none());
+                if let Some(tilt) = wedge.ground.tilt.get(index) {
+                    let level = height.unwrap() - 400.0 - across * f64::from(*tilt);
+                    prop_assert!((wedge.ground.low[index].into()..=wedge.ground.high[index].into()).contains(&level));
+                }
+            }
         }
     }
 

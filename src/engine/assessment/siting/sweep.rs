@@ -13,8 +13,8 @@ use crate::engine::units::{Degrees, Kilometres};
 
 /// The gap between rays at the radius, in cells. A ray then has a step inside each cell that is nearest to it.
 const GAP: f64 = 0.9;
-/// Rays are no closer than on 3″ terrain, and no farther apart than on 9″.
-const GAPS_KM: [f64; 2] = [0.07, 0.23];
+/// The least and greatest gap. Closer rays take longer, and those farther apart miss too many hills.
+const GAPS_KM: [f64; 2] = [0.07, 0.18];
 /// The steps from a cell at which its own path is sampled, since the nearest ground matters most.
 const FOREGROUND: [f64; 10] = [1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0, 12.0, 15.0, 18.0];
 /// Where the ray's ground takes over.
