@@ -133,7 +133,7 @@ proptest! {
     }
 
     #[test]
-    fn every_path_lies_within_its_wedge(trial in trials(), width in 0.05..0.95, across in [0.0..=1.0f64, 0.0..=1.0]) {
+    fn every_path_lies_within_its_wedge(trial in trials(), width in 0.05..0.95f64, across in [0.0..=1.0f64, 0.0..=1.0]) {
         let (terrain, path) = (trial.terrain(), trial.transmitter.position.path_to(trial.edition.centre));
         let (step, angle) = (step(&terrain), (width * trial.lattice.shortest_side().0 / path.length.0).to_degrees());
         let bearing = |across: f64| Degrees(path.azimuth.0 + across * angle);
