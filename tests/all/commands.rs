@@ -80,7 +80,7 @@ fn the_siting_map_refuses_what_it_cannot_draw() {
     write_terrain(&program, 30.0);
     for (changed, value, cause) in [
         ("--frequency", "60", "Table 1 covers 70–25250 MHz"),
-        ("--bandwidth", "20 GHz", "cannot be centred"),
+        ("--frequency", "10", "cannot be centred"),
         ("--height", "0", "above 0"),
         ("--terrain", "absent.tif", "absent.tif"),
         ("--out", "plain.tif", "replace an input"),

@@ -45,7 +45,7 @@ impl Terrain {
 
     /// It has read so many tiles that it is time to start `afresh`.
     pub fn is_full(&self) -> bool {
-        matches!(&self.heights, Heights::Tiled(tiles) if tiles.held.load(Relaxed) > MOST_TILES)
+        matches!(&self.heights, Heights::Tiled(tiles) if tiles.held.load(Relaxed) >= MOST_TILES)
     }
 
     /// `N` rows of `N` cells, up to three, all of which must be within the grid.
