@@ -46,9 +46,9 @@ fn values_are_read_whole_with_their_units() {
         (Field::FrequencyMhz, "0.694 GHz", "694 MHz"),
         (Field::FrequencyMhz, "18,700", "18700 MHz"),
         (Field::BandwidthKhz, "10K1F3E", "10.1 kHz"),
-        (Field::BandwidthKhz, "500 Hz", "0.5 kHz"),
-        (Field::PowerW, "-20 dBW", "0.01 W (10.00 dBm)"),
-        (Field::PowerW, "1 MW", "1000000 W (90.00 dBm)"),
+        (Field::BandwidthKhz, "500 Hz", "500 Hz"),
+        (Field::PowerW, "-20 dBW", "10 mW (10.00 dBm)"),
+        (Field::PowerW, "1 MW", "1 MW (90.00 dBm)"),
         (Field::GainDbi, "-1 dBd", "1.15 dBi"),
         (Field::HeightM, "50 ft", "15.24 m"),
     ] {
@@ -273,7 +273,12 @@ proptest! {
             let printed = understood(field, &value.to_string()).unwrap();
             prop_assert_eq!(understood(field, &printed), Some(printed));
         }
-        prop_assert!((values::power(&Watts(watts).to_string()).unwrap().0 / watts - 1.0).abs() < 1e-5);
+        for power in [watts, watts / 1e6, watts * 1e5] {
+            let share = values::power(&Watts(power).to_string()).unwrap().0 / power;
+            prop_assert!(share > 1.0 - 1e-5 && share < 1.0 + 1e-11, "a limit is never rounded up");
+        }
+        let width = crate::engine::units::Kilohertz((megahertz * 1e3).round() / 1e2);
+        prop_assert_eq!(values::bandwidth(&width.to_string()), Ok(width));
     }
 }
 

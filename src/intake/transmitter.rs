@@ -305,7 +305,7 @@ pub(super) fn quantity(field: Field, text: &str) -> Option<(f64, String)> {
         Field::FrequencyMhz => values::frequency(text).map(|value| (value.0, value.to_string())),
         Field::BandwidthKhz => values::bandwidth(text).map(|value| (value.0, value.to_string())),
         Field::PowerW | Field::EirpW | Field::ErpW => {
-            values::power(text).map(|value| (value.0, format!("{value} ({:.2})", value.dbm())))
+            values::power(text).map(|value| (value.0, value.in_both_units()))
         }
         Field::HeightM => values::height(text).map(|value| (value.0, value.to_string())),
         Field::GainDbi => values::gain(text).map(|value| (value.0, value.to_string())),

@@ -36,7 +36,7 @@ fn each_faulty_reference_table_is_read_rightly() {
     let register = assessed("register-eirp.csv");
     assert!(is_near(&register["centre"]["margin_db"], -25.4, 0.05), "{register}");
     let caution = register["cautions"][0]["message"].as_str().unwrap();
-    assert!(caution.contains("0.000001 W") && caution.contains("5000 W"));
+    assert!(caution.contains("1 µW") && caution.contains("5 kW"));
     assert_eq!(screened("register-zero.csv")["outcome"], "consultation_required");
     assert!(program.refusal(&["assess", &file("register-zero.csv")]).contains("Give the antenna's height"));
     assert!(is_near(&screened("sixty-seconds.csv")["latitude"], -27.45, 1e-9));

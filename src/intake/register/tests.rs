@@ -56,7 +56,7 @@ fn only_the_transmitters_of_current_licences_near_the_zone_are_kept() {
     assert_eq!(first.entry, [&site[..], &emission, &antenna].concat().into_iter().collect());
     // With no gain the EIRP stands in, and a height of 0 is not a height.
     let rest = [(FrequencyMhz, "78.725 MHz"), (EirpW, "19 dBW"), (AzimuthDeg, "45")];
-    let said = "The register gives a power of 50 W, with no gain, and states an EIRP of 79.4328 W. The stated EIRP \
+    let said = "The register gives a power of 50 W, with no gain, and states an EIRP of 49 dBm. The stated EIRP \
                 gives the higher level, and is used.";
     assert_eq!(second.entry, [&site[..], &rest, &[(EquipmentCaution, said)]].concat().into_iter().collect());
 }

@@ -308,7 +308,7 @@ fn the_registers_table_gives_its_higher_level_and_its_zeros_are_unknown() {
     assert!(
         found.len() == 1 && (found[0].equipment.as_ref().unwrap().eirp().watts().0 - 5000.0).abs() < 1e-6
     );
-    assert!(["0.000001 W", "5000 W"].iter().all(|level| found[0].input_cautions.equipment.contains(level)));
+    assert!(["1 µW", "5 kW"].iter().all(|level| found[0].input_cautions.equipment.contains(level)));
     let unknown = table("20,W,0,,0,0");
     assert_eq!(table_of(unknown.as_bytes(), Purpose::Screening).receivers, 1);
     let asked = faults(unknown);

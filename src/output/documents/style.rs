@@ -12,7 +12,8 @@ pub const BODY: Rect = Rect::new(57.0, 72.0, A4.width - 114.0, A4.height - 136.0
 pub const HAIRLINE: Pen = Pen::solid(RULE, 0.5);
 
 /// These stay on the line of the number before them.
-const UNITS: [&str; 10] = ["dB", "dBi", "dBm", "dBm/Hz", "km", "m", "MHz", "kHz", "Hz", "W"];
+const UNITS: [&str; 14] =
+    ["dB", "dBi", "dBm", "dBm/Hz", "km", "m", "MHz", "kHz", "Hz", "µW", "mW", "W", "kW", "MW"];
 
 #[derive(Clone, Copy)]
 pub struct Style {

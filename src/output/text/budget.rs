@@ -58,7 +58,7 @@ impl Sums<'_> {
         let mut budget = self.start("Link budget to the centre", self.screening.distance);
         let power = self.power(&mut budget);
         let width = self.transmitter.bandwidth.unwrap_or_default();
-        let hertz = format!("10 log({} Hz)", plain(width.0 * 1000.0));
+        let hertz = format!("10 log({width} / 1 Hz)");
         let bandwidth = budget.line("Bandwidth", hertz, width.decibels().0, "dBHz");
         let gain = self.gain(&mut budget, self.screening.azimuth, test.gain);
         let density = budget.line(
@@ -113,12 +113,16 @@ impl Sums<'_> {
 
     fn power(&self, budget: &mut Budget) -> char {
         let Equipment { power, power_is_eirp, feeder_loss, pulsed, .. } = self.equipment;
+        let working = match power.given_dbm() {
+            Some(_) => "As given".to_owned(),
+            None => format!("10 log({power} / 1 mW)"),
+        };
         if *power_is_eirp {
             let term = if *pulsed { "Peak EIRP" } else { "EIRP" };
-            return budget.line(term, format!("10 log({power}) + 30"), power.dbm().0, "dBm");
+            return budget.line(term, working, power.dbm().0, "dBm");
         }
         let term = if *pulsed { "Peak transmitter power" } else { "Transmitter power" };
-        let output = budget.line(term, format!("10 log({power}) + 30"), power.dbm().0, "dBm");
+        let output = budget.line(term, working, power.dbm().0, "dBm");
         let feeder = budget.line("Feeder loss", "As given", feeder_loss.0, "dB");
         let fed = self.equipment.power_into_antenna();
         budget.line("Power into the antenna", format!("{output} − {feeder}"), fed.0, "dBm")

@@ -62,7 +62,7 @@ fn with_equipment(facts: Facts, equipment: &Equipment) -> Facts {
         Polarisation::Other => "Other, or not given",
     };
     let notches: Vec<String> = antenna.notches.iter().map(antenna::Notch::to_string).collect();
-    let power = format!("{} ({:.2})", power, power.dbm());
+    let power = power.in_both_units();
     let is_known = !power_is_eirp;
     let mut facts = facts
         .with(if is_known { "Transmitter power" } else { "EIRP" }, power)

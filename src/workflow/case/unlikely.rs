@@ -56,10 +56,11 @@ fn stray_figures(words: &str, transmitters: &[Transmitter]) -> Vec<String> {
     let equipment = || transmitters.iter().filter_map(|transmitter| transmitter.equipment.as_ref());
     let known = |unit: &str| -> Option<Vec<f64>> {
         let in_watts = |dbm: f64| 10f64.powf(dbm / 10.0) / 1000.0;
+        let powers = || equipment().flat_map(|it| [it.power.0, in_watts(it.eirp().0)]);
         Some(match unit {
-            "W" | "watt" | "watts" => {
-                equipment().flat_map(|it| [it.power.0, in_watts(it.eirp().0)]).collect()
-            }
+            "W" | "watt" | "watts" => powers().collect(),
+            "mW" => powers().map(|watts| watts * 1e3).collect(),
+            "kW" => powers().map(|watts| watts / 1e3).collect(),
             "m" | "metre" | "metres" => equipment().map(|it| it.height.0).collect(),
             "MHz" => transmitters.iter().map(|transmitter| transmitter.frequency.0).collect(),
             _ => return None,
@@ -98,6 +99,7 @@ mod tests {
             equipment.power.0, equipment.height.0
         );
         assert_eq!(stray_figures(&own, std::slice::from_ref(&radio)), [""; 0]);
+        assert_eq!(stray_figures("0.01 kW, not 500 mW", std::slice::from_ref(&radio)), ["500 mW"]);
         assert_eq!(
             stray_figures("At 0.7W and 451.5 MHz, 333 metres up", &[radio]),
             ["0.7 W", "451.5 MHz", "333 metres"]

@@ -143,7 +143,7 @@ fn what_if_follows_typing_and_a_click_on_the_map() {
     let browser = Chromium::start(world.url(), true);
     browser.adopt(&world.applicant.cookie());
     browser.open("/what-if").shows("Exceeds").evaluate("window.sameLoad = true");
-    browser.fill("Transmitter power", "-30 dBm").shows("Complies by").shows("Read as 0.000001 W");
+    browser.fill("Transmitter power", "-30 dBm").shows("Complies by").shows("Read as 1 µW");
     browser.fill("Height", "0").shows("There is a problem").fill("Height", "10").shows("Complies by");
     // The map opens on the whole zone.
     browser.click("//canvas[@role = 'application']").shows("inner zone");

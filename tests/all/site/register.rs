@@ -123,7 +123,7 @@ fn what_the_register_lacks_is_asked_for_through_a_table() {
         .send()
         .confirmed()
         .tagged("To be confirmed")
-        .shows("Transmitter power 0.501187 W")
+        .shows("Transmitter power 27 dBm")
         .shows("Height above ground 9 m");
 }
 

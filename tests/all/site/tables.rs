@@ -26,7 +26,7 @@ fn unknown_columns_are_matched_with_a_preview_and_remembered_for_the_organisatio
     let form = form.shows_in(".hint", "Its first value is “-27.476556”");
     let lists = ["Y", "PA output", "Spare gain"].map(|header| list_for(&form, header));
     let choices = [(&*lists[0], "latitude_deg"), (&*lists[1], "power_dbm"), (&*lists[2], "ignore")];
-    let preview = form.send(READ, &choices).shows("PA output: Transmitter power (dBm)").shows("50.1187 W");
+    let preview = form.send(READ, &choices).shows("PA output: Transmitter power (dBm)").shows("47 dBm");
     let back = preview.send("Go back and change", &[]);
     assert_eq!(back.value(&lists[1]), "power_dbm");
     back.send(READ, &[]).send("Add 1 transmitter", &[]).shows("Bore");
