@@ -21,7 +21,7 @@ use crate::intake::network::{Keyed, lacks_an_envelope, settle};
 use crate::intake::{self, Patterns, Purpose};
 use crate::output::documents;
 use crate::output::documents::results::{self as rows, Export, profile_csv, text};
-use crate::output::text::report::report;
+use crate::output::text::report::{Alone, report};
 use crate::output::text::{Block, Facts, Paper, advice, assessment, json};
 
 #[derive(clap::Args)]
@@ -189,7 +189,7 @@ fn paper(
         facts: assessment::basis(results).0,
         date: Clock::default().now(),
         marks: assessment::marks(results),
-        blocks: report(transmitters, results, plots, searched, terrain, &|_, answers| answers),
+        blocks: report(transmitters, results, plots, searched, terrain, &Alone),
         parts: Vec::new(),
     }
 }

@@ -22,8 +22,8 @@ pub struct Strip {
     /// Points to each unit of its shapes, for a figure.
     pub scale: Option<f64>,
     pub keep_with_next: bool,
-    /// A table's header, to repeat if this strip starts a page.
-    pub header: Option<Rc<Strip>>,
+    /// A table's header and the title of this strip's group, to repeat if it starts a page.
+    pub headers: Vec<Rc<Strip>>,
     pub bookmark: Option<Bookmark>,
 }
 
@@ -90,7 +90,7 @@ pub fn paginate(strips: Vec<Strip>) -> Vec<Page> {
         let over = page.foot() + need - BODY.bottom();
         if over > 0.0 && !page.strips.is_empty() && !strip.shrink_by(over) {
             pages.push(std::mem::take(&mut page));
-            if let Some(header) = &strip.header {
+            for header in &strip.headers {
                 page.push(header.repeated());
             }
         }

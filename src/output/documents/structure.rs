@@ -156,6 +156,13 @@ impl Node {
             Role::List => entries.set("A", dictionary! { "O" => "List", "ListNumbering" => "Disc" }),
             Role::ColumnHeader => entries.set("A", dictionary! { "O" => "Table", "Scope" => "Column" }),
             Role::RowHeader => entries.set("A", dictionary! { "O" => "Table", "Scope" => "Row" }),
+            Role::Across { columns, is_header } => {
+                let mut attributes = dictionary! { "O" => "Table", "ColSpan" => *columns as i64 };
+                if *is_header {
+                    attributes.set("Scope", "Row");
+                }
+                entries.set("A", attributes);
+            }
             Role::Figure(description) => {
                 entries.set("Alt", words(description));
                 let layout =

@@ -22,6 +22,11 @@ pub enum Role {
     ColumnHeader,
     RowHeader,
     Cell,
+    /// A cell across so many columns.
+    Across {
+        columns: usize,
+        is_header: bool,
+    },
     /// With the words that stand for it.
     Figure(String),
     Contents,
@@ -48,8 +53,8 @@ impl Role {
             Self::ItemBody => "LBody",
             Self::Table => "Table",
             Self::Row => "TR",
-            Self::ColumnHeader | Self::RowHeader => "TH",
-            Self::Cell => "TD",
+            Self::ColumnHeader | Self::RowHeader | Self::Across { is_header: true, .. } => "TH",
+            Self::Cell | Self::Across { is_header: false, .. } => "TD",
             Self::Figure(_) => "Figure",
             Self::Contents => "TOC",
             Self::ContentsEntry => "TOCI",

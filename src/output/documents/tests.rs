@@ -7,7 +7,7 @@ use crate::engine::rules::built_in;
 use crate::output::figures::scene::Rect;
 use crate::output::figures::zone_map;
 use crate::output::text::Title::{Figures, Words};
-use crate::output::text::{Block, Body, Paper, Part, Table, Tone, method};
+use crate::output::text::{Block, Body, Paper, Part, Span, Table, Tone, method};
 
 /// The text of each page.
 pub fn pages(pdf: &[u8]) -> Vec<String> {
@@ -135,6 +135,20 @@ fn a_long_table_repeats_its_header_and_splits_a_tall_cell() {
     let pages = text_of(vec![Block::Table(table)]);
     assert!(pages.len() > 3 && pages.iter().all(|page| page.matches("Who wrote").count() == 1));
     assert!((0..250).all(|number| pages.concat().matches(&format!("<{number}>")).count() == 1));
+}
+
+#[test]
+fn a_group_that_runs_over_a_page_repeats_its_title() {
+    let mut table = Table::new("Schedule", &["Name", "Power"]).dense();
+    for site in ["At the pit", "At the bore"] {
+        table.across(Span::Group, site);
+        (0..100).for_each(|_| table.row([site.to_uppercase(), "5 W".into()]));
+    }
+    let pages = text_of(vec![Block::Table(table)]);
+    assert!(pages.len() > 3);
+    for (page, site) in pages.iter().flat_map(|page| [(page, "At the pit"), (page, "At the bore")]) {
+        assert_eq!(page.contains(site), page.contains(&site.to_uppercase()), "{page}");
+    }
 }
 
 #[test]

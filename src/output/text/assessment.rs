@@ -1,21 +1,23 @@
 //! What an assessment found: the answer first, then the working.
 
-use super::cautions::{cautions, input_cautions};
+use super::cautions::cautions;
 use super::schedule::parameters;
 use super::screening::{self, CONSULT};
-use super::{Block, Facts, Table, Tone, budget};
+use super::{Block, Facts, Tone, budget};
 use crate::engine::antenna::Shape;
 use crate::engine::assessment::{
     AreaMethod, Assessment, CautionCode, Equipment, Finding, Need, Outcome, Plots, Results, Transmitter,
     Verdict,
 };
 use crate::engine::rules::Edition;
-use crate::engine::units::{Margin, counted, plain};
+use crate::engine::units::{Margin, counted};
 use crate::output::figures;
-use crate::output::text::Title::{Figures, Words};
+
+pub(super) const FIRST_ESTIMATE: &str = "This is the Annex’s first estimate, at the nearest edge of the area. It ignores the \
+    terrain and can be 50 dB below the full result, so it never decides a verdict.";
 
 /// "the centre threshold by 16.6 dB", if either test fails.
-fn excess(finding: &Finding) -> Option<String> {
+pub(super) fn excess(finding: &Finding) -> Option<String> {
     let by = |margin: Option<Margin>| margin.filter(|margin| !margin.passes()).map(|margin| margin.size(1));
     match (by(finding.centre().map(|test| test.margin)), by(finding.area().map(|test| test.margin))) {
         (Some(centre), Some(area)) => {
@@ -71,7 +73,7 @@ fn in_plain_words(finding: &Finding) -> Option<String> {
 }
 
 /// With commas between the thousands.
-fn grouped(count: usize) -> String {
+pub(super) fn grouped(count: usize) -> String {
     if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 
@@ -161,35 +163,6 @@ pub fn overall(results: &Results) -> [Block; 2] {
     [Block::callout(tone, title, text.unwrap_or_default()), Block::NextStep(next.to_owned())]
 }
 
-pub fn summary(transmitters: &[Transmitter], results: &Results) -> Vec<Block> {
-    let titles = [
-        Figures("No."),
-        Words("Transmitter"),
-        Figures("MHz"),
-        Words("Result"),
-        Figures("Centre margin"),
-        Figures("Area margin"),
-    ];
-    let mut table = Table::with_figures("Results. A negative margin is over the threshold.", &titles);
-    let shown = |margin: Option<Margin>| margin.map_or("–".to_owned(), |margin| margin.to_string());
-    for (index, (transmitter, finding)) in transmitters.iter().zip(&results.findings).enumerate() {
-        table.row_emphasised_if(
-            transmitters.len() > 1 && excess(finding).is_some(),
-            [
-                (index + 1).to_string(),
-                transmitter.name.clone(),
-                plain(transmitter.frequency.0),
-                with_claims(result(finding), transmitter, finding.verdict()),
-                shown(finding.centre().map(|test| test.margin)),
-                shown(finding.area().map(|test| test.margin)),
-            ],
-        );
-    }
-    let screenings = results.findings.iter().map(|finding| &finding.screening);
-    let cautions = input_cautions(transmitters.iter().zip(screenings));
-    overall(results).into_iter().chain(cautions).chain([Block::Table(table)]).collect()
-}
-
 pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edition: &Edition) -> Vec<Block> {
     let screening = &finding.screening;
     let Some(assessment) = &finding.assessment else {
@@ -203,14 +176,7 @@ pub fn working(transmitter: &Transmitter, finding: &Finding, plots: &Plots, edit
     let reason = reason.collect::<Vec<_>>().join(" ");
     let mut blocks =
         vec![Block::callout(tone, title, reason), Block::NextStep(next_step(finding, assessment.verdict))];
-    if !assessment.doubts.is_empty() {
-        blocks.push(Block::callout(
-            Tone::Caution,
-            "Why this is only indicative",
-            assessment.doubts.join("\n"),
-        ));
-    }
-    blocks.extend(cautions(screening).chain(transmitter.equipment.as_ref().and_then(notches)));
+    blocks.extend(warnings(transmitter, finding));
     blocks.extend([
         Block::subheading("Parameters"),
         parameters(transmitter).block(),
@@ -267,14 +233,21 @@ fn tests(sums: &budget::Sums, assessment: &Assessment, plots: &Plots) -> Vec<Blo
     if let Some(estimate) = &assessment.smooth_earth {
         blocks.extend([
             Block::subheading("Smooth Earth estimate"),
-            Block::paragraph(
-                "This is the Annex’s first estimate, at the nearest edge of the area. It ignores the terrain and \
-                 can be 50 dB below the full result, so it never decides a verdict.",
-            ),
+            Block::paragraph(FIRST_ESTIMATE),
             sums.smooth_earth(estimate),
         ]);
     }
     blocks
+}
+
+/// A callout for each doubt, caution and claim that a result comes with.
+pub(super) fn warnings(transmitter: &Transmitter, finding: &Finding) -> Vec<Block> {
+    let assessment = finding.assessment.as_ref();
+    let doubts = assessment
+        .filter(|own| !own.doubts.is_empty())
+        .map(|own| Block::callout(Tone::Caution, "Why this is only indicative", own.doubts.join("\n")));
+    let claims = assessment.and(transmitter.equipment.as_ref()).and_then(notches);
+    doubts.into_iter().chain(cautions(&finding.screening)).chain(claims).collect()
 }
 
 fn notches(equipment: &Equipment) -> Option<Block> {

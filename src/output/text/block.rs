@@ -41,6 +41,8 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// It is read down its columns, so a narrow screen must not set each row out by itself.
     pub is_ruled: bool,
+    /// It has many columns, and is set small.
+    pub is_dense: bool,
 }
 
 /// A column's title, by what is under it.
@@ -62,6 +64,16 @@ pub struct Row {
     pub cells: Vec<String>,
     /// A total, or a value that changed.
     pub emphasised: bool,
+    /// Its one cell runs across every column.
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Span {
+    /// The title of the rows after it.
+    Group,
+    /// More about what is above it.
+    Note,
 }
 
 /// One PDF.
@@ -171,6 +183,9 @@ impl Facts {
 }
 
 impl Table {
+    /// A table of results with more rows is set small.
+    pub const MOST_SET_LARGE: usize = 12;
+
     /// With words in every column.
     pub fn new(caption: impl Into<String>, titles: &[impl AsRef<str>]) -> Self {
         let titles: Vec<Title> = titles.iter().map(|title| Title::Words(title.as_ref())).collect();
@@ -182,11 +197,21 @@ impl Table {
             Title::Words(title) => Column { title: title.to_owned(), numeric: false },
             Title::Figures(title) => Column { title: title.to_owned(), numeric: true },
         });
-        Self { caption: caption.into(), columns: columns.collect(), rows: Vec::new(), is_ruled: false }
+        Self {
+            caption: caption.into(),
+            columns: columns.collect(),
+            rows: Vec::new(),
+            is_ruled: false,
+            is_dense: false,
+        }
     }
 
     pub fn ruled(self) -> Self {
         Self { is_ruled: true, ..self }
+    }
+
+    pub fn dense(self) -> Self {
+        Self { is_dense: true, ..self }
     }
 
     /// On a narrow screen each row is set out by itself.
@@ -199,6 +224,10 @@ impl Table {
     }
 
     pub fn row_emphasised_if(&mut self, emphasised: bool, cells: impl IntoIterator<Item = String>) {
-        self.rows.push(Row { cells: cells.into_iter().collect(), emphasised });
+        self.rows.push(Row { cells: cells.into_iter().collect(), emphasised, span: None });
+    }
+
+    pub fn across(&mut self, span: Span, text: impl Into<String>) {
+        self.rows.push(Row { cells: vec![text.into()], emphasised: false, span: Some(span) });
     }
 }

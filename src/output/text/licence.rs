@@ -18,7 +18,7 @@ pub fn timeline(licence: &Licence, side: Side) -> Vec<Told<'_>> {
     let mut then: Option<Licence> = None;
     for (record, judgement) in licence.timeline.iter().zip(&licence.judgements) {
         if visible.next_if(|next| std::ptr::eq(*next, record)).is_some() {
-            let (title, blocks) = event(&record.what, then.as_ref().unwrap_or(licence));
+            let (title, blocks) = event(&record.what, then.as_ref().unwrap_or(licence), &licence.held);
             told.push(Told::of(record, title, blocks, record.what.files()));
         }
         match &mut then {
@@ -30,7 +30,14 @@ pub fn timeline(licence: &Licence, side: Side) -> Vec<Told<'_>> {
 }
 
 /// `before` is the licence as it stood.
-fn event(event: &Event, before: &Licence) -> (String, Vec<Block>) {
+fn event(event: &Event, before: &Licence, now: &Held) -> (String, Vec<Block>) {
+    // The page has the present schedule already, and it can be long.
+    let holding = |held: &Held| match held.transmitters == now.transmitters {
+        true => {
+            [parts::grant(&held.grant).block(), Block::small_print("With the parameters that it has now.")]
+        }
+        false => holding(held),
+    };
     let with_holding = |first: Block, held: &Held| [first].into_iter().chain(holding(held)).collect();
     match event {
         Event::Entered { account, held, .. } => (

@@ -23,7 +23,7 @@ pub mod screening;
 pub mod stations;
 pub mod terrain;
 
-pub use block::{Block, Body, Facts, Paper, Part, Row, Table, Title, Tone, qualified, without_next_steps};
+pub use block::{Block, Body, Facts, Paper, Part, Span, Table, Title, Tone, qualified, without_next_steps};
 
 /// ACMA's terms require this wherever the register is used.
 pub const REGISTER_CREDIT: &str = "Based on Australian Communications and Media Authority information.";

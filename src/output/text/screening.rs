@@ -194,7 +194,11 @@ pub fn sites(transmitters: &[Transmitter]) -> Vec<Marker> {
         }
     }
     let site = |(first, others): (&Transmitter, usize)| {
-        let label = if others == 0 { first.name.clone() } else { format!("{} (+{others})", first.name) };
+        let label = match others {
+            _ if !first.site.is_empty() => first.site.clone(),
+            0 => first.name.clone(),
+            _ => format!("{} (+{others})", first.name),
+        };
         Marker { position: first.position, label, link: None }
     };
     places.into_iter().map(site).collect()

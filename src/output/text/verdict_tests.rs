@@ -71,7 +71,7 @@ fn the_worst_transmitter_sets_the_summary() {
         let (transmitters, findings): (Vec<_>, Vec<_>) =
             [unassessed(transmitter(300.0, 450.0)), other].into_iter().unzip();
         let results = Results { edition: built_in(), engine_version: "1".into(), terrain: None, findings };
-        assert_eq!(lead(&assessment::summary(&transmitters, &results)).0, tone, "{:?}", transmitters[1]);
+        assert_eq!(lead(&assessment::overall(&results)).0, tone, "{:?}", transmitters[1]);
     }
 }
 

@@ -12,7 +12,7 @@ use crate::engine::rules::Edition;
 use crate::engine::units::counted;
 use crate::intake::{Matches, Table, network, places};
 use crate::output::text::case::changes;
-use crate::output::text::schedule::{in_full, schedule};
+use crate::output::text::schedule::schedule;
 use crate::output::text::{Block, Tone};
 use crate::web::columns::{self, Matching};
 use crate::web::form::Form;
@@ -151,9 +151,7 @@ fn preview(page: Page, viewed: &Viewed, upload: &Upload, edition: &Edition, form
         form.button(REMOVE, &format!("Save the table, and remove the {count} that it lacks"));
     }
     blocks.push(schedule(&transmitters));
-    let in_full = [view::blocks(&in_full(&transmitters))];
-    let in_full = view::fold("Every value, as it would be saved", &in_full, merged.len() < 4);
-    Ok(page.with_blocks(&blocks).with([in_full]).with_form(&form))
+    Ok(page.with_blocks(&blocks).with_form(&form))
 }
 
 pub fn upload(request: &Request) -> AppResult<Reply> {

@@ -94,7 +94,8 @@ pub fn show(request: &Request) -> AppResult<Reply> {
         renewal_opens,
         renewal_closes,
         agreement: words::agreement(&licence, today.date),
-        transmitters: [schedule::in_full(&transmitters), words::lapsing(&licence, today.date)].concat(),
+        transmitters: [vec![schedule::schedule(&transmitters)], words::lapsing(&licence, today.date)]
+            .concat(),
         notices: licence.notices_for(side).rev().map(|lodged| (&licence, lodged)).collect(),
         history: Timeline::new(history.into_iter().rev(), &url),
         choices: own_choices,

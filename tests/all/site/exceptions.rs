@@ -61,6 +61,10 @@ fn an_exception_is_supported_reviewed_and_granted_and_the_case_is_then_submitted
         .manager
         .document(&case, "Submission pack")
         .shows("It rests on an exception")
+        .shows("An exception has been granted")
+        .shows("Without the exception: Indicative only")
+        .shows("consultation lifted by an exception")
+        .lacks("must consult")
         .shows("Two seconds an hour.");
     assert_eq!(world.manager.action(&case, "decide").value("conditions"), "Two seconds an hour.");
     world.manager.act(

@@ -133,7 +133,7 @@ fn an_entered_licence_is_corrected_on_its_own_page() {
         .complete(&[("answer", "no")])
         .refused(422, "why you decline");
     world.mro.act(LICENCE, "answer-correction", &[("answer", "no"), ("reasons", "It was never that.")]);
-    world.applicant.get(LICENCE).shows("Transmitter power 35.8 W");
+    world.applicant.get(LICENCE).shows_in("h2 + .scroll", "12.5 kHz 35.8 W");
 
     world.mro.act(
         LICENCE,
@@ -258,7 +258,7 @@ fn a_decision_that_is_set_aside_takes_back_what_it_granted_and_is_made_again() {
     world.manager.action(CASE, "set-aside").complete(WHY).refused(409, "Set that aside first");
     world.officer.action(&variation, "set-aside").refused(409, "Only the manager");
     world.manager.act(&variation, "set-aside", WHY).tagged("Submitted");
-    world.applicant.get(LICENCE).shows("Site 27.476556° S").tagged("Current");
+    world.applicant.get(LICENCE).shows_in("h2 + .scroll .group", "Site at 27.476556° S").tagged("Current");
     world.applicant.action(LICENCE, "vary").refused(409, "is already open");
 
     let notice = world.applicant.document(CASE, "Decision notice");

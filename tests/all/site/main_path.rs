@@ -89,7 +89,7 @@ fn walk(world: &World) -> [Page; 3] {
         .click("1234567/1")
         .tagged("Current")
         .shows("One narrow channel is lost.")
-        .shows("Transmitter power 5 W");
+        .shows("12.5 kHz 5 W 0 dB 15 m");
     assert_eq!(
         world.officer.document(&case, "Submission pack").bytes,
         pack.bytes,

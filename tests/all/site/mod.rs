@@ -20,6 +20,7 @@ mod main_path;
 pub mod map;
 mod negotiating;
 mod on_behalf;
+mod papers;
 mod records;
 mod register;
 mod released;

@@ -84,7 +84,7 @@ fn a_renewal_goes_ahead_beside_an_open_variation_and_neither_undoes_the_other() 
             .applicant
             .get(LICENCE)
             .shows_in("dl.facts", "Expires 30 June 2028")
-            .shows("Height above ground 45 m");
+            .shows_in("h2 + .scroll", "0 dB 45 m");
     }
 }
 
@@ -142,7 +142,7 @@ fn a_counter_proposal_is_taken_up_in_one_step_and_the_agreement_binds_its_figure
         .lacks("does not have")
         .confirmed();
     world.applicant.act(case, "confirm-agreement", &[]);
-    world.applicant.document(case, "Agreement").shows("Transmitter power 3.58 W");
+    world.applicant.document(case, "Agreement").shows("12.5 kHz 3.58 W");
 }
 
 #[test]

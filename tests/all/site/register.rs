@@ -89,9 +89,7 @@ fn a_number_fills_in_a_licence_which_can_then_be_renewed() {
     world
         .mro
         .act("/licences/1", "confirm-no-agreement", &[])
-        .shows("Frequency 468.6625 MHz Bandwidth 12.5 kHz Transmitter power 35.8 W")
-        .shows("Height above ground 32 m")
-        .shows("Peak gain 5.15 dBi");
+        .shows("468.6625 MHz 12.5 kHz 35.8 W 0 dB 32 m 5.15 dBi");
     world.applicant.act("/licences/1", "renew", &[]).shows("Trenton Hill");
 }
 
@@ -102,11 +100,7 @@ fn every_transmitter_of_a_licence_is_taken_as_it_was_shown() {
     let stale = checked();
     import(&world, &DEVICES.replace("25,W", "26,W"));
     stale.confirmed().refused(422, "The register has changed");
-    checked()
-        .confirmed()
-        .tagged("To be confirmed")
-        .shows("468.675 MHz Bandwidth 12.5 kHz Transmitter power 26 W")
-        .shows("<b>Cue");
+    checked().confirmed().tagged("To be confirmed").shows("468.675 MHz 12.5 kHz 26 W").shows("<b>Cue");
 }
 
 #[test]
@@ -119,12 +113,7 @@ fn what_the_register_lacks_is_asked_for_through_a_table() {
     assert!(table.contains(CREDIT));
     let corrected =
         refused.fill("Check your answers", &[]).attach("table", "a.csv", table.replace("50 W,,", "50 W,9,"));
-    corrected
-        .send()
-        .confirmed()
-        .tagged("To be confirmed")
-        .shows("Transmitter power 27 dBm")
-        .shows("Height above ground 9 m");
+    corrected.send().confirmed().tagged("To be confirmed").shows("12.5 kHz 27 dBm").shows("50 W 0 dB 9 m");
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn a_caution_on_how_a_row_was_read_reaches_the_results_and_stays_until_it_is_cle
     let case = world.draft(&[]);
     let table = "LICENCE_NO,NAME,LATITUDE,LONGITUDE,FREQUENCY,BANDWIDTH,TRANSMITTER_POWER,EIRP,EIRP_UNIT,HEIGHT,GAIN\n\
                  1/1,Hill,-27.45,117.80,99100000,200000,1E-06,5000,W,40,2.2\n";
-    let said = "states an EIRP of 5000 W";
+    let said = "states an EIRP of 5 kW";
     uploaded(&world.applicant, &case, table).shows(said).send("Add 1 transmitter", &[]).shows(said);
     let own = world.applicant.get(&format!("{case}/transmitters")).click("Download them");
     uploaded(&world.applicant, &case, own.bytes).shows("Changed: 0. The same: 1.").shows(said);

@@ -82,11 +82,14 @@ fn the_preview_shows_what_is_kept_and_nothing_is_dropped_to_make_a_row_fit() {
     };
     table("gain_dbi", "", "").refused(422, "Link, with the values that it keeps, gain_dbi");
     let results = world.applicant.get(&format!("{case}/results.csv")).bytes;
-    uploaded(&world, &case, results).shows("towards 130°").lacks("Azimuth: 130");
+    uploaded(&world, &case, results).shows("F.699 130°").lacks("Azimuth: 130");
 
-    let preview =
-        table("eirp_w", "100", "50").shows("Changed: 2.").shows("towards 130°").lacks("omnidirectional");
-    preview.shows("Conforms to ACMA’s models No").send(UPDATE, &[]);
+    let preview = table("eirp_w", "100", "50")
+        .shows("Changed: 2.")
+        .shows("F.699 130°")
+        .lacks("omnidirectional")
+        .lacks("Omni");
+    preview.shows("It does not conform to ACMA’s models").send(UPDATE, &[]);
     let value = |key: u32, name: &str| world.applicant.get(&format!("{case}/transmitters/{key}")).value(name);
     assert_eq!([value(1, "eirp_w"), value(1, "azimuth_deg"), value(2, "eirp_w")], ["100", "130", "50"]);
 }

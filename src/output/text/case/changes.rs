@@ -8,7 +8,7 @@ use crate::workflow::Proposed;
 use crate::workflow::case::Case;
 use crate::workflow::case::held_after;
 
-fn differences(old: &Facts, new: &Facts) -> Vec<String> {
+pub(super) fn differences(old: &Facts, new: &Facts) -> Vec<String> {
     let value = |facts: &Facts, label: &str| {
         // Each change has one line, so that its two sides can be told apart.
         facts

@@ -2,15 +2,18 @@
 
 use super::found::frequencies;
 use super::outcome::{decision, section, set_aside};
+use super::setting::InCase;
 use super::{changes, cover, exceptions, margins, parts, revisions, standing};
 use crate::common::calendar::{Moment, perth_date};
 use crate::engine::assessment::Plots;
 use crate::engine::terrain::Terrain;
 use crate::output::text::report::report;
-use crate::output::text::schedule::{in_full, schedule};
+use crate::output::text::schedule::{numbered, schedule};
 use crate::output::text::{Block, corrections, on_behalf, screening};
 use crate::workflow::StoredFile;
 use crate::workflow::case::{AgreementStatus, Assessed, Case, DocumentKind, Fix, Found, Revision};
+
+const PROPOSED: &str = "The transmitters, as proposed";
 
 /// Everything that a document of one assessed revision is made from.
 pub struct Dossier<'a> {
@@ -29,14 +32,22 @@ pub struct Dossier<'a> {
     pub check: Option<String>,
 }
 
-pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
+/// A pack gives the schedule and the margins once, so a document `in_pack` refers to them.
+pub(super) fn body(kind: DocumentKind, dossier: &Dossier, in_pack: bool) -> Vec<Block> {
     let Dossier { case, revision, assessed, terrain, .. } = *dossier;
     let transmitters = revision.transmitters();
     let today = perth_date(dossier.date);
-    let covered = || {
-        let proposed = vec![Block::heading("The transmitters, as proposed"), schedule(&transmitters)];
-        [proposed, margins::margins(case, revision)].concat()
+    let covered = |heading: &str| {
+        let figures = match in_pack {
+            true => vec![Block::paragraph(format!(
+                "They are those of revision {}, in this pack’s schedule of parameters. Their margins follow the checklist.",
+                revision.number
+            ))],
+            false => [vec![schedule(&transmitters)], margins::margins(case, revision)].concat(),
+        };
+        section(heading, figures)
     };
+    let setting = InCase { case, revision, in_pack };
     let searched: Vec<_> =
         dossier.searches.iter().map(|found| found.as_ref().map(|found| found.searched.clone())).collect();
     let sections = match kind {
@@ -45,35 +56,32 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
         }
         DocumentKind::AssessmentReport => vec![
             standing::standing_of_results(case, revision),
+            setting.exceptions(),
             report(
                 &transmitters,
                 &standing::advisable_in(case, revision, &assessed.results),
                 &dossier.plots,
                 &searched,
                 terrain,
-                &|index, answers| standing::in_case(case, revision, index, answers),
+                &setting,
             ),
             frequencies_in_use(dossier),
         ],
         DocumentKind::Agreement => {
-            let mut parameters = vec![Block::heading("The parameters that it binds")];
-            parameters.extend(margins::margins(case, revision));
-            parameters.extend(in_full(&transmitters));
-
             vec![
                 corrections::made(case, |was| matches!(was, Fix::Agreement(_))),
                 case.agreements.last().map(|last| parts::agreement(last, today)).unwrap_or_default(),
                 standing::other_method(revision),
-                parameters,
+                covered("The parameters that it binds"),
             ]
         }
         DocumentKind::Disagreement => {
-            vec![parts::disagreement(case), covered(), revisions::mitigation_tried(case)]
+            vec![parts::disagreement(case), covered(PROPOSED), revisions::mitigation_tried(case)]
         }
         DocumentKind::ExceptionRequest | DocumentKind::ExceptionDecision => {
             vec![
                 case.exceptions.last().map(exceptions::exception).unwrap_or_default(),
-                covered(),
+                covered(PROPOSED),
                 revisions::mitigation_tried(case),
             ]
         }
@@ -100,7 +108,7 @@ pub(super) fn body(kind: DocumentKind, dossier: &Dossier) -> Vec<Block> {
                 ),
                 section("The disagreement with the MRO entity", parts::disagreement(case)),
                 section("The licence's earlier agreement", earlier),
-                covered(),
+                section("Margins", margins::margins(case, revision)),
                 section("Steps taken for the applicant", on_behalf::steps_taken(case).into_iter().collect()),
             ]
         }
@@ -116,12 +124,27 @@ fn frequencies_in_use(dossier: &Dossier) -> Vec<Block> {
     if dossier.revision.governing_method().is_some() {
         return Vec::new();
     }
-    let searched = dossier.revision.proposed().iter().zip(&dossier.searches);
-    let found =
-        searched.filter_map(|(proposed, found)| Some((&proposed.transmitter.name, &found.as_ref()?.in_use)));
-    found
-        .flat_map(|(name, in_use)| {
-            [vec![Block::heading(format!("Frequencies in use near {name}"))], frequencies(in_use)].concat()
-        })
-        .collect()
+    let transmitters = dossier.revision.transmitters();
+    let searches = dossier.searches.iter().enumerate().take(transmitters.len());
+    let mut blocks = Vec::new();
+    let mut with_none = Vec::new();
+    let mut small_print: Vec<Block> = Vec::new();
+    for (index, found) in searches.filter_map(|(index, found)| Some((index, found.as_ref()?))) {
+        let name = numbered(&transmitters, index);
+        if found.in_use.is_empty() {
+            with_none.push(name);
+            continue;
+        }
+        blocks.push(Block::subheading(name));
+        for block in frequencies(&found.in_use) {
+            let kept = if matches!(block, Block::SmallPrint(_)) { &mut small_print } else { &mut blocks };
+            kept.push(block);
+        }
+    }
+    // The longest has the register's credit, if any has.
+    blocks.extend(small_print.into_iter().max_by_key(|block| block.text().len()));
+    if !with_none.is_empty() {
+        blocks.push(Block::paragraph(format!("{}: {}", with_none.join(", "), frequencies(&[])[0].text())));
+    }
+    section("Frequencies in use nearby", blocks)
 }

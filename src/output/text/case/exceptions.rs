@@ -7,7 +7,7 @@ use crate::workflow::case::{Case, Exception, ExceptionStage, Opinion, Requiremen
 
 pub(super) const ASKED: &str = "Asks to be excused from";
 
-fn effect(requirement: Requirement) -> &'static str {
+pub(super) fn effect(requirement: Requirement) -> &'static str {
     match requirement {
         Requirement::Thresholds => {
             "An excess alone no longer calls for consultation or measures. A site in the outer zone still consults."

@@ -5,6 +5,7 @@ use super::standing::is_for_information;
 use crate::engine::assessment::Finding;
 use crate::output::text::Title::{Figures, Words};
 use crate::output::text::assessment::with_claims;
+use crate::output::text::schedule::numbered;
 use crate::output::text::{Block, Table};
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Revision, Standing};
@@ -50,14 +51,17 @@ fn margins_table(case: &Case, revision: &Revision, method: &str, standings: Vec<
     ];
     let caption = format!("Revision {}{method}. A negative margin is over the threshold.", revision.number);
     let mut table = Table::with_figures(caption, &titles[..5 + usize::from(case.basis.is_some())]);
-    for (index, (Proposed { key, transmitter, .. }, standing)) in
-        revision.proposed().iter().zip(standings).enumerate()
-    {
+    table.is_dense = standings.len() > Table::MOST_SET_LARGE;
+    let transmitters = revision.transmitters();
+    let mut ranked: Vec<_> = revision.proposed().iter().zip(standings).enumerate().collect();
+    let least = |standing: &Standing| standing.least_margin().map_or(f64::INFINITY, |margin| margin.0);
+    ranked.sort_by(|(_, (_, a)), (_, (_, b))| least(a).total_cmp(&least(b)));
+    for (index, (Proposed { key, transmitter, .. }, standing)) in ranked {
         let is_spared = is_for_information(case, revision, index);
         let result = with_claims(verdict(&standing), transmitter, standing.verdict);
         let result = if is_spared { format!("For information: {result}") } else { result };
         let cells = [
-            transmitter.name.clone(),
+            numbered(&transmitters, index),
             transmitter.frequency.to_string(),
             result,
             margin(standing.centre_margin),

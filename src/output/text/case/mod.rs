@@ -12,5 +12,6 @@ pub mod pack;
 pub mod papers;
 pub mod parts;
 pub mod revisions;
+mod setting;
 pub mod standing;
 pub mod timeline;

@@ -6,6 +6,7 @@ use super::{exceptions, parts, revisions, timeline};
 use crate::common::calendar::perth_date;
 use crate::engine::units::counted;
 use crate::output::text::Title::{Figures, Words};
+use crate::output::text::schedule::schedule;
 use crate::output::text::{Block, Body, Facts, Part, Table, Tone};
 use crate::workflow::StoredFile;
 use crate::workflow::case::*;
@@ -34,7 +35,8 @@ pub(super) fn parts(dossier: Dossier) -> Vec<Part> {
         (DocumentKind::AssessmentReport, assessed),
     ];
     let applying = documents.into_iter().filter(|(_, applies)| *applies);
-    let mut all: Vec<Part> = applying.map(|(kind, _)| part(kind.title(), body(kind, &dossier))).collect();
+    let mut all = vec![part("Parameters", vec![schedule(&dossier.revision.transmitters())])];
+    all.extend(applying.map(|(kind, _)| part(kind.title(), body(kind, &dossier, true))));
     all.extend(
         standing_exceptions(case)
             .map(|exception| part("Exception request and decision", exceptions::exception(exception))),

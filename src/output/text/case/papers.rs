@@ -20,7 +20,7 @@ pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
         facts: facts.maybe("Document code", dossier.check.as_ref()).0,
         date,
         marks,
-        blocks: body(kind, &dossier),
+        blocks: body(kind, &dossier, false),
         parts: if kind == DocumentKind::SubmissionPack { pack::parts(dossier) } else { Vec::new() },
     }
 }

@@ -4,8 +4,8 @@ use chrono::NaiveDate;
 
 use crate::common::calendar::show_date;
 use crate::engine::units::counted;
-use crate::output::text::Title::{Figures, Words};
-use crate::output::text::{Block, Facts, Table, Tone, on_behalf, yes_or_no};
+use crate::output::text::schedule::schedule_of;
+use crate::output::text::{Block, Facts, Tone, on_behalf, yes_or_no};
 use crate::workflow::case::*;
 use crate::workflow::licence::Held;
 use crate::workflow::{Proposed, Record, Side, StoredFile, Terms};
@@ -146,20 +146,12 @@ pub fn grant(grant: &Grant) -> Facts {
 
 /// Transmitters with the same ruling are set out together.
 pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind) -> Vec<Block> {
-    let mut groups: Vec<(&Ruling, Table)> = Vec::new();
-    for (ruling, proposed) in decision.rulings.iter().zip(transmitters) {
-        if groups.iter().all(|(known, _)| *known != ruling) {
-            groups.push((
-                ruling,
-                Table::with_figures(
-                    "The transmitters that this covers",
-                    &[Words("Transmitter"), Words("Site"), Figures("Frequency")],
-                ),
-            ));
-        }
-        let own = &proposed.transmitter;
-        for (_, table) in groups.iter_mut().filter(|(known, _)| *known == ruling) {
-            table.row([own.name.clone(), own.position.to_string(), own.frequency.to_string()]);
+    let transmitters: Vec<_> = transmitters.iter().map(|proposed| proposed.transmitter.clone()).collect();
+    let rulings = &decision.rulings;
+    let mut distinct: Vec<&Ruling> = Vec::new();
+    for ruling in rulings {
+        if !distinct.contains(&ruling) {
+            distinct.push(ruling);
         }
     }
     let refusal_means = match kind {
@@ -169,7 +161,8 @@ pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind
             "What is licensed now is not renewed, and stays licensed until its present term ends."
         }
     };
-    let set_out = |(ruling, table): (&Ruling, Table)| {
+    let set_out = |ruling: &Ruling| {
+        let count = rulings.iter().filter(|own| *own == ruling).count();
         let (tone, verb, effect) = if ruling.grant.is_some() {
             (Tone::Good, "Granted", "")
         } else {
@@ -178,12 +171,12 @@ pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind
         let mut facts = Facts::default().with("Reasons", &ruling.reasons);
         facts.0.extend(ruling.grant.iter().flat_map(|granted| grant(granted).0));
         [
-            Block::callout(tone, format!("{verb} for {}", counted(table.rows.len(), "transmitter")), effect),
+            Block::callout(tone, format!("{verb} for {}", counted(count, "transmitter")), effect),
             facts.block(),
-            Block::Table(table),
+            schedule_of(&transmitters, |index| rulings.get(index) == Some(ruling)),
         ]
     };
-    groups.into_iter().flat_map(set_out).collect()
+    distinct.into_iter().flat_map(set_out).collect()
 }
 
 /// Nothing, unless the case varies or renews a licence that has an agreement.

@@ -1,13 +1,15 @@
 //! Revisions side by side: what changed, and what it did to the margins.
 
+use super::changes::differences;
 use super::margins::licensed_standing;
 use super::parts::signed;
 use super::timeline::measures;
 use crate::engine::assessment::{Outcome, TOLERANCE_DB};
 use crate::engine::units::{Margin, counted};
+use crate::output::text::Title::{Figures, Words};
 use crate::output::text::cautions::caution_title;
 use crate::output::text::schedule::parameters;
-use crate::output::text::{Block, Table};
+use crate::output::text::{Block, Facts, Table};
 use crate::workflow::Proposed;
 use crate::workflow::case::{Case, Revision, Standing};
 
@@ -15,6 +17,8 @@ use crate::workflow::case::{Case, Revision, Standing};
 const COLUMNS_PER_TABLE: usize = 4;
 /// With more transmitters, only the parameters that change are shown.
 const SET_OUT_IN_FULL: usize = 2;
+/// With more that change, each revision has one table for them all.
+const TABLES_OF_THEIR_OWN: usize = 4;
 const ABSENT: &str = "–";
 
 /// One transmitter on the licence or in one revision.
@@ -24,6 +28,17 @@ struct Version {
     standing: Option<Standing>,
     by_other_method: bool,
 }
+
+impl Version {
+    fn result(&self) -> Option<String> {
+        let method = if self.by_other_method { ", by the agreed method" } else { "" };
+        self.standing.as_ref().map(|standing| format!("{}{method}", verdict(standing)))
+    }
+}
+
+type Pick = fn(Standing) -> Option<Margin>;
+const TESTS: [(&str, Pick); 2] =
+    [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
 
 /// The verdict, or the outcome if there is none, with anything that takes its reassurance away.
 pub fn verdict(standing: &Standing) -> String {
@@ -80,29 +95,31 @@ pub fn side_by_side(case: &Case) -> Vec<Block> {
     transmitters.dedup_by_key(|proposed| proposed.key);
 
     let standings: Vec<Vec<Standing>> = case.revisions.iter().map(Revision::standings).collect();
-    let mut blocks = Vec::new();
-    let mut unchanged = 0;
+    let mut changed = Vec::new();
     for proposed in &transmitters {
         let versions = versions(case, &standings, proposed.key);
         let results: Vec<&Standing> =
             versions.iter().filter_map(|version| version.standing.as_ref()).collect();
         let same = versions.windows(2).all(|pair| pair[0].parameters == pair[1].parameters)
             && results.windows(2).all(|pair| pair[0] == pair[1]);
-        if same && transmitters.len() > 1 {
-            unchanged += 1;
-            continue;
-        }
-        for start in (0..versions.len()).step_by(COLUMNS_PER_TABLE) {
-            let in_full = transmitters.len() <= SET_OUT_IN_FULL;
-            blocks.push(Block::Table(table(&proposed.transmitter.name, &versions, start, in_full)));
+        if !same || transmitters.len() == 1 {
+            changed.push((proposed.transmitter.name.as_str(), versions));
         }
     }
+    let unchanged = transmitters.len() - changed.len();
+    let in_full = transmitters.len() <= SET_OUT_IN_FULL;
+    let (tables, key): (Vec<Table>, _) = if changed.len() > TABLES_OF_THEIR_OWN {
+        ((1..changed[0].1.len()).filter_map(|step| step_table(&changed, step)).collect(), "")
+    } else {
+        let tables = changed.iter().flat_map(|(name, versions)| {
+            (0..versions.len()).step_by(COLUMNS_PER_TABLE).map(|start| table(name, versions, start, in_full))
+        });
+        (tables.collect(), "A row in bold has changed. ")
+    };
+    let mut blocks: Vec<Block> = tables.into_iter().map(Block::Table).collect();
     let rest = (unchanged > 0)
         .then(|| format!(" Not shown, because nothing changed: {}.", counted(unchanged, "transmitter")));
-    blocks.push(Block::small_print(format!(
-        "A row in bold has changed. A positive margin complies.{}",
-        rest.unwrap_or_default()
-    )));
+    blocks.push(Block::small_print(format!("{key}A positive margin complies.{}", rest.unwrap_or_default())));
     blocks
 }
 
@@ -125,6 +142,36 @@ fn versions(case: &Case, standings: &[Vec<Standing>], key: u32) -> Vec<Version> 
         }
     });
     licensed.chain(revised).collect()
+}
+
+/// What the version at `step` changed, a line for each transmitter. `None` if it changed nothing.
+fn step_table(transmitters: &[(&str, Vec<Version>)], step: usize) -> Option<Table> {
+    let [from, to] = [step - 1, step].map(|index| &transmitters[0].1[index].title);
+    let titles = [
+        Words("Transmitter"),
+        Words("Change"),
+        Words("Result"),
+        Figures("Centre margin"),
+        Figures("Area margin"),
+    ];
+    let mut table = Table::with_figures(format!("{from} → {to}"), &titles);
+    for (name, versions) in transmitters {
+        let (old, new) = (&versions[step - 1], &versions[step]);
+        let change = match (old.parameters.is_empty(), new.parameters.is_empty()) {
+            _ if old.parameters == new.parameters && old.standing == new.standing => continue,
+            _ if old.parameters == new.parameters => "No parameter".to_owned(),
+            (true, _) => "Added".to_owned(),
+            (_, true) => "Removed".to_owned(),
+            _ => differences(&Facts(old.parameters.clone()), &Facts(new.parameters.clone())).join("\n"),
+        };
+        let both = |pick: Pick| match [old, new].map(|version| version.standing.and_then(pick)) {
+            [None, None] => ABSENT.to_owned(),
+            [before, after] => format!("{} → {}", margin(before), margin(after)),
+        };
+        let margins = TESTS.map(|(_, pick)| both(pick));
+        table.row([(*name).to_owned(), change, new.result().unwrap_or_default()].into_iter().chain(margins));
+    }
+    (!table.rows.is_empty()).then_some(table)
 }
 
 fn table(name: &str, versions: &[Version], start: usize, in_full: bool) -> Table {
@@ -150,14 +197,8 @@ fn table(name: &str, versions: &[Version], start: usize, in_full: bool) -> Table
             versions[index].parameters.iter().find(|(own, _)| own == label).map(|(_, value)| value.clone())
         });
     }
-    add("Result", false, &|index| {
-        let method = if versions[index].by_other_method { ", by the agreed method" } else { "" };
-        versions[index].standing.as_ref().map(|standing| format!("{}{method}", verdict(standing)))
-    });
-    type Pick = fn(Standing) -> Option<Margin>;
-    let tests: [(&str, Pick); 2] =
-        [("Centre", |standing| standing.centre_margin), ("Area", |standing| standing.area_margin)];
-    for (test, pick) in tests {
+    add("Result", false, &|index| versions[index].result());
+    for (test, pick) in TESTS {
         let margin = |index: usize| versions[index].standing.and_then(pick);
         add(&format!("{test} margin"), false, &|index| margin(index).map(|margin| margin.to_string()));
         add(&format!("Effect on the {} margin", test.to_lowercase()), false, &|index| {

@@ -1,7 +1,6 @@
 //! What changes the meaning of a revision's own results: another propagation method, or a renewal.
 
 use super::parts::{file_names, signed};
-use super::revisions::verdict;
 use crate::engine::assessment::{Change, Results, TOLERANCE_DB};
 use crate::engine::units::{Margin, counted};
 use crate::output::text::Title::{Figures, Words};
@@ -27,9 +26,8 @@ pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
     ];
     let mut table = Table::with_figures("Results with the applicant's path losses", &titles);
     for (levels, proposed) in method.levels.iter().zip(transmitters) {
-        table.rows.extend(levels.iter().map(|levels| crate::output::text::Row {
-            emphasised: false,
-            cells: vec![
+        if let Some(levels) = levels {
+            table.row([
                 proposed.transmitter.name.clone(),
                 format!("{:.1}", levels.losses.centre),
                 format!("{:.1}", levels.centre_level),
@@ -39,8 +37,8 @@ pub fn claimed_levels(method: &Method, transmitters: &[Proposed]) -> Block {
                 format!("{:.1}", levels.area_level),
                 levels.area_margin.to_string(),
                 levels.verdict.label().to_owned(),
-            ],
-        }));
+            ]);
+        }
     }
     Block::Table(table)
 }
@@ -96,15 +94,7 @@ fn has_existing(case: &Case, revision: &Revision) -> bool {
 }
 
 /// The engine's answers for one transmitter, or for them all, as they read in a case.
-pub fn in_case(
-    case: &Case,
-    revision: &Revision,
-    index: Option<usize>,
-    mut answers: Vec<Block>,
-) -> Vec<Block> {
-    if let (None, Some(Block::Table(summary))) = (index, answers.last_mut()) {
-        spare_rows(case, revision, summary);
-    }
+pub fn in_case(case: &Case, revision: &Revision, index: Option<usize>, answers: Vec<Block>) -> Vec<Block> {
     without_next_steps(match (revision.governing_method(), index) {
         (Some(_), _) => qualified(answers, "By the Annex’s method, for comparison only"),
         _ if is_spared(case, revision) => qualified(answers, "For information"),
@@ -114,18 +104,6 @@ pub fn in_case(
         (_, None) if has_existing(case, revision) => qualified(answers, "Counting those already licensed"),
         _ => answers,
     })
-}
-
-/// The summary's own words would have a transmitter consult that is licensed already.
-fn spare_rows(case: &Case, revision: &Revision, summary: &mut Table) {
-    let Some(column) = summary.columns.iter().position(|column| column.title == "Result") else { return };
-    let findings = revision.assessed().into_iter().flat_map(|assessed| &assessed.results.findings);
-    for (index, (row, finding)) in summary.rows.iter_mut().zip(findings).enumerate() {
-        if is_for_information(case, revision, index) {
-            row.cells[column] = format!("For information: {}", verdict(&Standing::of(finding)));
-            row.emphasised = false;
-        }
-    }
 }
 
 /// Advice rests on our path losses, so there is none where other ones govern.
