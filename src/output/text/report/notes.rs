@@ -73,12 +73,11 @@ pub(super) fn callouts(report: &Report, warnings: &[Warning]) -> Vec<Block> {
     warnings.iter().map(callout).collect()
 }
 
-/// A line for each suggestion. Transmitters that need some come first, and their remarks follow the table.
+/// A line for each suggestion. Transmitters that need some come first.
 pub(super) fn advice(report: &Report) -> Vec<Block> {
     let mut indexes: Vec<usize> = (0..report.transmitters.len()).collect();
     indexes.sort_by_key(|index| !report.finding(*index).needs_advice());
     let mut advised = Said::default();
-    let mut captions = BTreeSet::new();
     for index in indexes {
         let mut lines = Vec::new();
         for block in report.advice(index) {
@@ -86,8 +85,9 @@ pub(super) fn advice(report: &Report) -> Vec<Block> {
                 Block::Heading(_) | Block::Subheading(_) | Block::Figure(_) => {}
                 Block::List(notes) => lines.push(notes.join(" ")),
                 Block::Table(table) => {
+                    // It says whether these comply, or only come nearest.
+                    lines.push(table.caption.clone());
                     lines.extend(table.rows.iter().map(|row| in_a_line(&table, &row.cells)));
-                    captions.insert(format!("Of the numbered changes: {}", table.caption));
                 }
                 words => lines.push(words.text().trim_end().to_owned()),
             }
@@ -96,9 +96,7 @@ pub(super) fn advice(report: &Report) -> Vec<Block> {
             advised.add(&lines.join("\n"), index);
         }
     }
-    let caption = captions.into_iter().collect::<Vec<_>>().join(" ");
-    let mut table =
-        Table::new(caption, &["Transmitter", "How it could comply, or the room that it has"]).dense();
+    let mut table = Table::new("", &["Transmitter", "How it could comply, or the room that it has"]).dense();
     for (lines, indexes) in advised.texts {
         table.row([report.names(&indexes, "\n"), lines]);
     }
