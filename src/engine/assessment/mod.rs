@@ -29,7 +29,7 @@ pub use caution::{Caution, CautionCode};
 pub use comparison::{Change, TOLERANCE_DB, compare};
 pub use entry::{Entry, Field};
 pub use levels::{CentreTest, SmoothEarth};
-pub use network::{FarEnd, Network, Place, RadioLink, Site, summed_at_centre};
+pub use network::{FarEnd, Network, Place, Site, summed_at_centre};
 pub use other_method::{ClaimedLevels, ClaimedLosses};
 pub use paths::PathTo;
 pub use plots::{AreaPlot, Plots, ProfilePlot};

@@ -107,7 +107,7 @@ pub fn network_map(
     let size = if is_detailed { 6.5 } else { 3.5 };
 
     let mut shapes =
-        vec![terrain.map_or(FRAME.painted(Paint::fill(WASH)), |terrain| relief(&projection, terrain))];
+        vec![terrain.map_or(FRAME.painted(Paint::fill(WASH)), |terrain| relief(&projection, terrain, None))];
     let mut labels = Labels::within(FRAME);
     let mut legend = Legend::new((FRAME.x, FRAME.bottom() + 6.0), 3, FRAME.width / 3.0);
     for mark in places.iter().map(|place| place.mark).collect::<BTreeSet<_>>().into_iter().rev() {
