@@ -22,7 +22,7 @@ use crate::intake::{self, Patterns, Purpose};
 use crate::output::documents;
 use crate::output::documents::results::{self as rows, Export, profile_csv, text};
 use crate::output::text::report::{Alone, report};
-use crate::output::text::{Block, Facts, Paper, advice, assessment, json};
+use crate::output::text::{Facts, Paper, advice, assessment, json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -131,10 +131,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> anyhow::Result<()> {
                 .collect();
             let tally = screen::tally(results.findings.iter().map(assessment::result));
             let plan = plan.map(|plan| {
-                format!(
-                    "All at once: {}\n",
-                    plan.blocks().iter().map(Block::text).collect::<Vec<_>>().join("\n")
-                )
+                format!("All at once: {}{}\n", plan.answer().text(), output::aligned(&plan.facts(), "  "))
             });
             output::print(
                 entries

@@ -12,7 +12,7 @@ use crate::engine::assessment::{Entry, Place, Transmitter};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::counted;
-use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading, places};
+use crate::intake::{self, Fault, LARGEST_TABLE_BYTES, Patterns, Purpose, Reading, network, places};
 
 /// Faults that the user can put right, one to a line.
 #[derive(Debug, thiserror::Error)]
@@ -151,6 +151,13 @@ pub fn rows(
             "{}: it has no values under “{header}” to match",
             path.display()
         )));
+    }
+    for (_, own) in &table.rows {
+        let apart = network::site_named(sites, &own.site).map(|given| given.path_to(own.position).length);
+        if let Some(apart) = apart.filter(|apart| apart.0 > 0.1) {
+            let cause = format!("{} is {apart:.1} from where --sites puts {}", own.name, own.site);
+            return Err(BadInput::because(format!("{}: {cause}", path.display())));
+        }
     }
     Ok(table.rows)
 }

@@ -25,13 +25,28 @@ pub static TYPICAL: [Typical; 7] = [
     Typical { code: "fm-broadcast", label: "Local FM broadcast", values: ["104 MHz", "200 kHz", "100 W", "30 m", "3 dBi"] },
 ];
 
+/// The words of a band's name that suggest a kind, most telling first.
+#[rustfmt::skip]
+const SUGGESTED: [(&str, &str); 7] = [
+    ("tv television hf", ""), ("cb", "cb-repeater"), ("lte 3g 4g 5g cellular mobile", "mobile-cell"),
+    ("microwave", "microwave-link"), ("fm", "fm-broadcast"), ("vhf", "vhf-repeater"), ("uhf", "uhf-repeater"),
+];
+
 impl Typical {
     pub fn coded(code: &str) -> Option<&'static Self> {
         TYPICAL.iter().find(|own| own.code == code)
     }
 
-    /// The first whose frequency is in the band that `text` gives.
+    /// The kind that a band's name suggests, or for a range, the first whose frequency is in it.
     pub fn in_band(text: &str) -> Option<&'static Self> {
+        if bands::named(text).is_some() {
+            let text = text.to_lowercase();
+            let is_said = |names: &str| names.split(' ').any(|name| values::words(&text).contains(&name));
+            return SUGGESTED
+                .iter()
+                .find(|(names, _)| is_said(names))
+                .and_then(|(_, code)| Self::coded(code));
+        }
         let band = bands::band(text)?.ok()?;
         TYPICAL.iter().find(|own| {
             values::frequency(own.values[0]).is_ok_and(|own| (band.low..=band.high).contains(&own))

@@ -141,10 +141,7 @@ pub fn frequency(text: &str) -> Parsed<Megahertz> {
         ));
     }
     if super::bands::named(text).is_some() {
-        return Err(format!(
-            "{} is a band. Give the frequency, which the radio's supplier can tell you.",
-            quote(text)
-        ));
+        return Err(format!("{} is a band. Give a frequency in it, such as 468.6625 MHz.", quote(text)));
     }
     let amount = Amount::read(text).map_err(|cause| match cause.contains("a range") {
         true => format!(

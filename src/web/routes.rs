@@ -181,7 +181,7 @@ pub static ROUTES: &[Route] = &[
     get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),
     get("/admin/map", Only(ADMINISTRATOR), map::admin::show),
     form("/admin/map/import", Only(ADMINISTRATOR), map::admin::import),
-    post("/admin/map/layers/{id}/remove", Only(ADMINISTRATOR), map::admin::remove),
+    form("/admin/map/layers/{id}/remove", Only(ADMINISTRATOR), map::admin::remove),
     form("/admin/map/service", Only(ADMINISTRATOR), map::admin::service),
     get("/admin/people", Only(ADMINISTRATOR), people::list),
     form("/admin/people/invite", Only(ADMINISTRATOR), people::invite),

@@ -11,7 +11,7 @@ use super::request::Request;
 use super::transmitter;
 use super::view::{Html, Page, errors};
 use crate::app::{self, AppResult, Failure};
-use crate::engine::assessment::{Channel, Entry, Field, Finding, Plots, Siting, Transmitter, Verdict};
+use crate::engine::assessment::{Channel, Entry, Field, Finding, Goal, Plots, Siting, Transmitter, Verdict};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
 use crate::engine::units::{Dbm, Kilohertz, Margin, Watts};
@@ -113,6 +113,13 @@ fn guide(question: &Question, terrain: &Terrain, edition: &Edition) -> Vec<Block
             question.siting.radius, edition.outer_radius
         )),
     ];
+    let channel = Channel::around(question.siting.link.frequency, Some(question.bandwidth));
+    let reached = edition.rows.iter().filter(|row| Channel::between(row.lower, row.upper).overlaps(channel));
+    let wider = reached.filter(|row| row.radius > question.siting.radius);
+    blocks.extend(wider.map(|row| {
+        let text = format!("Consultation is required out to that row's radius of {}.", row.radius);
+        Block::callout(Tone::Caution, format!("The emission reaches into {row}"), text)
+    }));
     if !terrain.description().is_fine_enough() {
         let why =
             format!("MS 32 asks for terrain of 9″ or finer, and this site has {}", terrain.description());
@@ -121,7 +128,7 @@ fn guide(question: &Question, terrain: &Terrain, edition: &Edition) -> Vec<Block
     blocks
 }
 
-/// With no EIRP given, it is assessed at the highest that passes both tests, if that is known.
+/// With no EIRP given, it is assessed at the highest that leaves the usual margin, if that is known.
 fn assess(request: &Request, trial: &mut Transmitter, finds_highest: bool) -> AppResult<(Finding, Plots)> {
     let app = request.app;
     let terrain = app.terrain()?;
@@ -134,8 +141,8 @@ fn assess(request: &Request, trial: &mut Transmitter, finds_highest: bool) -> Ap
     else {
         return Ok((finding, plots));
     };
-    let highest =
-        (equipment.power.dbm().0 + margin).clamp(*Watts::USABLE_DBM.start(), *Watts::USABLE_DBM.end());
+    let highest = equipment.power.dbm().0 + margin - Goal::USUAL.margin.0;
+    let highest = highest.clamp(*Watts::USABLE_DBM.start(), *Watts::USABLE_DBM.end());
     equipment.power = Dbm(highest).watts().three_figures_less(1.0);
     Ok(run(trial))
 }
@@ -153,8 +160,10 @@ fn answer(
     );
     let eirp = trial.equipment.as_ref().filter(|_| finding.assessment.is_some()).map(|own| own.power);
     if let Some(eirp) = eirp.filter(|_| is_highest && finding.verdict() == Some(Verdict::Complies)) {
-        let title = format!("Up to {eirp} EIRP passes both tests here");
-        blocks.insert(0, Block::callout(Tone::Neutral, title, "The result below is for that power."));
+        let title = format!("{eirp} EIRP passes both tests here");
+        let text =
+            format!("You gave no EIRP, so the result is for the highest that leaves {}.", Goal::USUAL.margin);
+        blocks.insert(0, Block::callout(Tone::Neutral, title, text));
     }
     let facts = Facts::default()
         .with("Site", trial.position)

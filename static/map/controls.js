@@ -54,7 +54,8 @@ function searchBox(ownSites, choose) {
       choice.append(make("small", {}, place.source ?? "On this map"));
       return choice;
     });
-    found.replaceChildren(...(choices.length ? choices : [make("p", {}, others ? "No place has that name." : "The search failed. Try again.")]));
+    const none = /^[^a-z]*$/i.test(words) ? "Give the latitude first, and mark it as south: -27.48, 117.83." : "No place has that name.";
+    found.replaceChildren(...(choices.length ? choices : [make("p", {}, others ? none : "The search failed. Try again.")]));
   };
   input.addEventListener("input", () => {
     clearTimeout(timer);
@@ -134,7 +135,7 @@ async function siteInForm({ elements }) {
  * @param {HTMLElement} part
  */
 async function answerInPlace(form, part) {
-  const url = `${location.pathname}?${new URLSearchParams(new FormData(form))}`;
+  const url = `${new URL(form.action).pathname}?${new URLSearchParams(new FormData(form))}`;
   part.dataset.awaits = url;
   part.setAttribute("aria-busy", "true");
   const html = await fetch(url).then((reply) => (reply.ok ? reply.text() : ""), () => "");
@@ -142,10 +143,30 @@ async function answerInPlace(form, part) {
   const fresh = new DOMParser().parseFromString(html, "text/html").querySelector("[data-answer]");
   // An old result must never stand beside a new site.
   if (!fresh || document.querySelector(".problems")) return location.assign(url);
+  const mapTop = () => part.querySelector("zone-map").getBoundingClientRect().top;
+  const [top, isAtMap] = [mapTop(), part.contains(document.activeElement)];
   part.replaceChildren(...fresh.childNodes);
+  if (isAtMap) scrollBy(0, mapTop() - top);
   part.removeAttribute("aria-busy");
   history.replaceState(null, "", url);
 }
+
+/**
+ * An answer and its shading are dimmed as soon as their values are edited, and replaced once the edit is done.
+ * @param {Event} event
+ */
+function followEdit({ type, target }) {
+  const part = document.querySelector(".siting[data-answer]");
+  if (!part || !location.search || document.querySelector(".problems") || target.form !== siteForm()) return;
+  target.parentElement.querySelector(".reading")?.remove();
+  part.setAttribute("aria-busy", "true");
+  part.querySelector("section").inert = true;
+  delete part.dataset.awaits;
+  const { latitude, longitude } = target.form.elements;
+  if (type === "change" && !latitude.value === !longitude.value) answerInPlace(target.form, part);
+}
+
+for (const type of ["input", "change"]) addEventListener(type, followEdit);
 
 /**
  * Fills in the form's site, and has the page answer if it can. Returns what to tell the person.
@@ -161,10 +182,8 @@ function putInForm(form, position) {
     elements[name].parentElement.querySelector(".reading")?.remove();
   }
   const placed = `The site is at ${inWords(position)}.`;
-  const part = document.querySelector("[data-answer]");
   if (form.method === "post" || form.matches(".live")) elements.latitude.dispatchEvent(new Event("input", { bubbles: true }));
   else if (elements.frequency?.value === "") return `${placed} Now give its frequency.`;
-  else if (part) answerInPlace(form, part);
-  else form.requestSubmit();
+  else answerInPlace(form, document.querySelector("[data-answer]"));
   return placed;
 }

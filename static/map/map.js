@@ -74,7 +74,7 @@ class MovingMap {
     new ResizeObserver(() => this.#resized()).observe(this.canvas);
     addEventListener("pagehide", () => {
       const { middle, zoom } = this.view;
-      memory.set(this.#viewName, middle === this.#fitted?.middle && zoom === this.#fitted.zoom ? null : { middle, zoom });
+      memory.set(this.#viewName, middle === this.#fitted?.middle && zoom === this.#fitted.zoom ? null : { view: { middle, zoom }, path: location.pathname });
     });
     addEventListener("change", (event) => {
       if (!this.scene.data.picks || !["latitude", "longitude"].includes(event.target.name)) return;
@@ -144,7 +144,8 @@ class MovingMap {
     const { data } = this.scene;
     this.key.replaceChildren(...keyOf(this.scene, this.#isOn));
     const credits = [data.relief, this.#isOn("service") && data.service, ...this.#layers].map((source) => source?.credit);
-    this.credits.textContent = [...new Set(credits.filter(Boolean))].join(" · ");
+    const named = [...new Set(credits.filter(Boolean))].join(" · ");
+    this.credits.textContent = named && `Map data: ${named}`;
     this.moved();
   }
 
@@ -190,11 +191,13 @@ class MovingMap {
     const { data } = this.scene;
     const own = (data.isNetwork ? data.sites.map((site) => site.at) : []).concat(this.pin ?? []).map(project);
     const kept = memory.get(this.#viewName);
-    if (kept && (own.length || location.search)) {
-      Object.assign(this.view, kept);
+    if (kept?.view && (own.length || (location.search && kept.path === location.pathname))) {
+      Object.assign(this.view, kept.view);
       if (own.every((point) => this.view.touches(this.view.toScreen(point)))) return;
     }
     if (data.isNetwork && data.sites.length > 1) this.view.fit(own, 70);
+    // A saved site is nudged more often than it is sent across the zone.
+    else if (this.pin && siteForm().method === "post") this.view.fit(own, 70, 11);
     else this.#showZone(own);
     this.#fitted = { ...this.view };
   }
@@ -339,10 +342,11 @@ class MovingMap {
     this.root.dataset.state = scene.isHurried || waits.includes(true) ? "drawing" : "drawn";
   }
 
-  /** A gap in the siting map must not pass for an answer. @param {string[]} failing */
+  /** Neither a gap in the siting map nor a filtered site must pass for an answer. @param {string[]} failing */
   #warnOf(failing) {
     const names = { relief: "the relief", service: this.scene.data.service?.name, siting: "the siting map" };
-    const words = failing.length ? `Some of ${failing.map((name) => names[name]).join(" and ")} did not load.` : "";
+    const gaps = failing.length ? `Some of ${failing.map((name) => names[name]).join(" and ")} did not load.` : "";
+    const words = gaps || (this.scene.band && `Only ${this.scene.band} is shown.`);
     if (this.warning.textContent !== words) this.warning.textContent = words;
     // Our own tiles are worth asking for again. Another host's are asked for only as the map moves.
     clearTimeout(this.#retryTimer);

@@ -1,7 +1,7 @@
 // What is on the map, as web/map/component.rs describes it, and the order in which it is drawn.
 
 /** @typedef {{at: Position, name: string}} Place */
-/** @typedef {{words: string, mark: string, band: string, beam?: [number, number], to?: Position}} Item */
+/** @typedef {{words: string, mark: string, band: string, beam?: [number, number], to?: Position, aim?: string}} Item */
 /** @typedef {Place & {href?: string, items: Item[]}} Site */
 /** @typedef {{km: number, kind: string, name: string, bands: string[]}} Ring */
 /** @typedef {{words: string, colour: string, isHatched: boolean}} Shade */
@@ -214,6 +214,21 @@ class Scene {
     }
     this.targets = inView.reverse().concat(this.targets);
     if (inView.length > 12 && view.zoom < 7.6) return;
-    if (!isCrowded) inView.forEach(({ site, screen }) => painter.label(site.name, screen, { gap: 9, colour: INK, isBold: true }));
+    if (isCrowded) return;
+    inView.forEach(({ site, screen }) => painter.label(site.name, screen, { gap: 9, colour: INK, isBold: true }));
+    if (view.zoom >= 9) this.#labelAims(painter, sites);
+  }
+
+  /** Each link's length and each sector's azimuth, once. @type {(painter: Painter, sites: {site: Site, screen: Point}[]) => void} */
+  #labelAims(painter, sites) {
+    const written = new Set();
+    for (const { site, screen } of sites) {
+      for (const { to, beam, aim } of site.items.filter((item) => item.aim)) {
+        const end = to ? painter.view.toScreen(project(to)) : towards(beam[0], 104).map((part, axis) => screen[axis] + part);
+        const at = screen.map((part, axis) => Math.round((part + end[axis]) / 2));
+        if (!written.has(`${at}`)) painter.label(aim, at, { colour: NAVY });
+        written.add(`${at}`);
+      }
+    }
   }
 }

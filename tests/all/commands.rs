@@ -290,7 +290,10 @@ fn advice_is_given_only_when_asked_for_and_its_power_complies() {
     assert!(hopeless["suggestions"].as_array().unwrap().iter().all(|own| own["kind"] != "power"));
     at_power(&(hopeless["max_power_w"].as_f64().unwrap() * 10.0).to_string());
     let advice = program.json(&advise)["transmitters"][0]["advice"].take();
-    assert_keys(&advice, "headroom_db max_power_w max_height_m azimuths_deg suggestions summary");
+    assert_keys(
+        &advice,
+        "headroom_db target_margin_db max_power_w max_height_m azimuths_deg suggestions combined best_partial summary",
+    );
     let power = &advice["suggestions"][0];
     let sentence = power["description"].as_str().unwrap();
     assert!(program.out(&advise).contains(sentence));
@@ -417,4 +420,38 @@ fn a_link_gives_its_bearings_and_a_table_can_take_its_sites_from_another_file() 
     );
     assert!(program.refusal(&["screen", "plan.csv"]).contains("no column for latitude"));
     assert!(program.refusal(&["screen", "sites.kml"]).contains("with --sites"));
+    program.write("plan.csv", "Site,Lat,Lon,Frequency\nPit,-30,121,468\n");
+    assert!(
+        program.refusal(&["screen", "plan.csv", "--sites", "sites.kml"]).contains("where --sites puts Pit")
+    );
+}
+
+#[test]
+fn each_end_of_a_link_gets_the_frequency_that_it_sends_on() {
+    let program = Program::new();
+    let write = |headers: &str, cells: &str| {
+        let sites = "-27.425,117.895,-27.26,117.55";
+        program.write("links.csv", format!("Lat A,Lon A,Lat B,Lon B,{headers}\n{sites},{cells}\n"));
+    };
+    for headers in [
+        "Tx Freq (MHz),Rx Freq (MHz)",
+        "Freq (MHz),Receive frequency (MHz)",
+        "Tx Freq A (MHz),Rx Freq A (MHz)",
+        "Rx Freq B (MHz),Rx Freq A (MHz)",
+        "Freq to B (MHz),Freq to A (MHz)",
+        "Freq to site B (MHz),Freq to site A (MHz)",
+        "Freq from A (MHz),Freq from B (MHz)",
+        "Freq A to B (MHz),Freq A from B (MHz)",
+        "Freq A->B (MHz),Freq A<-B (MHz)",
+        "Freq B←A (MHz),Freq B→A (MHz)",
+    ] {
+        write(headers, "6197.24,5945.2");
+        let ends = program.json(&["screen", "links.csv"]);
+        let sent = [0, 1].map(|end| ends["transmitters"][end]["frequency_mhz"].as_f64());
+        assert_eq!(sent, [Some(6197.24), Some(5945.2)], "{headers}");
+    }
+    write("Freq A (MHz),Freq B (MHz),Rx Freq A (MHz)", "6197.24,6226.89,5945.2");
+    assert!(program.refusal(&["screen", "links.csv"]).contains("disagrees"));
+    write("Freq (MHz),T/R spacing (MHz)", "6197.24,252.04");
+    assert!(program.refusal(&["screen", "links.csv"]).contains("frequencies differ"));
 }

@@ -184,7 +184,7 @@ pub fn take_advice(
         replace_with_site(entries, spare, (proposed.key, entry), |(key, entry)| {
             parser.parse(*key, entry).ok()
         });
-        settle(before, &mut draft, app.relief().as_deref());
+        settle(before, &mut draft, &parser, app.relief().as_deref());
         case.draft = draft;
         // A Yagi with more gain can raise the EIRP by more than the cut lowers it, which is then no cut in power.
         if measures.len() > 1 {

@@ -52,10 +52,8 @@ pub fn fingerprint(shown: &impl serde::Serialize) -> String {
 pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftChange) -> AppResult<()> {
     let terrain = app.relief();
     // Finding a site's links needs their patterns, which are read before the write begins.
-    let shown = matches!(change, DraftChange::ReplaceWithSite { .. })
-        .then(|| view_case(app, actor.person, reference));
-    let shown = shown.transpose()?.map(|(case, _)| case);
-    let parser = shown.as_ref().map(|case| Parser::for_case(app, case)).transpose()?;
+    let (shown, _) = view_case(app, actor.person, reference)?;
+    let parser = &Parser::for_case(app, &shown)?;
     let edit = |db: &mut crate::store::Db| {
         let (mut case, side) = visible_case(db, actor.person, reference)?;
         if side != Side::Applicant {
@@ -68,8 +66,8 @@ pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftC
             )));
         }
         let before = (!matches!(change, DraftChange::Discard { .. })).then(|| case.draft.clone());
-        apply(&mut case, change, parser.as_ref())?;
-        before.iter().for_each(|before| settle(before, &mut case.draft, terrain.as_deref()));
+        apply(&mut case, change, parser)?;
+        before.iter().for_each(|before| settle(before, &mut case.draft, parser, terrain.as_deref()));
         db.save_case(&case)?;
         Ok(Subject::Case(reference.clone()))
     };
@@ -77,13 +75,14 @@ pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftC
 }
 
 /// Keeps the links of an edited working copy aimed. A site that now has a transmitter is no longer spare.
-pub fn settle(before: &Draft, after: &mut Draft, terrain: Option<&Terrain>) {
+pub fn settle(before: &Draft, after: &mut Draft, parser: &Parser, terrain: Option<&Terrain>) {
     let (entries, spare) = after.network_mut();
+    network::keep_links(before.entries(), entries, |(key, entry)| parser.parse(*key, entry).ok());
     network::settle(before.entries(), entries, spare, terrain);
     spare.retain(|site| !entries.iter().any(|(_, entry)| network::is_at(entry, site.position)));
 }
 
-fn apply(case: &mut Case, change: DraftChange, parser: Option<&Parser>) -> AppResult<()> {
+fn apply(case: &mut Case, change: DraftChange, parser: &Parser) -> AppResult<()> {
     let ensure_as_shown = |draft: &Draft, key: u32, was: &str| match draft.get(key) {
         Some(entry) if fingerprint(entry) == was => Ok(()),
         Some(_) => Err(Failure::Stale(vec!["This transmitter was edited.".to_owned()])),
@@ -104,7 +103,7 @@ fn apply(case: &mut Case, change: DraftChange, parser: Option<&Parser>) -> AppRe
             ensure_as_shown(&case.draft, key, was)?;
             let (entries, spare) = case.draft.network_mut();
             network::replace_with_site(entries, spare, (key, entry), |(key, entry)| {
-                parser?.parse(*key, entry).ok()
+                parser.parse(*key, entry).ok()
             });
         }
         DraftChange::Whole { was, draft } => {

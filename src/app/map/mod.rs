@@ -65,9 +65,9 @@ pub fn places(app: &App, person: Option<&Person>, words: &str) -> Result<Vec<Lan
     if wanted.chars().count() < 2 {
         return Ok(Vec::new());
     }
-    let towns = TOWNS
-        .iter()
-        .filter(|town| wanted.split_whitespace().all(|word| town.name.to_lowercase().contains(word)));
+    let in_full =
+        || wanted.split_whitespace().map(|word| if matches!(word, "mt" | "mt.") { "mount" } else { word });
+    let towns = TOWNS.iter().filter(|town| in_full().all(|word| town.name.to_lowercase().contains(word)));
     let mut found: Vec<Landmark> = towns
         .map(|town| Landmark { name: town.name.clone(), position: town.position, source: "Town".to_owned() })
         .collect();

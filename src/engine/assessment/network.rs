@@ -177,7 +177,8 @@ fn are_a_link(a: &Transmitter, b: &Transmitter) -> bool {
             let faces = |aim: Degrees| {
                 signed(aim.0 - own.position.path_to(other.position).azimuth.0).abs() <= FACING_DEGREES
             };
-            a.bandwidth == b.bandwidth && !is_a_sector(own) && own.aim().is_some_and(faces)
+            let is_alike = a.bandwidth == b.bandwidth || other.far_end.is_some();
+            is_alike && !is_a_sector(own) && own.aim().is_some_and(faces)
         }
     };
     !a.position.is_at(b.position) && points_at(a, b) && points_at(b, a)

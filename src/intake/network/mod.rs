@@ -136,6 +136,36 @@ pub fn tie_links(entries: &mut [Keyed], moving: &[Position], read: impl Fn(&Keye
     }
 }
 
+/// A link that is known only by its azimuths must outlast an edit that leaves them alone, such as a move of one end.
+/// So where it would no longer be found, its ends are written down.
+pub fn keep_links(before: &[Keyed], after: &mut [Keyed], read: impl Fn(&Keyed) -> Option<Transmitter>) {
+    let pairs = |entries: &[Keyed]| -> Vec<[u32; 2]> {
+        let complete = entries.iter().filter_map(|keyed| Some((keyed.0, read(keyed)?)));
+        let (keys, transmitters): (Vec<u32>, Vec<Transmitter>) = complete.unzip();
+        let links = Network::of(&transmitters).links.into_iter();
+        links.filter_map(|link| Some([keys[link.out], keys[link.back?]])).collect()
+    };
+    let find = |entries: &[Keyed], key: u32| entries.iter().position(|(own, _)| *own == key);
+    let still_linked = pairs(after).concat();
+    for keys in pairs(before).into_iter().filter(|keys| !keys.iter().any(|key| still_linked.contains(key))) {
+        let aimed_as_before = keys.map(|key| {
+            let (old, place) = (&before[find(before, key)?].1, find(after, key)?);
+            let new = after[place].1.clone();
+            let aim = [Field::AzimuthDeg, Field::FarSite, Field::FarLatitude, Field::FarLongitude];
+            aim.iter().all(|field| old.get(*field) == new.get(*field)).then_some((place, old, new))
+        });
+        let [Some(first), Some(second)] = &aimed_as_before else { continue };
+        for ((place, old, new), (_, far_was, far)) in [(first, second), (second, first)] {
+            // One that nothing has happened to may be licensed, and must stay as it is.
+            let is_affected = |to: &Position| *old != new || !is_at(far_was, *to);
+            if let Some(to) = position(far).filter(|to| is_affected(to) && far_position(new).is_none()) {
+                after[*place].1.set(Field::FarSite, far.get(Field::Site));
+                point_at(&mut after[*place].1, to);
+            }
+        }
+    }
+}
+
 /// Moves and renames sites, each from a position. They change together, so that two can swap.
 pub fn change_sites(entries: &mut [Keyed], spare: &mut Vec<Place>, changes: &[(Position, Place)]) {
     for (_, entry) in entries {

@@ -10,7 +10,7 @@ use crate::engine::assessment::{FarEnd, Field};
 use crate::engine::units::Metres;
 use crate::intake::sheet::Line;
 use crate::intake::values::{self, keyword};
-use crate::intake::{network, one_line};
+use crate::intake::{Fault, network, one_line};
 
 /// How a table tells its two ends apart.
 type Marks = [&'static [&'static str]; 2];
@@ -39,25 +39,45 @@ fn words(header: &str) -> Vec<Range<usize>> {
     words
 }
 
-/// Which end a header is for, and the header without its mark. `A to B` is for the end that sends.
+fn is_among(word: &str, listed: &[&str]) -> bool {
+    listed.iter().any(|own| own.eq_ignore_ascii_case(word))
+}
+
+fn has_word(header: &str, listed: &[&str]) -> bool {
+    words(header).into_iter().any(|word| is_among(&header[word], listed))
+}
+
+/// Which end a header is for, and the header without its mark. `A to B` and `to B` are for the end that sends.
 fn unmarked(header: &str, marks: Marks) -> Option<(usize, String)> {
     let end_of = |word: &Range<usize>| {
         marks.iter().position(|own| own.iter().any(|mark| mark.eq_ignore_ascii_case(&header[word.clone()])))
     };
     let words = words(header);
-    let end = words.iter().find_map(end_of)?;
+    let (place, named) = words.iter().enumerate().find_map(|(place, word)| Some((place, end_of(word)?)))?;
+    if header.contains('↔') || (header.contains('<') && header.contains('>')) {
+        return None;
+    }
+    let (before, after) = (&header[..words[place].start], &header[words[place].end..]);
+    let leading = words[..place].iter().map(|word| &header[word.clone()]);
+    let leading = leading.rev().find(|word| !is_among(word, &["site", "station", "end"]));
+    let is_receiving = leading.is_some_and(|word| is_among(word, &["to", "towards"]))
+        || before.contains(['>', '→'])
+        || after.contains(['<', '←'])
+        || has_word(after, &["from"]) && words[place + 1..].iter().any(|word| end_of(word).is_some());
+    let end = if is_receiving { 1 - named } else { named };
     let without = |extra: &[&str]| {
-        let is_extra =
-            |word: &Range<usize>| extra.iter().any(|own| own.eq_ignore_ascii_case(&header[word.clone()]));
+        let is_extra = |word: &Range<usize>| {
+            [extra, &["to", "towards", "from"]].iter().any(|listed| is_among(&header[word.clone()], listed))
+        };
         let mut rest = header.to_owned();
         for word in words.iter().rev().filter(|word| end_of(word).is_some() || is_extra(word)) {
             rest.replace_range(word.clone(), " ");
         }
-        one_line(&rest)
+        one_line(&["<-", "->", "<", ">", "←", "→"].iter().fold(rest, |rest, arrow| rest.replace(arrow, " ")))
     };
     // Pathloss writes TR for an antenna that transmits and receives.
-    let plain = without(&["to", "tr", "end"]);
-    let shorter = without(&["to", "tr", "end", "site", "station"]);
+    let plain = without(&["tr", "end"]);
+    let shorter = without(&["tr", "end", "site", "station"]);
     // A site's height is as often the ground's as the antenna's.
     let is_a_site_height = ["height", "ht", "hgt"].iter().any(|word| keyword(&shorter).starts_with(word))
         && !keyword(&shorter).contains("agl");
@@ -85,9 +105,11 @@ pub fn recognise_marked(header: &str) -> Option<Header> {
 
 /// For each header of a table of links, its end and what it says there, or `None` if both ends share it.
 /// `None` for any other table.
-fn ends(headers: &[String], has_sites: bool) -> Option<Vec<Option<(usize, String)>>> {
+fn ends(headers: &[String], reading: Reading) -> Option<Vec<Option<(usize, String)>>> {
+    let has_sites = !reading.sites.is_empty();
     MARKS.into_iter().find_map(|marks| {
-        let columns: Vec<_> = headers.iter().map(|header| unmarked(header, marks)).collect();
+        let mut columns: Vec<_> = headers.iter().map(|header| unmarked(header, marks)).collect();
+        give_received_to_sender(&mut columns, headers, reading);
         let is_placed = |end: usize| {
             let mut own = columns.iter().flatten().filter(|(own, _)| *own == end);
             own.any(|(_, base)| {
@@ -96,6 +118,55 @@ fn ends(headers: &[String], has_sites: bool) -> Option<Vec<Option<(usize, String
         };
         (is_placed(0) && is_placed(1)).then_some(columns)
     })
+}
+
+/// One end receives on the frequency that the other sends on. With no marks, `Tx` and `Rx` are the first end's.
+fn give_received_to_sender(columns: &mut [Option<(usize, String)>], headers: &[String], reading: Reading) {
+    let is_a_frequency = |header: &str| meaning(header) == Some(Meaning::Value(Field::FrequencyMhz));
+    let mut is_one_sided = false;
+    for (column, header) in columns.iter_mut().zip(headers) {
+        let (end, base) = column.clone().unwrap_or((0, header.clone()));
+        let mut sent = base.clone();
+        for word in words(&base).into_iter().rev() {
+            if is_among(&base[word.clone()], &["rx", "receive", "receiver", "received", "return"]) {
+                sent.replace_range(word, "");
+            }
+        }
+        let is_free = (reading.matches)(header).is_none() && !has_word(&base, &["tx", "transmit"]);
+        if sent != base && is_free && is_a_frequency(&sent) {
+            is_one_sided |= column.is_none();
+            *column = Some((1 - end, one_line(&sent)));
+        }
+    }
+    for (column, header) in columns.iter_mut().zip(headers) {
+        if is_one_sided && column.is_none() && is_a_frequency(header) {
+            *column = Some((0, header.clone()));
+        }
+    }
+}
+
+/// A duplex spacing beside one frequency for both ends does not say which of them is the higher.
+pub fn check_no_spacing(
+    layouts: [&Layout; 2],
+    headers: &[String],
+    lines: &[Line],
+    row: usize,
+) -> Result<(), Fault> {
+    let [near, far] = layouts.map(|layout| layout.all(Meaning::Value(Field::FrequencyMhz)));
+    let is_shared = near.clone().any(|own| far.clone().any(|other| other.index == own.index));
+    let is_spacing = |index: &&usize| {
+        let header = &headers[**index];
+        has_word(header, &["spacing", "offset", "shift", "split", "separation", "duplex"])
+            && !has_word(header, &["channel", "ch", "antenna", "diversity", "m"])
+            && lines.iter().any(|line| line.cell(**index).contains(|own| matches!(own, '1'..='9')))
+    };
+    match layouts[0].unknown.iter().find(is_spacing).filter(|_| is_shared) {
+        Some(index) => {
+            let cause = "This says that the two ends' frequencies differ. Give each its own column: Freq A and Freq B.";
+            Err(Fault::at(row, &headers[*index], cause))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The table's layout, and for a table of links that of the second end too.
@@ -107,8 +178,7 @@ pub fn layouts(headers: &[String], reading: Reading, holds: Holds) -> (Layout, O
         gives_a_place(name)
             && (name == header || MARKS.into_iter().all(|marks| unmarked(header, marks).is_none()))
     });
-    let ends =
-        (holds == Holds::Transmitters && !has_one_site).then(|| ends(headers, !reading.sites.is_empty()));
+    let ends = (holds == Holds::Transmitters && !has_one_site).then(|| ends(headers, reading));
     let Some(ends) = ends.flatten() else { return (Layout::of(headers, reading.matches, holds), None) };
     let of_end = |end: usize| {
         let is_elsewhere = |index: &usize| ends[*index].as_ref().is_some_and(|(own, _)| *own != end);

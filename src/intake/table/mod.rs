@@ -140,6 +140,10 @@ impl Table {
             self.receivers = lines.extract_if(.., |line| line.cell(index).eq_ignore_ascii_case("R")).count();
         }
 
+        if let Some(far_layout) = &far_layout {
+            links::check_no_spacing([&layout, far_layout], &headers, &lines, header.number)?;
+        }
+
         let others: Vec<(&str, Vec<Line>)> = sheet.others().collect();
         let mut checked = |layout| -> Result<row::Rows, Fault> {
             let mut rows = row::Rows {

@@ -185,6 +185,7 @@ pub fn assessed(transmitter: &Transmitter, finding: &Finding, results: &Results)
         ),
         ("edition", text(Some(&results.edition.name))),
         ("terrain", text(results.terrain.as_ref())),
+        ("advice_target_margin_db", number(finding.advice().map(|advice| advice.goal.margin.0))),
     ]);
     record
 }

@@ -1,7 +1,8 @@
 //! Advice on a whole case: what to change, and what the assessment then finds.
 
 use super::advice::{clause, describe};
-use super::{Block, Table, Tone};
+use super::case::parts::capitalised;
+use super::{Block, Facts, Table, Tone};
 use crate::engine::assessment::{Field, Finding, Goal, Measure, Need, Suggestion};
 use crate::engine::units::{Margin, counted};
 use crate::output::text::Title::{Figures, Words};
@@ -31,6 +32,15 @@ fn headroom(finding: &Finding) -> Option<Margin> {
 impl Planned {
     pub fn headroom(&self) -> Option<Margin> {
         headroom(self.after.as_ref()?)
+    }
+
+    /// Now, and after the plan.
+    fn margins(&self) -> [String; 2] {
+        let shown = |finding: &Finding| match headroom(finding) {
+            Some(margin) => margin.to_string(),
+            None => finding.verdict().map_or("Not assessed", |verdict| verdict.label()).to_owned(),
+        };
+        [shown(&self.before), self.after.as_ref().map_or("Incomplete".into(), shown)]
     }
 
     pub fn describe(&self) -> String {
@@ -107,22 +117,24 @@ impl Plan {
         }
     }
 
+    /// The moves and the changes, for where there are no tables.
+    pub fn facts(&self) -> Facts {
+        let moves =
+            self.moves.iter().map(|(site, moved)| (site.clone(), capitalised(&clause(*moved, false)) + "."));
+        let changes = self.listed().map(|own| {
+            let [now, after] = own.margins();
+            (own.name.clone(), format!("{} Margin: {now} → {after}.", own.describe()))
+        });
+        Facts(moves.chain(changes).collect())
+    }
+
     pub fn blocks(&self) -> Vec<Block> {
         let titles = [Words("Transmitter"), Words("Change"), Figures("Margin now"), Figures("Margin after")];
         let mut table =
             Table::with_figures("The cheapest changes found, each checked by the full assessment", &titles);
-        let shown = |finding: &Finding| match headroom(finding) {
-            Some(margin) => margin.to_string(),
-            None => finding.verdict().map_or("Not assessed", |verdict| verdict.label()).to_owned(),
-        };
         for own in self.listed() {
-            let cells = [
-                own.name.clone(),
-                own.describe(),
-                shown(&own.before),
-                own.after.as_ref().map_or("Incomplete".into(), shown),
-            ];
-            table.row(cells);
+            let [now, after] = own.margins();
+            table.row([own.name.clone(), own.describe(), now, after]);
         }
         let moves = self.moves.iter().map(|(site, moved)| format!("{site}: {}.", clause(*moved, false)));
         let moves = (!self.moves.is_empty()).then(|| Block::List(moves.collect()));

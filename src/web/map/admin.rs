@@ -3,8 +3,8 @@
 use askama::Template;
 
 use super::Map;
-use crate::app::AppResult;
 use crate::app::map::{self, MOST_LAYERS, MapLayer};
+use crate::app::{AppResult, Failure};
 use crate::intake::layer::{self, MOST_FEATURES, MOST_POINTS, TileService};
 use crate::output::text::{Block, Tone};
 use crate::web::form::Form;
@@ -28,12 +28,12 @@ fn back() -> Reply {
 
 pub fn show(request: &Request) -> AppResult<Reply> {
     let row = |layer: MapLayer| {
-        let remove = Form::aimed_at(request, format!("{PATH}/layers/{}/remove", layer.id), "Remove");
+        let remove = Link::new("Remove", format!("{PATH}/layers/{}/remove", layer.id));
         vec![
             Cell::Text(layer.name),
             Cell::text(layer.features),
             Cell::Text(layer.credit),
-            Cell::Html(remove.html()),
+            Cell::Links(vec![remove]),
         ]
     };
     let rows = map::layers(request.app)?.into_iter().map(row);
@@ -90,8 +90,16 @@ pub fn import(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn remove(request: &Request) -> AppResult<Reply> {
-    map::remove_layer(request.app, request.person()?, request.parameter("id")?)?;
-    Ok(back())
+    let id = request.parameter("id")?;
+    let layer =
+        map::layers(request.app)?.into_iter().find(|layer| layer.id == id).ok_or(Failure::NotFound)?;
+    let page = Page::new(format!("Remove {}?", layer.name))
+        .back("The map", PATH)
+        .lead("It leaves every map and the search for places. Only importing its file again brings it back.");
+    Form::post(request, "Remove the layer").finish(page, Some(()), |()| {
+        map::remove_layer(request.app, request.person()?, id)?;
+        Ok(back())
+    })
 }
 
 pub fn service(request: &Request) -> AppResult<Reply> {

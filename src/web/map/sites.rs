@@ -29,6 +29,8 @@ pub struct Item {
     pub beam: Option<[Degrees; 2]>,
     /// The far end of its link.
     pub to: Option<Position>,
+    /// The label of its link or its beam.
+    pub aim: Option<String>,
 }
 
 impl Site {
@@ -84,11 +86,14 @@ pub fn of_network(transmitters: &[Transmitter], findings: &[Finding], edition: &
         let to = network.far_site(*index).map(|far| far.position);
         let result =
             finding.map(|finding| format!(": {}", assessment::headline(finding).1)).unwrap_or_default();
+        let beam = beam(transmitter).filter(|_| to.is_none());
+        let length = to.map(|to| format!("{:.1}", transmitter.position.path_to(to).length));
         Item {
+            aim: length.or_else(|| Some(format!("{:.0}", transmitter.aim().filter(|_| beam.is_some())?))),
             words: format!("{}, {}{result}", transmitter.name, transmitter.frequency),
             mark: finding.map_or(Mark::Unassessed, mark),
             band: band_of(transmitter.frequency, edition),
-            beam: beam(transmitter).filter(|_| to.is_none()),
+            beam,
             to,
         }
     };
@@ -146,6 +151,8 @@ mod tests {
         assert!((azimuth.0 - 100.0).abs() <= 1.0 && (width.0 - 60.0).abs() <= 2.0, "{azimuth} {width}");
         assert_eq!(sites[1].links().collect::<Vec<_>>(), [[all[2].position, camp]]);
         assert_eq!(sites[2].name, "Camp");
+        let aims = sites.iter().flat_map(|site| &site.items).map(|item| item.aim.as_deref());
+        assert_eq!(aims.collect::<Vec<_>>(), [None, Some("90°"), Some("9.0 km")]);
         assert!(of_network(&all, &[], &built_in()).iter().all(|site| site.mark() == Mark::Unassessed));
     }
 

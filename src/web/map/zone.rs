@@ -114,7 +114,7 @@ fn site(marker: Marker, mentions: &[&Mention], edition: &Edition) -> Site {
             Some((verdict, true)) => format!(" {}, by the agreed method.", verdict.label()),
         };
         let words = format!("{what}. {}.{result}", words::standing(mentions[0]));
-        Item { words, mark, band, beam: None, to: None }
+        Item { aim: None, words, mark, band, beam: None, to: None }
     });
     Site { at: marker.position, name: marker.label, href: marker.link, items: items.collect() }
 }

@@ -42,7 +42,7 @@ fn start(world: &World, scripts: bool) -> Chromium {
     browser.click("//main//button").fill("Title", "Haul road radio").press("Start the case");
     browser
         .fill("Bandwidth", "12.5")
-        .fill("Transmitter power", "35.8")
+        .fill("Transmitter power", "3.58")
         .fill("Height", "30")
         .fill("Peak gain", "3 dBd")
         .press("Save");

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 
 use serde_json::json;
 
-use super::chromium::{Chromium, ENTER};
+use super::chromium::{Chromium, ENTER, TAB};
 use crate::site::map::{BORES, import, set_service};
 use crate::support::*;
 
@@ -51,12 +51,20 @@ fn a_visitor_picks_a_passing_site_from_the_siting_map_and_files_it() {
     browser.drag("mouse", &[[patch, patch]]).shows("Complies by").shows("Least margin in the area");
     browser.find("//*[@role = 'status'][contains(., 'Complies by')]");
     let picked = site(&browser);
+    // An answer never stands beside other values than its own.
+    browser.fill("EIRP (optional)", "1 MW").find("//*[@data-answer][@aria-busy]/section[@inert]");
+    browser
+        .type_keys(TAB)
+        .shows("Exceeds")
+        .fill("EIRP (optional)", "100 mW")
+        .type_keys(TAB)
+        .shows("Complies by");
 
     browser.press("Start a case for this site").fill("Email address", "applicant@example.org");
     browser.fill("Password", PASSWORD).click("//main//button").fill("Title", "Bore telemetry");
     browser.press("Start the case").shows("Click the map");
     assert_eq!(site(&browser), picked);
-    browser.press("Save").press("Assess the transmitters").shows("freezes").click("//main//button");
+    browser.press("Save").press("Assess the transmitters");
     browser.shows("Result of revision 1").shows("Complies");
 }
 

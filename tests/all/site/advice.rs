@@ -11,7 +11,7 @@ fn query(fields: Fields) -> String {
 #[test]
 fn one_click_makes_a_suggestion_the_next_revision_and_it_complies() {
     let world = World::with_terrain();
-    let case = world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("eirp_w", "117")])]);
+    let case = world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("eirp_w", "11.7")])]);
     let results =
         world.applicant.get(&case).click("See how to comply").shows("How to comply").shows("or an ERP of");
     let taking = results.fill("Use this", &[]);
@@ -119,7 +119,7 @@ fn advice_for_several_transmitters_is_gathered_into_one_revision() {
     let world = World::with_terrain();
     let names = ["A", "B", "C", "D", "E"];
     let sites = names.map(|name| {
-        changed(TRENTON_HILL, &[("name", name), ("power_w", if name < "D" { "0.000001" } else { "35.8" })])
+        changed(TRENTON_HILL, &[("name", name), ("power_w", if name < "D" { "0.000001" } else { "3.58" })])
     });
     let case = world.assessed(&sites.iter().map(Vec::as_slice).collect::<Vec<_>>());
     let list = world.applicant.get(&format!("{case}/results")).shows("exceeded by 2 of 5 transmitters");
@@ -137,7 +137,7 @@ fn advice_for_several_transmitters_is_gathered_into_one_revision() {
         .applicant
         .action(&case, "add-revision")
         .shows("Unchanged: 3 transmitters")
-        .shows("35.8 W (45.54 dBm) →");
+        .shows("3.58 W (35.54 dBm) →");
     world.assess(&case, &[]).shows("Result of revision 2").lacks("Exceeds");
     world.applicant.get(&format!("{case}/revisions")).shows("Lower power Over a threshold: 0 of 5");
 }
@@ -169,12 +169,16 @@ fn a_page_explains_its_excess_and_its_terms_to_a_newcomer() {
 fn a_transmitter_known_only_by_its_erp_is_never_given_a_power_or_a_gain() {
     let world = World::with_terrain();
     let case =
-        world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "25")])]);
+        world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "2.5")])]);
     let results =
-        world.applicant.get(&format!("{case}/results")).shows("EIRP 41.0147 W").lacks("Transmitter power");
+        world.applicant.get(&format!("{case}/results")).shows("EIRP 4.1 W").lacks("Transmitter power");
     results.shows("Lower the EIRP to").lacks("Peak gain 0 dBi").send("Use this", &[]);
     world.settle();
-    world.applicant.get(&format!("{case}/results")).shows("Complies").shows("The highest EIRP that complies");
+    world
+        .applicant
+        .get(&format!("{case}/results"))
+        .shows("Complies")
+        .shows("The highest EIRP that leaves 3 dB");
     let form = world.applicant.get(&format!("{case}/transmitters/1"));
     assert_eq!(["power_w", "gain_dbi", "erp_w"].map(|name| form.value(name)), ["", "", ""]);
 }

@@ -117,7 +117,7 @@ fn a_layer_is_imported_searched_replaced_backed_up_and_removed() {
     restored.visitor().get("/map/places?q=bore").shows("100%");
     assert_eq!(restored.visitor().get("/").map()["service"]["name"], "Imagery");
 
-    world.admin.get("/admin/map").send("Remove", &[]).shows("No layer has been imported");
+    world.admin.get("/admin/map").click("Remove").complete(&[]).shows("No layer has been imported");
     visitor.get(url).with_status(404);
     assert_eq!(found("bore"), json!([]));
     (1..=12).for_each(|number| drop(import(&world, &number.to_string(), BORES).with_status(200)));

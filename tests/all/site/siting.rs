@@ -55,6 +55,7 @@ fn a_site_is_assessed_at_the_highest_power_that_passes_and_filed_with_its_values
     assert!(page.shows("consultation is still required").map()["area"].is_null());
     draw(&visitor, &[("latitude", "-26.9"), ("longitude", "117.2")]).shows("inner zone").lacks("passes both");
     draw(&world.mro, &site).lacks("Start a case for this site");
+    draw(&visitor, &[("frequency", "520"), ("bandwidth", "200")]).shows("The emission reaches into");
 
     let page = draw(&visitor, &changed(&site, &[("eirp", "2 mW")]));
     let page = page.click("Start a case for this site").diverted_to("/sign-in");

@@ -149,7 +149,8 @@ fn a_question_that_makes_no_sense_is_refused_on_the_page_in_an_export_and_by_the
     let world = World::new();
     let token = world.officer.api_token();
     for (query, cause) in [
-        ("frequency=UHF", "is not a number"),
+        ("frequency=high", "is not a number"),
+        ("frequency=UHF", "is a band"),
         ("from_mhz=470&to_mhz=450", "runs down"),
         ("frequency=1e99", "looks like hertz"),
         ("source=rumour", "not one of the choices"),

@@ -26,12 +26,13 @@ fn a_table_can_be_downloaded_and_its_rows_update_the_transmitters_of_their_names
     world.edit(&case, &[("height_m", "31")]);
     preview.send(KEEP, &[]).refused(409, "were edited");
     let list = upload(table.as_bytes()).send(KEEP, &[]);
-    assert_eq!(list.shows("=Second").shows("Third").text().matches("Trenton Hill UHF").count(), 1);
+    let namesakes = |list: &Page| list.source().matches("aria-label=\"Power of Trenton Hill UHF\"").count();
+    assert_eq!(namesakes(&list.shows("=Second").shows("Third")), 1);
     assert_eq!(world.applicant.get(&format!("{case}/transmitters/1")).value("height_m"), "10");
     upload(table.as_bytes()).lacks("Add every row");
     let list = upload(&world.applicant.get(&format!("{case}/transmitters")).click("Download them").bytes);
     let list = list.send("Add every row as a new transmitter", &[]);
-    assert_eq!(list.text().matches("Trenton Hill UHF").count(), 2);
+    assert_eq!(namesakes(&list), 2);
 }
 
 #[test]
@@ -112,9 +113,7 @@ fn a_row_that_was_deleted_is_named_and_can_be_removed() {
     let case = world.draft(&[TRENTON_HILL, &changed(TRENTON_HILL, &[("name", "Old mast")])]);
     let table = "name,latitude,longitude,frequency_mhz\nTrenton Hill UHF,-27.4,117.8,468\n";
     let preview = uploaded(&world, &case, table).shows("The table lacks 1 transmitter of the case Old mast");
-    preview
-        .send("Save the table, and remove the 1 transmitter that it lacks", &[])
-        .lacks("Old mast")
-        .shows("468 MHz");
+    preview.send("Save the table, and remove the 1 transmitter that it lacks", &[]).lacks("Old mast");
+    assert_eq!(world.applicant.get(&format!("{case}/transmitters/1")).value("frequency_mhz"), "468");
     uploaded(&world, &case, table).lacks("The table lacks").send(UPDATE, &[]);
 }

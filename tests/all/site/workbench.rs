@@ -116,6 +116,25 @@ fn a_site_that_moves_takes_its_transmitters_and_its_links_stay_aimed() {
 }
 
 #[test]
+fn a_link_that_is_known_by_its_azimuths_outlasts_an_upload_and_an_edit_of_one_end() {
+    let world = World::new();
+    let (case, _) = with_table(&world, SMALL_MINE);
+    let moved = upload(&world, &case, "table.csv", &SMALL_MINE.replace("-27.26", "-27.18")).confirmed();
+    moved.shows("7452.5 MHz at 269.98°").shows("7613.5 MHz at 90.02°");
+
+    let (case, _) = with_table(&world, SMALL_MINE);
+    let bench =
+        world.applicant.get(&format!("{case}/transmitters/1")).send("Save", &[("emission", "28M0D7W")]);
+    assert_eq!(typed(&world, &case, 2, "azimuth_deg"), "142.1");
+    let latitude = cell(&bench, "site_latitude-27260000x117550000");
+    bench.send(SAVE, &[(&latitude, "-27.18")]).shows("7613.5 MHz at 90.02°");
+    // Turning an end is a choice.
+    let (case, _) = with_table(&world, SMALL_MINE);
+    world.edit(&case, &[("azimuth_deg", "10")]);
+    assert_eq!([1, 2].map(|key| typed(&world, &case, key, "azimuth_deg")), ["10", "142.1"]);
+}
+
+#[test]
 fn a_link_row_is_omnidirectional_until_the_envelope_is_taken() {
     let world = World::with_terrain();
     let (case, bench) = with_table(&world, ONE_LINK);
@@ -202,6 +221,11 @@ fn typical_values_are_marked_and_nothing_is_frozen_until_they_are_confirmed() {
     let screened = world.applicant.get("/screen?latitude=-27.4766&longitude=117.8329&frequency=UHF");
     let form = screened.click("Start a case for this site");
     assert_eq!(form.value("way_in"), "uhf-repeater");
+    for (band, kind) in
+        [("LTE", "mobile-cell"), ("UHF+CB", "cb-repeater"), ("TV", ""), ("150-174", "vhf-repeater")]
+    {
+        assert_eq!(world.applicant.get(&format!("/cases/new?frequency_mhz={band}")).value("way_in"), kind);
+    }
     let bench =
         form.complete(&[("title", "Homestead")]).shows("With typical values").shows("frequency 465 MHz");
     let case = bench.path.strip_suffix("/transmitters").unwrap();

@@ -17,9 +17,9 @@ use crate::engine::units::{Dbm, DbmPerHz, Kilohertz, Kilometres, Megahertz, Metr
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Siting {
     pub link: Link,
-    /// The largest coordination radius of the rows that the emission is in.
+    /// That of its own row, beyond which nothing is assessed.
     pub radius: Kilometres,
-    /// The lowest centre threshold of those rows.
+    /// The lowest centre threshold of the rows that the emission is in.
     pub threshold: DbmPerHz,
 }
 
@@ -44,7 +44,6 @@ impl Siting {
         let channel = Channel::around(frequency, Some(bandwidth));
         for row in edition.rows.iter().filter(|row| Channel::between(row.lower, row.upper).overlaps(channel))
         {
-            siting.radius.0 = siting.radius.0.max(row.radius.0);
             siting.threshold.0 = siting.threshold.0.min(row.centre_threshold.0);
         }
         Some(siting)

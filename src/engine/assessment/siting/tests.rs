@@ -85,7 +85,7 @@ fn a_place_just_inside_the_inner_zone_has_no_value() {
 }
 
 #[test]
-fn the_strictest_row_that_the_emission_is_in_applies() {
+fn the_lowest_threshold_of_the_emissions_rows_applies_out_to_the_radius_of_its_own() {
     let limits = |frequency, bandwidth| {
         let (frequency, bandwidth) = (Megahertz(frequency), Kilohertz(bandwidth));
         let siting = Siting::new(frequency, bandwidth, Metres(30.0), Polarisation::Other, &built_in())?;
@@ -93,6 +93,6 @@ fn the_strictest_row_that_the_emission_is_in_applies() {
     };
     assert_eq!(limits(399.0, 2000.0), Some((-222.0, 180.0)));
     assert_eq!(limits(399.0, 2001.0), Some((-224.0, 180.0)));
-    assert_eq!(limits(401.0, 2001.0), Some((-224.0, 180.0)));
+    assert_eq!(limits(401.0, 2001.0), Some((-224.0, 165.0)));
     assert_eq!(limits(60.0, 12.5), None);
 }

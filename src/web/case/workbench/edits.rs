@@ -63,7 +63,7 @@ impl Edits {
         if saved.entries().len() > 1 {
             edits.in_bulk(form, bench, shown);
         }
-        settle(saved, &mut edits.draft, bench.terrain.as_deref());
+        settle(saved, &mut edits.draft, &bench.parser, bench.terrain.as_deref());
         edits
     }
 

@@ -48,10 +48,13 @@ pub(super) fn advice<'a>(viewed: &Viewed<'a>, bench: &Workbench, saved: &[Tried]
     form.fold("The margin to leave, and what you can give up");
     let goal = goal::fields(&mut form);
     let is_asked = !request.query.get("advise").is_empty();
-    if !is_asked && !saved.iter().any(|own| own.lacks(Goal::USUAL)) {
+    let is_all_licensed = saved.iter().all(|own| own.is_as_licensed);
+    if is_all_licensed || (!is_asked && !saved.iter().any(|own| own.lacks(Goal::USUAL))) {
         return None;
     }
-    let is_wanted = if is_asked { form.is_sound() } else { saved.len() <= FEW };
+    // One cut is not followed by the offer of another, which together could be too deep to build.
+    let is_offered = saved.len() <= FEW && request.query.get("taken").is_empty();
+    let is_wanted = if is_asked { form.is_sound() } else { is_offered };
     let is_before_any_revision = viewed.case.current().is_none();
     let mut advice =
         Advice { form, underway: None, blocks: Vec::new(), button: None, is_before_any_revision };
@@ -81,7 +84,8 @@ pub fn take(request: &Request) -> AppResult<Reply> {
     let was = form.guard("was", fingerprint(&viewed.case.draft));
     let mut draft = viewed.case.draft.clone();
     let entries = draft.network_mut().0.iter_mut();
-    match request.parameter("offer")? {
+    let offer = request.parameter("offer")?;
+    match offer {
         Offer::Assumed => entries.for_each(|(_, entry)| entry.set_assumed([])),
         Offer::Envelopes => {
             for (key, entry) in entries {
@@ -100,5 +104,9 @@ pub fn take(request: &Request) -> AppResult<Reply> {
             }
         }
     }
-    draft::change(&viewed, DraftChange::Whole { was: &was, draft })
+    let back = draft::change(&viewed, DraftChange::Whole { was: &was, draft })?;
+    Ok(match offer {
+        Offer::Advice => Reply::Redirect(format!("{}/transmitters?taken=advice", viewed.url)),
+        Offer::Assumed | Offer::Envelopes => back,
+    })
 }
