@@ -178,7 +178,7 @@ fn a_transmitter_known_only_by_its_erp_is_never_given_a_power_or_a_gain() {
         .applicant
         .get(&format!("{case}/results"))
         .shows("Complies")
-        .shows("The highest EIRP that leaves 3 dB");
+        .shows("The highest EIRP that complies");
     let form = world.applicant.get(&format!("{case}/transmitters/1"));
     assert_eq!(["power_w", "gain_dbi", "erp_w"].map(|name| form.value(name)), ["", "", ""]);
 }
