@@ -153,9 +153,10 @@ pub fn rows(
         )));
     }
     for (_, own) in &table.rows {
-        let apart = network::site_named(sites, &own.site).map(|given| given.path_to(own.position).length);
+        let site = if own.site.is_empty() { &own.name } else { &own.site };
+        let apart = network::site_named(sites, site).map(|given| given.path_to(own.position).length);
         if let Some(apart) = apart.filter(|apart| apart.0 > 0.1) {
-            let cause = format!("{} is {apart:.1} from where --sites puts {}", own.name, own.site);
+            let cause = format!("{} is {apart:.1} from where --sites puts {site}", own.name);
             return Err(BadInput::because(format!("{}: {cause}", path.display())));
         }
     }

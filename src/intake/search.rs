@@ -114,8 +114,12 @@ mod tests {
 
     #[test]
     fn a_range_that_makes_no_sense_says_why() {
-        for (typed, cause) in [("470-450", "runs down"), ("450-470 W", "not a unit"), ("UHF", "not a number")]
-        {
+        for (typed, cause) in [
+            ("470-450", "runs down"),
+            ("450-470 W", "not a unit"),
+            ("UHF", "a band"),
+            ("high", "not a number"),
+        ] {
             assert!(frequency_range(typed).unwrap_err().contains(cause), "{typed}");
         }
     }

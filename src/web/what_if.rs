@@ -11,7 +11,7 @@ use super::{goal, transmitter};
 use crate::app::casework::{self, Parser};
 use crate::app::{AppResult, Failure};
 use crate::engine::assessment::{Entry, Field, Finding, Goal, Searched, Transmitter};
-use crate::output::text::{Block, Facts, advice, assessment};
+use crate::output::text::{Block, Facts, advice, assessment, qualified};
 use crate::workflow::Role;
 use crate::workflow::licence::LicenceId;
 
@@ -89,6 +89,9 @@ impl Trial<'_> {
         let searched = advise(request, goal, &parser, &trial, &mut finding)?;
 
         let mut answer = assessment::working(&trial, &finding, &plots, edition);
+        if start.assumed().iter().any(|field| entry.get(*field) == start.get(*field)) {
+            answer = qualified(answer, "With typical values");
+        }
         let mut sums = Vec::new();
         if let Some(start) = answer.iter().position(|block| matches!(block, Block::Subheading(_))) {
             sums = answer.split_off(start);

@@ -169,16 +169,12 @@ fn a_page_explains_its_excess_and_its_terms_to_a_newcomer() {
 fn a_transmitter_known_only_by_its_erp_is_never_given_a_power_or_a_gain() {
     let world = World::with_terrain();
     let case =
-        world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "2.5")])]);
+        world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "5")])]);
     let results =
-        world.applicant.get(&format!("{case}/results")).shows("EIRP 4.1 W").lacks("Transmitter power");
+        world.applicant.get(&format!("{case}/results")).shows("EIRP 8.20295 W").lacks("Transmitter power");
     results.shows("Lower the EIRP to").lacks("Peak gain 0 dBi").send("Use this", &[]);
     world.settle();
-    world
-        .applicant
-        .get(&format!("{case}/results"))
-        .shows("Complies")
-        .shows("The highest EIRP that complies");
+    world.applicant.get(&format!("{case}/results")).shows("Complies").shows("The highest EIRP that complies");
     let form = world.applicant.get(&format!("{case}/transmitters/1"));
     assert_eq!(["power_w", "gain_dbi", "erp_w"].map(|name| form.value(name)), ["", "", ""]);
 }

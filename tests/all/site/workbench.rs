@@ -110,7 +110,8 @@ fn a_site_that_moves_takes_its_transmitters_and_its_links_stay_aimed() {
     // The same from one transmitter's own form, unless its box is cleared.
     let form = || world.applicant.get(&format!("{case}/transmitters/9"));
     form().send("Save", &[("latitude", "-27.26")]).shows("7452.5 MHz at 321.95°");
-    form().send("Save", &[("latitude", "-27.3"), ("moves_site", "")]).shows("7452.5 MHz at 321.95°");
+    let apart = form().send("Save", &[("latitude", "-27.3"), ("moves_site", "")]);
+    apart.shows("7452.5 MHz at 321.95°").shows("Two sites are named Pit");
     form().send("Save", &[("site", "bore")]);
     assert_eq!(["latitude", "longitude"].map(|field| typed(&world, &case, 9, field)), ["-27.18", "117.48"]);
 }
@@ -124,7 +125,7 @@ fn a_link_that_is_known_by_its_azimuths_outlasts_an_upload_and_an_edit_of_one_en
 
     let (case, _) = with_table(&world, SMALL_MINE);
     let bench =
-        world.applicant.get(&format!("{case}/transmitters/1")).send("Save", &[("emission", "28M0D7W")]);
+        world.applicant.get(&format!("{case}/transmitters/1")).send("Save", &[("bandwidth_khz", "28 MHz")]);
     assert_eq!(typed(&world, &case, 2, "azimuth_deg"), "142.1");
     let latitude = cell(&bench, "site_latitude-27260000x117550000");
     bench.send(SAVE, &[(&latitude, "-27.18")]).shows("7613.5 MHz at 90.02°");
@@ -230,6 +231,7 @@ fn typical_values_are_marked_and_nothing_is_frozen_until_they_are_confirmed() {
         form.complete(&[("title", "Homestead")]).shows("With typical values").shows("frequency 465 MHz");
     let case = bench.path.strip_suffix("/transmitters").unwrap();
     world.applicant.action(case, "add-revision").refused(409, "Some values are assumed");
+    world.applicant.get(&format!("{case}/what-if/1")).shows("With typical values");
 
     let bench = bench.send(SAVE, &[(&cell(&bench, "frequency_mhz-1"), "472.1")]).lacks("frequency 472.1 MHz");
     world

@@ -39,6 +39,7 @@ impl<'a> Answer<'a> {
         let screened =
             given.filter_map(|own| Some((own.read.as_ref().ok()?, &own.finding.as_ref()?.screening)));
         answer.blocks.extend(input_cautions(screened));
+        answer.blocks.extend(split_site(shown));
         if is_trial {
             let more = if waiting > 0 { " Try them again to work out the rest." } else { "" };
             answer.blocks.push(Block::paragraph(format!("That is with changes that are not saved.{more}")));
@@ -88,6 +89,17 @@ fn verdict(viewed: &Viewed, bench: &Workbench, shown: &[Tried]) -> Option<Block>
         text += " This counts only what differs from the licence.";
     }
     Some(Block::callout(tone, title, text.trim()))
+}
+
+/// A table that moves only some of a site's transmitters leaves the rest behind.
+fn split_site(shown: &[Tried]) -> Option<Block> {
+    let named = || shown.iter().filter_map(|own| own.read.as_ref().ok()).filter(|own| !own.site.is_empty());
+    let (one, other) = named().find_map(|one| {
+        Some((one, named().find(|other| other.site == one.site && !other.position.is_at(one.position))?))
+    })?;
+    let apart = one.position.path_to(other.position).length;
+    let text = format!("{} and {} are {apart:.2} apart. Check both under Sites.", one.name, other.name);
+    Some(Block::callout(Tone::Caution, format!("Two sites are named {}", one.site), text))
 }
 
 fn assumed<'a>(viewed: &Viewed<'a>, shown: &[Tried]) -> Option<(Vec<Block>, Form<'a>)> {
