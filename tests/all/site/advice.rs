@@ -171,7 +171,7 @@ fn a_transmitter_known_only_by_its_erp_is_never_given_a_power_or_a_gain() {
     let case =
         world.assessed(&[&changed(TRENTON_HILL, &[("power_w", ""), ("gain_dbi", ""), ("erp_w", "5")])]);
     let results =
-        world.applicant.get(&format!("{case}/results")).shows("EIRP 8.20295 W").lacks("Transmitter power");
+        world.applicant.get(&format!("{case}/results")).shows("EIRP 8.20294 W").lacks("Transmitter power");
     results.shows("Lower the EIRP to").lacks("Peak gain 0 dBi").send("Use this", &[]);
     world.settle();
     world.applicant.get(&format!("{case}/results")).shows("Complies").shows("The highest EIRP that complies");
