@@ -2,12 +2,13 @@
 
 use super::{Parser, name_of};
 use crate::engine::assessment::{Entry, Field, Transmitter};
+use crate::intake::network::COORDINATES;
 use crate::intake::{Table, one_line};
 use crate::workflow::case::Draft;
 
 /// Fields that say one thing in different ways. A column of one takes the place of them all.
 const ALTERNATIVES: [&[Field]; 3] = [
-    &[Field::Latitude, Field::Longitude, Field::Easting, Field::Northing, Field::Zone],
+    &COORDINATES,
     &[Field::FarSite, Field::FarLatitude, Field::FarLongitude],
     &[Field::PowerW, Field::EirpW, Field::ErpW],
 ];

@@ -6,7 +6,7 @@ use crate::app::casework::{DraftChange, Parser};
 use crate::engine::assessment::Place;
 use crate::engine::geo::Position;
 use crate::engine::units::counted;
-use crate::intake::network::{change_sites, is_at, site_named, sites, tie_links};
+use crate::intake::network::{change_sites, is_at, site_named, tie_links};
 use crate::intake::places::{self, Places};
 use crate::output::text::case::parts::capitalised;
 use crate::output::text::{Block, Table, Tone};
@@ -43,14 +43,14 @@ pub(super) fn upload(
 
 /// The working copy with the sites, and what becomes of each.
 fn placed(saved: &Draft, parser: &Parser, places: Places) -> (Draft, Vec<Block>) {
-    let known = sites(saved.entries().iter().map(|(_, entry)| entry), saved.spare_sites());
+    let known = parser.sites();
     let mut table =
         Table::new("The file's sites. No height is taken from it.", &["Site", "Position", "What happens"]);
     let mut changes: Vec<(Position, Place)> = Vec::new();
     let mut added = Vec::new();
     for site in places.sites {
         let there = known.iter().find(|own| own.position.is_at(site.position));
-        let fate = match (site_named(&known, &site.name), there) {
+        let fate = match (site_named(known, &site.name), there) {
             (Some(from), _) if !from.is_at(site.position) => {
                 changes.push((from, site.clone()));
                 let count = saved.entries().iter().filter(|(_, entry)| is_at(entry, from)).count();

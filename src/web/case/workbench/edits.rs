@@ -107,8 +107,7 @@ impl Edits {
         } else if chosen.is_empty() && (changes_any || !doing.is_empty()) {
             return form.fault("which", "Tick the transmitters, or choose all that are shown.");
         }
-        let known =
-            network::sites(self.draft.entries().iter().map(|(_, entry)| entry), self.draft.spare_sites());
+        let known = sites::of(&self.draft);
         let entries = self.draft.entries().to_vec();
         for (key, old) in entries.into_iter().filter(|(key, _)| chosen.contains(key)) {
             let mut entry = old.clone();

@@ -27,7 +27,7 @@ pub(super) struct SiteRow {
     pub additions: Vec<Link>,
 }
 
-fn of(draft: &Draft) -> Vec<Place> {
+pub(super) fn of(draft: &Draft) -> Vec<Place> {
     network::sites(draft.entries().iter().map(|(_, entry)| entry), draft.spare_sites())
 }
 
