@@ -29,7 +29,7 @@ use crate::workflow::{Person, Record};
 use form::Form;
 
 /// Of stored values, of backups, and of the tables: it is the number of the last migration.
-pub const FORMAT: u32 = 4;
+pub const FORMAT: u32 = 5;
 
 pub trait Stored: Serialize + DeserializeOwned {
     const FORM: Form;

@@ -1,0 +1,10 @@
+-- Files and quotas.
+
+-- Jobs.
+
+-- Mail.
+
+-- Signing in.
+
+-- Indexes.
+SELECT 1;
