@@ -30,6 +30,7 @@ const ADDED_IN: &[(&str, u32)] = &[
     ("sites.counted_until", 3),
     ("sites.licence_id", 3),
     ("sites.details", 3),
+    ("jobs.asker", 5),
 ];
 
 pub(super) fn is_in(format: u32, name: &str) -> bool {
@@ -187,7 +188,7 @@ tables! {
     receipts by fingerprint: String { fingerprint: String, outcome: String, written_at: i64 }
     jobs by id: i64 {
         id: i64, lane: String, subject: String, payload: String, attempts: i64, run_at: i64, failed: bool,
-        progress: i64, error: Option<String>
+        progress: i64, error: Option<String>, asker: String
     }
     deadlines by subject: String { subject: String, kind: String, date: String, live: bool, reminders_sent: i64 }
     listings by reference: String {

@@ -9,8 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::schema::jobs;
 use super::{Db, forms, to_moment};
 use crate::common::calendar::{Moment, real_time};
-use crate::workflow::Letter;
 use crate::workflow::case::Reference;
+use crate::workflow::{Letter, Person};
+
+/// An assessment of more transmitters than this is long.
+const MOST_IN_A_SHORT_ONE: usize = 5;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -21,14 +24,22 @@ pub enum Job {
     FetchTerrain,
 }
 
-/// Each lane has its own worker, so a long assessment never holds up mail.
+/// Each lane has its own workers, so a long assessment never holds up a short one, or mail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
 pub enum Lane {
     Assessment,
+    LongAssessment,
     Advice,
     Mail,
     Terrain,
+}
+
+impl Lane {
+    /// Those that a job can be in, besides its own.
+    fn and_long(self) -> [&'static str; 2] {
+        [self, if self == Self::Assessment { Self::LongAssessment } else { self }].map(Into::into)
+    }
 }
 
 impl Job {
@@ -76,6 +87,7 @@ struct JobRow {
     failed: bool,
     progress: i64,
     error: Option<String>,
+    asker: String,
 }
 
 fn to_job(row: JobRow) -> QueuedJob {
@@ -96,10 +108,25 @@ fn after(delay: TimeDelta) -> i64 {
 }
 
 impl Db {
+    /// The site's own work.
     pub fn enqueue(&mut self, job: &Job) -> Result<()> {
+        self.add_job(job, job.lane(), "")
+    }
+
+    /// Work on so many transmitters, which takes turns with other people's.
+    pub fn enqueue_for(&mut self, person: &Person, job: &Job, transmitters: usize) -> Result<()> {
+        let lane = match job.lane() {
+            Lane::Assessment if transmitters > MOST_IN_A_SHORT_ONE => Lane::LongAssessment,
+            lane => lane,
+        };
+        self.add_job(job, lane, &person.party())
+    }
+
+    fn add_job(&mut self, job: &Job, lane: Lane, asker: &str) -> Result<()> {
         let row = (
             jobs::id.eq(self.next_number("jobs")?),
-            jobs::lane.eq(<&str>::from(job.lane())),
+            jobs::lane.eq(<&str>::from(lane)),
+            jobs::asker.eq(asker),
             jobs::subject.eq(job.subject()),
             jobs::payload.eq(forms::write(job)?),
             jobs::attempts.eq(0),
@@ -120,7 +147,8 @@ impl Db {
     }
 
     pub fn queued(&mut self, job: &Job) -> Result<Option<QueuedJob>> {
-        let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(job.lane())));
+        let [own, long] = job.lane().and_long();
+        let in_lane = jobs::table.filter(jobs::lane.eq(own).or(jobs::lane.eq(long)));
         // Compared once read, because an older version wrote the same job in other words.
         let mut queued = in_lane.order(jobs::id).load(self.sql())?.into_iter().map(to_job);
         Ok(queued.find(|queued| queued.job.as_ref() == Some(job)))
@@ -130,10 +158,21 @@ impl Db {
         self.enqueue(&Job::Send(letter))
     }
 
+    /// The one that has waited longest, of those whose asker has none running in the lane.
     pub fn next_job(&mut self, lane: Lane) -> Result<Option<QueuedJob>> {
         let in_lane = jobs::table.filter(jobs::lane.eq(<&str>::from(lane)).and(jobs::failed.eq(false)));
-        let due = in_lane.filter(jobs::run_at.le(after(TimeDelta::zero()))).order((jobs::run_at, jobs::id));
-        Ok(due.first(self.sql()).optional()?.map(to_job))
+        let now = after(TimeDelta::zero());
+        let due = in_lane.filter(jobs::run_at.le(now)).order((jobs::run_at, jobs::id));
+        let first = due.first::<JobRow>(self.sql()).optional()?;
+        if first.as_ref().is_none_or(|first| first.asker.is_empty()) {
+            return Ok(first.map(to_job));
+        }
+        let running = in_lane.filter(jobs::run_at.gt(now).and(jobs::attempts.gt(0)).and(jobs::asker.ne("")));
+        let mut free = due.into_boxed();
+        for asker in running.select(jobs::asker).load::<String>(self.sql())? {
+            free = free.filter(jobs::asker.ne(asker));
+        }
+        Ok(free.first(self.sql()).optional()?.map(to_job))
     }
 
     /// Takes the next job for `lease`.
@@ -152,7 +191,14 @@ impl Db {
         Ok(())
     }
 
+    /// Its asker's other jobs go behind everyone else's.
     pub fn remove_job(&mut self, id: i64) -> Result<()> {
+        let done = jobs::table.find(id).filter(jobs::asker.ne("")).select((jobs::lane, jobs::asker));
+        if let Some((lane, asker)) = done.first::<(String, String)>(self.sql()).optional()? {
+            let others = jobs::lane.eq(lane).and(jobs::asker.eq(asker)).and(jobs::attempts.eq(0));
+            let last = jobs::run_at.eq(after(TimeDelta::zero()));
+            diesel::update(jobs::table.filter(others)).set(last).execute(self.sql())?;
+        }
         diesel::delete(jobs::table.find(id)).execute(self.sql())?;
         Ok(())
     }

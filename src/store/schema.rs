@@ -248,6 +248,7 @@ diesel::table! {
         failed -> Bool,
         progress -> BigInt,
         error -> Nullable<Text>,
+        asker -> Text,
     }
 }
 

@@ -127,3 +127,29 @@ fn the_frozen_rules_of_format_1_count_only_the_measures_that_a_revision_shows() 
         assert_eq!(taken, [shown, &[Measure::OtherCarriage, Measure::Operational, Measure::Other]].concat());
     }
 }
+
+#[test]
+fn askers_take_turns_and_each_has_one_job_running_in_a_lane() {
+    use crate::workflow::case::Reference;
+    use crate::workflow::{Person, Role, UserId};
+    let (store, _folder) = store();
+    let mut db = store.db().unwrap();
+    let case = Reference::parse("RQZ-2026-0001").unwrap();
+    // A job is known here by its revision, whose tens are its asker.
+    for (revision, transmitters) in [(11, 30), (12, 30), (13, 30), (21, 30), (31, 30), (14, 5)] {
+        let id = UserId(revision as i64 / 10);
+        let person = Person { id, name: String::new(), role: Role::Mro, organisation: None, proxy: None };
+        db.enqueue_for(&person, &Job::Assess { case: case.clone(), revision }, transmitters).unwrap();
+    }
+    let claim = |db: &mut Db, lane| {
+        let claimed = db.claim_job(lane, chrono::TimeDelta::hours(1)).unwrap()?;
+        let Some(Job::Assess { revision, .. }) = claimed.job else { panic!() };
+        Some((revision, claimed.id))
+    };
+    let long = |db: &mut Db| claim(db, Lane::LongAssessment).map(|(revision, _)| revision);
+    let (first, id) = claim(&mut db, Lane::LongAssessment).unwrap();
+    assert_eq!((first, long(&mut db)), (11, Some(21)));
+    assert_eq!(claim(&mut db, Lane::Assessment).unwrap().0, 14);
+    db.remove_job(id).unwrap();
+    assert_eq!([(); 3].map(|()| long(&mut db)), [Some(31), Some(12), None]);
+}

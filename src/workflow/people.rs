@@ -159,6 +159,14 @@ pub struct Person {
 }
 
 impl Person {
+    /// Who shares the site's workers as one: an organisation, or a member of staff.
+    pub fn party(&self) -> String {
+        match &self.organisation {
+            Some(organisation) if self.proxy.is_none() => format!("organisation-{}", organisation.id.0),
+            _ => format!("user-{}", self.id.0),
+        }
+    }
+
     /// They are a member of it, or stand in for it while it has none.
     pub fn belongs_to(&self, organisation: &Organisation) -> bool {
         self.role == Role::Applicant

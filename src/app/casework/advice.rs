@@ -43,7 +43,7 @@ pub fn request_search(
     let job = Job::Search { case: reference.clone(), revision, transmitter };
     app.write(|db| {
         if db.job_progress(&job)?.is_none() && db.search(reference, revision, transmitter)?.is_none() {
-            db.enqueue(&job)?;
+            db.enqueue_for(person, &job, 1)?;
         }
         Ok(())
     })

@@ -34,10 +34,8 @@ pub fn assessment_progress(
     let mut db = app.store.db()?;
     let job = db.queued(&Job::Assess { case: case.reference.clone(), revision })?;
     let is_unstarted = job.as_ref().is_some_and(|job| job.attempts == 0);
-    Ok(AssessmentProgress {
-        percent: job.map_or(0, |job| job.percent),
-        is_waiting: is_unstarted && db.count_jobs(Lane::Assessment, false)? > 1,
-    })
+    let all = db.count_jobs(Lane::Assessment, false)? + db.count_jobs(Lane::LongAssessment, false)?;
+    Ok(AssessmentProgress { percent: job.map_or(0, |job| job.percent), is_waiting: is_unstarted && all > 1 })
 }
 
 /// Does nothing if the revision has its result, so it is safe to run twice.

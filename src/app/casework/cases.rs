@@ -52,8 +52,9 @@ pub(super) fn act_with(
             files::keep(db, actor.person, &attached)?;
             documents.iter().try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;
-            if after.revisions.len() > before.revisions.len() {
-                db.enqueue(&Job::Assess { case: reference.clone(), revision: after.revisions.len() })?;
+            if let Some(new) = after.revisions.get(before.revisions.len()) {
+                let job = Job::Assess { case: reference.clone(), revision: new.number };
+                db.enqueue_for(actor.person, &job, new.proposed().len())?;
             }
             if let Action::InviteApplicant(email) = action {
                 takeover::invite(app, db, actor.person, &after.organisation, email)?;

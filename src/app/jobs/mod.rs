@@ -1,4 +1,4 @@
-//! Background work: one worker for each lane of the queue, and one for reminders and tidying.
+//! Background work: workers for each lane of the queue, and one for reminders and tidying.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -32,7 +32,7 @@ pub struct Workers {
 impl Workers {
     pub fn start(app: Arc<App>) -> Self {
         let mut workers = Self { app, stopping: Arc::default(), threads: Vec::new() };
-        for lane in Lane::iter() {
+        for lane in Lane::iter().flat_map(|lane| std::iter::repeat_n(lane, workers_in(lane))) {
             let stopping = workers.stopping.clone();
             workers.spawn(move |app| run_next(app, lane, &|| stopping.load(Ordering::Relaxed)));
         }
@@ -65,6 +65,20 @@ impl Workers {
             }
         }));
     }
+}
+
+/// An asker has one job running in a lane at most, so this many are served at once.
+fn workers_in(lane: Lane) -> usize {
+    match lane {
+        Lane::LongAssessment => 3,
+        Lane::Assessment | Lane::Advice => 2,
+        Lane::Mail | Lane::Terrain => 1,
+    }
+}
+
+/// With threads of its own, a job shares the cores with others, and never queues behind them.
+fn on_own_threads(work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().build()?.install(work)
 }
 
 /// Lets each running job finish, except a download, which carries on after the next start.
@@ -105,7 +119,7 @@ pub fn make_rounds(app: &App) -> Result<()> {
 
 /// Runs every waiting assessment on this thread, for a caller that has started no workers.
 pub fn run_assessments(app: &App) -> Result<()> {
-    while run_next(app, Lane::Assessment, &|| false)? {}
+    while run_next(app, Lane::Assessment, &|| false)? || run_next(app, Lane::LongAssessment, &|| false)? {}
     Ok(())
 }
 
@@ -139,9 +153,9 @@ fn with_heartbeat(app: &App, queued: &QueuedJob, job: &Job, is_stopping: &dyn Fn
         }
     };
     let run = |progress: &Progress| match job {
-        Job::Assess { case, revision } => casework::assess(app, case, *revision, progress),
+        Job::Assess { case, revision } => on_own_threads(|| casework::assess(app, case, *revision, progress)),
         Job::Search { case, revision, transmitter } => {
-            casework::search(app, case, *revision, *transmitter, progress)
+            on_own_threads(|| casework::search(app, case, *revision, *transmitter, progress))
         }
         Job::Send(letter) => app.mailer.send(letter, queued.id, &app.base_url),
         Job::FetchTerrain => fetch_terrain(app, progress, is_stopping),

@@ -52,7 +52,7 @@ fn an_assessment_that_keeps_failing_gives_no_verdict_and_can_be_run_again() {
 fn a_job_or_link_that_cannot_be_read_blocks_nothing() {
     let world = World::new();
     world.tamper(
-        "INSERT INTO jobs VALUES (9999, 'mail', 'Email to lost@example.org', '{', 0, 0, false, 0, NULL);
+        "INSERT INTO jobs VALUES (9999, 'mail', 'Email to lost@example.org', '{', 0, 0, false, 0, NULL, '');
          INSERT INTO links VALUES ('hash', 'lost@example.org', '{', 9000000000000000)",
     );
     ask_for_a_reset(&world);
@@ -73,7 +73,7 @@ fn an_assessment_says_when_it_is_waiting_for_another() {
     world.tamper(
         "DELETE FROM timeline WHERE record LIKE '%assessment_failed%';
          UPDATE jobs SET failed = false, attempts = 0, run_at = 9000000000000000;
-         INSERT INTO jobs VALUES (9999, 'assessment', 'Another', '{', 1, 9000000000000000, false, 0, NULL)",
+         INSERT INTO jobs VALUES (9999, 'assessment', 'Another', '{', 1, 9000000000000000, false, 0, NULL, '')",
     );
     world.applicant.get(&case).shows("waiting for another assessment");
 }
@@ -137,4 +137,22 @@ fn a_mail_password_is_never_sent_across_a_network_in_the_clear() {
             && !refused.errors.contains("secret"),
         "{refused:?}"
     );
+}
+
+#[test]
+fn one_applicants_large_cases_do_not_hold_up_anothers() {
+    let world = World::with_terrain();
+    let site = |row: usize| &*changed(TRENTON_HILL, &[("latitude", format!("-27.{row:02}").leak())]).leak();
+    let large = [(); 3].map(|()| world.draft(&(1..=8).map(site).collect::<Vec<_>>()));
+    let form = world.other.get("/cases/new").complete(&[("title", "Homestead")]);
+    let small = form.path.replace("/transmitters/new", "");
+    form.send("Save", TRENTON_HILL);
+    for case in &large {
+        world.applicant.act(case, "add-revision", &[]);
+    }
+    world.other.act(&small, "add-revision", &[]);
+    while !world.other.get(&small).text().contains("Result of revision 1") {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    world.applicant.get(&large[2]).shows("Assessing revision 1");
 }
