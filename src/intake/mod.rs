@@ -6,6 +6,7 @@ pub mod attachment;
 mod bands;
 mod coordinates;
 mod decimals;
+pub mod files;
 mod goal;
 mod kind;
 pub mod layer;

@@ -118,7 +118,8 @@ impl Mosaic {
             return Err(TerrainError::Elsewhere { name: name(members.iter()), window, spans });
         };
         let used = || grids.iter().map(|grid| &grid.member);
-        let (name, credit) = (name(used()), credit::by_name(used().map(Member::name)));
+        let (name, credit) =
+            (name(used()), credit::by_name(used().map(Member::name), base.cell_size_arcsec()));
 
         let mut tiles = Vec::new();
         for grid in grids {

@@ -12,9 +12,10 @@ use serde::{Deserialize, Serialize};
 use sha2::Digest;
 use tempfile::NamedTempFile;
 
-use super::Mosaic;
 use super::draft::Draft;
+use super::{Mosaic, credit};
 use crate::engine::terrain::{Description, Lattice, Terrain, checksum, hasher, to_bytes};
+use crate::intake::files;
 
 const FORMAT: u32 = 1;
 /// 256 MB, which is more than the whole zone at 3″. A larger grid stays on disk, and is read where it is needed.
@@ -128,11 +129,14 @@ impl Shelf {
         let terrain = match slot.take().filter(is_fresh) {
             Some(terrain) if terrain.is_full() => terrain.afresh().map_or(terrain, Arc::new),
             Some(terrain) => terrain,
-            None => Arc::new(read(&path, self.most_cells_held).with_context(|| {
-                format!(
-                    "the installed terrain {} is damaged; run `quietzone terrain import` again",
-                    path.display()
-                )
+            None => Arc::new(read(&path, self.most_cells_held).map_err(|error| {
+                let fault = match error.downcast_ref().map(std::io::Error::kind) {
+                    Some(ErrorKind::PermissionDenied) => {
+                        "belongs to another user; `quietzone check` says how to mend it"
+                    }
+                    _ => "is damaged; run `quietzone terrain import` again",
+                };
+                error.context(format!("the installed terrain {} {fault}", path.display()))
             })?),
         };
         Ok(slot.insert(terrain).clone())
@@ -147,9 +151,7 @@ impl Shelf {
     }
 
     fn new_file(&self) -> anyhow::Result<NamedTempFile> {
-        fs::create_dir_all(&self.folder)
-            .and_then(|()| NamedTempFile::new_in(&self.folder))
-            .with_context(|| self.unwritable())
+        files::new_in(&self.folder).with_context(|| self.unwritable())
     }
 
     /// A reader sees the old terrain or the new one, never half of it.
@@ -183,7 +185,10 @@ fn open(path: &Path) -> anyhow::Result<(Header, BufReader<File>, Option<usize>)>
     let mut reader = BufReader::new(file);
     let mut line = String::new();
     reader.read_line(&mut line)?;
-    Ok((serde_json::from_str(&line)?, reader, size.checked_sub(line.len())))
+    let mut header: Header = serde_json::from_str(&line)?;
+    let Description { credit, cell_size_arcsec, .. } = &mut header.description;
+    *credit = credit.as_deref().map(|credit| credit::in_full(credit, *cell_size_arcsec));
+    Ok((header, reader, size.checked_sub(line.len())))
 }
 
 fn read(path: &Path, most_cells_held: usize) -> anyhow::Result<Terrain> {
