@@ -3,6 +3,8 @@
 pub mod accounts;
 mod bell;
 pub mod casework;
+pub mod check;
+pub mod folder;
 pub mod jobs;
 pub mod mail;
 pub mod map;

@@ -1,11 +1,13 @@
 //! Settings: the built-in defaults, then a TOML file, then `QUIETZONE_*` variables, then flags.
 
 use std::collections::HashMap;
+use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use config::{Config, File, FileFormat};
+use ipnet::IpNet;
 use serde::Deserialize;
 
 use crate::engine::rules::Editions;
@@ -37,6 +39,14 @@ pub struct Settings {
     pub smtp_authority: PathBuf,
     pub metrics_token: String,
     pub log_format: LogFormat,
+    /// Where they were read from.
+    #[serde(skip)]
+    pub file: Option<PathBuf>,
+    #[serde(skip)]
+    pub is_database_from_variable: bool,
+    /// Those that start like ours, and name no setting.
+    #[serde(skip)]
+    pub stray_variables: Vec<String>,
     #[serde(skip)]
     pub periods: Periods,
     #[serde(skip)]
@@ -87,7 +97,25 @@ impl Settings {
         let merged = builder.build()?;
         let periods = merged.clone().try_deserialize().context("a setting is not valid")?;
         let terrain_source = merged.clone().try_deserialize().context("a setting is not valid")?;
-        Ok(Self { periods, terrain_source, ..merged.try_deserialize().context("a setting is not valid")? })
+        let is_stray = |name: &&String| {
+            name.strip_prefix("QUIETZONE_").is_some_and(|name| !known.contains_key(&name.to_lowercase()))
+        };
+        Ok(Self {
+            periods,
+            terrain_source,
+            file: sources.file.clone(),
+            is_database_from_variable: sources.variables.contains_key("QUIETZONE_DATABASE_URL"),
+            stray_variables: sources.variables.keys().filter(is_stray).cloned().collect(),
+            ..merged.try_deserialize().context("a setting is not valid")?
+        })
+    }
+
+    pub fn proxies(&self) -> anyhow::Result<Vec<IpNet>> {
+        let network = |text: &str| {
+            let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+            parsed.with_context(|| format!("trusted_proxies: {text} is not an address or a network"))
+        };
+        self.trusted_proxies.split(',').map(str::trim).filter(|text| !text.is_empty()).map(network).collect()
     }
 
     pub fn editions(&self) -> anyhow::Result<Editions> {
@@ -109,16 +137,22 @@ impl Settings {
 
     /// A command line that works on this site, whichever directory it is typed in.
     pub fn command_line(&self, words: &str) -> String {
-        let folder = std::path::absolute(&self.data_dir).unwrap_or_else(|_| self.data_dir.clone());
-        let folder = folder.to_string_lossy();
-        match folder.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
-            true => format!("quietzone {words} --data-dir {folder}"),
-            false => format!("quietzone {words} --data-dir '{}'", folder.replace('\'', r"'\''")),
-        }
+        let config = self.file.as_ref().map(|file| format!(" --config {}", for_a_shell(file)));
+        format!("quietzone {words} --data-dir {}{}", for_a_shell(&self.data_dir), config.unwrap_or_default())
     }
 
     pub fn terrain_shelf(&self) -> Shelf {
         Shelf::new(self.data_dir.join("terrain"))
+    }
+}
+
+/// Absolute, and quoted if it needs to be.
+pub fn for_a_shell(path: &Path) -> String {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let path = path.to_string_lossy();
+    match path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+        true => path.into_owned(),
+        false => format!("'{}'", path.replace('\'', r"'\''")),
     }
 }
 

@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use tempfile::NamedTempFile;
 
+use crate::intake::files;
 use crate::store::Store;
 
 const FOLDERS: [(&str, &str); 2] = [("terrain", ".grid"), ("editions", ".toml")];
@@ -46,8 +46,7 @@ impl Share {
         ensure!(Self::is_shareable(name), "{name} does not belong in a data directory");
         let path = self.folder.join(name);
         let folder = path.parent().context("it has no folder")?;
-        fs::create_dir_all(folder)?;
-        let mut file = NamedTempFile::new_in(folder)?;
+        let mut file = files::new_in(folder)?;
         write(file.as_file_mut())?;
         file.as_file().sync_all()?;
         file.persist(path)?;

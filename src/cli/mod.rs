@@ -2,6 +2,7 @@
 
 mod advise;
 mod assess;
+mod check;
 mod input;
 mod output;
 mod path_loss;
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::app::folder;
 use crate::app::settings::{Settings, Sources};
 use crate::common::calendar::{Clock, perth_date};
 use crate::engine::rules::Edition;
@@ -61,6 +63,8 @@ enum Command {
     /// Import ACMA's Register of Radiocommunications Licences
     #[command(subcommand)]
     Register(register::Command),
+    /// Try the settings, files, database, mail and terrain, and say how to mend each
+    Check,
     /// Write one archive of everything, while the site runs
     Backup { file: PathBuf },
     /// Load an archive into an empty SQLite or PostgreSQL database
@@ -109,21 +113,49 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
         ));
     }
     let settings = Settings::load(&sources).map_err(BadInput::because)?;
-    match arguments.command {
-        Some(Command::Screen(arguments)) => screen::run(&arguments, &settings),
-        Some(Command::Assess(arguments)) => assess::run(&arguments, &settings),
-        Some(Command::PathLoss(arguments)) => path_loss::run(&arguments, &settings),
-        Some(Command::SitingMap(arguments)) => siting_map::run(&arguments, &settings),
-        Some(Command::Terrain(command)) => terrain::run(&command, &settings),
-        Some(Command::Register(command)) => register::run(&command, &settings),
-        Some(Command::Backup { file }) => records::backup(settings, &file),
-        Some(Command::Restore { file }) => records::restore(settings, &file),
-        Some(Command::Verify { since }) => records::verify(settings, since.as_deref()),
-        Some(Command::Rebuild) => records::rebuild(settings),
-        Some(Command::Rerun { reference }) => records::rerun(settings, &reference),
-        Some(Command::ResetSecondFactor { email }) => records::reset_second_factor(settings, &email),
-        Some(Command::Demo(arguments)) => serve::demo(&arguments, settings),
-        Some(Command::Serve) | None => serve::serve(settings),
+    let command = arguments.command.unwrap_or(Command::Serve);
+    if !command.changes_a_site() {
+        return perform(command, settings);
+    }
+    folder::ensure_reachable(&settings).map_err(BadInput::because)?;
+    // Even a command that fails may have made something.
+    let outcome = perform(command, settings.clone());
+    outcome.and(folder::hand_back(&settings))
+}
+
+impl Command {
+    /// Even one that only reads may copy shared terrain into the data directory.
+    fn changes_a_site(&self) -> bool {
+        use terrain::Command::{Height, Info};
+        !matches!(
+            self,
+            Self::Screen(_)
+                | Self::Assess(_)
+                | Self::PathLoss(_)
+                | Self::SitingMap(_)
+                | Self::Check
+                | Self::Terrain(Info | Height { .. })
+        )
+    }
+}
+
+fn perform(command: Command, settings: Settings) -> anyhow::Result<()> {
+    match command {
+        Command::Check => check::run(&settings),
+        Command::Screen(arguments) => screen::run(&arguments, &settings),
+        Command::Assess(arguments) => assess::run(&arguments, &settings),
+        Command::PathLoss(arguments) => path_loss::run(&arguments, &settings),
+        Command::SitingMap(arguments) => siting_map::run(&arguments, &settings),
+        Command::Terrain(command) => terrain::run(&command, &settings),
+        Command::Register(command) => register::run(&command, &settings),
+        Command::Backup { file } => records::backup(settings, &file),
+        Command::Restore { file } => records::restore(settings, &file),
+        Command::Verify { since } => records::verify(settings, since.as_deref()),
+        Command::Rebuild => records::rebuild(settings),
+        Command::Rerun { reference } => records::rerun(settings, &reference),
+        Command::ResetSecondFactor { email } => records::reset_second_factor(settings, &email),
+        Command::Demo(arguments) => serve::demo(&arguments, settings),
+        Command::Serve => serve::serve(settings),
     }
 }
 

@@ -93,7 +93,7 @@ pub fn restore(settings: Settings, file: &Path) -> Result<()> {
     })?;
     let start = if app.mark_if_demonstration()? { "demo" } else { "serve" };
     report(&app, verified, "Restored")?;
-    output::tell("note", format!("start it, with your settings, by: {}", app.settings.command_line(start)));
+    output::tell("note", format!("start it by: {}", app.settings.command_line(start)));
     Ok(())
 }
 

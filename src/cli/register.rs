@@ -28,6 +28,15 @@ pub fn run(Command::Import { path }: &Command, settings: &Settings) -> anyhow::R
     let extract =
         register::read(path, edition.centre, reach, &|share| bar.set(share)).map_err(BadInput::because)?;
     drop(bar);
+    if !App::exists(settings)? {
+        let folder = settings.data_dir.display();
+        output::tell(
+            "warning",
+            format!(
+                "{folder} holds no site that has been set up. For one that is running, use the command on its Service page"
+            ),
+        );
+    }
     let app = App::for_command(settings.clone())?;
     app::register::import(&app, &extract)?;
     extract.notes.iter().for_each(|note| output::tell("note", note));

@@ -17,7 +17,6 @@ use crate::output::text;
 
 /// Read around a point, so that a void is filled there just as an import would fill it.
 const NEIGHBOURHOOD: Kilometres = Kilometres(20.0);
-const INSTALL: &str = "Run `quietzone terrain fetch` or `quietzone terrain import`.";
 const LONGEST_CREDIT: usize = 400;
 
 #[derive(clap::Subcommand)]
@@ -103,7 +102,10 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
         }
         Command::Info => output::print(match shelf.current()? {
             Some(terrain) => describe(terrain.description(), terrain.lattice(), &edition),
-            None => format!("No terrain is installed, so every assessment is indicative. {INSTALL}\n"),
+            None => format!(
+                "No terrain is installed, so every assessment is indicative. Import your own, or run: {}\n",
+                settings.command_line("terrain fetch")
+            ),
         }),
         Command::Height { terrain, latitude, longitude } => {
             let height = height(terrain.as_deref(), Position::new(*latitude, *longitude), settings)?;

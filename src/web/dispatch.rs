@@ -44,12 +44,13 @@ pub async fn serve(
     let id = accounts::random_code(3).unwrap_or_default();
     // The route's pattern is logged and not its path or query, which may hold a token.
     let span = tracing::info_span!("request", id, method = %http.method(), route = route.path);
-    let mut response = try_serve(route, app, limits.into_inner(), &http, payload)
+    let mut response = try_serve(route, app.clone(), limits.into_inner(), &http, payload)
         .instrument(span.clone())
         .await
         .unwrap_or_else(|error| {
             span.in_scope(|| tracing::error!("{error:#}"));
-            HttpResponse::ServiceUnavailable().content_type(HTML).body(errors::bare_failure())
+            let page = HttpResponse::ServiceUnavailable().content_type(HTML).body(errors::bare_failure());
+            in_kind(&app, &http, page, "The site cannot answer just now. Try again shortly.")
         });
     let status = response.status().as_u16();
     let took = started.elapsed();
@@ -59,6 +60,18 @@ pub async fn serve(
         response.headers_mut().insert(header::HeaderName::from_static("x-request-id"), id);
     }
     response
+}
+
+/// A refusal as it is, or for the API the same in JSON.
+fn in_kind(app: &App, http: &HttpRequest, refusal: HttpResponse, cause: &str) -> HttpResponse {
+    if !api::owns(http.path()) {
+        return refusal;
+    }
+    let mut json = respond(app, api::refusal(refusal.status().as_u16(), cause), None, None);
+    if let Some(methods) = refusal.headers().get(header::ALLOW) {
+        json.headers_mut().insert(header::ALLOW, methods.clone());
+    }
+    json
 }
 
 async fn blocking<T: Send + 'static>(
@@ -84,9 +97,9 @@ async fn try_serve(
     if !allowed && !route.path.is_empty() {
         let methods = [("GET, HEAD", route.reads), ("POST", route.writes)].into_iter().filter(|(_, on)| *on);
         let methods: Vec<&str> = methods.map(|(name, _)| name).collect();
-        return Ok(HttpResponse::MethodNotAllowed()
-            .insert_header((header::ALLOW, methods.join(", ")))
-            .finish());
+        let methods = methods.join(", ");
+        let refusal = HttpResponse::MethodNotAllowed().insert_header((header::ALLOW, &*methods)).finish();
+        return Ok(in_kind(&app, http, refusal, &format!("This route takes {methods}.")));
     }
     let said = |name: &str| {
         http.headers().get_all(name).filter_map(|value| value.to_str().ok()).collect::<Vec<_>>().join(",")
@@ -119,12 +132,13 @@ async fn try_serve(
         body: None,
     };
     if is_post && allowed {
-        let app = app.clone();
+        let shared = app.clone();
         let caller = incoming.caller.clone();
-        let presence = blocking(move || identify(route, &app, &caller)).await?;
+        let presence = blocking(move || identify(route, &shared, &caller)).await?;
         let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
-            return Ok(HttpResponse::BadRequest()
-                .body("The request did not arrive whole, or is too large. Go back and try again."));
+            let cause = "The request did not arrive whole, or is too large.";
+            let refusal = HttpResponse::BadRequest().body(format!("{cause} Go back and try again."));
+            return Ok(in_kind(&app, http, refusal, cause));
         };
         incoming.body = Some(body);
         incoming.presence = Some(presence);

@@ -1,6 +1,7 @@
-//! Open invitations, and a consultant's side of one.
+//! Open invitations, and accepting one with an account.
 
 use super::form::Form;
+use super::on_behalf;
 use super::reply::Reply;
 use super::request::Request;
 use super::view::{self, Cell, Grid, Html, Page};
@@ -56,20 +57,46 @@ pub fn withdraw(request: &Request) -> AppResult<Reply> {
     ))
 }
 
+/// Where the emailed link leads a consultant.
 pub fn consult(request: &Request) -> AppResult<Reply> {
-    let account = request.account()?;
     let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
-    let Purpose::Consult { case, organisation, may_bind, .. } =
-        casework::consultant_link(request.app, account, &token)?
-    else {
-        return Err(Failure::NotFound);
-    };
-    let limit = if may_bind { "You may also" } else { "You may not" };
-    let lead = format!(
-        "{} asks you to act for it on {case}. {limit} confirm agreements, submit or withdraw for it.",
-        organisation.name
-    );
-    Form::post(request, "Accept").finish(Page::new("Act as a consultant").lead(lead), Some(()), |()| {
-        Ok(Reply::Redirect(format!("/cases/{}", casework::accept_share(request.app, account, &token)?)))
-    })
+    offer(request, &token.hash())
+}
+
+/// Where someone who had to sign in first comes back to.
+pub fn by_hash(request: &Request) -> AppResult<Reply> {
+    offer(request, request.parameters.get("hash"))
+}
+
+/// An invitation to whoever is signed in.
+pub fn offer(request: &Request, hash: &str) -> AppResult<Reply> {
+    let account = request.account()?;
+    match accounts::invitation_to(request.app, account, hash)? {
+        Purpose::Consult { case, organisation, may_bind, .. } => {
+            let limit = if may_bind { "You may also" } else { "You may not" };
+            let lead = format!(
+                "{} asks you to act for it on {case}. {limit} confirm agreements, submit or withdraw for it.",
+                organisation.name
+            );
+            Form::post(request, "Accept").finish(
+                Page::new("Act as a consultant").lead(lead),
+                Some(()),
+                |()| {
+                    Ok(Reply::Redirect(format!(
+                        "/cases/{}",
+                        casework::accept_share(request.app, account, hash)?
+                    )))
+                },
+            )
+        }
+        Purpose::TakeOver { client, .. } => {
+            let own = account.person.organisation.as_ref().map_or("your organisation", |own| &own.name);
+            let page = on_behalf::taking_over(&client, &format!("They move to {own}."));
+            Form::post(request, "Take them over").finish(page, Some(()), |()| {
+                casework::accept_takeover(request.app, account, hash)?;
+                Ok(Reply::Redirect("/cases".to_owned()))
+            })
+        }
+        _ => Err(Failure::NotFound),
+    }
 }

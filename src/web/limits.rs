@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv6Addr};
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 
@@ -45,12 +45,6 @@ pub struct Limits {
 
 impl Limits {
     pub fn new(settings: &Settings) -> Result<Self> {
-        let network = |text: &str| {
-            let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
-            parsed.with_context(|| format!("trusted_proxies: {text} is not an address or a network"))
-        };
-        let proxies =
-            settings.trusted_proxies.split(',').map(str::trim).filter(|text| !text.is_empty()).map(network);
         let quotas = [
             Quota::per_minute(settings.sign_ins_per_minute),
             Quota::per_hour(settings.mail_requests_per_hour),
@@ -59,7 +53,7 @@ impl Limits {
             Quota::per_minute(settings.siting_maps_per_minute),
             Quota::per_minute(settings.siting_checks_per_minute),
         ];
-        Ok(Self { proxies: proxies.collect::<Result<_>>()?, limiters: quotas.map(RateLimiter::keyed) })
+        Ok(Self { proxies: settings.proxies()?, limiters: quotas.map(RateLimiter::keyed) })
     }
 
     /// The last address in the chain that is not one of our proxies. A client can forge only those before it.

@@ -3,9 +3,9 @@
 use super::form::{Control, Form};
 use super::reply::Reply;
 use super::request::Request;
-use super::sign_in;
 use super::urls::encode;
 use super::view::Page;
+use super::{invitations, sign_in};
 use crate::app::accounts::{self, Token, Typed};
 use crate::app::casework::{self, Holder};
 use crate::app::{AppResult, Failure, mail};
@@ -65,28 +65,27 @@ pub fn namesake(request: &Request, client: &Organisation) -> AppResult<Option<Bl
     Ok(is_so.then(|| Block::callout(Tone::Caution, title, text)))
 }
 
+pub fn taking_over(client: &Organisation, first: &str) -> Page {
+    Page::new(format!("Take over the records of {}", client.name)).lead(format!(
+        "{first} You and your colleagues then see its cases and licences, and act on them yourselves."
+    ))
+}
+
 pub fn take_over(request: &Request) -> AppResult<Reply> {
     let token = Token::parse(request.parameters.get("token")).ok_or(Failure::NotFound)?;
     let Some((email, client)) = casework::takeover_link(request.app, &token)? else {
         return Ok(sign_in::dead_link().into());
     };
-    let page = Page::new(format!("Take over the records of {}", client.name));
-    let effect = "You and your colleagues then see its cases and licences, and act on them yourselves.";
-    if let Some(account) = request.signed_in().filter(|account| account.email == email) {
-        let own = account.person.organisation.as_ref().map_or("your organisation", |own| &own.name);
-        let page = page.lead(format!("They move to {own}. {effect}"));
-        return Form::post(request, "Take them over").finish(page, Some(()), |()| {
-            casework::accept_takeover(request.app, account, &token)?;
-            Ok(Reply::Redirect("/cases".to_owned()))
-        });
+    if request.signed_in().is_some_and(|account| account.email == email) {
+        return invitations::offer(request, &token.hash());
     }
     if accounts::is_link_for_an_account(request.app, &token)? {
-        return Ok(Reply::Redirect(format!("/sign-in?next={}", encode(&request.path))));
+        return Ok(Reply::Redirect(format!("/sign-in?next={}", encode(&request.address()))));
     }
     let mut form = Form::post(request, "Create my account");
     let name = sign_in::own_name(&mut form, None);
     let password = sign_in::new_password(&mut form, "Password");
-    let page = page.lead(format!("This makes an account for {email}. {effect}"));
+    let page = taking_over(&client, &format!("This makes an account for {email}."));
     form.finish(page, name, |name| {
         let typed = Typed { email: "", name: &name, password: &password };
         let session = accounts::follow_link(request.app, &token, &typed, request.client())?;

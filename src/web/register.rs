@@ -34,7 +34,7 @@ pub fn state(request: &Request) -> AppResult<Vec<Block>> {
             Tone::Neutral,
             "The register has not been imported",
             format!(
-                "It fills in existing licences, and shows what is licensed nearby. Import it on the server with:\n{command}"
+                "It fills in existing licences, and shows what is licensed nearby. Run this on the server, as root or as the site's own user:\n{command}"
             ),
         )),
         Some(import) => {

@@ -49,9 +49,13 @@ impl Request<'_> {
         Client { token: &self.caller.token, agent: &self.caller.agent }
     }
 
-    /// The path with its query.
+    /// The path with its query, to come back to. A link's token is kept out of it, and so out of proxies' logs.
     pub fn address(&self) -> String {
-        format!("{}{}", self.path, self.query.query_with("", ""))
+        match Token::parse(self.parameters.get("token")) {
+            Some(_) if self.path.starts_with("/welcome/") => "/".to_owned(),
+            Some(token) => format!("/invitations/{}", token.hash()),
+            None => format!("{}{}", self.path, self.query.query_with("", "")),
+        }
     }
 
     pub fn person(&self) -> AppResult<&Person> {

@@ -60,7 +60,10 @@ const ADMINISTRATOR: &[Role] = &[Role::Administrator];
 
 use Access::*;
 
-pub static UNKNOWN: Route = get("", Public, |_| Err(Failure::NotFound));
+pub static UNKNOWN: Route = get("", Public, |request| match api::owns(&request.path) {
+    true => Ok(api::refusal(404, "There is no such route. /api/v1/openapi.json lists them.")),
+    false => Err(Failure::NotFound),
+});
 
 pub static ROUTES: &[Route] = &[
     get("/healthz", Anonymous, public::health),
@@ -94,9 +97,10 @@ pub static ROUTES: &[Route] = &[
     form("/organisation", Only(APPLICANT), account::organisation).limited(Limit::Mail),
     post("/invitations/{hash}/withdraw", Only(INVITERS), invitations::withdraw),
     form("/consult/{token}", Only(APPLICANT), invitations::consult),
+    form("/invitations/{hash}", Only(APPLICANT), invitations::by_hash),
     form("/cases/{reference}/actions/share", Record(APPLICANT), case::action::share).limited(Limit::Mail),
     get("/access-log", Only(OVERSEERS), people::access_log),
-    get("/api/v1/openapi.json", Anonymous, api::description),
+    get("/api/v1/openapi.json", Anonymous, api::description::show),
     post("/api/v1/screen", Api(PARTIES), api::screen).limited(Limit::Calculation),
     post("/api/v1/assess", Api(PARTIES), api::assess).limited(Limit::Calculation),
     form("/api/v1/cases", Api(PARTIES), api::cases),

@@ -12,8 +12,11 @@ use super::routes::{self, ROUTES};
 use super::{dispatch, limits, response};
 use crate::app::jobs::Workers;
 use crate::app::settings::Settings;
-use crate::app::{App, Mode};
+use crate::app::{App, Mode, folder};
 use crate::common::calendar::Clock;
+
+/// How long requests are given to finish, after a signal. The examples for nginx and systemd allow for it.
+const STOPPING_SECONDS: u64 = 300;
 
 pub struct Server {
     pub app: Arc<App>,
@@ -33,6 +36,7 @@ impl Server {
             address.to_string()
         };
         let app = Arc::new(App::open(settings, mode, &format!("http://{reachable}"), clock)?);
+        folder::note_how_it_is_served(&app.settings);
         Ok(Self { app, address, listener })
     }
 
@@ -54,7 +58,8 @@ fn http_server(app: Arc<App>, listener: TcpListener) -> Result<dev::Server> {
         let headers = DefaultHeaders::new()
             .add(("Content-Security-Policy", response::content_policy(None)))
             .add(("X-Content-Type-Options", "nosniff"))
-            .add(("Referrer-Policy", "same-origin"))
+            // A page's address can hold a link's token, and proxies log the referrer.
+            .add(("Referrer-Policy", "strict-origin"))
             .add(("Cache-Control", "no-store"));
         let mut site = actix_web::App::new()
             .app_data(app.clone())
@@ -72,5 +77,5 @@ fn http_server(app: Arc<App>, listener: TcpListener) -> Result<dev::Server> {
         }))
     });
     // Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
-    Ok(server.worker_max_blocking_threads(8).listen(listener)?.run())
+    Ok(server.worker_max_blocking_threads(8).shutdown_timeout(STOPPING_SECONDS).listen(listener)?.run())
 }

@@ -73,8 +73,8 @@ pub fn show(request: &Request) -> AppResult<Reply> {
     let button = (host.is_ok() && running.is_none())
         .then(|| Form::aimed_at(request, format!("{PATH}/fetch"), "Download the terrain").html());
     let importing = format!(
-        "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server, with the \
-         site's own settings:\n{}",
+        "To use files of your own, such as the GEODATA DEM-9S that MS 32 names, run this on the server, as root \
+         or as the site's own user:\n{}",
         app.settings.command_line("terrain import FILE")
     );
     Ok(page.with_blocks(&ways).with(button).with_blocks(&[Block::paragraph(importing)]).into())

@@ -5,6 +5,7 @@
 
 mod browser;
 mod commands;
+mod deployment;
 mod drills;
 mod layers;
 mod library;

@@ -1,6 +1,7 @@
 //! Single-use links: to set the site up, register, join by invitation, or reset a password.
 
 use super::access_log::announce;
+use super::invitations::consultant_key;
 use super::issued_links::{entitled_to_invite, issue};
 use super::{Client, Token, password, sessions};
 use crate::app::{App, AppResult, Failure, casework};
@@ -66,8 +67,26 @@ pub fn open_link(app: &App, token: &Token) -> anyhow::Result<Option<(String, Pur
     usable(app, &mut app.store.db()?, token)
 }
 
+/// The purpose of an invitation to consult or take over, if it still works and was sent to this account.
+/// Signing in has proved the address, so the token's hash is enough.
+pub fn invitation_to(app: &App, account: &Account, hash: &str) -> AppResult<Purpose> {
+    match standing(app, &mut app.store.db()?, hash)? {
+        Some((key, purpose @ Purpose::Consult { .. })) if key == consultant_key(&account.email) => {
+            Ok(purpose)
+        }
+        Some((_, purpose)) if matches!(&purpose, Purpose::TakeOver { email, .. } if *email == account.email) => {
+            Ok(purpose)
+        }
+        _ => Err(Failure::NotFound),
+    }
+}
+
 fn usable(app: &App, db: &mut Db, token: &Token) -> anyhow::Result<Option<(String, Purpose)>> {
-    let Some((email, purpose)) = db.link(&token.hash(), app.clock.now())? else { return Ok(None) };
+    standing(app, db, &token.hash())
+}
+
+fn standing(app: &App, db: &mut Db, hash: &str) -> anyhow::Result<Option<(String, Purpose)>> {
+    let Some((email, purpose)) = db.link(hash, app.clock.now())? else { return Ok(None) };
     let is_active = |account: Option<Account>| account.is_some_and(|account| account.active);
     let stands = match &purpose {
         Purpose::SetUp | Purpose::Register { .. } => true,

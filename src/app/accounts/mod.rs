@@ -17,9 +17,10 @@ pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
 pub use api_tokens::{API_TOKEN_DAYS, api_tokens, bearer, create_api_token};
 pub use directory::{members, search, view_account};
 pub(super) use invitations::invite_to_take_over;
-pub use invitations::{Place, consultant_key, invitations, invite, invite_consultant, withdraw_invitation};
+pub use invitations::{Place, invitations, invite, invite_consultant, withdraw_invitation};
 pub use links::{
-    Typed, follow_link, is_link_for_an_account, open_link, register, request_reset, set_up_link,
+    Typed, follow_link, invitation_to, is_link_for_an_account, open_link, register, request_reset,
+    set_up_link,
 };
 pub use password::{SHORTEST_PASSWORD, hash_password};
 pub use second_factor::{Offer, enrol, give_code, recovery_codes_left, withdraw_second_factor};

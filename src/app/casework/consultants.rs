@@ -1,7 +1,7 @@
 //! A consultant gets a case by accepting an emailed link, so sharing tells nobody who has an account.
 
 use super::{Actor, act};
-use crate::app::accounts::{self, Purpose, Token};
+use crate::app::accounts::{self, Purpose};
 use crate::app::{App, AppResult, Failure};
 use crate::store::Account;
 use crate::workflow::case::{Action, ActionKind, Case, Consultant, Reference, available};
@@ -22,22 +22,15 @@ pub fn share(app: &App, actor: Actor, case: &Case, email: &str, may_bind: bool) 
     act(app, actor, &case.reference, &action).map(|()| true)
 }
 
-/// The link's purpose, if it still works and was sent to this account.
-pub fn consultant_link(app: &App, account: &Account, token: &Token) -> AppResult<Purpose> {
-    let link =
-        accounts::open_link(app, token)?.filter(|(key, _)| *key == accounts::consultant_key(&account.email));
-    link.map(|(_, purpose)| purpose).ok_or(Failure::NotFound)
-}
-
 /// The share is the inviter's act, and is refused if they could no longer do it.
-pub fn accept_share(app: &App, account: &Account, token: &Token) -> AppResult<Reference> {
-    let Purpose::Consult { case, may_bind, invited_by, .. } = consultant_link(app, account, token)? else {
+pub fn accept_share(app: &App, account: &Account, hash: &str) -> AppResult<Reference> {
+    let Purpose::Consult { case, may_bind, invited_by, .. } = accounts::invitation_to(app, account, hash)?
+    else {
         return Err(Failure::NotFound);
     };
     let inviter = app.store.db()?.account(invited_by)?.ok_or(Failure::NotFound)?;
-    let hash = token.hash();
-    let actor = Actor { person: &inviter.person, fingerprint: Some(&hash), seen: None };
+    let actor = Actor { person: &inviter.person, fingerprint: Some(hash), seen: None };
     act(app, actor, &case, &Action::Share(Consultant { person: account.person.clone(), may_bind }))?;
-    app.store.write(|db| db.end_link(&hash))?;
+    app.store.write(|db| db.end_link(hash))?;
     Ok(case)
 }

@@ -33,7 +33,7 @@ pub use assessing::{assessment_progress, try_changes};
 pub use cases::{act, check};
 pub use clients::{Holder, has_a_namesake, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
-pub use consultants::{accept_share, consultant_link, share};
+pub use consultants::{accept_share, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, settle};
 pub use files::{case_file, held_content, held_upload, hold_upload, licence_file, plots};
 pub use issuing::preview;

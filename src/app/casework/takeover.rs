@@ -44,11 +44,12 @@ pub fn takeover_link(app: &App, token: &Token) -> AppResult<Option<(String, Orga
 }
 
 /// For someone who has an account already. The records move to their organisation.
-pub fn accept_takeover(app: &App, account: &Account, token: &Token) -> AppResult<()> {
-    let link = takeover_link(app, token)?.filter(|(email, _)| *email == account.email);
-    let (_, client) = link.ok_or(Failure::NotFound)?;
+pub fn accept_takeover(app: &App, account: &Account, hash: &str) -> AppResult<()> {
+    let Purpose::TakeOver { client, .. } = accounts::invitation_to(app, account, hash)? else {
+        return Err(Failure::NotFound);
+    };
     app.write(|db| {
-        db.end_link(&token.hash())?;
+        db.end_link(hash)?;
         take_over(app, db, &account.person, &client)
     })
 }

@@ -5,14 +5,19 @@ use crate::engine::rules::Edition;
 use crate::engine::terrain::{Description, Lattice};
 use crate::engine::units::{Degrees, trimmed};
 
+pub fn spans_the_zone(lattice: &Lattice, edition: &Edition) -> bool {
+    let mut rim =
+        (0..360).map(|bearing| edition.centre.travel(Degrees(bearing.into()), edition.largest_radius()));
+    rim.all(|position| lattice.bounds().holds(position))
+}
+
 pub fn facts(description: &Description, lattice: &Lattice, edition: &Edition) -> Facts {
     let fitness = match description.is_fine_enough() {
         true => "fine enough for MS 32",
         false => "coarser than the 9″ that MS 32 asks for, so every assessment is indicative",
     };
     let radius = edition.largest_radius();
-    let mut rim = (0..360).map(|bearing| edition.centre.travel(Degrees(bearing.into()), radius));
-    let reach = match rim.all(|position| lattice.bounds().holds(position)) {
+    let reach = match spans_the_zone(lattice, edition) {
         true => format!("all of the {radius} zone"),
         false => format!("only part of the {radius} zone; an assessment that needs more is indicative"),
     };

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::bodies::{Problem, Typed};
+use super::bodies::Typed;
 use super::{Paging, given, reply};
 use crate::app::AppResult;
 use crate::app::casework::{self, LicenceFilter, LicenceListing, Outlined};
@@ -101,8 +101,8 @@ impl From<Outlined<LicenceListing>> for LicenceSummary {
 /// The licences that the token's owner may see, soonest to expire first, 100 to a page.
 #[utoipa::path(get, path = "/api/v1/licences",
     params(("q" = Option<String>, Query, description = "Words, a frequency or a range"),
-        ("status" = Option<String>, Query), ("page" = Option<u32>, Query)),
-    responses((status = 200, body = LicenceList), (status = 422, body = Problem)))]
+        ("status" = Option<String>, Query), ("page" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = LicenceList)))]
 pub fn list_licences(request: &Request) -> AppResult<Reply> {
     let status = given(request, "status", "There is no such status.")?;
     let filter =
@@ -115,7 +115,7 @@ pub fn list_licences(request: &Request) -> AppResult<Reply> {
 
 /// One licence, with its transmitters, its agreement and what the token's owner may see of its history.
 #[utoipa::path(get, path = "/api/v1/licences/{id}", params(("id" = i64, Path)),
-    responses((status = 200, body = LicenceDetail), (status = 404, body = Problem)))]
+    responses((status = 200, body = LicenceDetail)))]
 pub fn licence(request: &Request) -> AppResult<Reply> {
     let id = LicenceId(request.parameter("id")?);
     let (licence, side) = casework::view_licence(request.app, request.person()?, id)?;

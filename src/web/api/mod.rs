@@ -1,6 +1,7 @@
 //! The JSON API. It goes through the same parser, use cases and permissions as the pages.
 
 mod bodies;
+pub mod description;
 pub mod licences;
 pub mod spectrum;
 
@@ -9,8 +10,6 @@ use std::str::FromStr;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use utoipa::OpenApi;
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 
 use super::reply::{Handler, Reply};
 use super::request::Request;
@@ -29,34 +28,6 @@ use bodies::{CaseList, NewCase, Problem, Transmitters};
 const MOST_SCREENED: usize = 10_000;
 const PAGE_SIZE: usize = 100;
 
-#[derive(OpenApi)]
-#[openapi(
-    info(
-        title = "quietzone",
-        description = "Screening, assessment and casework under ACMA's RALI MS 32.",
-        version = "1"
-    ),
-    paths(
-        screen,
-        assess,
-        list_cases,
-        create_case,
-        case,
-        licences::list_licences,
-        licences::licence,
-        spectrum::spectrum
-    )
-)]
-struct Description;
-
-pub fn description(_: &Request) -> AppResult<Reply> {
-    let mut description = Description::openapi();
-    let scheme = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
-    description.components.get_or_insert_default().add_security_scheme("token", scheme);
-    description.security = Some(vec![SecurityRequirement::new("token", [""; 0])]);
-    reply(200, &description)
-}
-
 fn reply(status: u16, body: &impl Serialize) -> AppResult<Reply> {
     Ok(Reply::Text {
         status,
@@ -71,6 +42,16 @@ fn problem(status: u16, problem: &Problem) -> Reply {
         media_type: "application/json",
         content: serde_json::to_string(problem).unwrap_or_default(),
     }
+}
+
+/// Whether a request is the API's, even if no route has its path.
+pub fn owns(path: &str) -> bool {
+    path == "/api" || path.starts_with("/api/")
+}
+
+/// For what goes wrong before a handler is reached.
+pub fn refusal(status: u16, cause: &str) -> Reply {
+    problem(status, &Problem::new(cause))
 }
 
 pub fn answer(request: &Request, roles: &[Role], handler: Handler, over_limit: bool) -> Reply {
@@ -155,7 +136,7 @@ fn with_transmitters(
 
 /// Says what MS 32 asks of each transmitter.
 #[utoipa::path(post, path = "/api/v1/screen", request_body = Transmitters,
-    responses((status = 200, body = Report<Screened>), (status = 422, body = Problem)))]
+    responses((status = 200, body = Report<Screened>)))]
 pub fn screen(request: &Request) -> AppResult<Reply> {
     let edition = request.app.edition();
     with_transmitters(request, Purpose::Screening, MOST_SCREENED, |transmitters| {
@@ -167,7 +148,7 @@ pub fn screen(request: &Request) -> AppResult<Reply> {
 
 /// Screens each transmitter, and runs the centre and area tests. Nothing is stored.
 #[utoipa::path(post, path = "/api/v1/assess", request_body = Transmitters,
-    responses((status = 200, body = Report<Assessed>), (status = 422, body = Problem)))]
+    responses((status = 200, body = Report<Assessed>)))]
 pub fn assess(request: &Request) -> AppResult<Reply> {
     let edition = request.app.edition();
     with_transmitters(request, Purpose::Assessment(edition), Draft::MOST_TRANSMITTERS, |transmitters| {
@@ -185,8 +166,8 @@ pub fn cases(request: &Request) -> AppResult<Reply> {
 /// The cases that the token's owner may see, latest changed first, 100 to a page.
 #[utoipa::path(get, path = "/api/v1/cases",
     params(("q" = Option<String>, Query, description = "Words, a frequency or a range"),
-        ("stage" = Option<String>, Query), ("page" = Option<u32>, Query)),
-    responses((status = 200, body = CaseList), (status = 422, body = Problem)))]
+        ("stage" = Option<String>, Query), ("page" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = CaseList)))]
 fn list_cases(request: &Request) -> AppResult<Reply> {
     let stage = given(request, "stage", "There is no such stage.")?;
     let filter = CaseFilter { search: request.query.get("q").to_owned(), stage, ..CaseFilter::default() };
@@ -198,7 +179,7 @@ fn list_cases(request: &Request) -> AppResult<Reply> {
 
 /// Starts a private draft for a new licence. Only an applicant can.
 #[utoipa::path(post, path = "/api/v1/cases", request_body = NewCase,
-    responses((status = 201, body = CaseDetail), (status = 403, body = Problem), (status = 422, body = Problem)))]
+    responses((status = 201, body = CaseDetail)))]
 fn create_case(request: &Request) -> AppResult<Reply> {
     let new: NewCase = body(request)?;
     let mut draft = Draft::default();
@@ -216,7 +197,7 @@ fn create_case(request: &Request) -> AppResult<Reply> {
 
 /// One case, with each revision's results.
 #[utoipa::path(get, path = "/api/v1/cases/{reference}", params(("reference" = String, Path)),
-    responses((status = 200, body = CaseDetail), (status = 404, body = Problem)))]
+    responses((status = 200, body = CaseDetail)))]
 pub fn case(request: &Request) -> AppResult<Reply> {
     detail(request, &Reference::parse(request.parameters.get("reference")).ok_or(Failure::NotFound)?, 200)
 }

@@ -3,7 +3,6 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::bodies::Problem;
 use super::{Paging, reply};
 use crate::app::AppResult;
 use crate::app::casework::{Subject, zone};
@@ -98,8 +97,8 @@ impl<'a> From<&Shown<'a>> for ZoneTransmitter<'a> {
         ("q" = Option<String>, Query, description = "A holder, site, licence number or reference"),
         ("source" = Option<String>, Query, description = "licence, unconfirmed, case or register"),
         ("level" = Option<String>, Query, description = "over, missing or agreed"),
-        ("order" = Option<String>, Query, description = "margin, for the worst first"), ("page" = Option<u32>, Query)),
-    responses((status = 200, body = Spectrum), (status = 403, body = Problem), (status = 422, body = Problem)))]
+        ("order" = Option<String>, Query, description = "margin, for the worst first"), ("page" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = Spectrum)))]
 pub fn spectrum(request: &Request) -> AppResult<Reply> {
     let (question, paging) = (Question::checked(request)?, Paging::read(request, PAGE_SIZE)?);
     let spectrum = zone::spectrum(request.app, request.person()?, question.channel)?;

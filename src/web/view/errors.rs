@@ -66,7 +66,7 @@ pub fn expired_form(request: &Request) -> Page {
     let page = if request.signed_in().is_some() {
         page
     } else {
-        page.back("Sign in", format!("/sign-in?next={}", encode(&request.path)))
+        page.back("Sign in", format!("/sign-in?next={}", encode(&request.address())))
     };
     with_typed_text(page, request)
 }

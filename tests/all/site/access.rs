@@ -40,7 +40,7 @@ fn allowed(route: &str) -> &'static str {
         | "/account/revoke/{hash}"
         | "/second-factor" => SIGNED_IN,
         // Each is one person's own.
-        "/resume/{checksum}" | "/consult/{token}" => "",
+        "/resume/{checksum}" | "/consult/{token}" | "/invitations/{hash}" => "",
         // This applicant has an account. `on_behalf.rs` tries them on one that has none.
         "/cases/{reference}/for-applicant/{action}" | "/licences/{id}/for-holder/{action}" => "",
         "/cases/{reference}/actions/share"

@@ -126,3 +126,40 @@ fn the_description_covers_every_route_and_its_references_resolve() {
         assert!(description.pointer(pointer).is_some(), "{pointer}");
     }
 }
+
+#[test]
+fn every_error_is_json_and_is_in_the_description() {
+    let world = World::new();
+    let (client, token) = (world.visitor(), world.applicant.api_token());
+    let description = client.get("/api/v1/openapi.json").json();
+    let bearer = format!("Bearer {token}");
+    for (method, path, signed, body, status) in [
+        ("GET", "/api/v1/cases", false, 0, 401),
+        ("GET", "/api/v1/spectrum", true, 0, 403),
+        ("GET", "/api/v1/licences/x", true, 0, 404),
+        ("GET", "/api/v2/cases", true, 0, 404),
+        ("POST", "/api/v1/cases/", true, 9, 404),
+        ("DELETE", "/api/v1/nothing", false, 0, 404),
+        ("GET", "/api/v1/screen", true, 0, 405),
+        ("PUT", "/api/v1/cases", true, 9, 405),
+        ("POST", "/api/v1/screen", true, (8 << 20) + 1, 400),
+        ("POST", "/api/v1/screen", true, 9, 422),
+    ] {
+        let headers = [("Authorization", if signed { bearer.as_str() } else { "" })];
+        let reply = client.exchange(method, path, &headers, &vec![b' '; body]).unwrap();
+        assert_eq!(
+            (reply.status, reply.header("Content-Type")),
+            (status, "application/json"),
+            "{method} {path}"
+        );
+        let problem: Value = serde_json::from_slice(&reply.bytes).unwrap();
+        assert!(problem["error"].is_string() && problem["faults"].is_array(), "{method} {path}");
+    }
+    for operation in
+        description["paths"].as_object().unwrap().values().flat_map(|path| path.as_object().unwrap().values())
+    {
+        for status in ["400", "401", "403", "404", "422", "429", "503"] {
+            assert!(operation["responses"][status]["content"]["application/json"].is_object(), "{status}");
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Tries all that a site needs, changes none of it, and says how to mend what fails.
+
+mod files;
+mod settings;
+
+use anyhow::Result;
+
+use super::settings::Settings;
+use crate::common::calendar::{Clock, perth_date};
+use crate::output::text::terrain::spans_the_zone;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Sound,
+    /// The site would run, but not as it should.
+    Doubtful,
+    Broken,
+}
+
+type Findings = Vec<(State, String)>;
+type Trial = fn(&Settings) -> Findings;
+
+pub const PARTS: &[(&str, Trial)] =
+    &[("Settings", settings::try_them), ("Files", files::try_them), ("Terrain", terrain)];
+
+/// What a trial said, or its error as a fault.
+fn found(outcome: Result<(State, String)>) -> Findings {
+    vec![outcome.unwrap_or_else(|error| (State::Broken, format!("{error:#}")))]
+}
+
+/// `findings`, or `otherwise` if there are none.
+fn or_sound(findings: Findings, otherwise: String) -> Findings {
+    if findings.is_empty() { vec![(State::Sound, otherwise)] } else { findings }
+}
+
+fn terrain(settings: &Settings) -> Findings {
+    let install =
+        format!("Download it from the Terrain page, or run: {}", settings.command_line("terrain fetch"));
+    let try_it = || {
+        let Some(terrain) = settings.terrain_shelf().current()? else {
+            return Ok((
+                State::Doubtful,
+                format!("None is installed, so every assessment is indicative. {install}"),
+            ));
+        };
+        let (name, editions) = (&terrain.description().name, settings.editions()?);
+        Ok(if !terrain.description().is_fine_enough() {
+            (
+                State::Doubtful,
+                format!("{name} is coarser than 9″, so every assessment is indicative. {install}"),
+            )
+        } else if !spans_the_zone(terrain.lattice(), editions.in_force(perth_date(Clock::default().now()))) {
+            (State::Doubtful, format!("{name} spans only part of the zone. {install}"))
+        } else {
+            (State::Sound, format!("{name} is intact, fine enough, and spans the zone"))
+        })
+    };
+    found(try_it())
+}
