@@ -9,10 +9,12 @@ pub mod jobs;
 pub mod mail;
 pub mod map;
 pub mod operations;
+pub mod quotas;
 mod recent;
 pub mod records;
 pub mod register;
 pub mod samples;
+pub mod scanner;
 pub mod settings;
 mod share;
 

@@ -279,12 +279,8 @@ impl<'a> Story<'a> {
             blocks: vec![Block::paragraph(words)],
             parts: Vec::new(),
         })?;
-        Ok(vec![casework::hold_upload(
-            self.app,
-            self.person(who)?.id,
-            &format!("{title}.pdf"),
-            PDF,
-            &content,
-        )?])
+        let name = format!("{title}.pdf");
+        let held = casework::hold_upload(self.app, self.person(who)?.id, &name, PDF, &content, None);
+        Ok(vec![held.map_err(Failure::into_error)?])
     }
 }

@@ -11,6 +11,7 @@ use crate::app::{App, Failure};
 use crate::common::calendar::days_after;
 use crate::store::{CaseFilter, Db, Store, Window};
 use crate::workflow::case::{Case, Event, Reference, Stage};
+use crate::workflow::quota::Amounts;
 use crate::workflow::{OrganisationId, Person};
 
 const COPIES: &str = "copied cases";
@@ -38,6 +39,10 @@ impl Crowd {
                 .map(|own| own.person)
                 .context("no such account")
         };
+        // Every copy is the work of one applicant.
+        let payer = person("applicant")?.payer().context("the applicant has no organisation")?;
+        let ample = Some(1 << 50);
+        store.write(|db| db.set_quotas(payer, Amounts { bytes: ample, drafts: ample, messages: ample }))?;
         let samples = samples(&app, &store, &person("applicant")?)?;
         while store.db()?.counter(COPIES)? < size {
             store.write(|db| (0..PER_TRANSACTION).try_for_each(|_| copy(db, &samples)))?;

@@ -14,14 +14,15 @@ use super::listings::ListingRow;
 use super::schema::{deadlines, issued, licences, listings, sites, spells};
 use super::sites::SiteRow;
 use super::spells::SpellRow;
+use super::usage::{self, Cost};
 use super::{Db, FORMAT, Subject};
-use crate::workflow::Record;
 use crate::workflow::case::{Case, Document, Event};
-use crate::workflow::licence::Licence;
+use crate::workflow::licence::{self, Licence};
 use crate::workflow::report::{spells_of_case, spells_of_licence};
+use crate::workflow::{Record, StoredFile};
 
 /// Raise it when a change of rule or of code alters any derived row. The next start then rebuilds them.
-const DERIVATION: i64 = 3;
+const DERIVATION: i64 = 4;
 /// Format 1 has no such counter.
 const DERIVED_BY: &str = "derivation";
 
@@ -33,6 +34,9 @@ struct Derived {
     sites: Vec<SiteRow>,
     deadlines: Vec<DeadlineRow>,
     spells: Vec<SpellRow>,
+    costs: Vec<Cost>,
+    /// The checksums of the files that its entries name.
+    files: Vec<String>,
 }
 
 impl Derived {
@@ -43,6 +47,8 @@ impl Derived {
             sites: super::sites::of_case(case),
             deadlines: super::deadlines::of_case(case),
             spells: super::spells::rows_of(case.reference.as_str(), spells_of_case(case)),
+            costs: usage::of_case(case),
+            files: named(&case.timeline, Event::files),
         }
     }
 
@@ -56,8 +62,15 @@ impl Derived {
                 &Subject::Licence(licence.id).to_string(),
                 spells_of_licence(licence),
             ),
+            costs: usage::of_licence(licence),
+            files: named(&licence.timeline, licence::Event::files),
         }
     }
+}
+
+fn named<E>(timeline: &[Record<E>], files: fn(&E) -> &[StoredFile]) -> Vec<String> {
+    let all = timeline.iter().flat_map(|record| files(&record.what).iter().chain(record.evidence()));
+    all.map(|file| file.checksum.clone()).collect()
 }
 
 /// Where the derived tables and the timelines disagree.
@@ -84,18 +97,29 @@ fn licence_id(subject: &str) -> Option<i64> {
 impl Db {
     /// Stores the case's new entries and its draft, and brings its derived rows up to date.
     pub fn save_case(&mut self, case: &Case) -> Result<()> {
+        let subject = case.reference.as_str();
+        let old_draft = self.draft_bytes(subject)?;
         let stored = self.append_case(case)?;
         for record in case.timeline.iter().skip(stored) {
             if let Event::Issued(document) = &record.what {
-                self.add_issued(case.reference.as_str(), document, record.at)?;
+                self.add_issued(subject, document, record.at)?;
             }
         }
-        self.put_derived(case.reference.as_str(), Derived::of_case(case))
+        let derived = Derived::of_case(case);
+        self.count_entries(subject, &derived.costs, stored)?;
+        if let Some(opener) = usage::opener(&derived.costs) {
+            let new_draft = self.draft_bytes(subject)?;
+            self.add_bytes(opener, new_draft - old_draft)?;
+        }
+        self.put_derived(subject, derived)
     }
 
     pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
-        self.append_licence(licence)?;
-        self.put_derived(&Subject::Licence(licence.id).to_string(), Derived::of_licence(licence))
+        let subject = Subject::Licence(licence.id).to_string();
+        let stored = self.append_licence(licence)?;
+        let derived = Derived::of_licence(licence);
+        self.count_entries(&subject, &derived.costs, stored)?;
+        self.put_derived(&subject, derived)
     }
 
     fn put_derived(&mut self, subject: &str, derived: Derived) -> Result<()> {
@@ -189,6 +213,9 @@ impl Db {
         }
         let mut stray_codes: HashSet<String> =
             issued::table.select(issued::code).load(self.sql())?.into_iter().collect();
+        let loose: HashSet<String> = self.loose_files(FORMAT)?.into_iter().collect();
+        self.forget_usage()?;
+        self.count_libraries()?;
         for subject in &subjects {
             let (derived, documents) = match self.implied_rows(subject) {
                 Ok(implied) => implied,
@@ -203,6 +230,10 @@ impl Db {
             for number in derived.licences.iter().filter_map(|row| row.issued_number.as_ref()) {
                 let holder = licences::table.filter(licences::issued_number.eq(number));
                 diesel::update(holder).set(licences::issued_number.eq(None::<String>)).execute(self.sql())?;
+            }
+            self.count_whole(&subject.to_string(), &derived.costs)?;
+            for checksum in derived.files.iter().filter(|checksum| loose.contains(*checksum)) {
+                self.keep_file(checksum)?;
             }
             self.put_derived(&subject.to_string(), derived)?;
             for document in documents {

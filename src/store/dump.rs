@@ -1,5 +1,6 @@
 //! Tables as lines of JSON, which either database can load.
 
+use std::collections::HashSet;
 use std::io::{BufRead, Write};
 
 use anyhow::{Result, bail};
@@ -15,6 +16,9 @@ const ROWS_AT_A_TIME: i64 = 2000;
 /// The tables and columns that format 1 lacks, and the format that brought each.
 const ADDED_IN: &[(&str, u32)] = &[
     ("column_matches", 2),
+    ("loose_files", 5),
+    ("quotas", 5),
+    ("usage", 5),
     ("clients", 3),
     ("telescopes", 3),
     ("listed_stations", 3),
@@ -170,6 +174,8 @@ tables! {
     issued by code: String { code: String, checksum: String, issued_at: i64, reference: String }
     drafts by reference: String { reference: String, content: String }
     antennas by id: i64 { id: i64, organisation_id: i64, pattern: String }
+    quotas by organisation_id: i64 { organisation_id: i64, bytes: Option<i64>, drafts: Option<i64>, messages: Option<i64> }
+    usage by organisation_id: i64 { organisation_id: i64, bytes: i64, day: String, messages: i64 }
     column_matches by organisation_id: i64 { organisation_id: i64, header: String, meaning: String, position: i64 }
     stations by name: String { name: String, latitude: f64, longitude: f64 }
     telescopes by name: String { name: String, low_mhz: f64, high_mhz: f64 }
@@ -221,9 +227,12 @@ impl Db {
         Self::DUMPED_TABLES.iter().copied().filter(|table| is_in(format, table)).collect()
     }
 
-    /// Every stored file's checksum.
-    pub fn file_checksums(&mut self) -> Result<Vec<String>> {
-        Ok(files::table.select(files::checksum).load(self.sql())?)
+    /// The checksum of every stored file, except those that only unfinished forms have.
+    pub fn file_checksums(&mut self, format: u32) -> Result<Vec<String>> {
+        let loose: HashSet<String> = self.loose_files(format)?.into_iter().collect();
+        let mut checksums: Vec<String> = files::table.select(files::checksum).load(self.sql())?;
+        checksums.retain(|checksum| !loose.contains(checksum));
+        Ok(checksums)
     }
 
     /// The site has never had an account. What visitors and commands left in it is removed.
@@ -244,7 +253,7 @@ mod tests {
     use super::*;
 
     /// Files are archived as files, and a restored site starts with nobody signed in.
-    const LEFT_OUT: [&str; 4] = ["files", "shared_files", "sessions", "uploads"];
+    const LEFT_OUT: [&str; 5] = ["files", "loose_files", "shared_files", "sessions", "uploads"];
 
     #[test]
     fn every_table_and_column_is_in_a_backup() {

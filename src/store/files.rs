@@ -1,15 +1,14 @@
-//! Attachments, issued documents and plots, each kept under its SHA-256.
+//! Attachments, issued documents, plots and patterns, each kept under its SHA-256.
 
 use anyhow::{Context, Result, ensure};
 use diesel::prelude::*;
 use sha2::{Digest, Sha256};
 
-use super::schema::{files, issued, uploads};
+use super::schema::{files, issued};
 use super::{Db, forms, to_moment};
 use crate::common::calendar::Moment;
 use crate::engine::assessment::Plots;
 use crate::workflow::case::{Document, Reference};
-use crate::workflow::{StoredFile, UserId};
 
 pub fn checksum(content: &[u8]) -> String {
     hex::encode(Sha256::digest(content))
@@ -20,17 +19,15 @@ pub fn plots_file(plots: &Plots) -> Result<Vec<u8>> {
     Ok(forms::write(plots)?.into_bytes())
 }
 
-fn upload_id(user: UserId, checksum: &str) -> String {
-    format!("{}:{checksum}", user.0)
-}
-
 impl Db {
     pub fn add_file(&mut self, content: &[u8]) -> Result<()> {
         let checksum = checksum(content);
-        if !self.has_file(&checksum)? {
-            let row = (files::checksum.eq(checksum), files::content.eq(content));
-            diesel::insert_into(files::table).values(row).execute(self.sql())?;
+        if self.has_file(&checksum)? {
+            // Someone may have uploaded the same bytes.
+            return self.keep_file(&checksum);
         }
+        let row = (files::checksum.eq(checksum), files::content.eq(content));
+        diesel::insert_into(files::table).values(row).execute(self.sql())?;
         Ok(())
     }
 
@@ -80,39 +77,5 @@ impl Db {
 
     pub fn issued_count(&mut self) -> Result<i64> {
         Ok(issued::table.count().get_result(self.sql())?)
-    }
-
-    /// Holds a file for one person until the form that it came with is finished.
-    pub fn add_upload(&mut self, user: UserId, file: &StoredFile, content: &[u8], now: Moment) -> Result<()> {
-        let id = upload_id(user, &file.checksum);
-        diesel::delete(uploads::table.find(&id)).execute(self.sql())?;
-        let row = (
-            uploads::id.eq(&id),
-            uploads::user_id.eq(user.0),
-            uploads::file.eq(forms::write(file)?),
-            uploads::content.eq(content),
-            uploads::uploaded_at.eq(now.timestamp_micros()),
-        );
-        diesel::insert_into(uploads::table).values(row).execute(self.sql())?;
-        Ok(())
-    }
-
-    pub fn upload(&mut self, user: UserId, checksum: &str) -> Result<Option<StoredFile>> {
-        let file = uploads::table.find(upload_id(user, checksum)).select(uploads::file);
-        file.first::<String>(self.sql()).optional()?.map(|file| forms::read(&file)).transpose()
-    }
-
-    pub fn upload_content(&mut self, user: UserId, checksum: &str) -> Result<Option<Vec<u8>>> {
-        Ok(uploads::table
-            .find(upload_id(user, checksum))
-            .select(uploads::content)
-            .first(self.sql())
-            .optional()?)
-    }
-
-    pub fn forget_uploads_before(&mut self, moment: Moment) -> Result<()> {
-        let old = uploads::table.filter(uploads::uploaded_at.lt(moment.timestamp_micros()));
-        diesel::delete(old).execute(self.sql())?;
-        Ok(())
     }
 }

@@ -224,8 +224,35 @@ diesel::table! {
         id -> Text,
         user_id -> BigInt,
         file -> Text,
-        content -> Binary,
         uploaded_at -> BigInt,
+        checksum -> Text,
+        organisation_id -> Nullable<BigInt>,
+        counted -> BigInt,
+        spared -> BigInt,
+    }
+}
+
+diesel::table! {
+    loose_files (checksum) {
+        checksum -> Text,
+    }
+}
+
+diesel::table! {
+    quotas (organisation_id) {
+        organisation_id -> BigInt,
+        bytes -> Nullable<BigInt>,
+        drafts -> Nullable<BigInt>,
+        messages -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    usage (organisation_id) {
+        organisation_id -> BigInt,
+        bytes -> BigInt,
+        day -> Text,
+        messages -> BigInt,
     }
 }
 
@@ -350,5 +377,6 @@ diesel::table! {
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
 diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
+diesel::allow_tables_to_appear_in_same_query!(uploads, loose_files);
 diesel::allow_tables_to_appear_in_same_query!(listings, sites, licences);
 diesel::allow_tables_to_appear_in_same_query!(listings, deadlines);

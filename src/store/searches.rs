@@ -24,8 +24,10 @@ impl Db {
             );
             let unreadable = searches::table.find((case.as_str(), revision as i64, transmitter as i64));
             diesel::delete(unreadable).execute(self.sql())?;
+            let found = forms::write(found)?;
+            self.count_advice(case, found.len() as i64)?;
             diesel::insert_into(searches::table)
-                .values((key, searches::found.eq(forms::write(found)?)))
+                .values((key, searches::found.eq(found)))
                 .execute(self.sql())?;
         }
         Ok(())

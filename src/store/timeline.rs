@@ -8,6 +8,7 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::forms::{self, Judged, Stored};
+use super::patterns::Patterns;
 use super::schema::{drafts, timeline};
 use super::{Db, checksum, format_1};
 use crate::workflow::case::{self, Case, Draft, Reference};
@@ -73,14 +74,19 @@ pub struct ChainLink {
 }
 
 impl ChainLink {
-    pub fn read(&self) -> Result<ChainEntry> {
+    pub fn read(&self, db: &mut Db) -> Result<ChainEntry> {
         let text = &self.record;
+        let patterns = &mut Patterns::default();
         Ok(match self.subject.as_str() {
             ACCESS_LOG => ChainEntry::Access(forms::read(text)?),
             ENROLMENTS => ChainEntry::Enrolment(forms::read(text)?),
             other => match Subject::parse(other).context("its subject is unknown")? {
-                Subject::Case(_) => ChainEntry::Case(forms::read::<CaseEntry>(text)?.into_parts().0),
-                Subject::Licence(_) => ChainEntry::Licence(forms::read::<LicenceEntry>(text)?.into_parts().0),
+                Subject::Case(_) => {
+                    ChainEntry::Case(db.read_with_patterns::<CaseEntry>(text, patterns)?.into_parts().0)
+                }
+                Subject::Licence(_) => {
+                    ChainEntry::Licence(db.read_with_patterns::<LicenceEntry>(text, patterns)?.into_parts().0)
+                }
             },
         })
     }
@@ -152,13 +158,14 @@ impl Db {
         Ok(stored)
     }
 
-    pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<()> {
+    /// The same.
+    pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<usize> {
         let subject = Subject::Licence(licence.id).to_string();
         let stored = self.length(&subject)?;
         for (record, judgement) in licence.timeline.iter().zip(&licence.judgements).skip(stored) {
             self.add_entry(&subject, &LicenceEntry::new(record.clone(), Some(*judgement)))?;
         }
-        Ok(())
+        Ok(stored)
     }
 
     fn draft(&mut self, reference: &Reference) -> Result<Draft> {
@@ -173,10 +180,12 @@ impl Db {
         let in_order = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
         let rows: Vec<(i64, i64, String)> =
             in_order.select((timeline::sequence, timeline::position, timeline::record)).load(self.sql())?;
+        let patterns = &mut Patterns::default();
         let entries = (1..).zip(rows).map(|(expected, (sequence, position, text))| {
             ensure!(sequence > 0, "entry {position} of {subject} is not on the chain");
             ensure!(position == expected, "entry {expected} of {subject} is missing");
-            forms::read(&text).with_context(|| format!("entry {position} of {subject} cannot be read"))
+            self.read_with_patterns(&text, patterns)
+                .with_context(|| format!("entry {position} of {subject} cannot be read"))
         });
         entries.collect()
     }
@@ -203,7 +212,7 @@ impl Db {
     }
 
     fn add_entry(&mut self, subject: &str, entry: &impl Stored) -> Result<()> {
-        let record = forms::write(entry)?;
+        let record = self.write_with_patterns(entry)?;
         let position = self.length(subject)? as i64 + 1;
         let last = timeline::table.order(timeline::sequence.desc()).select(timeline::hash);
         let previous: String = last.first(self.sql()).optional()?.unwrap_or_default();

@@ -199,6 +199,7 @@ pub fn organisation(request: &Request) -> AppResult<Reply> {
         .with_blocks(invitations::just_sent(request).as_slice())
         .with([Grid::html("People", &["Name", "Email address", "Account"], members, "")])
         .with(invitations::open(request)?)
+        .with_blocks(&super::quotas::own(request)?)
         .with([view::heading("Invite a colleague")]);
     form.finish(page, email, |email| {
         accounts::invite(request.app, person, &email, Role::Applicant)?;

@@ -21,6 +21,7 @@ pub fn status(request: &Request) -> AppResult<Reply> {
         .with_blocks(&[Block::heading("Staff"), staff(request)?])
         .with([view::links(&[Link::new("Invite staff", "/admin/people/invite")])])
         .with_blocks(&register::state(request)?)
+        .with_blocks(&super::scanning::state(app))
         .with_blocks(&editions(app))
         .with([view::heading("Jobs")]);
     let jobs = operations::jobs(app, request.person()?)?;

@@ -4,7 +4,8 @@ use super::limits::Limit;
 use super::reply::Handler;
 use super::{
     account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, map, metrics,
-    on_behalf, people, public, register, reports, sign_in, siting, spectrum, stations, terrain, what_if,
+    on_behalf, people, public, quotas, register, reports, sign_in, siting, spectrum, stations, terrain,
+    what_if,
 };
 use crate::app::Failure;
 use crate::workflow::Role;
@@ -183,6 +184,8 @@ pub static ROUTES: &[Route] = &[
     get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
     post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),
     get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),
+    get("/admin/quotas", Only(ADMINISTRATOR), quotas::list),
+    form("/admin/quotas/{id}", Only(ADMINISTRATOR), quotas::change),
     get("/admin/map", Only(ADMINISTRATOR), map::admin::show),
     form("/admin/map/import", Only(ADMINISTRATOR), map::admin::import),
     form("/admin/map/layers/{id}/remove", Only(ADMINISTRATOR), map::admin::remove),

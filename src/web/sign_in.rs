@@ -239,7 +239,11 @@ pub fn interrupted(request: &Request, user: UserId, body: &Body) -> AppResult<Re
         had_files: !body.dropped_files.is_empty(),
     };
     let content = serde_json::to_vec(&kept).map_err(anyhow::Error::from)?;
-    let file = casework::hold_upload(request.app, user, "form", INTERRUPTED, &content)?;
+    let file = match casework::hold_upload(request.app, user, "form", INTERRUPTED, &content, None) {
+        // With no room to keep it, what was typed is handed back.
+        Err(Failure::Refused(_)) => return Ok(view::errors::expired_form(request).into()),
+        held => held?,
+    };
     Ok(Reply::Redirect(format!("/sign-in?next=/resume/{}", file.checksum)))
 }
 

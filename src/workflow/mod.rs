@@ -9,6 +9,7 @@ mod holding;
 mod letter;
 pub mod licence;
 mod people;
+pub mod quota;
 mod record;
 pub mod report;
 mod terms;

@@ -1,4 +1,39 @@
 -- Files and quotas.
+-- Files that only unfinished forms have. No other file is ever removed.
+CREATE TABLE loose_files (checksum TEXT PRIMARY KEY);
+ALTER TABLE uploads ADD COLUMN checksum TEXT NOT NULL DEFAULT '';
+ALTER TABLE uploads ADD COLUMN organisation_id BIGINT;
+-- The bytes of its quota that it uses until a record has it, and those that were taken beyond the quota.
+ALTER TABLE uploads ADD COLUMN counted BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE uploads ADD COLUMN spared BIGINT NOT NULL DEFAULT 0;
+UPDATE uploads SET
+  checksum = substr(id, length(id) - 63),
+  organisation_id = (SELECT organisation_id FROM users WHERE users.id = uploads.user_id);
+CREATE INDEX uploads_by_checksum ON uploads (checksum);
+INSERT INTO loose_files
+  SELECT DISTINCT checksum FROM uploads WHERE NOT EXISTS (SELECT 1 FROM files WHERE files.checksum = uploads.checksum);
+INSERT INTO files (checksum, content)
+  SELECT checksum, content FROM uploads WHERE id IN (
+    SELECT min(id) FROM uploads WHERE checksum IN (SELECT checksum FROM loose_files) GROUP BY checksum
+  );
+UPDATE uploads SET counted = length(content) WHERE checksum IN (SELECT checksum FROM loose_files);
+ALTER TABLE uploads DROP COLUMN content;
+CREATE INDEX uploads_by_organisation ON uploads (organisation_id, counted);
+CREATE INDEX uploads_by_age ON uploads (uploaded_at);
+-- What an administrator has given in place of the site's quotas.
+CREATE TABLE quotas (
+  organisation_id BIGINT PRIMARY KEY REFERENCES organisations (id),
+  bytes BIGINT,
+  drafts BIGINT,
+  messages BIGINT
+);
+-- Derived: what each has stored, and its messages on the last day that it sent any.
+CREATE TABLE usage (
+  organisation_id BIGINT PRIMARY KEY,
+  bytes BIGINT NOT NULL,
+  day TEXT NOT NULL,
+  messages BIGINT NOT NULL
+);
 
 -- Jobs.
 -- The organisation or member of staff that it is for. Empty for the site's own work.

@@ -7,7 +7,7 @@ use super::zone::{self, Settled};
 use super::{
     Actor, DraftChange, Parser, complete_transmitters, edit_draft, fingerprint, freeze, settle, view_case,
 };
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::engine::assessment::{
     self, Channel, Entry, Field, Network, Progress, SuggestionKind, Transmitter, assess_all,
 };
@@ -22,6 +22,7 @@ use crate::output::text::case::timeline::timeline;
 use crate::store::{Extent, Job};
 use crate::workflow::case::{Action, Case, Measure, Reference, ensure_assessed_as_typed};
 use crate::workflow::case::{Found, InUse};
+use crate::workflow::quota::Charge;
 use crate::workflow::{Person, Proposed, Side, Text};
 
 /// A radio can be retuned by about this share of its frequency.
@@ -43,6 +44,7 @@ pub fn request_search(
     let job = Job::Search { case: reference.clone(), revision, transmitter };
     app.write(|db| {
         if db.job_progress(&job)?.is_none() && db.search(reference, revision, transmitter)?.is_none() {
+            quotas::admit(app, db, person, Charge::Storage, 0)?;
             db.enqueue_for(person, &job, 1)?;
         }
         Ok(())

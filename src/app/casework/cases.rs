@@ -3,10 +3,11 @@
 use super::issuing::{self, Issued};
 use super::visibility::view_case;
 use super::{Actor, automatic, files, following, notify, takeover};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::output::text::case::timeline::timeline;
-use crate::store::{Job, Subject};
+use crate::store::{Db, Job, Subject};
 use crate::workflow::case::*;
+use crate::workflow::quota::ASSESSMENT_BYTES;
 
 /// The case as it would be after `action`. Nothing is stored.
 pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResult<Case> {
@@ -16,8 +17,26 @@ pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResu
     for event in decide(before, actor.person, action.clone(), app.today())? {
         after.apply(if event.action().is_some() { actor.record(app, event) } else { automatic(app, event) });
     }
-    following::check(&mut app.store.db()?, before, action)?;
+    let mut db = app.store.db()?;
+    following::check(&mut db, before, action)?;
+    admit(app, &mut db, actor, before, &after, action)?;
     Ok(after)
+}
+
+/// Its attachments have been counted since they were uploaded, so it needs room only for what the service adds.
+fn admit(
+    app: &App,
+    db: &mut Db,
+    actor: Actor,
+    before: &Case,
+    after: &Case,
+    action: &Action,
+) -> AppResult<()> {
+    let revisions = after.revisions.iter().skip(before.revisions.len());
+    let results: i64 = revisions.map(|new| ASSESSMENT_BYTES * new.proposed().len() as i64).sum();
+    let documents: i64 =
+        after.documents.iter().skip(before.documents.len()).map(|new| new.what.file.size as i64).sum();
+    quotas::admit(app, db, actor.person, before.charge_for(action.kind()), results + documents)
 }
 
 pub fn act(app: &App, actor: Actor, reference: &Reference, action: &Action) -> AppResult<()> {
@@ -49,6 +68,7 @@ pub(super) fn act_with(
             if !db.is_unchanged(&before)? {
                 return Ok(false);
             }
+            admit(app, db, actor, &before, &after, action)?;
             files::keep(db, actor.person, &attached)?;
             documents.iter().try_for_each(|content| db.add_file(content))?;
             db.save_case(&after)?;

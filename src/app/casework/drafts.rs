@@ -2,12 +2,13 @@
 
 use super::visibility::{view_case, visible_case};
 use super::{Actor, Parser};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::engine::assessment::Entry;
 use crate::engine::terrain::Terrain;
 use crate::intake::network;
 use crate::store::{Subject, checksum};
 use crate::workflow::case::{Case, Draft, Frozen, Measure, Reference, name_of};
+use crate::workflow::quota::Charge;
 use crate::workflow::{Proposed, Refusal, Side, Text};
 
 /// `was` is the fingerprint of what the person's page showed.
@@ -68,6 +69,10 @@ pub fn edit_draft(app: &App, actor: Actor, reference: &Reference, change: DraftC
         let before = (!matches!(change, DraftChange::Discard { .. })).then(|| case.draft.clone());
         apply(&mut case, change, parser)?;
         before.iter().for_each(|before| settle(before, &mut case.draft, parser, terrain.as_deref()));
+        let growth = before.map_or(0, |before| quotas::bytes_of(&case.draft) - quotas::bytes_of(&before));
+        if growth > 0 && !case.is_open_renewal() {
+            quotas::admit(app, db, actor.person, Charge::Storage, growth)?;
+        }
         db.save_case(&case)?;
         Ok(Subject::Case(reference.clone()))
     };

@@ -1,25 +1,34 @@
 //! Uploads on their way in, and stored files on their way out.
 
 use super::view_licence;
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::engine::assessment::Plots;
 use crate::store::{Db, checksum};
-use crate::workflow::case::{Assessed, Case};
+use crate::workflow::case::{Assessed, Case, Reference};
 use crate::workflow::licence::LicenceId;
 use crate::workflow::{Person, StoredFile, UserId};
 
 /// Keeps a checked file until the form that it came with is finished, so that it survives an error.
+/// `case` is the one that the form is for.
 pub fn hold_upload(
     app: &App,
     user: UserId,
     name: &str,
     media_type: &str,
     content: &[u8],
-) -> anyhow::Result<StoredFile> {
+    case: Option<&Reference>,
+) -> AppResult<StoredFile> {
     let name = name.to_owned();
     let media_type = media_type.to_owned();
     let file = StoredFile { name, media_type, size: content.len(), checksum: checksum(content) };
-    app.store.write(|db| db.add_upload(user, &file, content, app.clock.now()))?;
+    app.store.write(|db| {
+        let person = db.account(user)?.ok_or(Failure::NotFound)?.person;
+        let holding = quotas::admit_upload(app, db, &person, &file, |db| {
+            let case = case.map(|reference| db.case(reference)).transpose()?.flatten();
+            Ok(case.is_some_and(|case| case.is_open_renewal() && case.side_of(&person).is_some()))
+        })?;
+        AppResult::Ok(db.add_upload(user, &file, content, holding, app.clock.now())?)
+    })?;
     Ok(file)
 }
 
@@ -45,11 +54,12 @@ pub(super) fn ensure_held(app: &App, person: &Person, files: &[StoredFile]) -> A
         .try_for_each(|file| db.upload(person.id, &file.checksum)?.map(drop).ok_or_else(|| gone(file)))
 }
 
-/// Stores held files for good. One is in memory at a time, because a form can gather any number.
+/// Keeps held files for good.
 pub(super) fn keep(db: &mut Db, person: &Person, files: &[StoredFile]) -> AppResult<()> {
     for file in files {
-        let content = db.upload_content(person.id, &file.checksum)?.ok_or_else(|| gone(file))?;
-        db.add_file(&content)?;
+        if !db.keep_upload(person.id, &file.checksum)? {
+            return Err(gone(file));
+        }
     }
     Ok(())
 }

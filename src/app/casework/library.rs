@@ -3,13 +3,14 @@
 use anyhow::Result;
 
 use super::name_of;
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::engine::antenna::{Pattern, Shape};
 use crate::engine::assessment::{Entry, Field, Place, Transmitter};
 use crate::engine::rules::Edition;
 use crate::intake::{self, Matches, Purpose, Reading, Table, network};
 use crate::workflow::case::{Case, Draft, Revision};
 use crate::workflow::licence::Licence;
+use crate::workflow::quota::Charge;
 use crate::workflow::{OrganisationId, Person, Proposed, Refusal};
 
 const MOST_PATTERNS: usize = 500;
@@ -31,7 +32,10 @@ pub fn add_antenna(app: &App, person: &Person, pattern: &Pattern) -> AppResult<i
             None if library.len() >= MOST_PATTERNS => {
                 Err(Failure::blocked(format!("A library holds {MOST_PATTERNS} patterns.")))
             }
-            None => Ok(db.add_antenna(organisation.id, pattern)?),
+            None => {
+                quotas::admit(app, db, person, Charge::Storage, quotas::bytes_of(pattern))?;
+                Ok(db.add_antenna(organisation.id, pattern)?)
+            }
         }
     })
 }
@@ -91,6 +95,7 @@ impl<'a> Parser<'a> {
         for used in transmitters {
             if let Some(Shape::Pattern { pattern, .. }) =
                 used.transmitter.equipment.as_ref().map(|equipment| &equipment.antenna.shape)
+                && !self.patterns.contains(pattern)
                 && self
                     .patterns
                     .iter()

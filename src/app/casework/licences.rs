@@ -3,7 +3,7 @@
 use super::clients::{Holder, staff_client};
 use super::visibility::visible_licence;
 use super::{Actor, automatic, files, following, notify, opening, takeover};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::common::calendar::show_date;
 use crate::engine::assessment::{self, Entry, Transmitter};
 use crate::output::text::letters::{self, News};
@@ -11,6 +11,7 @@ use crate::output::text::licence::{action as describe, timeline};
 use crate::store::{Db, Subject};
 use crate::workflow::case::{Basis, Details, Draft, Grant, Kind};
 use crate::workflow::licence::{self, Action, Event, Fix, Held, Licence, LicenceId};
+use crate::workflow::quota::Charge;
 use crate::workflow::{Message, Person, Proposed, Refusal, Side, Text};
 
 pub(super) fn start(app: &App, db: &mut Db, actor: Actor, first: Event) -> AppResult<Licence> {
@@ -63,6 +64,7 @@ pub fn enter_licence(
         lapsing: Vec::new(),
     });
     actor.once(app, |db| {
+        quotas::admit(app, db, actor.person, Charge::Message, 0)?;
         files::keep(db, actor.person, &account.files)?;
         let licence = start(app, db, actor, Event::Entered { organisation, held, account })?;
         db.save_licence(&licence)?;
@@ -101,6 +103,7 @@ fn decided(
     let side = licence.side_of(actor.person).ok_or(Failure::NotFound)?;
     actor.ensure_fresh(timeline(licence, side))?;
     let events = licence::decide(licence, actor.person, action, app.today())?;
+    quotas::admit(app, db, actor.person, action.kind().charge(), 0)?;
     let pending = licence.correction.as_ref().map(|proposal| &proposal.correction.what.to);
     let number = match (action, pending) {
         (Action::Confirm, _) => &licence.held.grant.number,

@@ -4,10 +4,11 @@ use chrono::Datelike;
 
 use super::clients::{Holder, client_of, unmistaken};
 use super::{Actor, drafts, files, notify};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, quotas};
 use crate::output::text::letters::News;
 use crate::store::{Db, Subject};
 use crate::workflow::case::{Basis, Case, Details, Draft, Event, Kind, Opening, Reference};
+use crate::workflow::quota::Amounts;
 use crate::workflow::{Agent, Evidence, Organisation, Proof, Refusal};
 
 /// Starts a case for a new licence.
@@ -81,6 +82,10 @@ pub(super) fn open(
         Some(Basis { renew_until: None, .. }) => Kind::Variation,
         Some(_) => Kind::Renewal,
     };
+    if kind != Kind::Renewal {
+        let more = Amounts { bytes: quotas::bytes_of(&draft), drafts: 1, messages: 0 };
+        quotas::ensure_room(app, db, actor.person, more)?;
+    }
     let year = app.today().date.year();
     let number =
         db.unused_number(&format!("cases of {year}"), |number| Subject::Case(Reference::new(year, number)))?;

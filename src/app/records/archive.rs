@@ -56,7 +56,7 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
             buffered.flush()?;
         }
         // A damaged file is among the faults already, and the rest is still worth keeping.
-        for name in db.file_checksums()? {
+        for name in db.file_checksums(format)? {
             if let Ok(content) = db.file(&name) {
                 zip.start_file(
                     format!("files/{name}"),

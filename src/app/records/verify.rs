@@ -62,6 +62,10 @@ pub(super) fn verify_in(db: &mut Db, format: u32, earlier_head: Option<&str>) ->
         faults.push("the earlier hash is not on the chain, so the chain has been rebuilt or cut".to_owned());
     }
     faults.extend(db.compare_derived(format)?.into_iter().map(describe));
+    for checksum in db.loose_files(format)?.iter().filter(|checksum| checked.contains(*checksum)) {
+        faults.push(format!("stored file {checksum} is on a record, but is listed to be tidied away. `quietzone rebuild` keeps it"));
+    }
+    faults.extend(db.library_faults()?);
     faults.extend(accounts.faults(db)?);
     Ok(Verified { files: checked.len(), ..verified })
 }
@@ -99,7 +103,7 @@ impl Walk {
         } else if link.hash != link.hash_after(&self.verified.head) {
             faults.push("has been changed".to_owned());
         }
-        match link.read() {
+        match link.read(db) {
             Ok(entry) => faults.extend(self.check(db, entry)?),
             Err(error) => faults.push(format!("cannot be read: {error}")),
         }

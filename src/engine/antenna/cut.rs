@@ -8,11 +8,17 @@ use serde::{Deserialize, Serialize};
 const WIDEST_MEASURED_STEP: f64 = 45.0;
 
 /// Angles rise from 0° to under 360°, and the least loss is 0 dB. There is at least one point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Cut(Arc<[(f64, f64)]>);
 
-/// Every revision holds a copy, so evenly spaced angles are left out.
+impl PartialEq for Cut {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
+
+/// Evenly spaced angles are left out.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     #[serde(default, skip_serializing_if = "Option::is_none")]

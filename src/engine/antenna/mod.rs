@@ -3,6 +3,7 @@
 mod cut;
 mod envelope;
 mod pattern;
+mod sharing;
 
 use std::fmt;
 
@@ -13,6 +14,7 @@ pub use envelope::Envelope;
 pub use pattern::{
     BEAM_EDGE_DB, Band, CREDIT_WINDOW, FURTHEST_FREQUENCY_RATIO, Losses, MOST_CREDIT, Pattern,
 };
+pub use sharing::sharing_patterns;
 
 use crate::engine::units::{Dbi, Decibels, Degrees, Megahertz, plain};
 
@@ -34,6 +36,7 @@ pub enum Shape {
         elevation: Degrees,
     },
     Pattern {
+        #[serde(with = "sharing")]
         pattern: Pattern,
         /// The bearing of the pattern's 0°.
         azimuth: Degrees,

@@ -21,6 +21,8 @@ pub enum Form {
     Map(&'static Form, &'static Form),
     Record(&'static [(&'static str, Form)]),
     Choice(&'static [(&'static str, Form)]),
+    /// From this format on, it may be a place in the list of files that its envelope names.
+    Shared(#[cfg_attr(not(test), expect(dead_code))] u32, &'static Form),
     /// A field or an alternative that came with this format.
     Since(#[cfg_attr(not(test), expect(dead_code))] u32, &'static Form),
 }
@@ -38,8 +40,10 @@ impl Form {
             | (Self::Number, Value::Number(_))
             | (Self::Flag, Value::Bool(_))
             | (Self::Nothing | Self::Maybe(_) | Self::Omissible(_), Value::Null) => Ok(()),
-            (Self::Whole, Value::Number(number)) if !number.is_f64() => Ok(()),
-            (Self::Maybe(form) | Self::Omissible(form) | Self::Since(_, form), _) => form.check(value),
+            (Self::Whole | Self::Shared(..), Value::Number(number)) if !number.is_f64() => Ok(()),
+            (Self::Maybe(form) | Self::Omissible(form) | Self::Since(_, form) | Self::Shared(_, form), _) => {
+                form.check(value)
+            }
             (Self::List(form), Value::Array(items)) => items.iter().try_for_each(|item| form.check(item)),
             (Self::Pair(first, second), Value::Array(items)) if items.len() == 2 => {
                 first.check(&items[0]).and(second.check(&items[1]))

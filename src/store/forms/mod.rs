@@ -43,25 +43,51 @@ pub trait Stored: Serialize + DeserializeOwned {
 #[derive(Serialize, Deserialize)]
 struct Envelope<T> {
     format: u32,
+    #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
+    patterns: Vec<String>,
     value: T,
 }
 
 pub fn write<T: Stored>(value: &T) -> Result<String> {
-    // JSON has no NaN, and an entry that cannot be read back would lock its case for good.
-    T::FORM.check(&serde_json::to_value(value)?).map_err(|fault| anyhow!("it cannot be stored: {fault}"))?;
-    Ok(serde_json::to_string(&Envelope { format: FORMAT, value })?)
+    check(value)?;
+    seal(value, Vec::new())
+}
+
+/// JSON has no NaN, and an entry that cannot be read back would lock its case for good.
+pub fn check<T: Stored>(value: &T) -> Result<()> {
+    T::FORM.check(&serde_json::to_value(value)?).map_err(|fault| anyhow!("it cannot be stored: {fault}"))
+}
+
+/// For a value that has been checked.
+pub fn seal<T: Stored>(value: &T, patterns: Vec<String>) -> Result<String> {
+    Ok(serde_json::to_string(&Envelope { format: FORMAT, patterns, value })?)
 }
 
 pub fn read<T: Stored>(text: &str) -> Result<T> {
-    #[derive(Deserialize)]
-    struct Mark {
-        format: u32,
+    Mark::of(text).open(text)
+}
+
+/// What an envelope says of its value.
+#[derive(Deserialize)]
+pub struct Mark {
+    pub format: u32,
+    /// The checksums of the antenna patterns that it uses.
+    #[serde(default)]
+    pub patterns: Vec<String>,
+}
+
+impl Mark {
+    pub fn of(text: &str) -> Self {
+        serde_json::from_str(text).unwrap_or(Self { format: 1, patterns: Vec::new() })
     }
-    match serde_json::from_str::<Mark>(text).map_or(1, |mark| mark.format) {
-        1 => Ok(T::from_format_1(text)?),
-        // Each later format only added to format 2.
-        2..=FORMAT => Ok(serde_json::from_str::<Envelope<T>>(text)?.value),
-        other => bail!("it is in format {other}, which needs a newer version of quietzone"),
+
+    pub fn open<T: Stored>(&self, text: &str) -> Result<T> {
+        match self.format {
+            1 => Ok(T::from_format_1(text)?),
+            // Each later format only added to format 2.
+            2..=FORMAT => Ok(serde_json::from_str::<Envelope<T>>(text)?.value),
+            other => bail!("it is in format {other}, which needs a newer version of quietzone"),
+        }
     }
 }
 

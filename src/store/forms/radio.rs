@@ -36,7 +36,7 @@ const PATTERN: Form = record! {
 const SHAPE: Form = choice! {
     omni,
     envelope: record! { envelope: choice! { f699, s465 }, azimuth: Number, elevation: Number },
-    pattern: record! { pattern: PATTERN, azimuth: Number, tilt: Number, vertical_credit: Flag },
+    pattern: record! { pattern: Shared(5, &PATTERN), azimuth: Number, tilt: Number, vertical_credit: Flag },
 };
 const NOTCH: Form = record! { from: Number, to: Number, loss: Number };
 const EQUIPMENT: Form = record! {

@@ -53,7 +53,7 @@ fn trials(form: &Form, format: u32) -> Vec<(Value, Duty)> {
         Date => leaf(json!("2026-12-19")),
         Time => leaf(json!("2026-12-19T01:02:03.000004Z")),
         Nothing => vec![(Value::Null, Duty::Keep)],
-        Since(_, form) => trials(form, format),
+        Since(_, form) | Shared(_, form) => trials(form, format),
         Maybe(form) | Omissible(form) => nullable(form),
         List(form) => within(form, &|item| json!([item])),
         Pair(first, second) => [
@@ -110,7 +110,8 @@ fn describe(form: &Form, format: u32) -> String {
     match form {
         Text | Whole | Number | Flag | Date | Time | Nothing => plain(form, format).to_string(),
         Since(first, _) if *first > format => String::new(),
-        Since(_, form) => inner(form),
+        Shared(first, form) if *first <= format => format!("shared({})", inner(form)),
+        Since(_, form) | Shared(_, form) => inner(form),
         Maybe(form) => format!("maybe({})", inner(form)),
         Omissible(form) => format!("omissible({})", inner(form)),
         List(form) => format!("list({})", inner(form)),

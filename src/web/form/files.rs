@@ -1,11 +1,13 @@
 //! File fields. A file that passes its check is held, so it survives an error elsewhere in the form.
 
 use super::{Control, Form};
-use crate::app::casework;
+use crate::app::scanner::{self, Unclean};
+use crate::app::{Failure, casework};
 use crate::engine::units::file_size;
 use crate::intake::attachment::{self, LARGEST_BYTES};
 use crate::web::body::{MOST_FILES, Upload};
-use crate::workflow::{Person, StoredFile};
+use crate::workflow::case::Reference;
+use crate::workflow::{Person, Refusal, StoredFile};
 
 type Check = fn(&str, &[u8]) -> Result<&'static str, String>;
 
@@ -132,8 +134,25 @@ impl<'a> Form<'a> {
         let file = format!("“{}”", upload.name);
         let content = self.or_fault(name, &file, upload.content().map_err(Into::into))?;
         let media_type = check(&upload.name, &content).map_err(|cause| self.fault(name, cause)).ok()?;
-        let stored = casework::hold_upload(self.request.app, person.id, &upload.name, media_type, &content);
-        self.or_fault(name, &file, stored)
+        let app = self.request.app;
+        if let Err(cause) =
+            self.scanner_outage.clone().map_or_else(|| scanner::scan(&app.settings, &content), Err)
+        {
+            let is_down = matches!(cause, Unclean::Down(_));
+            let next =
+                if is_down { " Choose it again later, or tell this site's administrator." } else { "" };
+            self.fault(name, format!("{file} was not accepted, because {cause}.{next}"));
+            self.scanner_outage = is_down.then_some(cause);
+            return None;
+        }
+        let case = Reference::parse(self.request.parameters.get("reference"));
+        match casework::hold_upload(app, person.id, &upload.name, media_type, &content, case.as_ref()) {
+            Err(Failure::Refused(Refusal::Blocked(why))) => {
+                self.fault(name, format!("{file} was not kept. {why}"));
+                None
+            }
+            stored => self.or_fault(name, &file, stored.map_err(Failure::into_error)),
+        }
     }
 
     fn fault_dropped(&mut self, name: &str) {

@@ -12,6 +12,7 @@ use super::reply::Reply;
 use super::request::Request;
 use super::view::{Html, Page};
 use crate::app::accounts::Token;
+use crate::app::scanner::Unclean;
 use crate::app::{AppResult, Failure};
 use crate::workflow::Refusal;
 
@@ -35,6 +36,8 @@ pub struct Form<'a> {
     errors: Vec<(String, String)>,
     /// What has happened since the page was made.
     stale: Option<Vec<String>>,
+    /// Once the scanner has failed to answer, the other files do not each wait for it.
+    scanner_outage: Option<Unclean>,
     status: u16,
 }
 
@@ -87,6 +90,7 @@ impl<'a> Form<'a> {
             buttons: vec![Button { step: "", label: button.to_owned() }],
             errors: Vec::new(),
             stale: None,
+            scanner_outage: None,
             status: 200,
         }
     }

@@ -63,6 +63,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
                 ("Terrain", "/admin/terrain"),
                 ("Map", "/admin/map"),
                 ("People", "/admin/people"),
+                ("Quotas", "/admin/quotas"),
                 ("Access log", "/access-log"),
             ]
         }

@@ -54,6 +54,7 @@ fn allowed(route: &str) -> &'static str {
         "/admin/map" | "/admin/map/import" | "/admin/map/layers/{id}/remove" | "/admin/map/service" => {
             "admin"
         }
+        "/admin/quotas" | "/admin/quotas/{id}" => "admin",
         "/reports" | "/reports.pdf" | "/reports.xlsx" => "mro officer manager",
         "/calendar.ics" => PARTIES,
         "/licences/import" | "/licences/import/template.{format}" | "/licences/confirm" => {

@@ -38,7 +38,9 @@ fn no_failed_upload_drops_the_others() {
     let form = send(&form, &many).refused(422, "These were left out: part-11.txt, part-12.txt");
 
     // The store will now refuse a second copy of the file that MRO staff send.
-    world.tamper("CREATE UNIQUE INDEX full_up ON uploads (content) WHERE length(content) = 3");
+    world.tamper(
+        "CREATE UNIQUE INDEX full_up ON uploads (checksum) WHERE substr(checksum, 1, 8) = 'ba7816bf'",
+    );
     send(&world.mro.action(&case, "write"), &[("taken.txt", b"abc".into())]).with_status(200);
     let form = send(&form, &[("unlucky.txt", b"abc".into()), text_file("third.txt")])
         .refused(422, "could not store “unlucky.txt”");

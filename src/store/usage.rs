@@ -1,0 +1,209 @@
+//! Counts what each organisation has stored and sent. The totals move with each write, and a rebuild gets the same.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::Result;
+use chrono::NaiveDate;
+use diesel::dsl::sql;
+use diesel::prelude::*;
+use diesel::sql_types::Integer;
+
+use super::schema::{drafts, files, searches, timeline, usage};
+use super::{Db, date_text};
+use crate::common::calendar::perth_date;
+use crate::workflow::case::{self, Action, Case};
+use crate::workflow::licence::{self, Licence};
+use crate::workflow::quota::{ASSESSMENT_BYTES, Charge};
+use crate::workflow::{OrganisationId, Person, Record, StoredFile};
+
+/// For an entry's row, its indexes and its share of the lists.
+const ENTRY_BYTES: i64 = 1000;
+
+/// What one entry of a timeline costs, besides its own text.
+pub(super) struct Cost {
+    payer: Option<OrganisationId>,
+    /// Its files, and what it sets aside or gives back.
+    bytes: i64,
+    /// The checksums of plots, whose sizes only the store knows.
+    plots: Vec<String>,
+    /// If it is a message, its day.
+    message_on: Option<NaiveDate>,
+}
+
+/// A file counts once in a timeline, and for each payer apart, so that no total tells of another's files.
+#[derive(Default)]
+struct Counted<'a>(HashSet<(Option<i64>, &'a str)>);
+
+impl<'a> Counted<'a> {
+    fn is_new(&mut self, payer: Option<OrganisationId>, checksum: &'a str) -> bool {
+        self.0.insert((payer.map(|id| id.0), checksum))
+    }
+
+    fn bytes(&mut self, payer: Option<OrganisationId>, files: &'a [StoredFile]) -> i64 {
+        let new = files.iter().filter(|file| self.is_new(payer, &file.checksum));
+        new.map(|file| file.size as i64 + ENTRY_BYTES).sum()
+    }
+}
+
+fn payer_of<T>(record: &Record<T>) -> Option<OrganisationId> {
+    record.by.as_ref().and_then(Person::payer)
+}
+
+/// What the service adds is paid for by whoever caused it.
+pub(super) fn of_case(case: &Case) -> Vec<Cost> {
+    let mut counted = Counted::default();
+    // Each revision's payer, and what is still set aside for it.
+    let mut revisions: Vec<(Option<OrganisationId>, i64)> = Vec::new();
+    let mut payer = None;
+    let mut costs = Vec::new();
+    for record in &case.timeline {
+        let action = record.what.action();
+        let mut set_aside = 0;
+        let mut plots = Vec::new();
+        match &record.what {
+            case::Event::Assessed(assessed) => {
+                (payer, set_aside) = give_back(&mut revisions, assessed.revision);
+                plots.extend(assessed.plots.iter().filter(|plot| counted.is_new(payer, plot)).cloned());
+            }
+            case::Event::AssessmentFailed { revision } => {
+                (payer, set_aside) = give_back(&mut revisions, *revision);
+            }
+            case::Event::Issued(_) | case::Event::ConsultationDue(_) | case::Event::CorrectionMade => {}
+            case::Event::Opened(_)
+            | case::Event::Acted(_)
+            | case::Event::Rebased(_)
+            | case::Event::Overtaken(_)
+            | case::Event::TakenOver(_) => payer = payer_of(record),
+        }
+        if let Some(Action::AddRevision(frozen)) = action {
+            set_aside = ASSESSMENT_BYTES * frozen.transmitters.len() as i64;
+            revisions.push((payer, set_aside));
+        }
+        let is_message = action.is_some_and(|action| action.kind().charge() == Charge::Message);
+        let bytes = set_aside + counted.bytes(payer, record.what.files());
+        costs.push(Cost { payer, bytes, plots, message_on: is_message.then(|| perth_date(record.at)) });
+    }
+    costs
+}
+
+/// The revision's payer, and the change to what is set aside.
+fn give_back(
+    revisions: &mut [(Option<OrganisationId>, i64)],
+    number: usize,
+) -> (Option<OrganisationId>, i64) {
+    let revision = number.checked_sub(1).and_then(|index| revisions.get_mut(index));
+    revision.map_or((None, 0), |(payer, set_aside)| (*payer, -std::mem::take(set_aside)))
+}
+
+pub(super) fn of_licence(licence: &Licence) -> Vec<Cost> {
+    let mut counted = Counted::default();
+    let costs = licence.timeline.iter().map(|record| {
+        let payer = payer_of(record);
+        let is_message = matches!(record.what, licence::Event::Entered { .. })
+            || record.what.action().is_some_and(|action| action.kind().charge() == Charge::Message);
+        let bytes = counted.bytes(payer, record.what.files());
+        Cost { payer, bytes, plots: Vec::new(), message_on: is_message.then(|| perth_date(record.at)) }
+    });
+    costs.collect()
+}
+
+/// Whoever opened a case also pays for its working copy and its advice, which have no author.
+pub(super) fn opener(costs: &[Cost]) -> Option<OrganisationId> {
+    costs.first()?.payer
+}
+
+fn total(lengths: Vec<i32>) -> i64 {
+    lengths.into_iter().map(i64::from).sum()
+}
+
+impl Db {
+    /// Adds the entries that follow the first `counted`.
+    pub(super) fn count_entries(&mut self, subject: &str, costs: &[Cost], counted: usize) -> Result<()> {
+        let costs = costs.get(counted..).unwrap_or_default();
+        if costs.iter().all(|cost| cost.payer.is_none()) {
+            return Ok(());
+        }
+        let new =
+            timeline::table.filter(timeline::subject.eq(subject).and(timeline::position.gt(counted as i64)));
+        let lengths: Vec<i32> =
+            new.order(timeline::position).select(sql::<Integer>("octet_length(record)")).load(self.sql())?;
+        let mut bytes: HashMap<i64, i64> = HashMap::new();
+        for (cost, length) in costs.iter().zip(lengths) {
+            let Some(payer) = cost.payer else { continue };
+            *bytes.entry(payer.0).or_default() +=
+                ENTRY_BYTES + i64::from(length) + cost.bytes + self.file_bytes(&cost.plots)?;
+            if let Some(day) = cost.message_on {
+                self.add_message(payer, day)?;
+            }
+        }
+        bytes.into_iter().try_for_each(|(payer, bytes)| self.add_bytes(OrganisationId(payer), bytes))
+    }
+
+    /// For a rebuild, which starts from nothing.
+    pub(super) fn count_whole(&mut self, subject: &str, costs: &[Cost]) -> Result<()> {
+        self.count_entries(subject, costs, 0)?;
+        let Some(opener) = opener(costs) else { return Ok(()) };
+        let found = searches::table.filter(searches::reference.eq(subject));
+        let advice = total(found.select(sql::<Integer>("octet_length(found)")).load(self.sql())?);
+        let draft = self.draft_bytes(subject)?;
+        self.add_bytes(opener, advice + draft)
+    }
+
+    pub(super) fn count_advice(&mut self, case: &case::Reference, bytes: i64) -> Result<()> {
+        let opener = self.case(case)?.and_then(|case| payer_of(case.timeline.first()?));
+        opener.map_or(Ok(()), |opener| self.add_bytes(opener, bytes))
+    }
+
+    pub(super) fn forget_usage(&mut self) -> Result<()> {
+        diesel::delete(usage::table).execute(self.sql())?;
+        Ok(())
+    }
+
+    pub(super) fn draft_bytes(&mut self, reference: &str) -> Result<i64> {
+        let length = drafts::table.find(reference).select(sql::<Integer>("octet_length(content)"));
+        Ok(total(length.load(self.sql())?))
+    }
+
+    pub(super) fn file_bytes(&mut self, checksums: &[String]) -> Result<i64> {
+        if checksums.is_empty() {
+            return Ok(0);
+        }
+        let named = files::table.filter(files::checksum.eq_any(checksums));
+        Ok(total(named.select(sql::<Integer>("octet_length(content)")).load(self.sql())?))
+    }
+
+    pub(super) fn add_bytes(&mut self, payer: OrganisationId, bytes: i64) -> Result<()> {
+        let more = usage::bytes.eq(usage::bytes + bytes);
+        if bytes != 0 && diesel::update(usage::table.find(payer.0)).set(more).execute(self.sql())? == 0 {
+            self.start_usage(payer, bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Only the latest day's are kept.
+    fn add_message(&mut self, payer: OrganisationId, day: NaiveDate) -> Result<()> {
+        let own = usage::table.find(payer.0);
+        let day = date_text(day);
+        let known: Option<(String, i64)> =
+            own.select((usage::day, usage::messages)).first(self.sql()).optional()?;
+        let messages = match known {
+            Some((latest, _)) if latest > day => return Ok(()),
+            Some((latest, messages)) if latest == day => messages + 1,
+            Some(_) => 1,
+            None => self.start_usage(payer, 0).map(|()| 1)?,
+        };
+        diesel::update(own).set((usage::day.eq(day), usage::messages.eq(messages))).execute(self.sql())?;
+        Ok(())
+    }
+
+    fn start_usage(&mut self, payer: OrganisationId, bytes: i64) -> Result<()> {
+        let row = (
+            usage::organisation_id.eq(payer.0),
+            usage::bytes.eq(bytes),
+            usage::day.eq(""),
+            usage::messages.eq(0),
+        );
+        diesel::insert_into(usage::table).values(row).execute(self.sql())?;
+        Ok(())
+    }
+}
