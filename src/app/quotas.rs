@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::app::{App, AppResult, Failure, ensure_role};
-use crate::engine::units::file_size;
+use crate::engine::units::{counted, file_size};
 use crate::store::{Db, Holding, Usage, Window};
 use crate::workflow::quota::{Amounts, Charge};
 use crate::workflow::{OrganisationId, Person, Role, StoredFile};
@@ -68,14 +68,16 @@ impl Standing {
         let quotas = self.quotas;
         if more.drafts > 0 && used.drafts + more.drafts > quotas.drafts {
             return Some(format!(
-                "{name} has used {} of its quota of {} drafts. Withdrawing or sending one makes room.",
-                used.drafts, quotas.drafts
+                "{name} has used {} of its quota of {}. Withdrawing or sending one makes room.",
+                used.drafts,
+                counted(quotas.drafts as usize, "draft")
             ));
         }
         if more.messages > 0 && used.messages + more.messages > quotas.messages {
             return Some(format!(
-                "{name} has used {} of its quota of {} messages a day. It starts again at midnight in Perth.",
-                used.messages, quotas.messages
+                "{name} has used {} of its quota of {} a day. It starts again at midnight in Perth.",
+                used.messages,
+                counted(quotas.messages as usize, "message")
             ));
         }
         if used.bytes + more.bytes < quotas.bytes {

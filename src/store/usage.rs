@@ -9,7 +9,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Integer;
 
 use super::schema::{drafts, files, searches, timeline, usage};
-use super::{Db, date_text};
+use super::{ChainEntry, ChainLink, Db, date_text};
 use crate::common::calendar::perth_date;
 use crate::workflow::case::{self, Action, Case};
 use crate::workflow::licence::{self, Licence};
@@ -150,8 +150,11 @@ impl Db {
     }
 
     pub(super) fn count_advice(&mut self, case: &case::Reference, bytes: i64) -> Result<()> {
-        let opener = self.case(case)?.and_then(|case| payer_of(case.timeline.first()?));
-        opener.map_or(Ok(()), |opener| self.add_bytes(opener, bytes))
+        let first = timeline::table.filter(timeline::subject.eq(case.as_str()).and(timeline::position.eq(1)));
+        let ChainEntry::Case(opened) = first.first::<ChainLink>(self.sql())?.read(self)? else {
+            return Ok(());
+        };
+        payer_of(&opened).map_or(Ok(()), |opener| self.add_bytes(opener, bytes))
     }
 
     pub(super) fn forget_usage(&mut self) -> Result<()> {

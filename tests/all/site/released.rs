@@ -169,6 +169,43 @@ fn a_database_in_format_1_is_checked_and_backed_up_as_it_is_and_then_upgraded() 
 }
 
 #[test]
+fn the_upgrade_keeps_held_uploads_and_counts_what_each_organisation_has_stored() {
+    let site = Installation::in_format_1();
+    let abc = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
+    let file = format!(r#"{{"name":"held.txt","media_type":"text/plain","size":3,"checksum":"{abc}"}}"#);
+    let content = if site.database.is_empty() { "X'616263'" } else { "'abc'" };
+    let now: chrono::DateTime<chrono::Utc> = START.parse().unwrap();
+    site.execute(&format!(
+        "INSERT INTO uploads SELECT id || ':{abc}', id, '{file}', {content}, {} FROM users WHERE role = 'applicant';
+         DELETE FROM counters WHERE name = 'DEMONSTRATION'",
+        now.timestamp_micros()
+    ));
+    std::fs::remove_file(site.program.path("site/DEMONSTRATION")).unwrap();
+    let flags = vec![
+        ("data_dir", site.program.path("site").to_str().unwrap().to_owned()),
+        ("database_url", site.database.clone()),
+        ("listen", "127.0.0.1:0".to_owned()),
+        ("terrain_url", String::new()),
+        ("quota_storage_mb", "1".to_owned()),
+    ];
+    let running = quietzone::harness::RunningSite::start(flags, now).unwrap();
+    let browser = Browser::new(running.url());
+    browser.sign_in("applicant@example.org", "quiet-zone-demo");
+    let case =
+        browser.get("/cases").links().into_iter().find(|(_, path)| path.starts_with("/cases/RQZ")).unwrap().1;
+    let form = browser.action(&case, "add-note");
+    let mut filled = form.fill(&form.button(), &[("text", "From before the upgrade.")]);
+    filled.values.push(("held_files".into(), abc.into()));
+    filled.send().refused(409, "MB of its storage quota of 1.0 MB");
+    let wait = if site.database.is_empty() { "PRAGMA busy_timeout = 9000;" } else { "" };
+    site.execute(&format!("{wait} INSERT INTO quotas SELECT id, 100000000, NULL, NULL FROM organisations"));
+    filled.send().with_status(200);
+    running.set_clock(now + chrono::TimeDelta::days(8)).unwrap();
+    browser.sign_in("applicant@example.org", "quiet-zone-demo");
+    assert_eq!(browser.get(&format!("{case}/timeline")).click("held.txt").bytes, b"abc");
+}
+
+#[test]
 fn an_edit_made_in_format_1_is_found_and_the_upgrade_does_not_hide_a_role() {
     let site = Installation::in_format_1();
     site.execute(
