@@ -65,7 +65,7 @@ pub fn list(request: &Request) -> AppResult<Reply> {
 }
 
 fn quota(form: &mut Form, name: &str, label: &str, given: Option<i64>, usual: i64) -> Option<i64> {
-    let field = form.line(name, label).short().hint(&format!("Empty for the site's, {usual}"));
+    let field = form.line(name, label).short().hint(&format!("Leave it empty for the usual {usual}"));
     field.initial(given).optional(|typed| {
         let number = typed.parse().ok().filter(|number| (1..=LARGEST).contains(number));
         number.ok_or(format!("“{label}” must be a whole number from 1 to {LARGEST}, in digits alone."))
