@@ -8,7 +8,9 @@ pub mod folder;
 pub mod jobs;
 pub mod mail;
 pub mod map;
+pub mod oidc;
 pub mod operations;
+pub mod privacy;
 pub mod quotas;
 mod recent;
 pub mod records;
@@ -54,6 +56,7 @@ pub struct App {
     store: Store,
     pub mailer: Mailer,
     pub editions: Editions,
+    pub providers: oidc::Providers,
     shelf: Shelf,
     share: Share,
     pub clock: Clock,
@@ -136,6 +139,8 @@ impl App {
             share,
             mailer: Mailer::new(&settings)?,
             editions: settings.editions()?,
+            // A real site's settings must not lead the demonstration off this machine.
+            providers: oidc::Providers::new(if mode == Mode::Real { &settings.providers } else { &[] })?,
             shelf: settings.terrain_shelf(),
             store,
             bell: Bell::default(),

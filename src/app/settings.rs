@@ -10,6 +10,7 @@ use config::{Config, File, FileFormat};
 use ipnet::IpNet;
 use serde::Deserialize;
 
+use crate::app::oidc::ProviderSettings;
 use crate::engine::rules::Editions;
 use crate::intake::terrain::{Shelf, Source};
 use crate::workflow::Periods;
@@ -29,6 +30,9 @@ pub struct Settings {
     pub session_idle_minutes: u32,
     pub session_hours: u32,
     pub second_factor_for_all: bool,
+    #[serde(skip)]
+    pub providers: Vec<ProviderSettings>,
+    pub privacy_notice: String,
     pub trusted_proxies: String,
     pub sign_ins_per_minute: NonZeroU32,
     pub mail_requests_per_hour: NonZeroU32,
@@ -101,12 +105,14 @@ impl Settings {
             builder = builder.set_override(name, value.clone())?;
         }
         let merged = builder.build()?;
+        let providers = ProviderSettings::read(&merged).context("a setting is not valid")?;
         let periods = merged.clone().try_deserialize().context("a setting is not valid")?;
         let terrain_source = merged.clone().try_deserialize().context("a setting is not valid")?;
         let is_stray = |name: &&String| {
             name.strip_prefix("QUIETZONE_").is_some_and(|name| !known.contains_key(&name.to_lowercase()))
         };
         Ok(Self {
+            providers,
             periods,
             terrain_source,
             file: sources.file.clone(),

@@ -81,6 +81,8 @@ enum Command {
     Rerun { reference: String },
     /// Let someone who has lost their device and recovery codes set up a new second factor
     ResetSecondFactor { email: String },
+    /// Untie a member of staff from their organisation's sign-in, and print a link that lets them back in
+    ResetSignIn { email: String },
 }
 
 /// Exits with 0 when the work was done, whatever the verdict, 2 for bad input and 1 for anything else.
@@ -154,6 +156,7 @@ fn perform(command: Command, settings: Settings) -> anyhow::Result<()> {
         Command::Rebuild => records::rebuild(settings),
         Command::Rerun { reference } => records::rerun(settings, &reference),
         Command::ResetSecondFactor { email } => records::reset_second_factor(settings, &email),
+        Command::ResetSignIn { email } => records::reset_sign_in(settings, &email),
         Command::Demo(arguments) => serve::demo(&arguments, settings),
         Command::Serve => serve::serve(settings),
     }

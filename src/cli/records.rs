@@ -134,3 +134,16 @@ pub fn reset_second_factor(settings: Settings, email: &str) -> Result<()> {
         .map_err(BadInput::because)?;
     output::print("The second factor is reset. The change is in the access log, and is being announced.\n")
 }
+
+pub fn reset_sign_in(settings: Settings, email: &str) -> Result<()> {
+    let site = match settings.base_url.trim_end_matches('/') {
+        "" => format!("http://{}", settings.listen),
+        address => address.to_owned(),
+    };
+    let ways = accounts::reset_sign_in_from_console(&existing(settings, App::for_command)?, email)
+        .map_err(BadInput::because)?;
+    let links: String = ways.iter().map(|(what, path)| format!("{what}:\n  {site}{path}\n")).collect();
+    output::print(format!(
+        "{links}A link works once. The change is in the access log, and is being announced.\n"
+    ))
+}

@@ -52,6 +52,11 @@ pub enum Purpose {
         invited_by: UserId,
     },
     Reset,
+    /// To tie an account to the provider of its role. With no sender, it was printed on the command line.
+    Tie {
+        role: Role,
+        sent_by: Option<UserId>,
+    },
     /// Kept under its client, so that a new one replaces it.
     TakeOver {
         client: Organisation,

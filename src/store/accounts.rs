@@ -14,10 +14,12 @@ pub struct Account {
     pub person: Person,
     pub email: String,
     pub active: bool,
+    /// Not once it has been tied to a provider.
+    pub has_password: bool,
     pub has_second_factor: bool,
 }
 
-type AccountRow = ((i64, String, String, String, bool, bool), Option<(i64, String, Option<String>)>);
+type AccountRow = ((i64, String, String, String, bool, bool, bool), Option<(i64, String, Option<String>)>);
 
 macro_rules! accounts {
     () => {
@@ -28,6 +30,7 @@ macro_rules! accounts {
                 users::name,
                 users::role,
                 users::active,
+                users::password_hash.ne(""),
                 users::totp_secret.is_not_null(),
             ),
             organisations::all_columns.nullable(),
@@ -36,26 +39,28 @@ macro_rules! accounts {
 }
 
 fn to_accounts(rows: Vec<AccountRow>) -> Result<Vec<Account>> {
-    let convert = |((id, email, name, role, active, has_second_factor), organisation): AccountRow| {
-        let organisation = organisation.map(|(id, name, abn)| Organisation {
-            id: OrganisationId(id),
-            name,
-            abn,
-            agent: None,
-        });
-        Ok(Account {
-            person: Person {
-                id: UserId(id),
+    let convert =
+        |((id, email, name, role, active, has_password, has_second_factor), organisation): AccountRow| {
+            let organisation = organisation.map(|(id, name, abn)| Organisation {
+                id: OrganisationId(id),
                 name,
-                role: role.parse().with_context(|| format!("the account {email} has an unknown role"))?,
-                organisation,
-                proxy: None,
-            },
-            email,
-            active,
-            has_second_factor,
-        })
-    };
+                abn,
+                agent: None,
+            });
+            Ok(Account {
+                person: Person {
+                    id: UserId(id),
+                    name,
+                    role: role.parse().with_context(|| format!("the account {email} has an unknown role"))?,
+                    organisation,
+                    proxy: None,
+                },
+                email,
+                active,
+                has_password,
+                has_second_factor,
+            })
+        };
     rows.into_iter().map(convert).collect()
 }
 

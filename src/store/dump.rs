@@ -26,6 +26,7 @@ const ADDED_IN: &[(&str, u32)] = &[
     ("map_layers", 4),
     ("map_places", 4),
     ("tile_services", 4),
+    ("ties", 5),
     ("issued.reference", 3),
     ("licences.halt", 3),
     ("licences.agreement_ends", 3),
@@ -168,6 +169,7 @@ tables! {
         password_hash: String, totp_secret: Option<String>, totp_step: i64, failures: i64, failed_at: i64
     }
     recovery_codes by code_hash: String { code_hash: String, user_id: i64 }
+    ties by user_id: i64 { user_id: i64, issuer: String, subject: String, known_as: Option<String> }
     api_tokens by token_hash: String { token_hash: String, user_id: i64, name: String, expires_at: i64 }
     links by token_hash: String { token_hash: String, email: String, purpose: String, expires_at: i64 }
     timeline by sequence: i64 { sequence: i64, subject: String, position: i64, record: String, hash: String }
@@ -253,7 +255,8 @@ mod tests {
     use super::*;
 
     /// Files are archived as files, and a restored site starts with nobody signed in.
-    const LEFT_OUT: [&str; 5] = ["files", "loose_files", "shared_files", "sessions", "uploads"];
+    const LEFT_OUT: [&str; 6] =
+        ["files", "loose_files", "shared_files", "sessions", "provider_visits", "uploads"];
 
     #[test]
     fn every_table_and_column_is_in_a_backup() {

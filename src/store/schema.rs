@@ -60,6 +60,23 @@ diesel::table! {
 }
 
 diesel::table! {
+    ties (user_id) {
+        user_id -> BigInt,
+        issuer -> Text,
+        subject -> Text,
+        known_as -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    provider_visits (key_hash) {
+        key_hash -> Text,
+        errand -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
     api_tokens (token_hash) {
         token_hash -> Text,
         user_id -> BigInt,

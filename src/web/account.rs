@@ -8,8 +8,9 @@ use super::invitations;
 use super::reply::Reply;
 use super::request::Request;
 use super::sign_in::{new_password, next_step, onward};
+use super::single_sign_on;
 use super::view::{self, Cell, Grid, Html, Link, Page, filters};
-use crate::app::accounts::{self, API_TOKEN_DAYS, Account, ApiToken, Offer, Presence, Session};
+use crate::app::accounts::{self, API_TOKEN_DAYS, Account, ApiToken, Offer, Presence, Session, Token};
 use crate::app::mail;
 use crate::app::{AppResult, Failure};
 
@@ -24,11 +25,11 @@ struct Picture {
     description: &'static str,
 }
 
-fn present_password(form: &mut Form) -> String {
+pub fn present_password(form: &mut Form) -> String {
     form.password("current", "Present password", "", "current-password")
 }
 
-fn subpage(title: &str) -> Page {
+pub fn subpage(title: &str) -> Page {
     Page::new(title).back("Your account", "/account")
 }
 
@@ -42,6 +43,9 @@ struct AccountPage<'a> {
     request: &'a Request<'a>,
     account: &'a Account,
     is_just_changed: bool,
+    way_in: String,
+    /// Whose provider serves its role.
+    employer: Option<&'static str>,
     recovery_codes_left: i64,
     must_have_second_factor: bool,
     sessions: Vec<Session>,
@@ -60,10 +64,13 @@ impl AccountPage<'_> {
 
 pub fn overview(request: &Request) -> AppResult<Reply> {
     let account = request.account()?;
+    let tie = accounts::tie_of(request.app, &account.person, account)?;
     let content = AccountPage {
         request,
         account,
         is_just_changed: !request.query.get("done").is_empty(),
+        way_in: single_sign_on::way_in(request.app, account, tie.as_ref()),
+        employer: request.app.providers.serving(account.person.role).map(|provider| provider.label()),
         recovery_codes_left: accounts::recovery_codes_left(request.app, account)?,
         must_have_second_factor: accounts::must_have_second_factor(request.app, account),
         sessions: accounts::live_sessions(request.app, account)?,
@@ -78,6 +85,9 @@ pub fn revoke(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn password(request: &Request) -> AppResult<Reply> {
+    if let Some(reply) = single_sign_on::nothing_to_change(request, request.account()?)? {
+        return Ok(reply);
+    }
     let mut form = Form::post(request, "Change my password");
     let current = present_password(&mut form);
     let password = new_password(&mut form, "New password");
@@ -98,27 +108,39 @@ pub fn password(request: &Request) -> AppResult<Reply> {
 }
 
 pub fn token(request: &Request) -> AppResult<Reply> {
+    let account = request.account()?;
     let mut form = Form::post(request, "Make the token");
     let name = form.line("name", "What it is for").text();
-    let current = present_password(&mut form);
     let page = subpage("Make an API token").lead(format!(
         "For {API_TOKEN_DAYS} days, a program that holds it can read your cases and start drafts."
     ));
+    if !account.has_password {
+        let employer = accounts::provider_of(request.app, account)?.employer();
+        form.relabel(&format!("Confirm through {}", employer.label()));
+        return form.finish(page, name, |name| {
+            let address = accounts::go_to_make_token(request.app, account, &name, request.client())?;
+            Ok(single_sign_on::leave(employer, address))
+        });
+    }
+    let current = present_password(&mut form);
     form.finish(page, name, |name| {
-        let token = accounts::create_api_token(request.app, request.account()?, &name, &current)?;
-        let facts = Facts::default()
-            .with("Token", token.reveal())
-            .with("Send it as the header", "Authorization: Bearer TOKEN");
-        Ok(subpage("Your new API token")
-            .with_blocks(&[
-                Block::callout(Tone::Caution, "Copy it now", "It is not shown again."),
-                facts.block(),
-            ])
-            .into())
+        Ok(new_token(&accounts::create_api_token(request.app, account, &name, &current)?))
     })
 }
 
+pub fn new_token(token: &Token) -> Reply {
+    let facts = Facts::default()
+        .with("Token", token.reveal())
+        .with("Send it as the header", "Authorization: Bearer TOKEN");
+    subpage("Your new API token")
+        .with_blocks(&[Block::callout(Tone::Caution, "Copy it now", "It is not shown again."), facts.block()])
+        .into()
+}
+
 pub fn second_factor_off(request: &Request) -> AppResult<Reply> {
+    if let Some(reply) = single_sign_on::nothing_to_change(request, request.account()?)? {
+        return Ok(reply);
+    }
     let mut form = Form::post(request, "Turn it off");
     let current = present_password(&mut form);
     form.finish(
@@ -138,6 +160,9 @@ pub fn second_factor(request: &Request) -> AppResult<Reply> {
         Presence::Halfway(account) if !account.has_second_factor => (account, false),
         other => return Ok(Reply::Redirect(format!("{}?next=/second-factor", next_step(other)))),
     };
+    if let Some(reply) = single_sign_on::nothing_to_change(request, account)? {
+        return Ok(reply);
+    }
     let mut form = Form::post(request, "Turn it on");
     let offer = Offer::new(account, request.body.as_ref().map_or("", |body| body.values.get("secret")))?;
     form.carry("secret", &offer.secret);

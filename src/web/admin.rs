@@ -4,7 +4,7 @@ use super::form::Form;
 use super::reply::Reply;
 use super::request::Request;
 use super::view::{self, Cell, Grid, Link, Page, Tag};
-use super::{register, terrain};
+use super::{privacy, register, single_sign_on, terrain};
 use crate::app::operations::{self, QueuedJob};
 use crate::app::{App, AppResult};
 use crate::common::calendar::{show_date, show_moment};
@@ -20,6 +20,8 @@ pub fn status(request: &Request) -> AppResult<Reply> {
         .with([view::links(&[Link::new(link, "/admin/terrain")])])
         .with_blocks(&[Block::heading("Staff"), staff(request)?])
         .with([view::links(&[Link::new("Invite staff", "/admin/people/invite")])])
+        .with_blocks(&single_sign_on::state(app))
+        .with_blocks(&privacy::state(app))
         .with_blocks(&register::state(request)?)
         .with_blocks(&super::scanning::state(app))
         .with_blocks(&editions(app))

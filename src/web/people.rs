@@ -6,6 +6,7 @@ use super::form::Form;
 use super::invitations;
 use super::reply::Reply;
 use super::request::Request;
+use super::single_sign_on;
 use super::view::{Cell, Grid, Html, Link, Page, Pager, Tag};
 use crate::app::AppResult;
 use crate::app::accounts::{self, Adjustment};
@@ -22,6 +23,7 @@ pub fn list(request: &Request) -> AppResult<Reply> {
     let rows = accounts.into_iter().map(|account| {
         let (tone, state) =
             if account.active { (Tone::Good, "Active") } else { (Tone::Neutral, "Deactivated") };
+        let is_untied = account.has_password && request.app.providers.serving(account.person.role).is_some();
         let person = account.person;
         vec![
             Cell::Link(Link::new(&person.name, format!("/admin/people/{}", person.id.0)), account.email),
@@ -29,7 +31,7 @@ pub fn list(request: &Request) -> AppResult<Reply> {
                 person.role.label().to_owned(),
                 person.organisation.map(|organisation| organisation.name).unwrap_or_default(),
             ),
-            Cell::Tag(Tag::new(tone, state), String::new()),
+            Cell::Tag(Tag::new(tone, state), if is_untied { "Has a password" } else { "" }.to_owned()),
         ]
     });
     let mut page = Page::new("People").with_blocks(invitations::just_sent(request).as_slice());
@@ -74,13 +76,24 @@ pub fn invite(request: &Request) -> AppResult<Reply> {
 
 pub fn person(request: &Request) -> AppResult<Reply> {
     let account = accounts::view_account(request.app, request.person()?, UserId(request.parameter("id")?))?;
-    let choices = Adjustment::open_for(&account).into_iter().map(|adjustment| match adjustment {
-        Adjustment::Deactivate => ("deactivate", "Deactivate the account".to_owned(), adjustment),
-        Adjustment::Reactivate => ("reactivate", "Reactivate the account".to_owned(), adjustment),
-        Adjustment::ResetSecondFactor => {
-            ("reset", "Reset the second factor, once you are sure who is asking".to_owned(), adjustment)
+    let tie = accounts::tie_of(request.app, request.person()?, &account)?;
+    let choices = Adjustment::open_for(request.app, &account, tie.is_some()).into_iter().map(|adjustment| {
+        match adjustment {
+            Adjustment::Deactivate => ("deactivate", "Deactivate the account".to_owned(), adjustment),
+            Adjustment::Reactivate => ("reactivate", "Reactivate the account".to_owned(), adjustment),
+            Adjustment::ResetSecondFactor => {
+                ("reset", "Reset the second factor, once you are sure who is asking".to_owned(), adjustment)
+            }
+            Adjustment::SendTieLink => {
+                ("tie", "Email a link that ties it to their organisation's sign-in".to_owned(), adjustment)
+            }
+            Adjustment::Untie => {
+                ("untie", "Untie it from their organisation's sign-in".to_owned(), adjustment)
+            }
+            Adjustment::MoveTo(role) => {
+                (role.into(), format!("Change the role to {}", role.label()), adjustment)
+            }
         }
-        Adjustment::MoveTo(role) => (role.into(), format!("Change the role to {}", role.label()), adjustment),
     });
     let mut form = Form::post(request, "Make the change");
     let adjustment = form.choose("change", "Change", choices.collect());
@@ -89,7 +102,11 @@ pub fn person(request: &Request) -> AppResult<Reply> {
         .with("Role", format!("{}: {}", account.person.role.label(), duties(account.person.role)))
         .maybe("Organisation", account.person.organisation.as_ref().map(|organisation| &organisation.name))
         .with("Account", if account.active { "Active" } else { "Deactivated" })
-        .with("Second factor", if account.has_second_factor { "On" } else { "Off" });
+        .with("Signs in", single_sign_on::way_in(request.app, &account, tie.as_ref()))
+        .maybe(
+            "Second factor",
+            account.has_password.then_some(if account.has_second_factor { "On" } else { "Off" }),
+        );
     let effect = "Any change ends their sessions and tokens, and is logged and announced. What they did stays on the record.";
     let done = (!request.query.get("changed").is_empty() && !form.is_sent()).then(|| {
         Block::callout(Tone::Good, "The change is made", "It is in the access log, and is being announced.")

@@ -4,8 +4,8 @@ use super::limits::Limit;
 use super::reply::Handler;
 use super::{
     account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, map, metrics,
-    on_behalf, people, public, quotas, register, reports, sign_in, siting, spectrum, stations, terrain,
-    what_if,
+    on_behalf, people, privacy, public, quotas, register, reports, sign_in, single_sign_on, siting, spectrum,
+    stations, terrain, what_if,
 };
 use crate::app::Failure;
 use crate::workflow::Role;
@@ -79,9 +79,12 @@ pub static ROUTES: &[Route] = &[
     get("/map/places", Public, map::parts::places).limited(Limit::Calculation),
     get("/map/stations", Only(MRO), map::parts::stations),
     get("/method", Public, public::method),
+    get("/privacy", Public, privacy::show),
     form("/verify", Public, public::verify).limited(Limit::SignIn),
     form("/sign-in", Public, sign_in::sign_in).limited(Limit::SignIn),
     form("/sign-in/code", Public, sign_in::code).limited(Limit::SignIn),
+    post("/sign-in/{employer}", Public, single_sign_on::sign_in).limited(Limit::SignIn),
+    get("/sign-in/{employer}/callback", Public, single_sign_on::callback),
     post("/sign-out", Public, sign_in::sign_out),
     form("/register", Public, sign_in::register).limited(Limit::Mail),
     form("/reset", Public, sign_in::reset).limited(Limit::Mail),
@@ -93,6 +96,7 @@ pub static ROUTES: &[Route] = &[
     get("/account", SignedIn, account::overview),
     form("/account/password", SignedIn, account::password).limited(Limit::SignIn),
     form("/account/second-factor-off", SignedIn, account::second_factor_off).limited(Limit::SignIn),
+    form("/account/tie", Only(OVERSEERS), single_sign_on::tie).limited(Limit::SignIn),
     form("/account/token", Only(PARTIES), account::token).limited(Limit::SignIn),
     post("/account/revoke/{hash}", SignedIn, account::revoke),
     form("/organisation", Only(APPLICANT), account::organisation).limited(Limit::Mail),

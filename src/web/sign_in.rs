@@ -6,6 +6,7 @@ use super::body::{Body, SECRET_FIELDS};
 use super::form::{Control, Form};
 use super::reply::Reply;
 use super::request::Request;
+use super::single_sign_on;
 use super::urls::encode;
 use super::view::{self, Link, Page};
 use crate::app::accounts::{self, Presence, Purpose, SHORTEST_PASSWORD, Token, Typed};
@@ -103,6 +104,7 @@ pub fn sign_in(request: &Request) -> AppResult<Reply> {
         page = page
             .lead("A case needs an account. Sign in, or register below: the site that you screened is kept.");
     }
+    page.aside.extend(single_sign_on::buttons(request));
     if request.app.mode == Mode::Demonstration {
         let accounts = samples::ACCOUNTS
             .iter()
@@ -199,12 +201,25 @@ pub fn welcome(request: &Request) -> AppResult<Reply> {
             ("Accept your invitation", format!("You are invited {place}, as {sent_to}."), "Create my account")
         }
         Purpose::Consult { .. } | Purpose::TakeOver { .. } => return Err(Failure::NotFound),
+        Purpose::Tie { .. } => (
+            "Sign in through your organisation",
+            format!(
+                "This ties the account of {sent_to} to your sign-in there. Its sessions and API tokens will end."
+            ),
+            "",
+        ),
         Purpose::Reset => (
             "Choose a new password",
             format!("It is for {sent_to}. Your other sessions will end."),
             "Change my password",
         ),
     };
+    let wants_password = request.query.get("with") == "password" && !matches!(purpose, Purpose::Tie { .. });
+    if let Some(provider) = accounts::provider_of_link(request.app, &purpose)
+        && (provider.is_required() || !wants_password)
+    {
+        return single_sign_on::follow(request, provider, &token, &purpose, Page::new(title).lead(lead));
+    }
     let mut form = Form::post(request, button);
     let name = match &purpose {
         Purpose::Reset => None,

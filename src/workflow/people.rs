@@ -203,6 +203,10 @@ pub enum Deed {
     Deactivated,
     Reactivated,
     SecondFactorReset,
+    /// To who they are at their organisation's provider.
+    Tied,
+    Untied,
+    GivenSignInLink,
 }
 
 impl fmt::Display for AccessChange {
@@ -217,6 +221,11 @@ impl fmt::Display for AccessChange {
             Deed::Deactivated => write!(f, "{email} ({role}) was deactivated"),
             Deed::Reactivated => write!(f, "{email} ({role}) was reactivated"),
             Deed::SecondFactorReset => write!(f, "{email} ({role}) had their second factor reset"),
+            Deed::Tied => write!(f, "{email} ({role}) was tied to their organisation's sign-in"),
+            Deed::Untied => write!(f, "{email} ({role}) was untied from their organisation's sign-in"),
+            Deed::GivenSignInLink => {
+                write!(f, "{email} ({role}) was given a link to set up how they sign in")
+            }
         }
     }
 }

@@ -42,5 +42,13 @@ ALTER TABLE jobs ADD COLUMN asker TEXT NOT NULL DEFAULT '';
 -- Mail.
 
 -- Signing in.
+CREATE TABLE ties (
+  user_id BIGINT PRIMARY KEY REFERENCES users (id),
+  issuer TEXT NOT NULL,
+  subject TEXT NOT NULL,
+  known_as TEXT,
+  UNIQUE (issuer, subject)
+);
+CREATE TABLE provider_visits (key_hash TEXT PRIMARY KEY, errand TEXT NOT NULL, expires_at BIGINT NOT NULL);
 
 -- Indexes.

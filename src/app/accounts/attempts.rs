@@ -75,6 +75,9 @@ fn locked_until(known: &Credentials) -> Option<Moment> {
 
 /// Asked again before a change to how someone signs in.
 pub fn confirm_password(app: &App, account: &Account, typed: &str) -> AppResult<()> {
+    if !account.has_password {
+        return Err(Failure::blocked("You sign in through your organisation, and have no password here."));
+    }
     ensure_unlocked(app, account)?;
     let cause = format!(
         "That is not your present password. Five failures lock the account for {LOCK_MINUTES} minutes."

@@ -39,7 +39,11 @@ fn open_invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invit
         let (organisation, to) = match purpose {
             Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
             Purpose::Consult { organisation, case, .. } => (Some(organisation), Place::ConsultantOn(case)),
-            Purpose::SetUp | Purpose::Register { .. } | Purpose::Reset | Purpose::TakeOver { .. } => {
+            Purpose::SetUp
+            | Purpose::Register { .. }
+            | Purpose::Reset
+            | Purpose::Tie { .. }
+            | Purpose::TakeOver { .. } => {
                 return None;
             }
         };

@@ -12,7 +12,9 @@ fn lifetime(purpose: &Purpose) -> TimeDelta {
     match purpose {
         Purpose::Reset => TimeDelta::hours(1),
         Purpose::SetUp | Purpose::Register { .. } => TimeDelta::hours(24),
-        Purpose::Join { .. } | Purpose::Consult { .. } | Purpose::TakeOver { .. } => TimeDelta::days(7),
+        Purpose::Join { .. } | Purpose::Consult { .. } | Purpose::TakeOver { .. } | Purpose::Tie { .. } => {
+            TimeDelta::days(7)
+        }
     }
 }
 
@@ -23,7 +25,11 @@ pub(super) fn issue(app: &App, db: &mut Db, email: &str, purpose: &Purpose) -> R
     let page = match purpose {
         Purpose::Consult { .. } => "consult",
         Purpose::TakeOver { .. } => "take-over",
-        Purpose::SetUp | Purpose::Register { .. } | Purpose::Join { .. } | Purpose::Reset => "welcome",
+        Purpose::SetUp
+        | Purpose::Register { .. }
+        | Purpose::Join { .. }
+        | Purpose::Reset
+        | Purpose::Tie { .. } => "welcome",
     };
     Ok(format!("/{page}/{}", token.reveal()))
 }
@@ -38,6 +44,7 @@ pub(super) fn end_those_sent_by(app: &App, db: &mut Db, user: UserId) -> Result<
     for (token_hash, _, purpose, _) in db.links(app.clock.now())? {
         if let Purpose::Join { invited_by, .. }
         | Purpose::Consult { invited_by, .. }
+        | Purpose::Tie { sent_by: Some(invited_by), .. }
         | Purpose::TakeOver { invited_by, .. } = purpose
             && invited_by == user
         {

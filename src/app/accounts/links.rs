@@ -3,7 +3,7 @@
 use super::access_log::announce;
 use super::invitations::consultant_key;
 use super::issued_links::{entitled_to_invite, issue};
-use super::{Client, Token, password, sessions};
+use super::{Client, Token, password, sessions, ties};
 use crate::app::{App, AppResult, Failure, casework};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Purpose};
@@ -54,9 +54,12 @@ pub fn request_reset(app: &App, email: &str) -> AppResult<()> {
     app.write(|db| {
         // Written for any address, so that the answer takes as long.
         db.next_number("reset requests")?;
-        if db.account_at(email)?.is_some_and(|account| account.active) {
-            let path = issue(app, db, email, &Purpose::Reset)?;
-            db.send(letters::reset(email, path))?;
+        if let Some(account) = db.account_at(email)?.filter(|account| account.active) {
+            let letter = match ties::may_choose_password(app, db, &account)? {
+                true => letters::reset(email, issue(app, db, email, &Purpose::Reset)?),
+                false => letters::no_password(email),
+            };
+            db.send(letter)?;
         }
         Ok(())
     })
@@ -85,7 +88,7 @@ fn usable(app: &App, db: &mut Db, token: &Token) -> anyhow::Result<Option<(Strin
     standing(app, db, &token.hash())
 }
 
-fn standing(app: &App, db: &mut Db, hash: &str) -> anyhow::Result<Option<(String, Purpose)>> {
+pub(super) fn standing(app: &App, db: &mut Db, hash: &str) -> anyhow::Result<Option<(String, Purpose)>> {
     let Some((email, purpose)) = db.link(hash, app.clock.now())? else { return Ok(None) };
     let is_active = |account: Option<Account>| account.is_some_and(|account| account.active);
     let stands = match &purpose {
@@ -96,7 +99,13 @@ fn standing(app: &App, db: &mut Db, hash: &str) -> anyhow::Result<Option<(String
         Purpose::Consult { invited_by, .. } | Purpose::TakeOver { invited_by, .. } => {
             is_active(db.account(*invited_by)?)
         }
-        Purpose::Reset => is_active(db.account_at(&email)?),
+        Purpose::Reset => match db.account_at(&email)? {
+            Some(account) => account.active && ties::may_choose_password(app, db, &account)?,
+            None => false,
+        },
+        Purpose::Tie { role, .. } => {
+            app.providers.serving(*role).is_some() && is_active(db.account_at(&email)?)
+        }
     };
     Ok(stands.then_some((email, purpose)))
 }
@@ -127,7 +136,7 @@ pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> A
                 sessions::replace_password(app, db, &account, hash)?;
                 return Ok(sessions::start(app, db, &account, client, false)?);
             }
-            (Purpose::Consult { .. }, _) => return Err(Failure::NotFound),
+            (Purpose::Consult { .. } | Purpose::Tie { .. }, _) => return Err(Failure::NotFound),
             (_, Some(_)) => return Err(Failure::invalid("email", "That address already has an account.")),
             (Purpose::SetUp, _) => (Role::Administrator, None),
             (Purpose::Register { organisation, abn, .. }, _) => {
@@ -138,6 +147,11 @@ pub fn follow_link(app: &App, token: &Token, typed: &Typed, client: Client) -> A
                 (role, organisation.map(|organisation| organisation.id))
             }
         };
+        if app.providers.bar_passwords_of(role) {
+            return Err(Failure::blocked(
+                "That role signs in through its organisation, and has no password.",
+            ));
+        }
         db.end_links(email)?;
         let user = db.add_account(email, typed.name, role, organisation, &hash)?;
         let account = db.account(user)?.ok_or(Failure::NotFound)?;

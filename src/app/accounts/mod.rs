@@ -11,6 +11,8 @@ mod links;
 mod password;
 mod second_factor;
 mod sessions;
+mod ties;
+mod visits;
 
 pub use access_log::access_log;
 pub use administration::{Adjustment, adjust, reset_second_factor_from_console};
@@ -28,9 +30,11 @@ pub use sessions::{
     Client, Presence, change_password, live_sessions, must_have_second_factor, presence, revoke, sign_in,
     sign_out,
 };
+pub use ties::{Followed, provider_of, provider_of_link, reset_sign_in_from_console, tie_of};
+pub use visits::{Answer, Outcome, come_back, go_to_make_token, go_to_sign_in, go_to_tie, go_with_link};
 
 use crate::store::checksum;
-pub use crate::store::{Account, ApiToken, Purpose, Session};
+pub use crate::store::{Account, ApiToken, Purpose, Session, Tie};
 
 /// Crockford's, which has no letters that look like digits.
 const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";

@@ -85,6 +85,9 @@ pub fn enrol(
     let codes = (0..RECOVERY_CODES).map(|_| random_code(RECOVERY_GROUPS)).collect::<Result<Vec<_>>>()?;
     let user = account.person.id;
     app.write(|db| {
+        if db.tie(user)?.is_some() {
+            return Err(Failure::blocked("This account now signs in through its organisation."));
+        }
         // A password alone may set up the first factor, and never replace one.
         if current.is_none() && db.credentials(user)?.totp_secret.is_some() {
             return Err(Failure::blocked("This account already has a second factor."));

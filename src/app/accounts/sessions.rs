@@ -4,7 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::attempts::{self, LOCK_MINUTES};
-use super::{Token, issued_links, password};
+use super::{Token, issued_links, password, ties};
 use crate::app::{App, AppResult, Failure, Mode};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Session};
@@ -13,8 +13,11 @@ use crate::workflow::{Role, UserId};
 /// A session's last use is written down no more often than this.
 const TOUCH_AFTER: TimeDelta = TimeDelta::minutes(1);
 
+/// For an account with no password, its organisation's provider sees to that.
 pub fn must_have_second_factor(app: &App, account: &Account) -> bool {
-    app.mode == Mode::Real && (account.person.role != Role::Applicant || app.settings.second_factor_for_all)
+    app.mode == Mode::Real
+        && account.has_password
+        && (account.person.role != Role::Applicant || app.settings.second_factor_for_all)
 }
 
 /// The browser that is asking.
@@ -62,11 +65,16 @@ pub(super) fn start(
 }
 
 pub fn sign_in(app: &App, email: &str, typed: &str, client: Client) -> AppResult<Token> {
-    let cause = format!(
+    let mut cause = format!(
         "The email address or the password is wrong. Five failures lock an account for {LOCK_MINUTES} minutes."
     );
+    if !app.providers.all().is_empty() {
+        cause += " Staff may have to sign in through their organisation instead.";
+    }
     let wrong = || Failure::invalid("email", &cause);
-    let account = app.store.db()?.account_at(&email.trim().to_lowercase())?.filter(|account| account.active);
+    let account = app.store.db()?.account_at(&email.trim().to_lowercase())?;
+    // One that may not use a password takes the same steps as an unknown address.
+    let account = account.filter(|account| account.active && ties::may_use_password(app, account));
     let hash = attempts::try_password(app, account.as_ref(), typed)?;
     let (account, hash) = account.zip(hash).ok_or_else(wrong)?;
     app.store.write(|db| {
@@ -83,7 +91,7 @@ pub fn sign_out(app: &App, token: &Token) -> Result<()> {
     app.store.write(|db| db.end_session(&token.hash()))
 }
 
-fn is_live(app: &App, session: &Session) -> bool {
+pub(super) fn is_live(app: &App, session: &Session) -> bool {
     let now = app.clock.now();
     let settings = &app.settings;
     now - session.seen < TimeDelta::minutes(settings.session_idle_minutes.into())
@@ -108,6 +116,9 @@ pub fn presence(app: &App, token: &Token) -> Result<Presence> {
         return Ok(Presence::Nobody);
     };
     drop(db);
+    if !ties::has_a_way_in(app, &account) {
+        return Ok(Presence::Nobody);
+    }
     if !is_live(app, &session) {
         return Ok(if session.verified { Presence::Lapsed(session.user) } else { Presence::Nobody });
     }
@@ -141,6 +152,8 @@ pub fn change_password(
 }
 
 pub(super) fn replace_password(app: &App, db: &mut Db, account: &Account, hash: String) -> Result<()> {
+    // It may have been tied while the password was being hashed.
+    anyhow::ensure!(ties::may_choose_password(app, db, account)?, "the account may not have a password");
     db.change_credentials(account.person.id, |credentials| credentials.password_hash = hash)?;
     db.end_access(account.person.id)?;
     db.end_links(&account.email)?;

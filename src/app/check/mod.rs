@@ -2,6 +2,7 @@
 
 mod files;
 mod settings;
+mod staff_and_privacy;
 
 use anyhow::Result;
 
@@ -20,8 +21,13 @@ pub enum State {
 type Findings = Vec<(State, String)>;
 type Trial = fn(&Settings) -> Findings;
 
-pub const PARTS: &[(&str, Trial)] =
-    &[("Settings", settings::try_them), ("Files", files::try_them), ("Terrain", terrain)];
+pub const PARTS: &[(&str, Trial)] = &[
+    ("Settings", settings::try_them),
+    ("Files", files::try_them),
+    ("Terrain", terrain),
+    ("Single sign-on", staff_and_privacy::try_providers),
+    ("Privacy", staff_and_privacy::try_notice),
+];
 
 /// What a trial said, or its error as a fault.
 fn found(outcome: Result<(State, String)>) -> Findings {

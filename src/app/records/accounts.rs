@@ -40,7 +40,7 @@ impl Evidence {
             Deed::Joined | Deed::MovedFrom(_) => _ = self.roles.insert(email, role),
             Deed::Deactivated => _ = self.active.insert(email, false),
             Deed::Reactivated => _ = self.active.insert(email, true),
-            Deed::Invited | Deed::SecondFactorReset => {}
+            Deed::Invited | Deed::SecondFactorReset | Deed::Tied | Deed::Untied | Deed::GivenSignInLink => {}
         }
     }
 

@@ -188,7 +188,10 @@ impl Stored for workflow::Record<AccessChange> {
         at: Time, by: Maybe(&PERSON),
         what: record! {
             email: Text, role: ROLE,
-            deed: choice! { invited, joined, moved_from: ROLE, deactivated, reactivated, second_factor_reset },
+            deed: choice! {
+                invited, joined, moved_from: ROLE, deactivated, reactivated, second_factor_reset,
+                tied: Since(5, &Nothing), untied: Since(5, &Nothing), given_sign_in_link: Since(5, &Nothing),
+            },
         },
     };
 }
@@ -215,6 +218,7 @@ impl Stored for Purpose {
         join: record! { role: ROLE, organisation: Maybe(&ORGANISATION), invited_by: Whole },
         consult: record! { case: Text, organisation: ORGANISATION, may_bind: Flag, invited_by: Whole },
         reset,
+        tie: Since(5, &record! { role: ROLE, sent_by: Maybe(&Whole) }),
         take_over: Since(3, &record! { client: ORGANISATION, email: Text, invited_by: Whole }),
     };
 }

@@ -13,7 +13,7 @@ use super::request::Request;
 use super::view::{Html, Page};
 use crate::app::accounts::Token;
 use crate::app::scanner::Unclean;
-use crate::app::{AppResult, Failure};
+use crate::app::{AppResult, Failure, privacy};
 use crate::workflow::Refusal;
 
 pub struct Form<'a> {
@@ -253,6 +253,17 @@ impl<'a> Form<'a> {
         section.inputs.iter().any(|input| {
             input.values.iter().any(|value| !value.is_empty()) || !self.errors_of(input).is_empty()
         })
+    }
+
+    /// Any words or file that are sent to be kept may be about a person, so no form has to remember to ask for this.
+    fn privacy_notice(&self) -> Option<String> {
+        let takes_words = |input: &Input| match input.control {
+            Control::Line("password" | "date", _) | Control::Line(_, "one-time-code") => false,
+            Control::Select(_) | Control::Radios(_) | Control::Checks(_) => false,
+            Control::Line(..) | Control::Passage | Control::Files { .. } => true,
+        };
+        let collects = self.is_post && (self.inputs().any(takes_words) || !self.held.is_empty());
+        collects.then(|| privacy::link(&self.request.app.settings)).flatten()
     }
 
     /// The error summary, which goes at the top of the page.

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::{Html, Link, Page, blocks};
-use crate::app::Mode;
+use crate::app::{Mode, privacy};
 use crate::common::characters::readable_html;
 use crate::output::text::glossary;
 use crate::web::assets::VERSION;
@@ -21,6 +21,7 @@ struct Framed<'a> {
     person: Option<&'a Person>,
     csrf: String,
     demonstration: bool,
+    privacy_notice: Option<String>,
     version: &'a str,
 }
 
@@ -89,6 +90,7 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         person,
         csrf: request.caller.token.csrf(),
         demonstration: request.app.mode == Mode::Demonstration,
+        privacy_notice: privacy::link(&request.app.settings),
         version: &VERSION,
     };
     Ok(readable_html(&framed.render()?))

@@ -37,6 +37,10 @@ impl Html {
         Self(parts.into_iter().map(|part| part.0).collect())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The runs of text between its tags.
     fn words(&self) -> impl Iterator<Item = &str> {
         self.0.split('<').filter_map(|run| Some(run.split_once('>')?.1))
@@ -127,6 +131,8 @@ pub struct Page {
     pub aside: Vec<Html>,
     /// The aside comes first, as a column of controls.
     pub aside_first: bool,
+    /// The browser goes on to this address at once.
+    pub leaving_for: Option<String>,
 
     /// It explains its own terms, so none are listed for it.
     pub is_plain: bool,

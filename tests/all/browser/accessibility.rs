@@ -10,6 +10,22 @@ const CHECK: &str = "
     return axe.run({ runOnly: tags }).then((found) => found.violations.map((one) => `${one.id}: ${one.nodes[0].html}`));";
 const OVERFLOW: &str = "return document.documentElement.scrollWidth - document.documentElement.clientWidth";
 
+/// Of the page that is open. `axe` is axe-core's script.
+pub fn faults_of(browser: &Chromium, axe: &str, what: &str) -> Vec<String> {
+    browser.evaluate(axe);
+    let violations = browser.evaluate(CHECK);
+    let mut faults: Vec<String> =
+        violations.as_array().unwrap().iter().map(|violation| format!("{what}: {violation}")).collect();
+    browser.resize(320);
+    faults.extend(
+        Some(browser.evaluate(OVERFLOW))
+            .filter(|over| *over != 0)
+            .map(|over| format!("{what} overflows by {over} px")),
+    );
+    browser.resize(1280);
+    faults
+}
+
 /// The same for pages that differ only in which record they show.
 fn kind_of(path: &str) -> String {
     path.split('?')
@@ -49,22 +65,7 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
     let browser = Chromium::start(&server.url, true);
     let (mut kinds, mut faults, mut checked) = (BTreeSet::new(), Vec::new(), 0);
     let mut check = |what: &str| {
-        browser.evaluate(&axe);
-        faults.extend(
-            browser
-                .evaluate(CHECK)
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|violation| format!("{what}: {violation}")),
-        );
-        browser.resize(320);
-        faults.extend(
-            Some(browser.evaluate(OVERFLOW))
-                .filter(|over| *over != 0)
-                .map(|over| format!("{what} overflows by {over} px")),
-        );
-        browser.resize(1280);
+        faults.extend(faults_of(&browser, &axe, what));
         checked += 1;
     };
     for who in ["", "applicant", "mro", "officer", "manager", "admin"] {

@@ -45,7 +45,7 @@ impl Chromium {
             "--disable-background-networking",
             "--disable-component-update",
         ];
-        arguments.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
+        arguments.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE 127.0.0.2");
         // Its sandbox will not start as root.
         let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
         arguments.extend(is_root.then_some("--no-sandbox"));

@@ -5,5 +5,6 @@ mod chromium;
 mod importing;
 mod journeys;
 mod map;
+mod single_sign_on;
 mod whole_record;
 mod workbench;

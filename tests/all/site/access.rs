@@ -24,6 +24,9 @@ fn allowed(route: &str) -> &'static str {
         | "/map/places"
         | "/method"
         | "/sign-in"
+        | "/sign-in/{employer}"
+        | "/sign-in/{employer}/callback"
+        | "/privacy"
         | "/sign-out"
         | "/register"
         | "/reset"
@@ -48,7 +51,7 @@ fn allowed(route: &str) -> &'static str {
         | "/licences/{id}/actions/invite-holder" => "applicant",
         "/invitations/{hash}/withdraw" => "applicant other admin",
         "/antennas/{id}" => "applicant",
-        "/access-log" => "mro officer manager admin",
+        "/access-log" | "/account/tie" => "mro officer manager admin",
         "/stations" | "/stations/remove" | "/stations/import" | "/stations/list" => "mro",
         "/map/stations" => "mro",
         "/admin/map" | "/admin/map/import" | "/admin/map/layers/{id}/remove" | "/admin/map/service" => {
@@ -161,6 +164,7 @@ fn example(route: &str, checksum: &str) -> String {
         ("{z}/{x}/{y}", "0/0/0"),
         ("{format}", "csv"),
         ("{to}", "centre"),
+        ("{employer}", "acma"),
         ("{hash}", "0"),
         ("{kind}", "submission-pack"),
         ("{action}", action),

@@ -46,7 +46,7 @@ pub fn invitation(to: &str, inviter: &Person, role: Role, path: String) -> Lette
         }
         None => format!("{} has invited you to quietzone, with the role {}.", inviter.name, role.label()),
     };
-    let text = [&what, "Follow the link within 7 days to choose a password."];
+    let text = [&what, "Follow the link within 7 days to set up your account."];
     letter(to, "You are invited to quietzone", &text, "Accept the invitation", path)
 }
 
@@ -86,6 +86,32 @@ pub fn reset(to: &str, path: String) -> Letter {
         "If it was you, follow the link within an hour. If not, your password stays as it is.",
     ];
     letter(to, "Reset your password", &text, "Choose a new password", path)
+}
+
+/// In place of a reset link, for an account that may have no password.
+pub fn no_password(to: &str) -> Letter {
+    let text = [
+        "Someone asked to reset the password of your quietzone account, but it signs in through your organisation.",
+        "Nothing has changed. If you cannot sign in that way, ask the site's administrator for a link.",
+    ];
+    letter(to, "You sign in through your organisation", &text, "Sign in", "/sign-in")
+}
+
+pub fn tie_invitation(to: &str, sender: &Person, employer: &str, path: String) -> Letter {
+    let text = [
+        &*format!("{} asks you to sign in to quietzone through {employer} from now on.", sender.name),
+        "Follow the link within 7 days, and sign in there as yourself. Do not pass it on.",
+    ];
+    letter(to, "Sign in through your organisation", &text, "Tie your account", path)
+}
+
+pub fn tied(to: &str, employer: &str) -> Letter {
+    let text = [
+        &*format!("Your quietzone account now signs in through {employer}."),
+        "Its password and second factor were removed, and its other sessions and its API tokens were ended.",
+        "If you did not expect this, tell the site's administrator now.",
+    ];
+    letter(to, "You now sign in through your organisation", &text, "Open your account", "/account")
 }
 
 pub fn account_changed(to: &str, what: &str, effect: &str) -> Letter {
