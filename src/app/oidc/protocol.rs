@@ -135,7 +135,10 @@ impl Provider {
     pub fn identify(&self, base_url: &str, code: &str, secrets: Secrets, now: Moment) -> Result<Identity> {
         let metadata = self.metadata(now)?;
         let token = self.redeem(&self.client(metadata.clone(), base_url)?, code, secrets.verifier);
-        *locked(&self.last_refusal) = token.as_ref().err().and_then(refusal_of_the_site);
+        let refusal = token.as_ref().err().and_then(refusal_of_the_site);
+        if token.is_ok() || refusal.is_some() {
+            *locked(&self.last_refusal) = refusal;
+        }
         let token = token?;
         let nonce = Nonce::new(secrets.nonce);
         let claims = match self.verify(&token, &metadata, &nonce, now) {

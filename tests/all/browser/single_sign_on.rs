@@ -13,7 +13,7 @@ const SECRET: &str = "the site's secret: 100% ~ +";
 struct RealProvider(Child);
 
 impl RealProvider {
-    /// Starts it as ACMA's, with a phishing-resistant factor demanded, and restarts the site on the real clock.
+    /// Starts it as ACMA's, with these demands, and restarts the site on the real clock.
     fn start(world: &mut World, demands: &str) -> Self {
         let mut command = Command::new("node");
         command.args(["tests/oidc-provider.mjs", &std::env::var("TEST_OIDC_PROVIDER").unwrap()]);

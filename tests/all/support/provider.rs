@@ -184,7 +184,7 @@ impl Provider {
         };
         let mut form = vec![0; header("Content-Length").map_or(0, |length| length.parse().unwrap())];
         reader.read_exact(&mut form)?;
-        let path = head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default();
+        let Some(path) = head.first().and_then(|line| line.split(' ').nth(1)) else { return Ok(()) };
         let mut state = self.state();
         let (status, body) = match (state.conduct, path.rsplit('/').next().unwrap()) {
             (Conduct::Redirecting, _) => (302, json!({})),
