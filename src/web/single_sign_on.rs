@@ -35,23 +35,30 @@ pub fn buttons(request: &Request) -> Option<Html> {
 }
 
 /// Shows a refusal with its cause, and a way to start again.
-fn or_cause(request: &Request, outcome: AppResult<Reply>) -> AppResult<Reply> {
+fn or_cause(request: &Request, employer: Employer, outcome: AppResult<Reply>) -> AppResult<Reply> {
     let Err(Failure::Refused(Refusal::Blocked(cause))) = outcome else { return outcome };
-    let (title, way) = match request.signed_in() {
-        Some(_) => ("Nothing was changed", Link::new("Your account", "/account")),
-        None => ("You are not signed in", Link::new("Back to signing in", "/sign-in")),
-    };
-    Ok(Page { status: 409, ..Page::new(title) }.lead(cause).with([view::links(&[way])]).into())
+    let page = |title: &str| Page { status: 409, ..Page::new(title) }.lead(cause);
+    if request.signed_in().is_some() {
+        return Ok(page("Nothing was changed").back("Your account", "/account").into());
+    }
+    // Otherwise the provider would answer at once with the same weak sign-in, or the same wrong person.
+    let mut again = Form::aimed_at(request, format!("/sign-in/{employer}"), "Sign in there afresh");
+    again.hide("step", "afresh");
+    let page = page("You are not signed in").back("Sign in", "/sign-in");
+    let note = Block::paragraph("If you were following a link that you were sent, open that again instead.");
+    Ok(page.with([again.html()]).with_blocks(&[note]).into())
 }
 
 pub fn sign_in(request: &Request) -> AppResult<Reply> {
     let employer = request.parameter("employer")?;
-    let address = accounts::go_to_sign_in(request.app, employer, onward(request), request.client());
-    or_cause(request, address.map(|address| leave(employer, address)))
+    let afresh = request.step() == "afresh";
+    let address = accounts::go_to_sign_in(request.app, employer, onward(request), afresh, request.client());
+    or_cause(request, employer, address.map(|address| leave(employer, address)))
 }
 
 /// The provider sends the browser here by GET, so that it brings our `SameSite=Lax` cookie.
 pub fn callback(request: &Request) -> AppResult<Reply> {
+    let employer = request.parameter("employer")?;
     let query = &request.query;
     let answer = Answer {
         state: query.get("state"),
@@ -60,12 +67,12 @@ pub fn callback(request: &Request) -> AppResult<Reply> {
         error: query.get("error"),
         description: query.get("error_description"),
     };
-    let outcome = accounts::come_back(request.app, request.parameter("employer")?, &answer, request.client());
+    let outcome = accounts::come_back(request.app, employer, &answer, request.client());
     let reply = outcome.map(|outcome| match outcome {
         Outcome::SignedIn(token, onward) => Reply::Redirect(onward).with_token(token),
         Outcome::ApiToken(token) => new_token(&token),
     });
-    or_cause(request, reply)
+    or_cause(request, employer, reply)
 }
 
 /// The form of a link that is followed through a provider. `page` says what the link is for.

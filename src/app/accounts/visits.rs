@@ -16,7 +16,7 @@ const CLOCK_SLIP: TimeDelta = TimeDelta::minutes(2);
 /// Why someone went. It is kept only for minutes, and so is not a stored form.
 #[derive(Serialize, Deserialize)]
 enum Errand {
-    SignIn { onward: String },
+    SignIn { onward: String, afresh: bool },
     FollowLink(ties::Followed),
     TieOwnAccount,
     MakeToken { name: String, asked: Moment },
@@ -67,7 +67,7 @@ fn set_off(app: &App, provider: &Provider, errand: &Errand, client: Client) -> A
     let now = app.clock.now();
     let state = Token::generate()?;
     // Whoever last used this browser may still be signed in there.
-    let afresh = !matches!(errand, Errand::SignIn { .. });
+    let afresh = !matches!(errand, Errand::SignIn { afresh: false, .. });
     let address = provider
         .address(&app.base_url, secrets(provider.employer(), state.reveal(), client), afresh, now)
         .map_err(|error| failed(provider, &error))?;
@@ -77,8 +77,14 @@ fn set_off(app: &App, provider: &Provider, errand: &Errand, client: Client) -> A
     Ok(address)
 }
 
-pub fn go_to_sign_in(app: &App, employer: Employer, onward: String, client: Client) -> AppResult<String> {
-    set_off(app, named(app, employer)?, &Errand::SignIn { onward }, client)
+pub fn go_to_sign_in(
+    app: &App,
+    employer: Employer,
+    onward: String,
+    afresh: bool,
+    client: Client,
+) -> AppResult<String> {
+    set_off(app, named(app, employer)?, &Errand::SignIn { onward, afresh }, client)
 }
 
 /// The link is used up only on coming back.
@@ -135,7 +141,7 @@ pub fn come_back(app: &App, employer: Employer, answer: &Answer, client: Client)
     let identity = identify(app, provider, answer, client).map_err(|error| failed(provider, &error))?;
     app.write(|db| {
         let (account, onward) = match errand {
-            Errand::SignIn { onward } => (ties::account_of(db, provider, &identity)?, onward),
+            Errand::SignIn { onward, .. } => (ties::account_of(db, provider, &identity)?, onward),
             Errand::FollowLink(link) => (ties::follow(app, db, provider, &identity, &link)?, "/".to_owned()),
             Errand::TieOwnAccount => {
                 let account = still_signed_in(app, db, client)?;

@@ -25,7 +25,7 @@ pub const PARTS: &[(&str, Trial)] = &[
     ("Settings", settings::try_them),
     ("Files", files::try_them),
     ("Terrain", terrain),
-    ("Single sign-on", staff_and_privacy::try_providers),
+    ("Sign-in", staff_and_privacy::try_providers),
     ("Privacy", staff_and_privacy::try_notice),
 ];
 

@@ -61,6 +61,16 @@ fn without_scripts_staff_join_sign_in_and_make_a_token_through_a_real_provider()
     browser.press("Make a token").fill("What it is for", "Reports").press("Confirm through ACMA");
     browser.fill("User name", "pat").press("Use a security key").shows("Your new API token");
 
+    // It now remembers a weak sign-in, which must not be a dead end.
+    browser.open("/account/token").fill("What it is for", "More").press("Confirm through ACMA");
+    browser.fill("User name", "pat").press("Use a password").shows("Nothing was changed");
+    browser
+        .press("Sign out")
+        .press("Sign in through ACMA")
+        .shows("was told acr=pwd")
+        .press("Sign in there afresh");
+    browser.fill("User name", "pat").press("Use a security key").shows("Waiting for you");
+
     drop(provider);
     world.admin.get("/admin").shows("Staff cannot sign in through ACMA");
     browser.press("Sign out").press("Sign in through ACMA").shows("cannot be reached");
