@@ -17,6 +17,7 @@ pub mod records;
 pub mod register;
 pub mod samples;
 pub mod scanner;
+pub mod secrets;
 pub mod settings;
 mod share;
 
@@ -55,6 +56,7 @@ pub struct App {
     /// Private, so that the only way to the data is a use case or query that authorises.
     store: Store,
     pub mailer: Mailer,
+    keys: secrets::Keys,
     pub editions: Editions,
     pub providers: oidc::Providers,
     shelf: Shelf,
@@ -138,6 +140,7 @@ impl App {
         Ok(Self {
             share,
             mailer: Mailer::new(&settings)?,
+            keys: secrets::Keys::new(&settings.secret_key, &settings.old_secret_key)?,
             editions: settings.editions()?,
             // A real site's settings must not lead the demonstration off this machine.
             providers: oidc::Providers::new(if mode == Mode::Real { &settings.providers } else { &[] })?,

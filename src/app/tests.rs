@@ -22,6 +22,7 @@ fn a_query_refuses_the_roles_that_it_is_not_for() {
         for outcome in [
             operations::jobs(app, person).err(),
             operations::retry_jobs(app, person, None).err(),
+            secrets::state(app, person).err(),
             operations::vacant_roles(app, person).err(),
             operations::terrain_download(app, person).err(),
             accounts::search(app, person, "", Window::ALL).err(),

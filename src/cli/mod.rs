@@ -83,6 +83,8 @@ enum Command {
     ResetSecondFactor { email: String },
     /// Untie a member of staff from their organisation's sign-in, and print a link that lets them back in
     ResetSignIn { email: String },
+    /// Let the site start although the secret_key that encrypted its second factors is lost
+    GiveUpSecretKey,
 }
 
 /// Exits with 0 when the work was done, whatever the verdict, 2 for bad input and 1 for anything else.
@@ -157,6 +159,7 @@ fn perform(command: Command, settings: Settings) -> anyhow::Result<()> {
         Command::Rerun { reference } => records::rerun(settings, &reference),
         Command::ResetSecondFactor { email } => records::reset_second_factor(settings, &email),
         Command::ResetSignIn { email } => records::reset_sign_in(settings, &email),
+        Command::GiveUpSecretKey => records::give_up_secret_key(settings),
         Command::Demo(arguments) => serve::demo(&arguments, settings),
         Command::Serve => serve::serve(settings),
     }

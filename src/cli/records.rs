@@ -9,7 +9,7 @@ use super::input::BadInput;
 use super::output;
 use crate::app::settings::Settings;
 use crate::app::{App, Mode};
-use crate::app::{accounts, records};
+use crate::app::{accounts, records, secrets};
 use crate::common::calendar::Clock;
 use crate::engine::units::{counted, file_size};
 use crate::output::text::case::revisions::verdict;
@@ -93,6 +93,9 @@ pub fn restore(settings: Settings, file: &Path) -> Result<()> {
     })?;
     let start = if app.mark_if_demonstration()? { "demo" } else { "serve" };
     report(&app, verified, "Restored")?;
+    if let Err(error) = secrets::check(&app.settings) {
+        output::tell("note", format!("it will not start yet, because {error:#}"));
+    }
     output::tell("note", format!("start it by: {}", app.settings.command_line(start)));
     Ok(())
 }
@@ -145,5 +148,15 @@ pub fn reset_sign_in(settings: Settings, email: &str) -> Result<()> {
     let links: String = ways.iter().map(|(what, path)| format!("{what}:\n  {site}{path}\n")).collect();
     output::print(format!(
         "{links}A link works once. The change is in the access log, and is being announced.\n"
+    ))
+}
+
+pub fn give_up_secret_key(settings: Settings) -> Result<()> {
+    let factors = secrets::give_up_missing_keys(&existing(settings, App::for_command)?)?;
+    let factors = factors.ok_or(BadInput::because("no key is missing, so there is none to give up"))?;
+    output::print(format!(
+        "The site can start. {} cannot be read, and each owner needs a recovery code or a reset to sign in.\n\
+         Links that were waiting to be sent must be asked for again. If the key is found, set it as old_secret_key.\n",
+        counted(factors, "second factor")
     ))
 }

@@ -66,9 +66,7 @@ pub fn demo(arguments: &DemoArguments, mut settings: Settings) -> anyhow::Result
         .into());
     }
     // Settings that are meant for a real site must not carry the demonstration's mail or links off this machine.
-    if !mail::is_loopback(&settings.smtp_url) {
-        settings.smtp_url.clear();
-    }
+    mail::keep_on_this_machine(&mut settings);
     settings.base_url.clear();
     start_logging(&settings);
     let site = Server::open(settings, Mode::Demonstration, Clock::default())?;

@@ -187,6 +187,19 @@ impl Db {
         Ok(live.load(self.sql())?.into_iter().filter_map(read).collect())
     }
 
+    /// What a link is for and when it expires, even if that is past.
+    pub fn link_and_expiry(&mut self, token_hash: &str) -> Result<Option<(Purpose, Moment)>> {
+        let row = links::table.find(token_hash).select((links::purpose, links::expires_at));
+        let row: Option<(String, i64)> = row.first(self.sql()).optional()?;
+        Ok(row.and_then(|(purpose, expires)| Some((forms::read(&purpose).ok()?, to_moment(expires)))))
+    }
+
+    pub fn extend_link(&mut self, token_hash: &str, expires: Moment) -> Result<()> {
+        let expiry = links::expires_at.eq(expires.timestamp_micros());
+        diesel::update(links::table.find(token_hash)).set(expiry).execute(self.sql())?;
+        Ok(())
+    }
+
     pub fn end_link(&mut self, token_hash: &str) -> Result<()> {
         diesel::delete(links::table.find(token_hash)).execute(self.sql())?;
         Ok(())

@@ -254,9 +254,17 @@ impl Db {
 mod tests {
     use super::*;
 
-    /// Files are archived as files, and a restored site starts with nobody signed in.
-    const LEFT_OUT: [&str; 6] =
-        ["files", "loose_files", "shared_files", "sessions", "provider_visits", "uploads"];
+    /// Files are archived as files, and a restored site starts with nobody signed in and no mail sent.
+    const LEFT_OUT: &[&str] = &[
+        "files",
+        "loose_files",
+        "shared_files",
+        "sessions",
+        "provider_visits",
+        "uploads",
+        "mail_state",
+        "bursts",
+    ];
 
     #[test]
     fn every_table_and_column_is_in_a_backup() {

@@ -1,7 +1,7 @@
 //! The job queue. A running job is one whose `run_at` its worker keeps pushing ahead, so the job of a
 //! worker that has died simply comes due again. Its times are the system's, never a set clock's.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use super::schema::jobs;
 use super::{Db, forms, to_moment};
 use crate::common::calendar::{Moment, real_time};
 use crate::workflow::case::Reference;
-use crate::workflow::{Letter, Person};
+use crate::workflow::{Letter, Person, token_in};
 
 /// An assessment of more transmitters than this is long.
 const MOST_IN_A_SHORT_ONE: usize = 5;
@@ -77,7 +77,7 @@ pub struct QueuedJob {
 }
 
 #[derive(Queryable)]
-struct JobRow {
+pub(super) struct JobRow {
     id: i64,
     _lane: String,
     subject: String,
@@ -90,7 +90,7 @@ struct JobRow {
     asker: String,
 }
 
-fn to_job(row: JobRow) -> QueuedJob {
+pub(super) fn to_job(row: JobRow) -> QueuedJob {
     QueuedJob {
         id: row.id,
         job: forms::read(&row.payload).ok(),
@@ -155,6 +155,7 @@ impl Db {
     }
 
     pub fn send(&mut self, letter: Letter) -> Result<()> {
+        ensure!(token_in(&letter.path).is_none(), "a single-use link must be sent by secrets::send_link");
         self.enqueue(&Job::Send(letter))
     }
 

@@ -274,6 +274,25 @@ diesel::table! {
 }
 
 diesel::table! {
+    mail_state (id) {
+        id -> BigInt,
+        sent_at -> Nullable<BigInt>,
+        fault_since -> Nullable<BigInt>,
+        trouble -> Text,
+        cause -> Text,
+        needs_letter -> Bool,
+    }
+}
+
+diesel::table! {
+    bursts (topic) {
+        topic -> Text,
+        job_id -> BigInt,
+        ends_at -> BigInt,
+    }
+}
+
+diesel::table! {
     receipts (fingerprint) {
         fingerprint -> Text,
         outcome -> Text,
@@ -393,6 +412,7 @@ diesel::table! {
 
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations);
+diesel::allow_tables_to_appear_in_same_query!(bursts, jobs);
 diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
 diesel::allow_tables_to_appear_in_same_query!(uploads, loose_files);
 diesel::allow_tables_to_appear_in_same_query!(listings, sites, licences);

@@ -4,9 +4,9 @@ use super::form::Form;
 use super::reply::Reply;
 use super::request::Request;
 use super::view::{self, Cell, Grid, Link, Page, Tag};
-use super::{privacy, register, single_sign_on, terrain};
+use super::{mail, privacy, register, single_sign_on, terrain};
 use crate::app::operations::{self, QueuedJob};
-use crate::app::{App, AppResult};
+use crate::app::{App, AppResult, secrets};
 use crate::common::calendar::{show_date, show_moment};
 use crate::output::text::{Block, Facts, Tone};
 
@@ -15,7 +15,8 @@ pub fn status(request: &Request) -> AppResult<Reply> {
     let link = if app.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
     let page = Page::new("Service")
         .lead("What this site needs before people rely on it, and how it is running.")
-        .with_blocks(&mail(app))
+        .with(mail::section(request)?)
+        .with_blocks(&[Block::heading("Secrets"), key(request)?])
         .with_blocks(&[Block::heading("Terrain"), terrain::state(app)])
         .with([view::links(&[Link::new(link, "/admin/terrain")])])
         .with_blocks(&[Block::heading("Staff"), staff(request)?])
@@ -39,23 +40,14 @@ pub fn status(request: &Request) -> AppResult<Reply> {
     Ok(page.with(retry_all).with([jobs]).into())
 }
 
-fn mail(app: &App) -> [Block; 3] {
-    let state = match app.mailer.folder() {
-        Some(folder) => {
-            let text = format!(
-                "Nobody receives it, invitations included. It is written to {} until the smtp_url setting names a \
-                 server.",
-                folder.display()
-            );
-            Block::callout(Tone::Caution, "Mail is not being sent", text)
-        }
+fn key(request: &Request) -> AppResult<Block> {
+    Ok(match secrets::state(request.app, request.person()?)? {
+        Some(warning) => Block::callout(Tone::Caution, "The secret key needs attention", warning),
         None => {
-            let text = format!("It comes from {}.", app.settings.mail_from);
-            Block::callout(Tone::Good, "Mail is sent over SMTP", text)
+            let text = "A restored backup will need the same secret_key, so keep a copy of it apart.";
+            Block::callout(Tone::Good, "Second factors and queued links are encrypted", text)
         }
-    };
-    let links = format!("Its links lead to {}, which the base_url setting changes.", app.base_url);
-    [Block::heading("Mail"), state, Block::paragraph(links)]
+    })
 }
 
 fn staff(request: &Request) -> AppResult<Block> {

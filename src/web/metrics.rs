@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use prometheus_client::metrics::family::Family;
-use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
@@ -12,7 +12,7 @@ use subtle::ConstantTimeEq;
 
 use super::reply::Reply;
 use super::request::Request;
-use crate::app::{AppResult, Failure, operations};
+use crate::app::{AppResult, Failure, mail, operations};
 
 type Labels = [(&'static str, String); 2];
 
@@ -46,6 +46,20 @@ pub fn metrics(request: &Request) -> AppResult<Reply> {
     registry.register("request_seconds", "Time to answer a request", REQUESTS.clone());
     registry.register("jobs", "Jobs in the queue", jobs);
     registry.register("timeline_entries", "Entries on the hash chain", entries);
+    let mail = mail::status(request.app)?;
+    let outage_since = mail.outage.map(|outage| outage.since.timestamp());
+    for (name, help, value) in [
+        ("mail_up", "0 while a fault of the site's holds up mail", outage_since.is_none().into()),
+        ("mail_fault_since_seconds", "When that fault began, or 0", outage_since.unwrap_or(0)),
+        (
+            "mail_last_sent_seconds",
+            "When a letter last went, or 0",
+            mail.sent_at.map_or(0, |at| at.timestamp()),
+        ),
+        ("mail_late", "Letters that have been put off, or due for over a minute", mail.late),
+    ] {
+        registry.register(name, help, ConstGauge::<i64>::new(value));
+    }
     let mut content = String::new();
     prometheus_client::encoding::text::encode(&mut content, &registry).map_err(anyhow::Error::from)?;
     Ok(Reply::text("application/openmetrics-text; version=1.0.0; charset=utf-8", content))

@@ -17,6 +17,7 @@ mod invitations;
 mod licence;
 mod limits;
 mod lists;
+mod mail;
 mod map;
 mod metrics;
 mod on_behalf;

@@ -3,7 +3,7 @@
 use super::limits::Limit;
 use super::reply::Handler;
 use super::{
-    account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, map, metrics,
+    account, admin, antennas, api, assets, calendar, case, invitations, licence, lists, mail, map, metrics,
     on_behalf, people, privacy, public, quotas, register, reports, sign_in, single_sign_on, siting, spectrum,
     stations, terrain, what_if,
 };
@@ -101,6 +101,7 @@ pub static ROUTES: &[Route] = &[
     post("/account/revoke/{hash}", SignedIn, account::revoke),
     form("/organisation", Only(APPLICANT), account::organisation).limited(Limit::Mail),
     post("/invitations/{hash}/withdraw", Only(INVITERS), invitations::withdraw),
+    post("/invitations/{hash}/resend", Only(INVITERS), invitations::resend).limited(Limit::Mail),
     form("/consult/{token}", Only(APPLICANT), invitations::consult),
     form("/invitations/{hash}", Only(APPLICANT), invitations::by_hash),
     form("/cases/{reference}/actions/share", Record(APPLICANT), case::action::share).limited(Limit::Mail),
@@ -185,6 +186,7 @@ pub static ROUTES: &[Route] = &[
     form("/licences/{id}/for-holder/{action}", Record(STAFF), licence::action::for_holder),
     get("/admin", Only(ADMINISTRATOR), admin::status),
     post("/admin/jobs/{id}/retry", Only(ADMINISTRATOR), admin::retry),
+    post("/admin/mail/test", Only(ADMINISTRATOR), mail::test).limited(Limit::Mail),
     get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
     post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),
     get("/admin/terrain/progress", Only(ADMINISTRATOR), terrain::progress),

@@ -12,7 +12,7 @@ use super::routes::{self, ROUTES};
 use super::{dispatch, limits, response};
 use crate::app::jobs::Workers;
 use crate::app::settings::Settings;
-use crate::app::{App, Mode, folder};
+use crate::app::{App, Mode, folder, secrets};
 use crate::common::calendar::Clock;
 
 /// How long requests are given to finish, after a signal. The examples for nginx and systemd allow for it.
@@ -37,6 +37,7 @@ impl Server {
         };
         let app = Arc::new(App::open(settings, mode, &format!("http://{reachable}"), clock)?);
         folder::note_how_it_is_served(&app.settings);
+        secrets::prepare(&app)?;
         Ok(Self { app, address, listener })
     }
 

@@ -9,4 +9,13 @@ pub struct Letter {
     pub link_text: String,
     /// On this site. The base URL is added when the letter is sent.
     pub path: String,
+    /// The hash of an invitation's link that this letter is sent in place of, and that lives as if it held it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub withheld_link: Option<String>,
+}
+
+/// The token of a single-use link, whose path is `/PAGE/TOKEN`.
+pub fn token_in(path: &str) -> Option<&str> {
+    let (_, token) = path.strip_prefix('/')?.split_once('/')?;
+    (token.len() == 64 && token.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(token)
 }

@@ -21,7 +21,7 @@ use serde::Deserialize;
 pub use agents::{Agent, Evidence, Proof, Proxy, name_key};
 pub use correction::{Correctable, Correction, Proposal};
 pub use holding::{Grant, Held, Lapsing, LicenceId};
-pub use letter::Letter;
+pub use letter::{Letter, token_in};
 pub use people::{AccessChange, Audience, Deed, Organisation, OrganisationId, Person, Role, Side, UserId};
 pub use record::{Message, Record, StoredFile, Text};
 pub use terms::{Proposed, Terms};

@@ -15,6 +15,7 @@ fn serve(world: &World, program: &Program, data: &std::path::Path) -> Server {
     command
         .env("QUIETZONE_DATA_DIR", data)
         .env("QUIETZONE_SMTP_URL", &world.mailbox.url)
+        .env("QUIETZONE_MAIL_BURST_SECONDS", "0")
         .stderr(Stdio::null());
     let server = Server::start(command, "listening");
     world.people().iter().for_each(|(_, browser)| browser.move_to(&server.url));

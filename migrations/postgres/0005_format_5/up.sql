@@ -40,6 +40,18 @@ CREATE TABLE usage (
 ALTER TABLE jobs ADD COLUMN asker TEXT NOT NULL DEFAULT '';
 
 -- Mail.
+-- One row, for all servers. There is a fault while fault_since is set.
+CREATE TABLE mail_state (
+  id BIGINT PRIMARY KEY,
+  sent_at BIGINT,
+  fault_since BIGINT,
+  trouble TEXT NOT NULL,
+  cause TEXT NOT NULL,
+  needs_letter BOOLEAN NOT NULL
+);
+INSERT INTO mail_state VALUES (1, NULL, NULL, '', '', FALSE);
+-- The last letter to one reader about one case's messages, and when the next may follow it.
+CREATE TABLE bursts (topic TEXT PRIMARY KEY, job_id BIGINT NOT NULL, ends_at BIGINT NOT NULL);
 
 -- Signing in.
 CREATE TABLE ties (

@@ -95,7 +95,7 @@ fn apply(
     };
     db.end_access(user)?;
     db.end_links(&account.email)?;
-    issued_links::end_those_sent_by(app, db, user)?;
+    issued_links::end_those_sent_by(db, user)?;
     announce(app, db, by, AccessChange { email: account.email.clone(), role, deed })?;
     // One organisation's sign-in must never open a role of the other's.
     let employer = |role| app.providers.serving(role).map(|provider| provider.employer());

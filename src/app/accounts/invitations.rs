@@ -1,20 +1,24 @@
 //! Invitations: to a role, to an organisation, to one case as a consultant, or to take over.
 
 use anyhow::Result;
+use chrono::TimeDelta;
 
+use super::Token;
 use super::access_log::announce;
 use super::issued_links::{entitled_to_invite, issue};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, secrets};
 use crate::common::calendar::Moment;
 use crate::output::text::letters;
 use crate::store::{Db, Purpose};
 use crate::workflow::case::{Case, Reference};
-use crate::workflow::{AccessChange, Deed, Organisation, Person, Refusal, Role};
+use crate::workflow::{AccessChange, Deed, Letter, Organisation, Person, Refusal, Role};
 
 pub struct Invitation {
     pub token_hash: String,
     pub email: String,
     pub to: Place,
+    /// For a consultant.
+    pub may_bind: bool,
     pub expires: Moment,
 }
 
@@ -30,12 +34,15 @@ pub fn consultant_key(email: &str) -> String {
 }
 
 /// The open invitations of `person`'s organisation, or for an administrator those to staff.
+/// One that has expired stays for a week, so that it can be sent again.
 pub fn invitations(app: &App, person: &Person) -> Result<Vec<Invitation>> {
     open_invitations(app, &mut app.store.db()?, person)
 }
 
 fn open_invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invitation>> {
-    let open = db.links(app.clock.now())?.into_iter().filter_map(|(token_hash, key, purpose, expires)| {
+    let open = db.links(app.clock.now() - TimeDelta::days(7))?.into_iter();
+    let open = open.filter_map(|(token_hash, key, purpose, expires)| {
+        let may_bind = matches!(purpose, Purpose::Consult { may_bind: true, .. });
         let (organisation, to) = match purpose {
             Purpose::Join { organisation, role, .. } => (organisation, Place::Role(role)),
             Purpose::Consult { organisation, case, .. } => (Some(organisation), Place::ConsultantOn(case)),
@@ -53,6 +60,7 @@ fn open_invitations(app: &App, db: &mut Db, person: &Person) -> Result<Vec<Invit
             token_hash,
             email: key.trim_start_matches(&consultant_key("")).to_owned(),
             to,
+            may_bind,
             expires,
         })
     });
@@ -93,11 +101,11 @@ pub fn invite(app: &App, inviter: &Person, email: &str, role: Role) -> AppResult
         end_own(app, db, inviter, |open| open.email == email && matches!(open.to, Place::Role(_)))?;
         // Issued either way, so that the list of invitations tells nothing.
         let path = issue(app, db, email, &purpose)?;
-        Ok(db.send(if is_taken {
-            letters::already_registered(email)
-        } else {
-            letters::invitation(email, inviter, role, path)
-        })?)
+        if is_taken {
+            let withheld_link = Token::ending(&path).map(|token| token.hash());
+            return Ok(db.send(Letter { withheld_link, ..letters::already_registered(email) })?);
+        }
+        Ok(secrets::send_link(app, db, letters::invitation(email, inviter, role, path))?)
     })
 }
 
@@ -116,7 +124,7 @@ pub fn invite_consultant(
     app.write(|db| {
         end_own(app, db, inviter, |open| open.email == email && open.to == place)?;
         let path = issue(app, db, &consultant_key(email), &purpose)?;
-        db.send(letters::consultant_invitation(email, inviter, path))
+        secrets::send_link(app, db, letters::consultant_invitation(email, inviter, path))
     })
 }
 
@@ -133,5 +141,5 @@ pub fn invite_to_take_over(
     let purpose =
         Purpose::TakeOver { client: client.clone(), email: email.to_owned(), invited_by: inviter.id };
     let path = issue(app, db, &key, &purpose)?;
-    db.send(letters::takeover_invitation(email, inviter, client, path))
+    secrets::send_link(app, db, letters::takeover_invitation(email, inviter, client, path))
 }

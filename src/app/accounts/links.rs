@@ -4,7 +4,7 @@ use super::access_log::announce;
 use super::invitations::consultant_key;
 use super::issued_links::{entitled_to_invite, issue};
 use super::{Client, Token, password, sessions, ties};
-use crate::app::{App, AppResult, Failure, casework};
+use crate::app::{App, AppResult, Failure, casework, secrets};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Purpose};
 use crate::workflow::{AccessChange, Deed, Role};
@@ -42,11 +42,11 @@ pub fn register(
     let purpose =
         Purpose::Register { name: name.to_owned(), organisation: organisation.to_owned(), abn, onward };
     app.write(|db| {
-        let letter = match db.account_at(email)? {
-            Some(_) => letters::already_registered(email),
-            None => letters::verify_address(email, issue(app, db, email, &purpose)?),
-        };
-        Ok(db.send(letter)?)
+        if db.account_at(email)?.is_some() {
+            return Ok(db.send(letters::already_registered(email))?);
+        }
+        let path = issue(app, db, email, &purpose)?;
+        Ok(secrets::send_link(app, db, letters::verify_address(email, path))?)
     })
 }
 
@@ -55,11 +55,12 @@ pub fn request_reset(app: &App, email: &str) -> AppResult<()> {
         // Written for any address, so that the answer takes as long.
         db.next_number("reset requests")?;
         if let Some(account) = db.account_at(email)?.filter(|account| account.active) {
-            let letter = match ties::may_choose_password(app, db, &account)? {
-                true => letters::reset(email, issue(app, db, email, &Purpose::Reset)?),
-                false => letters::no_password(email),
-            };
-            db.send(letter)?;
+            if ties::may_choose_password(app, db, &account)? {
+                let path = issue(app, db, email, &Purpose::Reset)?;
+                secrets::send_link(app, db, letters::reset(email, path))?;
+            } else {
+                db.send(letters::no_password(email))?;
+            }
         }
         Ok(())
     })

@@ -20,6 +20,7 @@ pub use api_tokens::{API_TOKEN_DAYS, api_tokens, bearer, create_api_token};
 pub use directory::{members, search, view_account};
 pub(super) use invitations::invite_to_take_over;
 pub use invitations::{Place, invitations, invite, invite_consultant, withdraw_invitation};
+pub(super) use issued_links::renew_link;
 pub use links::{
     Typed, follow_link, invitation_to, is_link_for_an_account, open_link, register, request_reset,
     set_up_link,
@@ -50,6 +51,11 @@ impl Token {
 
     pub fn parse(text: &str) -> Option<Self> {
         (text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit())).then(|| Self(text.to_owned()))
+    }
+
+    /// The one that a link's path ends in.
+    pub fn ending(path: &str) -> Option<Self> {
+        Self::parse(crate::workflow::token_in(path)?)
     }
 
     pub fn reveal(&self) -> &str {

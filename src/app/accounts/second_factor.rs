@@ -6,7 +6,7 @@ use totp_rs::{Builder, Secret, Totp};
 use super::attempts::{self, LOCK_MINUTES};
 use super::sessions::must_have_second_factor;
 use super::{Client, Token, random_bytes, random_code, sessions, tidy_code};
-use crate::app::{App, AppResult, Failure};
+use crate::app::{App, AppResult, Failure, secrets};
 use crate::output::text::letters;
 use crate::store::{Account, Db, checksum};
 
@@ -47,10 +47,15 @@ fn step_of(app: &App, secret: &str, account: &Account, code: &str) -> Result<Opt
 pub fn give_code(app: &App, account: &Account, code: &str, client: Client) -> AppResult<Token> {
     attempts::ensure_unlocked(app, account)?;
     let user = account.person.id;
+    let mut is_unreadable = false;
     let token = app.write(|db| {
         let Some(known) = attempts::begin(app, db, account)? else { return Ok(None) };
-        let secret = known.totp_secret.as_deref().context("the account has no second factor")?;
-        if let Some(step) = step_of(app, secret, account, code)?.filter(|step| *step > known.totp_step) {
+        let stored = known.totp_secret.as_deref().context("the account has no second factor")?;
+        // Without its key no code is right, and only a recovery code will do.
+        let secret = app.keys.open(&secrets::of_second_factor(user), stored).ok();
+        is_unreadable = secret.is_none();
+        let step = secret.map_or(Ok(None), |secret| step_of(app, &secret, account, code))?;
+        if let Some(step) = step.filter(|step| *step > known.totp_step) {
             db.change_credentials(user, |credentials| credentials.totp_step = step)?;
         } else if db.use_recovery_code(user, &checksum(tidy_code(code).as_bytes()))? {
             let left = format!("You have {} left.", db.recovery_codes_left(user)?);
@@ -60,9 +65,12 @@ pub fn give_code(app: &App, account: &Account, code: &str, client: Client) -> Ap
         }
         sessions::start(app, db, account, client, true).map(Some)
     })?;
-    let cause = format!(
-        "That code is wrong, or has been used. Five failures lock the account for {LOCK_MINUTES} minutes."
-    );
+    let why = if is_unreadable {
+        "The site cannot check your app's codes. Give a recovery code, or ask an administrator to reset your second factor."
+    } else {
+        "That code is wrong, or has been used."
+    };
+    let cause = format!("{why} Five failures lock the account for {LOCK_MINUTES} minutes.");
     token.ok_or(Failure::invalid("code", cause))
 }
 
@@ -84,6 +92,7 @@ pub fn enrol(
     let step = step_of(app, &offer.secret, account, code)?.ok_or(wrong)?;
     let codes = (0..RECOVERY_CODES).map(|_| random_code(RECOVERY_GROUPS)).collect::<Result<Vec<_>>>()?;
     let user = account.person.id;
+    let sealed = app.keys.seal(&secrets::of_second_factor(user), &offer.secret)?;
     app.write(|db| {
         if db.tie(user)?.is_some() {
             return Err(Failure::blocked("This account now signs in through its organisation."));
@@ -93,7 +102,7 @@ pub fn enrol(
             return Err(Failure::blocked("This account already has a second factor."));
         }
         db.change_credentials(user, |credentials| {
-            credentials.totp_secret = Some(offer.secret.clone());
+            credentials.totp_secret = Some(sealed);
             credentials.totp_step = step;
         })?;
         db.replace_recovery_codes(

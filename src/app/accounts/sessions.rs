@@ -157,7 +157,7 @@ pub(super) fn replace_password(app: &App, db: &mut Db, account: &Account, hash: 
     db.change_credentials(account.person.id, |credentials| credentials.password_hash = hash)?;
     db.end_access(account.person.id)?;
     db.end_links(&account.email)?;
-    issued_links::end_those_sent_by(app, db, account.person.id)?;
+    issued_links::end_those_sent_by(db, account.person.id)?;
     db.send(letters::account_changed(
         &account.email,
         "Your password was changed",

@@ -10,7 +10,7 @@ use super::access_log::announce;
 use super::issued_links::issue;
 use super::links;
 use crate::app::oidc::{Identity, Provider};
-use crate::app::{App, AppResult, Failure, ensure_role};
+use crate::app::{App, AppResult, Failure, ensure_role, secrets};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Purpose, Tie};
 use crate::workflow::{AccessChange, Deed, Person, Record, Refusal, Role};
@@ -163,7 +163,7 @@ pub(super) fn send_link(app: &App, db: &mut Db, by: &Person, account: &Account) 
     let role = account.person.role;
     let provider = app.providers.serving(role).context("no provider serves that role")?;
     let path = issue(app, db, &account.email, &Purpose::Tie { role, sent_by: Some(by.id) })?;
-    db.send(letters::tie_invitation(&account.email, by, provider.label(), path))
+    secrets::send_link(app, db, letters::tie_invitation(&account.email, by, provider.label(), path))
 }
 
 /// For the only administrator, or anyone else that no emailed link can help. It unties the account, and returns each

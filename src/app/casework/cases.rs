@@ -79,7 +79,7 @@ pub(super) fn act_with(
             if let Action::InviteApplicant(email) = action {
                 takeover::invite(app, db, actor.person, &after.organisation, email)?;
             }
-            notify::of_action(db, &before, &after, actor.person, action, app.today().date)?;
+            notify::of_action(app, db, &before, &after, actor.person, action, app.today().date)?;
             following::follow(app, db, actor, &before, &after, action)?;
             actor.acknowledge(app, db, &Subject::Case(reference.clone()))?;
             AppResult::Ok(true)

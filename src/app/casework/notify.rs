@@ -5,16 +5,18 @@ use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
 use super::visibility::{accounts_on, colleagues};
+use crate::app::App;
 use crate::output::text::letters::{self, News};
 use crate::store::{Account, Db};
 use crate::workflow::case::{Action, ActionKind, Addressee, Case, Consultant, ExceptionStage, Task};
 use crate::workflow::licence::Licence;
-use crate::workflow::{Audience, Organisation, Person, Role, Side};
+use crate::workflow::{Audience, Letter, Organisation, Person, Role, Side};
 
 /// Whoever asked for an assessment that ends this soon has seen it on the page.
 const WATCHED: TimeDelta = TimeDelta::minutes(1);
 
 pub(super) fn of_action(
+    app: &App,
     db: &mut Db,
     before: &Case,
     after: &Case,
@@ -43,12 +45,25 @@ pub(super) fn of_action(
         readers.extend(colleagues(db, after, Side::Applicant)?);
     }
     readers.retain(|reader| reader.person.id != actor.id);
-    tell(db, after, readers, &news, today)?;
+    let send = |db: &mut Db, letter: Letter, has_account: bool| {
+        if action.kind() != ActionKind::Write {
+            return db.send(letter);
+        }
+        let gap = TimeDelta::seconds(app.settings.mail_burst_seconds.into());
+        let later = letters::more_messages(&letter.to, has_account, after);
+        db.send_in_burst(after.reference.as_str(), gap, letter, later)
+    };
+    for letter in letters_to(readers, after, &news, today) {
+        send(db, letter, true)?;
+    }
     // An applicant that staff carry hears of every step in its name, so that none is taken unnoticed.
     let concerns_it = actor.proxy.is_some() || audiences.contains(&Audience::Applicant);
     let has_own_letter = action.kind() == ActionKind::InviteApplicant;
-    if !has_own_letter && (is_outcome || (concerns_it && after.organisation.is_carried_by_staff())) {
-        client(db, after, &news, today)?;
+    if !has_own_letter
+        && (is_outcome || (concerns_it && after.organisation.is_carried_by_staff()))
+        && let Some(address) = contact(db, &after.organisation)?
+    {
+        send(db, letters::to_client_about_case(&address, after, &news, today), false)?;
     }
     Ok(())
 }
@@ -134,19 +149,22 @@ fn responsible(db: &mut Db, case: &Case, audience: Audience) -> Result<Vec<Accou
     Ok(able)
 }
 
+fn letters_to(mut readers: Vec<Account>, case: &Case, news: &News, today: NaiveDate) -> Vec<Letter> {
+    readers.sort_by_key(|reader| reader.person.id);
+    readers.dedup_by_key(|reader| reader.person.id);
+    readers.retain(|reader| case.side_of(&reader.person).is_some());
+    let write = |reader: &Account| letters::about_case(&reader.email, reader.person.role, case, news, today);
+    readers.iter().map(write).collect()
+}
+
 pub(super) fn tell(
     db: &mut Db,
     case: &Case,
-    mut readers: Vec<Account>,
+    readers: Vec<Account>,
     news: &News,
     today: NaiveDate,
 ) -> Result<()> {
-    readers.sort_by_key(|reader| reader.person.id);
-    readers.dedup_by_key(|reader| reader.person.id);
-    for reader in readers.iter().filter(|reader| case.side_of(&reader.person).is_some()) {
-        db.send(letters::about_case(&reader.email, reader.person.role, case, news, today))?;
-    }
-    Ok(())
+    letters_to(readers, case, news, today).into_iter().try_for_each(|letter| db.send(letter))
 }
 
 /// Where an organisation is reached while it has no account.

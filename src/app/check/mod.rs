@@ -1,6 +1,7 @@
 //! Tries all that a site needs, changes none of it, and says how to mend what fails.
 
 mod files;
+mod mail;
 mod settings;
 mod staff_and_privacy;
 
@@ -24,6 +25,8 @@ type Trial = fn(&Settings) -> Findings;
 pub const PARTS: &[(&str, Trial)] = &[
     ("Settings", settings::try_them),
     ("Files", files::try_them),
+    ("Mail", mail::try_the_server),
+    ("Key", mail::try_the_key),
     ("Terrain", terrain),
     ("Sign-in", staff_and_privacy::try_providers),
     ("Privacy", staff_and_privacy::try_notice),

@@ -12,7 +12,7 @@ use strum::IntoEnumIterator;
 
 use crate::app::App;
 use crate::app::casework;
-use crate::app::mail::Rejected;
+use crate::app::mail::{self, Rejected};
 use crate::engine::assessment::Progress;
 use crate::intake::terrain::{Interrupted, Watcher};
 use crate::store::{Job, Lane, QueuedJob};
@@ -108,6 +108,7 @@ pub fn describe(queued: &QueuedJob) -> String {
 /// The tidying is done even if the reminders fail.
 pub fn make_rounds(app: &App) -> Result<()> {
     let reminded = casework::send_reminders(app);
+    mail::tend(app)?;
     let week_ago = app.clock.now() - TimeDelta::days(7);
     app.store.write(|db| {
         db.forget_uploads_before(week_ago)?;
@@ -125,6 +126,9 @@ pub fn run_assessments(app: &App) -> Result<()> {
 
 /// Runs the lane's next job, and says whether there was one.
 fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<bool> {
+    if lane == Lane::Mail && !mail::is_ready(app, is_stopping)? {
+        return Ok(false);
+    }
     // Looked for first, so that an idle worker never takes the write lock.
     if app.store.db()?.next_job(lane)?.is_none() {
         return Ok(false);
@@ -157,7 +161,7 @@ fn with_heartbeat(app: &App, queued: &QueuedJob, job: &Job, is_stopping: &dyn Fn
         Job::Search { case, revision, transmitter } => {
             on_own_threads(|| casework::search(app, case, *revision, *transmitter, progress))
         }
-        Job::Send(letter) => app.mailer.send(letter, queued.id, &app.base_url),
+        Job::Send(letter) => mail::deliver(app, queued, letter, is_stopping),
         Job::FetchTerrain => fetch_terrain(app, progress, is_stopping),
     };
     let outcome = catch_unwind(AssertUnwindSafe(|| Progress::default().watched(HEARTBEAT, renew, run)));
@@ -173,15 +177,17 @@ fn fetch_terrain(app: &App, progress: &Progress, is_stopping: &dyn Fn() -> bool)
     app.fetch_terrain(&watcher)
 }
 
-/// With the back-off below, mail is tried for about three days.
 fn most_attempts(job: &Job) -> i64 {
     match job {
-        Job::Send(_) => 80,
+        Job::Send(_) => mail::MOST_TRIES,
         Job::Assess { .. } | Job::Search { .. } | Job::FetchTerrain => 3,
     }
 }
 
 fn fail(app: &App, queued: &QueuedJob, job: &Job, error: &anyhow::Error) -> Result<()> {
+    if let Some(fault) = error.downcast_ref() {
+        return mail::put_off(app, queued, fault);
+    }
     tracing::warn!("job {} failed on attempt {}: {error:#}", queued.id, queued.attempts);
     let could_pass = match job {
         // A download has already tried each tile several times.

@@ -1,24 +1,38 @@
 //! Email: sent over SMTP when a server is configured, and written to files otherwise.
 
+mod fault;
+mod oauth;
+mod pace;
+mod queue;
+mod relay;
+mod smtp;
+mod status;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use askama::Template;
 use lettre::message::header::ContentTransferEncoding;
 use lettre::message::{Body, Mailbox, MultiPart, SinglePart};
-use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
-use lettre::{Address, Message, SmtpTransport, Transport};
+use lettre::{Address, Message};
 use sha2::{Digest, Sha256};
-use url::Url;
+
+pub use fault::Fault;
+pub(super) use queue::{MOST_TRIES, Rejected, deliver, is_ready, put_off, tend};
+pub use smtp::Patience;
+pub use status::{Status, send_test, status};
 
 use crate::app::settings::Settings;
 use crate::common::characters::{readable, readable_html};
 use crate::workflow::Letter;
-
-const TIMEOUT: Duration = Duration::from_secs(30);
+use fault::{Blame, Stage, Trouble};
+use pace::Pace;
+use relay::{Relay, is_loopback};
+use smtp::Parcel;
 
 #[derive(Template)]
 #[template(path = "mail/letter.txt")]
@@ -37,17 +51,13 @@ struct Html<'a> {
 pub struct Mailer {
     from: Mailbox,
     route: Route,
+    pace: Mutex<Pace>,
 }
 
 enum Route {
-    Smtp(SmtpTransport),
+    Smtp(Arc<Relay>),
     Folder(PathBuf),
 }
-
-/// The server refused the letter for good, so trying again will not help.
-#[derive(Debug, thiserror::Error)]
-#[error("the mail server refused it: {0}")]
-pub struct Rejected(String);
 
 /// An address in the form that accounts are kept under.
 pub fn address(typed: &str) -> Result<String, String> {
@@ -59,37 +69,40 @@ pub fn address(typed: &str) -> Result<String, String> {
     }
 }
 
-/// The URL names this machine.
-pub fn is_loopback(smtp_url: &str) -> bool {
-    Url::parse(smtp_url).is_ok_and(|url| matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")))
-}
-
-fn transport(text: &str, authority: &Path) -> Result<SmtpTransport> {
-    let url = Url::parse(text)?;
-    let starts_tls = url.query_pairs().any(|(name, value)| name == "tls" && value == "required");
-    let encrypted = url.scheme() == "smtps" || starts_tls;
-    ensure!(
-        encrypted || url.password().is_none() || is_loopback(text),
-        "its password would cross the network in the clear. Use smtps:// or ?tls=required"
-    );
-    let mut builder = SmtpTransport::from_url(text)?.timeout(Some(TIMEOUT));
-    if encrypted && !authority.as_os_str().is_empty() {
-        let pem = fs::read(authority).with_context(|| format!("cannot read {}", authority.display()))?;
-        let host = url.host_str().unwrap_or_default().to_owned();
-        let trusted =
-            TlsParameters::builder(host).add_root_certificate(Certificate::from_pem(&pem)?).build()?;
-        builder = builder.tls(if starts_tls { Tls::Required(trusted) } else { Tls::Wrapper(trusted) });
+/// Has mail written to the data directory, if sending it would reach any other machine.
+pub fn keep_on_this_machine(settings: &mut Settings) {
+    let token_url = &settings.smtp_oauth_token_url;
+    if !is_loopback(&settings.smtp_url) || !(token_url.is_empty() || is_loopback(token_url)) {
+        settings.smtp_url.clear();
     }
-    Ok(builder.build())
 }
 
 impl Mailer {
     pub fn new(settings: &Settings) -> Result<Self> {
         let route = match settings.smtp_url.as_str() {
             "" => Route::Folder(settings.data_dir.join("mail")),
-            url => Route::Smtp(transport(url, &settings.smtp_authority).context("smtp_url cannot be used")?),
+            _ => Route::Smtp(Arc::new(Relay::new(settings)?)),
         };
-        Ok(Self { from: settings.mail_from.parse().context("mail_from is not an email address")?, route })
+        let pace = Pace::new(Duration::from_millis(settings.mail_retry_ms.get().into()), Instant::now());
+        let from = settings.mail_from.parse().context("mail_from is not an email address")?;
+        Ok(Self { from, route, pace: Mutex::new(pace) })
+    }
+
+    /// Connects to any SMTP server, signs in and names the sender. It sends nothing.
+    pub fn check(&self, patience: Patience) -> Result<(), Fault> {
+        match &self.route {
+            Route::Smtp(relay) => smtp::converse(relay, &self.from.email, None, patience),
+            Route::Folder(_) => Ok(()),
+        }
+    }
+
+    /// The SMTP server's host and port.
+    pub fn server(&self) -> Option<String> {
+        if let Route::Smtp(relay) = &self.route { Some(relay.name()) } else { None }
+    }
+
+    fn pace(&self) -> MutexGuard<'_, Pace> {
+        self.pace.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Where mail is written, if it is not sent.
@@ -109,14 +122,30 @@ impl Mailer {
     }
 
     /// `number` is the same on each attempt, so a letter that is sent twice is recognised as one.
-    pub fn send(&self, letter: &Letter, number: i64, base_url: &str) -> Result<()> {
+    fn send(&self, letter: &Letter, number: i64, base_url: &str, patience: Patience) -> Result<(), Fault> {
+        let parcel = self.compose(letter, number, base_url).map_err(|error| Fault {
+            blame: Blame::Letter { is_final: true },
+            stage: Stage::Greeting,
+            cause: format!("it cannot be written: {error:#}"),
+        })?;
+        match &self.route {
+            Route::Smtp(relay) => smtp::converse(relay, &self.from.email, Some(parcel), patience),
+            Route::Folder(folder) => write_file(folder, number, &parcel.content).map_err(|error| {
+                let cause = format!("cannot write to {}: {error:#}", folder.display());
+                Fault::of_site(Trouble::Folder, Stage::Greeting, cause)
+            }),
+        }
+    }
+
+    fn compose(&self, letter: &Letter, number: i64, base_url: &str) -> Result<Parcel> {
+        let to: Mailbox = letter.to.parse()?;
         let url = format!("{base_url}{}", letter.path);
         let plain = Plain { letter, url: &url }.render()?;
         let html = Html { letter, url: &url }.render()?;
         let digest = hex::encode(Sha256::digest(serde_json::to_vec(letter)?));
         let message = Message::builder()
             .from(self.from.clone())
-            .to(letter.to.parse()?)
+            .to(to.clone())
             .subject(readable(&letter.subject).split_whitespace().collect::<Vec<_>>().join(" "))
             .message_id(Some(format!("<{number}.{}@{}>", &digest[..16], self.from.email.domain())))
             .multipart(
@@ -124,34 +153,18 @@ impl Mailer {
                     .singlepart(self.plain_part(readable(&plain).into()))
                     .singlepart(SinglePart::html(readable_html(&html))),
             )?;
-        match &self.route {
-            Route::Smtp(transport) => match transport.send(&message) {
-                Err(error) if error.is_permanent() => Err(Rejected(error.to_string()).into()),
-                sent => sent.map(drop).context("the mail server did not take it"),
-            },
-            Route::Folder(folder) => {
-                fs::create_dir_all(folder)?;
-                let mut file = tempfile::NamedTempFile::new_in(folder)?;
-                file.write_all(&message.formatted())?;
-                file.as_file().sync_all()?;
-                file.persist(folder.join(format!("{number:06}.eml")))?;
-                Ok(())
-            }
-        }
+        Ok(Parcel { to: to.email, content: message.formatted() })
     }
+}
+
+fn write_file(folder: &Path, number: i64, content: &[u8]) -> Result<()> {
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(content)?;
+    file.as_file().sync_all()?;
+    file.persist(folder.join(format!("{number:06}.eml")))?;
+    Ok(())
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_address_is_one_plain_mailbox_in_lower_case() {
-        assert_eq!(address(" Someone@Example.org ").unwrap(), "someone@example.org");
-        for typed in
-            ["", "someone", "a@example.org, b@example.org", "a@example.org\r\nBcc: b@example.org", "a@b"]
-        {
-            assert!(address(typed).is_err(), "{typed}");
-        }
-    }
-}
+mod tests;

@@ -74,7 +74,14 @@ pub fn to_other_side(to: &str, actor: &Person, tally: Tally) -> Letter {
         ),
     };
     let paragraphs = vec![format!("{subject}. This was done by {actor}."), next];
-    Letter { to: to.to_owned(), subject, paragraphs, link_text: link_text.to_owned(), path: path.to_owned() }
+    Letter {
+        to: to.to_owned(),
+        subject,
+        paragraphs,
+        link_text: link_text.to_owned(),
+        path: path.to_owned(),
+        withheld_link: None,
+    }
 }
 
 pub fn to_holder(to: &str, actor: &Person, count: usize) -> Letter {
@@ -84,6 +91,7 @@ pub fn to_holder(to: &str, actor: &Person, count: usize) -> Letter {
         "A licence can be varied and renewed once both ACMA and MRO staff have confirmed it.".to_owned(),
     ];
     Letter {
+        withheld_link: None,
         to: to.to_owned(),
         subject,
         paragraphs,

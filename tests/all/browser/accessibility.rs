@@ -91,6 +91,10 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
             browser.open("/licences/confirm?choose=all").shows("What you confirm");
             check("confirming them all");
         }
+        if who == "admin" {
+            browser.open("/admin").press("Send me a test message").shows("The message was written");
+            check("a test message");
+        }
         if who == "applicant" {
             browser.open("/licences/new").press("Check your answers").shows("There is a problem");
             check("a form with errors");

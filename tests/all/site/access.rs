@@ -49,7 +49,7 @@ fn allowed(route: &str) -> &'static str {
         "/cases/{reference}/actions/share"
         | "/cases/{reference}/actions/invite-applicant"
         | "/licences/{id}/actions/invite-holder" => "applicant",
-        "/invitations/{hash}/withdraw" => "applicant other admin",
+        "/invitations/{hash}/withdraw" | "/invitations/{hash}/resend" => "applicant other admin",
         "/antennas/{id}" => "applicant",
         "/access-log" | "/account/tie" => "mro officer manager admin",
         "/stations" | "/stations/remove" | "/stations/import" | "/stations/list" => "mro",
@@ -108,6 +108,7 @@ fn allowed(route: &str) -> &'static str {
         "/licences/{id}/actions/{action}" => "officer manager",
         "/admin"
         | "/admin/jobs/{id}/retry"
+        | "/admin/mail/test"
         | "/admin/terrain"
         | "/admin/terrain/fetch"
         | "/admin/terrain/progress"

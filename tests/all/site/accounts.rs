@@ -163,10 +163,11 @@ fn sharing_a_case_tells_nothing_of_an_address_and_only_its_owner_can_accept() {
     let [known, unknown] = ["other", "later"].map(|who| {
         let page = world.applicant.act(&case, "share", &[("email", &format!("{who}@example.org"))]);
         let text = page.text().replace(&format!("{who}@"), "@");
+        let link = world.mail().pop().unwrap().link();
         if who == "other" {
             page.send("Withdraw", &[]);
         }
-        (text, world.mail().pop().unwrap().link())
+        (text, link)
     });
     assert_eq!(known.0, unknown.0);
     for link in [&known.1, &unknown.1] {

@@ -93,7 +93,7 @@ fn mail_waits_out_an_outage_of_the_mail_server() {
     let world = World::new();
     world.mailbox.behave(Manner::Down);
     ask_for_a_reset(&world);
-    wait_for_job(&world, "Will be retried");
+    wait_for_job(&world, "Mail is not being sent");
     world.mailbox.behave(Manner::Plain);
     assert_eq!(world.told("Reset your password"), ["applicant"]);
 }
@@ -118,10 +118,10 @@ fn mail_goes_over_tls_and_starttls_with_a_password_and_only_to_a_trusted_server(
         world.settings =
             vec![url("mistyped"), ("smtp_authority", authority.to_str().unwrap().to_owned().leak())];
         world.restart();
-        assert!(world.mail().is_empty());
+        wait_for_job(&world, "Wrong password");
+        world.admin.get("/admin").lacks("mistyped");
         world.settings[0] = url("p%40ss%20word");
         world.restart();
-        world.admin.get("/admin").shows("Wrong password").lacks("mistyped").send("Retry", &[]);
         assert_eq!(world.told("Reset your password"), ["applicant"]);
     }
 }

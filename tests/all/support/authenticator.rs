@@ -25,6 +25,10 @@ impl Authenticator {
         Builder::new().with_secret(secret).build_noncompliant().generate(step * 30).to_string()
     }
 
+    pub fn secret(&self, who: &str) -> String {
+        self.0.lock().unwrap()[who].secret.clone()
+    }
+
     pub fn recovery_code(&self, who: &str) -> String {
         self.0.lock().unwrap().get_mut(who).unwrap().recovery_codes.pop().unwrap()
     }

@@ -1,5 +1,6 @@
-//! An SMTP server on loopback that keeps what it is sent. It can ask for TLS and a password.
+//! An SMTP server on loopback that keeps what it is sent. It can ask for TLS, and a password or a token.
 
+use std::collections::HashMap;
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
@@ -8,6 +9,9 @@ use std::thread;
 use base64::Engine;
 use rustls::pki_types::PrivatePkcs8KeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
+
+/// An answer that never comes.
+pub const SILENCE: &str = "";
 
 #[derive(Clone, Debug)]
 pub struct Mail {
@@ -34,8 +38,11 @@ struct State {
     unread: Vec<Mail>,
     all: Vec<Mail>,
     manner: Manner,
-    /// The reply to every recipient, in place of accepting them.
-    refusal: Option<&'static str>,
+    /// Replies in place of the usual ones, by how the command starts.
+    answers: HashMap<&'static str, &'static str>,
+    heard: Vec<String>,
+    /// The only XOAUTH2 token that it admits, for `site@example.org`.
+    token: Option<&'static str>,
 }
 
 #[derive(Clone)]
@@ -44,6 +51,7 @@ pub struct Mailbox {
     pub port: u16,
     /// For `localhost`, in PEM.
     pub certificate: String,
+    pub certificate_der: Vec<u8>,
     tls: Arc<ServerConfig>,
     state: Arc<Mutex<State>>,
 }
@@ -71,13 +79,22 @@ fn read_line(stream: &mut dyn Stream) -> Option<String> {
 }
 
 fn reply(stream: &mut dyn Stream, text: &str) -> Option<()> {
+    if text == SILENCE {
+        while read_line(stream).is_some() {}
+        return None;
+    }
     stream.write_all(format!("{text}\r\n").as_bytes()).and_then(|()| stream.flush()).ok()
 }
 
 impl Mailbox {
-    #[expect(deprecated, reason = "ring is the provider that the product is built with")]
     pub fn start() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        Self::start_on("127.0.0.1:0").unwrap()
+    }
+
+    /// Nothing, on a machine that lacks the address.
+    #[expect(deprecated, reason = "ring is the provider that the product is built with")]
+    pub fn start_on(address: &str) -> Option<Self> {
+        let listener = TcpListener::bind(address).ok()?;
         let port = listener.local_addr().unwrap().port();
         let identity = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap();
         let key = PrivatePkcs8KeyDer::from(identity.signing_key.serialize_der());
@@ -88,9 +105,10 @@ impl Mailbox {
             .with_single_cert(vec![identity.cert.der().clone()], key.into())
             .unwrap();
         let mailbox = Self {
-            url: format!("smtp://127.0.0.1:{port}"),
+            url: format!("smtp://{}", listener.local_addr().unwrap()),
             port,
             certificate: identity.cert.pem(),
+            certificate_der: identity.cert.der().to_vec(),
             tls: Arc::new(tls),
             state: Arc::default(),
         };
@@ -101,7 +119,14 @@ impl Mailbox {
                 thread::spawn(move || server.converse(stream));
             }
         });
-        mailbox
+        Some(mailbox)
+    }
+
+    /// Notes the command, and gives any reply that has been set for it.
+    fn hear(&self, line: &str) -> Option<&'static str> {
+        let mut state = self.state.lock().unwrap();
+        state.heard.push(line.to_owned());
+        state.answers.iter().find(|(start, _)| line.starts_with(*start)).map(|(_, answer)| *answer)
     }
 
     fn converse(&self, socket: TcpStream) -> Option<()> {
@@ -120,11 +145,25 @@ impl Mailbox {
             "AUTH PLAIN {}",
             base64::engine::general_purpose::STANDARD.encode("\0quietzone\0p@ss word")
         );
-        let (mut admitted, mut to) = (manner == Manner::Plain, String::new());
-        reply(&mut stream, "220 example.org")?;
+        let token = self.state.lock().unwrap().token.map(|token| {
+            let said = format!("user=site@example.org\x01auth=Bearer {token}\x01\x01");
+            format!("AUTH XOAUTH2 {}", base64::engine::general_purpose::STANDARD.encode(said))
+        });
+        let (mut admitted, mut to) = (manner == Manner::Plain && token.is_none(), String::new());
+        reply(&mut stream, self.hear("greeting").unwrap_or("220 example.org"))?;
         loop {
             let line = read_line(&mut stream)?;
+            if let Some(answer) = self.hear(&line) {
+                reply(&mut stream, answer)?;
+                continue;
+            }
             let answer = match line.split([' ', ':']).next()? {
+                "EHLO" if token.is_some() => "250-example.org\r\n250 AUTH XOAUTH2",
+                "AUTH" if token.is_some() => {
+                    admitted = token.as_ref() == Some(&line);
+                    if admitted { "235 Welcome" } else { "334 e30=" }
+                }
+                "" => "535 5.7.3 That token will not do",
                 "EHLO" if encrypted => "250-example.org\r\n250 AUTH PLAIN",
                 "EHLO" if manner == Manner::StartTls => "250-example.org\r\n250 STARTTLS",
                 "STARTTLS" => {
@@ -139,16 +178,11 @@ impl Mailbox {
                 "MAIL" if !admitted => "530 Sign in first",
                 "RCPT" => {
                     to = line.split(['<', '>']).nth(1)?.to_owned();
-                    self.state.lock().unwrap().refusal.unwrap_or(if to.ends_with("@example.org") {
-                        "250 OK"
-                    } else {
-                        "550 Only example.org"
-                    })
+                    if to.ends_with("@example.org") { "250 OK" } else { "550 Only example.org" }
                 }
                 "DATA" => {
                     reply(&mut stream, "354 Go on")?;
-                    self.keep(&to, &mut stream)?;
-                    "250 Kept"
+                    self.keep(&to, &mut stream)?
                 }
                 "QUIT" => return reply(&mut stream, "221 Bye"),
                 _ => "250 OK",
@@ -157,12 +191,17 @@ impl Mailbox {
         }
     }
 
-    fn keep(&self, to: &str, stream: &mut dyn Stream) -> Option<()> {
+    /// Gives the reply to the message.
+    fn keep(&self, to: &str, stream: &mut dyn Stream) -> Option<&'static str> {
         // The client sends nothing more until this is answered, so it can be buffered.
         let (mut lines, mut content) =
             (std::io::BufRead::lines(std::io::BufReader::new(stream)), String::new());
         while let Some(line) = Some(lines.next()?.ok()?).filter(|line| line != ".") {
             content += &format!("{}\r\n", line.strip_prefix('.').unwrap_or(&line));
+        }
+        let answer = self.hear(".").unwrap_or("250 Kept");
+        if answer.starts_with(['4', '5']) {
+            return Some(answer);
         }
         let message = mail_parser::MessageParser::new().parse(content.as_bytes()).unwrap();
         let (text, html) =
@@ -172,7 +211,7 @@ impl Mailbox {
         let mut state = self.state.lock().unwrap();
         state.unread.push(mail.clone());
         state.all.push(mail);
-        Some(())
+        Some(answer)
     }
 
     pub fn behave(&self, manner: Manner) {
@@ -180,7 +219,22 @@ impl Mailbox {
     }
 
     pub fn refuse_with(&self, reply: Option<&'static str>) {
-        self.state.lock().unwrap().refusal = reply;
+        self.answer("RCPT", reply);
+    }
+
+    /// `command` may also be `greeting`, or `.` for the end of a message.
+    pub fn answer(&self, command: &'static str, reply: Option<&'static str>) {
+        let answers = &mut self.state.lock().unwrap().answers;
+        answers.remove(command);
+        answers.extend(reply.map(|reply| (command, reply)));
+    }
+
+    pub fn heard(&self, command: &str) -> Vec<String> {
+        self.state.lock().unwrap().heard.iter().filter(|line| line.starts_with(command)).cloned().collect()
+    }
+
+    pub fn admit_token(&self, token: &'static str) {
+        self.state.lock().unwrap().token = Some(token);
     }
 
     /// What has come since the last call.

@@ -1,6 +1,7 @@
 mod authenticator;
 mod browser;
 mod form;
+mod issuer;
 mod ledger;
 mod mailbox;
 mod networks;
@@ -14,8 +15,9 @@ mod world;
 
 pub use authenticator::Authenticator;
 pub use browser::Browser;
+pub use issuer::Issuer;
 pub use ledger::ten_years;
-pub use mailbox::{Mail, Mailbox, Manner};
+pub use mailbox::{Mail, Mailbox, Manner, SILENCE};
 pub use networks::*;
 pub use page::Page;
 pub use program::{Program, Run};

@@ -220,6 +220,7 @@ impl World {
             ("data_dir", self.folder.path().to_str().unwrap().to_owned()),
             ("database_url", self.database.clone()),
             ("smtp_url", self.mailbox.url.clone()),
+            ("mail_burst_seconds", "0".to_owned()),
             ("terrain_url", self.tiles.url.clone()),
         ];
         flags.extend(self.settings.iter().map(|(name, value)| (*name, value.to_string())));

@@ -80,6 +80,19 @@ pub fn to_client_about_case(to: &str, case: &Case, news: &News, today: NaiveDate
     case_letter(to, case, news, &next, ("About this site", "/".to_owned()))
 }
 
+/// It is sent some minutes after it is written, so it does not say whose turn it is.
+pub fn more_messages(to: &str, has_account: bool, case: &Case) -> Letter {
+    let news = News {
+        headline: "More messages".to_owned(),
+        sentence: "One or more messages have been sent since we last wrote to you about them.".to_owned(),
+    };
+    if has_account {
+        case_letter(to, case, &news, &[], ("Open the case", format!("/cases/{}", case.reference)))
+    } else {
+        case_letter(to, case, &news, &[no_account(&case.organisation)], ("About this site", "/".to_owned()))
+    }
+}
+
 pub fn about_licence(to: &str, licence: &Licence, news: &News, next: &str) -> Letter {
     let number = &licence.held.grant.number;
     let which = format!("Licence {number} is held by {}.", licence.organisation.name);

@@ -6,6 +6,7 @@ mod news;
 pub use casework::*;
 pub use news::News;
 
+use crate::common::calendar::{Moment, show_moment};
 use crate::workflow::{AccessChange, Deed, Letter, Organisation, Person, Record, Role};
 
 fn letter(to: &str, subject: &str, paragraphs: &[&str], link_text: &str, path: impl Into<String>) -> Letter {
@@ -19,6 +20,7 @@ fn letter(to: &str, subject: &str, paragraphs: &[&str], link_text: &str, path: i
             .collect(),
         link_text: link_text.to_owned(),
         path: path.into(),
+        withheld_link: None,
     }
 }
 
@@ -120,6 +122,12 @@ pub fn account_changed(to: &str, what: &str, effect: &str) -> Letter {
         "If you did not expect this, reset your password now and tell the site's administrator.",
     ];
     letter(to, what, &text, "Open your account", "/account")
+}
+
+pub fn test(to: &str, asked: Moment) -> Letter {
+    let text =
+        format!("You asked for this at {}. It shows that the site's mail arrives.", show_moment(asked));
+    letter(to, "A test message from quietzone", &[&text], "Open the Service page", "/admin")
 }
 
 pub fn locked(to: &str, minutes: i64) -> Letter {
