@@ -4,6 +4,7 @@ pub mod accounts;
 mod bell;
 pub mod casework;
 pub mod check;
+pub mod database;
 pub mod folder;
 pub mod jobs;
 pub mod mail;
@@ -30,7 +31,7 @@ use crate::engine::rules::{Edition, Editions};
 use crate::engine::terrain::Terrain;
 use crate::intake::terrain::{self, Shelf, Watcher};
 pub use crate::store::Window;
-use crate::store::{Db, Location, Store};
+use crate::store::{Db, Location, Store, Waits};
 use crate::workflow::{Person, Refusal, Role, Today};
 use bell::Bell;
 use mail::Mailer;
@@ -61,6 +62,8 @@ pub struct App {
     share: Share,
     pub clock: Clock,
     bell: Bell,
+    running: jobs::Running,
+    uses: accounts::Uses,
     pub workbench: Workbench,
     kept: casework::Kept,
     path_losses: casework::zone::PathLosses,
@@ -88,6 +91,11 @@ impl Failure {
         Self::Refused(Refusal::Blocked(why.into()))
     }
 
+    /// The database is busy or out of reach, so the same request may well work later.
+    pub fn may_pass(&self) -> bool {
+        matches!(self, Self::Internal(error) if crate::store::is_unavailable(error))
+    }
+
     /// For callers with nobody to show a refusal to.
     pub fn into_error(self) -> anyhow::Error {
         match self {
@@ -105,6 +113,9 @@ impl From<Refusal> for Failure {
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
+        if crate::store::is_nul(&error) {
+            return Self::blocked("Something that was sent holds a NUL character. Remove it, and try again.");
+        }
         Self::Internal(error)
     }
 }
@@ -120,7 +131,7 @@ impl App {
     }
 
     fn open_with(
-        open_store: fn(Location) -> Result<Store>,
+        open_store: fn(Location, Waits) -> Result<Store>,
         settings: Settings,
         mode: Mode,
         listening: &str,
@@ -129,8 +140,8 @@ impl App {
         let base_url = base_url(&settings, listening)?;
         let folder = &settings.data_dir;
         claim_folder(&settings, mode).with_context(|| format!("cannot use {}", folder.display()))?;
-        let store = open_store(location(&settings)?)?;
-        store.write(|db| claim_database(db, mode))?;
+        let store = open_store(location(&settings)?, database::waits(&settings))?;
+        claim_database(&store, mode)?;
         let share = Share { folder: folder.clone() };
         // An edition with a slip in it must not be shared.
         settings.editions()?;
@@ -144,6 +155,8 @@ impl App {
             shelf: settings.terrain_shelf(),
             store,
             bell: Bell::default(),
+            running: jobs::Running::default(),
+            uses: accounts::Uses::default(),
             workbench: Workbench::default(),
             kept: casework::Kept::default(),
             path_losses: casework::zone::PathLosses::default(),
@@ -161,7 +174,7 @@ impl App {
         if matches!(&location, Location::Sqlite(path) if !path.exists()) {
             return Ok(false);
         }
-        let mut db = Store::open_as_it_is(location)?.db()?;
+        let mut db = Store::open_as_it_is(location, database::waits(settings))?.db()?;
         Ok(db.format()? > 0 && db.counter("users")? > 0)
     }
 
@@ -244,8 +257,10 @@ impl App {
 
     /// One transaction, after which the workers look for any jobs that it queued.
     fn write<T, E: From<anyhow::Error>>(&self, work: impl FnOnce(&mut Db) -> Result<T, E>) -> Result<T, E> {
-        let done = self.store.write(work)?;
-        self.bell.ring();
+        let (done, has_queued) = self.store.write(|db| work(db).map(|done| (done, db.has_queued_a_job)))?;
+        if has_queued {
+            self.bell.ring();
+        }
         Ok(done)
     }
 }
@@ -299,15 +314,15 @@ fn mark_folder(settings: &Settings) -> Result<()> {
 }
 
 /// A PostgreSQL database is not in the data directory, so it is marked too.
-fn claim_database(db: &mut Db, mode: Mode) -> Result<()> {
-    let marked = holds_demonstration(db)?;
+fn claim_database(store: &Store, mode: Mode) -> Result<()> {
+    let marked = holds_demonstration(&mut store.db()?)?;
     match mode {
         Mode::Real => ensure!(!marked, "the database holds a demonstration"),
         Mode::Demonstration if marked => {}
-        Mode::Demonstration => {
+        Mode::Demonstration => store.write(|db| {
             ensure!(db.counter("users")? == 0, "the database holds a real site's accounts");
-            db.next_number(DEMONSTRATION_MARKER)?;
-        }
+            db.next_number(DEMONSTRATION_MARKER).map(drop)
+        })?,
     }
     Ok(())
 }

@@ -48,10 +48,6 @@ pub fn terrain_download(app: &App, person: &Person) -> AppResult<Option<QueuedJo
     Ok(app.store.db()?.queued(&Job::FetchTerrain)?)
 }
 
-pub fn database_answers(app: &App) -> bool {
-    app.store.db().and_then(|mut db| db.chain_length()).is_ok()
-}
-
 pub struct Workload {
     pub lanes: Vec<LaneLoad>,
     pub timeline_entries: i64,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::net::IpAddr;
-use std::num::NonZeroU32;
+use std::num::{NonZeroU8, NonZeroU32};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
@@ -24,6 +24,7 @@ pub struct Settings {
     pub listen: String,
     pub data_dir: PathBuf,
     pub database_url: String,
+    pub database_wait_seconds: NonZeroU8,
     pub base_url: String,
     pub smtp_url: String,
     pub mail_from: String,

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use crate::intake::files;
-use crate::store::Store;
+use crate::store::{Db, Store};
 
 const FOLDERS: [(&str, &str); 2] = [("terrain", ".grid"), ("editions", ".toml")];
 const CURRENT_TERRAIN: &str = "terrain/current";
@@ -94,20 +94,26 @@ impl Share {
         }
         for name in self.local_names()? {
             let path = self.folder.join(&name);
-            store.write(|db| {
-                if !db.shared_file_names()?.contains(&name) || (name == CURRENT_TERRAIN && choose_terrain) {
-                    return db.share_file(&name, File::open(&path)?);
-                }
-                if name.starts_with("editions/") {
-                    let mut shared = Vec::new();
-                    db.read_shared_file(&name, &mut shared)?;
-                    ensure!(
-                        shared == fs::read(&path)?,
-                        "{name} differs from the one that the servers share. Add a later edition in its place"
-                    );
-                }
-                Ok(())
-            })?;
+            let is_wanted = |db: &mut Db| {
+                anyhow::Ok(
+                    (name == CURRENT_TERRAIN && choose_terrain) || !db.shared_file_names()?.contains(&name),
+                )
+            };
+            if is_wanted(&mut store.db()?)? {
+                // Asked again, because another server may have shared it meanwhile.
+                store.sharing(&name, |db| match is_wanted(db)? {
+                    true => db.share_file(&name, File::open(&path)?),
+                    false => Ok(()),
+                })?;
+            }
+            if name.starts_with("editions/") {
+                let mut shared = Vec::new();
+                store.db()?.read_shared_file(&name, &mut shared)?;
+                ensure!(
+                    shared == fs::read(&path)?,
+                    "{name} differs from the one that the servers share. Add a later edition in its place"
+                );
+            }
         }
         Ok(())
     }

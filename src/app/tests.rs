@@ -6,7 +6,7 @@ use super::settings::Sources;
 use super::*;
 use crate::workflow::UserId;
 
-fn real_site(folder: &std::path::Path) -> App {
+pub fn real_site(folder: &std::path::Path) -> App {
     let flags = vec![("data_dir", folder.to_string_lossy().into_owned())];
     App::for_command(Settings::load(&Sources { flags, ..Sources::default() }).unwrap()).unwrap()
 }

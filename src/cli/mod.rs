@@ -14,6 +14,7 @@ mod screen;
 mod serve;
 mod siting_map;
 mod terrain;
+mod watchdog;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -116,6 +117,8 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
     }
     let settings = Settings::load(&sources).map_err(BadInput::because)?;
     let command = arguments.command.unwrap_or(Command::Serve);
+    let has_its_own_watch = matches!(command, Command::Serve | Command::Demo(_) | Command::Check);
+    let _watchdog = (!has_its_own_watch).then(watchdog::start);
     if !command.changes_a_site() {
         return perform(command, settings);
     }

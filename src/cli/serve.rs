@@ -8,10 +8,10 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::input::BadInput;
-use super::output;
+use super::{output, watchdog};
 use crate::app::Mode;
 use crate::app::settings::{LogFormat, Settings};
-use crate::app::{accounts, mail, samples};
+use crate::app::{accounts, database, mail, samples};
 use crate::common::calendar::Clock;
 use crate::demo;
 use crate::engine::terrain::generate;
@@ -40,6 +40,8 @@ fn start_logging(settings: &Settings) {
 
 pub fn serve(settings: Settings) -> anyhow::Result<()> {
     start_logging(&settings);
+    database::wait_until_up(&settings)?;
+    let watchdog = watchdog::start();
     let site = Server::open(settings, Mode::Real, Clock::default())?;
     let app = &site.app;
     let mut text = format!("quietzone is listening on {}: {}\n", site.address, app.base_url);
@@ -53,6 +55,7 @@ pub fn serve(settings: Settings) -> anyhow::Result<()> {
         text += "No terrain is installed, so every assessment is only indicative.\n";
     }
     output::print(text)?;
+    drop(watchdog);
     site.run(drop)
 }
 

@@ -25,9 +25,12 @@ pub fn is_hidden(character: char) -> bool {
     }
 }
 
+fn is_rare_break(character: char) -> bool {
+    matches!(character, '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
 /// Without hidden characters, and with a space for each rare kind of line break.
 pub fn visible(text: &str) -> Cow<'_, str> {
-    let is_rare_break = |c: char| matches!(c, '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}');
     if !text.contains(|c| is_hidden(c) || is_rare_break(c)) {
         return text.into();
     }
@@ -73,6 +76,12 @@ pub fn readable_html(html: &str) -> String {
     // These values are not shown, and must come back as they are stored.
     const KEYS: [&str; 4] =
         ["<option ", "<input type=\"hidden\"", "<input type=\"radio\"", "<input type=\"checkbox\""];
+    let needs_work =
+        |c| !matches!(c, ' '..='~' | '\n') && (is_hidden(c) || is_rare_break(c) || is_right_to_left(c));
+    // Few pages do, and taking one apart is a tenth of the cost of serving it.
+    if !html.chars().any(needs_work) {
+        return html.to_owned();
+    }
     let mut page = String::with_capacity(html.len());
     let mut is_editable = false;
     for piece in html.split_inclusive('>') {

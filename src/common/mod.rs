@@ -2,5 +2,6 @@
 
 pub mod calendar;
 pub mod characters;
+pub mod line;
 #[cfg(test)]
 pub mod mutation;

@@ -15,7 +15,8 @@ use crate::workflow::quota::Amounts;
 use crate::workflow::{OrganisationId, Person};
 
 const COPIES: &str = "copied cases";
-const PER_TRANSACTION: i64 = 1000;
+/// PostgreSQL walks every version of a counter that the transaction has made, so more would be slower.
+const PER_TRANSACTION: i64 = 20;
 /// The demonstration's applicant is one of them.
 const ORGANISATIONS: i64 = 101;
 

@@ -107,8 +107,9 @@ impl Db {
     }
 
     pub fn touch_session(&mut self, token_hash: &str, now: Moment) -> Result<()> {
-        let seen = sessions::seen_at.eq(now.timestamp_micros());
-        diesel::update(sessions::table.find(token_hash)).set(seen).execute(self.sql())?;
+        let now = now.timestamp_micros();
+        let behind = sessions::table.find(token_hash).filter(sessions::seen_at.lt(now));
+        diesel::update(behind).set(sessions::seen_at.eq(now)).execute(self.sql())?;
         Ok(())
     }
 

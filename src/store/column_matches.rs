@@ -44,12 +44,16 @@ impl Db {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::{Location, Store};
+    use crate::store::{Location, Store, Waits};
 
     #[test]
     fn matches_are_replaced_forgotten_limited_and_kept_apart() {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(Location::Sqlite(folder.path().join("test.sqlite"))).unwrap();
+        let store = Store::open(
+            Location::Sqlite(folder.path().join("test.sqlite")),
+            Waits(std::time::Duration::from_secs(10)),
+        )
+        .unwrap();
         let mut db = store.db().unwrap();
         let [ours, theirs] = ["Ours", "Theirs"].map(|name| db.add_organisation(name, None).unwrap());
         let pair = |a: &str, b: &str| (a.to_owned(), b.to_owned());

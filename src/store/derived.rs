@@ -24,7 +24,7 @@ use crate::workflow::{Record, StoredFile};
 /// Raise it when a change of rule or of code alters any derived row. The next start then rebuilds them.
 const DERIVATION: i64 = 4;
 /// Format 1 has no such counter.
-const DERIVED_BY: &str = "derivation";
+pub(super) const DERIVED_BY: &str = "derivation";
 
 /// The rows of one case or licence.
 #[derive(Default)]
@@ -133,13 +133,20 @@ impl Db {
         for row in derived.licences {
             diesel::insert_into(licences::table).values(row).execute(self.sql())?;
         }
-        diesel::delete(sites::table.filter(sites::reference.eq(subject))).execute(self.sql())?;
-        for row in derived.sites {
-            diesel::insert_into(sites::table).values(row).execute(self.sql())?;
+        // Most changes leave these as they are, and every writer waits while they are written.
+        let own = sites::table.filter(sites::reference.eq(subject));
+        if !is_same(own.order(sites::position).load(self.sql()), &derived.sites)? {
+            diesel::delete(own).execute(self.sql())?;
+            for row in derived.sites {
+                diesel::insert_into(sites::table).values(row).execute(self.sql())?;
+            }
         }
-        diesel::delete(spells::table.filter(spells::subject.eq(subject))).execute(self.sql())?;
-        for row in derived.spells {
-            diesel::insert_into(spells::table).values(row).execute(self.sql())?;
+        let own = spells::table.filter(spells::subject.eq(subject));
+        if !is_same(own.order(spells::position).load(self.sql()), &derived.spells)? {
+            diesel::delete(own).execute(self.sql())?;
+            for row in derived.spells {
+                diesel::insert_into(spells::table).values(row).execute(self.sql())?;
+            }
         }
         self.watch(subject, &derived.deadlines)
     }
@@ -262,6 +269,14 @@ impl Db {
             }
         }
         Ok(mismatches)
+    }
+}
+
+/// Rows that cannot even be read are not the same.
+fn is_same<T: PartialEq>(stored: QueryResult<Vec<T>>, implied: &[T]) -> Result<bool> {
+    match stored {
+        Err(diesel::result::Error::DeserializationError(_)) => Ok(false),
+        stored => Ok(stored? == implied),
     }
 }
 

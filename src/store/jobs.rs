@@ -135,6 +135,7 @@ impl Db {
             jobs::progress.eq(0),
         );
         diesel::insert_into(jobs::table).values(row).execute(self.sql())?;
+        self.has_queued_a_job = true;
         Ok(())
     }
 
@@ -220,6 +221,7 @@ impl Db {
         let ids = jobs::id.between(id.unwrap_or(0), id.unwrap_or(i64::MAX));
         let fresh = (jobs::failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(after(TimeDelta::zero())));
         diesel::update(jobs::table.filter(ids.and(jobs::failed))).set(fresh).execute(self.sql())?;
+        self.has_queued_a_job = true;
         Ok(())
     }
 

@@ -157,12 +157,27 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
 
 impl Db {
     pub fn cases(&mut self, person: &Person, filter: &CaseFilter, window: Window) -> Result<Vec<Listing>> {
-        let mut query = listings::table.into_boxed();
-        query = match &viewer_keys(person)[..] {
-            // Equality lets the index give the order too.
-            [only] => query.filter(listings::viewer.eq(only.clone())),
-            keys => query.filter(listings::viewer.eq_any(keys.to_vec())),
+        let rows = match &viewer_keys(person)[..] {
+            [only] => self.listings(only, filter, window)?,
+            // An index gives one group's in order. Asked for together, all of them would be read and sorted.
+            keys => {
+                let from_the_start = Window { offset: 0, limit: window.limit.saturating_add(window.offset) };
+                let mut rows = Vec::new();
+                for key in keys {
+                    rows.extend(self.listings(key, filter, from_the_start)?);
+                }
+                rows.sort_by(|a, b| match filter.waiting {
+                    true => (&a.due, a.updated_at, &a.reference).cmp(&(&b.due, b.updated_at, &b.reference)),
+                    false => (b.updated_at, &b.reference).cmp(&(a.updated_at, &a.reference)),
+                });
+                rows.into_iter().skip(window.offset as usize).take(window.limit as usize).collect()
+            }
         };
+        rows.into_iter().map(ListingRow::read).collect()
+    }
+
+    fn listings(&mut self, viewer: &str, filter: &CaseFilter, window: Window) -> Result<Vec<ListingRow>> {
+        let mut query = listings::table.filter(listings::viewer.eq(viewer.to_owned())).into_boxed();
         for term in search_terms(&filter.search) {
             let has_text = listings::search.like(containing(&term.text)).escape('\\');
             query = match term.channel {
@@ -199,7 +214,6 @@ impl Db {
         } else {
             query.order((listings::updated_at.desc(), listings::reference.desc()))
         };
-        let rows: Vec<ListingRow> = query.offset(window.offset).limit(window.limit).load(self.sql())?;
-        rows.into_iter().map(ListingRow::read).collect()
+        Ok(query.offset(window.offset).limit(window.limit).load(self.sql())?)
     }
 }

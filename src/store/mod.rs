@@ -11,6 +11,8 @@ mod credentials;
 mod deadlines;
 mod derived;
 mod dump;
+mod examine;
+mod faults;
 mod files;
 mod format_1;
 mod forms;
@@ -19,6 +21,7 @@ mod licences;
 mod listings;
 mod map;
 mod patterns;
+mod postgres;
 mod quotas;
 mod receipts;
 mod register;
@@ -30,13 +33,16 @@ mod spells;
 mod stations;
 mod ties;
 mod timeline;
+mod transactions;
 mod upgrade;
 mod uploads;
 mod usage;
+mod waits;
 mod zone;
 
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use chrono::{DateTime, NaiveDate};
@@ -50,6 +56,8 @@ pub use connection::Location;
 pub use credentials::Credentials;
 pub use deadlines::{Deadline, DeadlineKind};
 pub use derived::Mismatch;
+pub use examine::examine;
+pub use faults::{Unavailable, is_nul, is_unavailable};
 pub use files::{checksum, plots_file};
 pub use forms::FORMAT;
 pub use jobs::{Job, Lane, QueuedJob};
@@ -62,24 +70,53 @@ pub use sites::{Site, SiteResult};
 pub use ties::Tie;
 pub use timeline::{ChainEntry, ChainLink, Enrolment, Subject};
 pub use uploads::Holding;
+pub use waits::{Errand, Waits, silences};
 pub use zone::Extent;
 
 use crate::common::calendar::Moment;
+use crate::common::line::Line;
 use connection::{AnyConnection, Connector};
 use schema::counters;
+use transactions::Writing;
+use waits::lock;
 
-const CONNECTIONS: u32 = 8;
+const CONNECTIONS: u32 = 10;
 
 pub struct Store {
-    pool: Pool<Connector>,
-    /// This process's writers queue here, in place of polling the database's lock.
-    writer: Mutex<()>,
+    connector: Connector,
+    connections: Mutex<Arc<Connections>>,
+    writing: Mutex<Writing>,
+    /// Until then this is a command or an upgrade, whose writes may be long.
+    is_serving: AtomicBool,
+    is_closing: AtomicBool,
     /// Other machines may be using it too.
     pub is_shared: bool,
 }
 
+/// What a silent database can leave stuck.
+struct Connections {
+    pool: Pool<Connector>,
+    /// This process's writers queue here, in place of polling the database's lock.
+    writers: Arc<Line>,
+}
+
+impl Connections {
+    fn new(connector: &Connector) -> Arc<Self> {
+        let pool =
+            Pool::builder().max_size(CONNECTIONS).min_idle(Some(1)).connection_timeout(connector.waits.0);
+        Arc::new(Self { pool: pool.build_unchecked(connector.clone()), writers: Line::new(1) })
+    }
+
+    fn db(&self) -> Result<Db> {
+        Ok(Db { pooled: self.pool.get().context("the database does not answer")?, has_queued_a_job: false })
+    }
+}
+
 /// One connection, with every query as a method.
-pub struct Db(PooledConnection<Connector>);
+pub struct Db {
+    pooled: PooledConnection<Connector>,
+    pub has_queued_a_job: bool,
+}
 
 /// A stretch of a list.
 #[derive(Clone, Copy)]
@@ -93,57 +130,65 @@ impl Window {
 }
 
 impl Store {
-    /// Connects, and upgrades an older database.
-    pub fn open(location: Location) -> Result<Self> {
-        let store = Self::open_as_it_is(location.clone())?;
-        store.write(|db| db.upgrade(&location))?;
+    /// Connects, and upgrades an older database. One that is up to date is opened without waiting for a writer.
+    pub fn open(location: Location, waits: Waits) -> Result<Self> {
+        let store = Self::open_as_it_is(location, waits)?;
+        let mut db = store.db()?;
+        examine::ensure_utf8(db.sql())?;
+        if db.format()? < FORMAT || db.needs_rebuild()? {
+            drop(db);
+            store.write(|db| db.upgrade(&store.connector))?;
+        }
         Ok(store)
     }
 
     /// Leaves an older database as it is, which is enough to check it and to back it up.
-    pub fn open_as_it_is(location: Location) -> Result<Self> {
-        let is_shared = matches!(location, Location::Postgres(_));
-        let connector = Connector(location);
-        connector.establish()?.ensure_not_newer()?;
-        let pool = Pool::builder()
-            .max_size(CONNECTIONS)
-            .min_idle(Some(1))
-            .connection_timeout(Duration::from_secs(10))
-            .build(connector)?;
-        Ok(Self { pool, writer: Mutex::default(), is_shared })
+    pub fn open_as_it_is(location: Location, waits: Waits) -> Result<Self> {
+        let connector = Connector { location, waits };
+        // The pool would go on trying a wrong password, or open a newer database.
+        connector.establish()?.format()?;
+        Ok(Self {
+            is_shared: matches!(connector.location, Location::Postgres(_)),
+            connections: Mutex::new(Connections::new(&connector)),
+            connector,
+            writing: Mutex::new(Writing { last_commit: Instant::now(), fault: None }),
+            is_serving: AtomicBool::new(false),
+            is_closing: AtomicBool::new(false),
+        })
     }
 
     /// For reading.
     pub fn db(&self) -> Result<Db> {
-        Ok(Db(self.pool.get().context("the database does not answer")?))
+        self.connections().db()
     }
 
-    /// `work` sees the database as it was at one moment, while writers carry on.
-    pub fn snapshot<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
-        let mut db = self.db()?;
-        db.0.begin_snapshot()?;
-        let outcome = work(&mut db);
-        db.0.finish(false)?;
-        outcome
+    /// From now on, a write that is silent for a short time is thrown off.
+    pub fn start_serving(&self) {
+        self.is_serving.store(true, Ordering::Relaxed);
     }
 
-    /// All of `work` is kept, or none of it. Writers take turns, so what it reads cannot change under it.
-    pub fn write<T, E: From<anyhow::Error>>(
-        &self,
-        work: impl FnOnce(&mut Db) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let _turn = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut db = self.db()?;
-        db.0.begin_write()?;
-        let outcome = work(&mut db);
-        db.0.finish(outcome.is_ok())?;
-        outcome
+    /// From now on, a job waits for the write lock no longer than a request does.
+    pub fn start_closing(&self) {
+        self.is_closing.store(true, Ordering::Relaxed);
+    }
+
+    /// Leaves behind any connection that is stuck, and any writer that is stuck on one.
+    pub fn reconnect(&self) {
+        *lock(&self.connections) = Connections::new(&self.connector);
+    }
+
+    fn connections(&self) -> Arc<Connections> {
+        lock(&self.connections).clone()
+    }
+
+    fn waits(&self) -> Waits {
+        self.connector.waits
     }
 }
 
 impl Db {
     fn sql(&mut self) -> &mut AnyConnection {
-        &mut self.0
+        &mut self.pooled.connection
     }
 
     /// The counter's last number, or 0.
@@ -153,9 +198,11 @@ impl Db {
 
     /// Numbers from 1, with no gaps.
     pub fn next_number(&mut self, name: &str) -> Result<i64> {
-        let next = self.counter(name)? + 1;
-        self.set_counter(name, next)?;
-        Ok(next)
+        let raise = diesel::update(counters::table.find(name)).set(counters::value.eq(counters::value + 1));
+        match raise.returning(counters::value).get_result(self.sql()).optional()? {
+            Some(next) => Ok(next),
+            None => self.set_counter(name, 1).map(|()| 1),
+        }
     }
 
     fn set_counter(&mut self, name: &str, value: i64) -> Result<()> {

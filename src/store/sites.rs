@@ -76,7 +76,7 @@ impl Site {
     }
 }
 
-#[derive(Insertable, Queryable, Serialize)]
+#[derive(PartialEq, Insertable, Queryable, Serialize)]
 #[diesel(table_name = sites, treat_none_as_default_value = false)]
 pub(super) struct SiteRow {
     reference: String,

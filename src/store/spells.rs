@@ -10,8 +10,8 @@ use crate::workflow::Side;
 use crate::workflow::case::Step;
 use crate::workflow::report::{Counted, Matter, Scope, Spell};
 
-#[derive(Insertable, Queryable, serde::Serialize)]
-#[diesel(table_name = spells)]
+#[derive(PartialEq, Insertable, Queryable, serde::Serialize)]
+#[diesel(table_name = spells, treat_none_as_default_value = false)]
 pub(super) struct SpellRow {
     subject: String,
     position: i64,

@@ -13,7 +13,14 @@ use crate::workflow::case::{Action, ActionKind, Case, Conclusion, Event, Judgeme
 
 fn store() -> (Store, TempDir) {
     let folder = tempfile::tempdir().unwrap();
-    (Store::open(Location::Sqlite(folder.path().join("test.sqlite"))).unwrap(), folder)
+    (
+        Store::open(
+            Location::Sqlite(folder.path().join("test.sqlite")),
+            Waits(std::time::Duration::from_secs(10)),
+        )
+        .unwrap(),
+        folder,
+    )
 }
 
 /// `judge` is shown the case after each entry, and what today's rules made of that entry.

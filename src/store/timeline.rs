@@ -149,12 +149,17 @@ impl Db {
     pub(super) fn append_case(&mut self, case: &Case) -> Result<usize> {
         let reference = case.reference.as_str();
         let stored = self.length(reference)?;
-        for (record, judgement) in case.timeline.iter().zip(&case.judgements).skip(stored) {
-            self.add_entry(reference, &CaseEntry::new(record.clone(), Some(judgement.clone())))?;
+        for (position, (record, judgement)) in
+            (1..).zip(case.timeline.iter().zip(&case.judgements)).skip(stored)
+        {
+            self.add_entry_at(reference, position, &CaseEntry::new(record.clone(), Some(judgement.clone())))?;
         }
-        diesel::delete(drafts::table.find(reference)).execute(self.sql())?;
-        let row = (drafts::reference.eq(reference), drafts::content.eq(forms::write(&case.draft)?));
-        diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
+        let draft = forms::write(&case.draft)?;
+        let content = drafts::content.eq(&draft);
+        if diesel::update(drafts::table.find(reference)).set(content).execute(self.sql())? == 0 {
+            let row = (drafts::reference.eq(reference), content);
+            diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
+        }
         Ok(stored)
     }
 
@@ -212,8 +217,12 @@ impl Db {
     }
 
     fn add_entry(&mut self, subject: &str, entry: &impl Stored) -> Result<()> {
-        let record = self.write_with_patterns(entry)?;
         let position = self.length(subject)? as i64 + 1;
+        self.add_entry_at(subject, position, entry)
+    }
+
+    fn add_entry_at(&mut self, subject: &str, position: i64, entry: &impl Stored) -> Result<()> {
+        let record = self.write_with_patterns(entry)?;
         let last = timeline::table.order(timeline::sequence.desc()).select(timeline::hash);
         let previous: String = last.first(self.sql()).optional()?.unwrap_or_default();
         let sequence = self.next_number(ENTRIES)?;

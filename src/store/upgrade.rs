@@ -11,13 +11,13 @@ use super::connection::Connector;
 use super::{Db, FORMAT, Location, Window};
 
 impl Db {
-    pub(super) fn upgrade(&mut self, location: &Location) -> Result<()> {
+    pub(super) fn upgrade(&mut self, connector: &Connector) -> Result<()> {
         let format = self.format()?;
-        if let Location::Sqlite(path) = location
+        if let Location::Sqlite(path) = &connector.location
             && (1..FORMAT).contains(&format)
         {
             let copy = path.with_added_extension(format!("format-{format}"));
-            copy_database(path, &copy).with_context(|| {
+            copy_database(connector, path, &copy).with_context(|| {
                 format!("the database is not upgraded, because it cannot be copied to {}", copy.display())
             })?;
             tracing::info!(
@@ -43,19 +43,19 @@ impl Db {
         self.rebuild()
     }
 
-    /// That of the tables, or 0 if there are none. Asking writes on PostgreSQL, so a snapshot may not.
+    /// That of the tables, or 0 if there are none.
     pub fn format(&mut self) -> Result<u32> {
         self.sql().format()
     }
 }
 
 /// The caller holds the write lock, so the copy is exactly what is about to be upgraded.
-fn copy_database(path: &Path, copy: &Path) -> Result<()> {
+fn copy_database(connector: &Connector, path: &Path, copy: &Path) -> Result<()> {
     let partial = std::path::absolute(copy.with_added_extension("partial"))?;
     let file = File::create(&partial)?;
     let fill = || {
         file.set_permissions(path.metadata()?.permissions())?;
-        let mut reader = Connector(Location::Sqlite(path.to_owned())).establish()?;
+        let mut reader = connector.establish()?;
         diesel::sql_query("VACUUM INTO ?")
             .bind::<Text, _>(partial.to_string_lossy().into_owned())
             .execute(&mut reader)?;

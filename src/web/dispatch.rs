@@ -7,7 +7,7 @@ use std::time::Instant;
 use actix_web::http::{Method, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 use subtle::ConstantTimeEq;
-use tracing::{Instrument, Span};
+use tracing::Instrument;
 
 use super::body::{self, Body, Values};
 use super::limits::{Allowance, Limit, Limits};
@@ -15,6 +15,7 @@ use super::reply::{HTML, Reply};
 use super::request::{Caller, Request, fingerprint};
 use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
+use super::turns::Work;
 use super::urls::{encode, url_of};
 use super::view::{errors, frame};
 use super::{api, map, metrics, sign_in};
@@ -74,13 +75,6 @@ fn in_kind(app: &App, http: &HttpRequest, refusal: HttpResponse, cause: &str) ->
     json
 }
 
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,
-) -> anyhow::Result<T> {
-    let span = Span::current();
-    web::block(move || span.in_scope(work)).await?
-}
-
 async fn try_serve(
     route: &'static Route,
     app: web::Data<App>,
@@ -117,14 +111,18 @@ async fn try_serve(
         is_local: peer.to_canonical().is_loopback()
             && forwarded_for.is_empty()
             && said("Forwarded").is_empty(),
-        allowance: Allowance { client: limits.client(peer, &forwarded_for), limits },
+        allowance: Allowance { client: limits.client(peer, &forwarded_for), limits: limits.clone() },
     };
     let counted = route.limit.filter(|limit| is_post || matches!(limit, Limit::Calculation | Limit::Tile));
     let mut incoming = Incoming {
         path: http.path().to_owned(),
         query: http.query_string().to_owned(),
+        // Nothing has a NUL in its name, and PostgreSQL would refuse to look for one.
         parameters: Values(
-            http.match_info().iter().map(|(name, value)| (name.into(), value.into())).collect(),
+            http.match_info()
+                .iter()
+                .map(|(name, value)| (name.into(), value.replace('\0', "\u{fffd}")))
+                .collect(),
         ),
         over_limit: counted.is_some_and(|limit| !caller.allowance.admit(limit)),
         presence: (route.access == Access::Anonymous).then_some(Presence::Nobody),
@@ -134,7 +132,8 @@ async fn try_serve(
     if is_post && allowed {
         let shared = app.clone();
         let caller = incoming.caller.clone();
-        let presence = blocking(move || identify(route, &shared, &caller)).await?;
+        let presence =
+            limits.turns.take(Work::Identifying, move || identify(route, &shared, &caller)).await?;
         let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
             let cause = "The request did not arrive whole, or is too large.";
             let refusal = HttpResponse::BadRequest().body(format!("{cause} Go back and try again."));
@@ -145,12 +144,14 @@ async fn try_serve(
     }
     let fresh = cookie_token.is_none().then(|| incoming.caller.token.clone());
     let shared = app.clone();
-    let ((reply, rotated), tile_host) = blocking(move || {
+    let shows_a_form = route.writes && !is_post;
+    let kind = if !route.stores_nothing && !shows_a_form { Work::Writing } else { Work::Reading };
+    let work = move || {
         let handled = handle(route, &shared, incoming)?;
         let tile_host = map::tile_host(&shared, &handled.0);
         Ok((handled, tile_host))
-    })
-    .await?;
+    };
+    let ((reply, rotated), tile_host) = limits.turns.take(kind, work).await?;
     let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
     let token = if is_page { rotated.or(fresh) } else { rotated };
     Ok(respond(&app, reply, token, tile_host))

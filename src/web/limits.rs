@@ -7,6 +7,8 @@ use anyhow::Result;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 
+use super::turns::Turns;
+use crate::app::database;
 use crate::app::settings::Settings;
 
 /// Idle addresses are forgotten once this many are held.
@@ -39,6 +41,7 @@ impl Allowance {
 }
 
 pub struct Limits {
+    pub turns: Turns,
     proxies: Vec<IpNet>,
     limiters: [DefaultKeyedRateLimiter<IpAddr>; 6],
 }
@@ -53,7 +56,8 @@ impl Limits {
             Quota::per_minute(settings.siting_maps_per_minute),
             Quota::per_minute(settings.siting_checks_per_minute),
         ];
-        Ok(Self { proxies: settings.proxies()?, limiters: quotas.map(RateLimiter::keyed) })
+        let turns = Turns::new(database::waits(settings));
+        Ok(Self { turns, proxies: settings.proxies()?, limiters: quotas.map(RateLimiter::keyed) })
     }
 
     /// The last address in the chain that is not one of our proxies. A client can forge only those before it.

@@ -41,6 +41,7 @@ mod stations;
 mod terms;
 mod terrain;
 mod transmitter;
+mod turns;
 mod urls;
 mod view;
 mod what_if;

@@ -8,8 +8,9 @@ use super::reply::Reply;
 use super::request::Request;
 use super::transmitter;
 use super::view::{Html, Page};
+use crate::app::AppResult;
+use crate::app::database::{self, Health};
 use crate::app::records::{self, Provenance};
-use crate::app::{AppResult, operations};
 use crate::common::calendar::show_moment;
 use crate::engine::assessment::{self, Entry, Field, Finding};
 use crate::engine::rules::Edition;
@@ -19,8 +20,12 @@ use crate::output::text::{self, Block, Tone};
 use crate::workflow::Role;
 
 pub fn health(request: &Request) -> AppResult<Reply> {
-    let answers = operations::database_answers(request.app);
-    let (status, content) = if answers { (200, "ok\n") } else { (503, "the database does not answer\n") };
+    let (status, content) = match database::health(request.app) {
+        Health::Sound => (200, "ok\n"),
+        Health::ReadsOnly if request.query.get("only") == "reads" => (200, "ok\n"),
+        Health::ReadsOnly => (503, "the database answers, but takes no writes\n"),
+        Health::Down => (503, "the database does not answer\n"),
+    };
     Ok(Reply::Text { status, media_type: "text/plain; charset=utf-8", content: content.to_owned() })
 }
 

@@ -28,6 +28,8 @@ pub struct Route {
     pub access: Access,
     pub reads: bool,
     pub writes: bool,
+    /// Even its POST only gives an answer, so it need not queue with writers.
+    pub(super) stores_nothing: bool,
     pub(super) limit: Option<Limit>,
     pub(super) handler: Handler,
 }
@@ -36,19 +38,28 @@ impl Route {
     const fn limited(self, limit: Limit) -> Self {
         Self { limit: Some(limit), ..self }
     }
+
+    /// For the rare GET that must write.
+    const fn storing(self) -> Self {
+        Self { stores_nothing: false, ..self }
+    }
+
+    const fn storing_nothing(self) -> Self {
+        Self { stores_nothing: true, ..self }
+    }
 }
 
 const fn get(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: true, writes: false, limit: None, handler }
+    Route { path, access, reads: true, writes: false, stores_nothing: true, limit: None, handler }
 }
 
 const fn post(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: false, writes: true, limit: None, handler }
+    Route { path, access, reads: false, writes: true, stores_nothing: false, limit: None, handler }
 }
 
 /// Shown by GET and sent by POST.
 const fn form(path: &'static str, access: Access, handler: Handler) -> Route {
-    Route { path, access, reads: true, writes: true, limit: None, handler }
+    Route { path, access, reads: true, writes: true, stores_nothing: false, limit: None, handler }
 }
 
 const PARTIES: &[Role] = &[Role::Applicant, Role::Mro, Role::Officer, Role::Manager];
@@ -80,11 +91,11 @@ pub static ROUTES: &[Route] = &[
     get("/map/stations", Only(MRO), map::parts::stations),
     get("/method", Public, public::method),
     get("/privacy", Public, privacy::show),
-    form("/verify", Public, public::verify).limited(Limit::SignIn),
+    form("/verify", Public, public::verify).limited(Limit::SignIn).storing_nothing(),
     form("/sign-in", Public, sign_in::sign_in).limited(Limit::SignIn),
     form("/sign-in/code", Public, sign_in::code).limited(Limit::SignIn),
     post("/sign-in/{employer}", Public, single_sign_on::sign_in).limited(Limit::SignIn),
-    get("/sign-in/{employer}/callback", Public, single_sign_on::callback),
+    get("/sign-in/{employer}/callback", Public, single_sign_on::callback).storing(),
     post("/sign-out", Public, sign_in::sign_out),
     form("/register", Public, sign_in::register).limited(Limit::Mail),
     form("/reset", Public, sign_in::reset).limited(Limit::Mail),
@@ -106,8 +117,8 @@ pub static ROUTES: &[Route] = &[
     form("/cases/{reference}/actions/share", Record(APPLICANT), case::action::share).limited(Limit::Mail),
     get("/access-log", Only(OVERSEERS), people::access_log),
     get("/api/v1/openapi.json", Anonymous, api::description::show),
-    post("/api/v1/screen", Api(PARTIES), api::screen).limited(Limit::Calculation),
-    post("/api/v1/assess", Api(PARTIES), api::assess).limited(Limit::Calculation),
+    post("/api/v1/screen", Api(PARTIES), api::screen).limited(Limit::Calculation).storing_nothing(),
+    post("/api/v1/assess", Api(PARTIES), api::assess).limited(Limit::Calculation).storing_nothing(),
     form("/api/v1/cases", Api(PARTIES), api::cases),
     get("/api/v1/cases/{reference}", Api(PARTIES), api::case),
     get("/api/v1/licences", Api(PARTIES), api::licences::list_licences),

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use super::routes::{self, ROUTES};
 use super::{dispatch, limits, response};
-use crate::app::jobs::Workers;
+use crate::app::jobs::Supervisor;
 use crate::app::settings::Settings;
 use crate::app::{App, Mode, folder};
 use crate::common::calendar::Clock;
@@ -42,7 +42,7 @@ impl Server {
 
     /// Serves until a signal or the handle stops it, and then lets requests and jobs finish.
     pub fn run(self, started: impl FnOnce(ServerHandle)) -> Result<()> {
-        let _workers = Workers::start(self.app.clone());
+        let _workers = Supervisor::start(self.app.clone());
         actix_web::rt::System::new().block_on(async {
             let server = http_server(self.app, self.listener)?;
             started(server.handle());
@@ -76,6 +76,6 @@ fn http_server(app: Arc<App>, listener: TcpListener) -> Result<dev::Server> {
             dispatch::serve(&routes::UNKNOWN, app, limits, http, payload)
         }))
     });
-    // Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
-    Ok(server.worker_max_blocking_threads(8).shutdown_timeout(STOPPING_SECONDS).listen(listener)?.run())
+    // `Turns` limits the threads at work. The rest stand in for any that a silent database has left stuck.
+    Ok(server.worker_max_blocking_threads(512).shutdown_timeout(STOPPING_SECONDS).listen(listener)?.run())
 }

@@ -52,3 +52,9 @@ CREATE TABLE ties (
 CREATE TABLE provider_visits (key_hash TEXT PRIMARY KEY, errand TEXT NOT NULL, expires_at BIGINT NOT NULL);
 
 -- Indexes.
+-- These keys are codes, so compare them as bytes: it is faster, and they then sort as on SQLite.
+ALTER TABLE listings ALTER viewer TYPE TEXT COLLATE "C", ALTER reference TYPE TEXT COLLATE "C", ALTER due TYPE TEXT COLLATE "C";
+ALTER TABLE sites ALTER reference TYPE TEXT COLLATE "C";
+ALTER TABLE spells ALTER subject TYPE TEXT COLLATE "C";
+ALTER TABLE timeline ALTER subject TYPE TEXT COLLATE "C";
+ALTER TABLE drafts ALTER reference TYPE TEXT COLLATE "C";

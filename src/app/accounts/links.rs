@@ -21,6 +21,11 @@ pub struct Typed<'a> {
 
 /// A fresh link while the site has no administrator. Earlier ones stop working.
 pub fn set_up_link(app: &App) -> anyhow::Result<Option<String>> {
+    // Looked at first, so that a second server starts without waiting for a writer.
+    let has_link = app.store.db()?.links(app.clock.now())?.iter().any(|(_, email, ..)| email == CONSOLE);
+    if !has_link && !app.store.db()?.staff(Role::Administrator)?.is_empty() {
+        return Ok(None);
+    }
     app.write(|db| {
         db.end_links(CONSOLE)?;
         if !db.staff(Role::Administrator)?.is_empty() {

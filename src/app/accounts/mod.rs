@@ -12,6 +12,7 @@ mod password;
 mod second_factor;
 mod sessions;
 mod ties;
+mod uses;
 mod visits;
 
 pub use access_log::access_log;
@@ -31,6 +32,7 @@ pub use sessions::{
     sign_out,
 };
 pub use ties::{Followed, provider_of, provider_of_link, reset_sign_in_from_console, tie_of};
+pub(super) use uses::{Uses, write_uses};
 pub use visits::{Answer, Outcome, come_back, go_to_make_token, go_to_sign_in, go_to_tie, go_with_link};
 
 use crate::store::checksum;

@@ -4,14 +4,11 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::attempts::{self, LOCK_MINUTES};
-use super::{Token, issued_links, password, ties};
+use super::{Token, issued_links, password, ties, uses};
 use crate::app::{App, AppResult, Failure, Mode};
 use crate::output::text::letters;
 use crate::store::{Account, Db, Session};
 use crate::workflow::{Role, UserId};
-
-/// A session's last use is written down no more often than this.
-const TOUCH_AFTER: TimeDelta = TimeDelta::minutes(1);
 
 /// For an account with no password, its organisation's provider sees to that.
 pub fn must_have_second_factor(app: &App, account: &Account) -> bool {
@@ -94,7 +91,7 @@ pub fn sign_out(app: &App, token: &Token) -> Result<()> {
 pub(super) fn is_live(app: &App, session: &Session) -> bool {
     let now = app.clock.now();
     let settings = &app.settings;
-    now - session.seen < TimeDelta::minutes(settings.session_idle_minutes.into())
+    now - uses::last_use(app, session) < TimeDelta::minutes(settings.session_idle_minutes.into())
         && now - session.started < TimeDelta::hours(settings.session_hours.into())
 }
 
@@ -125,13 +122,7 @@ pub fn presence(app: &App, token: &Token) -> Result<Presence> {
     if !session.verified || (!account.has_second_factor && must_have_second_factor(app, &account)) {
         return Ok(Presence::Halfway(account));
     }
-    let now = app.clock.now();
-    if now - session.seen > TOUCH_AFTER
-        && let Err(error) = app.store.write(|db| db.touch_session(&session.token_hash, now))
-    {
-        // Reading must go on working when writing does not, as on a full disk.
-        tracing::warn!("cannot record a session's use: {error:#}");
-    }
+    uses::note_use(app, &session);
     Ok(Presence::SignedIn(account))
 }
 

@@ -1,5 +1,8 @@
 //! Background work: workers for each lane of the queue, and one for reminders and tidying.
 
+mod leases;
+mod supervisor;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,21 +19,21 @@ use crate::app::mail::Rejected;
 use crate::engine::assessment::Progress;
 use crate::intake::terrain::{Interrupted, Watcher};
 use crate::store::{Job, Lane, QueuedJob};
+use leases::Claim;
+pub(super) use leases::Running;
+pub use supervisor::Supervisor;
 
-/// A job whose worker has been silent this long is picked up again.
-const LEASE: TimeDelta = TimeDelta::seconds(20);
-const HEARTBEAT: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_secs(1);
 const ROUNDS_EVERY: Duration = Duration::from_secs(60);
 
-pub struct Workers {
+struct Workers {
     app: Arc<App>,
     stopping: Arc<AtomicBool>,
     threads: Vec<JoinHandle<()>>,
 }
 
 impl Workers {
-    pub fn start(app: Arc<App>) -> Self {
+    fn start(app: Arc<App>) -> Self {
         let mut workers = Self { app, stopping: Arc::default(), threads: Vec::new() };
         for lane in Lane::iter().flat_map(|lane| std::iter::repeat_n(lane, workers_in(lane))) {
             let stopping = workers.stopping.clone();
@@ -42,6 +45,10 @@ impl Workers {
                 last = Some(Instant::now());
                 make_rounds(app)?;
             }
+            Ok(false)
+        });
+        workers.spawn(|app| {
+            app.store.try_a_write();
             Ok(false)
         });
         workers
@@ -107,6 +114,7 @@ pub fn describe(queued: &QueuedJob) -> String {
 
 /// The tidying is done even if the reminders fail.
 pub fn make_rounds(app: &App) -> Result<()> {
+    crate::app::accounts::write_uses(app)?;
     let reminded = casework::send_reminders(app);
     let week_ago = app.clock.now() - TimeDelta::days(7);
     app.store.write(|db| {
@@ -129,7 +137,8 @@ fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<boo
     if app.store.db()?.next_job(lane)?.is_none() {
         return Ok(false);
     }
-    let Some(queued) = app.store.write(|db| db.claim_job(lane, LEASE))? else { return Ok(false) };
+    let Some(claim) = leases::claim(app, lane)? else { return Ok(false) };
+    let queued = claim.queued.clone();
     let Some(job) = &queued.job else {
         app.store.write(|db| db.record_failure(&queued, "what was stored for it cannot be read", None))?;
         return Ok(true);
@@ -137,21 +146,21 @@ fn run_next(app: &App, lane: Lane, is_stopping: &dyn Fn() -> bool) -> Result<boo
     let outcome = if queued.attempts > most_attempts(job) {
         Err(anyhow!("its worker stopped each time that it ran"))
     } else {
-        with_heartbeat(app, &queued, job, is_stopping)
+        with_heartbeat(app, &claim, job, is_stopping)
     };
     match outcome {
-        Ok(()) => app.store.write(|db| db.remove_job(queued.id))?,
-        Err(error) => fail(app, &queued, job, &error)?,
+        Ok(()) => claim.finish()?,
+        Err(error) => {
+            // Or a renewal of its lease would replace the time of its next try.
+            drop(claim);
+            fail(app, &queued, job, &error)?
+        }
     }
     Ok(true)
 }
 
-fn with_heartbeat(app: &App, queued: &QueuedJob, job: &Job, is_stopping: &dyn Fn() -> bool) -> Result<()> {
-    let renew = |percent: usize| {
-        if let Err(error) = app.store.write(|db| db.renew_claim(queued, LEASE, percent)) {
-            tracing::warn!("cannot renew the claim on job {}: {error:#}", queued.id);
-        }
-    };
+fn with_heartbeat(app: &App, claim: &Claim, job: &Job, is_stopping: &dyn Fn() -> bool) -> Result<()> {
+    let queued = &claim.queued;
     let run = |progress: &Progress| match job {
         Job::Assess { case, revision } => on_own_threads(|| casework::assess(app, case, *revision, progress)),
         Job::Search { case, revision, transmitter } => {
@@ -160,7 +169,7 @@ fn with_heartbeat(app: &App, queued: &QueuedJob, job: &Job, is_stopping: &dyn Fn
         Job::Send(letter) => app.mailer.send(letter, queued.id, &app.base_url),
         Job::FetchTerrain => fetch_terrain(app, progress, is_stopping),
     };
-    let outcome = catch_unwind(AssertUnwindSafe(|| Progress::default().watched(HEARTBEAT, renew, run)));
+    let outcome = catch_unwind(AssertUnwindSafe(|| claim.with_heartbeat(run)));
     outcome.unwrap_or_else(|_| Err(anyhow!("it panicked")))
 }
 

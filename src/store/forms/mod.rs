@@ -78,6 +78,11 @@ pub struct Mark {
 
 impl Mark {
     pub fn of(text: &str) -> Self {
+        // Most have nothing but their format before the value, which then need not be parsed twice.
+        let leading = text.strip_prefix(r#"{"format":"#).and_then(|rest| rest.split_once(r#","value":"#));
+        if let Some(format) = leading.and_then(|(number, _)| number.parse().ok()) {
+            return Self { format, patterns: Vec::new() };
+        }
         serde_json::from_str(text).unwrap_or(Self { format: 1, patterns: Vec::new() })
     }
 

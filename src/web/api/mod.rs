@@ -70,9 +70,12 @@ pub fn answer(request: &Request, roles: &[Role], handler: Handler, over_limit: b
         Failure::Refused(Refusal::NotNow) | Failure::Stale(_) => {
             problem(409, &Problem::new("That cannot be done now."))
         }
-        Failure::Internal(error) => {
+        Failure::Internal(ref error) => {
             tracing::error!("{error:#}");
-            problem(500, &Problem::new("Something went wrong. It has been logged."))
+            match failure.may_pass() {
+                true => problem(503, &Problem::new("The service is busy. Try again shortly.")),
+                false => problem(500, &Problem::new("Something went wrong. It has been logged.")),
+            }
         }
     })
 }

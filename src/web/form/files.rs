@@ -169,6 +169,7 @@ impl<'a> Form<'a> {
         let fault = |error: anyhow::Error| {
             tracing::error!("an upload could not be held: {error:#}");
             self.fault(name, format!("The service could not store {file}. Try again shortly."));
+            self.status = 503;
         };
         outcome.map_err(fault).ok()
     }

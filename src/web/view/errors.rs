@@ -33,6 +33,11 @@ pub fn page(failure: &Failure, request: &Request) -> Page {
         }
         Failure::Stale(changes) => error(409, "That page was out of date", "Nothing was done.")
             .with_blocks(&[Block::List(changes.clone())]),
+        Failure::Internal(_) if failure.may_pass() => error(
+            503,
+            "The service is busy",
+            "Wait a minute, then reload this page. If you were sending a form, reloading sends it again.",
+        ),
         Failure::Internal(_) => error(
             500,
             "Something went wrong",

@@ -1,0 +1,78 @@
+//! The order in which requests get a thread. Those that may write have a line of their own, so however many of them
+//! wait for the database's lock, reading goes on.
+
+use std::num::NonZero;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use actix_web::rt::time::timeout;
+use actix_web::web;
+use anyhow::{Context, Result, ensure};
+use tracing::Span;
+
+use crate::app::database::{Errand, Waits};
+use crate::common::line::Line;
+
+/// Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
+const OF_A_KIND_PER_CORE: usize = 8;
+/// A crowd of threads would starve the one that holds the write lock, and then every writer would queue behind it.
+const STARTING_PER_CORE: usize = 2;
+/// After this a request is a slow one, and no longer keeps the next from starting.
+const HEAD_START: Duration = Duration::from_millis(25);
+
+#[derive(Clone, Copy)]
+pub enum Work {
+    Reading,
+    /// Finding who has sent a body, before it is read.
+    Identifying,
+    Writing,
+}
+
+pub struct Turns {
+    /// One for each kind of work.
+    lines: [Arc<Line>; 3],
+    starting: Arc<Line>,
+    waits: Waits,
+}
+
+impl Turns {
+    pub fn new(waits: Waits) -> Self {
+        let cores = std::thread::available_parallelism().map_or(2, NonZero::get);
+        let lines = [OF_A_KIND_PER_CORE * cores; 3].map(Line::new);
+        Self { lines, starting: Line::new(STARTING_PER_CORE * cores), waits }
+    }
+
+    /// Runs `work` off the async threads.
+    pub async fn take<T: Send + 'static>(
+        &self,
+        kind: Work,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let errand = Arc::new(Errand::asked_now());
+        let place = self.lines[kind as usize].join();
+        timeout(self.waits.in_line(), place.reached())
+            .await
+            .context("too many requests are ahead of this one")?;
+        let start = self.starting.join();
+        start.reached().await;
+        let span = Span::current();
+        let own = errand.clone();
+        let running = web::block(move || own.run(|| span.in_scope(work)));
+        // A task of its own, which keeps the place until the thread is done even if the client goes away.
+        let watching = async move {
+            let _place = place;
+            let mut running = pin!(running);
+            let mut pause = HEAD_START;
+            loop {
+                if let Ok(outcome) = timeout(pause, &mut running).await {
+                    return outcome?;
+                }
+                start.leave();
+                pause = Duration::from_secs(1);
+                ensure!(!errand.is_unanswered(), "the database has left a statement unanswered");
+            }
+        };
+        actix_web::rt::spawn(watching).await?
+    }
+}
