@@ -1,15 +1,18 @@
-//! The queue and case pages under 50 clients, at 10,000 and then 100,000 cases.
+//! The queue and case pages under 50 clients, of whose requests one in ten is a write.
 //!
-//! It uses SQLite, or the empty database that `QUIETZONE_DATABASE_URL` names.
+//! `cargo bench --bench load -- 100000` runs one size. The default is 10,000 and then 100,000 cases. It uses SQLite,
+//! or the database that `QUIETZONE_DATABASE_URL` names. That, or `QUIETZONE_DATA_DIR`, keeps the cases for another run.
 #![allow(clippy::unwrap_used)]
 
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use diesel::connection::SimpleConnection;
+use diesel::{Connection, PgConnection};
 use quietzone::harness::Crowd;
 
 const CLIENTS: usize = 50;
@@ -32,16 +35,41 @@ impl Site {
         Self { url: first.rsplit(' ').next().unwrap().to_owned(), process }
     }
 
-    fn get(&self, agent: &ureq::Agent, path: &str, session: &str) -> Duration {
+    /// A GET, or with a form a POST that must be accepted.
+    fn ask(
+        &self,
+        agent: &ureq::Agent,
+        path: &str,
+        session: &str,
+        form: &[(&str, &str)],
+    ) -> (Duration, Vec<u8>) {
+        let (url, cookie) = (format!("{}{path}", self.url), format!("quietzone={session}"));
         let started = Instant::now();
-        let mut reply = agent
-            .get(format!("{}{path}", self.url))
-            .header("Cookie", format!("quietzone={session}"))
-            .call()
-            .unwrap();
-        assert_eq!(reply.status(), 200, "{path}");
-        reply.body_mut().read_to_vec().unwrap();
-        started.elapsed()
+        let (reply, status) = match form {
+            [] => (agent.get(url).header("Cookie", cookie).call(), 200),
+            _ => (agent.post(url).header("Cookie", cookie).send_form(form.iter().copied()), 303),
+        };
+        let mut reply = reply.unwrap();
+        assert_eq!(reply.status(), status, "{path}");
+        let body = reply.body_mut().read_to_vec().unwrap();
+        (started.elapsed(), body)
+    }
+
+    fn get(&self, agent: &ureq::Agent, path: &str, session: &str) -> Duration {
+        self.ask(agent, path, session, &[]).0
+    }
+
+    /// Opens the form for a note, and sends it. Returns the time of each.
+    fn add_note(&self, agent: &ureq::Agent, case: &str, session: &str) -> [Duration; 2] {
+        let path = format!("/cases/{case}/actions/add-note");
+        let (opening, page) = self.ask(agent, &path, session, &[]);
+        let page = String::from_utf8(page).unwrap();
+        let hidden = |name| {
+            let (_, rest) = page.split_once(&format!("name=\"{name}\" value=\"")).unwrap();
+            (name, rest.split_once('"').unwrap().0)
+        };
+        let form = [hidden("csrf"), hidden("once"), hidden("seen"), ("text", "Spoke to them by telephone.")];
+        [opening, self.ask(agent, &path, session, &form).0]
     }
 
     fn resident_megabytes(&self) -> String {
@@ -65,17 +93,33 @@ fn agent() -> ureq::Agent {
     ureq::Agent::config_builder().max_redirects(0).proxy(None).build().into()
 }
 
-/// Each client asks for its queue and then a case, again and again, with no pause.
+#[derive(Clone, Copy, PartialEq)]
+enum Asked {
+    Queue,
+    Case,
+    Form,
+    Write,
+}
+
+/// With no pause, each client asks for its queue and a case four times, and then opens and sends a form.
 fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
     let stopping = &AtomicBool::new(false);
     let running = || (0..).take_while(|_| !stopping.load(Ordering::Relaxed));
+    let started = Instant::now();
     let (times, assessments) = thread::scope(|scope| {
         let client = |number: usize| {
             let (agent, (session, cases)) = (agent(), &crowd.people[number % crowd.people.len()]);
-            let case = |turn: usize| format!("/cases/{}", cases[(number + turn * 7919) % cases.len()]);
-            running()
-                .map(|turn| [site.get(&agent, "/queue", session), site.get(&agent, &case(turn), session)])
-                .collect::<Vec<_>>()
+            let step = |turn: usize| {
+                if (number + turn) % 5 == 4 {
+                    // No two clients write to one case, since the later would be told that its page is stale.
+                    let own = &cases[number + turn * 7919 % (cases.len() / CLIENTS) * CLIENTS];
+                    return [Asked::Form, Asked::Write].into_iter().zip(site.add_note(&agent, own, session));
+                }
+                let case = format!("/cases/{}", cases[(number + turn * 7919) % cases.len()]);
+                let times = ["/queue", &case].map(|path| site.get(&agent, path, session));
+                [Asked::Queue, Asked::Case].into_iter().zip(times)
+            };
+            running().flat_map(step).collect::<Vec<_>>()
         };
         let clients: Vec<_> = (0..CLIENTS).map(|number| scope.spawn(move || client(number))).collect();
         let assessor = scope.spawn(|| {
@@ -89,27 +133,54 @@ fn measure(label: &str, site: &Site, crowd: &Crowd, assessing: bool) {
             assessor.join().unwrap(),
         )
     });
-    let [queue, case] = [0, 1].map(|page| {
-        let mut sorted: Vec<Duration> = times.iter().map(|pair| pair[page]).collect();
+    let rate = times.len() as f64 / started.elapsed().as_secs_f64();
+    let kinds = [Some(Asked::Queue), Some(Asked::Case), Some(Asked::Write), None];
+    let [queue, case, write, all] = kinds.map(|kind| {
+        let own = times.iter().filter(|(asked, _)| kind.is_none_or(|kind| kind == *asked));
+        let mut sorted: Vec<Duration> = own.map(|(_, time)| *time).collect();
         sorted.sort();
         sorted[sorted.len() * 95 / 100].as_secs_f64() * 1000.0
     });
-    let rate = 2.0 * times.len() as f64 / RUN.as_secs_f64();
     println!(
-        "  {label}: 95th percentile {queue:.1} ms queue, {case:.1} ms case; {rate:.0} pages/s; {assessments} assessments; no errors"
+        "  {label}: 95th percentile {queue:.1} ms queue, {case:.1} ms case, {write:.1} ms write, {all:.1} ms all; \
+         {rate:.0} requests/s; {assessments} assessments; no errors"
     );
 }
 
+/// Does now what PostgreSQL would otherwise do by itself, in the middle of the measurement.
+fn settle_postgres() {
+    let Some(url) = std::env::var("QUIETZONE_DATABASE_URL").ok().filter(|url| url.starts_with("postgres"))
+    else {
+        return;
+    };
+    let mut connection = PgConnection::establish(&url).unwrap();
+    connection.batch_execute("VACUUM ANALYZE").unwrap();
+    // Only a superuser may.
+    connection.batch_execute("CHECKPOINT").ok();
+}
+
 fn main() {
-    let folder = tempfile::tempdir().unwrap();
-    drop(Site::start(folder.path()));
-    for size in [10_000, 100_000] {
-        let crowd = Crowd::grow(folder.path(), size).unwrap();
-        let site = Site::start(folder.path());
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = &std::env::var_os("QUIETZONE_DATA_DIR").map_or(scratch.path().to_owned(), PathBuf::from);
+    let mut sizes: Vec<i64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
+    if sizes.is_empty() {
+        sizes = vec![10_000, 100_000];
+    }
+    assert!(sizes.iter().all(|size| *size >= 5000), "with under 5000 cases, the applicants have too few");
+    drop(Site::start(folder));
+    for size in sizes {
+        let started = Instant::now();
+        // PostgreSQL's plans for a small table would be slow on a large one.
+        Crowd::grow(folder, 1000).unwrap();
+        settle_postgres();
+        let crowd = Crowd::grow(folder, size).unwrap();
+        settle_postgres();
+        println!("{size} cases, ready in {:.0} s", started.elapsed().as_secs_f64());
+        let site = Site::start(folder);
         let (session, case) = (&crowd.people[0].0, &crowd.people[0].1[0]);
         site.get(&agent(), &format!("/cases/{case}"), session);
-        println!("{size} cases\n  idle, with no terrain loaded: {}", site.resident_megabytes());
-        measure("pages alone", &site, &crowd, false);
+        println!("  idle, with no terrain loaded: {}", site.resident_megabytes());
+        measure("pages and writes", &site, &crowd, false);
         println!("  after that: {}", site.resident_megabytes());
         measure("with assessments", &site, &crowd, true);
         let pack = (0..5).map(|_| {

@@ -21,16 +21,6 @@ fn serve(world: &World, program: &Program, data: &std::path::Path) -> Server {
     server
 }
 
-fn wait_until(what: &str, done: impl Fn() -> bool) {
-    for _ in 0..6000 {
-        if done() {
-            return;
-        }
-        thread::sleep(Duration::from_millis(50));
-    }
-    panic!("{what} never happened");
-}
-
 fn is_idle(world: &World) -> bool {
     world.admin.get("/admin").text().contains("No job is waiting")
 }

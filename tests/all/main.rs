@@ -9,6 +9,7 @@ mod deployment;
 mod drills;
 mod layers;
 mod library;
+mod postgres;
 mod site;
 mod support;
 mod tables;

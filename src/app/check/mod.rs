@@ -24,6 +24,7 @@ type Trial = fn(&Settings) -> Findings;
 pub const PARTS: &[(&str, Trial)] = &[
     ("Settings", settings::try_them),
     ("Files", files::try_them),
+    ("Database", database),
     ("Terrain", terrain),
     ("Sign-in", staff_and_privacy::try_providers),
     ("Privacy", staff_and_privacy::try_notice),
@@ -37,6 +38,10 @@ fn found(outcome: Result<(State, String)>) -> Findings {
 /// `findings`, or `otherwise` if there are none.
 fn or_sound(findings: Findings, otherwise: String) -> Findings {
     if findings.is_empty() { vec![(State::Sound, otherwise)] } else { findings }
+}
+
+fn database(settings: &Settings) -> Findings {
+    found(super::database::check(settings).map(|description| (State::Sound, description)))
 }
 
 fn terrain(settings: &Settings) -> Findings {

@@ -42,6 +42,7 @@ mod tables;
 mod terrain;
 mod text;
 mod updates;
+mod waiting;
 mod wording;
 mod workbench;
 mod zone;

@@ -1,5 +1,6 @@
 mod authenticator;
 mod browser;
+mod database;
 mod form;
 mod ledger;
 mod mailbox;
@@ -14,6 +15,7 @@ mod world;
 
 pub use authenticator::Authenticator;
 pub use browser::Browser;
+pub use database::{LockHolder, PgBouncer, Relay};
 pub use ledger::ten_years;
 pub use mailbox::{Mail, Mailbox, Manner};
 pub use networks::*;
@@ -23,3 +25,13 @@ pub use provider::{CLIENT_SECRET, Conduct, Provider};
 pub use server::Server;
 pub use tiles::{Fault, Tiles};
 pub use world::*;
+
+pub fn wait_until(what: &str, done: impl Fn() -> bool) {
+    for _ in 0..6000 {
+        if done() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    panic!("{what} never happened");
+}
