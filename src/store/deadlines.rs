@@ -26,7 +26,7 @@ pub struct Deadline {
 }
 
 /// A date that applies now.
-#[derive(Queryable, serde::Serialize)]
+#[derive(PartialEq, Queryable, serde::Serialize)]
 pub(super) struct DeadlineRow {
     kind: String,
     date: String,
@@ -63,6 +63,13 @@ impl Db {
     /// A date that no longer applies keeps its row, so that its reminders stay sent if it comes back.
     pub(super) fn watch(&mut self, subject: &str, dates: &[DeadlineRow]) -> Result<()> {
         let all = deadlines::table.filter(deadlines::subject.eq(subject));
+        let live = all.filter(deadlines::live).select((deadlines::kind, deadlines::date)).load(self.sql());
+        let is_same =
+            |live: Vec<DeadlineRow>| live.len() == dates.len() && live.iter().all(|row| dates.contains(row));
+        // A row that cannot be read is mended below.
+        if live.is_ok_and(is_same) {
+            return Ok(());
+        }
         diesel::update(all).set(deadlines::live.eq(false)).execute(self.sql())?;
         for DeadlineRow { kind, date } in dates {
             let live = deadlines::live.eq(true);

@@ -155,9 +155,10 @@ impl Db {
             self.add_entry_at(reference, position, &CaseEntry::new(record.clone(), Some(judgement.clone())))?;
         }
         let draft = forms::write(&case.draft)?;
-        let content = drafts::content.eq(&draft);
-        if diesel::update(drafts::table.find(reference)).set(content).execute(self.sql())? == 0 {
-            let row = (drafts::reference.eq(reference), content);
+        let is_stored = drafts::table.find(reference).filter(drafts::content.eq(&draft)).count();
+        if is_stored.get_result::<i64>(self.sql())? == 0 {
+            diesel::delete(drafts::table.find(reference)).execute(self.sql())?;
+            let row = (drafts::reference.eq(reference), drafts::content.eq(draft));
             diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
         }
         Ok(stored)

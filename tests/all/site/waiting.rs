@@ -85,7 +85,7 @@ fn a_writer_that_gives_up_loses_nothing_typed_and_the_health_check_says_so() {
     assert_eq!([0, 1].map(|form| refused[form].value("text")), ["Typed while it was busy."; 2]);
     drop(holder);
     wait_until("the health check's recovery", || health("") == 200);
-    refused[0].complete(&[]).shows("Note");
+    refused[0].complete(&[]).shows("Internal note");
     assert_eq!(world.applicant.get(&format!("{case}/timeline")).text().matches("Typed while").count(), 1);
 }
 
