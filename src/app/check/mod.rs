@@ -25,6 +25,7 @@ type Trial = fn(&Settings) -> Findings;
 pub const PARTS: &[(&str, Trial)] = &[
     ("Settings", settings::try_them),
     ("Files", files::try_them),
+    ("Database", database),
     ("Mail", mail::try_the_server),
     ("Key", mail::try_the_key),
     ("Terrain", terrain),
@@ -40,6 +41,10 @@ fn found(outcome: Result<(State, String)>) -> Findings {
 /// `findings`, or `otherwise` if there are none.
 fn or_sound(findings: Findings, otherwise: String) -> Findings {
     if findings.is_empty() { vec![(State::Sound, otherwise)] } else { findings }
+}
+
+fn database(settings: &Settings) -> Findings {
+    found(super::database::check(settings).map(|description| (State::Sound, description)))
 }
 
 fn terrain(settings: &Settings) -> Findings {
