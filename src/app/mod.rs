@@ -21,6 +21,7 @@ pub mod scanner;
 pub mod secrets;
 pub mod settings;
 mod share;
+pub mod spool;
 
 use std::sync::Arc;
 
@@ -68,6 +69,7 @@ pub struct App {
     uses: accounts::Uses,
     pub workbench: Workbench,
     kept: casework::Kept,
+    press: casework::Press,
     path_losses: casework::zone::PathLosses,
     drawn: map::Drawn,
 }
@@ -162,6 +164,7 @@ impl App {
             uses: accounts::Uses::default(),
             workbench: Workbench::default(),
             kept: casework::Kept::default(),
+            press: casework::Press::new()?,
             path_losses: casework::zone::PathLosses::default(),
             drawn: map::Drawn::default(),
             base_url,

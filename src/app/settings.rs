@@ -14,6 +14,7 @@ use crate::app::oidc::ProviderSettings;
 use crate::engine::rules::Editions;
 use crate::intake::terrain::{Shelf, Source};
 use crate::workflow::Periods;
+use crate::workflow::case::Room;
 
 const DEFAULTS: &str = include_str!("../../config/defaults.toml");
 const USUAL_FILE: &str = "quietzone.toml";
@@ -50,6 +51,7 @@ pub struct Settings {
     pub tiles_per_minute: NonZeroU32,
     pub siting_maps_per_minute: NonZeroU32,
     pub siting_checks_per_minute: NonZeroU32,
+    pub transfer_megabytes: usize,
     pub quota_storage_mb: NonZeroU32,
     pub quota_drafts: NonZeroU32,
     pub quota_messages_per_day: NonZeroU32,
@@ -69,6 +71,8 @@ pub struct Settings {
     pub stray_variables: Vec<String>,
     #[serde(skip)]
     pub periods: Periods,
+    #[serde(skip)]
+    pub room: Room,
     #[serde(skip)]
     pub terrain_source: Source,
 }
@@ -117,6 +121,7 @@ impl Settings {
         let merged = builder.build()?;
         let providers = ProviderSettings::read(&merged).context("a setting is not valid")?;
         let periods = merged.clone().try_deserialize().context("a setting is not valid")?;
+        let room = merged.clone().try_deserialize().context("a setting is not valid")?;
         let terrain_source = merged.clone().try_deserialize().context("a setting is not valid")?;
         let is_stray = |name: &&String| {
             name.strip_prefix("QUIETZONE_").is_some_and(|name| !known.contains_key(&name.to_lowercase()))
@@ -124,6 +129,7 @@ impl Settings {
         Ok(Self {
             providers,
             periods,
+            room,
             terrain_source,
             file: sources.file.clone(),
             is_database_from_variable: sources.variables.contains_key("QUIETZONE_DATABASE_URL"),

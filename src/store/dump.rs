@@ -6,9 +6,11 @@ use std::io::{BufRead, Write};
 use anyhow::{Result, bail};
 use diesel::dsl::sql;
 use diesel::prelude::*;
+use diesel::sql_types::BigInt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::pieces::{rows_that_fit, size_of_row};
 use super::schema::*;
 use super::{Db, FORMAT};
 
@@ -102,10 +104,13 @@ macro_rules! tables {
                     $(stringify!($table) => {
                         let keys = $table::table.select($table::$key).order($table::$key);
                         let mut first: Option<$key_type> = keys.first(self.sql()).optional()?;
+                        let columns = [$((stringify!($column), concat!(stringify!($table), ".", stringify!($column)))),*];
+                        let size = size_of_row(columns.into_iter().filter(|(_, name)| is_in(format, name)).map(|(column, _)| column));
                         while let Some(from) = first {
                             // Whole runs of one key, so that a key of several columns is never split.
-                            let later = keys.filter($table::$key.gt(from.clone())).offset(ROWS_AT_A_TIME);
-                            first = later.first(self.sql()).optional()?;
+                            let later = keys.filter($table::$key.gt(from.clone()));
+                            let sizes = later.clone().select(sql::<BigInt>(&size)).limit(ROWS_AT_A_TIME).load(self.sql())?;
+                            first = later.offset(rows_that_fit(&sizes)).first(self.sql()).optional()?;
                             let mut rows = $table::table.filter($table::$key.ge(from)).order($table::$key).into_boxed();
                             if let Some(until) = first.clone() {
                                 rows = rows.filter($table::$key.lt(until));
@@ -259,6 +264,7 @@ mod tests {
         "files",
         "loose_files",
         "shared_files",
+        "prepared_packs",
         "sessions",
         "provider_visits",
         "uploads",

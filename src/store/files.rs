@@ -1,6 +1,6 @@
 //! Attachments, issued documents, plots and patterns, each kept under its SHA-256.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use diesel::prelude::*;
 use sha2::{Digest, Sha256};
 
@@ -26,9 +26,7 @@ impl Db {
             // Someone may have uploaded the same bytes.
             return self.keep_file(&checksum);
         }
-        let row = (files::checksum.eq(checksum), files::content.eq(content));
-        diesel::insert_into(files::table).values(row).execute(self.sql())?;
-        Ok(())
+        self.insert_file(&checksum, content)
     }
 
     pub fn has_file(&mut self, checksum: &str) -> Result<bool> {
@@ -36,10 +34,8 @@ impl Db {
     }
 
     pub fn file(&mut self, expected: &str) -> Result<Vec<u8>> {
-        let content = files::table.find(expected).select(files::content).first::<Vec<u8>>(self.sql());
-        let content =
-            content.with_context(|| format!("stored file {expected} is missing or cannot be read"))?;
-        ensure!(checksum(&content) == expected, "stored file {expected} has been changed");
+        let mut content = Vec::new();
+        self.copy_file(expected, &mut content)?;
         Ok(content)
     }
 

@@ -20,6 +20,7 @@ const MOST_IN_A_SHORT_ONE: usize = 5;
 pub enum Job {
     Assess { case: Reference, revision: usize },
     Search { case: Reference, revision: usize, transmitter: usize },
+    Pack { case: Reference },
     Send(Letter),
     FetchTerrain,
 }
@@ -31,6 +32,7 @@ pub enum Lane {
     Assessment,
     LongAssessment,
     Advice,
+    Pack,
     Mail,
     Terrain,
 }
@@ -47,6 +49,7 @@ impl Job {
         match self {
             Self::Assess { .. } => Lane::Assessment,
             Self::Search { .. } => Lane::Advice,
+            Self::Pack { .. } => Lane::Pack,
             Self::Send(_) => Lane::Mail,
             Self::FetchTerrain => Lane::Terrain,
         }
@@ -55,7 +58,7 @@ impl Job {
     /// Whom or what it is for, which is all that is known of it if the rest cannot be read.
     fn subject(&self) -> &str {
         match self {
-            Self::Assess { case, .. } | Self::Search { case, .. } => case.as_str(),
+            Self::Assess { case, .. } | Self::Search { case, .. } | Self::Pack { case } => case.as_str(),
             Self::Send(letter) => &letter.to,
             Self::FetchTerrain => "",
         }

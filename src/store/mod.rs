@@ -22,6 +22,7 @@ mod listings;
 mod mail;
 mod map;
 mod patterns;
+mod pieces;
 mod postgres;
 mod quotas;
 mod receipts;

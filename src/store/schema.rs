@@ -129,6 +129,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    prepared_packs (reference, position) {
+        reference -> Text,
+        position -> BigInt,
+        drawn_from -> Text,
+        prepared_at -> BigInt,
+        content -> Binary,
+    }
+}
+
+diesel::table! {
     drafts (reference) {
         reference -> Text,
         content -> Text,

@@ -4,11 +4,14 @@
 use std::fmt;
 
 use anyhow::{Context, Result, ensure};
+use diesel::dsl::sql;
 use diesel::prelude::*;
+use diesel::sql_types::BigInt;
 use serde::{Deserialize, Serialize};
 
 use super::forms::{self, Judged, Stored};
 use super::patterns::Patterns;
+use super::pieces::{rows_that_fit, size_of_row};
 use super::schema::{drafts, timeline};
 use super::{Db, checksum, format_1};
 use crate::workflow::case::{self, Case, Draft, Reference};
@@ -247,8 +250,9 @@ impl Db {
 
     /// The next stretch of the chain. A record that is not even text comes back empty, and so cannot be read.
     pub fn chain_after(&mut self, sequence: i64) -> Result<Vec<ChainLink>> {
-        let stretch =
-            timeline::table.filter(timeline::sequence.gt(sequence)).order(timeline::sequence).limit(500);
+        let later = timeline::table.filter(timeline::sequence.gt(sequence)).order(timeline::sequence);
+        let sizes = later.select(sql::<BigInt>(&size_of_row(["record"]))).limit(500).load(self.sql())?;
+        let stretch = later.limit(rows_that_fit(&sizes).max(1));
         match stretch.load(self.sql()) {
             Err(diesel::result::Error::DeserializationError(_)) => {}
             links => return Ok(links?),

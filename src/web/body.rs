@@ -1,18 +1,23 @@
-//! Reads what a browser sent, within limits.
+//! Reads what a browser sent, within limits. All but a small request waits on disk until its handler runs.
 
-use std::borrow::Cow;
-use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use actix_multipart::Multipart;
 use actix_web::{HttpMessage, HttpRequest, web};
 use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
 
+use super::heavy::Transfer;
+use crate::app::spool::{IN_MEMORY_BYTES, Spool};
 use crate::intake::attachment::{LARGEST_BYTES, clean_name};
 
 const TEXT_BYTES: usize = 8 << 20;
-const SPOOL_AFTER_BYTES: usize = 10 << 20;
+const TYPED_BYTES: usize = 1 << 20;
+/// Of a file that a form reads together with others.
+const SMALL_FILE_BYTES: usize = 4 << 20;
 const MOST_FIELDS: usize = 5000;
 pub const MOST_FILES: usize = 10;
 /// Past this the connection is dropped. A pack with many attachments can be large, and must be checkable.
@@ -58,31 +63,21 @@ impl Values {
 pub struct Upload {
     pub field: String,
     pub name: String,
-    /// Cut off one byte past the limit, which is enough to refuse it.
-    content: Vec<u8>,
-    /// Holds the content instead, when a request has brought more than should wait in memory.
-    spool: Option<File>,
+    spool: Arc<Spool>,
+    /// Cut off one byte past the limit, which is enough to refuse it. `None` if there was no room to keep it.
+    place: Option<Range<usize>>,
+    small: OnceLock<Option<Vec<u8>>>,
 }
 
 impl Upload {
+    /// `None` unless it is small.
     pub fn in_memory(&self) -> Option<&[u8]> {
-        self.spool.is_none().then_some(&self.content)
+        let is_small = self.place.as_ref().is_some_and(|place| place.len() <= SMALL_FILE_BYTES);
+        self.small.get_or_init(|| is_small.then(|| self.content().ok())?).as_deref()
     }
 
-    pub fn content(&self) -> std::io::Result<Cow<'_, [u8]>> {
-        let Some(mut file) = self.spool.as_ref() else { return Ok(Cow::Borrowed(&self.content)) };
-        let mut content = Vec::new();
-        file.rewind()?;
-        file.read_to_end(&mut content)?;
-        Ok(Cow::Owned(content))
-    }
-
-    /// With no room on disk it stays in memory, sooner than be lost.
-    fn spooled(self) -> Self {
-        match tempfile::tempfile().and_then(|mut file| file.write_all(&self.content).map(|()| file)) {
-            Ok(file) => Self { content: Vec::new(), spool: Some(file), ..self },
-            Err(_) => self,
-        }
+    pub fn content(&self) -> io::Result<Vec<u8>> {
+        self.spool.read(self.place.clone().ok_or(io::ErrorKind::StorageFull)?)
     }
 }
 
@@ -98,55 +93,166 @@ pub struct Body {
     pub dropped_files: Vec<String>,
 }
 
-/// `None` if it is malformed, or holds more text than any form could.
-pub async fn read(http: &HttpRequest, payload: web::Payload, keep_files: bool) -> Option<Body> {
-    if http.content_type() != "multipart/form-data" {
-        let bytes = payload.to_bytes_limited(TEXT_BYTES).await.ok()?.ok()?;
-        return Some(Body { values: Values::parse(&bytes), raw: bytes, ..Body::default() });
-    }
-    let mut body = Body::default();
-    let mut parts = Multipart::new(http.headers(), payload);
-    let mut text_left = TEXT_BYTES;
-    let mut left = FILE_BYTES;
-    for _ in 0..MOST_FIELDS {
-        let Some(mut part) = parts.try_next().await.ok()? else { return Some(body) };
-        let field = part.name()?.to_owned();
-        let file_name =
-            part.content_disposition().and_then(|header| header.get_filename()).map(str::to_owned);
-        let wanted = keep_files && body.uploads.len() < MOST_FILES;
-        let room = match file_name {
-            Some(_) if wanted => LARGEST_BYTES + 1,
-            Some(_) => 0,
-            None => text_left + 1,
+/// A body that has arrived whole, and is not yet read into memory.
+pub struct Arrived {
+    spool: Spool,
+    /// `None` unless it is multipart.
+    parts: Option<Vec<Part>>,
+    checksums: Vec<String>,
+    dropped_files: Vec<String>,
+    text_bytes: usize,
+    transfer: Transfer,
+    /// The disk has failed it, or its sender has too much under way.
+    is_out_of_room: bool,
+}
+
+struct Part {
+    field: String,
+    file_name: Option<String>,
+    place: Option<Range<usize>>,
+}
+
+impl Arrived {
+    /// `None` if it is malformed, or holds more text than any form could.
+    pub async fn read(
+        http: &HttpRequest,
+        mut payload: web::Payload,
+        keep_files: bool,
+        folder: &Path,
+        transfer: Transfer,
+    ) -> Option<Self> {
+        let mut body = Self {
+            spool: Spool::default(),
+            parts: None,
+            checksums: Vec::new(),
+            dropped_files: Vec::new(),
+            text_bytes: 0,
+            transfer,
+            is_out_of_room: false,
         };
-        // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
-        let mut content = Vec::new();
-        let mut hash = Sha256::new();
-        while let Some(chunk) = part.try_next().await.ok()? {
-            left = left.checked_sub(chunk.len() as u64)?;
-            hash.update(&chunk);
-            content.extend_from_slice(&chunk[..chunk.len().min(room - content.len())]);
+        if http.content_type() == "multipart/form-data" {
+            body.parts =
+                Some(body.read_parts(Multipart::new(http.headers(), payload), keep_files, folder).await?);
+            return Some(body);
         }
-        content.shrink_to_fit();
-        if file_name.as_ref().is_some_and(|name| !name.is_empty()) {
-            body.checksums.push(hex::encode(hash.finalize()));
+        while let Some(chunk) = payload.try_next().await.ok()? {
+            body.keep_text(&chunk, folder).await?;
         }
-        match file_name {
-            Some(name) if name.is_empty() => {}
-            Some(name) if wanted => {
-                let mut upload = Upload { field, name: clean_name(&name), content, spool: None };
-                if body.uploads.iter().map(|earlier| earlier.content.len()).sum::<usize>() > SPOOL_AFTER_BYTES
-                {
-                    upload = web::block(|| upload.spooled()).await.ok()?;
-                }
-                body.uploads.push(upload);
-            }
-            Some(name) => body.dropped_files.push(clean_name(&name)),
-            None => {
-                text_left = text_left.checked_sub(content.len())?;
-                body.values.add(&field, &String::from_utf8_lossy(&content));
-            }
-        }
+        Some(body)
     }
-    None
+
+    async fn read_parts(
+        &mut self,
+        mut sent: Multipart,
+        keep_files: bool,
+        folder: &Path,
+    ) -> Option<Vec<Part>> {
+        let mut parts = Vec::new();
+        let mut files_left = if keep_files { MOST_FILES } else { 0 };
+        let mut names_left = IN_MEMORY_BYTES;
+        let mut left = FILE_BYTES;
+        for _ in 0..MOST_FIELDS {
+            let Some(mut part) = sent.try_next().await.ok()? else { return Some(parts) };
+            let field = part.name()?.to_owned();
+            let file_name =
+                part.content_disposition().and_then(|header| header.get_filename()).map(str::to_owned);
+            names_left = names_left.checked_sub(field.len() + file_name.as_ref().map_or(0, String::len))?;
+            let is_wanted = files_left > 0 && file_name.as_ref().is_some_and(|name| !name.is_empty());
+            // The rest of an oversized file is read and thrown away, so that the typed text can be sent back.
+            let mut room = if is_wanted { LARGEST_BYTES + 1 } else { 0 };
+            let mut is_whole = true;
+            let start = self.spool.size();
+            let mut hash = Sha256::new();
+            while let Some(chunk) = part.try_next().await.ok()? {
+                left = left.checked_sub(chunk.len() as u64)?;
+                if file_name.is_none() {
+                    self.keep_text(&chunk, folder).await?;
+                    continue;
+                }
+                hash.update(&chunk);
+                let wanted = &chunk[..chunk.len().min(room)];
+                room -= wanted.len();
+                is_whole &= wanted.is_empty() || !self.is_out_of_room;
+                if is_whole && !wanted.is_empty() {
+                    self.keep(wanted, folder).await?;
+                }
+            }
+            let place = is_whole.then(|| start..self.spool.size());
+            match file_name {
+                Some(name) if name.is_empty() => {}
+                Some(name) => {
+                    self.checksums.push(hex::encode(hash.finalize()));
+                    if is_wanted {
+                        files_left -= 1;
+                        parts.push(Part { field, file_name: Some(clean_name(&name)), place });
+                    } else {
+                        self.dropped_files.push(clean_name(&name));
+                    }
+                }
+                None => parts.push(Part { field, file_name: None, place }),
+            }
+        }
+        None
+    }
+
+    /// What someone could have typed is kept even once there is no room for files: in memory, on a full disk.
+    async fn keep_text(&mut self, bytes: &[u8], folder: &Path) -> Option<()> {
+        self.text_bytes += bytes.len();
+        let most = if self.is_out_of_room { TYPED_BYTES } else { TEXT_BYTES };
+        if self.text_bytes > most { None } else { self.keep(bytes, folder).await }
+    }
+
+    async fn keep(&mut self, bytes: &[u8], folder: &Path) -> Option<()> {
+        self.spool.push(bytes);
+        if self.spool.should_spill() {
+            let mut spool = std::mem::take(&mut self.spool);
+            let folder = folder.to_owned();
+            let spilled;
+            (spilled, self.spool) = web::block(move || (spool.spill(&folder), spool)).await.ok()?;
+            self.is_out_of_room |= spilled.is_err() || !self.transfer.has_room();
+        }
+        self.transfer.add(bytes.len());
+        Some(())
+    }
+
+    /// It is large, or it brings files, or names ones that were held from an earlier sending.
+    pub fn is_heavy(&self) -> bool {
+        let size = self.spool.size();
+        size > IN_MEMORY_BYTES
+            || match &self.parts {
+                Some(parts) => {
+                    parts.iter().any(|part| part.file_name.is_some() || part.field.starts_with("held_"))
+                }
+                None => {
+                    self.spool.read(0..size).is_ok_and(|sent| memchr::memmem::find(&sent, b"held_").is_some())
+                }
+            }
+    }
+
+    /// The transfer is to be kept for as long as the body is.
+    pub fn open(self) -> io::Result<(Body, Transfer)> {
+        let Self { spool, parts, checksums, dropped_files, transfer, .. } = self;
+        let mut body = Body { checksums, dropped_files, ..Body::default() };
+        let Some(parts) = parts else {
+            body.raw = spool.read(0..spool.size())?.into();
+            body.values = Values::parse(&body.raw);
+            return Ok((body, transfer));
+        };
+        let spool = Arc::new(spool);
+        for Part { field, file_name, place } in parts {
+            match file_name {
+                Some(name) => body.uploads.push(Upload {
+                    field,
+                    name,
+                    spool: spool.clone(),
+                    place,
+                    small: OnceLock::new(),
+                }),
+                None => {
+                    body.values.add(&field, &String::from_utf8_lossy(&spool.read(place.unwrap_or_default())?))
+                }
+            }
+        }
+        Ok((body, transfer))
+    }
 }

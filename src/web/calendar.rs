@@ -173,6 +173,6 @@ pub fn export(request: &Request) -> AppResult<Reply> {
     Ok(Reply::Download {
         name: "quietzone.ics".to_owned(),
         media_type: icalendar::MEDIA_TYPE.to_owned(),
-        content: icalendar::icalendar("quietzone", &events, app.clock.now()).into_bytes(),
+        content: icalendar::icalendar("quietzone", &events, app.clock.now()).into_bytes().into(),
     })
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 
+use super::heavy::{Crews, Transfers};
 use super::turns::Turns;
 use crate::app::database;
 use crate::app::settings::Settings;
@@ -43,6 +44,8 @@ impl Allowance {
 pub struct Limits {
     pub turns: Turns,
     proxies: Vec<IpNet>,
+    pub crews: Crews,
+    pub transfers: Arc<Transfers>,
     limiters: [DefaultKeyedRateLimiter<IpAddr>; 6],
 }
 
@@ -56,8 +59,13 @@ impl Limits {
             Quota::per_minute(settings.siting_maps_per_minute),
             Quota::per_minute(settings.siting_checks_per_minute),
         ];
-        let turns = Turns::new(database::waits(settings));
-        Ok(Self { turns, proxies: settings.proxies()?, limiters: quotas.map(RateLimiter::keyed) })
+        Ok(Self {
+            proxies: settings.proxies()?,
+            limiters: quotas.map(RateLimiter::keyed),
+            turns: Turns::new(database::waits(settings)),
+            crews: Crews::start(),
+            transfers: Transfers::new(settings.transfer_megabytes),
+        })
     }
 
     /// The last address in the chain that is not one of our proxies. A client can forge only those before it.

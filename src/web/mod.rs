@@ -13,6 +13,7 @@ mod correcting;
 mod dispatch;
 mod form;
 mod goal;
+mod heavy;
 mod invitations;
 mod licence;
 mod limits;

@@ -215,6 +215,6 @@ pub fn table(request: &Request) -> AppResult<Reply> {
     Ok(Reply::Download {
         name: "transmitters.csv".to_owned(),
         media_type: "text/csv; charset=utf-8".to_owned(),
-        content: sheet::csv(&titles, &registrations.iter().map(row).collect::<Vec<_>>())?,
+        content: sheet::csv(&titles, &registrations.iter().map(row).collect::<Vec<_>>())?.into(),
     })
 }

@@ -6,6 +6,7 @@ use super::request::Request;
 use super::view::Page;
 use crate::app::AppResult;
 use crate::app::accounts::Token;
+use crate::app::spool::Spool;
 use crate::common::characters::file_name;
 use crate::output::documents::results::Export;
 use crate::workflow::StoredFile;
@@ -22,18 +23,26 @@ pub enum Reply {
     Download {
         name: String,
         media_type: String,
-        content: Vec<u8>,
+        content: Spool,
     },
     /// One of our own PDFs, which the browser may show.
     Document {
         name: String,
-        content: Vec<u8>,
+        content: Spool,
     },
     Text {
         status: u16,
         media_type: &'static str,
         content: String,
     },
+    /// A page that stands in for a file, and that the browser leaves by itself.
+    Refreshing {
+        content: String,
+        seconds: u32,
+        to: String,
+    },
+    /// A job is making the file. The request is held, and handled again with `waiting=yes` in its query.
+    NotYet,
     /// The same for everyone who asks.
     Asset {
         media_type: &'static str,
@@ -52,7 +61,14 @@ impl Reply {
         Self::Download {
             name: format!("{name}.{}", <&str>::from(format)),
             media_type: format.media_type().to_owned(),
-            content,
+            content: content.into(),
+        }
+    }
+
+    pub fn file(&mut self) -> Option<&mut Spool> {
+        match self {
+            Self::Download { content, .. } | Self::Document { content, .. } => Some(content),
+            _ => None,
         }
     }
 
@@ -67,8 +83,8 @@ impl From<Page> for Reply {
     }
 }
 
-impl From<(StoredFile, Vec<u8>)> for Reply {
-    fn from((file, content): (StoredFile, Vec<u8>)) -> Self {
+impl From<(StoredFile, Spool)> for Reply {
+    fn from((file, content): (StoredFile, Spool)) -> Self {
         Self::Download { name: file_name(&file.name), media_type: file.media_type, content }
     }
 }

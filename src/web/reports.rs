@@ -127,6 +127,6 @@ pub fn workbook(request: &Request) -> AppResult<Reply> {
 pub fn pdf(request: &Request) -> AppResult<Reply> {
     answer(request, |_, report| {
         let content = documents::render(&text::paper(report, request.app.clock.now(), marks(request)))?;
-        Ok(Reply::Document { name: format!("{}.pdf", file_stem(report)), content })
+        Ok(Reply::Document { name: format!("{}.pdf", file_stem(report)), content: content.into() })
     })
 }

@@ -18,6 +18,8 @@ pub struct Caller {
     pub token: Token,
     pub bearer: String,
     pub agent: String,
+    /// A browser is going to this address, and can show a page in place of a file.
+    pub is_browser: bool,
     /// From this machine, and not through a proxy.
     pub is_local: bool,
     pub allowance: Allowance,

@@ -4,7 +4,8 @@ use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpResponse, HttpResponseBuilder};
 
-use super::reply::Reply;
+use super::heavy::send;
+use super::reply::{HTML, Reply};
 use super::urls::encode;
 use crate::app::App;
 use crate::app::accounts::Token;
@@ -43,10 +44,18 @@ pub fn respond(app: &App, reply: Reply, token: Option<Token>, tile_host: Option<
         }
         Reply::Download { name, media_type, content } => {
             response.insert_header(("Content-Security-Policy", "default-src 'none'; sandbox"));
-            disposed(&mut response, "attachment", &name).content_type(media_type).body(content)
+            send(disposed(&mut response, "attachment", &name), &media_type, content)
         }
         Reply::Document { name, content } => {
-            disposed(&mut response, "inline", &name).content_type("application/pdf").body(content)
+            send(disposed(&mut response, "inline", &name), "application/pdf", content)
+        }
+        Reply::Refreshing { content, seconds, to } => {
+            response.insert_header(("Refresh", format!("{seconds}; url={to}")));
+            response.status(StatusCode::ACCEPTED).content_type(HTML).body(content)
+        }
+        Reply::NotYet => {
+            response.insert_header((header::RETRY_AFTER, "10")).status(StatusCode::SERVICE_UNAVAILABLE);
+            response.body("The file is still being prepared. Ask for it again.")
         }
         Reply::Text { status, media_type, content } => {
             match status {

@@ -162,7 +162,7 @@ pub static ROUTES: &[Route] = &[
     get("/cases/{reference}/timeline", Record(PARTIES), case::history::timeline),
     get("/cases/{reference}/documents", Record(PARTIES), case::documents::documents),
     get("/cases/{reference}/files/{checksum}/{name}", Record(PARTIES), case::documents::file),
-    get("/cases/{reference}/drafts/{kind}.pdf", Record(PARTIES), case::documents::preview),
+    get("/cases/{reference}/drafts/{kind}.pdf", Record(PARTIES), case::preview::preview),
     get("/cases/{reference}/exception", Record(PARTIES), case::review::exception),
     get("/cases/{reference}/nearby", Record(STAFF), case::nearby::nearby),
     form("/cases/{reference}/actions/invite-applicant", Record(PARTIES), case::action::invite)

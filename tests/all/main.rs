@@ -9,6 +9,7 @@ mod deployment;
 mod drills;
 mod layers;
 mod library;
+mod memory;
 mod postgres;
 mod site;
 mod support;

@@ -1,3 +1,13 @@
+-- Drafts of large packs, in pieces, so that any server can send what another has drawn.
+CREATE TABLE prepared_packs (
+  reference TEXT NOT NULL,
+  position BIGINT NOT NULL,
+  drawn_from TEXT NOT NULL,
+  prepared_at BIGINT NOT NULL,
+  content BYTEA NOT NULL,
+  PRIMARY KEY (reference, position)
+);
+
 -- Files and quotas.
 -- Files that only unfinished forms have. No other file is ever removed.
 CREATE TABLE loose_files (checksum TEXT PRIMARY KEY);

@@ -17,6 +17,7 @@ pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResu
     for event in decide(before, actor.person, action.clone(), app.today())? {
         after.apply(if event.action().is_some() { actor.record(app, event) } else { automatic(app, event) });
     }
+    app.settings.room.ensure_for(before, actor.person, action)?;
     let mut db = app.store.db()?;
     following::check(&mut db, before, action)?;
     admit(app, &mut db, actor, before, &after, action)?;

@@ -1,6 +1,7 @@
 //! Uploads on their way in, and stored files on their way out.
 
 use super::view_licence;
+use crate::app::spool::{IN_MEMORY_BYTES, Spool};
 use crate::app::{App, AppResult, Failure, quotas};
 use crate::engine::assessment::Plots;
 use crate::store::{Db, checksum};
@@ -69,14 +70,22 @@ fn gone(file: &StoredFile) -> Failure {
 }
 
 /// A file on the part of the case's timeline that `person` may see.
-pub fn case_file(
+pub fn case_file(app: &App, person: &Person, case: &Case, checksum: &str) -> AppResult<(StoredFile, Spool)> {
+    let side = case.side_of(person).ok_or(Failure::NotFound)?;
+    read(app, case.files_for(side), checksum)
+}
+
+/// The same, into an archive that is thrown away if this fails.
+pub fn copy_case_file(
     app: &App,
     person: &Person,
     case: &Case,
-    checksum: &str,
-) -> AppResult<(StoredFile, Vec<u8>)> {
-    let side = case.side_of(person).ok_or(Failure::NotFound)?;
-    read(app, case.files_for(side), checksum)
+    file: &StoredFile,
+    sink: &mut impl std::io::Write,
+) -> anyhow::Result<()> {
+    let is_visible = case.side_of(person).is_some_and(|side| case.files_for(side).any(|own| own == file));
+    anyhow::ensure!(is_visible, "stored file {} is not this person's to see", file.checksum);
+    app.store.db()?.copy_file(&file.checksum, sink)
 }
 
 pub fn licence_file(
@@ -84,7 +93,7 @@ pub fn licence_file(
     person: &Person,
     id: LicenceId,
     checksum: &str,
-) -> AppResult<(StoredFile, Vec<u8>)> {
+) -> AppResult<(StoredFile, Spool)> {
     let (licence, side) = view_licence(app, person, id)?;
     read(app, licence.files_for(side), checksum)
 }
@@ -93,9 +102,14 @@ fn read<'a>(
     app: &App,
     mut visible: impl Iterator<Item = &'a StoredFile>,
     checksum: &str,
-) -> AppResult<(StoredFile, Vec<u8>)> {
+) -> AppResult<(StoredFile, Spool)> {
     let file = visible.find(|file| file.checksum == checksum).ok_or(Failure::NotFound)?;
-    Ok((file.clone(), app.store.db()?.file(checksum)?))
+    let mut db = app.store.db()?;
+    let content = match file.size {
+        0..=IN_MEMORY_BYTES => db.file(checksum)?.into(),
+        _ => Spool::written(&app.settings.data_dir, |spool| db.copy_file(checksum, spool))?,
+    };
+    Ok((file.clone(), content))
 }
 
 /// One transmitter's plots.

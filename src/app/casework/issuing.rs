@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::{automatic, files};
 use crate::app::accounts::random_code;
-use crate::app::{App, AppResult, Failure, Mode};
+use crate::app::{App, Mode};
 use crate::engine::assessment::Plots;
 use crate::intake::attachment::PDF;
 use crate::output::documents;
@@ -12,7 +12,20 @@ use crate::output::text::case::pack;
 use crate::output::text::case::papers::{Dossier, paper};
 use crate::store::checksum;
 use crate::workflow::case::{Case, Document, DocumentKind, Event};
-use crate::workflow::{Person, StoredFile, UserId};
+use crate::workflow::{StoredFile, UserId};
+
+const MOST_TRANSMITTERS_IN_A_SMALL_ONE: usize = 25;
+/// Of the PDFs that a pack appends.
+const MOST_BYTES_IN_A_SMALL_ONE: usize = 10_000_000;
+
+/// The one thread that draws large documents, so that their memory is spent once however many are wanted.
+pub struct Press(rayon::ThreadPool);
+
+impl Press {
+    pub fn new() -> Result<Self> {
+        Ok(Self(rayon::ThreadPoolBuilder::new().num_threads(1).build()?))
+    }
+}
 
 /// The PDFs, for the caller to store with the case.
 pub(super) struct Issued(pub Vec<Vec<u8>>);
@@ -59,16 +72,35 @@ pub(super) fn issue(
     Ok(Issued(issued))
 }
 
-/// A document as it would stand now, marked as a draft.
-pub fn preview(app: &App, person: &Person, case: &Case, kind: DocumentKind) -> AppResult<Vec<u8>> {
-    if case.side_of(person).is_none() || !case.previews().contains(&kind) {
-        return Err(Failure::NotFound);
-    }
-    Ok(draw(app, case, kind, Unstored::default(), None)?)
+pub(super) fn draft(app: &App, case: &Case, kind: DocumentKind) -> Result<Vec<u8>> {
+    draw(app, case, kind, Unstored::default(), None)
+}
+
+fn appended(case: &Case, kind: DocumentKind) -> Vec<&StoredFile> {
+    let files = if kind == DocumentKind::SubmissionPack { pack::attachments(case) } else { Vec::new() };
+    files.into_iter().filter(|file| file.media_type == PDF).collect()
+}
+
+pub(super) fn is_large(case: &Case, kind: DocumentKind) -> bool {
+    let has_plots = matches!(kind, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack);
+    let transmitters = case.current().map_or(0, |revision| revision.proposed().len());
+    (has_plots && transmitters > MOST_TRANSMITTERS_IN_A_SMALL_ONE)
+        || appended(case, kind).iter().map(|file| file.size).sum::<usize>() > MOST_BYTES_IN_A_SMALL_ONE
 }
 
 /// A document with no `code` is a draft.
 fn draw(
+    app: &App,
+    case: &Case,
+    kind: DocumentKind,
+    unstored: Unstored,
+    code: Option<&str>,
+) -> Result<Vec<u8>> {
+    let work = || draw_here(app, case, kind, unstored, code);
+    if is_large(case, kind) { app.press.0.install(work) } else { work() }
+}
+
+fn draw_here(
     app: &App,
     case: &Case,
     kind: DocumentKind,
@@ -87,10 +119,11 @@ fn draw(
     };
     let mut attached = Vec::new();
     let mut room = documents::Room::default();
-    for file in pack::attachments(case)
-        .into_iter()
-        .filter(|file| kind == DocumentKind::SubmissionPack && file.media_type == PDF)
-    {
+    for file in appended(case, kind) {
+        if let Err(cause) = room.could_hold(file.size) {
+            attached.push((file.clone(), Err(cause)));
+            continue;
+        }
         let mut db = app.store.db()?;
         let fresh = unstored.uploader.map(|user| db.upload_content(user, &file.checksum)).transpose()?;
         let content = fresh.flatten().map_or_else(|| db.file(&file.checksum), Ok)?;

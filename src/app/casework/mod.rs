@@ -19,6 +19,7 @@ mod notify;
 mod observatory;
 mod opening;
 mod outline;
+mod previews;
 mod reminders;
 mod reports;
 mod takeover;
@@ -35,8 +36,8 @@ pub use clients::{Holder, has_a_namesake, new_holder};
 pub use column_matches::{remember_matches, remembered_matches};
 pub use consultants::{accept_share, share};
 pub use drafts::{DraftChange, complete_transmitters, edit_draft, fingerprint, freeze, settle};
-pub use files::{case_file, held_content, held_upload, hold_upload, licence_file, plots};
-pub use issuing::preview;
+pub use files::{case_file, copy_case_file, held_content, held_upload, hold_upload, licence_file, plots};
+pub(super) use issuing::Press;
 pub use library::{Parser, add_antenna, antennas};
 pub use licences::{act_on_licence, check_on_licence, enter_licence};
 pub use lists::{
@@ -49,6 +50,8 @@ pub use observatory::{
 };
 pub use opening::{open_case, open_case_for};
 pub use outline::{Outline, Outlined, Sketched, estimate_margins};
+pub(super) use previews::prepare_pack;
+pub use previews::{Preview, preview};
 pub(super) use reminders::send_reminders;
 pub use reports::{KeyDate, key_dates, report};
 pub(super) use takeover::take_over;

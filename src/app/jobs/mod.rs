@@ -78,7 +78,7 @@ impl Workers {
 fn workers_in(lane: Lane) -> usize {
     match lane {
         Lane::LongAssessment => 3,
-        Lane::Assessment | Lane::Advice => 2,
+        Lane::Assessment | Lane::Advice | Lane::Pack => 2,
         Lane::Mail | Lane::Terrain => 1,
     }
 }
@@ -106,6 +106,7 @@ pub fn describe(queued: &QueuedJob) -> String {
         Some(Job::Search { case, revision, transmitter }) => {
             format!("Advice for {case}, revision {revision}, transmitter {}", transmitter + 1)
         }
+        Some(Job::Pack { case }) => format!("Draft pack of {case}"),
         Some(Job::Send(letter)) => format!("Email to {}", letter.to),
         Some(Job::FetchTerrain) => "Download of the terrain".to_owned(),
         None => queued.subject.clone(),
@@ -120,6 +121,7 @@ pub fn make_rounds(app: &App) -> Result<()> {
     let week_ago = app.clock.now() - TimeDelta::days(7);
     app.store.write(|db| {
         db.forget_uploads_before(week_ago)?;
+        db.forget_packs_before(app.clock.now() - TimeDelta::hours(1))?;
         db.forget_receipts_before(week_ago)?;
         db.forget_access_before(week_ago)
     })?;
@@ -170,6 +172,7 @@ fn with_heartbeat(app: &App, claim: &Claim, job: &Job, is_stopping: &dyn Fn() ->
         Job::Search { case, revision, transmitter } => {
             on_own_threads(|| casework::search(app, case, *revision, *transmitter, progress))
         }
+        Job::Pack { case } => casework::prepare_pack(app, case),
         Job::Send(letter) => mail::deliver(app, queued, letter, is_stopping),
         Job::FetchTerrain => fetch_terrain(app, progress, is_stopping),
     };
@@ -189,7 +192,7 @@ fn fetch_terrain(app: &App, progress: &Progress, is_stopping: &dyn Fn() -> bool)
 fn most_attempts(job: &Job) -> i64 {
     match job {
         Job::Send(_) => mail::MOST_TRIES,
-        Job::Assess { .. } | Job::Search { .. } | Job::FetchTerrain => 3,
+        Job::Assess { .. } | Job::Search { .. } | Job::Pack { .. } | Job::FetchTerrain => 3,
     }
 }
 
@@ -201,7 +204,7 @@ fn fail(app: &App, queued: &QueuedJob, job: &Job, error: &anyhow::Error) -> Resu
     let could_pass = match job {
         // A download has already tried each tile several times.
         Job::FetchTerrain => error.is::<Interrupted>(),
-        Job::Assess { .. } | Job::Search { .. } | Job::Send(_) => !error.is::<Rejected>(),
+        Job::Assess { .. } | Job::Search { .. } | Job::Pack { .. } | Job::Send(_) => !error.is::<Rejected>(),
     };
     let worth_retrying = queued.attempts < most_attempts(job) && could_pass;
     let retry = worth_retrying.then(|| TimeDelta::seconds((1 << queued.attempts.min(12)).min(3600)));

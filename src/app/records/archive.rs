@@ -14,6 +14,9 @@ use super::verify::{Verified, verify_in};
 use crate::app::App;
 use crate::store::{Db, FORMAT, checksum};
 
+/// Neither database can hold a larger value, so a file that goes on past this is damaged.
+const LARGEST_FILE_BYTES: u64 = 1 << 30;
+
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     format: u32,
@@ -57,12 +60,12 @@ pub fn backup(app: &App, path: &Path) -> Result<Verified> {
         }
         // A damaged file is among the faults already, and the rest is still worth keeping.
         for name in db.file_checksums(format)? {
-            if let Ok(content) = db.file(&name) {
+            if db.check_file(&name).is_ok() {
                 zip.start_file(
                     format!("files/{name}"),
                     packed.compression_method(CompressionMethod::Stored),
                 )?;
-                zip.write_all(&content)?;
+                db.copy_file(&name, &mut zip)?;
             }
         }
         Ok(verified)
@@ -100,7 +103,7 @@ pub fn restore(app: &App, path: &Path) -> Result<Verified> {
         for name in &names {
             if let Some(expected) = name.strip_prefix("files/") {
                 let mut content = Vec::new();
-                zip.by_name(name)?.read_to_end(&mut content)?;
+                zip.by_name(name)?.take(LARGEST_FILE_BYTES).read_to_end(&mut content)?;
                 ensure!(checksum(&content) == expected, "its file {expected} is damaged");
                 db.add_file(&content)?;
             } else if let Some(path) = name.strip_prefix("data/") {

@@ -153,6 +153,6 @@ impl Walk {
         if !self.checked.insert(checksum.to_owned()) {
             return None;
         }
-        db.file(checksum).err().map(|error| format!("names {name}, but {error}"))
+        db.check_file(checksum).err().map(|error| format!("names {name}, but {error}"))
     }
 }

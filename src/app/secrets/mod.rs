@@ -122,7 +122,11 @@ pub fn check(settings: &Settings) -> Result<Option<String>> {
     if !App::exists(settings)? {
         return Ok(keys.present_id().is_none().then(no_key));
     }
-    warning(&keys, settings, &mut Store::open_as_it_is(super::location(settings)?)?.db()?)
+    warning(
+        &keys,
+        settings,
+        &mut Store::open_as_it_is(super::location(settings)?, super::database::waits(settings))?.db()?,
+    )
 }
 
 /// The same for the running site, where either is a warning.

@@ -227,6 +227,7 @@ impl Stored for Job {
     const FORM: Form = choice! {
         assess: record! { case: Text, revision: Whole },
         search: record! { case: Text, revision: Whole, transmitter: Whole },
+        pack: Since(5, &record! { case: Text }),
         send: record! {
             to: Text, subject: Text, paragraphs: List(&Text), link_text: Text, path: Text,
             withheld_link: Since(5, &Omissible(&Text)),

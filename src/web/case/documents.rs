@@ -106,10 +106,3 @@ pub fn file(request: &Request) -> AppResult<Reply> {
     let is_ours = viewed.case.documents.iter().any(|document| document.what.file == file);
     Ok(if is_ours { Reply::Document { name: file.name, content } } else { (file, content).into() })
 }
-
-pub fn preview(request: &Request) -> AppResult<Reply> {
-    let viewed = load(request)?;
-    let kind = request.parameter::<DocumentKind>("kind")?;
-    let content = casework::preview(request.app, viewed.person, &viewed.case, kind)?;
-    Ok(Reply::Document { name: format!("{}-draft-{}.pdf", viewed.case.reference, kind.slug()), content })
-}

@@ -1,12 +1,15 @@
 //! A case's results in other programs' formats, and the whole case as a zip.
 
-use std::io::{Cursor, Write};
+use std::fs::File;
+use std::io::{BufWriter, Write};
 
 use strum::IntoEnumIterator;
 use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 use super::{Viewed, load};
 use crate::app::casework;
+use crate::app::spool::Spool;
 use crate::app::{AppResult, Failure};
 use crate::common::characters::{file_name, readable};
 use crate::engine::assessment::{PathTo, Transmitter};
@@ -86,13 +89,20 @@ pub fn profile(request: &Request) -> AppResult<Reply> {
 /// What every side may see. This side's internal entries are added only if the query asks, since a zip gets passed on.
 pub fn archive(request: &Request) -> AppResult<Reply> {
     let viewed = load(request)?;
-    let case = &viewed.case;
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut add = |name: String, content: &[u8]| -> anyhow::Result<()> {
-        zip.start_file(name, SimpleFileOptions::default())?;
-        Ok(zip.write_all(content)?)
-    };
     let with_internal = request.query.get("internal") == "yes";
+    let content =
+        Spool::written(&request.app.settings.data_dir, |file| write_zip(&viewed, with_internal, file))?;
+    let ending = if with_internal { "-with-internal-notes" } else { "" };
+    Ok(Reply::Download {
+        name: format!("{}{ending}.zip", viewed.case.reference),
+        media_type: "application/zip".to_owned(),
+        content,
+    })
+}
+
+fn write_zip(viewed: &Viewed, with_internal: bool, file: &mut File) -> anyhow::Result<()> {
+    let Viewed { request, case, .. } = viewed;
+    let mut zip = ZipWriter::new(BufWriter::new(file));
     let mut timeline = Vec::new();
     let mut in_words = String::new();
     for (number, (record, told)) in (1..).zip(entries(case, with_internal.then_some(viewed.side))) {
@@ -101,7 +111,11 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
         for (place, file) in (1..).zip(files_of(record)) {
             // Named by the timeline's entry, so that no two clash, even where capitals do not count.
             let path = format!("{folder}/{}", file_name(&format!("{number:03}-{place}-{}", file.name)));
-            add(path.clone(), &casework::case_file(request.app, viewed.person, case, &file.checksum)?.1)?;
+            // Most kinds are packed already, and packing them again would take most of the time.
+            let is_text = file.media_type.starts_with("text/");
+            let method = if is_text { CompressionMethod::Deflated } else { CompressionMethod::Stored };
+            zip.start_file(&path, SimpleFileOptions::default().compression_method(method))?;
+            casework::copy_case_file(request.app, viewed.person, case, file, &mut zip)?;
             paths.push(path);
         }
         in_words += &format!(
@@ -114,23 +128,22 @@ pub fn archive(request: &Request) -> AppResult<Reply> {
         );
         timeline.push(Happening::new(number, record, &told, &paths));
     }
+    let mut add = |name: String, content: &[u8]| -> anyhow::Result<()> {
+        zip.start_file(name, SimpleFileOptions::default())?;
+        Ok(zip.write_all(content)?)
+    };
     add("timeline.txt".into(), readable(&in_words).as_bytes())?;
     let transmitters: Vec<Vec<Transmitter>> = case.revisions.iter().map(Revision::transmitters).collect();
     let mut detail = CaseDetail::new(case, viewed.side, &transmitters);
     detail.timeline = timeline;
-    add("case.json".into(), &serde_json::to_vec_pretty(&detail).map_err(anyhow::Error::from)?)?;
+    add("case.json".into(), &serde_json::to_vec_pretty(&detail)?)?;
     for revision in case.revisions.iter().filter(|revision| revision.result.is_some()) {
         for format in Export::iter() {
             add(
                 format!("results/revision-{}.{}", revision.number, <&str>::from(format)),
-                &exported(request, revision, format)?,
+                &exported(request, revision, format).map_err(Failure::into_error)?,
             )?;
         }
     }
-    let content = zip.finish().map_err(anyhow::Error::from)?.into_inner();
-    Ok(Reply::Download {
-        name: format!("{}{}.zip", case.reference, if with_internal { "-with-internal-notes" } else { "" }),
-        media_type: "application/zip".to_owned(),
-        content,
-    })
+    Ok(zip.finish()?.flush()?)
 }

@@ -15,6 +15,7 @@ pub mod nearby;
 mod observatory;
 pub mod opening;
 pub mod overview;
+pub mod preview;
 pub mod progress;
 mod ranking;
 pub mod results;

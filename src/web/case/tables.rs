@@ -38,7 +38,7 @@ pub fn template(_: &Request) -> AppResult<Reply> {
     Ok(Reply::Download {
         name: "transmitters.csv".to_owned(),
         media_type: "text/csv; charset=utf-8".to_owned(),
-        content,
+        content: content.into(),
     })
 }
 

@@ -15,6 +15,7 @@ mod measures;
 mod needs;
 mod parts;
 mod profile;
+mod room;
 mod step;
 mod tasks;
 mod unlikely;
@@ -38,6 +39,7 @@ pub use judgement::{Conclusion, Judgement};
 pub use needs::{Renegotiation, Reservation, Standing};
 pub use parts::*;
 pub use profile::Addressee;
+pub use room::Room;
 pub use step::Step;
 pub use tasks::Task;
 

@@ -146,3 +146,27 @@ fn no_kind_of_page_has_a_violation_or_overflows_at_320_pixels() {
     assert!(checked > 70, "only {checked} pages were reached");
     println!("{checked} pages");
 }
+
+#[test]
+#[ignore = "needs Chromium, chromedriver, and TEST_AXE: the path of axe-core's axe.min.js"]
+fn the_pages_of_a_large_pack_have_no_violation() {
+    let axe = std::fs::read_to_string(std::env::var("TEST_AXE").unwrap()).unwrap();
+    let world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    attach_all(&world.applicant, &case, "write", &[("scan.pdf".to_owned(), scan("A scan", 10_100_000))]);
+    // With its attachment changed, the job fails, and the page turns by itself from one state to the other.
+    world.tamper("UPDATE files SET content = 'changed' WHERE length(content) > 10000000");
+    let browser = Chromium::start(world.url(), true);
+    browser.adopt(&world.applicant.cookie());
+    browser.open(&format!("{case}/drafts/submission-pack.pdf")).shows("The draft pack is being prepared");
+    let check = || {
+        browser.resize(320);
+        browser.evaluate(&axe);
+        assert_eq!(browser.evaluate(CHECK), serde_json::json!([]));
+        assert_eq!(browser.evaluate(OVERFLOW), 0);
+    };
+    browser.evaluate("window.stop()");
+    check();
+    browser.press("Check now").shows("The draft pack could not be prepared");
+    check();
+}

@@ -15,6 +15,7 @@ mod forms;
 mod importing;
 mod jobs;
 mod keeping_true;
+mod large_cases;
 mod licences;
 mod mail;
 mod main_path;

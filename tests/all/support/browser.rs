@@ -56,6 +56,12 @@ impl Browser {
         Some(Page { browser: self.clone(), status, path, headers, bytes, expected: 200, is_diverted: false })
     }
 
+    /// Asks for a file, and takes none of it until the answer is read or dropped.
+    pub fn start_reading(&self, path: &str) -> ureq::http::Response<ureq::Body> {
+        let url = format!("{}{path}", self.site.lock().unwrap());
+        self.agent.get(url).header("Cookie", self.cookie()).call().unwrap()
+    }
+
     pub fn get(&self, path: &str) -> Page {
         self.exchange("GET", path, &[], &[]).unwrap().followed()
     }

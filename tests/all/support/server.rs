@@ -23,6 +23,13 @@ impl Server {
         Self { child, url, greeting }
     }
 
+    /// The most memory that it has had at once.
+    pub fn peak_megabytes(&self) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse::<usize>().unwrap()
+            >> 10
+    }
+
     /// Asks it to stop, as a service manager would.
     pub fn terminate(&mut self) -> ExitStatus {
         assert!(

@@ -33,6 +33,7 @@ use frame::Frame;
 const PACK_BYTES: usize = 48 << 20;
 /// What one of our pages takes while it is drawn.
 const PAGE_BYTES: usize = 40_000;
+const TOO_LARGE: &str = "would make this pack too large";
 
 pub struct Sheet {
     pub form: ObjectId,
@@ -61,12 +62,14 @@ pub struct Room {
 }
 
 impl Room {
+    /// What can be told from a PDF's size, before it is read.
+    pub fn could_hold(&self, bytes: usize) -> Result<(), String> {
+        if self.bytes + bytes > PACK_BYTES { Err(TOO_LARGE.to_owned()) } else { Ok(()) }
+    }
+
     /// Makes room for a PDF, or says why it cannot be appended, in words that follow its name.
     pub fn admit(&mut self, pdf: &[u8]) -> Result<(), String> {
-        let too_large = || Err("would make this pack too large".to_owned());
-        if self.bytes + pdf.len() > PACK_BYTES {
-            return too_large();
-        }
+        self.could_hold(pdf.len())?;
         let rehearse = || {
             let source = Pdf::open(pdf)?;
             let held = source.budget.held();
@@ -77,7 +80,7 @@ impl Room {
         let cost = catch_unwind(rehearse).map_err(|_| "could not be drawn".to_owned())?;
         let (bytes, work) = cost.map_err(|cause| cause.to_string())?;
         if self.bytes + bytes > PACK_BYTES || self.work + work > MOST_WORK {
-            return too_large();
+            return Err(TOO_LARGE.to_owned());
         }
         self.bytes += bytes;
         self.work += work;

@@ -1,5 +1,7 @@
 //! The one way in: rate limit, session, CSRF check and access rule, then the handler, off the async threads.
 
+mod running;
+
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Instant;
@@ -9,7 +11,7 @@ use actix_web::{HttpRequest, HttpResponse, web};
 use subtle::ConstantTimeEq;
 use tracing::Instrument;
 
-use super::body::{self, Body, Values};
+use super::body::{Arrived, Values};
 use super::limits::{Allowance, Limit, Limits};
 use super::reply::{HTML, Reply};
 use super::request::{Caller, Request, fingerprint};
@@ -18,9 +20,10 @@ use super::routes::{Access, Route};
 use super::turns::Work;
 use super::urls::{encode, url_of};
 use super::view::{errors, frame};
-use super::{api, map, metrics, sign_in};
+use super::{api, heavy, metrics, sign_in};
 use crate::app::accounts::{self, Presence, Token};
 use crate::app::{App, AppResult, Failure};
+use running::{Handled, start_transfer};
 
 /// What was read from the connection.
 struct Incoming {
@@ -28,7 +31,7 @@ struct Incoming {
     query: String,
     parameters: Values,
     caller: Caller,
-    body: Option<Body>,
+    body: Option<Arrived>,
     /// Found before a POST's body is read, since only someone signed in may have files kept.
     presence: Option<Presence>,
     over_limit: bool,
@@ -108,6 +111,8 @@ async fn try_serve(
             .map(|(_, token)| token.trim().to_owned())
             .unwrap_or_default(),
         agent: said("User-Agent"),
+        // Programs send either of these, but not both.
+        is_browser: said("Accept").contains("text/html") && said("Upgrade-Insecure-Requests") == "1",
         is_local: peer.to_canonical().is_loopback()
             && forwarded_for.is_empty()
             && said("Forwarded").is_empty(),
@@ -134,7 +139,10 @@ async fn try_serve(
         let caller = incoming.caller.clone();
         let presence =
             limits.turns.take(Work::Identifying, move || identify(route, &shared, &caller)).await?;
-        let Some(body) = body::read(http, payload, matches!(presence, Presence::SignedIn(_))).await else {
+        let keep_files = matches!(presence, Presence::SignedIn(_));
+        let transfer = start_transfer(&incoming.caller, &presence);
+        let Some(body) = Arrived::read(http, payload, keep_files, &app.settings.data_dir, transfer).await
+        else {
             let cause = "The request did not arrive whole, or is too large.";
             let refusal = HttpResponse::BadRequest().body(format!("{cause} Go back and try again."));
             return Ok(in_kind(&app, http, refusal, cause));
@@ -143,18 +151,25 @@ async fn try_serve(
         incoming.presence = Some(presence);
     }
     let fresh = cookie_token.is_none().then(|| incoming.caller.token.clone());
-    let shared = app.clone();
-    let shows_a_form = route.writes && !is_post;
-    let kind = if !route.stores_nothing && !shows_a_form { Work::Writing } else { Work::Reading };
-    let work = move || {
-        let handled = handle(route, &shared, incoming)?;
-        let tile_host = map::tile_host(&shared, &handled.0);
-        Ok((handled, tile_host))
-    };
-    let ((reply, rotated), tile_host) = limits.turns.take(kind, work).await?;
+    // Who asks for a page is found only by its handler, so a large one counts against their address.
+    let mut by_address = start_transfer(&incoming.caller, &Presence::Nobody);
+    let Handled { reply, rotated, tile_host, transfer } = running::run(route, &app, incoming).await?;
     let is_page = matches!(reply, Reply::Text { media_type: HTML, .. });
     let token = if is_page { rotated.or(fresh) } else { rotated };
-    Ok(respond(&app, reply, token, tile_host))
+    let response = respond(&app, reply, token, tile_host);
+    Ok(match (transfer, heavy::size_if_large(&response)) {
+        (Some(transfer), _) => heavy::counted(response, transfer),
+        (None, Some(_)) if !is_post && !by_address.has_room() => {
+            let cause = "Too much is still being sent to you. Try again once it has arrived.";
+            let refusal = Reply::Text { status: 429, media_type: "text/plain", content: cause.to_owned() };
+            in_kind(&app, http, respond(&app, refusal, None, None), cause)
+        }
+        (None, Some(size)) => {
+            by_address.add(size);
+            heavy::counted(heavy::spilled(response, app.settings.data_dir.clone()).await?, by_address)
+        }
+        (None, None) => response,
+    })
 }
 
 /// The API takes only tokens, and pages only cookies, so neither can be turned against the other.
@@ -171,6 +186,7 @@ fn handle(route: &Route, app: &App, incoming: Incoming) -> anyhow::Result<(Reply
     let Incoming { path, query, parameters, caller, body, presence, over_limit } = incoming;
     let presence = presence.map_or_else(|| identify(route, app, &caller), Ok)?;
     let query = Values::parse(query.as_bytes());
+    let (body, _transfer) = body.map(Arrived::open).transpose()?.unzip();
     let mut request = Request { app, caller, presence, path, parameters, query, body, fingerprint: None };
     if let Access::Api(roles) = route.access {
         return Ok((api::answer(&request, roles, route.handler, over_limit), None));
