@@ -1,9 +1,10 @@
 //! The order in which requests get a thread. Those that may write have a line of their own, so however many of them
 //! wait for the database's lock, reading goes on.
 
+use std::collections::HashMap;
 use std::num::NonZero;
 use std::pin::pin;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use actix_web::rt::time::timeout;
@@ -12,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use tracing::Span;
 
 use crate::app::database::{Errand, Waits};
-use crate::common::line::Line;
+use crate::common::line::{Line, Place};
 
 /// Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
 const OF_A_KIND_PER_CORE: usize = 8;
@@ -20,11 +21,13 @@ const OF_A_KIND_PER_CORE: usize = 8;
 const STARTING_PER_CORE: usize = 2;
 /// After this a request is a slow one, and no longer keeps the next from starting.
 const HEAD_START: Duration = Duration::from_millis(25);
+/// So that one party's cannot take every thread.
+const CALCULATIONS_OF_A_PARTY: usize = 2;
 
 #[derive(Clone, Copy)]
 pub enum Work {
     Reading,
-    /// Finding who has sent a body, before it is read.
+    /// Finding who has asked, before a body is read or long work is begun.
     Identifying,
     Writing,
 }
@@ -33,6 +36,7 @@ pub struct Turns {
     /// One for each kind of work.
     lines: [Arc<Line>; 3],
     starting: Arc<Line>,
+    calculating: Mutex<HashMap<String, Arc<Line>>>,
     waits: Waits,
 }
 
@@ -40,7 +44,15 @@ impl Turns {
     pub fn new(waits: Waits) -> Self {
         let cores = std::thread::available_parallelism().map_or(2, NonZero::get);
         let lines = [OF_A_KIND_PER_CORE * cores; 3].map(Line::new);
-        Self { lines, starting: Line::new(STARTING_PER_CORE * cores), waits }
+        Self { lines, starting: Line::new(STARTING_PER_CORE * cores), calculating: Mutex::default(), waits }
+    }
+
+    /// A place behind the party's own calculations, and nobody else's.
+    pub fn to_calculate(&self, party: String) -> Place {
+        let mut lines = self.calculating.lock().unwrap_or_else(PoisonError::into_inner);
+        // Each place holds its line.
+        lines.retain(|_, line| Arc::strong_count(line) > 1);
+        lines.entry(party).or_insert_with(|| Line::new(CALCULATIONS_OF_A_PARTY)).join()
     }
 
     /// Runs `work` off the async threads.
@@ -74,5 +86,19 @@ impl Turns {
             }
         };
         actix_web::rt::spawn(watching).await?
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_partys_calculations_wait_only_for_its_own() {
+        let turns = Turns::new(Waits(Duration::from_secs(1)));
+        let places = ["heavy", "heavy", "heavy", "light"].map(|party| turns.to_calculate(party.to_owned()));
+        assert_eq!(places.each_ref().map(|place| place.wait(Duration::ZERO)), [true, true, false, true]);
+        places[0].leave();
+        assert!(places[2].wait(Duration::ZERO));
     }
 }

@@ -30,6 +30,7 @@ pub const PARTS: &[(&str, Trial)] = &[
     ("Key", mail::try_the_key),
     ("Terrain", terrain),
     ("Sign-in", staff_and_privacy::try_providers),
+    ("Scanner", scanner),
     ("Privacy", staff_and_privacy::try_notice),
 ];
 
@@ -45,6 +46,13 @@ fn or_sound(findings: Findings, otherwise: String) -> Findings {
 
 fn database(settings: &Settings) -> Findings {
     found(super::database::check(settings).map(|description| (State::Sound, description)))
+}
+
+fn scanner(settings: &Settings) -> Findings {
+    found(super::scanner::check(settings).map(|version| match version {
+        Some(version) => (State::Sound, format!("{version} scans each upload")),
+        None => (State::Sound, "clamd is not set, so uploads are not scanned".to_owned()),
+    }))
 }
 
 fn terrain(settings: &Settings) -> Findings {

@@ -17,7 +17,6 @@ use super::reply::{HTML, Reply};
 use super::request::{Caller, Request, fingerprint};
 use super::response::{cookie_name, respond};
 use super::routes::{Access, Route};
-use super::turns::Work;
 use super::urls::{encode, url_of};
 use super::view::{errors, frame};
 use super::{api, heavy, metrics, sign_in};
@@ -116,7 +115,7 @@ async fn try_serve(
         is_local: peer.to_canonical().is_loopback()
             && forwarded_for.is_empty()
             && said("Forwarded").is_empty(),
-        allowance: Allowance { client: limits.client(peer, &forwarded_for), limits: limits.clone() },
+        allowance: Allowance { client: limits.client(peer, &forwarded_for), limits },
     };
     let counted = route.limit.filter(|limit| is_post || matches!(limit, Limit::Calculation | Limit::Tile));
     let mut incoming = Incoming {
@@ -135,10 +134,7 @@ async fn try_serve(
         body: None,
     };
     if is_post && allowed {
-        let shared = app.clone();
-        let caller = incoming.caller.clone();
-        let presence =
-            limits.turns.take(Work::Identifying, move || identify(route, &shared, &caller)).await?;
+        let presence = running::identified(route, &app, &incoming.caller).await?;
         let keep_files = matches!(presence, Presence::SignedIn(_));
         let transfer = start_transfer(&incoming.caller, &presence);
         let Some(body) = Arrived::read(http, payload, keep_files, &app.settings.data_dir, transfer).await

@@ -8,10 +8,11 @@ use super::{Incoming, handle, identify};
 use crate::app::App;
 use crate::app::accounts::{Presence, Token};
 use crate::web::heavy::{self, Transfer};
+use crate::web::limits::Limit;
 use crate::web::map;
 use crate::web::reply::Reply;
 use crate::web::request::Caller;
-use crate::web::routes::Route;
+use crate::web::routes::{Access, Route};
 use crate::web::turns::Work;
 
 /// A request for a file that a job is making is tried this often, and for less time than a proxy waits.
@@ -29,14 +30,31 @@ pub struct Handled {
 pub(super) async fn run(
     route: &'static Route,
     app: &web::Data<App>,
-    incoming: Incoming,
+    mut incoming: Incoming,
 ) -> anyhow::Result<Handled> {
     let is_heavy = match &incoming.body {
         None if heavy::gives_a_file(route) => return fetch_file(route, app, incoming).await,
         None => false,
         Some(body) => body.is_heavy() || heavy::draws_a_pack(&incoming.parameters),
     };
+    if calculates(route) && incoming.presence.is_none() {
+        incoming.presence = Some(identified(route, app, &incoming.caller).await?);
+    }
     in_turn(route, app.clone(), incoming, is_heavy).await
+}
+
+/// It can take seconds. What a visitor may calculate is quick, or has a queue of its own.
+fn calculates(route: &Route) -> bool {
+    route.limit == Some(Limit::Calculation) && route.access != Access::Public
+}
+
+pub(super) async fn identified(
+    route: &'static Route,
+    app: &web::Data<App>,
+    caller: &Caller,
+) -> anyhow::Result<Presence> {
+    let (app, own) = (app.clone(), caller.clone());
+    caller.allowance.limits.turns.take(Work::Identifying, move || identify(route, &app, &own)).await
 }
 
 /// Calls the handler on a thread for pages, or in its party's turn on one for heavy work.
@@ -51,7 +69,20 @@ async fn in_turn(
     let writes = !route.stores_nothing && !shows_a_form;
     let Some(presence) = incoming.presence.as_ref().filter(|_| is_heavy) else {
         let kind = if writes { Work::Writing } else { Work::Reading };
-        return limits.turns.take(kind, move || handle_and_tile(route, &app, incoming)).await;
+        let place = match &incoming.presence {
+            Some(Presence::SignedIn(account)) if calculates(route) => {
+                Some(limits.turns.to_calculate(account.person.party()))
+            }
+            _ => None,
+        };
+        if let Some(place) = &place {
+            place.reached().await;
+        }
+        let work = move || {
+            let _place = place;
+            handle_and_tile(route, &app, incoming)
+        };
+        return limits.turns.take(kind, work).await;
     };
     let party = match presence {
         Presence::SignedIn(account) => account.person.party(),
@@ -88,18 +119,8 @@ async fn fetch_file(
 ) -> anyhow::Result<Handled> {
     let started = Instant::now();
     loop {
-        let shared = app.clone();
-        let caller = asked.caller.clone();
         let incoming = Incoming {
-            presence: Some(
-                asked
-                    .caller
-                    .allowance
-                    .limits
-                    .turns
-                    .take(Work::Reading, move || identify(route, &shared, &caller))
-                    .await?,
-            ),
+            presence: Some(identified(route, app, &asked.caller).await?),
             path: asked.path.clone(),
             query: asked.query.clone(),
             parameters: asked.parameters.clone(),
