@@ -88,6 +88,14 @@ impl Survey {
 
 /// At start-up: refuses a missing or wrong key, and encrypts whatever is not under the present one.
 pub fn prepare(app: &App) -> Result<()> {
+    // Looked at first, so that a second server starts without waiting for a writer.
+    let mut db = app.store.db()?;
+    let found = survey(&app.keys, &mut db)?;
+    found.ensure_no_key_is_missing(&app.keys, &app.settings)?;
+    if found.to_seal.is_empty() && db.is_unscrubbed()? == app.keys.present_id().is_none() {
+        return Ok(());
+    }
+    drop(db);
     let (sealed, must_scrub) = app.store.write(|db| {
         let survey = survey(&app.keys, db)?;
         survey.ensure_no_key_is_missing(&app.keys, &app.settings)?;

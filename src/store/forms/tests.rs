@@ -15,7 +15,7 @@ const PINS: [&str; FORMAT as usize] = [
     "55368763bf869ece257c8b38d1725210651e2574fe4c87ad945cac5cfeec6b14",
     "1b504f4aa2387eba357f5a3f987abf433d6bb3a96a0a79dec2bfeae621c2a746",
     "94672baab4abe824fcfba45a9088f26ef28b118ff32cac30825a69d2d0f8e28d",
-    "94672baab4abe824fcfba45a9088f26ef28b118ff32cac30825a69d2d0f8e28d",
+    "5f4c8062e4c4bd64184104c573b30af881895cc1233cc9b2f3d3affeb01dcef1",
 ];
 
 /// What a struct must do with a value.
