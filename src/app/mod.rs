@@ -220,6 +220,32 @@ impl App {
         }
     }
 
+    fn terrain_checksum(&self) -> Result<Option<String>> {
+        self.share
+            .chosen_terrain(&self.store)?
+            .map_or_else(|| self.shelf.current_checksum(), |shared| Ok(Some(shared)))
+    }
+
+    /// The terrain that a site with these settings uses. Its data directory and database are left as they are.
+    pub fn terrain_of(settings: &Settings) -> Result<Option<Arc<Terrain>>> {
+        let shelf = settings.terrain_shelf();
+        let location = location(settings)?;
+        if matches!(location, Location::Sqlite(_)) {
+            return shelf.current();
+        }
+        let store = Store::open_as_it_is(location, database::waits(settings))?;
+        let scratch = tempfile::tempdir()?;
+        let share = Share { folder: scratch.path().to_owned() };
+        let chosen = if store.db()?.format()? > 0 { share.chosen_terrain(&store)? } else { None };
+        let Some(checksum) = chosen else { return shelf.current() };
+        let name = format!("terrain/{checksum}.grid");
+        if settings.data_dir.join(&name).exists() {
+            return shelf.in_use(&checksum).map(Some);
+        }
+        share.fetch(&store, &name)?;
+        Shelf::new(share.folder.join("terrain")).in_use(&checksum).map(Some)
+    }
+
     /// Any terrain that was ever installed, on this server or another.
     pub fn terrain_with(&self, checksum: &str) -> Result<Arc<Terrain>> {
         self.share.fetch(&self.store, &format!("terrain/{checksum}.grid"))?;

@@ -8,7 +8,12 @@ use crate::workflow::{Organisation, Person, Role, Side};
 
 /// A case that `person` may not see answers exactly as one that does not exist.
 pub fn view_case(app: &App, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
-    visible_case(&mut app.store.db()?, person, reference)
+    let (mut case, side) = visible_case(&mut app.store.db()?, person, reference)?;
+    if let Some(used) = case.sparing_terrain() {
+        case.terrain_is_replaced =
+            app.terrain_checksum()?.is_some_and(|installed| installed != used.checksum);
+    }
+    Ok((case, side))
 }
 
 pub(super) fn visible_case(db: &mut Db, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {

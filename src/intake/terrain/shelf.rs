@@ -91,12 +91,15 @@ impl Shelf {
         self.folder.join("current").exists()
     }
 
+    pub fn current_checksum(&self) -> anyhow::Result<Option<String>> {
+        match fs::read_to_string(self.folder.join("current")) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            other => other.map(Some).context("cannot read which terrain is installed"),
+        }
+    }
+
     pub fn current(&self) -> anyhow::Result<Option<Arc<Terrain>>> {
-        let checksum = match fs::read_to_string(self.folder.join("current")) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            other => other.context("cannot read which terrain is installed")?,
-        };
-        self.in_use(&checksum).map(Some)
+        self.current_checksum()?.map(|checksum| self.in_use(&checksum)).transpose()
     }
 
     /// The terrain that new assessments use. It stays loaded until another takes its place.

@@ -47,7 +47,9 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
         }
         _ => {}
     }
-    let page = page.with_blocks(on_behalf::reminder(viewed.person).as_slice());
+    let replaced = super::replaced_terrain(case).filter(|_| kind == ActionKind::Decide);
+    let page =
+        page.with_blocks(on_behalf::reminder(viewed.person).as_slice()).with_blocks(replaced.as_slice());
 
     let mut form = Form::post(request, words.label);
     let seen = form.seen(case.timeline_for(viewed.side).count());

@@ -75,6 +75,19 @@ fn ended_early(licences: &[CaseLicence]) -> Vec<Block> {
     ended.map(caution).collect()
 }
 
+fn replaced_terrain(case: &Case) -> Option<Block> {
+    let used = case.sparing_terrain().filter(|_| case.terrain_is_replaced)?;
+    let next = match case.stage.is_before_submission() {
+        true => "Assess the transmitters again.",
+        false => "Check it with What if before deciding, or return it to be assessed again.",
+    };
+    let text = format!(
+        "It was assessed on {}. On the terrain that is installed now it may exceed a threshold, and need consultation. {next}",
+        used.name
+    );
+    Some(Block::callout(Tone::Caution, "The terrain has been replaced since this result", text))
+}
+
 impl Viewed<'_> {
     /// The person, if they are on the applicant's side or can stand in for it.
     fn applicant(&self) -> Option<&Person> {

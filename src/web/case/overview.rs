@@ -113,7 +113,11 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
             .for_each(|link| link.href = format!("{}#consult", request.address()));
     }
     let overview = Overview {
-        cautions: super::ended_early(&licences).into_iter().chain(namesake).collect(),
+        cautions: super::ended_early(&licences)
+            .into_iter()
+            .chain(namesake)
+            .chain(super::replaced_terrain(case))
+            .collect(),
         case,
         url: &viewed.url,
         just_done: just_done(&viewed),

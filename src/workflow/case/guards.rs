@@ -112,7 +112,8 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
         }
         Condition::Assessed => {
             let why = match case.current() {
-                None => "Add the transmitters and assess them first.",
+                None if case.draft.entries().is_empty() => "Add the transmitters and assess them first.",
+                None => "Assess the transmitters first.",
                 Some(revision) if revision.failed => {
                     "The current revision's assessment failed, and must be run again."
                 }
@@ -126,13 +127,15 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
             "An exception request is open. Wait for it, or withdraw it.",
         ),
         Condition::CurrentEdition => {
-            // A result may spare a case from consultation only under the rules of the day.
+            // A result may spare a case from consultation only under the rules of the day, and on its terrain.
             let spares_consultation = case.stage == Stage::Draft && case.kind() != Kind::Renewal;
             let is_current = case
                 .assessed()
                 .is_some_and(|assessed| assessed.results.edition.effective >= today.edition_since);
             let why = "A later edition of the rules is in force. Assess the transmitters again.";
-            ensure_ready(is_current || !spares_consultation, why)
+            ensure_ready(is_current || !spares_consultation, why)?;
+            let why = "The site's terrain has been replaced. Assess the transmitters again.";
+            ensure_ready(!(case.terrain_is_replaced && spares_consultation), why)
         }
         Condition::SomethingToAssess => {
             ensure_ready(!case.draft.entries().is_empty(), "Add a transmitter first.")?;

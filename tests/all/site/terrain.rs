@@ -51,3 +51,31 @@ fn a_failed_download_gives_its_cause_and_can_be_tried_again() {
     world.settle();
     world.admin.get(PAGE).shows("Name Copernicus GLO-90").lacks("failed");
 }
+
+#[test]
+fn a_result_on_terrain_that_has_been_replaced_spares_no_case_from_consultation() {
+    let (world, program) = (World::with_terrain(), Program::new());
+    let quiet =
+        changed(TRENTON_HILL, &[("latitude", "-27.45"), ("longitude", "118.0"), ("power_w", "0.001")]);
+    let [draft, sent] = [(); 2].map(|()| world.assessed(&[&quiet]));
+    world.submit(&sent);
+    world.applicant.get(&draft).lacks("has been replaced");
+    program.write("other.asc", "ncols 2 nrows 2 xllcorner 116 yllcorner -27 cellsize 0.5 1 2 3 4");
+    assert_eq!(Run::of(world.command(&program, &["terrain", "import", "other.asc"])).status, Some(0));
+
+    world.applicant.get(&draft).shows("The terrain has been replaced");
+    world.applicant.action(&draft, "submit").refused(409, "terrain has been replaced");
+    world.officer.get(&sent).shows("The terrain has been replaced");
+    world.officer.action(&sent, "decide").shows("The terrain has been replaced");
+    world
+        .assess(&draft, &[("measures", "correction")])
+        .lacks("has been replaced")
+        .offers("Request consultation");
+
+    // A directory that has never held it, as on another server.
+    if !world.database.is_empty() {
+        let mut info = world.command(&program, &["terrain", "info"]);
+        info.env("QUIETZONE_DATA_DIR", program.path("elsewhere"));
+        assert!(Run::of(info).out.contains("other.asc"));
+    }
+}

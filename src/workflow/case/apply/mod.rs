@@ -26,6 +26,7 @@ impl Case {
             timeline: vec![first],
             judgements: vec![Judgement::default()],
             conclusion: None,
+            terrain_is_replaced: false,
             draft,
             revisions: Vec::new(),
             rejected_measures: Vec::new(),
