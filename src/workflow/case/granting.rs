@@ -64,7 +64,15 @@ pub fn held_after(case: &Case) -> Vec<Held> {
     let outgrew_agreement = match case.agreement(AgreementStatus::InForce) {
         Some(_) => decision.what.departs_from_agreement(case),
         None => before.is_some_and(|held| {
-            let matters = case.kind() == Kind::Variation && case.need() != Some(Need::Nothing);
+            let is_changed = |new: &Proposed| {
+                let is_as_it_was = |old: &Proposed| old.transmitter.is_like(&new.transmitter);
+                new.transmitter.service != Service::Existing
+                    && !held.transmitter(new.key).is_some_and(is_as_it_was)
+            };
+            let mut ruled = revision.proposed().iter().zip(&decision.what.rulings);
+            let matters = case.kind() == Kind::Variation
+                && case.need() != Some(Need::Nothing)
+                && ruled.any(|(new, ruling)| ruling.grant.is_some() && is_changed(new));
             held.outgrew_agreement || (held.agreement.is_some() && matters)
         }),
     };

@@ -176,7 +176,17 @@ pub(super) fn rulings(decision: &Decision, transmitters: &[Proposed], kind: Kind
             schedule_of(&transmitters, |index| rulings.get(index) == Some(ruling)),
         ]
     };
-    distinct.into_iter().flat_map(set_out).collect()
+    // Said first, since a long schedule can push the refusal onto another page.
+    let refused = rulings.iter().filter(|ruling| ruling.grant.is_none()).count();
+    let in_part = (1..rulings.len()).contains(&refused).then(|| {
+        let text = format!(
+            "{refused} of the {} transmitters {} refused, as set out below.",
+            rulings.len(),
+            if refused == 1 { "is" } else { "are" }
+        );
+        Block::callout(Tone::Caution, "Granted only in part", text)
+    });
+    in_part.into_iter().chain(distinct.into_iter().flat_map(set_out)).collect()
 }
 
 /// Nothing, unless the case varies or renews a licence that has an agreement.

@@ -111,6 +111,14 @@ fn a_variation_follows_the_path_of_a_new_case_despite_its_old_agreement() {
 }
 
 #[test]
+fn a_variation_whose_only_change_is_refused_leaves_the_agreement_fitting() {
+    let old = held(&[Sample::Exceeds, Sample::OuterExceeds], Some(terms()));
+    let run = Run::variation(old.clone()).revised(&[Sample::Exceeds, Sample::Complies]).submitted();
+    let decided = run.with(Officer, decision([Some(old.grant.clone()), None]));
+    assert_eq!(held_after(&decided.case), [old]);
+}
+
+#[test]
 fn a_variation_keeps_the_old_agreement_and_each_refused_transmitters_old_parameters() {
     let old = held(&[Sample::Exceeds, Sample::OuterExceeds], Some(terms()));
     let run = Run::variation(old.clone()).revised(&[Sample::Complies; 3]).submitted();
