@@ -169,6 +169,14 @@ impl Settings {
         format!("quietzone {words} --data-dir {}{}", for_a_shell(&self.data_dir), config.unwrap_or_default())
     }
 
+    pub fn command_to_install_terrain(&self) -> String {
+        self.command_line(if self.terrain_source.host().is_ok() {
+            "terrain fetch"
+        } else {
+            "terrain import FILE"
+        })
+    }
+
     pub fn terrain_shelf(&self) -> Shelf {
         Shelf::new(self.data_dir.join("terrain"))
     }

@@ -10,8 +10,14 @@ use crate::engine::units::counted;
 /// A warning does not fail it.
 pub fn run(settings: &Settings) -> Result<()> {
     let mut faults = 0;
+    let mut has_database = true;
     for (part, try_it) in check::PARTS {
-        for (state, text) in try_it(settings) {
+        let findings = match has_database || !check::NEED_THE_DATABASE.contains(part) {
+            true => try_it(settings),
+            false => vec![(State::Doubtful, "Not tried, because of the database's fault".to_owned())],
+        };
+        for (state, text) in findings {
+            has_database &= (*part, state) != ("Database", State::Broken);
             let word = match state {
                 State::Sound => "ok",
                 State::Doubtful => "warning",

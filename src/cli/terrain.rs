@@ -66,11 +66,13 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     let edition = edition_in_force(settings)?;
     let installed = |description: &Description, lattice: &Lattice| {
         // Servers that share a database take their terrain from it.
-        if !settings.database_url.is_empty() {
+        let mut place = format!("in {}", settings.data_dir.display());
+        if settings.database_url.starts_with("postgres") {
             App::for_command(settings.clone())?.share_terrain()?;
+            place += ", and through the database on every server of the site";
         }
         let facts = describe(description, lattice, &edition);
-        output::print(format!("Installed in {}\n{facts}", settings.data_dir.display()))
+        output::print(format!("Installed {place}\n{facts}"))
     };
     match command {
         Command::Fetch => {
@@ -100,11 +102,11 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
             drop(bar);
             installed(&description, &mosaic.lattice)
         }
-        Command::Info => output::print(match shelf.current()? {
+        Command::Info => output::print(match App::terrain_of(settings)? {
             Some(terrain) => describe(terrain.description(), terrain.lattice(), &edition),
             None => format!(
-                "No terrain is installed, so every assessment is indicative. Import your own, or run: {}\n",
-                settings.command_line("terrain fetch")
+                "No terrain is installed, so every assessment is indicative. Run: {}\n",
+                settings.command_to_install_terrain()
             ),
         }),
         Command::Height { terrain, latitude, longitude } => {

@@ -139,6 +139,15 @@ impl Db {
         Ok(())
     }
 
+    /// Drops the letter on `topic` that is being held for a reader who may no longer see it.
+    pub fn end_burst(&mut self, topic: &str, reader: &str) -> Result<()> {
+        let held = bursts::table.find(format!("{topic} {reader}")).select(bursts::job_id);
+        if let Some(job) = held.first::<i64>(self.sql()).optional()? {
+            diesel::delete(jobs::table.find(job).filter(jobs::attempts.eq(0))).execute(self.sql())?;
+        }
+        Ok(())
+    }
+
     /// Those that are over, and whose letter has gone.
     pub fn forget_bursts(&mut self) -> Result<()> {
         let is_gone = bursts::job_id.ne_all(jobs::table.select(jobs::id));

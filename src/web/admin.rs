@@ -5,9 +5,10 @@ use super::reply::Reply;
 use super::request::Request;
 use super::view::{self, Cell, Grid, Link, Page, Tag};
 use super::{mail, privacy, register, single_sign_on, terrain};
+use crate::app::database::{self, Health};
 use crate::app::operations::{self, QueuedJob};
 use crate::app::{App, AppResult, secrets};
-use crate::common::calendar::{show_date, show_moment};
+use crate::common::calendar::{real_time, show_date, show_moment};
 use crate::output::text::{Block, Facts, Tone};
 
 pub fn status(request: &Request) -> AppResult<Reply> {
@@ -15,6 +16,7 @@ pub fn status(request: &Request) -> AppResult<Reply> {
     let link = if app.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
     let page = Page::new("Service")
         .lead("What this site needs before people rely on it, and how it is running.")
+        .with_blocks(&[Block::heading("Database"), database_state(app)])
         .with(mail::section(request)?)
         .with_blocks(&[Block::heading("Secrets"), key(request)?])
         .with_blocks(&[Block::heading("Terrain"), terrain::state(app)])
@@ -38,6 +40,20 @@ pub fn status(request: &Request) -> AppResult<Reply> {
         "No job is waiting, and none has failed.",
     );
     Ok(page.with(retry_all).with([jobs]).into())
+}
+
+fn database_state(app: &App) -> Block {
+    match database::health(app) {
+        Health::Sound => {
+            let text = format!("This is quietzone {}.", env!("CARGO_PKG_VERSION"));
+            Block::callout(Tone::Good, "The database takes writes", text)
+        }
+        Health::ReadsOnly | Health::Down => {
+            let text = "Pages can be read, but no form can be sent. The log gives the cause, such as a full disk or who \
+                        holds the write lock.";
+            Block::callout(Tone::Bad, "The database takes no writes", text)
+        }
+    }
 }
 
 fn key(request: &Request) -> AppResult<Block> {
@@ -77,6 +93,9 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
     let state = match (job.failed, &job.error) {
         (true, _) => Cell::Tag(Tag::new(Tone::Bad, "Failed"), show_moment(job.run_at)),
         (false, Some(_)) => Cell::Tag(Tag::new(Tone::Caution, "Will be retried"), show_moment(job.run_at)),
+        (false, None) if job.attempts == 0 && job.run_at > real_time() => {
+            Cell::Tag(Tag::new(Tone::Neutral, "Held for more messages"), show_moment(job.run_at))
+        }
         (false, None) => Cell::Tag(
             Tag::new(Tone::Neutral, if job.attempts > 0 { "Running" } else { "Waiting" }),
             String::new(),

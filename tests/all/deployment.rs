@@ -92,6 +92,15 @@ fn what_root_makes_in_the_data_directory_is_given_to_the_sites_user() {
         .1;
     assert!(Command::new("sh").args(["-c", mend]).status().unwrap().success());
     program.out(&["check", "--data-dir", "data"]);
+
+    // The directory's group is not its owner's, and root can read what the site cannot.
+    std::os::unix::fs::chown(&data, None, Some(0)).unwrap();
+    program.write("notice.txt", "We keep your details.");
+    set_mode(&program.path("notice.txt"), 0o640);
+    program.write("quietzone.toml", "privacy_notice = 'notice.txt'");
+    let check = program.run(&["check", "--data-dir", "data"]);
+    check.failed(1, "1 fault");
+    assert!(check.out.contains(&format!("chgrp {NOBODY} ")), "{check:?}");
 }
 
 #[test]

@@ -41,6 +41,11 @@ pub(super) fn of_action(
     if let Action::AssignOwner(person) | Action::Share(Consultant { person, .. }) = action {
         readers.extend(db.account(person.id)?.filter(|account| account.active));
     }
+    if let Action::Unshare(person) = action
+        && let Some(removed) = db.account(person.id)?
+    {
+        db.end_burst(after.reference.as_str(), &removed.email)?;
+    }
     if is_outcome {
         readers.extend(colleagues(db, after, Side::Applicant)?);
     }

@@ -7,6 +7,7 @@ mod staff_and_privacy;
 
 use anyhow::Result;
 
+use super::App;
 use super::settings::Settings;
 use crate::common::calendar::{Clock, perth_date};
 use crate::output::text::terrain::spans_the_zone;
@@ -34,6 +35,9 @@ pub const PARTS: &[(&str, Trial)] = &[
     ("Privacy", staff_and_privacy::try_notice),
 ];
 
+/// These are not tried once the database has a fault, which they would only repeat.
+pub const NEED_THE_DATABASE: [&str; 2] = ["Key", "Terrain"];
+
 /// What a trial said, or its error as a fault.
 fn found(outcome: Result<(State, String)>) -> Findings {
     vec![outcome.unwrap_or_else(|error| (State::Broken, format!("{error:#}")))]
@@ -45,7 +49,16 @@ fn or_sound(findings: Findings, otherwise: String) -> Findings {
 }
 
 fn database(settings: &Settings) -> Findings {
-    found(super::database::check(settings).map(|description| (State::Sound, description)))
+    let with_remedy = |error: anyhow::Error| match format!("{error:#}") {
+        said if said.contains("cannot connect") => anyhow::anyhow!(
+            "{}. Check that PostgreSQL is running, and the host, user, password and database in database_url",
+            said.trim_end_matches(['.', '?'])
+        ),
+        _ => error,
+    };
+    found(
+        super::database::check(settings).map(|description| (State::Sound, description)).map_err(with_remedy),
+    )
 }
 
 fn scanner(settings: &Settings) -> Findings {
@@ -56,10 +69,9 @@ fn scanner(settings: &Settings) -> Findings {
 }
 
 fn terrain(settings: &Settings) -> Findings {
-    let install =
-        format!("Download it from the Terrain page, or run: {}", settings.command_line("terrain fetch"));
+    let install = format!("Run: {}", settings.command_to_install_terrain());
     let try_it = || {
-        let Some(terrain) = settings.terrain_shelf().current()? else {
+        let Some(terrain) = App::terrain_of(settings)? else {
             return Ok((
                 State::Doubtful,
                 format!("None is installed, so every assessment is indicative. {install}"),

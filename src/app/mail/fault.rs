@@ -89,7 +89,10 @@ impl Trouble {
             Self::SignIn => {
                 "Check the user in smtp_url, its password or smtp_oauth settings, and that it may use SMTP."
             }
-            Self::Sender => "Set mail_from to an address that the user in smtp_url may send as.",
+            Self::Sender => {
+                "Set mail_from to an address that the user in smtp_url may send as, and whose domain's SPF and DKIM \
+                 records allow this mail server."
+            }
             Self::Policy => {
                 "Ask whoever runs the mail server to let this site send to any address, or give smtp_url a user \
                  that may."
@@ -124,7 +127,7 @@ pub fn blame(stage: Stage, code: u16, text: &str) -> Blame {
     let enhanced = enhanced_code(text);
     let named = if says(&["starttls", "encryption", "tls required", "requires tls"]) || code == 538 {
         Some(Trouble::Tls)
-    } else if says(&["sendas", "send as", "sender", "from address", "not verified"]) {
+    } else if says(&["sendas", "send as", "sender", "from address", "not verified", "dmarc", "dkim", "spf"]) {
         Some(Trouble::Sender)
     } else if says(&["quota", "limit", "too many", "throttl", " rate "]) {
         Some(Trouble::Limit)

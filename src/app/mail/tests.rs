@@ -137,6 +137,11 @@ fn a_refusal_is_the_sites_fault_or_the_letters() {
         (Data, "554 No", Site(Trouble::Server)),
         (FinalDot, "554 5.2.252 SendAsDenied", Site(Trouble::Sender)),
         (FinalDot, "550 5.7.60 Client may not send as this sender", Site(Trouble::Sender)),
+        (
+            FinalDot,
+            "550 5.7.26 Unauthenticated email is not accepted due to DMARC policy",
+            Site(Trouble::Sender),
+        ),
         (FinalDot, "554 5.2.0 Submission.Exception:SubmissionQuotaExceededException", Site(Trouble::Limit)),
         (FinalDot, "554 5.2.2 mailbox full; Submission.Exception", Site(Trouble::Sender)),
         (FinalDot, "432 4.3.2 Concurrent connections limit exceeded", Site(Trouble::Limit)),

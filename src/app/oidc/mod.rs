@@ -52,7 +52,7 @@ pub struct ProviderSettings {
     client_secret: String,
     demands: String,
     is_required: bool,
-    authority: PathBuf,
+    pub authority: PathBuf,
     timeout_seconds: NonZeroU32,
 }
 

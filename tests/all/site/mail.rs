@@ -268,6 +268,24 @@ fn a_burst_of_messages_makes_one_email_at_once_and_one_for_the_rest() {
 }
 
 #[test]
+fn a_consultant_who_is_removed_does_not_get_the_letter_that_was_held() {
+    let mut world = World::new();
+    let case = world.consulting(&[TRENTON_HILL]);
+    world.share(&case);
+    restart_with(&mut world, &[("mail_burst_seconds", "3600")]);
+    world.mro.act(&case, "write", &[("text", "One point.")]);
+    assert_eq!(world.told("New message"), ["applicant", "other"]);
+    world.mro.act(&case, "write", &[("text", "Another.")]);
+    world.admin.get("/admin").shows("Held for more messages");
+    let form = world.applicant.action(&case, "unshare");
+    let source = form.source();
+    let id = source.split(r#"name="consultant" value=""#).nth(1).unwrap().split('"').next().unwrap();
+    form.complete(&[("consultant", id)]);
+    world.tamper("UPDATE jobs SET run_at = 0 WHERE attempts = 0");
+    assert_eq!(world.told("More messages"), ["applicant"]);
+}
+
+#[test]
 fn check_signs_in_and_sends_nothing() {
     let (mailbox, program) = (Mailbox::start(), Program::new());
     mailbox.behave(Manner::Tls);
