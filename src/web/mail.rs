@@ -59,7 +59,7 @@ pub fn section(request: &Request) -> AppResult<[Html; 2]> {
         .maybe("Fault", outage.map(|outage| &outage.cause))
         .maybe("Since", outage.map(|outage| show_moment(outage.since)))
         .with("Last sent", status.sent_at.map_or("None yet".to_owned(), show_moment))
-        .with("Waiting", counted(status.waiting as usize, "letter"))
+        .with("Queued", counted(status.waiting as usize, "letter"))
         .maybe("Given up", (status.failed > 0).then(|| counted(status.failed as usize, "letter")))
         .maybe("Mail server", app.mailer.server())
         .with("From", &app.settings.mail_from);

@@ -78,6 +78,17 @@ fn proxy_variables_do_not_divert_a_download_from_this_machine() {
 }
 
 #[test]
+fn the_terrain_is_described_while_the_database_is_down() {
+    let program = Program::new();
+    program.write("own.asc", "ncols 2 nrows 2 xllcorner 116 yllcorner -27 cellsize 0.5 1 2 3 4");
+    program.out(&["terrain", "import", "own.asc"]);
+    let unused = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    program.write("quietzone.toml", format!("database_url = 'postgres://quietzone@{unused}/quietzone'"));
+    let run = program.run(&["terrain", "info"]);
+    assert!(run.out.contains("own.asc") && run.errors.contains("cannot be asked"), "{run:?}");
+}
+
+#[test]
 fn an_empty_address_switches_downloading_off() {
     let program = Program::new();
     program.write("quietzone.toml", "terrain_url = ''");

@@ -43,11 +43,11 @@ fn no_failed_upload_drops_the_others() {
     );
     send(&world.mro.action(&case, "write"), &[("taken.txt", b"abc".into())]).with_status(200);
     let form = send(&form, &[("unlucky.txt", b"abc".into()), text_file("third.txt")])
-        .refused(422, "could not store “unlucky.txt”");
+        .refused(503, "could not store “unlucky.txt”");
 
     // The store cannot be read for a moment.
     world.tamper("ALTER TABLE uploads RENAME TO away");
-    let form = send(&form, &[]).refused(422, "could not store a file that you attached earlier");
+    let form = send(&form, &[]).refused(503, "could not store a file that you attached earlier");
     world.tamper("ALTER TABLE away RENAME TO uploads");
 
     let form = form.send("Send a message", &[("text", "")]).refused(422, "Fill in “Message”");
