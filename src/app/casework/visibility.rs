@@ -9,7 +9,7 @@ use crate::workflow::{Organisation, Person, Role, Side};
 /// A case that `person` may not see answers exactly as one that does not exist.
 pub fn view_case(app: &App, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
     let (mut case, side) = visible_case(&mut app.store.db()?, person, reference)?;
-    if let Some(used) = case.sparing_terrain() {
+    if let Some(used) = case.terrain_in_use() {
         case.terrain_is_replaced =
             app.terrain_checksum()?.is_some_and(|installed| installed != used.checksum);
     }

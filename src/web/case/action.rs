@@ -47,7 +47,7 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
         }
         _ => {}
     }
-    let replaced = super::replaced_terrain(case).filter(|_| kind == ActionKind::Decide);
+    let replaced = super::replaced_terrain(case).filter(|_| kind.is_checked_first());
     let page =
         page.with_blocks(on_behalf::reminder(viewed.person).as_slice()).with_blocks(replaced.as_slice());
 

@@ -76,13 +76,13 @@ fn ended_early(licences: &[CaseLicence]) -> Vec<Block> {
 }
 
 fn replaced_terrain(case: &Case) -> Option<Block> {
-    let used = case.sparing_terrain().filter(|_| case.terrain_is_replaced)?;
+    let used = case.terrain_in_use().filter(|_| case.terrain_is_replaced)?;
     let next = match case.stage.is_before_submission() {
-        true => "Assess the transmitters again.",
-        false => "Check it with What if before deciding, or return it to be assessed again.",
+        true => "A new revision is assessed on it.",
+        false => "What if tries a transmitter on it, and ACMA can return the case to be assessed again.",
     };
     let text = format!(
-        "It was assessed on {}. On the terrain that is installed now it may exceed a threshold, and need consultation. {next}",
+        "It was assessed on {}. Its margins may be worse on the terrain that is installed now. {next}",
         used.name
     );
     Some(Block::callout(Tone::Caution, "The terrain has been replaced since this result", text))

@@ -45,7 +45,7 @@ pub use tasks::Task;
 
 pub use super::Grant;
 use super::{Message, Organisation, Person, Proposal, Record, Role, Side, StoredFile, Terms};
-use crate::engine::assessment::{ENGINE_VERSION, Need, Transmitter};
+use crate::engine::assessment::{ENGINE_VERSION, Transmitter};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Description;
 
@@ -204,16 +204,15 @@ pub struct Case {
     pub set_aside: Option<Record<Message>>,
     /// How many revisions were made before the licence's transmitters last changed.
     pub outdated_revisions: usize,
-    /// Its `sparing_terrain` is no longer the site's. This is found as the case is loaded for someone, and never stored.
+    /// Its `terrain_in_use` is no longer the site's. This is found as the case is loaded for someone, and never stored.
     pub terrain_is_replaced: bool,
 }
 
 impl Case {
-    /// The terrain of a result that is all that spares an open case from consultation.
-    pub fn sparing_terrain(&self) -> Option<&Description> {
-        let is_spared =
-            self.stage.is_open() && self.kind() != Kind::Renewal && self.need() == Some(Need::AssessmentOnly);
-        self.assessed().filter(|_| is_spared)?.results.terrain.as_ref()
+    /// The terrain of the result that an open case rests on.
+    pub fn terrain_in_use(&self) -> Option<&Description> {
+        let results = &self.assessed()?.results;
+        results.terrain.as_ref().filter(|_| self.stage.is_open() && results.any_assessed())
     }
 
     /// The side that someone is on in this case, or `None` if they may not know that it exists.

@@ -59,12 +59,14 @@ fn a_result_on_terrain_that_has_been_replaced_spares_no_case_from_consultation()
         changed(TRENTON_HILL, &[("latitude", "-27.45"), ("longitude", "118.0"), ("power_w", "0.001")]);
     let [draft, sent] = [(); 2].map(|()| world.assessed(&[&quiet]));
     world.submit(&sent);
+    let consulting = world.consulting(&[&changed(TRENTON_HILL, &[("power_w", "0.001")])]);
     world.applicant.get(&draft).lacks("has been replaced");
     program.write("other.asc", "ncols 2 nrows 2 xllcorner 116 yllcorner -27 cellsize 0.5 1 2 3 4");
     assert_eq!(Run::of(world.command(&program, &["terrain", "import", "other.asc"])).status, Some(0));
 
     world.applicant.get(&draft).shows("The terrain has been replaced");
     world.applicant.action(&draft, "submit").refused(409, "terrain has been replaced");
+    world.mro.action(&consulting, "record-no-objection").shows("The terrain has been replaced");
     world.officer.get(&sent).shows("The terrain has been replaced");
     world.officer.action(&sent, "decide").shows("The terrain has been replaced");
     world
