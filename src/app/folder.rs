@@ -10,7 +10,7 @@ use super::{DATABASE_FILE, DEMONSTRATION_MARKER};
 use crate::intake::files::Ownership;
 
 /// A file of this name says that the site's database is not in its data directory.
-const ELSEWHERE_MARKER: &str = "DATABASE-ELSEWHERE";
+pub(super) const ELSEWHERE_MARKER: &str = "DATABASE-ELSEWHERE";
 
 /// What a site does as it starts. It can start on a full disk, so a failure is only logged.
 pub fn note_how_it_is_served(settings: &Settings) {

@@ -230,7 +230,7 @@ pub fn location(settings: &Settings) -> Result<Location> {
     Location::new(&settings.database_url, settings.data_dir.join(DATABASE_FILE))
 }
 
-fn mode_of_folder(settings: &Settings) -> Mode {
+pub fn mode_of_folder(settings: &Settings) -> Mode {
     if settings.data_dir.join(DEMONSTRATION_MARKER).exists() { Mode::Demonstration } else { Mode::Real }
 }
 
@@ -258,8 +258,9 @@ fn claim_folder(settings: &Settings, mode: Mode) -> Result<()> {
         Mode::Real => ensure!(!marker.exists(), "it holds a demonstration. Choose another with --data-dir"),
         Mode::Demonstration if marker.exists() => {}
         Mode::Demonstration => {
-            let used =
-                [DATABASE_FILE, "terrain", "mail"].iter().any(|name| settings.data_dir.join(name).exists());
+            let used = [DATABASE_FILE, folder::ELSEWHERE_MARKER, "terrain", "mail"]
+                .iter()
+                .any(|name| settings.data_dir.join(name).exists());
             ensure!(!used, "it holds a real site's data. Choose another with --data-dir");
             mark_folder(settings)?;
         }

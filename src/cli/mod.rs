@@ -21,8 +21,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::app::folder;
 use crate::app::settings::{Settings, Sources};
+use crate::app::{Mode, folder, mode_of_folder};
 use crate::common::calendar::{Clock, perth_date};
 use crate::engine::rules::Edition;
 use input::BadInput;
@@ -124,7 +124,15 @@ fn dispatch(arguments: Arguments) -> anyhow::Result<()> {
     if !command.changes_a_site() {
         return perform(command, settings);
     }
-    folder::ensure_reachable(&settings).map_err(BadInput::because)?;
+    // A real site and a demonstration refuse each other's directories, which is the better reason.
+    let is_mismatch = match command {
+        Command::Serve => mode_of_folder(&settings) == Mode::Demonstration,
+        Command::Demo(_) => mode_of_folder(&settings) == Mode::Real,
+        _ => false,
+    };
+    if !is_mismatch {
+        folder::ensure_reachable(&settings).map_err(BadInput::because)?;
+    }
     // Even a command that fails may have made something.
     let outcome = perform(command, settings.clone());
     outcome.and(folder::hand_back(&settings))

@@ -113,7 +113,7 @@ fn a_transmitter_goes_from_screening_to_a_licence() {
 fn trenton_hill_exceeds_by_16_6_db_and_is_licensed_once_mitigated() {
     let (world, terrain) = (World::new(), shared("terrain/stand-in-9s.tif"));
     let program = Program::new();
-    program.out(&["terrain", "import", &terrain, "--data-dir", world.folder.path().to_str().unwrap()]);
+    assert_eq!(Run::of(world.command(&program, &["terrain", "import", &terrain])).status, Some(0));
     let [first, second, pack] = walk(&world);
 
     let mitigated = changed(TRENTON_HILL, MITIGATED);

@@ -56,8 +56,8 @@ fn the_agreement_pack_notice_and_licence_give_one_schedule() {
 #[ignore = "needs ../shared"]
 fn the_mines_report_and_pack_are_short() {
     let (world, program) = (World::new(), Program::new());
-    let folder = world.folder.path().to_str().unwrap();
-    program.out(&["terrain", "import", &shared("terrain/stand-in-9s.tif"), "--data-dir", folder]);
+    let import = world.command(&program, &["terrain", "import", &shared("terrain/stand-in-9s.tif")]);
+    assert_eq!(Run::of(import).status, Some(0));
     let mine = std::fs::read_to_string(shared("inputs/mine.csv")).unwrap();
     let case = submitted(&world, &mine, &mine.replace(",44,2,20,", ",30,2,20,"));
     let report = world.officer.document(&case, "Assessment report").shows("30 transmitters at 6 sites");
