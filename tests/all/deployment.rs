@@ -31,7 +31,10 @@ fn a_printed_command_finds_the_sites_database_and_one_without_its_settings_is_re
     let (mut world, program) = (World::new(), Program::new());
     world.stop();
     let data = program.path("data");
-    let database = format!("sqlite://{}/quietzone.sqlite", world.folder.path().display());
+    let database = match world.database.as_str() {
+        "" => format!("sqlite://{}/quietzone.sqlite", world.folder.path().display()),
+        url => url.to_owned(),
+    };
     program.write("site.toml", format!("database_url = '{database}'"));
     let mut serve = program.command(&["serve", "--data-dir", "data", "--config", "site.toml"]);
     serve.stderr(Stdio::null());
