@@ -9,10 +9,15 @@ use anyhow::Result;
 use super::settings::Settings;
 use super::{App, location};
 pub use crate::store::{Errand, Waits, silences};
-use crate::store::{Location, Unavailable, examine, is_unavailable};
+use crate::store::{Location, Store, Unavailable, examine, is_unavailable};
 
 pub fn waits(settings: &Settings) -> Waits {
     Waits(Duration::from_secs(settings.database_wait_seconds.get().into()))
+}
+
+/// An older database is not upgraded.
+pub(crate) fn open_as_it_is(settings: &Settings) -> Result<Store> {
+    Store::open_as_it_is(location(settings)?, waits(settings))
 }
 
 /// Describes the database, and changes nothing. An error says how to mend it.

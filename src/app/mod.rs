@@ -174,11 +174,10 @@ impl App {
 
     /// The settings name a site that has been set up. Asking never makes one, and never upgrades one.
     pub fn exists(settings: &Settings) -> Result<bool> {
-        let location = location(settings)?;
-        if matches!(&location, Location::Sqlite(path) if !path.exists()) {
+        if matches!(location(settings)?, Location::Sqlite(path) if !path.exists()) {
             return Ok(false);
         }
-        let mut db = Store::open_as_it_is(location, database::waits(settings))?.db()?;
+        let mut db = database::open_as_it_is(settings)?.db()?;
         Ok(db.format()? > 0 && db.counter("users")? > 0)
     }
 

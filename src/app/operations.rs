@@ -34,6 +34,15 @@ pub fn retry_jobs(app: &App, person: &Person, id: Option<i64>) -> AppResult<()> 
     Ok(app.write(|db| db.retry_jobs(id))?)
 }
 
+/// For one that the mail server will never take. One that has gone meanwhile is left at that.
+pub fn discard_letter(app: &App, person: &Person, id: i64) -> AppResult<()> {
+    ensure_role(person, &[Role::Administrator])?;
+    if app.store.write(|db| db.discard_letter(id))? {
+        tracing::warn!("account {} discarded the letter of job {id}", person.id.0);
+    }
+    Ok(())
+}
+
 /// Asking twice queues one download.
 pub fn request_terrain(app: &App, person: &Person) -> AppResult<()> {
     ensure_role(person, &[Role::Administrator])?;

@@ -1,7 +1,9 @@
 //! A cache that holds so many bytes, and forgets first what was used longest ago.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::common::lock;
 
 struct Entry<K, V> {
     key: K,
@@ -21,7 +23,7 @@ impl<K: PartialEq, V> Recent<K, V> {
     }
 
     pub fn get(&self, key: &K) -> Option<Arc<V>> {
-        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entries = lock(&self.entries);
         let place = entries.iter().position(|entry| entry.key == *key)?;
         let entry = entries.remove(place)?;
         let value = entry.value.clone();
@@ -36,7 +38,7 @@ impl<K: PartialEq, V> Recent<K, V> {
 
     pub fn put(&self, key: K, value: V, bytes: usize) -> Arc<V> {
         let value = Arc::new(value);
-        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entries = lock(&self.entries);
         entries.retain(|entry| entry.key != key);
         entries.push_front(Entry { key, value: value.clone(), bytes });
         let mut total = 0;

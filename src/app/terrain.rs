@@ -9,7 +9,7 @@ use super::share::Share;
 use super::{App, database, location};
 use crate::engine::terrain::Terrain;
 use crate::intake::terrain::{self, Shelf, Watcher};
-use crate::store::{Location, Store};
+use crate::store::Location;
 
 impl App {
     pub fn has_terrain(&self) -> Result<bool> {
@@ -36,11 +36,10 @@ impl App {
     /// The terrain that a site with these settings uses. Its data directory and database are left as they are.
     pub fn terrain_of(settings: &Settings) -> Result<Option<Arc<Terrain>>> {
         let shelf = settings.terrain_shelf();
-        let location = location(settings)?;
-        if matches!(location, Location::Sqlite(_)) {
+        if matches!(location(settings)?, Location::Sqlite(_)) {
             return shelf.current();
         }
-        let store = Store::open_as_it_is(location, database::waits(settings))?;
+        let store = database::open_as_it_is(settings)?;
         let scratch = tempfile::tempdir()?;
         let share = Share { folder: scratch.path().to_owned() };
         let chosen = if store.db()?.format()? > 0 { share.chosen_terrain(&store)? } else { None };

@@ -1,16 +1,15 @@
 //! `quietzone terrain`
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::input::BadInput;
+use super::input::{self, BadInput};
 use super::progress::Bar;
 use super::{edition_in_force, output};
+use crate::app::App;
 use crate::app::settings::Settings;
-use crate::app::{App, database};
 use crate::engine::geo::{Bounds, Position};
 use crate::engine::rules::Edition;
-use crate::engine::terrain::{Description, Lattice, Terrain};
+use crate::engine::terrain::{Description, Lattice};
 use crate::engine::units::{Kilometres, trimmed};
 use crate::intake;
 use crate::intake::terrain::{self, Mosaic, TerrainError, Watcher};
@@ -103,7 +102,7 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
             drop(bar);
             installed(&description, &mosaic.lattice)
         }
-        Command::Info => output::print(match in_use(settings)? {
+        Command::Info => output::print(match input::installed_terrain(settings)? {
             Some(terrain) => describe(terrain.description(), terrain.lattice(), &edition),
             None => format!(
                 "No terrain is installed, so every assessment is indicative. Run: {}\n",
@@ -117,26 +116,12 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     }
 }
 
-/// The site's, or this directory's if its database cannot say.
-fn in_use(settings: &Settings) -> anyhow::Result<Option<Arc<Terrain>>> {
-    if settings.database_url.is_empty() || database::check(settings).is_ok() {
-        return App::terrain_of(settings);
-    }
-    output::tell(
-        "note",
-        "the database cannot be asked which terrain the site uses, so this is the data directory's",
-    );
-    settings.terrain_shelf().current()
-}
-
 fn height(path: Option<&Path>, position: Position, settings: &Settings) -> anyhow::Result<f64> {
     let terrain = match path {
         Some(path) => terrain::import(&[path.to_owned()], Bounds::around(position, NEIGHBOURHOOD))
             .map_err(BadInput::because)?
             .into(),
-        None => settings
-            .terrain_shelf()
-            .current()?
+        None => input::installed_terrain(settings)?
             .ok_or(BadInput::because("no terrain is installed; give --terrain"))?,
     };
     let missing = || BadInput::because(format!("{} has no height at {position}", terrain.description().name));

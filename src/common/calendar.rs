@@ -1,9 +1,11 @@
 //! The clock, and dates as people in Perth read them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use chrono::{DateTime, Days, NaiveDate, SubsecRound, Utc};
 use chrono_tz::Australia::Perth;
+
+use crate::common::lock;
 
 pub type Moment = DateTime<Utc>;
 
@@ -14,11 +16,11 @@ pub struct Clock(Arc<Mutex<Option<Moment>>>);
 impl Clock {
     /// Cut to microseconds, which is all that PostgreSQL keeps.
     pub fn now(&self) -> Moment {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).unwrap_or_else(Utc::now).trunc_subsecs(6)
+        lock(&self.0).unwrap_or_else(Utc::now).trunc_subsecs(6)
     }
 
     pub fn set(&self, moment: Option<Moment>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = moment;
+        *lock(&self.0) = moment;
     }
 }
 

@@ -128,7 +128,7 @@ impl<'a> Story<'a> {
         };
         self.wait(TimeDelta::hours(20));
         let proxy = proxy.with_evidence(self.evidence()?);
-        casework::act(self.app, (&proxy).into(), &case.reference, &action).map_err(Failure::into_error)
+        casework::act(self.app, (&proxy).into(), &case, &action).map_err(Failure::into_error)
     }
 
     fn follow(&mut self, subject: Subject) -> Result<()> {
@@ -153,7 +153,7 @@ impl<'a> Story<'a> {
         } else {
             37
         }));
-        let done = casework::act(self.app, (&self.person(who)?).into(), &self.case()?.reference, &action);
+        let done = casework::act(self.app, (&self.person(who)?).into(), &self.case()?, &action);
         done.map_err(Failure::into_error).with_context(|| format!("a sample cannot {}", action.kind().slug()))
     }
 

@@ -28,7 +28,7 @@ use crate::web::Server;
 
 /// The app keeps its store to itself, so the harness makes a connection of its own.
 fn open_store(app: &App) -> Result<Store> {
-    Store::open_as_it_is(crate::app::location(&app.settings)?, crate::app::database::waits(&app.settings))
+    crate::app::database::open_as_it_is(&app.settings)
 }
 
 pub struct RunningSite {

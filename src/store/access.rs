@@ -65,9 +65,9 @@ pub enum Purpose {
     },
 }
 
-fn to_session(
-    (token_hash, user, verified, agent, started, seen): (String, i64, bool, String, i64, i64),
-) -> Session {
+pub(super) type SessionRow = (String, i64, bool, String, i64, i64);
+
+pub(super) fn to_session((token_hash, user, verified, agent, started, seen): SessionRow) -> Session {
     Session {
         token_hash,
         user: UserId(user),
@@ -94,10 +94,6 @@ impl Db {
         );
         diesel::insert_into(sessions::table).values(row).execute(self.sql())?;
         Ok(())
-    }
-
-    pub fn session(&mut self, token_hash: &str) -> Result<Option<Session>> {
-        Ok(sessions::table.find(token_hash).first(self.sql()).optional()?.map(to_session))
     }
 
     /// Last used first.

@@ -3,8 +3,9 @@
 use anyhow::{Context, Result};
 use diesel::prelude::*;
 
-use super::schema::{organisations, users};
-use super::{Db, Window, search_patterns};
+use super::access::{SessionRow, to_session};
+use super::schema::{organisations, sessions, users};
+use super::{Db, Session, Window, search_patterns};
 use crate::workflow::{Organisation, OrganisationId, Person, Role, UserId, name_key};
 
 diesel::define_sql_function!(fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
@@ -21,9 +22,9 @@ pub struct Account {
 
 type AccountRow = ((i64, String, String, String, bool, bool, bool), Option<(i64, String, Option<String>)>);
 
-macro_rules! accounts {
+macro_rules! columns {
     () => {
-        users::table.left_join(organisations::table).order((users::name, users::id)).select((
+        (
             (
                 users::id,
                 users::email,
@@ -34,34 +35,27 @@ macro_rules! accounts {
                 users::totp_secret.is_not_null(),
             ),
             organisations::all_columns.nullable(),
-        ))
+        )
     };
 }
 
+macro_rules! accounts {
+    () => {
+        users::table.left_join(organisations::table).order((users::name, users::id)).select(columns!())
+    };
+}
+
+fn to_account(row: AccountRow) -> Result<Account> {
+    let ((id, email, name, role, active, has_password, has_second_factor), organisation) = row;
+    let organisation =
+        organisation.map(|(id, name, abn)| Organisation { id: OrganisationId(id), name, abn, agent: None });
+    let role = role.parse().with_context(|| format!("the account {email} has an unknown role"))?;
+    let person = Person { id: UserId(id), name, role, organisation, proxy: None };
+    Ok(Account { person, email, active, has_password, has_second_factor })
+}
+
 fn to_accounts(rows: Vec<AccountRow>) -> Result<Vec<Account>> {
-    let convert =
-        |((id, email, name, role, active, has_password, has_second_factor), organisation): AccountRow| {
-            let organisation = organisation.map(|(id, name, abn)| Organisation {
-                id: OrganisationId(id),
-                name,
-                abn,
-                agent: None,
-            });
-            Ok(Account {
-                person: Person {
-                    id: UserId(id),
-                    name,
-                    role: role.parse().with_context(|| format!("the account {email} has an unknown role"))?,
-                    organisation,
-                    proxy: None,
-                },
-                email,
-                active,
-                has_password,
-                has_second_factor,
-            })
-        };
-    rows.into_iter().map(convert).collect()
+    rows.into_iter().map(to_account).collect()
 }
 
 impl Db {
@@ -99,6 +93,15 @@ impl Db {
 
     pub fn account(&mut self, id: UserId) -> Result<Option<Account>> {
         Ok(to_accounts(accounts!().filter(users::id.eq(id.0)).load(self.sql())?)?.pop())
+    }
+
+    /// A session, and whose it is.
+    pub fn session(&mut self, token_hash: &str) -> Result<Option<(Session, Account)>> {
+        let own = sessions::user_id.eq(users::id).and(sessions::token_hash.eq(token_hash));
+        let joined = users::table.left_join(organisations::table).inner_join(sessions::table.on(own));
+        let row: Option<(SessionRow, AccountRow)> =
+            joined.select((sessions::all_columns, columns!())).get_result(self.sql()).optional()?;
+        row.map(|(session, account)| Ok((to_session(session), to_account(account)?))).transpose()
     }
 
     pub fn account_at(&mut self, email: &str) -> Result<Option<Account>> {

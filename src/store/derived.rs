@@ -98,42 +98,33 @@ impl Db {
     /// Stores the case's new entries and its draft, and brings its derived rows up to date.
     pub fn save_case(&mut self, case: &Case) -> Result<()> {
         let subject = case.reference.as_str();
-        let old_draft = self.draft_bytes(subject)?;
-        let stored = self.append_case(case)?;
-        for record in case.timeline.iter().skip(stored) {
+        let appended = self.append_case(case)?;
+        for record in case.timeline.iter().skip(appended.after) {
             if let Event::Issued(document) = &record.what {
                 self.add_issued(subject, document, record.at)?;
             }
         }
         let derived = Derived::of_case(case);
-        self.count_entries(subject, &derived.costs, stored)?;
-        if let Some(opener) = usage::opener(&derived.costs) {
-            let new_draft = self.draft_bytes(subject)?;
-            self.add_bytes(opener, new_draft - old_draft)?;
-        }
+        self.count(&derived.costs, appended)?;
         self.put_derived(subject, derived)
     }
 
     pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
-        let subject = Subject::Licence(licence.id).to_string();
-        let stored = self.append_licence(licence)?;
+        let appended = self.append_licence(licence)?;
         let derived = Derived::of_licence(licence);
-        self.count_entries(&subject, &derived.costs, stored)?;
-        self.put_derived(&subject, derived)
+        self.count(&derived.costs, appended)?;
+        self.put_derived(&Subject::Licence(licence.id).to_string(), derived)
     }
 
+    /// Most rows stay as they are, and every writer waits while one is written.
     fn put_derived(&mut self, subject: &str, derived: Derived) -> Result<()> {
-        diesel::delete(listings::table.filter(listings::reference.eq(subject))).execute(self.sql())?;
-        for row in derived.listings {
-            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
-        }
+        self.put_listings(subject, derived.listings)?;
         if let Some(id) = licence_id(subject) {
             diesel::delete(licences::table.find(id)).execute(self.sql())?;
         }
         for row in derived.licences {
             diesel::insert_into(licences::table).values(row).execute(self.sql())?;
         }
-        // Most changes leave these as they are, and every writer waits while they are written.
         let own = sites::table.filter(sites::reference.eq(subject));
         if !is_same(own.order(sites::position).load(self.sql()), &derived.sites)? {
             diesel::delete(own).execute(self.sql())?;

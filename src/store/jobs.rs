@@ -79,6 +79,12 @@ pub struct QueuedJob {
     pub error: Option<String>,
 }
 
+impl QueuedJob {
+    pub fn is_undelivered_letter(&self) -> bool {
+        matches!(self.job, Some(Job::Send(_))) && self.error.is_some()
+    }
+}
+
 #[derive(Queryable)]
 pub(super) struct JobRow {
     id: i64,
@@ -227,6 +233,16 @@ impl Db {
         diesel::update(jobs::table.filter(ids.and(jobs::failed))).set(fresh).execute(self.sql())?;
         self.has_queued_a_job = true;
         Ok(())
+    }
+
+    /// Only a letter that has been tried and has not gone. Says whether it was one.
+    pub fn discard_letter(&mut self, id: i64) -> Result<bool> {
+        let found = jobs::table.find(id).first(self.sql()).optional()?.map(to_job);
+        let is_one = found.is_some_and(|job| job.is_undelivered_letter());
+        if is_one {
+            self.remove_job(id)?;
+        }
+        Ok(is_one)
     }
 
     pub fn job_progress(&mut self, job: &Job) -> Result<Option<i64>> {

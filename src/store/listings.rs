@@ -46,7 +46,7 @@ pub struct CaseFilter {
     pub due_before: Option<NaiveDate>,
 }
 
-#[derive(Insertable, Queryable, serde::Serialize)]
+#[derive(PartialEq, Insertable, Queryable, serde::Serialize)]
 #[diesel(table_name = listings, treat_none_as_default_value = false)]
 pub(super) struct ListingRow {
     viewer: String,
@@ -156,6 +156,23 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
 }
 
 impl Db {
+    pub(super) fn put_listings(&mut self, reference: &str, rows: Vec<ListingRow>) -> Result<()> {
+        let own = listings::table.filter(listings::reference.eq(reference));
+        let stored: Vec<ListingRow> = match own.load(self.sql()) {
+            Err(diesel::result::Error::DeserializationError(_)) => {
+                diesel::delete(own).execute(self.sql()).map(|_| Vec::new())?
+            }
+            stored => stored?,
+        };
+        for outdated in stored.iter().filter(|row| !rows.contains(row)) {
+            diesel::delete(own.filter(listings::viewer.eq(&outdated.viewer))).execute(self.sql())?;
+        }
+        for row in rows.into_iter().filter(|row| !stored.contains(row)) {
+            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
+        }
+        Ok(())
+    }
+
     pub fn cases(&mut self, person: &Person, filter: &CaseFilter, window: Window) -> Result<Vec<Listing>> {
         let rows = match &viewer_keys(person)[..] {
             [only] => self.listings(only, filter, window)?,

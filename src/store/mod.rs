@@ -80,10 +80,10 @@ pub use zone::Extent;
 
 use crate::common::calendar::Moment;
 use crate::common::line::Line;
+use crate::common::lock;
 use connection::{AnyConnection, Connector};
 use schema::counters;
 use transactions::Writing;
-use waits::lock;
 
 const CONNECTIONS: u32 = 10;
 

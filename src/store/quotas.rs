@@ -52,14 +52,17 @@ impl Usage {
 impl Db {
     /// It reads no timeline, and no row of any other organisation.
     pub fn usage(&mut self, id: OrganisationId, today: NaiveDate) -> Result<Usage> {
-        let name = self.organisation(id)?.name;
+        let joined = organisations::table
+            .left_join(usage::table.on(usage::organisation_id.eq(organisations::id)))
+            .left_join(quotas::table.on(quotas::organisation_id.eq(organisations::id)));
+        let columns = (organisations::name, usage::all_columns.nullable(), quotas::all_columns.nullable());
+        let (name, totals, quotas) =
+            joined.filter(organisations::id.eq(id.0)).select(columns).get_result(self.sql())?;
         let is_draft = listings::stage.eq(<&str>::from(Stage::Draft));
         let drafts = listings::table.filter(listings::viewer.eq(organisation_key(id)).and(is_draft));
         let drafts = drafts.count().get_result(self.sql())?;
         let held = uploads::table.filter(uploads::organisation_id.eq(id.0).and(uploads::counted.gt(0)));
         let held = held.select(sql::<BigInt>(HELD_BYTES)).get_result(self.sql())?;
-        let totals = usage::table.find(id.0).first(self.sql()).optional()?;
-        let quotas = quotas::table.find(id.0).first(self.sql()).optional()?;
         Ok(Usage::new(id.0, name, drafts, held).with(totals, quotas, today))
     }
 

@@ -67,7 +67,7 @@ pub enum ChainEntry {
 
 /// An entry as it is stored.
 #[derive(Insertable, Queryable)]
-#[diesel(table_name = timeline)]
+#[diesel(table_name = timeline, treat_none_as_default_value = false)]
 pub struct ChainLink {
     pub sequence: i64,
     pub subject: String,
@@ -100,11 +100,41 @@ impl ChainLink {
     }
 }
 
+/// An entry's sequence, position and text.
+type EntryRow = (i64, i64, String);
+const ENTRY: (timeline::sequence, timeline::position, timeline::record) =
+    (timeline::sequence, timeline::position, timeline::record);
+
+/// What saving added to a timeline.
+pub(super) struct Appended {
+    /// How many entries were there already.
+    pub after: usize,
+    /// Of each new entry's text.
+    pub lengths: Vec<i64>,
+    /// How much longer the draft's text has become.
+    pub draft_growth: i64,
+}
+
+fn read_draft(reference: &Reference, text: Option<String>) -> Result<Draft> {
+    let draft = text.map_or_else(|| Ok(Draft::default()), |text| forms::read(&text));
+    draft.with_context(|| format!("the draft of {reference} cannot be read"))
+}
+
 impl Db {
     pub fn case(&mut self, reference: &Reference) -> Result<Option<Case>> {
-        let mut entries = self.entries::<CaseEntry>(reference.as_str())?.into_iter().map(Judged::into_parts);
+        // One statement, so that the draft and the entries are of one moment.
+        let beside_first = drafts::reference.eq(reference.as_str()).and(timeline::position.eq(1));
+        let own = timeline::table
+            .left_join(drafts::table.on(beside_first))
+            .filter(timeline::subject.eq(reference.as_str()));
+        let rows: Vec<(EntryRow, Option<String>)> =
+            own.order(timeline::position).select((ENTRY, drafts::content.nullable())).load(self.sql())?;
+        let (rows, drafts): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let entries = self.read_entries::<CaseEntry>(reference.as_str(), rows)?;
+        let mut entries = entries.into_iter().map(Judged::into_parts);
         let Some((first, _)) = entries.next() else { return Ok(None) };
-        let opened = Case::open(first, self.draft(reference)?).filter(|case| case.reference == *reference);
+        let draft = read_draft(reference, drafts.into_iter().next().flatten())?;
+        let opened = Case::open(first, draft).filter(|case| case.reference == *reference);
         let mut case = opened.with_context(|| format!("the timeline of {reference} does not open it"))?;
         for (record, judgement) in entries {
             case.apply_judged(record, |case| judgement.unwrap_or_else(|| format_1::judge_case(case)));
@@ -144,51 +174,50 @@ impl Db {
 
     /// Nobody has changed the case since it was read as `case`.
     pub fn is_unchanged(&mut self, case: &Case) -> Result<bool> {
-        let length = self.length(case.reference.as_str())?;
-        Ok(length == case.timeline.len() && self.draft(&case.reference)? == case.draft)
+        let (length, draft) = self.length_and_draft(&case.reference)?;
+        Ok(length == case.timeline.len() && read_draft(&case.reference, draft)? == case.draft)
     }
 
-    /// Stores the case's new entries and its draft. Returns how many entries were there already.
-    pub(super) fn append_case(&mut self, case: &Case) -> Result<usize> {
+    /// Stores the case's new entries and its draft.
+    pub(super) fn append_case(&mut self, case: &Case) -> Result<Appended> {
         let reference = case.reference.as_str();
-        let stored = self.length(reference)?;
-        for (position, (record, judgement)) in
-            (1..).zip(case.timeline.iter().zip(&case.judgements)).skip(stored)
-        {
-            self.add_entry_at(reference, position, &CaseEntry::new(record.clone(), Some(judgement.clone())))?;
-        }
+        let (after, old) = self.length_and_draft(&case.reference)?;
+        let new = case.timeline.iter().zip(&case.judgements).skip(after);
+        let new = new.map(|(record, judgement)| CaseEntry::new(record.clone(), Some(judgement.clone())));
+        let lengths = self.add_entries(reference, after, new)?;
         let draft = forms::write(&case.draft)?;
-        let is_stored = drafts::table.find(reference).filter(drafts::content.eq(&draft)).count();
-        if is_stored.get_result::<i64>(self.sql())? == 0 {
+        let draft_growth = draft.len() as i64 - old.as_ref().map_or(0, String::len) as i64;
+        if old.as_ref() != Some(&draft) {
             diesel::delete(drafts::table.find(reference)).execute(self.sql())?;
             let row = (drafts::reference.eq(reference), drafts::content.eq(draft));
             diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
         }
-        Ok(stored)
+        Ok(Appended { after, lengths, draft_growth })
     }
 
-    /// The same.
-    pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<usize> {
+    pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<Appended> {
         let subject = Subject::Licence(licence.id).to_string();
-        let stored = self.length(&subject)?;
-        for (record, judgement) in licence.timeline.iter().zip(&licence.judgements).skip(stored) {
-            self.add_entry(&subject, &LicenceEntry::new(record.clone(), Some(*judgement)))?;
-        }
-        Ok(stored)
+        let after = self.length(&subject)?;
+        let new = licence.timeline.iter().zip(&licence.judgements).skip(after);
+        let new = new.map(|(record, judgement)| LicenceEntry::new(record.clone(), Some(*judgement)));
+        Ok(Appended { after, lengths: self.add_entries(&subject, after, new)?, draft_growth: 0 })
     }
 
-    fn draft(&mut self, reference: &Reference) -> Result<Draft> {
-        let content = drafts::table.find(reference.as_str()).select(drafts::content);
-        let Some(content) = content.first::<String>(self.sql()).optional()? else {
-            return Ok(Draft::default());
-        };
-        forms::read(&content).with_context(|| format!("the draft of {reference} cannot be read"))
+    fn length_and_draft(&mut self, reference: &Reference) -> Result<(usize, Option<String>)> {
+        let own = timeline::table.filter(timeline::subject.eq(reference.as_str()));
+        let draft = drafts::table.find(reference.as_str()).select(drafts::content).single_value();
+        let (length, draft): (Option<i64>, _) =
+            own.select((diesel::dsl::max(timeline::position), draft)).get_result(self.sql())?;
+        Ok((length.unwrap_or(0) as usize, draft))
     }
 
     fn entries<T: Stored>(&mut self, subject: &str) -> Result<Vec<T>> {
         let in_order = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
-        let rows: Vec<(i64, i64, String)> =
-            in_order.select((timeline::sequence, timeline::position, timeline::record)).load(self.sql())?;
+        let rows = in_order.select(ENTRY).load(self.sql())?;
+        self.read_entries(subject, rows)
+    }
+
+    fn read_entries<T: Stored>(&mut self, subject: &str, rows: Vec<EntryRow>) -> Result<Vec<T>> {
         let patterns = &mut Patterns::default();
         let entries = (1..).zip(rows).map(|(expected, (sequence, position, text))| {
             ensure!(sequence > 0, "entry {position} of {subject} is not on the chain");
@@ -204,11 +233,11 @@ impl Db {
     }
 
     pub fn log_access(&mut self, record: &Record<AccessChange>) -> Result<()> {
-        self.add_entry(ACCESS_LOG, record)
+        self.add_entry(ACCESS_LOG, record.clone())
     }
 
     pub(super) fn enrol(&mut self, person: Person, email: String) -> Result<()> {
-        self.add_entry(ENROLMENTS, &Enrolment { person, email })
+        self.add_entry(ENROLMENTS, Enrolment { person, email })
     }
 
     pub(super) fn has_enrolments(&mut self) -> Result<bool> {
@@ -220,21 +249,31 @@ impl Db {
         Ok(entries.select(timeline::position).first::<i64>(self.sql()).optional()?.unwrap_or(0) as usize)
     }
 
-    fn add_entry(&mut self, subject: &str, entry: &impl Stored) -> Result<()> {
-        let position = self.length(subject)? as i64 + 1;
-        self.add_entry_at(subject, position, entry)
+    fn add_entry(&mut self, subject: &str, entry: impl Stored) -> Result<()> {
+        let after = self.length(subject)?;
+        self.add_entries(subject, after, [entry].into_iter()).map(drop)
     }
 
-    fn add_entry_at(&mut self, subject: &str, position: i64, entry: &impl Stored) -> Result<()> {
-        let record = self.write_with_patterns(entry)?;
-        let last = timeline::table.order(timeline::sequence.desc()).select(timeline::hash);
-        let previous: String = last.first(self.sql()).optional()?.unwrap_or_default();
-        let sequence = self.next_number(ENTRIES)?;
-        let mut link =
-            ChainLink { sequence, subject: subject.to_owned(), position, record, hash: String::new() };
-        link.hash = link.hash_after(&previous);
-        diesel::insert_into(timeline::table).values(link).execute(self.sql())?;
-        Ok(())
+    /// Puts them `after` so many others, and returns the length of each one's text.
+    fn add_entries(
+        &mut self,
+        subject: &str,
+        after: usize,
+        entries: impl Iterator<Item = impl Stored>,
+    ) -> Result<Vec<i64>> {
+        let mut lengths = Vec::new();
+        for (position, entry) in (after as i64 + 1..).zip(entries) {
+            let record = self.write_with_patterns(&entry)?;
+            lengths.push(record.len() as i64);
+            let last = timeline::table.order(timeline::sequence.desc()).select(timeline::hash);
+            let previous: String = last.first(self.sql()).optional()?.unwrap_or_default();
+            let sequence = self.next_number(ENTRIES)?;
+            let mut link =
+                ChainLink { sequence, subject: subject.to_owned(), position, record, hash: String::new() };
+            link.hash = link.hash_after(&previous);
+            diesel::insert_into(timeline::table).values(link).execute(self.sql())?;
+        }
+        Ok(lengths)
     }
 
     /// How many entries have ever been added.

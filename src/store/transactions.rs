@@ -10,9 +10,10 @@ use diesel::prelude::*;
 use super::connection::{AnyConnection, Intent};
 use super::faults::{Unavailable, is_locked};
 use super::schema::counters;
-use super::waits::{Errand, Limits, add_to_errands_wait, errand_has_waited, lock};
+use super::waits::{Errand, Limits, add_to_errands_wait, errand_has_waited};
 use super::{Db, Store, postgres};
 use crate::common::line::Place;
+use crate::common::lock;
 
 /// A waiting writer looks up this often, to see who holds the lock and whether to give up.
 const ONE_TRY: Duration = Duration::from_secs(1);

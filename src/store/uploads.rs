@@ -37,7 +37,7 @@ impl Db {
         now: Moment,
     ) -> Result<()> {
         if !self.has_file(&file.checksum)? {
-            self.add_file(content)?;
+            self.insert_file(&file.checksum, content)?;
             let loose = loose_files::checksum.eq(&file.checksum);
             diesel::insert_into(loose_files::table).values(loose).execute(self.sql())?;
         }

@@ -9,6 +9,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Integer;
 
 use super::schema::{drafts, files, searches, timeline, usage};
+use super::timeline::Appended;
 use super::{ChainEntry, ChainLink, Db, date_text};
 use crate::common::calendar::perth_date;
 use crate::workflow::case::{self, Action, Case};
@@ -108,7 +109,7 @@ pub(super) fn of_licence(licence: &Licence) -> Vec<Cost> {
 }
 
 /// Whoever opened a case also pays for its working copy and its advice, which have no author.
-pub(super) fn opener(costs: &[Cost]) -> Option<OrganisationId> {
+fn opener(costs: &[Cost]) -> Option<OrganisationId> {
     costs.first()?.payer
 }
 
@@ -117,21 +118,13 @@ fn total(lengths: Vec<i32>) -> i64 {
 }
 
 impl Db {
-    /// Adds the entries that follow the first `counted`.
-    pub(super) fn count_entries(&mut self, subject: &str, costs: &[Cost], counted: usize) -> Result<()> {
-        let costs = costs.get(counted..).unwrap_or_default();
-        if costs.iter().all(|cost| cost.payer.is_none()) {
-            return Ok(());
-        }
-        let new =
-            timeline::table.filter(timeline::subject.eq(subject).and(timeline::position.gt(counted as i64)));
-        let lengths: Vec<i32> =
-            new.order(timeline::position).select(sql::<Integer>("octet_length(record)")).load(self.sql())?;
-        let mut bytes: HashMap<i64, i64> = HashMap::new();
-        for (cost, length) in costs.iter().zip(lengths) {
+    /// `costs` are those of the whole timeline.
+    pub(super) fn count(&mut self, costs: &[Cost], appended: Appended) -> Result<()> {
+        let mut bytes = HashMap::<i64, i64>::from_iter(opener(costs).map(|id| (id.0, appended.draft_growth)));
+        for (cost, length) in costs.iter().skip(appended.after).zip(appended.lengths) {
             let Some(payer) = cost.payer else { continue };
             *bytes.entry(payer.0).or_default() +=
-                ENTRY_BYTES + i64::from(length) + cost.bytes + self.file_bytes(&cost.plots)?;
+                ENTRY_BYTES + length + cost.bytes + self.file_bytes(&cost.plots)?;
             if let Some(day) = cost.message_on {
                 self.add_message(payer, day)?;
             }
@@ -141,12 +134,16 @@ impl Db {
 
     /// For a rebuild, which starts from nothing.
     pub(super) fn count_whole(&mut self, subject: &str, costs: &[Cost]) -> Result<()> {
-        self.count_entries(subject, costs, 0)?;
+        let entries = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
+        let lengths: Vec<i32> = entries.select(sql::<Integer>("octet_length(record)")).load(self.sql())?;
+        let draft = drafts::table.find(subject).select(sql::<Integer>("octet_length(content)"));
+        let draft_growth = total(draft.load(self.sql())?);
+        let lengths = lengths.into_iter().map(i64::from).collect();
+        self.count(costs, Appended { after: 0, lengths, draft_growth })?;
         let Some(opener) = opener(costs) else { return Ok(()) };
         let found = searches::table.filter(searches::reference.eq(subject));
         let advice = total(found.select(sql::<Integer>("octet_length(found)")).load(self.sql())?);
-        let draft = self.draft_bytes(subject)?;
-        self.add_bytes(opener, advice + draft)
+        self.add_bytes(opener, advice)
     }
 
     pub(super) fn count_advice(&mut self, case: &case::Reference, bytes: i64) -> Result<()> {
@@ -160,11 +157,6 @@ impl Db {
     pub(super) fn forget_usage(&mut self) -> Result<()> {
         diesel::delete(usage::table).execute(self.sql())?;
         Ok(())
-    }
-
-    pub(super) fn draft_bytes(&mut self, reference: &str) -> Result<i64> {
-        let length = drafts::table.find(reference).select(sql::<Integer>("octet_length(content)"));
-        Ok(total(length.load(self.sql())?))
     }
 
     pub(super) fn file_bytes(&mut self, checksums: &[String]) -> Result<i64> {

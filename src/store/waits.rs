@@ -5,8 +5,10 @@
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};
+
+use crate::common::lock;
 
 /// All are multiples of `database_wait_seconds`. `docs/postgresql.md` has the same table.
 #[derive(Clone, Copy)]
@@ -60,10 +62,6 @@ thread_local! {
     };
     /// While it runs an errand, how long that has waited so far.
     static WAITED: Cell<Option<Duration>> = const { Cell::new(None) };
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// With no `limit`, this thread has had its answer.

@@ -3,7 +3,7 @@
 use super::form::Form;
 use super::reply::Reply;
 use super::request::Request;
-use super::view::{self, Cell, Grid, Link, Page, Tag};
+use super::view::{self, Cell, Grid, Html, Link, Page, Tag};
 use super::{mail, privacy, register, single_sign_on, terrain};
 use crate::app::database::{self, Health};
 use crate::app::operations::{self, QueuedJob};
@@ -103,11 +103,13 @@ fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
     };
     let retry =
         job.failed.then(|| Form::aimed_at(request, format!("/admin/jobs/{}/retry", job.id), "Retry").html());
+    let discard = Link::new("Discard", format!("/admin/jobs/{}/discard", job.id));
+    let discard = job.is_undelivered_letter().then(|| view::links(&[discard]));
     vec![
         Cell::Text(crate::app::jobs::describe(job)),
         state,
         Cell::Text(job.error.clone().unwrap_or_default()),
-        Cell::Html(retry.unwrap_or_default()),
+        Cell::Html(Html::joined(retry.into_iter().chain(discard))),
     ]
 }
 
@@ -115,4 +117,22 @@ pub fn retry(request: &Request) -> AppResult<Reply> {
     let id = if request.parameters.get("id") == "all" { None } else { Some(request.parameter("id")?) };
     operations::retry_jobs(request.app, request.person()?, id)?;
     Ok(Reply::Redirect("/admin".to_owned()))
+}
+
+pub fn discard(request: &Request) -> AppResult<Reply> {
+    let (person, id) = (request.person()?, request.parameter("id")?);
+    let back = || Ok(Reply::Redirect("/admin".to_owned()));
+    let jobs = operations::jobs(request.app, person)?;
+    let Some(letter) = jobs.iter().find(|job| job.id == id && job.is_undelivered_letter()) else {
+        return back();
+    };
+    let facts = Facts::default().with("To", &letter.subject).maybe("Last error", letter.error.as_ref());
+    let page = Page::new("Discard this letter?")
+        .back("Service", "/admin")
+        .lead("It will never be sent, and its reader is not told. No case or licence changes.")
+        .with_blocks(&[facts.block()]);
+    Form::post(request, "Discard the letter").finish(page, Some(()), |()| {
+        operations::discard_letter(request.app, person, id)?;
+        back()
+    })
 }

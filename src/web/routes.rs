@@ -197,6 +197,7 @@ pub static ROUTES: &[Route] = &[
     form("/licences/{id}/for-holder/{action}", Record(STAFF), licence::action::for_holder),
     get("/admin", Only(ADMINISTRATOR), admin::status),
     post("/admin/jobs/{id}/retry", Only(ADMINISTRATOR), admin::retry),
+    form("/admin/jobs/{id}/discard", Only(ADMINISTRATOR), admin::discard),
     post("/admin/mail/test", Only(ADMINISTRATOR), mail::test).limited(Limit::Mail),
     get("/admin/terrain", Only(ADMINISTRATOR), terrain::show),
     post("/admin/terrain/fetch", Only(ADMINISTRATOR), terrain::fetch),

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::num::NonZero;
 use std::pin::pin;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use actix_web::rt::time::timeout;
@@ -14,6 +14,7 @@ use tracing::Span;
 
 use crate::app::database::{Errand, Waits};
 use crate::common::line::{Line, Place};
+use crate::common::lock;
 
 /// Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
 const OF_A_KIND_PER_CORE: usize = 8;
@@ -49,7 +50,7 @@ impl Turns {
 
     /// A place behind the party's own calculations, and nobody else's.
     pub fn to_calculate(&self, party: String) -> Place {
-        let mut lines = self.calculating.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut lines = lock(&self.calculating);
         // Each place holds its line.
         lines.retain(|_, line| Arc::strong_count(line) > 1);
         lines.entry(party).or_insert_with(|| Line::new(CALCULATIONS_OF_A_PARTY)).join()

@@ -107,13 +107,10 @@ pub fn revoke(app: &App, account: &Account, token_hash: &str) -> Result<()> {
 }
 
 pub fn presence(app: &App, token: &Token) -> Result<Presence> {
-    let mut db = app.store.db()?;
-    let Some(session) = db.session(&token.hash())? else { return Ok(Presence::Nobody) };
-    let Some(account) = db.account(session.user)?.filter(|account| account.active) else {
+    let Some((session, account)) = app.store.db()?.session(&token.hash())? else {
         return Ok(Presence::Nobody);
     };
-    drop(db);
-    if !ties::has_a_way_in(app, &account) {
+    if !account.active || !ties::has_a_way_in(app, &account) {
         return Ok(Presence::Nobody);
     }
     if !is_live(app, &session) {

@@ -1,13 +1,14 @@
 //! When each session was last used. Reading a page never waits for a writer, so this is written when it can be.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use anyhow::Result;
 use chrono::TimeDelta;
 
 use crate::app::App;
 use crate::common::calendar::Moment;
+use crate::common::lock;
 use crate::store::Session;
 
 /// A session's last use is written down no more often than this.
@@ -18,7 +19,7 @@ const TOUCH_AFTER: TimeDelta = TimeDelta::minutes(1);
 pub struct Uses(Mutex<HashMap<String, Moment>>);
 
 fn unwritten(app: &App) -> MutexGuard<'_, HashMap<String, Moment>> {
-    app.uses.0.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&app.uses.0)
 }
 
 pub(super) fn last_use(app: &App, session: &Session) -> Moment {

@@ -168,9 +168,9 @@ pub fn come_back(app: &App, employer: Employer, answer: &Answer, client: Client)
 
 /// The session that set off, unless something has ended it meanwhile.
 fn still_signed_in(app: &App, db: &mut Db, client: Client) -> AppResult<Account> {
-    let session = db.session(&client.token.hash())?.filter(|session| sessions::is_live(app, session));
-    let account = session.map_or(Ok(None), |session| db.account(session.user))?;
-    account
+    db.session(&client.token.hash())?
+        .filter(|(session, _)| sessions::is_live(app, session))
+        .map(|(_, account)| account)
         .filter(|account| account.active && ties::has_a_way_in(app, account))
         .ok_or(Failure::blocked("Your session here has ended. Sign in, and start again."))
 }

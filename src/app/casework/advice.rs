@@ -175,7 +175,7 @@ pub fn take_advice(
     index: usize,
     wording: &str,
 ) -> AppResult<()> {
-    act_with(app, actor, reference, |case| {
+    act_with(app, actor, view_case(app, actor.person, reference)?.0, |case| {
         actor.ensure_fresh(timeline(case, Some(Side::Applicant)))?;
         ensure_assessed_as_typed(case)?;
         let Advised { proposed, entry, mut measures } = advised(app, case, index, wording)?;

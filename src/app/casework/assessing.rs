@@ -73,7 +73,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
         }
         let mut after = before.clone();
         after.apply(automatic(app, Event::Assessed(Box::new(assessed.clone()))));
-        let Issued(documents) = issuing::issue(app, &mut after, kinds, Some((number, &plots)), None)?;
+        let Issued(documents) = issuing::issue(app, &mut after, kinds, Some((number, &plots)))?;
         let stored = app.write(|db| {
             if !db.is_unchanged(&before)? {
                 return Ok(false);

@@ -9,8 +9,15 @@ use crate::store::{Db, Job, Subject};
 use crate::workflow::case::*;
 use crate::workflow::quota::ASSESSMENT_BYTES;
 
-/// The case as it would be after `action`. Nothing is stored.
+/// The case as it would be after `action`, if there is room for that. Nothing is stored.
 pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResult<Case> {
+    let after = outcome(app, actor, before, action)?;
+    admit(app, &mut app.store.db()?, actor, before, &after, action)?;
+    Ok(after)
+}
+
+/// The case as it would be after `action`.
+fn outcome(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResult<Case> {
     let side = before.side_of(actor.person).ok_or(Failure::NotFound)?;
     actor.ensure_fresh(timeline(before, Some(side)))?;
     let mut after = before.clone();
@@ -18,9 +25,7 @@ pub fn check(app: &App, actor: Actor, before: &Case, action: &Action) -> AppResu
         after.apply(if event.action().is_some() { actor.record(app, event) } else { automatic(app, event) });
     }
     app.settings.room.ensure_for(before, actor.person, action)?;
-    let mut db = app.store.db()?;
-    following::check(&mut db, before, action)?;
-    admit(app, &mut db, actor, before, &after, action)?;
+    following::check(&mut app.store.db()?, before, action)?;
     Ok(after)
 }
 
@@ -40,31 +45,37 @@ fn admit(
     quotas::admit(app, db, actor.person, before.charge_for(action.kind()), results + documents)
 }
 
-pub fn act(app: &App, actor: Actor, reference: &Reference, action: &Action) -> AppResult<()> {
-    act_with(app, actor, reference, |_| Ok(action.clone()))
+/// `case` is as `view_case` gave it.
+pub fn act(app: &App, actor: Actor, case: &Case, action: &Action) -> AppResult<()> {
+    act_with(app, actor, case.clone(), |_| Ok(action.clone()))
 }
 
 /// `prepare` gives the action, and may first change the draft, in the same transaction.
 pub(super) fn act_with(
     app: &App,
     actor: Actor,
-    reference: &Reference,
+    mut before: Case,
     prepare: impl Fn(&mut Case) -> AppResult<Action>,
 ) -> AppResult<()> {
+    let reference = &before.reference.clone();
     // Documents are drawn outside the transaction, so the case may move first. It is then decided afresh.
     loop {
-        let (before, side) = view_case(app, actor.person, reference)?;
+        let side = before.side_of(actor.person).ok_or(Failure::NotFound)?;
         if actor.receipt(app)?.is_some() {
             return Ok(());
         }
         let mut prepared = before.clone();
         let action = &prepare(&mut prepared)?;
-        let mut after = check(app, actor, &prepared, action)?;
+        let mut after = outcome(app, actor, &prepared, action)?;
         let attached =
             files::new_among(actor.person, action.files(), &before.files_for(side).collect::<Vec<_>>());
         files::ensure_held(app, actor.person, &attached)?;
         let kinds = after.documents_after(&before, action.kind());
-        let Issued(documents) = issuing::issue(app, &mut after, &kinds, None, Some(actor.person.id))?;
+        if !kinds.is_empty() {
+            // Before the work of drawing is spent.
+            admit(app, &mut app.store.db()?, actor, &before, &after, action)?;
+        }
+        let Issued(documents) = issuing::issue(app, &mut after, &kinds, None)?;
         let stored = app.write(|db| {
             if !db.is_unchanged(&before)? {
                 return Ok(false);
@@ -80,7 +91,7 @@ pub(super) fn act_with(
             if let Action::InviteApplicant(email) = action {
                 takeover::invite(app, db, actor.person, &after.organisation, email)?;
             }
-            notify::of_action(app, db, &before, &after, actor.person, action, app.today().date)?;
+            notify::of_action(app, db, &before, &after, actor.person, action)?;
             following::follow(app, db, actor, &before, &after, action)?;
             actor.acknowledge(app, db, &Subject::Case(reference.clone()))?;
             AppResult::Ok(true)
@@ -88,5 +99,6 @@ pub(super) fn act_with(
         if stored {
             return Ok(());
         }
+        before = view_case(app, actor.person, reference)?.0;
     }
 }

@@ -1,6 +1,6 @@
 //! A consultant gets a case by accepting an emailed link, so sharing tells nobody who has an account.
 
-use super::{Actor, act};
+use super::{Actor, act, view_case};
 use crate::app::accounts::{self, Purpose};
 use crate::app::{App, AppResult, Failure};
 use crate::store::Account;
@@ -19,7 +19,7 @@ pub fn share(app: &App, actor: Actor, case: &Case, email: &str, may_bind: bool) 
         return Ok(false);
     };
     let action = Action::Share(Consultant { person, may_bind });
-    act(app, actor, &case.reference, &action).map(|()| true)
+    act(app, actor, case, &action).map(|()| true)
 }
 
 /// The share is the inviter's act, and is refused if they could no longer do it.
@@ -30,7 +30,8 @@ pub fn accept_share(app: &App, account: &Account, hash: &str) -> AppResult<Refer
     };
     let inviter = app.store.db()?.account(invited_by)?.ok_or(Failure::NotFound)?;
     let actor = Actor { person: &inviter.person, fingerprint: Some(hash), seen: None };
-    act(app, actor, &case, &Action::Share(Consultant { person: account.person.clone(), may_bind }))?;
+    let action = Action::Share(Consultant { person: account.person.clone(), may_bind });
+    act(app, actor, &view_case(app, actor.person, &case)?.0, &action)?;
     app.store.write(|db| db.end_link(hash))?;
     Ok(case)
 }

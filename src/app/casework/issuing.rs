@@ -11,8 +11,8 @@ use crate::output::documents;
 use crate::output::text::case::pack;
 use crate::output::text::case::papers::{Dossier, paper};
 use crate::store::checksum;
+use crate::workflow::StoredFile;
 use crate::workflow::case::{Case, Document, DocumentKind, Event};
-use crate::workflow::{StoredFile, UserId};
 
 const MOST_TRANSMITTERS_IN_A_SMALL_ONE: usize = 25;
 /// Of the PDFs that a pack appends.
@@ -30,28 +30,16 @@ impl Press {
 /// The PDFs, for the caller to store with the case.
 pub(super) struct Issued(pub Vec<Vec<u8>>);
 
-/// What is not yet in the store, because it arrives in the same transaction.
-#[derive(Clone, Copy, Default)]
-struct Unstored<'a> {
-    /// A revision's number and its plots.
-    plots: Option<(usize, &'a [Plots])>,
-    /// Whose held uploads the action attaches.
-    uploader: Option<UserId>,
-}
+/// A revision's number and its plots, which are not yet in the store because they arrive in the same transaction.
+type Unstored<'a> = Option<(usize, &'a [Plots])>;
 
 /// Adds each document to the case's timeline. They are of the current revision, unless `plots` names another.
-pub(super) fn issue(
-    app: &App,
-    case: &mut Case,
-    kinds: &[DocumentKind],
-    plots: Option<(usize, &[Plots])>,
-    uploader: Option<UserId>,
-) -> Result<Issued> {
+pub(super) fn issue(app: &App, case: &mut Case, kinds: &[DocumentKind], plots: Unstored) -> Result<Issued> {
     let revision = plots.map_or(case.revisions.len(), |(number, _)| number);
     let mut issued = Vec::new();
     for &kind in kinds {
         let code = random_code(3)?;
-        let content = draw(app, case, kind, Unstored { plots, uploader }, Some(&code))?;
+        let content = draw(app, case, kind, plots, Some(&code))?;
         let earlier = case
             .documents
             .iter()
@@ -73,7 +61,7 @@ pub(super) fn issue(
 }
 
 pub(super) fn draft(app: &App, case: &Case, kind: DocumentKind) -> Result<Vec<u8>> {
-    draw(app, case, kind, Unstored::default(), None)
+    draw(app, case, kind, None, None)
 }
 
 fn appended(case: &Case, kind: DocumentKind) -> Vec<&StoredFile> {
@@ -108,9 +96,9 @@ fn draw_here(
     code: Option<&str>,
 ) -> Result<Vec<u8>> {
     let revision =
-        unstored.plots.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
+        unstored.map_or(case.current(), |(number, _)| case.revision(number)).context("no revision")?;
     let assessed = revision.assessed().context("the revision is not assessed")?;
-    let plots = match (unstored.plots, kind) {
+    let plots = match (unstored, kind) {
         (Some((_, plots)), _) => plots.to_vec(),
         (None, DocumentKind::AssessmentReport | DocumentKind::SubmissionPack) => (0..assessed.plots.len())
             .map(|index| files::plots(app, assessed, index))
@@ -124,10 +112,7 @@ fn draw_here(
             attached.push((file.clone(), Err(cause)));
             continue;
         }
-        let mut db = app.store.db()?;
-        let fresh = unstored.uploader.map(|user| db.upload_content(user, &file.checksum)).transpose()?;
-        let content = fresh.flatten().map_or_else(|| db.file(&file.checksum), Ok)?;
-        drop(db);
+        let content = app.store.db()?.file(&file.checksum)?;
         // An attachment can never be removed, so one that cannot be drawn is only listed.
         attached.push((file.clone(), room.admit(&content).map(|()| content)));
     }

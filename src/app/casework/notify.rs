@@ -22,8 +22,8 @@ pub(super) fn of_action(
     after: &Case,
     actor: &Person,
     action: &Action,
-    today: NaiveDate,
 ) -> Result<()> {
+    let today = app.today().date;
     let news = News::of_action(before, after, action, actor);
     let is_outcome = action.kind().profile().addressee == Addressee::Everyone;
     let mut audiences = newly_tasked(before, after);

@@ -1,13 +1,14 @@
 //! Keeping a running job from being picked up again, without ever waiting for a writer.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use anyhow::Result;
 use chrono::TimeDelta;
 
 use crate::app::App;
+use crate::common::lock;
 use crate::engine::assessment::Progress;
 use crate::store::{Lane, QueuedJob, silences};
 
@@ -28,7 +29,7 @@ struct Held {
 
 impl Running {
     fn jobs(&self) -> MutexGuard<'_, HashMap<(i64, i64), Held>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

@@ -11,7 +11,7 @@ mod status;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -28,6 +28,7 @@ pub use status::{Status, send_test, status};
 
 use crate::app::settings::Settings;
 use crate::common::characters::{readable, readable_html};
+use crate::common::lock;
 use crate::workflow::Letter;
 use fault::{Blame, Stage, Trouble};
 use pace::Pace;
@@ -102,7 +103,7 @@ impl Mailer {
     }
 
     fn pace(&self) -> MutexGuard<'_, Pace> {
-        self.pace.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.pace)
     }
 
     /// Where mail is written, if it is not sent.

@@ -1,6 +1,6 @@
 //! Access tokens for XOAUTH2, by the client credentials grant of RFC 6749 §4.4.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,6 +12,7 @@ use url::Url;
 use super::fault::without_secrets;
 use super::relay::is_loopback;
 use crate::app::settings::Settings;
+use crate::common::lock;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 const LARGEST_ANSWER_BYTES: u64 = 100_000;
@@ -88,12 +89,12 @@ impl Tokens {
 
     /// The last token, while it has time left.
     pub fn kept(&self) -> Option<String> {
-        let kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let kept = lock(&self.kept).clone();
         kept.filter(|(_, until)| Instant::now() < *until).map(|(token, _)| token)
     }
 
     pub fn forget(&self) {
-        *self.kept.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        *lock(&self.kept) = None;
     }
 
     pub fn fetch(&self) -> Result<String> {
@@ -118,8 +119,7 @@ impl Tokens {
         // Some services give the number as text.
         let seconds = answer["expires_in"].as_u64().or_else(|| text("expires_in").parse().ok());
         let life = Duration::from_secs(seconds.unwrap_or(ASSUMED_SECONDS).min(LONGEST_SECONDS));
-        *self.kept.lock().unwrap_or_else(PoisonError::into_inner) =
-            Some((token.to_owned(), asked + life * 4 / 5));
+        *lock(&self.kept) = Some((token.to_owned(), asked + life * 4 / 5));
         Ok(token.to_owned())
     }
 

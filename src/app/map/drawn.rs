@@ -1,12 +1,13 @@
 //! Relief tiles and siting maps, which are kept in memory once they have been drawn.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
 
 use crate::app::App;
 use crate::app::recent::Recent;
+use crate::common::lock;
 use crate::engine::assessment::{Siting, SitingMap};
 use crate::engine::terrain::Terrain;
 use crate::output::figures::{Tile, relief_tile};
@@ -63,7 +64,7 @@ pub fn siting(
         return Some(map);
     }
     let has_room = drawn.waiting.fetch_add(1, Ordering::Relaxed) < MOST_WAITING;
-    let turn = has_room.then(|| drawn.sweeping.lock().unwrap_or_else(PoisonError::into_inner));
+    let turn = has_room.then(|| lock(&drawn.sweeping));
     drawn.waiting.fetch_sub(1, Ordering::Relaxed);
     let _turn = turn?;
     drawn.siting.get(&key).or_else(|| {

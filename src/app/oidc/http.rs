@@ -9,7 +9,8 @@ use openidconnect::{HttpRequest, HttpResponse, SyncHttpClient};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 use url::{Host, Url};
 
-use super::{ProviderSettings, locked};
+use super::ProviderSettings;
+use crate::common::lock;
 
 const LARGEST_ANSWER_BYTES: u64 = 1_000_000;
 /// Each waits on a thread that serves pages, so a silent provider must not be able to take them all.
@@ -138,9 +139,9 @@ impl SyncHttpClient for Client {
     type Error = io::Error;
 
     fn call(&self, request: HttpRequest) -> io::Result<HttpResponse> {
-        let began = locked(&self.traffic).admit().map_err(io::Error::other)?;
+        let began = lock(&self.traffic).admit().map_err(io::Error::other)?;
         let answer = self.send(request);
-        locked(&self.traffic).finish(began, answer.is_err());
+        lock(&self.traffic).finish(began, answer.is_err());
         answer.map_err(io::Error::other)
     }
 }

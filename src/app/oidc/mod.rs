@@ -6,7 +6,7 @@ mod protocol;
 
 use std::num::NonZeroU32;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
 use config::Config;
@@ -141,10 +141,6 @@ impl Provider {
             Role::Administrator => self.settings.serves_administrators,
         }
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Those that the settings name.

@@ -16,8 +16,9 @@ use openidconnect::{
 };
 use serde_json::Value;
 
-use super::{Provider, locked};
+use super::Provider;
 use crate::common::calendar::Moment;
+use crate::common::lock;
 
 /// Short, so that a withdrawn key soon stops working, and an outage is met here and not in the browser.
 const KEPT_FOR: TimeDelta = TimeDelta::minutes(1);
@@ -74,7 +75,7 @@ struct Refused {
 
 impl Provider {
     fn discover(&self, now: Moment) -> Result<CoreProviderMetadata> {
-        *locked(&self.discovered) = None;
+        *lock(&self.discovered) = None;
         let issuer = IssuerUrl::new(self.issuer().to_owned())?;
         let metadata = CoreProviderMetadata::discover(&issuer, &self.http).map_err(|error| match error {
             DiscoveryError::Request(cause) => anyhow!("{cause}"),
@@ -85,13 +86,13 @@ impl Provider {
         self.http.ensure_protected(metadata.authorization_endpoint().url())?;
         self.http.ensure_protected(metadata.token_endpoint().context("it has no token endpoint")?.url())?;
         ensure!(!metadata.jwks().keys().is_empty(), "it publishes no key that can be used");
-        *locked(&self.discovered) = Some(Discovered { at: now, metadata: metadata.clone() });
+        *lock(&self.discovered) = Some(Discovered { at: now, metadata: metadata.clone() });
         Ok(metadata)
     }
 
     fn metadata(&self, now: Moment) -> Result<CoreProviderMetadata> {
         let is_fresh = |kept: &&Discovered| (now - kept.at).abs() < KEPT_FOR;
-        let kept = locked(&self.discovered).as_ref().filter(is_fresh).map(|kept| kept.metadata.clone());
+        let kept = lock(&self.discovered).as_ref().filter(is_fresh).map(|kept| kept.metadata.clone());
         kept.map_or_else(|| self.discover(now), Ok)
     }
 
@@ -137,7 +138,7 @@ impl Provider {
         let token = self.redeem(&self.client(metadata.clone(), base_url)?, code, secrets.verifier);
         let refusal = token.as_ref().err().and_then(refusal_of_the_site);
         if token.is_ok() || refusal.is_some() {
-            *locked(&self.last_refusal) = refusal;
+            *lock(&self.last_refusal) = refusal;
         }
         let token = token?;
         let nonce = Nonce::new(secrets.nonce);
@@ -213,7 +214,7 @@ impl Provider {
             outcome => outcome.as_ref().err().and_then(refusal_of_the_site),
         };
         // Some providers look at the secret only with a real code.
-        if let Some(cause) = refusal.or_else(|| locked(&self.last_refusal).clone()) {
+        if let Some(cause) = refusal.or_else(|| lock(&self.last_refusal).clone()) {
             bail!(
                 "{cause}. Check {employer}_oidc_client_id, and that {employer}_oidc_client_secret is current"
             );

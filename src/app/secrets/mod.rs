@@ -11,7 +11,7 @@ pub use keys::{Keys, Unreadable};
 use crate::app::settings::Settings;
 use crate::app::{App, AppResult, ensure_role};
 use crate::engine::units::counted;
-use crate::store::{Db, Holder, Job, Store};
+use crate::store::{Db, Holder, Job};
 use crate::workflow::{Letter, Person, Role, UserId, token_in};
 use keys::{HOW_TO_MAKE, key_of};
 
@@ -130,11 +130,7 @@ pub fn check(settings: &Settings) -> Result<Option<String>> {
     if !App::exists(settings)? {
         return Ok(keys.present_id().is_none().then(no_key));
     }
-    warning(
-        &keys,
-        settings,
-        &mut Store::open_as_it_is(super::location(settings)?, super::database::waits(settings))?.db()?,
-    )
+    warning(&keys, settings, &mut super::database::open_as_it_is(settings)?.db()?)
 }
 
 /// The same for the running site, where either is a warning.

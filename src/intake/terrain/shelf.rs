@@ -5,7 +5,7 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
@@ -14,6 +14,7 @@ use tempfile::NamedTempFile;
 
 use super::draft::Draft;
 use super::{Mosaic, credit};
+use crate::common::lock;
 use crate::engine::terrain::{Description, Lattice, Terrain, checksum, hasher, to_bytes};
 use crate::intake::files;
 
@@ -167,10 +168,6 @@ impl Shelf {
         }
         Ok(())
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn holds(slot: &Option<Arc<Terrain>>, checksum: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 
 use allsorts::binary::read::ReadScope;
 use allsorts::font::{Font, MatchingPresentation};
@@ -17,6 +17,7 @@ use printpdf::{Codepoint, FontId, ParsedFont};
 use unicode_script::Script;
 
 use super::line::Setter;
+use crate::common::lock;
 
 /// PDF measures glyphs in thousandths of the text's size.
 pub const PDF_UNITS: u16 = 1000;
@@ -146,7 +147,7 @@ impl Face {
 
     /// Any font may be installed, and one that upsets allsorts must not stop a document from being issued.
     fn with_shaper<T>(&self, work: impl FnOnce(&mut Shaper) -> Option<T>) -> Option<T> {
-        let mut font = self.shaper.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut font = lock(&self.shaper);
         catch_unwind(AssertUnwindSafe(|| work(&mut font))).ok()?
     }
 

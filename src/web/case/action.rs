@@ -74,7 +74,7 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
         }
     }
     form.finish(page.with(background), action, |action| {
-        casework::act(request.app, actor, &case.reference, &action)?;
+        casework::act(request.app, actor, case, &action)?;
         Ok(Reply::Redirect(format!("{}?done={}", viewed.url, kind.slug())))
     })
 }

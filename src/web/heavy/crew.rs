@@ -13,8 +13,8 @@ use std::time::Duration;
 use actix_web::rt::time::timeout;
 use anyhow::{Result, anyhow, ensure};
 
-use super::locked;
 use crate::app::database::Errand;
+use crate::common::lock;
 
 const WATCH_EVERY: Duration = Duration::from_secs(1);
 
@@ -54,7 +54,7 @@ impl Shared {
     }
 
     fn work(&self) {
-        let mut queue = locked(&self.queue);
+        let mut queue = lock(&self.queue);
         loop {
             let Some(party) = queue.line.pop_front() else {
                 if queue.is_closed {
@@ -70,7 +70,7 @@ impl Shared {
             if let Some(task) = task {
                 task(&errand);
             }
-            queue = locked(&self.queue);
+            queue = lock(&self.queue);
             if !queue.running.get(&party).is_some_and(|running| Arc::ptr_eq(running, &errand)) {
                 return;
             }
@@ -80,7 +80,7 @@ impl Shared {
 
     /// A silent database can hold a thread for good. Another takes its place, and it ends if it ever wakes.
     fn replace_threads(self: &Arc<Self>, is_stuck: impl Fn(&Errand) -> bool) {
-        let mut queue = locked(&self.queue);
+        let mut queue = lock(&self.queue);
         let stuck = queue.running.iter().filter(|(_, errand)| is_stuck(errand));
         for party in Vec::from_iter(stuck.map(|(party, _)| party.clone())) {
             queue.end_turn(party);
@@ -110,16 +110,16 @@ impl Crew {
         let task = Box::new(move |errand: &Arc<Errand>| {
             // Nobody is waiting for it any longer.
             let Some(answer) = wanted.upgrade() else { return };
-            locked(&answer).errand = Some(errand.clone());
+            lock(&answer).errand = Some(errand.clone());
             let outcome = catch_unwind(AssertUnwindSafe(|| errand.run(|| span.in_scope(work))));
-            let mut answer = locked(&answer);
+            let mut answer = lock(&answer);
             answer.errand = None;
             answer.outcome = Some(outcome.unwrap_or_else(|_| Err(anyhow!("it panicked"))));
             if let Some(waker) = answer.waker.take() {
                 waker.wake();
             }
         });
-        let mut queue = locked(&self.0.queue);
+        let mut queue = lock(&self.0.queue);
         if !queue.waiting.contains_key(&party) {
             queue.line.push_back(party.clone());
         }
@@ -129,7 +129,7 @@ impl Crew {
         async move {
             loop {
                 let answered = poll_fn(|context| {
-                    let mut answer = locked(&answer);
+                    let mut answer = lock(&answer);
                     answer.waker = Some(context.waker().clone());
                     answer.outcome.take().map_or(Poll::Pending, Poll::Ready)
                 });
@@ -137,7 +137,7 @@ impl Crew {
                     return outcome;
                 }
                 shared.replace_threads(Errand::is_unanswered);
-                let is_stuck = locked(&answer).errand.as_deref().is_some_and(Errand::is_unanswered);
+                let is_stuck = lock(&answer).errand.as_deref().is_some_and(Errand::is_unanswered);
                 ensure!(!is_stuck, "the database has left a statement unanswered");
             }
         }
@@ -153,7 +153,7 @@ struct Answer<T> {
 
 impl Drop for Crew {
     fn drop(&mut self) {
-        locked(&self.0.queue).is_closed = true;
+        lock(&self.0.queue).is_closed = true;
         self.0.changed.notify_all();
     }
 }

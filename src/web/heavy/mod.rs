@@ -4,12 +4,13 @@ mod crew;
 mod sending;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use sending::{counted, send, size_if_large, spilled};
 
 use super::body::Values;
 use super::routes::Route;
+use crate::common::lock;
 use crate::workflow::case::ActionKind;
 use crew::Crew;
 
@@ -37,10 +38,6 @@ impl Crews {
     }
 }
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// The bytes that each person has on their way in or out, so that a slow one cannot fill the disk.
 pub struct Transfers {
     most_bytes: usize,
@@ -66,13 +63,13 @@ pub struct Transfer {
 
 impl Transfer {
     pub fn has_room(&self) -> bool {
-        locked(&self.all.by_person).get(&self.person).is_none_or(|bytes| *bytes < self.all.most_bytes)
+        lock(&self.all.by_person).get(&self.person).is_none_or(|bytes| *bytes < self.all.most_bytes)
     }
 
     pub fn add(&mut self, bytes: usize) {
         if bytes > 0 {
             self.bytes += bytes;
-            *locked(&self.all.by_person).entry(self.person.clone()).or_default() += bytes;
+            *lock(&self.all.by_person).entry(self.person.clone()).or_default() += bytes;
         }
     }
 }
@@ -82,7 +79,7 @@ impl Drop for Transfer {
         if self.bytes == 0 {
             return;
         }
-        let mut by_person = locked(&self.all.by_person);
+        let mut by_person = lock(&self.all.by_person);
         let left = by_person.remove(&self.person).unwrap_or(0) - self.bytes;
         if left > 0 {
             by_person.insert(self.person.clone(), left);

@@ -108,6 +108,7 @@ fn allowed(route: &str) -> &'static str {
         "/licences/{id}/actions/{action}" => "officer manager",
         "/admin"
         | "/admin/jobs/{id}/retry"
+        | "/admin/jobs/{id}/discard"
         | "/admin/mail/test"
         | "/admin/terrain"
         | "/admin/terrain/fetch"

@@ -122,6 +122,20 @@ fn one_bad_letter_holds_up_no_other_and_a_test_message_ends_the_wait() {
 }
 
 #[test]
+fn a_letter_that_will_never_be_taken_can_be_discarded() {
+    let mut world = World::new();
+    restart_with(&mut world, &[("mail_retry_ms", "3600000")]);
+    world.mailbox.answer("RCPT TO:<other@", Some("554 5.7.1 Not for that one"));
+    reset(&world, "other");
+    let asked = wait_for_service(&world, "Will be retried").click("Discard").shows("other@example.org");
+    asked.send("Discard the letter", &[]).shows("No job is waiting");
+    world.mailbox.answer("RCPT TO:<other@", None);
+    world.admin.get("/admin").send("Send me a test message", &[]).shows("took the message");
+    world.admin.get("/admin").shows("Mail is being sent");
+    assert_eq!(world.told("Reset your password"), [""; 0]);
+}
+
+#[test]
 fn a_server_that_never_confirms_gets_three_copies_and_does_not_hold_up_a_shutdown() {
     let mut world = World::new();
     restart_with(&mut world, &[("mail_retry_ms", "1"), ("smtp_timeout_seconds", "2")]);

@@ -71,6 +71,8 @@ fn each_transmitter_is_decided_and_only_those_granted_are_licensed() {
     world
         .applicant
         .document(&case, "Decision notice")
+        .shows("Granted only in part")
+        .shows("1 of the 3 transmitters is refused")
         .shows("Refused for 1 transmitter")
         .shows("It is not needed.");
     world.applicant.get("/licences").lacks("Spare").click("500/2").shows("West end").lacks("East end");

@@ -76,8 +76,17 @@ fn a_result_on_terrain_that_has_been_replaced_spares_no_case_from_consultation()
 
     // A directory that has never held it, as on another server.
     if !world.database.is_empty() {
-        let mut info = world.command(&program, &["terrain", "info"]);
-        info.env("QUIETZONE_DATA_DIR", program.path("elsewhere"));
-        assert!(Run::of(info).out.contains("other.asc"));
+        program.write(
+            "one.csv",
+            "name,latitude,longitude,frequency_mhz,bandwidth_khz,power_w,height_m,gain_dbi\nA,-26.5,116.5,468,25,5,30,5",
+        );
+        let elsewhere = |arguments: &[&str]| {
+            let mut command = world.command(&program, arguments);
+            command.env("QUIETZONE_DATA_DIR", program.path("elsewhere"));
+            Run::of(command).out
+        };
+        assert!(elsewhere(&["terrain", "info"]).contains("other.asc"));
+        assert!(elsewhere(&["assess", "one.csv"]).contains("other.asc"));
+        assert_eq!(elsewhere(&["terrain", "height", "--latitude=-26.5", "--longitude=116.5"]), "2.5\n");
     }
 }

@@ -1,12 +1,13 @@
 //! Each mention's level at the centre, on the installed terrain and under the edition in force.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use super::mention::{Equipment, Mention};
 use crate::app::App;
+use crate::common::lock;
 use crate::engine::assessment::{Emitter, Entry, Field};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
@@ -82,11 +83,10 @@ impl PathLosses {
         edition: &Edition,
         terrain: &Terrain,
     ) -> HashMap<Path, Option<Decibels>> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let basis = Some((terrain.description().checksum.clone(), edition.clone()));
         let mut losses = HashMap::new();
         let mut by_site: HashMap<[u64; 2], Vec<&(&Mention, Emitter)>> = HashMap::new();
-        let mut kept = lock();
+        let mut kept = lock(&self.0);
         if kept.basis != basis || kept.losses.len() > MOST_KEPT {
             *kept = Kept { basis: basis.clone(), losses: HashMap::new() };
         }
@@ -108,7 +108,7 @@ impl PathLosses {
             })
         });
         let computed: Vec<_> = computed.collect();
-        let mut kept = lock();
+        let mut kept = lock(&self.0);
         if kept.basis == basis {
             kept.losses.extend(computed.iter().copied());
         }

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::disc::Disc;
 use super::fan::Fan;
 use super::sweep::{self, Bound};
+use crate::common::lock;
 use crate::engine::assessment::levels::Source;
 use crate::engine::geo::Position;
 use crate::engine::propagation::{Link, Side};
@@ -71,7 +72,7 @@ impl Cache {
             site: source.to_centre.start,
             link: source.link,
         };
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = lock(&self.0);
         let known = kept.iter().position(|losses| losses.key == key).and_then(|index| kept.remove(index));
         let losses = known.unwrap_or_else(|| {
             let alike =
