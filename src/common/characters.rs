@@ -72,15 +72,13 @@ fn end_of_name(stretch: &str) -> usize {
 }
 
 /// A whole page from our templates, made [`readable`]. They escape every `<` and `>` that is not part of a tag.
-pub fn readable_html(html: &str) -> String {
+pub fn readable_html(html: String) -> String {
     // These values are not shown, and must come back as they are stored.
     const KEYS: [&str; 4] =
         ["<option ", "<input type=\"hidden\"", "<input type=\"radio\"", "<input type=\"checkbox\""];
-    let needs_work =
-        |c| !matches!(c, ' '..='~' | '\n') && (is_hidden(c) || is_rare_break(c) || is_right_to_left(c));
     // Few pages do, and taking one apart is a tenth of the cost of serving it.
-    if !html.chars().any(needs_work) {
-        return html.to_owned();
+    if !unusual(&html).any(|c| is_hidden(c) || is_rare_break(c) || is_right_to_left(c)) {
+        return html;
     }
     let mut page = String::with_capacity(html.len());
     let mut is_editable = false;
@@ -91,6 +89,17 @@ pub fn readable_html(html: &str) -> String {
         is_editable = tag.starts_with("<textarea");
     }
     page
+}
+
+/// Every character that is not plain ASCII, and some that are. Plain stretches are passed over whole.
+fn unusual(text: &str) -> impl Iterator<Item = char> {
+    const STRETCH: usize = 64;
+    let is_plain =
+        |bytes: &[u8]| bytes.iter().fold(true, |all, byte| all & matches!(byte, b' '..=b'~' | b'\n'));
+    let stretches = (0..).step_by(STRETCH).zip(text.as_bytes().chunks(STRETCH));
+    stretches.filter(move |(_, bytes)| !is_plain(bytes)).flat_map(|(start, bytes)| {
+        text[text.ceil_char_boundary(start)..text.ceil_char_boundary(start + bytes.len())].chars()
+    })
 }
 
 /// A name that Linux, macOS and Windows can all save a file under. A long one keeps its start and its ending.
@@ -148,9 +157,19 @@ mod tests {
         let page =
             "<option value=\"a~\">a~</option><input type=\"text\" value=\"b~\"><textarea>א: 5~</textarea>";
         assert_eq!(
-            readable_html(&page.replace('~', "\u{202e}")),
+            readable_html(page.replace('~', "\u{202e}")),
             page.replace('~', "").replacen("\"a\"", "\"a\u{202e}\"", 1)
         );
+    }
+
+    #[test]
+    fn a_hidden_character_is_found_wherever_it_falls_in_a_page() {
+        for (before, hidden) in
+            (0..140).flat_map(|before| ["\u{202e}", "\u{ad}", "\u{7}"].map(|c| (before, c)))
+        {
+            let start = "a".repeat(before);
+            assert_eq!(readable_html(format!("{start}{hidden}−b")), format!("{start}−b"));
+        }
     }
 
     #[test]

@@ -99,8 +99,9 @@ impl Db {
     pub fn session(&mut self, token_hash: &str) -> Result<Option<(Session, Account)>> {
         let own = sessions::user_id.eq(users::id).and(sessions::token_hash.eq(token_hash));
         let joined = users::table.left_join(organisations::table).inner_join(sessions::table.on(own));
+        let query = joined.select((sessions::all_columns, columns!()));
         let row: Option<(SessionRow, AccountRow)> =
-            joined.select((sessions::all_columns, columns!())).get_result(self.sql()).optional()?;
+            directly!(self, |sql| query.get_result(sql)).optional()?;
         row.map(|(session, account)| Ok((to_session(session), to_account(account)?))).transpose()
     }
 

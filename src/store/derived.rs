@@ -126,14 +126,14 @@ impl Db {
             diesel::insert_into(licences::table).values(row).execute(self.sql())?;
         }
         let own = sites::table.filter(sites::reference.eq(subject));
-        if !is_same(own.order(sites::position).load(self.sql()), &derived.sites)? {
+        if !is_same(directly!(self, |sql| own.order(sites::position).load(sql)), &derived.sites)? {
             diesel::delete(own).execute(self.sql())?;
             for row in derived.sites {
                 diesel::insert_into(sites::table).values(row).execute(self.sql())?;
             }
         }
         let own = spells::table.filter(spells::subject.eq(subject));
-        if !is_same(own.order(spells::position).load(self.sql()), &derived.spells)? {
+        if !is_same(directly!(self, |sql| own.order(spells::position).load(sql)), &derived.spells)? {
             diesel::delete(own).execute(self.sql())?;
             for row in derived.spells {
                 diesel::insert_into(spells::table).values(row).execute(self.sql())?;

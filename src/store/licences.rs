@@ -134,65 +134,68 @@ impl Db {
         window: Window,
     ) -> Result<Vec<LicenceListing>> {
         use licences::{confirmed_by_acma, confirmed_by_mro, expires, halt, rejected, starts};
-        let mut query = licences::table.into_boxed();
-        query = match (person.role.side(), &person.organisation) {
-            (Some(Side::Applicant), Some(own)) => query.filter(licences::organisation_id.eq(own.id.0)),
-            (Some(Side::Mro), _) => query.filter(licences::seen_by_mro),
-            (Some(Side::Acma), _) => query,
-            _ => return Ok(Vec::new()),
-        };
-        if filter.waiting {
-            let consent = licences::consent_from.like(format!("%{}%", consent_mark(person.role)));
-            query = match person.role.side() {
-                Some(Side::Mro) => {
-                    query.filter(confirmed_by_mro.eq(false).and(rejected.eq(false)).or(consent))
-                }
-                Some(Side::Acma) => {
-                    query.filter(confirmed_by_acma.eq(false).and(rejected.eq(false)).or(consent))
-                }
-                Some(Side::Applicant) | None => query.filter(consent),
+        let rows: Vec<LicenceRow> = directly!(self, |sql| {
+            let mut query = licences::table.into_boxed();
+            query = match (person.role.side(), &person.organisation) {
+                (Some(Side::Applicant), Some(own)) => query.filter(licences::organisation_id.eq(own.id.0)),
+                (Some(Side::Mro), _) => query.filter(licences::seen_by_mro),
+                (Some(Side::Acma), _) => query,
+                _ => return Ok(Vec::new()),
             };
-        }
-        for term in search_terms(&filter.search) {
-            let has_text = licences::search.like(containing(&term.text)).escape('\\');
-            query = match term.channel {
-                Some(channel) => query.filter(has_text.or(licences::id.eq_any(licences_on(channel)))),
-                None => query.filter(has_text),
+            if filter.waiting {
+                let consent = licences::consent_from.like(format!("%{}%", consent_mark(person.role)));
+                query = match person.role.side() {
+                    Some(Side::Mro) => {
+                        query.filter(confirmed_by_mro.eq(false).and(rejected.eq(false)).or(consent))
+                    }
+                    Some(Side::Acma) => {
+                        query.filter(confirmed_by_acma.eq(false).and(rejected.eq(false)).or(consent))
+                    }
+                    Some(Side::Applicant) | None => query.filter(consent),
+                };
+            }
+            for term in search_terms(&filter.search) {
+                let has_text = licences::search.like(containing(&term.text)).escape('\\');
+                query = match term.channel {
+                    Some(channel) => query.filter(has_text.or(licences::id.eq_any(licences_on(channel)))),
+                    None => query.filter(has_text),
+                };
+            }
+            let suspended = <&str>::from(Status::Suspended);
+            let not_ended = || halt.eq("").or(halt.eq(suspended));
+            let confirmed = || confirmed_by_acma.and(confirmed_by_mro).and(not_ended());
+            let day = date_text(today);
+            query = match filter.status {
+                Some(Status::Rejected) => query.filter(rejected),
+                Some(Status::Unconfirmed) => query.filter(
+                    diesel::dsl::not(confirmed_by_acma.and(confirmed_by_mro).or(rejected)).and(not_ended()),
+                ),
+                Some(Status::Future) => query.filter(confirmed().and(halt.eq("")).and(starts.gt(day))),
+                Some(Status::Current) => query
+                    .filter(confirmed().and(halt.eq("")).and(starts.le(day.clone())).and(expires.ge(day))),
+                Some(Status::Suspended) => {
+                    query.filter(confirmed().and(halt.eq(suspended)).and(expires.ge(day)))
+                }
+                Some(Status::Expired) => query.filter(confirmed().and(expires.lt(day))),
+                Some(ended @ (Status::Surrendered | Status::Cancelled | Status::SetAside)) => {
+                    query.filter(halt.eq(<&str>::from(ended)))
+                }
+                None => query,
             };
-        }
-        let suspended = <&str>::from(Status::Suspended);
-        let not_ended = || halt.eq("").or(halt.eq(suspended));
-        let confirmed = || confirmed_by_acma.and(confirmed_by_mro).and(not_ended());
-        let day = date_text(today);
-        query = match filter.status {
-            Some(Status::Rejected) => query.filter(rejected),
-            Some(Status::Unconfirmed) => query.filter(
-                diesel::dsl::not(confirmed_by_acma.and(confirmed_by_mro).or(rejected)).and(not_ended()),
-            ),
-            Some(Status::Future) => query.filter(confirmed().and(halt.eq("")).and(starts.gt(day))),
-            Some(Status::Current) => {
-                query.filter(confirmed().and(halt.eq("")).and(starts.le(day.clone())).and(expires.ge(day)))
+            if let Some((first, last)) = filter.expires_between {
+                query = query.filter(confirmed().and(expires.between(date_text(first), date_text(last))));
             }
-            Some(Status::Suspended) => query.filter(confirmed().and(halt.eq(suspended)).and(expires.ge(day))),
-            Some(Status::Expired) => query.filter(confirmed().and(expires.lt(day))),
-            Some(ended @ (Status::Surrendered | Status::Cancelled | Status::SetAside)) => {
-                query.filter(halt.eq(<&str>::from(ended)))
+            if let Some((first, last)) = filter.agreement_ends_between {
+                query = query
+                    .filter(confirmed())
+                    .filter(licences::agreement_ends.between(date_text(first), date_text(last)));
             }
-            None => query,
-        };
-        if let Some((first, last)) = filter.expires_between {
-            query = query.filter(confirmed().and(expires.between(date_text(first), date_text(last))));
-        }
-        if let Some((first, last)) = filter.agreement_ends_between {
-            query = query
-                .filter(confirmed())
-                .filter(licences::agreement_ends.between(date_text(first), date_text(last)));
-        }
-        if let Some(moment) = filter.in_use_after {
-            query = query.filter(licences::last_notice_ends_at.gt(moment.timestamp_micros()));
-        }
-        let query = query.order((expires, licences::id)).offset(window.offset).limit(window.limit);
-        query.load(self.sql())?.into_iter().map(|row: LicenceRow| row.read(person.role, today)).collect()
+            if let Some(moment) = filter.in_use_after {
+                query = query.filter(licences::last_notice_ends_at.gt(moment.timestamp_micros()));
+            }
+            query.order((expires, licences::id)).offset(window.offset).limit(window.limit).load(sql)?
+        });
+        rows.into_iter().map(|row| row.read(person.role, today)).collect()
     }
 }
 

@@ -158,7 +158,7 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
 impl Db {
     pub(super) fn put_listings(&mut self, reference: &str, rows: Vec<ListingRow>) -> Result<()> {
         let own = listings::table.filter(listings::reference.eq(reference));
-        let stored: Vec<ListingRow> = match own.load(self.sql()) {
+        let stored: Vec<ListingRow> = match directly!(self, |sql| own.load(sql)) {
             Err(diesel::result::Error::DeserializationError(_)) => {
                 diesel::delete(own).execute(self.sql()).map(|_| Vec::new())?
             }
@@ -168,7 +168,7 @@ impl Db {
             diesel::delete(own.filter(listings::viewer.eq(&outdated.viewer))).execute(self.sql())?;
         }
         for row in rows.into_iter().filter(|row| !stored.contains(row)) {
-            diesel::insert_into(listings::table).values(row).execute(self.sql())?;
+            directly!(self, |sql| diesel::insert_into(listings::table).values(row).execute(sql))?;
         }
         Ok(())
     }
@@ -194,43 +194,45 @@ impl Db {
     }
 
     fn listings(&mut self, viewer: &str, filter: &CaseFilter, window: Window) -> Result<Vec<ListingRow>> {
-        let mut query = listings::table.filter(listings::viewer.eq(viewer.to_owned())).into_boxed();
-        for term in search_terms(&filter.search) {
-            let has_text = listings::search.like(containing(&term.text)).escape('\\');
-            query = match term.channel {
-                Some(channel) => {
-                    let on_it = sites::table.filter(on_channel(channel)).select(sites::reference);
-                    query.filter(has_text.or(listings::reference.eq_any(on_it)))
-                }
-                None => query.filter(has_text),
+        directly!(self, |sql| {
+            let mut query = listings::table.filter(listings::viewer.eq(viewer.to_owned())).into_boxed();
+            for term in search_terms(&filter.search) {
+                let has_text = listings::search.like(containing(&term.text)).escape('\\');
+                query = match term.channel {
+                    Some(channel) => {
+                        let on_it = sites::table.filter(on_channel(channel)).select(sites::reference);
+                        query.filter(has_text.or(listings::reference.eq_any(on_it)))
+                    }
+                    None => query.filter(has_text),
+                };
+            }
+            if let Some(stage) = filter.stage {
+                query = query.filter(listings::stage.eq(<&str>::from(stage)));
+            }
+            if let Some(kind) = filter.kind {
+                query = query.filter(listings::kind.eq(<&str>::from(kind)));
+            }
+            if let Some(turn) = filter.turn {
+                query = query.filter(listings::turn.eq(<&str>::from(turn)));
+            }
+            if let Some(date) = filter.due_before {
+                query = query.filter(listings::due.lt(date_text(date)));
+            }
+            query = match filter.owner {
+                Some(Some(owner)) => query.filter(listings::owner_id.eq(owner.0)),
+                Some(None) => query.filter(listings::owner_id.is_null()),
+                None => query,
             };
-        }
-        if let Some(stage) = filter.stage {
-            query = query.filter(listings::stage.eq(<&str>::from(stage)));
-        }
-        if let Some(kind) = filter.kind {
-            query = query.filter(listings::kind.eq(<&str>::from(kind)));
-        }
-        if let Some(turn) = filter.turn {
-            query = query.filter(listings::turn.eq(<&str>::from(turn)));
-        }
-        if let Some(date) = filter.due_before {
-            query = query.filter(listings::due.lt(date_text(date)));
-        }
-        query = match filter.owner {
-            Some(Some(owner)) => query.filter(listings::owner_id.eq(owner.0)),
-            Some(None) => query.filter(listings::owner_id.is_null()),
-            None => query,
-        };
-        query = if filter.waiting {
-            query.filter(listings::waiting.eq(true)).order((
-                listings::due,
-                listings::updated_at,
-                listings::reference,
-            ))
-        } else {
-            query.order((listings::updated_at.desc(), listings::reference.desc()))
-        };
-        Ok(query.offset(window.offset).limit(window.limit).load(self.sql())?)
+            query = if filter.waiting {
+                query.filter(listings::waiting.eq(true)).order((
+                    listings::due,
+                    listings::updated_at,
+                    listings::reference,
+                ))
+            } else {
+                query.order((listings::updated_at.desc(), listings::reference.desc()))
+            };
+            Ok(query.offset(window.offset).limit(window.limit).load(sql)?)
+        })
     }
 }

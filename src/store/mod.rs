@@ -1,5 +1,15 @@
 //! The database: SQLite or PostgreSQL, with each query written once. Only this module has SQL.
 
+/// For a query that most requests make. Through `Db::sql`, Diesel writes a query's SQL several times at each run.
+macro_rules! directly {
+    ($db:expr, |$connection:ident| $query:expr) => {
+        match $db.sql() {
+            super::AnyConnection::Postgres($connection) => $query,
+            super::AnyConnection::Sqlite($connection) => $query,
+        }
+    };
+}
+
 mod access;
 mod accounts;
 mod antennas;

@@ -28,8 +28,8 @@ impl Db {
     /// Writes nothing if there is no such file.
     pub fn read_shared_file(&mut self, file: &str, sink: &mut impl Write) -> Result<()> {
         for index in 0_i64.. {
-            let piece = shared_files.find((file, index)).select(content).get_result(self.sql());
-            let piece: Vec<u8> = piece.optional()?.unwrap_or_default();
+            let piece = shared_files.find((file, index)).select(content);
+            let piece: Vec<u8> = directly!(self, |sql| piece.get_result(sql)).optional()?.unwrap_or_default();
             sink.write_all(&piece)?;
             if (piece.len() as u64) < PIECE_BYTES {
                 break;

@@ -232,7 +232,8 @@ impl Db {
         let mut by_subject: HashMap<String, Vec<Site>> = HashMap::new();
         for names in names.chunks(NAMES_PER_QUERY) {
             let query = sites::table.filter(sites::reference.eq_any(names));
-            for row in query.order((sites::reference, sites::position)).load::<SiteRow>(self.sql())? {
+            let query = query.order((sites::reference, sites::position));
+            for row in directly!(self, |sql| query.load::<SiteRow>(sql))? {
                 by_subject.entry(row.reference.clone()).or_default().push(row.read()?);
             }
         }

@@ -127,8 +127,8 @@ impl Db {
         let own = timeline::table
             .left_join(drafts::table.on(beside_first))
             .filter(timeline::subject.eq(reference.as_str()));
-        let rows: Vec<(EntryRow, Option<String>)> =
-            own.order(timeline::position).select((ENTRY, drafts::content.nullable())).load(self.sql())?;
+        let query = own.order(timeline::position).select((ENTRY, drafts::content.nullable()));
+        let rows: Vec<(EntryRow, Option<String>)> = directly!(self, |sql| query.load(sql))?;
         let (rows, drafts): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         let entries = self.read_entries::<CaseEntry>(reference.as_str(), rows)?;
         let mut entries = entries.into_iter().map(Judged::into_parts);
@@ -213,7 +213,7 @@ impl Db {
 
     fn entries<T: Stored>(&mut self, subject: &str) -> Result<Vec<T>> {
         let in_order = timeline::table.filter(timeline::subject.eq(subject)).order(timeline::position);
-        let rows = in_order.select(ENTRY).load(self.sql())?;
+        let rows = directly!(self, |sql| in_order.select(ENTRY).load(sql))?;
         self.read_entries(subject, rows)
     }
 

@@ -19,7 +19,7 @@ use crate::common::lock;
 /// Few enough that a flood of sign-ins, at 19 MiB a hash, cannot exhaust memory.
 const OF_A_KIND_PER_CORE: usize = 8;
 /// A crowd of threads would starve the one that holds the write lock, and then every writer would queue behind it.
-const STARTING_PER_CORE: usize = 2;
+const STARTING_PER_CORE: usize = 3;
 /// After this a request is a slow one, and no longer keeps the next from starting.
 const HEAD_START: Duration = Duration::from_millis(25);
 /// So that one party's cannot take every thread.

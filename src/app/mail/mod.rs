@@ -152,7 +152,7 @@ impl Mailer {
             .multipart(
                 MultiPart::alternative()
                     .singlepart(self.plain_part(readable(&plain).into()))
-                    .singlepart(SinglePart::html(readable_html(&html))),
+                    .singlepart(SinglePart::html(readable_html(html))),
             )?;
         Ok(Parcel { to: to.email, content: message.formatted() })
     }

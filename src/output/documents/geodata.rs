@@ -147,5 +147,5 @@ impl Kml<'_> {
 }
 
 pub fn kml(features: &[Feature]) -> anyhow::Result<Vec<u8>> {
-    Ok(readable_html(&Kml { features }.render()?).into_bytes())
+    Ok(readable_html(Kml { features }.render()?).into_bytes())
 }

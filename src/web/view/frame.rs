@@ -42,7 +42,8 @@ impl Framed<'_> {
 
 /// Explains whichever terms the page uses.
 fn terms(page: &Page, content: &Html) -> Option<Html> {
-    let used = glossary::used_in(&content.words().chain([page.lead.as_str()]).collect::<Vec<_>>().join(" "));
+    let runs = content.words().chain([page.lead.as_str()]).map(str::trim_ascii).filter(|run| !run.is_empty());
+    let used = glossary::used_in(&runs.collect::<Vec<_>>().join(" "));
     (!used.0.is_empty() && !page.is_plain).then(|| blocks(&[used.block()]))
 }
 
@@ -93,5 +94,5 @@ pub fn frame(request: &Request, page: &Page) -> askama::Result<String> {
         privacy_notice: privacy::link(&request.app.settings),
         version: &VERSION,
     };
-    Ok(readable_html(&framed.render()?))
+    Ok(readable_html(framed.render()?))
 }

@@ -43,7 +43,8 @@ impl Html {
 
     /// The runs of text between its tags.
     fn words(&self) -> impl Iterator<Item = &str> {
-        self.0.split('<').filter_map(|run| Some(run.split_once('>')?.1))
+        let after_tags = memchr::memchr_iter(b'>', self.0.as_bytes()).map(|end| &self.0[end + 1..]);
+        after_tags.map(|rest| &rest[..memchr::memchr(b'<', rest.as_bytes()).unwrap_or(rest.len())])
     }
 }
 
