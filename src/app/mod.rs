@@ -5,6 +5,7 @@ mod bell;
 pub mod casework;
 pub mod check;
 pub mod database;
+pub mod editions;
 pub mod folder;
 pub mod jobs;
 pub mod mail;

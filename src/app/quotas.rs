@@ -68,9 +68,13 @@ impl Standing {
         let quotas = self.quotas;
         if more.drafts > 0 && used.drafts + more.drafts > quotas.drafts {
             return Some(format!(
-                "{name} has used {} of its quota of {}. Withdrawing or sending one makes room.",
+                "{name} has used {} of its quota of {}. Withdrawing or sending {} makes room.",
                 used.drafts,
-                counted(quotas.drafts as usize, "draft")
+                counted(quotas.drafts as usize, "draft"),
+                match used.drafts + more.drafts - quotas.drafts {
+                    1 => "one".to_owned(),
+                    over => format!("{over} of them"),
+                }
             ));
         }
         if more.messages > 0 && used.messages + more.messages > quotas.messages {

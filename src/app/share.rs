@@ -2,10 +2,12 @@
 //! which is how each server's directory comes to hold the same ones.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::engine::rules::Editions;
 use crate::intake::files;
 use crate::store::{Db, Store};
 
@@ -73,14 +75,41 @@ impl Share {
         Ok(Some(String::from_utf8(checksum)?).filter(|checksum| !checksum.is_empty()))
     }
 
-    /// Shares what is here, and makes this directory's terrain every server's.
-    pub fn publish(&self, store: &Store) -> Result<()> {
-        self.offer(store, true)
+    /// Shares what is here, and makes the terrain with this `checksum` every server's.
+    pub fn publish(&self, store: &Store, checksum: Option<&str>) -> Result<()> {
+        self.offer(store)?;
+        checksum.filter(|_| store.is_shared).map_or(Ok(()), |checksum| {
+            store.sharing(CURRENT_TERRAIN, |db| db.share_file(CURRENT_TERRAIN, checksum.as_bytes()))
+        })
+    }
+
+    /// Makes the shared terrain this directory's, for a command that cannot ask the database.
+    pub fn follow(&self, store: &Store) -> Result<()> {
+        let local = fs::read_to_string(self.folder.join(CURRENT_TERRAIN)).ok();
+        let Some(chosen) = self.chosen_terrain(store)?.filter(|chosen| Some(chosen) != local.as_ref()) else {
+            return Ok(());
+        };
+        self.fetch(store, &format!("terrain/{chosen}.grid"))?;
+        self.put(CURRENT_TERRAIN, |file| Ok(file.write_all(chosen.as_bytes())?))
+    }
+
+    /// Adds to this directory's `editions` those that only the database has.
+    pub fn complete(&self, store: &Store, mut editions: Editions) -> Result<Editions> {
+        let mut db = store.db()?;
+        for name in db.shared_file_names()? {
+            if name.starts_with("editions/") && !self.folder.join(&name).exists() {
+                let mut text = Vec::new();
+                db.read_shared_file(&name, &mut text)?;
+                let added = editions.add(&String::from_utf8(text)?);
+                added.with_context(|| format!("the shared {name} is not a usable edition"))?;
+            }
+        }
+        Ok(editions)
     }
 
     /// What a server does as it starts: it shares what the database lacks, and takes every edition.
     pub fn join(&self, store: &Store) -> Result<()> {
-        self.offer(store, false)?;
+        self.offer(store)?;
         let shared = store.db()?.shared_file_names()?;
         shared
             .iter()
@@ -88,17 +117,13 @@ impl Share {
             .try_for_each(|name| self.fetch(store, name))
     }
 
-    fn offer(&self, store: &Store, choose_terrain: bool) -> Result<()> {
+    fn offer(&self, store: &Store) -> Result<()> {
         if !store.is_shared {
             return Ok(());
         }
         for name in self.local_names()? {
             let path = self.folder.join(&name);
-            let is_wanted = |db: &mut Db| {
-                anyhow::Ok(
-                    (name == CURRENT_TERRAIN && choose_terrain) || !db.shared_file_names()?.contains(&name),
-                )
-            };
+            let is_wanted = |db: &mut Db| anyhow::Ok(!db.shared_file_names()?.contains(&name));
             if is_wanted(&mut store.db()?)? {
                 // Asked again, because another server may have shared it meanwhile.
                 store.sharing(&name, |db| match is_wanted(db)? {
@@ -120,9 +145,7 @@ impl Share {
 
     /// Brings everything here, and names it.
     pub fn gather(&self, store: &Store) -> Result<Vec<String>> {
-        if let Some(checksum) = self.chosen_terrain(store)? {
-            self.put(CURRENT_TERRAIN, |file| Ok(std::io::Write::write_all(file, checksum.as_bytes())?))?;
-        }
+        self.follow(store)?;
         let shared = store.db()?.shared_file_names()?;
         shared.iter().try_for_each(|name| self.fetch(store, name))?;
         self.local_names()

@@ -60,19 +60,20 @@ impl App {
 
     pub fn install_terrain(&self, terrain: &Terrain) -> Result<()> {
         self.shelf.install(terrain)?;
-        self.share_terrain()
+        self.share_terrain(&terrain.description().checksum)
     }
 
-    /// Makes this data directory's terrain that of every server on the database.
-    pub fn share_terrain(&self) -> Result<()> {
-        self.share.publish(&self.store)
+    /// Makes a terrain of this data directory that of every server on the database.
+    pub fn share_terrain(&self, checksum: &str) -> Result<()> {
+        self.share.publish(&self.store, Some(checksum))
     }
 
     pub fn fetch_terrain(&self, watcher: &Watcher) -> Result<()> {
         let source = &self.settings.terrain_source;
         let edition = self.edition();
-        terrain::fetch(source, &self.shelf, edition.zone_bounds(), edition.terrain_window(), watcher)?;
-        self.share_terrain()
+        let (fetched, _) =
+            terrain::fetch(source, &self.shelf, edition.zone_bounds(), edition.terrain_window(), watcher)?;
+        self.share_terrain(&fetched.checksum)
     }
 
     /// The terrain for a map's background, which a map can do without.

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use super::output;
 use crate::app::settings::Settings;
-use crate::app::{App, database};
 use crate::engine::assessment::{Entry, Place, Transmitter};
 use crate::engine::rules::Edition;
 use crate::engine::terrain::Terrain;
@@ -44,25 +43,13 @@ pub fn read(path: &Path) -> Result<Vec<u8>, BadInput> {
     Ok(bytes)
 }
 
-/// The site's, or this directory's if its database cannot say.
-pub fn installed_terrain(settings: &Settings) -> anyhow::Result<Option<Arc<Terrain>>> {
-    if settings.database_url.is_empty() || database::check(settings).is_ok() {
-        return App::terrain_of(settings);
-    }
-    output::tell(
-        "note",
-        "the database cannot be asked which terrain the site uses, so this is the data directory's",
-    );
-    settings.terrain_shelf().current()
-}
-
 /// The one at `path`, or else the installed one, if there is one.
 pub fn terrain(
     path: Option<&Path>,
     edition: &Edition,
     settings: &Settings,
 ) -> anyhow::Result<Option<Arc<Terrain>>> {
-    let Some(path) = path else { return installed_terrain(settings) };
+    let Some(path) = path else { return super::site::terrain(settings) };
     let read = intake::terrain::import(&[path.to_owned()], edition.terrain_window());
     Ok(Some(Arc::new(read.map_err(BadInput::because)?)))
 }

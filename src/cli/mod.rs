@@ -12,6 +12,7 @@ mod records;
 mod register;
 mod screen;
 mod serve;
+mod site;
 mod siting_map;
 mod terrain;
 mod watchdog;
@@ -23,9 +24,8 @@ use clap::{Parser, Subcommand};
 
 use crate::app::settings::{Settings, Sources};
 use crate::app::{Mode, folder, mode_of_folder};
-use crate::common::calendar::{Clock, perth_date};
-use crate::engine::rules::Edition;
 use input::BadInput;
+use site::edition_in_force;
 
 /// Screening, interference assessment and casework under ACMA's RALI MS 32
 #[derive(Parser)]
@@ -174,9 +174,4 @@ fn perform(command: Command, settings: Settings) -> anyhow::Result<()> {
         Command::Demo(arguments) => serve::demo(&arguments, settings),
         Command::Serve => serve::serve(settings),
     }
-}
-
-fn edition_in_force(settings: &Settings) -> anyhow::Result<Edition> {
-    let editions = settings.editions().map_err(BadInput::because)?;
-    Ok(editions.in_force(perth_date(Clock::default().now())).clone())
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::input::{self, BadInput};
+use super::input::BadInput;
 use super::progress::Bar;
-use super::{edition_in_force, output};
+use super::{edition_in_force, output, site};
 use crate::app::App;
 use crate::app::settings::Settings;
 use crate::engine::geo::{Bounds, Position};
@@ -64,11 +64,15 @@ fn credit(text: &str) -> Result<String, String> {
 pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
     let shelf = settings.terrain_shelf();
     let edition = edition_in_force(settings)?;
+    // Opened first, so that a database that is down leaves the data directory as it was.
+    let installs = matches!(command, Command::Fetch | Command::Import { .. });
+    let shares = installs && settings.database_url.starts_with("postgres");
+    let app = shares.then(|| App::for_command(settings.clone())).transpose()?;
     let installed = |description: &Description, lattice: &Lattice| {
         // Servers that share a database take their terrain from it.
         let mut place = format!("in {}", settings.data_dir.display());
-        if settings.database_url.starts_with("postgres") {
-            App::for_command(settings.clone())?.share_terrain()?;
+        if let Some(app) = &app {
+            app.share_terrain(&description.checksum)?;
             place += ", and through the database on every server of the site";
         }
         let facts = describe(description, lattice, &edition);
@@ -102,7 +106,7 @@ pub fn run(command: &Command, settings: &Settings) -> anyhow::Result<()> {
             drop(bar);
             installed(&description, &mosaic.lattice)
         }
-        Command::Info => output::print(match input::installed_terrain(settings)? {
+        Command::Info => output::print(match site::terrain(settings)? {
             Some(terrain) => describe(terrain.description(), terrain.lattice(), &edition),
             None => format!(
                 "No terrain is installed, so every assessment is indicative. Run: {}\n",
@@ -121,8 +125,9 @@ fn height(path: Option<&Path>, position: Position, settings: &Settings) -> anyho
         Some(path) => terrain::import(&[path.to_owned()], Bounds::around(position, NEIGHBOURHOOD))
             .map_err(BadInput::because)?
             .into(),
-        None => input::installed_terrain(settings)?
-            .ok_or(BadInput::because("no terrain is installed; give --terrain"))?,
+        None => {
+            site::terrain(settings)?.ok_or(BadInput::because("no terrain is installed; give --terrain"))?
+        }
     };
     let missing = || BadInput::because(format!("{} has no height at {position}", terrain.description().name));
     Ok(terrain.height(position).ok_or_else(missing)?)

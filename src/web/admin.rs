@@ -7,15 +7,18 @@ use super::view::{self, Cell, Grid, Html, Link, Page, Tag};
 use super::{mail, privacy, register, single_sign_on, terrain};
 use crate::app::database::{self, Health};
 use crate::app::operations::{self, QueuedJob};
-use crate::app::{App, AppResult, secrets};
+use crate::app::{App, AppResult, editions, secrets};
 use crate::common::calendar::{real_time, show_date, show_moment};
 use crate::output::text::{Block, Facts, Tone};
 
 pub fn status(request: &Request) -> AppResult<Reply> {
     let app = request.app;
     let link = if app.has_terrain()? { "See or replace the terrain" } else { "Install the terrain" };
+    let discarded = (request.query.get("done") == "discard")
+        .then(|| Block::callout(Tone::Good, "The letter has been discarded", ""));
     let page = Page::new("Service")
         .lead("What this site needs before people rely on it, and how it is running.")
+        .with_blocks(discarded.as_slice())
         .with_blocks(&[Block::heading("Database"), database_state(app)])
         .with(mail::section(request)?)
         .with_blocks(&[Block::heading("Secrets"), key(request)?])
@@ -79,14 +82,20 @@ fn staff(request: &Request) -> AppResult<Block> {
     })
 }
 
-fn editions(app: &App) -> [Block; 3] {
+fn editions(app: &App) -> Vec<Block> {
     let facts = app.editions.all().fold(Facts::default(), |facts, edition| {
         let state = if edition.name == app.edition().name { ", in force now" } else { "" };
         facts.with(format!("From {}", show_date(edition.effective)), format!("{}{state}", edition.name))
     });
     let folder = app.settings.data_dir.join("editions");
     let later = format!("A later edition is a file in {}, which is read at start-up.", folder.display());
-    [Block::heading("Rules"), facts.block(), Block::small_print(later)]
+    let behind =
+        editions::unloaded(app).map(|why| Block::callout(Tone::Bad, "The rules are out of date", why));
+    [Block::heading("Rules")]
+        .into_iter()
+        .chain(behind)
+        .chain([facts.block(), Block::small_print(later)])
+        .collect()
 }
 
 fn job_row(request: &Request, job: &QueuedJob) -> Vec<Cell> {
@@ -121,10 +130,9 @@ pub fn retry(request: &Request) -> AppResult<Reply> {
 
 pub fn discard(request: &Request) -> AppResult<Reply> {
     let (person, id) = (request.person()?, request.parameter("id")?);
-    let back = || Ok(Reply::Redirect("/admin".to_owned()));
     let jobs = operations::jobs(request.app, person)?;
     let Some(letter) = jobs.iter().find(|job| job.id == id && job.is_undelivered_letter()) else {
-        return back();
+        return Ok(Reply::Redirect("/admin".to_owned()));
     };
     let facts = Facts::default().with("To", &letter.subject).maybe("Last error", letter.error.as_ref());
     let page = Page::new("Discard this letter?")
@@ -133,6 +141,6 @@ pub fn discard(request: &Request) -> AppResult<Reply> {
         .with_blocks(&[facts.block()]);
     Form::post(request, "Discard the letter").finish(page, Some(()), |()| {
         operations::discard_letter(request.app, person, id)?;
-        back()
+        Ok(Reply::Redirect("/admin?done=discard".to_owned()))
     })
 }

@@ -16,7 +16,11 @@ fn test_button(request: &Request, label: &str) -> Html {
 
 fn verdict(request: &Request, status: &Status) -> Block {
     if let Some(outage) = &status.outage {
-        let text = format!("{} Letters are kept, and go by themselves once it is mended.", outage.advice);
+        let mut text = format!("{} Letters are kept, and go by themselves once it is mended.", outage.advice);
+        if outage.needs_letter {
+            text += " This stays until a letter or a test message goes. If only one letter is being refused, you can \
+                     discard it under Jobs below.";
+        }
         return Block::callout(Tone::Bad, "Mail is not being sent", text);
     }
     if let Some(folder) = request.app.mailer.folder() {

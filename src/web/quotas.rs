@@ -11,6 +11,7 @@ use crate::workflow::OrganisationId;
 use crate::workflow::quota::Amounts;
 
 const LARGEST: i64 = 1_000_000_000;
+const NEAR_PERCENT: i64 = 80;
 const TITLES: [&str; 3] = ["Storage", "Drafts", "Messages today"];
 
 /// In the order of `TITLES`.
@@ -33,7 +34,7 @@ fn facts(standing: &Standing) -> Block {
 fn fullness(standing: &Standing) -> Tag {
     match standing.percent_used() {
         100.. => Tag::new(Tone::Bad, "At a quota"),
-        80..100 => Tag::new(Tone::Caution, "Near a quota"),
+        NEAR_PERCENT..100 => Tag::new(Tone::Caution, "Near a quota"),
         _ => Tag::new(Tone::Good, "Has room"),
     }
 }
@@ -41,7 +42,12 @@ fn fullness(standing: &Standing) -> Tag {
 /// For an applicant's own organisation.
 pub fn own(request: &Request) -> AppResult<[Block; 3]> {
     let (standing, contact) = quotas::own(request.app, request.person()?)?;
-    Ok([Block::heading("Quotas"), facts(&standing), Block::small_print(format!("For more, ask {contact}."))])
+    let more = format!("For more, ask {contact}.");
+    let more = match standing.percent_used() {
+        ..NEAR_PERCENT => Block::small_print(more),
+        _ => Block::callout(Tone::Caution, fullness(&standing).text, more),
+    };
+    Ok([Block::heading("Quotas"), facts(&standing), more])
 }
 
 pub fn list(request: &Request) -> AppResult<Reply> {

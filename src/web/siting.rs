@@ -153,6 +153,7 @@ fn answer(
     plots: &Plots,
     is_highest: bool,
     edition: &Edition,
+    terrain: Option<&Terrain>,
 ) -> Vec<Block> {
     let mut blocks = assessment::working(trial, finding, plots, edition);
     blocks.truncate(
@@ -169,7 +170,8 @@ fn answer(
         .with("Site", trial.position)
         .maybe("EIRP, in every direction", eirp)
         .maybe("Margin at the centre", finding.centre().map(|test| test.margin))
-        .maybe("Least margin in the area", finding.area().map(|test| test.margin));
+        .maybe("Least margin in the area", finding.area().map(|test| test.margin))
+        .maybe("Terrain", terrain.filter(|_| eirp.is_some()).map(Terrain::description));
     blocks.push(facts.block());
     blocks
 }
@@ -199,7 +201,8 @@ pub fn show(request: &Request) -> AppResult<Reply> {
         }
         let mut trial = trial.clone();
         let (finding, plots) = assess(request, &mut trial, question.eirp.is_none())?;
-        content.answer = answer(&trial, &finding, &plots, question.eirp.is_none(), edition);
+        content.answer =
+            answer(&trial, &finding, &plots, question.eirp.is_none(), edition, terrain.as_deref());
         if request.signed_in().is_none_or(|account| account.person.role == Role::Applicant) {
             content.case_query = Some(super::public::as_query(&question.entry));
         }

@@ -62,6 +62,9 @@ fn a_printed_command_finds_the_sites_database_and_one_without_its_settings_is_re
         assert!(refusal.contains("has a database_url") && refusal.contains("site.toml"), "{refusal}");
     }
     assert!(!data.join("quietzone.sqlite").exists());
+    assert!(
+        elsewhere.run(&[&["terrain", "info"][..], &data_dir].concat()).errors.contains("may be out of date")
+    );
 }
 
 #[test]

@@ -86,6 +86,10 @@ fn the_terrain_is_described_while_the_database_is_down() {
     program.write("quietzone.toml", format!("database_url = 'postgres://quietzone@{unused}/quietzone'"));
     let run = program.run(&["terrain", "info"]);
     assert!(run.out.contains("own.asc") && run.errors.contains("cannot be asked"), "{run:?}");
+
+    program.write("new.asc", "ncols 2 nrows 2 xllcorner 116 yllcorner -27 cellsize 0.5 5 6 7 8");
+    assert_eq!(program.run(&["terrain", "import", "new.asc"]).status, Some(1));
+    assert!(program.run(&["terrain", "info"]).out.contains("own.asc"));
 }
 
 #[test]

@@ -88,11 +88,6 @@ pub fn settle(before: &Draft, after: &mut Draft, parser: &Parser, terrain: Optio
 }
 
 fn apply(case: &mut Case, change: DraftChange, parser: &Parser) -> AppResult<()> {
-    let ensure_as_shown = |draft: &Draft, key: u32, was: &str| match draft.get(key) {
-        Some(entry) if fingerprint(entry) == was => Ok(()),
-        Some(_) => Err(Failure::Stale(vec!["This transmitter was edited.".to_owned()])),
-        None => Err(Failure::Stale(vec!["This transmitter was removed.".to_owned()])),
-    };
     match change {
         DraftChange::Add(entries) => {
             ensure_room(case.draft.entries().len() + entries.len())?;
@@ -101,11 +96,11 @@ fn apply(case: &mut Case, change: DraftChange, parser: &Parser) -> AppResult<()>
             }
         }
         DraftChange::Replace { key, was, entry } => {
-            ensure_as_shown(&case.draft, key, was)?;
+            ensure_as_shown(&case.draft, key, was, Some(&entry))?;
             case.draft.replace(key, entry);
         }
         DraftChange::ReplaceWithSite { key, was, entry } => {
-            ensure_as_shown(&case.draft, key, was)?;
+            ensure_as_shown(&case.draft, key, was, Some(&entry))?;
             let (entries, spare) = case.draft.network_mut();
             network::replace_with_site(entries, spare, (key, entry), |(key, entry)| {
                 parser.parse(*key, entry).ok()
@@ -128,11 +123,16 @@ fn apply(case: &mut Case, change: DraftChange, parser: &Parser) -> AppResult<()>
             ensure_room(case.draft.entries().len())?;
         }
         DraftChange::Remove { key, was } => {
-            ensure_as_shown(&case.draft, key, was)?;
+            ensure_as_shown(&case.draft, key, was, None)?;
             case.draft.remove(key);
         }
         DraftChange::Discard { was } => {
             ensure_draft_is(case, was)?;
+            if case.is_outdated() {
+                return Err(Failure::blocked(
+                    "The licence has changed since the current revision, and going back to it would undo that.",
+                ));
+            }
             let licensed = case.basis.as_ref().map(|basis| &basis.held.transmitters[..]);
             let kept = case
                 .current()
@@ -144,6 +144,20 @@ fn apply(case: &mut Case, change: DraftChange, parser: &Parser) -> AppResult<()>
         }
     }
     Ok(())
+}
+
+/// Names what sending `typed` again would write over.
+fn ensure_as_shown(draft: &Draft, key: u32, was: &str, typed: Option<&Entry>) -> AppResult<()> {
+    let Some(now) = draft.get(key) else {
+        return Err(Failure::Stale(vec!["This transmitter was removed.".to_owned()]));
+    };
+    if fingerprint(now) == was {
+        return Ok(());
+    }
+    let differing = typed.into_iter().flat_map(|typed| typed.changes_from(now)).map(|(field, typed)| {
+        format!("Its {} is now “{}”, and this form has “{typed}”.", field.name(), now.get(field))
+    });
+    Err(Failure::Stale(["This transmitter was edited.".to_owned()].into_iter().chain(differing).collect()))
 }
 
 pub(super) fn ensure_room(transmitters: usize) -> AppResult<()> {

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 
+use super::visibility::weigh_terrain;
 use super::{fingerprint, issuing};
 use crate::app::spool::Spool;
 use crate::app::{App, AppResult, Failure};
@@ -76,7 +77,7 @@ fn state(app: &App, case: &Case) -> Result<String> {
 
 /// Draws the case as it is now, whenever it was asked for.
 pub fn prepare_pack(app: &App, reference: &Reference) -> Result<()> {
-    let case = app.store.db()?.case(reference)?.context("the case does not exist")?;
+    let mut case = app.store.db()?.case(reference)?.context("the case does not exist")?;
     if !case.previews().contains(&PACK) {
         return Ok(());
     }
@@ -85,6 +86,7 @@ pub fn prepare_pack(app: &App, reference: &Reference) -> Result<()> {
     if app.store.db()?.prepared_pieces(reference, &state)? > 0 {
         return Ok(());
     }
+    weigh_terrain(app, &mut case)?;
     let pack = issuing::draft(app, &case, PACK)?;
     app.store.write(|db| db.add_prepared_pack(reference, &state, &pack, app.clock.now()))
 }

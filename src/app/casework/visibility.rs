@@ -9,11 +9,16 @@ use crate::workflow::{Organisation, Person, Role, Side};
 /// A case that `person` may not see answers exactly as one that does not exist.
 pub fn view_case(app: &App, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
     let (mut case, side) = visible_case(&mut app.store.db()?, person, reference)?;
+    weigh_terrain(app, &mut case)?;
+    Ok((case, side))
+}
+
+pub(super) fn weigh_terrain(app: &App, case: &mut Case) -> anyhow::Result<()> {
     if let Some(used) = case.terrain_in_use() {
         case.terrain_is_replaced =
             app.terrain_checksum()?.is_some_and(|installed| installed != used.checksum);
     }
-    Ok((case, side))
+    Ok(())
 }
 
 pub(super) fn visible_case(db: &mut Db, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {

@@ -13,9 +13,8 @@ use anyhow::{Result, anyhow};
 use chrono::TimeDelta;
 use strum::IntoEnumIterator;
 
-use crate::app::App;
-use crate::app::casework;
 use crate::app::mail::{self, Rejected};
+use crate::app::{App, casework, editions};
 use crate::engine::assessment::Progress;
 use crate::intake::terrain::{Interrupted, Watcher};
 use crate::store::{Job, Lane, QueuedJob};
@@ -125,7 +124,10 @@ pub fn make_rounds(app: &App) -> Result<()> {
         db.forget_receipts_before(week_ago)?;
         db.forget_access_before(week_ago)
     })?;
-    reminded
+    if let Some(why) = editions::unloaded(app) {
+        tracing::error!("{why}");
+    }
+    app.share.follow(&app.store).and(reminded)
 }
 
 /// Runs every waiting assessment on this thread, for a caller that has started no workers.

@@ -28,6 +28,8 @@ pub struct Outage {
     pub since: Moment,
     pub cause: String,
     pub advice: &'static str,
+    /// Only sending a letter can show that it is over.
+    pub needs_letter: bool,
 }
 
 /// It holds no case's content. Only an administrator is shown an outage's cause.
@@ -39,6 +41,7 @@ pub fn status(app: &App) -> Result<Status> {
         since,
         advice: fault.trouble.parse().unwrap_or(Trouble::Server).advice(),
         cause: fault.cause,
+        needs_letter: fault.needs_letter,
     });
     Ok(Status {
         sent_at: state.sent_at,

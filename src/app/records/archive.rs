@@ -113,6 +113,6 @@ pub fn restore(app: &App, path: &Path) -> Result<Verified> {
         db.upgrade_rows()?;
         verify_in(db, FORMAT, Some(manifest.head.as_str()).filter(|head| !head.is_empty()))
     })?;
-    app.share_terrain()?;
+    app.share.publish(&app.store, app.shelf.current_checksum()?.as_deref())?;
     Ok(verified)
 }

@@ -2,11 +2,12 @@
 
 use super::REGISTER_CREDIT;
 use crate::engine::units::counted;
-use crate::intake::licences::{Agreement, Listed, show_rows};
+use crate::intake::licences::{Agreement, Listed, STATUS_NOTE, show_rows};
 use crate::workflow::{Letter, Person, Text};
 
 /// Stands for a part of an agreement that the spreadsheet did not have.
 pub const NOT_RECORDED: &str = "Not recorded";
+pub const ENDED_IN_THE_FILE: &str = "The spreadsheet that it was imported from says so.";
 const DISAGREES: &str = "ACMA's register disagrees:";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +59,11 @@ pub fn source(file: &str, reason: &str, listed: &Listed) -> Option<Text> {
 /// The line of a `source` that says where ACMA's register differs.
 pub fn disagreement(source: &str) -> Option<&str> {
     source.lines().rfind(|line| line.starts_with(DISAGREES))
+}
+
+/// The line of a `source` that says that the licence was suspended, or ended early.
+pub fn status(source: &str) -> Option<&str> {
+    source.lines().find(|line| line.starts_with(STATUS_NOTE))
 }
 
 pub fn to_other_side(to: &str, actor: &Person, tally: Tally) -> Letter {

@@ -53,6 +53,13 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
 
     let mut form = Form::post(request, words.label);
     let seen = form.seen(case.timeline_for(viewed.side).count());
+    let is_unwarned = kind.is_checked_first()
+        && form.guard("replaced", case.terrain_is_replaced) == "false"
+        && case.terrain_is_replaced;
+    let ensure_warned = || match is_unwarned {
+        true => Err(Failure::Stale(vec!["The site's terrain was replaced.".to_owned()])),
+        false => Ok(()),
+    };
     let action = fields::read(&mut form, kind, viewed)?;
     let person = &on_behalf::with_evidence(&mut form, viewed.person, kind.proof());
     let actor = Actor { seen, person, ..request.actor()? };
@@ -61,6 +68,7 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
         form.relabel("Check your answers");
         if request.step() != "confirm" {
             let checked = form.submit(action, |action| {
+                ensure_warned()?;
                 casework::check(request.app, actor, case, &action).map(|_| action)
             })?;
             return Ok(match checked {
@@ -74,6 +82,7 @@ fn take(viewed: &Viewed, kind: ActionKind) -> AppResult<Reply> {
         }
     }
     form.finish(page.with(background), action, |action| {
+        ensure_warned()?;
         casework::act(request.app, actor, case, &action)?;
         Ok(Reply::Redirect(format!("{}?done={}", viewed.url, kind.slug())))
     })
@@ -94,7 +103,7 @@ pub fn share(request: &Request) -> AppResult<Reply> {
         Ok(Reply::Redirect(if at_once {
             format!("{}?done=share", viewed.url)
         } else {
-            "/organisation?done=1".to_owned()
+            "/organisation?invited=1".to_owned()
         }))
     })
 }

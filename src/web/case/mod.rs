@@ -28,9 +28,10 @@ mod wording;
 pub mod workbench;
 
 use super::request::Request;
-use super::view::{Choices, Link, Page, Tag};
+use super::view::{self, Choices, Link, Page, Tag};
 use crate::app::casework::{self, CaseLicence};
 use crate::app::{AppResult, Failure};
+use crate::output::text::case::standing;
 use crate::output::text::{Block, Tone};
 use crate::workflow::case::{ActionKind, Case, Consultation, Reference, Revision, Stage, available};
 use crate::workflow::licence::Status;
@@ -76,16 +77,11 @@ fn ended_early(licences: &[CaseLicence]) -> Vec<Block> {
 }
 
 fn replaced_terrain(case: &Case) -> Option<Block> {
-    let used = case.terrain_in_use().filter(|_| case.terrain_is_replaced)?;
     let next = match case.stage.is_before_submission() {
-        true => "A new revision is assessed on it.",
+        true => "To see them, the applicant assesses a new revision.",
         false => "What if tries a transmitter on it, and ACMA can return the case to be assessed again.",
     };
-    let text = format!(
-        "It was assessed on {}. Its margins may be worse on the terrain that is installed now. {next}",
-        used.name
-    );
-    Some(Block::callout(Tone::Caution, "The terrain has been replaced since this result", text))
+    standing::replaced_terrain(case, next)
 }
 
 impl Viewed<'_> {
@@ -126,6 +122,7 @@ impl Viewed<'_> {
                 Tag::new(Tone::Neutral, case.kind().label()),
             ],
             tabs,
+            caution: replaced_terrain(case).map(|caution| view::blocks(&[caution])),
             ..Page::new(&case.details.title)
         }
     }
@@ -181,7 +178,7 @@ impl Viewed<'_> {
             return None;
         }
         let mut ways = self.applicants_choices([ActionKind::AddRevision]).open;
-        ways.push(self.link("Discard the changes", "/transmitters/discard"));
+        ways.extend((!case.is_outdated()).then(|| self.link("Discard the changes", "/transmitters/discard")));
         Some(ways)
     }
 }

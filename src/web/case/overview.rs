@@ -113,11 +113,7 @@ pub fn overview(request: &Request) -> AppResult<Reply> {
             .for_each(|link| link.href = format!("{}#consult", request.address()));
     }
     let overview = Overview {
-        cautions: super::ended_early(&licences)
-            .into_iter()
-            .chain(namesake)
-            .chain(super::replaced_terrain(case))
-            .collect(),
+        cautions: super::ended_early(&licences).into_iter().chain(namesake).collect(),
         case,
         url: &viewed.url,
         just_done: just_done(&viewed),
@@ -188,7 +184,7 @@ pub(super) fn turn(viewed: &Viewed, task: &Task) -> Turn {
 }
 
 fn ways_to_do(viewed: &Viewed, task: &Task) -> Choices {
-    use ActionKind::{AddRevision, RequestConsultation, Write};
+    use ActionKind::{AddRevision, RequestConsultation, Submit, Write};
     if viewed.case.draft.entries().is_empty() && task.actions == [AddRevision] {
         let open = vec![
             viewed.link("Add a transmitter", "/transmitters/new"),
@@ -200,6 +196,9 @@ fn ways_to_do(viewed: &Viewed, task: &Task) -> Choices {
         return viewed.choices(task.actions.iter().copied());
     }
     let mut choices = viewed.applicants_choices(task.actions.iter().copied());
+    if task.actions.contains(&Submit) && viewed.case.is_spared_on_replaced_terrain() {
+        choices.open.splice(..0, viewed.applicants_choices([AddRevision]).open);
+    }
     if matches!(task.actions, [AddRevision | Write | RequestConsultation]) {
         choices.open.push(viewed.link("Edit the transmitters", "/transmitters"));
         if viewed.case.stage == Stage::Draft && viewed.case.could_comply_instead() {

@@ -51,7 +51,8 @@ impl<'a> Summary<'a> {
             None if !waiting.is_among_all() => "Imported. Check it, and tick it to confirm it",
             None => "Imported",
         };
-        let summary = Self::of(&licence.held, &licence.organisation.name, note);
+        let note = waiting.status_in_the_file().map_or(note.to_owned(), |status| format!("{note}. {status}"));
+        let summary = Self::of(&licence.held, &licence.organisation.name, &note);
         Self {
             id: Some(licence.id),
             claim: waiting.claim().map(|text| &**text),

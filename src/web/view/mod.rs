@@ -124,6 +124,8 @@ pub struct Page {
     /// Beside the title.
     pub actions: Vec<Link>,
     pub tabs: Vec<Link>,
+    /// Under the tabs, on each of them.
+    pub caution: Option<Html>,
     /// A form's error summary.
     pub problems: Option<Html>,
     /// What its own template drew. It takes the place of `main` and `aside`.

@@ -135,8 +135,7 @@ fn ensure_met(condition: Condition, case: &Case, person: &Person, today: Today) 
             let why = "A later edition of the rules is in force. Assess the transmitters again.";
             ensure_ready(is_current || !spares_consultation, why)?;
             let why = "The site's terrain has been replaced. Assess the transmitters again.";
-            let rests_on_result = spares_consultation && case.need() == Some(Need::AssessmentOnly);
-            ensure_ready(!(case.terrain_is_replaced && rests_on_result), why)
+            ensure_ready(!case.is_spared_on_replaced_terrain(), why)
         }
         Condition::SomethingToAssess => {
             ensure_ready(!case.draft.entries().is_empty(), "Add a transmitter first.")?;

@@ -1,7 +1,7 @@
 //! What MS 32 asks of a case, given its current revision. A closed case answers from its `Conclusion`.
 
 use super::*;
-use crate::engine::assessment::{CautionCode, Finding, Need, Outcome, Verdict};
+use crate::engine::assessment::{CautionCode, Change, Finding, Need, Outcome, Verdict};
 use crate::engine::units::Margin;
 use crate::workflow::Proposed;
 
@@ -206,6 +206,22 @@ impl Case {
         let need = if thresholds_lifted { self.need_if(need_but_for_excess) } else { self.need() };
         need.is_none_or(|need| need == Need::Consultation)
             && !self.is_excepted_from(Requirement::Consultation)
+    }
+
+    /// It could go to ACMA with no concluded consultation, because of levels that the site would no longer find.
+    /// That includes an exception, which was supported and granted for those levels.
+    pub fn is_spared_on_replaced_terrain(&self) -> bool {
+        let rests_on_levels = || match self.kind() {
+            Kind::Renewal if self.renews_as_it_stands() => {
+                let mut changes = self.assessed().into_iter().flat_map(|assessed| &assessed.changes);
+                changes.any(|change| matches!(change, Change::Levels { .. }))
+            }
+            _ => self.deciding_standings().iter().any(|standing| standing.verdict.is_some()),
+        };
+        self.terrain_is_replaced
+            && matches!(self.stage, Stage::Draft | Stage::Consulting)
+            && super::guards::ready_for_acma(self).is_ok()
+            && rests_on_levels()
     }
 
     pub(super) fn has_concluded_a_consultation(&self) -> bool {

@@ -138,6 +138,7 @@ fn two_people_editing_one_transmitter_cannot_overwrite_each_other_unknowingly() 
     );
     world.edit(&case, &[("height_m", "12")]);
     let refused = first.send("Save", &[("power_w", "7")]).refused(409, "This transmitter was edited");
+    let refused = refused.shows("Its height_m is now “12”");
     assert_eq!(refused.value("power_w"), "7");
     assert_eq!(world.applicant.get(&first.path).value("height_m"), "12");
     assessing.complete(&[]).refused(409, "The transmitters were edited");

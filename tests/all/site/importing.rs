@@ -295,6 +295,26 @@ fn a_term_that_has_not_begun_takes_nothing_off_the_air() {
 }
 
 #[test]
+fn a_licence_that_was_cut_short_comes_in_as_ended_and_cannot_be_renewed() {
+    let world = World::new();
+    let file = |rows: &[(&str, &str)]| {
+        sheet(rows).replace("Impact", "Licence status").replace("30/6/2028", "20/2/2027")
+    };
+    let rows = [("1/1", "no,,Cancelled"), ("2/1", "no,,Surrendered"), ("3/1", "no,,Expired")];
+    world.mro.preview_import(file(&rows), &[]).shows("cannot be renewed").confirmed();
+    confirm_all(&world.officer, 3).shows("Its status in the file: Cancelled").send("Confirm", &[]);
+    for (id, status) in [(1, "Cancelled"), (2, "Surrendered")] {
+        world.officer.get(&format!("/licences/{id}")).tagged(status);
+        world.officer.get(&format!("/licences/{id}/for-holder/renew")).refused(409, "not available");
+    }
+    world.officer.get("/licences/3").tagged("Expired");
+    world.officer.get("/licences/3/for-holder/renew").with_status(200);
+    world.officer.get("/licences/1").shows("Cancelled from 21 February 2027");
+    world.mro.preview_import(file(&rows), &[]).shows("Already there 3");
+    world.mro.preview_import(file(&[("3/1", "no,,Cancelled")]), &[]).shows("and the record does not");
+}
+
+#[test]
 fn a_suspended_licence_keeps_its_term() {
     let world = World::new();
     let file = sheet(&[("1/1", "no,,Suspended")]).replace("Impact", "Licence status");

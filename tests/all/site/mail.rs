@@ -128,7 +128,7 @@ fn a_letter_that_will_never_be_taken_can_be_discarded() {
     world.mailbox.answer("RCPT TO:<other@", Some("554 5.7.1 Not for that one"));
     reset(&world, "other");
     let asked = wait_for_service(&world, "Will be retried").click("Discard").shows("other@example.org");
-    asked.send("Discard the letter", &[]).shows("No job is waiting");
+    asked.send("Discard the letter", &[]).shows("has been discarded").shows("No job is waiting");
     world.mailbox.answer("RCPT TO:<other@", None);
     world.admin.get("/admin").send("Send me a test message", &[]).shows("took the message");
     world.admin.get("/admin").shows("Mail is being sent");

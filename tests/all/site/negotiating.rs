@@ -76,6 +76,16 @@ fn a_renewal_goes_ahead_beside_an_open_variation_and_neither_undoes_the_other() 
         } else {
             world.officer.act(&variation, "decide", GRANT);
             world.applicant.action(&renewal, "submit").refused(409, "have changed since this revision");
+            world
+                .applicant
+                .get(&renewal)
+                .lacks("Discard the changes")
+                .lacks("Every parameter is as licensed");
+            world
+                .applicant
+                .get(&format!("{renewal}/transmitters/discard"))
+                .complete(&[])
+                .refused(409, "undo that");
             world.assess(&renewal, &[("measures", "correction")]).shows("No renegotiation is needed");
             world.submit(&renewal);
             world.officer.act(&renewal, "decide", GRANT);

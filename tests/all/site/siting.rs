@@ -37,6 +37,7 @@ fn the_shading_agrees_with_the_exact_test_and_leaves_the_inner_zone_clear() {
     let highest: f64 = margin.parse().unwrap();
     for (margin, shade) in [(-1.5, "Would exceed"), (1.5, "Too close to call"), (4.5, "Would pass")] {
         let page = at(&format!("{} dBm", highest - margin)).shows("a guide to the centre test alone");
+        let page = page.shows("Terrain Generated");
         assert!(shade_at(&visitor, &page, -27.30125, 117.20125).unwrap().starts_with(shade), "{margin}");
     }
 

@@ -64,6 +64,10 @@ pub(super) fn outcome(
             .map(|(name, abn)| abn.as_ref().map_or(name.clone(), |abn| format!("{name}, ABN {abn}")));
         differences.push(difference("Holder", &file, &record));
     }
+    if listed.cut_short.is_some() && licence.ended.is_none() {
+        differences
+            .push("The file says that it was cancelled or surrendered, and the record does not.".to_owned());
+    }
     let conditions = held.grant.conditions.as_deref().unwrap_or("None");
     let changed = listed.conditions.as_deref().map(|own| if own.is_empty() { "None" } else { own });
     let changed = changed.filter(|own| !is_same_text(own, conditions));

@@ -34,10 +34,17 @@ impl Waiting {
         }
     }
 
+    fn source(&self) -> Option<&str> {
+        if let Event::Imported { source, .. } = &self.licence.timeline[0].what { Some(source) } else { None }
+    }
+
     /// Where ACMA's register differed from the file that it was imported from.
     pub fn disagreement(&self) -> Option<&str> {
-        let Event::Imported { source, .. } = &self.licence.timeline[0].what else { return None };
-        words::disagreement(source)
+        words::disagreement(self.source()?)
+    }
+
+    pub fn status_in_the_file(&self) -> Option<&str> {
+        words::status(self.source()?)
     }
 
     /// ACMA vouches for the figures, so it confirms by name any that its register disputes. A holder's claim is only

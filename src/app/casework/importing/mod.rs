@@ -61,14 +61,17 @@ pub fn import_licences(
         let mut holders: HashMap<String, Organisation> = HashMap::new();
         for step in plan.steps {
             match step.outcome {
-                Outcome::Add { holder, held, source } => {
+                Outcome::Add { holder, held, source, ending } => {
                     let organisation = match holders.get(&holder.name) {
                         Some(known) => known.clone(),
                         None => staff_client(db, &holder)?,
                     };
                     holders.insert(holder.name, organisation.clone());
-                    let licence =
+                    let mut licence =
                         licences::start(app, db, actor, Event::Imported { organisation, held, source })?;
+                    if let Some(ending) = ending {
+                        licence.apply(actor.record(app, Event::Acted(ending)));
+                    }
                     batch.tally.added += 1;
                     batch.save(app, db, &licence)?;
                 }

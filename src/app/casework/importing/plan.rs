@@ -9,13 +9,16 @@ use super::numbers::{Namesakes, Numbers};
 use crate::app::casework::clients::Holder;
 use crate::app::casework::fingerprint;
 use crate::app::{App, mail};
+use crate::common::calendar::days_after;
 use crate::intake::Matches;
-use crate::intake::licences::{self, Agreement, Known, LicenceTable, Listed, Reading, show_rows};
+use crate::intake::licences::{self, Agreement, CutShort, Known, LicenceTable, Listed, Reading, show_rows};
 use crate::output::text::importing as words;
 use crate::store::Db;
 use crate::workflow::case::Draft;
-use crate::workflow::licence::{Action, Event, Licence, LicenceId};
-use crate::workflow::{Agent, Grant, Held, Lapsing, Person, Proposed, Side, Text, name_key, unlikely};
+use crate::workflow::licence::{Action, Dated, Event, Licence, LicenceId};
+use crate::workflow::{
+    Agent, Grant, Held, Lapsing, Message, Person, Proposed, Side, Text, name_key, unlikely,
+};
 
 pub struct Spreadsheet<'a> {
     pub name: &'a str,
@@ -50,6 +53,8 @@ pub enum Outcome {
         holder: Holder,
         held: Box<Held>,
         source: Text,
+        /// Its cancellation or surrender.
+        ending: Option<Box<Action>>,
     },
     /// It is on the record as the file has it, and waits for the importer's side.
     Confirm {
@@ -114,7 +119,7 @@ impl Plan {
     /// Of all that it would store.
     pub fn fingerprint(&self) -> String {
         let each = self.steps.iter().filter_map(|step| match &step.outcome {
-            Outcome::Add { holder, held, source } => {
+            Outcome::Add { holder, held, source, ending } => {
                 let holder = (&holder.name, &holder.abn, &holder.email);
                 Some(fingerprint(&(
                     holder,
@@ -123,6 +128,7 @@ impl Plan {
                     &held.lapsing,
                     &held.agreement,
                     source,
+                    ending,
                 )))
             }
             Outcome::Confirm { licence, action } => Some(fingerprint(&(licence.id, action))),
@@ -130,6 +136,16 @@ impl Plan {
         });
         fingerprint(&each.collect::<Vec<_>>())
     }
+}
+
+/// Recorded as an expiry, it could be renewed with no consultation.
+fn ending(listed: &Listed) -> Option<Action> {
+    let message = Message { text: Text::new(words::ENDED_IN_THE_FILE)?, files: Vec::new() };
+    let dated = Dated { on: days_after(listed.expires, 1), message };
+    Some(match listed.cut_short? {
+        CutShort::Cancelled => Action::Cancel(dated),
+        CutShort::Surrendered => Action::Surrender(dated),
+    })
 }
 
 struct Planner<'a> {
@@ -170,6 +186,7 @@ impl Planner<'_> {
         let named = listed.holder.take().context("a new licence has no holder")?;
         let holder = Holder { name: named.name, abn: named.abn, email: named.email };
         let held = self.held(&mut listed);
+        let ending = ending(&listed).map(Box::new);
         let is_repeated = |old: &&Licence| {
             (&old.held.grant, &old.held.transmitters, &old.held.agreement)
                 == (&held.grant, &held.transmitters, &held.agreement)
@@ -194,8 +211,8 @@ impl Planner<'_> {
         }
         step.filled = listed.filled;
         step.contradictions = listed.contradictions;
-        step.outcome =
-            Outcome::Add { holder, held: Box::new(held), source: source.context("a source is blank")? };
+        let source = source.context("a source is blank")?;
+        step.outcome = Outcome::Add { holder, held: Box::new(held), source, ending };
         Ok(step)
     }
 

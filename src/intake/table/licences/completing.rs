@@ -6,7 +6,7 @@ use super::details::{Details, Value};
 use super::headers::Detail::{self, *};
 use super::headers::DetailColumns;
 use super::renewals::Term;
-use super::{Agreed, Agreement, EXAMPLE, Known, Listed, Reading};
+use super::{Agreed, Agreement, CutShort, EXAMPLE, Known, Listed, Reading, STATUS_NOTE};
 use crate::common::calendar::show_date;
 use crate::intake::table::row::{Row, Rows};
 use crate::intake::table::unknown::is_listed;
@@ -131,7 +131,7 @@ impl Listed {
             self.doubts.extend(has_expired.then(doubt));
             return None;
         } else if word == "suspended" && !has_expired {
-            self.notes.push(format!("Its status in the file: {status}."));
+            self.notes.push(format!("{STATUS_NOTE} {status}."));
             self.doubts.push("It comes in as current. ACMA can then record its suspension.".to_owned());
             return None;
         } else if !is_listed(&word, RAN_OUT) && !is_listed(&word, CUT_SHORT) {
@@ -142,8 +142,14 @@ impl Listed {
         } else if !has_expired {
             format!("It is {}, but runs until {expires}. Give its last day as its expiry.", quote(&status))
         } else {
-            self.notes
-                .extend(is_listed(&word, CUT_SHORT).then(|| format!("Its status in the file: {status}.")));
+            self.notes.extend(is_listed(&word, CUT_SHORT).then(|| format!("{STATUS_NOTE} {status}.")));
+            self.cut_short = match word.as_str() {
+                "surrendered" => Some(CutShort::Surrendered),
+                "suspended" => None,
+                other => is_listed(other, CUT_SHORT).then_some(CutShort::Cancelled),
+            };
+            let doubt = || format!("The file calls it {}, so it cannot be renewed.", quote(&status));
+            self.doubts.extend(self.cut_short.map(|_| doubt()));
             return None;
         };
         Some(details.given[&Status].fault(cause))

@@ -29,6 +29,8 @@ use renewals::Terms;
 
 /// How the template's licence numbers start.
 const EXAMPLE: &str = "EXAMPLE-";
+/// How the note of a status starts.
+pub const STATUS_NOTE: &str = "Its status in the file:";
 pub const MOST_LICENCES: usize = 5000;
 pub const MOST_ROWS: usize = 50_000;
 /// Rows with the same fault count as one.
@@ -59,6 +61,8 @@ pub struct Listed {
     pub holder: Option<Holder>,
     pub starts: NaiveDate,
     pub expires: NaiveDate,
+    /// Its expiry is then its last day.
+    pub cut_short: Option<CutShort>,
     /// Empty if the file says that it has none.
     pub conditions: Option<String>,
     pub agreement: Agreement,
@@ -77,6 +81,12 @@ pub struct Listed {
     pub notes: Vec<String>,
     /// For whoever imports it to check.
     pub doubts: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CutShort {
+    Cancelled,
+    Surrendered,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

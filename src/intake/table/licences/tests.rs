@@ -294,6 +294,15 @@ fn a_status_must_fit_the_term() {
     refused(with("Cancelled", "30/6/2030"), &["column Status … Give its last day"]);
     refused(with("Refused", "30/6/2020"), &["not the status of an issued licence"]);
     assert_eq!(licences(with("Surrendered", "30/6/2020"))[0].notes, ["Its status in the file: Surrendered."]);
+    for (status, cut_short) in [
+        ("Cancelled", Some(CutShort::Cancelled)),
+        ("REVOKED", Some(CutShort::Cancelled)),
+        ("Surrendered", Some(CutShort::Surrendered)),
+        ("Suspended", None),
+        ("Not renewed", None),
+    ] {
+        assert_eq!(licences(with(status, "30/6/2020"))[0].cut_short, cut_short, "{status}");
+    }
     assert!(licences(with("Current", "30/6/2020"))[0].doubts[0].contains("expired on 30 June 2020"));
 }
 

@@ -2,7 +2,7 @@
 
 pub use super::dossier::Dossier;
 use super::dossier::body;
-use super::{pack, parts};
+use super::{pack, parts, standing};
 use crate::output::text::{Paper, assessment};
 use crate::workflow::case::DocumentKind;
 
@@ -20,7 +20,7 @@ pub fn paper(kind: DocumentKind, mut dossier: Dossier) -> Paper {
         facts: facts.maybe("Document code", dossier.check.as_ref()).0,
         date,
         marks,
-        blocks: body(kind, &dossier, false),
+        blocks: standing::replaced_terrain(case, "").into_iter().chain(body(kind, &dossier, false)).collect(),
         parts: if kind == DocumentKind::SubmissionPack { pack::parts(dossier) } else { Vec::new() },
     }
 }

@@ -156,6 +156,17 @@ pub fn variation(case: &Case, revision: &Revision) -> Option<Block> {
     Some(Block::callout(tone, headline_of(case, assessed), text))
 }
 
+/// Nothing, unless the terrain of the current revision's result is no longer the site's.
+pub fn replaced_terrain(case: &Case, next: &str) -> Option<Block> {
+    let assessed = case.assessed().filter(|_| case.terrain_is_replaced)?;
+    let text = format!(
+        "It was assessed on {}. Its margins may be much worse on the terrain that is installed now. {next}",
+        assessed.results.terrain.as_ref()?.name
+    );
+    let title = format!("The terrain has been replaced since revision {}", assessed.revision);
+    Some(Block::callout(Tone::Caution, title, text.trim_end()))
+}
+
 /// What must be read before a revision's own results, because it changes what they mean.
 pub fn standing_of_results(case: &Case, revision: &Revision) -> Vec<Block> {
     let text = "This renewal adds nothing to the interference, so it needs no consultation, whatever the levels (section 4.7).";
@@ -171,6 +182,10 @@ pub fn renewal(case: &Case) -> Vec<Block> {
     };
     if basis.renew_until.is_none() {
         return Vec::new();
+    }
+    if case.is_outdated() {
+        let text = "This revision was compared with it as it was before, so a new one is needed.";
+        return vec![Block::callout(Tone::Caution, "The licence has changed since this was assessed", text)];
     }
     let answer = if case.increases().contains(&true) {
         let text =

@@ -119,7 +119,7 @@ fn links(viewed: &Viewed) -> Vec<Link> {
             viewed.link("Download them as a table (XLSX), to change and upload again", "/transmitters.xlsx"),
         );
     }
-    if case.current().is_some() && case.has_unfrozen_changes() {
+    if case.current().is_some() && case.has_unfrozen_changes() && !case.is_outdated() {
         links.push(viewed.link("Discard the changes", "/transmitters/discard"));
     }
     links

@@ -5,6 +5,8 @@ use strum::IntoEnumIterator;
 use super::fixtures::Run;
 use super::samples::Who::*;
 use super::samples::*;
+use crate::engine::assessment::Change;
+use crate::engine::units::Decibels;
 use crate::workflow::Message;
 use crate::workflow::case::ActionKind::*;
 use crate::workflow::case::*;
@@ -86,4 +88,27 @@ fn nobody_is_told_to_submit_while_a_second_exception_is_open() {
     let to_submit = |run: &Run| run.case.tasks().iter().any(|task| task.actions.contains(&Submit));
     assert!(to_submit(&run));
     assert!(!to_submit(&run.then(Applicant, RequestException)));
+}
+
+#[test]
+fn levels_on_replaced_terrain_spare_no_case_from_consultation() {
+    use Requirement::{Agreement, Thresholds};
+    let on_other_terrain = |mut run: Run| {
+        assert!(run.may_submit());
+        run.case.terrain_is_replaced = true;
+        run.may_submit()
+    };
+    let over = || Run::new(&[Sample::Exceeds]);
+    let renewal = || Run::renewal(held(&[Sample::Exceeds], None)).on("2026-06-01");
+    let moved = renewal().running(&[Sample::Complies]);
+    let mut quieter = moved.results(1);
+    quieter.changes = vec![Change::Levels { centre: Decibels(-4.0), area: Decibels(-4.0) }];
+
+    assert!(!on_other_terrain(Run::new(&[Sample::Complies])));
+    assert!(!on_other_terrain(over().excepted_from(Thresholds)));
+    assert!(!on_other_terrain(over().consulting().excepted_from(Agreement)));
+    assert!(!on_other_terrain(moved.assessed_as(quieter)));
+    // These rest on an agreement, and on the licence.
+    assert!(on_other_terrain(over().agreed()));
+    assert!(on_other_terrain(renewal().revised(&[Sample::Exceeds])));
 }
