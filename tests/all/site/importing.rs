@@ -305,7 +305,7 @@ fn a_licence_that_was_cut_short_comes_in_as_ended_and_cannot_be_renewed() {
     confirm_all(&world.officer, 3).shows("Its status in the file: Cancelled").send("Confirm", &[]);
     for (id, status) in [(1, "Cancelled"), (2, "Surrendered")] {
         world.officer.get(&format!("/licences/{id}")).tagged(status);
-        world.officer.get(&format!("/licences/{id}/for-holder/renew")).refused(409, "not available");
+        world.officer.get(&format!("/licences/{id}/for-holder/renew")).refused(409, "does not apply");
     }
     world.officer.get("/licences/3").tagged("Expired");
     world.officer.get("/licences/3/for-holder/renew").with_status(200);
