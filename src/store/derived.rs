@@ -14,6 +14,7 @@ use super::listings::ListingRow;
 use super::schema::{deadlines, issued, licences, listings, sites, spells};
 use super::sites::SiteRow;
 use super::spells::SpellRow;
+use super::timeline::Appended;
 use super::usage::{self, Cost};
 use super::{Db, FORMAT, Subject};
 use crate::workflow::case::{Case, Document, Event};
@@ -97,16 +98,34 @@ fn licence_id(subject: &str) -> Option<i64> {
 impl Db {
     /// Stores the case's new entries and its draft, and brings its derived rows up to date.
     pub fn save_case(&mut self, case: &Case) -> Result<()> {
-        let subject = case.reference.as_str();
         let appended = self.append_case(case)?;
+        let derived = self.derive_from(case, appended)?;
+        self.put_derived(case.reference.as_str(), derived)
+    }
+
+    /// The same, where `before` [is unchanged](Self::is_unchanged). It spares the other writers most of the reading.
+    pub fn save_change(&mut self, before: &Case, after: &Case) -> Result<()> {
+        if before.draft != after.draft {
+            return self.save_case(after);
+        }
+        let appended = self.append_entries(after, before.timeline.len())?;
+        let (old, new) = (Derived::of_case(before), self.derive_from(after, appended)?);
+        match (&old.sites, &old.spells, &old.deadlines) == (&new.sites, &new.spells, &new.deadlines) {
+            true => self.put_listings(&old.listings, new.listings),
+            false => self.put_derived(after.reference.as_str(), new),
+        }
+    }
+
+    /// Lists and counts what was `appended`, and gives the rows that are still to be put.
+    fn derive_from(&mut self, case: &Case, appended: Appended) -> Result<Derived> {
         for record in case.timeline.iter().skip(appended.after) {
             if let Event::Issued(document) = &record.what {
-                self.add_issued(subject, document, record.at)?;
+                self.add_issued(case.reference.as_str(), document, record.at)?;
             }
         }
         let derived = Derived::of_case(case);
         self.count(&derived.costs, appended)?;
-        self.put_derived(subject, derived)
+        Ok(derived)
     }
 
     pub fn save_licence(&mut self, licence: &Licence) -> Result<()> {
@@ -116,24 +135,25 @@ impl Db {
         self.put_derived(&Subject::Licence(licence.id).to_string(), derived)
     }
 
-    /// Most rows stay as they are, and every writer waits while one is written.
     fn put_derived(&mut self, subject: &str, derived: Derived) -> Result<()> {
-        self.put_listings(subject, derived.listings)?;
+        diesel::delete(listings::table.filter(listings::reference.eq(subject))).execute(self.sql())?;
+        self.put_listings(&[], derived.listings)?;
         if let Some(id) = licence_id(subject) {
             diesel::delete(licences::table.find(id)).execute(self.sql())?;
         }
         for row in derived.licences {
             diesel::insert_into(licences::table).values(row).execute(self.sql())?;
         }
+        // Most changes leave these as they are, and every writer waits while they are written.
         let own = sites::table.filter(sites::reference.eq(subject));
-        if !is_same(directly!(self, |sql| own.order(sites::position).load(sql)), &derived.sites)? {
+        if !is_same(own.order(sites::position).load(self.sql()), &derived.sites)? {
             diesel::delete(own).execute(self.sql())?;
             for row in derived.sites {
                 diesel::insert_into(sites::table).values(row).execute(self.sql())?;
             }
         }
         let own = spells::table.filter(spells::subject.eq(subject));
-        if !is_same(directly!(self, |sql| own.order(spells::position).load(sql)), &derived.spells)? {
+        if !is_same(own.order(spells::position).load(self.sql()), &derived.spells)? {
             diesel::delete(own).execute(self.sql())?;
             for row in derived.spells {
                 diesel::insert_into(spells::table).values(row).execute(self.sql())?;

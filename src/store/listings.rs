@@ -156,16 +156,11 @@ pub(super) fn rows_of(case: &Case) -> Vec<ListingRow> {
 }
 
 impl Db {
-    pub(super) fn put_listings(&mut self, reference: &str, rows: Vec<ListingRow>) -> Result<()> {
-        let own = listings::table.filter(listings::reference.eq(reference));
-        let stored: Vec<ListingRow> = match directly!(self, |sql| own.load(sql)) {
-            Err(diesel::result::Error::DeserializationError(_)) => {
-                diesel::delete(own).execute(self.sql()).map(|_| Vec::new())?
-            }
-            stored => stored?,
-        };
-        for outdated in stored.iter().filter(|row| !rows.contains(row)) {
-            diesel::delete(own.filter(listings::viewer.eq(&outdated.viewer))).execute(self.sql())?;
+    /// Writes only those that differ from the case's `stored` rows.
+    pub(super) fn put_listings(&mut self, stored: &[ListingRow], rows: Vec<ListingRow>) -> Result<()> {
+        for old in stored.iter().filter(|row| !rows.contains(row)) {
+            let own = listings::reference.eq(&old.reference).and(listings::viewer.eq(&old.viewer));
+            directly!(self, |sql| diesel::delete(listings::table.filter(own)).execute(sql))?;
         }
         for row in rows.into_iter().filter(|row| !stored.contains(row)) {
             directly!(self, |sql| diesel::insert_into(listings::table).values(row).execute(sql))?;

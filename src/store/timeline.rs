@@ -178,13 +178,22 @@ impl Db {
         Ok(length == case.timeline.len() && read_draft(&case.reference, draft)? == case.draft)
     }
 
+    /// Stores the entries that come `after` so many, and leaves the draft alone.
+    pub(super) fn append_entries(&mut self, case: &Case, after: usize) -> Result<Appended> {
+        let new = case.timeline.iter().zip(&case.judgements).skip(after);
+        let new = new.map(|(record, judgement)| CaseEntry::new(record.clone(), Some(judgement.clone())));
+        Ok(Appended {
+            after,
+            lengths: self.add_entries(case.reference.as_str(), after, new)?,
+            draft_growth: 0,
+        })
+    }
+
     /// Stores the case's new entries and its draft.
     pub(super) fn append_case(&mut self, case: &Case) -> Result<Appended> {
         let reference = case.reference.as_str();
         let (after, old) = self.length_and_draft(&case.reference)?;
-        let new = case.timeline.iter().zip(&case.judgements).skip(after);
-        let new = new.map(|(record, judgement)| CaseEntry::new(record.clone(), Some(judgement.clone())));
-        let lengths = self.add_entries(reference, after, new)?;
+        let appended = self.append_entries(case, after)?;
         let draft = forms::write(&case.draft)?;
         let draft_growth = draft.len() as i64 - old.as_ref().map_or(0, String::len) as i64;
         if old.as_ref() != Some(&draft) {
@@ -192,7 +201,7 @@ impl Db {
             let row = (drafts::reference.eq(reference), drafts::content.eq(draft));
             diesel::insert_into(drafts::table).values(row).execute(self.sql())?;
         }
-        Ok(Appended { after, lengths, draft_growth })
+        Ok(Appended { draft_growth, ..appended })
     }
 
     pub(super) fn append_licence(&mut self, licence: &Licence) -> Result<Appended> {
@@ -207,7 +216,7 @@ impl Db {
         let own = timeline::table.filter(timeline::subject.eq(reference.as_str()));
         let draft = drafts::table.find(reference.as_str()).select(drafts::content).single_value();
         let (length, draft): (Option<i64>, _) =
-            own.select((diesel::dsl::max(timeline::position), draft)).get_result(self.sql())?;
+            directly!(self, |sql| own.select((diesel::dsl::max(timeline::position), draft)).get_result(sql))?;
         Ok((length.unwrap_or(0) as usize, draft))
     }
 
@@ -271,7 +280,7 @@ impl Db {
             let mut link =
                 ChainLink { sequence, subject: subject.to_owned(), position, record, hash: String::new() };
             link.hash = link.hash_after(&previous);
-            diesel::insert_into(timeline::table).values(link).execute(self.sql())?;
+            directly!(self, |sql| diesel::insert_into(timeline::table).values(link).execute(sql))?;
         }
         Ok(lengths)
     }

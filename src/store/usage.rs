@@ -120,16 +120,17 @@ fn total(lengths: Vec<i32>) -> i64 {
 impl Db {
     /// `costs` are those of the whole timeline.
     pub(super) fn count(&mut self, costs: &[Cost], appended: Appended) -> Result<()> {
-        let mut bytes = HashMap::<i64, i64>::from_iter(opener(costs).map(|id| (id.0, appended.draft_growth)));
+        let mut spent = HashMap::<i64, (i64, Vec<NaiveDate>)>::new();
+        spent.extend(opener(costs).map(|id| (id.0, (appended.draft_growth, Vec::new()))));
         for (cost, length) in costs.iter().skip(appended.after).zip(appended.lengths) {
             let Some(payer) = cost.payer else { continue };
-            *bytes.entry(payer.0).or_default() +=
-                ENTRY_BYTES + length + cost.bytes + self.file_bytes(&cost.plots)?;
-            if let Some(day) = cost.message_on {
-                self.add_message(payer, day)?;
-            }
+            let (bytes, messages) = spent.entry(payer.0).or_default();
+            *bytes += ENTRY_BYTES + length + cost.bytes + self.file_bytes(&cost.plots)?;
+            messages.extend(cost.message_on);
         }
-        bytes.into_iter().try_for_each(|(payer, bytes)| self.add_bytes(OrganisationId(payer), bytes))
+        spent
+            .into_iter()
+            .try_for_each(|(payer, (bytes, messages))| self.spend(OrganisationId(payer), bytes, &messages))
     }
 
     /// For a rebuild, which starts from nothing.
@@ -168,37 +169,31 @@ impl Db {
     }
 
     pub(super) fn add_bytes(&mut self, payer: OrganisationId, bytes: i64) -> Result<()> {
-        let more = usage::bytes.eq(usage::bytes + bytes);
-        if bytes != 0 && diesel::update(usage::table.find(payer.0)).set(more).execute(self.sql())? == 0 {
-            self.start_usage(payer, bytes)?;
+        self.spend(payer, bytes, &[])
+    }
+
+    /// `messages` are the day of each. Only the latest day's are kept.
+    fn spend(&mut self, payer: OrganisationId, bytes: i64, messages: &[NaiveDate]) -> Result<()> {
+        if bytes == 0 && messages.is_empty() {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// Only the latest day's are kept.
-    fn add_message(&mut self, payer: OrganisationId, day: NaiveDate) -> Result<()> {
         let own = usage::table.find(payer.0);
-        let day = date_text(day);
-        let known: Option<(String, i64)> =
-            own.select((usage::day, usage::messages)).first(self.sql()).optional()?;
-        let messages = match known {
-            Some((latest, _)) if latest > day => return Ok(()),
-            Some((latest, messages)) if latest == day => messages + 1,
-            Some(_) => 1,
-            None => self.start_usage(payer, 0).map(|()| 1)?,
+        let known: Option<(i64, String, i64)> =
+            own.select((usage::bytes, usage::day, usage::messages)).get_result(self.sql()).optional()?;
+        let (stored, mut latest, mut sent) = known.clone().unwrap_or_default();
+        for day in messages.iter().copied().map(date_text) {
+            if day >= latest {
+                sent = if day == latest { sent + 1 } else { 1 };
+                latest = day;
+            }
+        }
+        let row = (usage::bytes.eq(stored + bytes), usage::day.eq(latest), usage::messages.eq(sent));
+        match known {
+            Some(_) => diesel::update(own).set(row).execute(self.sql())?,
+            None => diesel::insert_into(usage::table)
+                .values((usage::organisation_id.eq(payer.0), row))
+                .execute(self.sql())?,
         };
-        diesel::update(own).set((usage::day.eq(day), usage::messages.eq(messages))).execute(self.sql())?;
-        Ok(())
-    }
-
-    fn start_usage(&mut self, payer: OrganisationId, bytes: i64) -> Result<()> {
-        let row = (
-            usage::organisation_id.eq(payer.0),
-            usage::bytes.eq(bytes),
-            usage::day.eq(""),
-            usage::messages.eq(0),
-        );
-        diesel::insert_into(usage::table).values(row).execute(self.sql())?;
         Ok(())
     }
 }

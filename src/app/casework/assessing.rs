@@ -79,7 +79,7 @@ pub fn assess(app: &App, reference: &Reference, number: usize, progress: &Progre
                 return Ok(false);
             }
             stored_plots.iter().chain(&documents).try_for_each(|content| db.add_file(content))?;
-            db.save_case(&after)?;
+            db.save_change(&before, &after)?;
             notify::of_result(db, &before, &after, &News::of_result(&after, &assessed), app.today().date)
                 .map(|()| true)
         })?;

@@ -83,7 +83,7 @@ pub(super) fn act_with(
             admit(app, db, actor, &before, &after, action)?;
             files::keep(db, actor.person, &attached)?;
             documents.iter().try_for_each(|content| db.add_file(content))?;
-            db.save_case(&after)?;
+            db.save_change(&before, &after)?;
             if let Some(new) = after.revisions.get(before.revisions.len()) {
                 let job = Job::Assess { case: reference.clone(), revision: new.number };
                 db.enqueue_for(actor.person, &job, new.proposed().len())?;
