@@ -9,10 +9,9 @@ use anyhow::{Context, Result, ensure};
 
 use crate::engine::rules::Editions;
 use crate::intake::files;
-use crate::store::{Db, Store};
+use crate::store::{CURRENT_TERRAIN, Db, Store};
 
 const FOLDERS: [(&str, &str); 2] = [("terrain", ".grid"), ("editions", ".toml")];
-const CURRENT_TERRAIN: &str = "terrain/current";
 
 /// Files are named by their place in the data directory, such as `editions/2030.toml`.
 pub struct Share {

@@ -27,12 +27,6 @@ impl App {
         }
     }
 
-    pub(super) fn terrain_checksum(&self) -> Result<Option<String>> {
-        self.share
-            .chosen_terrain(&self.store)?
-            .map_or_else(|| self.shelf.current_checksum(), |shared| Ok(Some(shared)))
-    }
-
     /// The terrain that a site with these settings uses. Its data directory and database are left as they are.
     pub fn terrain_of(settings: &Settings) -> Result<Option<Arc<Terrain>>> {
         let shelf = settings.terrain_shelf();

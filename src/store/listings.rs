@@ -219,7 +219,9 @@ impl Db {
                 None => query,
             };
             query = if filter.waiting {
-                query.filter(listings::waiting.eq(true)).order((
+                // It leaves none out. Without a range, PostgreSQL plans the query afresh for every queue.
+                let is_due = listings::due.between("", NO_DATE);
+                query.filter(listings::waiting.eq(true).and(is_due)).order((
                     listings::due,
                     listings::updated_at,
                     listings::reference,

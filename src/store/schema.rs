@@ -422,7 +422,7 @@ diesel::table! {
 
 diesel::joinable!(users -> organisations (organisation_id));
 diesel::allow_tables_to_appear_in_same_query!(users, organisations, sessions, usage, quotas);
-diesel::allow_tables_to_appear_in_same_query!(timeline, drafts);
+diesel::allow_tables_to_appear_in_same_query!(timeline, drafts, shared_files);
 diesel::allow_tables_to_appear_in_same_query!(bursts, jobs);
 diesel::allow_tables_to_appear_in_same_query!(clients, organisations);
 diesel::allow_tables_to_appear_in_same_query!(uploads, loose_files);

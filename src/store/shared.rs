@@ -8,6 +8,8 @@ use diesel::prelude::*;
 use super::Db;
 use super::schema::shared_files::dsl::*;
 
+/// The file that holds the checksum of the terrain in use.
+pub const CURRENT_TERRAIN: &str = "terrain/current";
 const PIECE_BYTES: u64 = 4 << 20;
 
 impl Db {

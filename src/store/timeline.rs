@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::forms::{self, Judged, Stored};
 use super::patterns::Patterns;
 use super::pieces::{rows_that_fit, size_of_row};
-use super::schema::{drafts, timeline};
-use super::{Db, checksum, format_1};
+use super::schema::{drafts, shared_files, timeline};
+use super::{CURRENT_TERRAIN, Db, checksum, format_1};
 use crate::workflow::case::{self, Case, Draft, Reference};
 use crate::workflow::licence::{self, Licence, LicenceId};
 use crate::workflow::{AccessChange, Person, Record};
@@ -122,24 +122,34 @@ fn read_draft(reference: &Reference, text: Option<String>) -> Result<Draft> {
 
 impl Db {
     pub fn case(&mut self, reference: &Reference) -> Result<Option<Case>> {
+        Ok(self.case_and_terrain(reference)?.map(|(case, _)| case))
+    }
+
+    /// With the checksum of any terrain that the servers share, which each of a case's pages needs.
+    pub fn case_and_terrain(&mut self, reference: &Reference) -> Result<Option<(Case, Option<String>)>> {
         // One statement, so that the draft and the entries are of one moment.
         let beside_first = drafts::reference.eq(reference.as_str()).and(timeline::position.eq(1));
         let own = timeline::table
             .left_join(drafts::table.on(beside_first))
             .filter(timeline::subject.eq(reference.as_str()));
-        let query = own.order(timeline::position).select((ENTRY, drafts::content.nullable()));
-        let rows: Vec<(EntryRow, Option<String>)> = directly!(self, |sql| query.load(sql))?;
-        let (rows, drafts): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let terrain =
+            shared_files::table.find((CURRENT_TERRAIN, 0)).select(shared_files::content).single_value();
+        let query = own.order(timeline::position).select((ENTRY, drafts::content.nullable(), terrain));
+        let mut rows: Vec<(EntryRow, Option<String>, Option<Vec<u8>>)> =
+            directly!(self, |sql| query.load(sql))?;
+        let Some((_, draft, terrain)) = rows.first_mut() else { return Ok(None) };
+        let (draft, terrain) = (draft.take(), terrain.take().map(String::from_utf8).transpose()?);
+        let rows = rows.into_iter().map(|(entry, ..)| entry).collect();
         let entries = self.read_entries::<CaseEntry>(reference.as_str(), rows)?;
         let mut entries = entries.into_iter().map(Judged::into_parts);
         let Some((first, _)) = entries.next() else { return Ok(None) };
-        let draft = read_draft(reference, drafts.into_iter().next().flatten())?;
+        let draft = read_draft(reference, draft)?;
         let opened = Case::open(first, draft).filter(|case| case.reference == *reference);
         let mut case = opened.with_context(|| format!("the timeline of {reference} does not open it"))?;
         for (record, judgement) in entries {
             case.apply_judged(record, |case| judgement.unwrap_or_else(|| format_1::judge_case(case)));
         }
-        Ok(Some(case))
+        Ok(Some((case, terrain)))
     }
 
     pub fn licence(&mut self, id: LicenceId) -> Result<Option<Licence>> {

@@ -74,11 +74,13 @@ struct CaseList<'a> {
 }
 
 impl<'a> CaseList<'a> {
-    fn fetch(request: &'a Request, waiting: bool) -> AppResult<Self> {
-        let person = request.person()?;
+    fn fetch(
+        request: &'a Request,
+        waiting: bool,
+        list: impl FnOnce(&CaseFilter, Window) -> AppResult<Vec<Outlined<Listing>>>,
+    ) -> AppResult<Self> {
         let (form, filter) = read_filters(request, waiting)?;
-        let (cases, pager) =
-            Pager::fetch(request, |window| casework::list_cases(request.app, person, &filter, window))?;
+        let (cases, pager) = Pager::fetch(request, |window| list(&filter, window))?;
         let query = request.query.query_with("waiting", if waiting { "yes" } else { "" });
         Ok(Self { form, cases, pager, today: request.app.today().date, query })
     }
@@ -108,10 +110,15 @@ struct Queue<'a> {
 
 pub fn queue(request: &Request) -> AppResult<Reply> {
     let person = request.person()?;
-    let licences = casework::licences_waiting_for(request.app, person)?;
+    let mut licences = Vec::new();
+    let list = CaseList::fetch(request, true, |filter, window| {
+        let queue = casework::queue(request.app, person, filter, window)?;
+        licences = queue.licences;
+        Ok(queue.cases)
+    })?;
     let queue = Queue {
         is_applicant: person.role == Role::Applicant,
-        list: CaseList::fetch(request, true)?,
+        list,
         has_corrections: licences.iter().any(|licence| licence.awaits_consent),
         has_confirmations: person.role != Role::Applicant
             && licences.iter().any(|licence| !licence.awaits_consent),
@@ -129,8 +136,12 @@ struct Cases<'a> {
 }
 
 pub fn cases(request: &Request) -> AppResult<Reply> {
-    let is_applicant = request.person()?.role == Role::Applicant;
-    let cases = Cases { is_applicant, list: CaseList::fetch(request, false)? };
+    let person = request.person()?;
+    let is_applicant = person.role == Role::Applicant;
+    let list = CaseList::fetch(request, false, |filter, window| {
+        casework::list_cases(request.app, person, filter, window)
+    })?;
+    let cases = Cases { is_applicant, list };
     Ok(cases.list.page("Cases", is_applicant).showing(&cases).into())
 }
 

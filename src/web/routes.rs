@@ -77,7 +77,12 @@ pub static UNKNOWN: Route = get("", Public, |request| match api::owns(&request.p
     false => Err(Failure::NotFound),
 });
 
+/// They are tried in order, so the busiest come first.
 pub static ROUTES: &[Route] = &[
+    get("/queue", Only(PARTIES), lists::queue),
+    form("/cases/new", Only(PARTIES), case::opening::new_case),
+    form("/cases/for-client", Only(APPLICANT), case::opening::for_another).limited(Limit::Mail),
+    get("/cases/{reference}", Record(PARTIES), case::overview::overview),
     get("/healthz", Anonymous, public::health),
     get("/static/{name}", Anonymous, assets::asset),
     get("/metrics", Anonymous, metrics::metrics),
@@ -125,7 +130,6 @@ pub static ROUTES: &[Route] = &[
     get("/api/v1/licences", Api(PARTIES), api::licences::list_licences),
     get("/api/v1/licences/{id}", Api(PARTIES), api::licences::licence),
     get("/api/v1/spectrum", Api(STAFF), api::spectrum::spectrum).limited(Limit::Calculation),
-    get("/queue", Only(PARTIES), lists::queue),
     get("/cases", Only(PARTIES), lists::cases),
     get("/cases.{format}", Only(PARTIES), lists::export),
     get("/map", Only(PARTIES), map::zone::show),
@@ -146,9 +150,6 @@ pub static ROUTES: &[Route] = &[
     form("/stations/import", Only(MRO), stations::import),
     form("/stations/list", Only(MRO), stations::list),
     get("/transmitters.csv", Only(PARTIES), case::tables::template),
-    form("/cases/new", Only(PARTIES), case::opening::new_case),
-    form("/cases/for-client", Only(APPLICANT), case::opening::for_another).limited(Limit::Mail),
-    get("/cases/{reference}", Record(PARTIES), case::overview::overview),
     get("/cases/{reference}/progress", Record(PARTIES), case::progress::progress),
     get("/cases/{reference}/results", Record(PARTIES), case::results::results),
     get("/cases/{reference}/results.{format}", Record(PARTIES), case::export::results),

@@ -1,11 +1,11 @@
 //! Lists of cases and licences. Each holds only what the person may see.
 
-use super::outline::{Outlined, outlined};
+use super::outline::{Outlined, Outlines};
 use super::visibility::visible_licence;
 use crate::app::{App, AppResult, Failure};
 use crate::common::calendar::Moment;
 use crate::engine::geo::{Bounds, Position};
-use crate::store::{CaseFilter, LicenceFilter, LicenceListing, Listing, Subject, Window};
+use crate::store::{CaseFilter, Db, LicenceFilter, LicenceListing, Listing, Window};
 use crate::workflow::case::Case;
 use crate::workflow::licence::{Licence, LicenceId, Status};
 use crate::workflow::{Person, Role};
@@ -19,10 +19,21 @@ pub fn list_cases(
     window: Window,
 ) -> AppResult<Vec<Outlined<Listing>>> {
     let mut db = app.store.db()?;
+    let cases = cases(app, &mut db, person, filter, window)?;
+    Ok(Outlines::of(&mut db, &cases, &[])?.cases(cases))
+}
+
+fn cases(
+    app: &App,
+    db: &mut Db,
+    person: &Person,
+    filter: &CaseFilter,
+    window: Window,
+) -> AppResult<Vec<Listing>> {
     let mut cases = db.cases(person, filter, window)?;
     let today = app.today().date;
     cases.iter_mut().for_each(|case| case.step = case.step.map(|step| step.on(today)));
-    Ok(outlined(&mut db, cases, |case| Subject::Case(case.reference.clone()))?)
+    Ok(cases)
 }
 
 /// The sites of cases with an exception, whether they are open or closed.
@@ -38,21 +49,29 @@ pub fn list_licences(
 ) -> AppResult<Vec<Outlined<LicenceListing>>> {
     let mut db = app.store.db()?;
     let licences = db.licences(person, filter, app.today().date, window)?;
-    Ok(outlined(&mut db, licences, |licence| Subject::Licence(licence.id))?)
+    Ok(Outlines::of(&mut db, &[], &licences)?.licences(licences))
 }
 
-/// Those that wait for a confirmation or a consent, and then those that an applicant can renew.
-pub fn licences_waiting_for(app: &App, person: &Person) -> AppResult<Vec<Outlined<LicenceListing>>> {
+pub struct Queue {
+    pub cases: Vec<Outlined<Listing>>,
+    /// Those that wait for a confirmation or a consent, and then those that an applicant can renew.
+    pub licences: Vec<Outlined<LicenceListing>>,
+}
+
+/// `filter` and `window` are for the cases.
+pub fn queue(app: &App, person: &Person, filter: &CaseFilter, window: Window) -> AppResult<Queue> {
+    let (mut db, today) = (app.store.db()?, app.today());
+    let cases = cases(app, &mut db, person, filter, window)?;
     let waiting = LicenceFilter { waiting: true, ..LicenceFilter::default() };
-    let mut licences = list_licences(app, person, &waiting, LICENCES_IN_QUEUE)?;
+    let mut licences = db.licences(person, &waiting, today.date, LICENCES_IN_QUEUE)?;
     if person.role == Role::Applicant {
-        let today = app.today();
         let expires_between = Some(today.periods.renewable_expiries(today.date));
         let renewable = LicenceFilter { expires_between, ..LicenceFilter::default() };
-        let renewable = list_licences(app, person, &renewable, LICENCES_IN_QUEUE)?;
+        let renewable = db.licences(person, &renewable, today.date, LICENCES_IN_QUEUE)?;
         licences.extend(renewable.into_iter().filter(|licence| !licence.awaits_consent));
     }
-    Ok(licences)
+    let outlines = Outlines::of(&mut db, &cases, &licences)?;
+    Ok(Queue { cases: outlines.cases(cases), licences: outlines.licences(licences) })
 }
 
 /// Those with a notice of use that ends after `moment`.

@@ -41,8 +41,7 @@ pub(super) use issuing::Press;
 pub use library::{Parser, add_antenna, antennas};
 pub use licences::{act_on_licence, check_on_licence, enter_licence};
 pub use lists::{
-    CaseLicence, exceptions_within, licences_in_use_after, licences_of, licences_waiting_for, list_cases,
-    list_licences,
+    CaseLicence, exceptions_within, licences_in_use_after, licences_of, list_cases, list_licences, queue,
 };
 pub use merging::{Merged, merge, updates_any};
 pub use observatory::{

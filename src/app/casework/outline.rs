@@ -6,7 +6,7 @@ use super::zone::centre_margins;
 use crate::app::App;
 use crate::engine::assessment::Verdict;
 use crate::engine::units::{Margin, Megahertz};
-use crate::store::{Db, Site, SiteResult, Subject};
+use crate::store::{Db, LicenceListing, Listing, Site, SiteResult, SitesOf, Subject};
 
 /// A row of a list, with its transmitters.
 pub struct Outlined<T> {
@@ -96,23 +96,35 @@ pub fn estimate_margins<T>(app: &App, rows: &mut [Outlined<T>]) {
     unassessed.into_iter().zip(margins).for_each(|(own, margin)| own.estimate = margin);
 }
 
-/// The caller has checked that the person may see each of `listings`.
-pub(super) fn outlined<T>(
-    db: &mut Db,
-    listings: Vec<T>,
-    subject: impl Fn(&T) -> Subject,
-) -> Result<Vec<Outlined<T>>> {
-    let sites = db.sites_of(listings.iter().map(&subject))?;
-    let behind = db.sites_behind(listings.iter().flat_map(|listing| sites.get(&subject(listing))))?;
-    let outlined = listings.into_iter().map(|listing| {
+/// The transmitters of some cases and licences, and of the cases behind those licences.
+pub(super) struct Outlines {
+    own: SitesOf,
+    behind: SitesOf,
+}
+
+impl Outlines {
+    /// The caller has checked that the person may see each.
+    pub fn of(db: &mut Db, cases: &[Listing], licences: &[LicenceListing]) -> Result<Self> {
+        let licences = || licences.iter().map(|licence| Subject::Licence(licence.id));
+        let own =
+            db.sites_of(cases.iter().map(|case| Subject::Case(case.reference.clone())).chain(licences()))?;
+        let behind = db.sites_behind(licences().flat_map(|licence| own.get(&licence)))?;
+        Ok(Self { own, behind })
+    }
+
+    pub fn cases(&self, cases: Vec<Listing>) -> Vec<Outlined<Listing>> {
+        cases.into_iter().map(|case| self.outlined(Subject::Case(case.reference.clone()), case)).collect()
+    }
+
+    pub fn licences(&self, licences: Vec<LicenceListing>) -> Vec<Outlined<LicenceListing>> {
+        licences.into_iter().map(|licence| self.outlined(Subject::Licence(licence.id), licence)).collect()
+    }
+
+    fn outlined<T>(&self, subject: Subject, listing: T) -> Outlined<T> {
         let with_result = |site: &Site| {
-            let result = site.details.result.or_else(|| behind.result_of(site));
+            let result = site.details.result.or_else(|| self.behind.result_of(site));
             Sketched { site: site.clone(), result, estimate: None }
         };
-        Outlined {
-            outline: Outline(sites.get(&subject(&listing)).iter().map(with_result).collect()),
-            listing,
-        }
-    });
-    Ok(outlined.collect())
+        Outlined { outline: Outline(self.own.get(&subject).iter().map(with_result).collect()), listing }
+    }
 }

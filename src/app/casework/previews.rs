@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 
-use super::visibility::weigh_terrain;
+use super::visibility::case_as_it_stands;
 use super::{fingerprint, issuing};
 use crate::app::spool::Spool;
 use crate::app::{App, AppResult, Failure};
@@ -72,12 +72,19 @@ fn state(app: &App, case: &Case) -> Result<String> {
     let searches = app.store.db()?.searches(&case.reference, revision.number, revision.proposed().len())?;
     let terrain = app.relief().map(|terrain| terrain.description().checksum.clone());
     let entries = case.shared_timeline().count();
-    Ok(fingerprint(&(entries, searches, terrain, app.today().date, env!("CARGO_PKG_VERSION"))))
+    Ok(fingerprint(&(
+        entries,
+        searches,
+        terrain,
+        case.terrain_is_replaced,
+        app.today().date,
+        env!("CARGO_PKG_VERSION"),
+    )))
 }
 
 /// Draws the case as it is now, whenever it was asked for.
 pub fn prepare_pack(app: &App, reference: &Reference) -> Result<()> {
-    let mut case = app.store.db()?.case(reference)?.context("the case does not exist")?;
+    let case = case_as_it_stands(app, reference)?.context("the case does not exist")?;
     if !case.previews().contains(&PACK) {
         return Ok(());
     }
@@ -86,7 +93,6 @@ pub fn prepare_pack(app: &App, reference: &Reference) -> Result<()> {
     if app.store.db()?.prepared_pieces(reference, &state)? > 0 {
         return Ok(());
     }
-    weigh_terrain(app, &mut case)?;
     let pack = issuing::draft(app, &case, PACK)?;
     app.store.write(|db| db.add_prepared_pack(reference, &state, &pack, app.clock.now()))
 }

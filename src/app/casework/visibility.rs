@@ -8,17 +8,20 @@ use crate::workflow::{Organisation, Person, Role, Side};
 
 /// A case that `person` may not see answers exactly as one that does not exist.
 pub fn view_case(app: &App, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
-    let (mut case, side) = visible_case(&mut app.store.db()?, person, reference)?;
-    weigh_terrain(app, &mut case)?;
+    let case = case_as_it_stands(app, reference)?.ok_or(Failure::NotFound)?;
+    let side = case.side_of(person).ok_or(Failure::NotFound)?;
     Ok((case, side))
 }
 
-pub(super) fn weigh_terrain(app: &App, case: &mut Case) -> anyhow::Result<()> {
+/// It knows whether its terrain has been replaced.
+pub(super) fn case_as_it_stands(app: &App, reference: &Reference) -> anyhow::Result<Option<Case>> {
+    let Some((mut case, shared)) = app.store.db()?.case_and_terrain(reference)? else { return Ok(None) };
     if let Some(used) = case.terrain_in_use() {
-        case.terrain_is_replaced =
-            app.terrain_checksum()?.is_some_and(|installed| installed != used.checksum);
+        let shared = shared.filter(|checksum| app.store.is_shared && !checksum.is_empty());
+        let installed = if shared.is_some() { shared } else { app.shelf.current_checksum()? };
+        case.terrain_is_replaced = installed.is_some_and(|installed| installed != used.checksum);
     }
-    Ok(())
+    Ok(Some(case))
 }
 
 pub(super) fn visible_case(db: &mut Db, person: &Person, reference: &Reference) -> AppResult<(Case, Side)> {
