@@ -4,8 +4,8 @@
 macro_rules! directly {
     ($db:expr, |$connection:ident| $query:expr) => {
         match $db.sql() {
-            super::AnyConnection::Postgres($connection) => $query,
-            super::AnyConnection::Sqlite($connection) => $query,
+            crate::store::AnyConnection::Postgres($connection) => $query,
+            crate::store::AnyConnection::Sqlite($connection) => $query,
         }
     };
 }
